@@ -1,0 +1,38 @@
+import { createRequire } from 'node:module';
+import type * as Koffi from 'koffi';
+import { describeError, UserError } from './user-error.ts';
+
+const PR_SET_DUMPABLE = 4;
+const LOCK_EX_NOW = 2 | 4;
+const WOULD_BLOCK = process.platform === 'linux' ? 11 : 35;
+
+function loadKoffi(): typeof Koffi {
+  try {
+    return createRequire(import.meta.url)('koffi') as typeof Koffi;
+  } catch (error) {
+    const cause = describeError(error).split('\n')[0];
+    throw new UserError('no_ffi', `Cannot load koffi (${cause}). Reinstall with optional dependencies included.`);
+  }
+}
+
+/** Keeps the same user's other processes from reading this one's memory and environment, and rules out core dumps. */
+export function protectMemory(): void {
+  // Without a listener, SIGUSR1 makes Node open a debugger that anyone on the machine can attach to.
+  process.on('SIGUSR1', () => {});
+  if (process.platform !== 'linux') return;
+  const prctl = loadKoffi().load(null).func('int prctl(int, ulong, ulong, ulong, ulong)');
+  if (prctl(PR_SET_DUMPABLE, 0, 0, 0, 0) !== 0) {
+    throw new UserError('unprotected', 'The kernel refused prctl(PR_SET_DUMPABLE). Allow it in the seccomp profile.');
+  }
+}
+
+/** Takes an exclusive lock that the kernel drops when this process ends, however it ends. */
+export function tryLock(fd: number): boolean {
+  const koffi = loadKoffi();
+  if (koffi.load(null).func('int flock(int, int)')(fd, LOCK_EX_NOW) === 0) return true;
+  if (koffi.errno() === WOULD_BLOCK) return false;
+  throw new UserError(
+    'no_locks',
+    'The file system does not support flock. Keep --state-dir and --audit-log on one that does.',
+  );
+}

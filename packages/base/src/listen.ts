@@ -1,0 +1,11 @@
+import { once } from 'node:events';
+import type { AddressInfo, ListenOptions, Server } from 'node:net';
+
+/** Resolves with the port, or 0 for a Unix socket, once the server accepts connections. */
+export async function listen(server: Server, options: ListenOptions): Promise<number> {
+  server.listen({ backlog: 1024, ...options });
+  await once(server, 'listening');
+  // A failed accept, as when descriptors run out, must not end the process.
+  server.on('error', () => {});
+  return (server.address() as AddressInfo).port ?? 0;
+}

@@ -1,0 +1,75 @@
+import { SHORTEST_SECRET } from './secret.ts';
+
+const NOTHING = Buffer.alloc(0);
+const STAR = 0x2a;
+
+export interface MaskStream {
+  /** The bytes that are safe to send now. Only a tail that could begin a secret is held back. */
+  push(chunk: Buffer): Buffer;
+  end(): Buffer;
+}
+
+/** Overwrites secrets with as many asterisks, so that lengths and framing stay true. */
+export class SecretMask {
+  private readonly spellings: string[];
+  private readonly needles: Buffer[];
+
+  constructor(secrets: readonly string[]) {
+    this.spellings = [...new Set(secrets.filter((secret) => secret.length >= SHORTEST_SECRET).flatMap(spell))];
+    this.needles = this.spellings.map((spelling) => Buffer.from(spelling));
+  }
+
+  text(text: string): string {
+    if (!this.spellings.some((spelling) => text.includes(spelling))) return text;
+    return this.cover(Buffer.from(text), NOTHING).toString();
+  }
+
+  stream(): MaskStream {
+    let held: Buffer = NOTHING;
+    // The held tail is kept as it came, since it may both end one secret and begin another.
+    let heldCovered: Buffer = NOTHING;
+    return {
+      push: (chunk) => {
+        const source = held.length === 0 ? chunk : Buffer.concat([held, chunk]);
+        const bytes = this.cover(source, heldCovered);
+        const safe = source.length - this.openTail(source);
+        held = safe === source.length ? NOTHING : Buffer.from(source.subarray(safe));
+        heldCovered = safe === source.length ? NOTHING : Buffer.from(bytes.subarray(safe));
+        return safe === source.length ? bytes : bytes.subarray(0, safe);
+      },
+      end: () => heldCovered,
+    };
+  }
+
+  private cover(source: Buffer, coveredStart: Buffer): Buffer {
+    let bytes =
+      coveredStart.length === 0 ? source : Buffer.concat([coveredStart, source.subarray(coveredStart.length)]);
+    for (const needle of this.needles) {
+      for (let at = source.indexOf(needle); at !== -1; at = source.indexOf(needle, at + 1)) {
+        if (bytes === source) bytes = Buffer.from(source);
+        bytes.fill(STAR, at, at + needle.length);
+      }
+    }
+    return bytes;
+  }
+
+  /** The length of the longest tail that is a proper prefix of a secret. */
+  private openTail(bytes: Buffer): number {
+    let longest = 0;
+    for (const needle of this.needles) {
+      for (let length = Math.min(needle.length - 1, bytes.length); length > longest; length--) {
+        const start = bytes.length - length;
+        let same = 0;
+        while (same < length && bytes[start + same] === needle[same]) same++;
+        if (same === length) longest = length;
+      }
+    }
+    return longest;
+  }
+}
+
+/** A secret as it may come back: plain, inside a JSON string, or inside a URL. */
+function spell(secret: string): string[] {
+  const json = JSON.stringify(secret).slice(1, -1);
+  return [secret, json, json.replaceAll('/', '\\/'), encodeURIComponent(secret)];
+}

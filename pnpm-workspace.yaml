@@ -1,0 +1,10 @@
+packages:
+  - packages/*
+  - test
+
+# Only the tests' real clients need an install script, to put their binary in place.
+onlyBuiltDependencies:
+  - '@anthropic-ai/claude-code'
+ignoredBuiltDependencies:
+  - esbuild
+  - koffi
