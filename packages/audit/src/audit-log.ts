@@ -1,0 +1,132 @@
+import {
+  closeSync,
+  fchmodSync,
+  fstatSync,
+  fsyncSync,
+  ftruncateSync,
+  openSync,
+  readSync,
+  statSync,
+  writeFileSync,
+  writeSync,
+} from 'node:fs';
+import { Chain, sha256 } from './chain.ts';
+import { readLines } from './lines.ts';
+import { FORMAT, type Entry, type Recorder, type RunIdentity } from './records.ts';
+import { Tally } from './tally.ts';
+
+export interface OpenOptions {
+  /** Claims the file for this process, or says that another has it. */
+  lock: (fd: number) => boolean;
+  /** Sees each record that the file already holds. */
+  replay?: (entry: Entry) => void;
+}
+
+/** The one writer of a run's log. Writes are synchronous: when `append` returns, the kernel has the record. */
+export class AuditLog implements Recorder {
+  private readonly chain = new Chain();
+  private readonly tally = new Tally();
+  private readonly fd: number;
+  private inode = 0;
+  private size = 0;
+  private lineIsOpen = false;
+
+  /** Opens a new log, or continues the one that this run left. Throws with the cause as a phrase. */
+  constructor(
+    readonly path: string,
+    private readonly run: RunIdentity,
+    options: OpenOptions,
+  ) {
+    this.fd = openSync(path, 'a+', 0o600);
+    try {
+      this.resume(options);
+    } catch (error) {
+      closeSync(this.fd);
+      throw error;
+    }
+  }
+
+  append(entry: Entry): void {
+    // A response is history and is kept wherever the file now is. A request is permission, and needs the log in place.
+    if (entry.type === 'request' && !this.isInPlace()) throw new Error('the file was moved, deleted or changed');
+    const { chain, run } = this;
+    const line = JSON.stringify({
+      v: FORMAT,
+      seq: chain.nextSeq,
+      time: new Date().toISOString(),
+      type: entry.type,
+      runId: run.runId,
+      attempt: run.attempt,
+      prev: chain.head,
+      torn: chain.torn,
+      ...(entry as object),
+    });
+    this.write(Buffer.from(`${this.lineIsOpen ? '\n' : ''}${line}\n`));
+    this.lineIsOpen = false;
+    chain.advance(sha256(line));
+    this.tally.add(entry);
+  }
+
+  /** Writes the totals, flushes to disk and closes. A log that went missing is put back whole. */
+  seal(reason: string): void {
+    try {
+      this.append({ type: 'stop', reason, totals: this.tally.totals });
+      fsyncSync(this.fd);
+    } finally {
+      if (!statSync(this.path, { throwIfNoEntry: false })) this.restore();
+      closeSync(this.fd);
+    }
+  }
+
+  private resume({ lock, replay }: OpenOptions): void {
+    if (!fstatSync(this.fd).isFile()) throw new Error('it is not a regular file');
+    if (!lock(this.fd)) throw new Error('another running proxy writes to it');
+    for (const line of readLines(this.path)) {
+      const fault = this.chain.follow(line);
+      if (fault) throw new Error(`line ${this.chain.lines} does not verify: ${fault}`);
+      this.lineIsOpen = !line.terminated;
+      if (line.record) {
+        this.tally.add(line.record);
+        replay?.(line.record);
+      }
+    }
+    if (this.chain.torn && !this.lineIsOpen) throw new Error('its last line is not an audit record');
+    const owner = this.chain.run ?? this.run;
+    if (owner.runId !== this.run.runId || owner.attempt !== this.run.attempt) {
+      throw new Error(`it is the log of run ${owner.runId}/${owner.attempt}`);
+    }
+    fchmodSync(this.fd, 0o600);
+    ({ ino: this.inode, size: this.size } = fstatSync(this.fd));
+  }
+
+  private isInPlace(): boolean {
+    const now = statSync(this.path, { throwIfNoEntry: false });
+    return now?.ino === this.inode && now.size === this.size;
+  }
+
+  private write(bytes: Buffer): void {
+    let written = 0;
+    try {
+      while (written < bytes.length) written += writeSync(this.fd, bytes, written);
+      this.size += written;
+    } catch (error) {
+      // A full disk takes part of a record. Take that part back, so that the chain goes on once there is room.
+      if (written > 0) ftruncateSync(this.fd, this.size);
+      throw error;
+    }
+  }
+
+  private restore(): void {
+    const copy = openSync(this.path, 'wx', 0o600);
+    const block = Buffer.allocUnsafe(1024 * 1024);
+    for (
+      let position = 0, count;
+      (count = readSync(this.fd, block, 0, block.length, position)) > 0;
+      position += count
+    ) {
+      writeFileSync(copy, block.subarray(0, count));
+    }
+    fsyncSync(copy);
+    closeSync(copy);
+  }
+}

@@ -1,0 +1,7 @@
+export { AuditLog } from './audit-log.ts';
+export { FloodGate } from './flood-gate.ts';
+export { readLines, type Line } from './lines.ts';
+export * from './records.ts';
+export { summarise, type Summary } from './summary.ts';
+export { Tally } from './tally.ts';
+export { verify, type Verdict } from './verify.ts';

@@ -1,0 +1,106 @@
+export const FORMAT = 1;
+
+/** Token counts. What is not known is null, never 0. */
+export interface Usage {
+  /** Input that came neither from the cache nor went into it. */
+  inputTokens: number | null;
+  cacheReadTokens: number | null;
+  cacheWriteTokens: number | null;
+  outputTokens: number | null;
+}
+
+export const UNKNOWN_USAGE: Readonly<Usage> = {
+  inputTokens: null,
+  cacheReadTokens: null,
+  cacheWriteTokens: null,
+  outputTokens: null,
+};
+
+export type Outcome =
+  | 'completed'
+  | 'upstream_error'
+  | 'upstream_unreachable'
+  | 'upstream_timeout'
+  | 'upstream_cut'
+  | 'client_closed'
+  | 'host_stopped';
+
+export interface Limits {
+  maxCost?: number;
+  maxTokens?: number;
+  maxRequests?: number;
+  ratePerMinute?: number;
+  models?: string[];
+}
+
+export interface Totals {
+  requests: number;
+  refusals: number;
+  usage: Usage;
+  /** The sum of the known costs, or null when calls were billable and none has one. */
+  costUsd: number | null;
+  /** Calls that may have been billed and whose cost is not in `costUsd`. */
+  unpricedRequests: number;
+  /** What was removed from requests: field names, and `tool:TYPE`. */
+  dropped: string[];
+}
+
+export interface StartEntry {
+  type: 'start';
+  upstream: string;
+  upstreamKind: string;
+  limits: Limits;
+  version: string;
+  /** Carries the chain across lines that a crash tore. */
+  torn?: string;
+}
+
+export interface RequestEntry {
+  type: 'request';
+  callId: string;
+  method: string;
+  route: string;
+  model: string | null;
+  stream: boolean;
+  dropped: string[];
+}
+
+export interface ResponseEntry {
+  type: 'response';
+  callId: string;
+  status: number | null;
+  outcome: Outcome;
+  durationMs: number;
+  firstByteMs: number | null;
+  usage: Usage;
+  costUsd: number | null;
+  costSource: string | null;
+}
+
+export interface RefusalEntry {
+  type: 'refusal';
+  status: number;
+  code: string;
+  /** How many refusals this line stands for, when it stands for a flood. */
+  count?: number;
+}
+
+export interface StopEntry {
+  type: 'stop';
+  reason: string;
+  totals: Totals;
+}
+
+export type Entry = StartEntry | RequestEntry | ResponseEntry | RefusalEntry | StopEntry;
+
+export interface RunIdentity {
+  runId: string;
+  attempt: number;
+}
+
+export type AuditRecord = Entry & RunIdentity & { v: number; seq: number; time: string; prev: string | null };
+
+/** Where the host writes. `append` throws when the record is not in the file. */
+export interface Recorder {
+  append(entry: Entry): void;
+}

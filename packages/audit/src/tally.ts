@@ -1,0 +1,54 @@
+import { UNKNOWN_USAGE, type Entry, type ResponseEntry, type Totals, type Usage } from './records.ts';
+
+/** The sandbox chooses these names, so their number is bounded. */
+const MAX_DROPPED_NAMES = 256;
+const COUNTS = Object.keys(UNKNOWN_USAGE) as (keyof Usage)[];
+
+/** Adds records up as they come. */
+export class Tally {
+  readonly refusalsByCode = new Map<string, number>();
+  private requests = 0;
+  private refusals = 0;
+  private priced = 0;
+  private free = 0;
+  private costUsd = 0;
+  private readonly usage: Usage = { ...UNKNOWN_USAGE };
+  private readonly dropped = new Set<string>();
+
+  add(entry: Entry): void {
+    if (entry.type === 'request') {
+      this.requests++;
+      for (const name of entry.dropped) if (this.dropped.size < MAX_DROPPED_NAMES) this.dropped.add(name);
+    } else if (entry.type === 'response') {
+      this.addResponse(entry);
+    } else if (entry.type === 'refusal') {
+      this.refusals += entry.count ?? 1;
+      this.refusalsByCode.set(entry.code, (this.refusalsByCode.get(entry.code) ?? 0) + (entry.count ?? 1));
+    }
+  }
+
+  get totals(): Totals {
+    const unpricedRequests = this.requests - this.priced - this.free;
+    const nothingBillable = this.requests === this.free;
+    const usage = { ...this.usage };
+    if (nothingBillable) for (const count of COUNTS) usage[count] ??= 0;
+    return {
+      requests: this.requests,
+      refusals: this.refusals,
+      usage,
+      costUsd: this.priced > 0 || nothingBillable ? Number(this.costUsd.toFixed(12)) : null,
+      unpricedRequests,
+      dropped: [...this.dropped].sort(),
+    };
+  }
+
+  private addResponse({ usage, costUsd, costSource }: ResponseEntry): void {
+    for (const count of COUNTS) {
+      const tokens = usage[count];
+      if (tokens !== null) this.usage[count] = (this.usage[count] ?? 0) + tokens;
+    }
+    if (costSource === 'not_billed') this.free++;
+    else if (costUsd !== null) this.priced++;
+    this.costUsd += costUsd ?? 0;
+  }
+}

@@ -1,0 +1,62 @@
+import { isDeepStrictEqual } from 'node:util';
+import { Chain } from './chain.ts';
+import { readLines, type Line } from './lines.ts';
+import type { Totals } from './records.ts';
+import { Tally } from './tally.ts';
+
+export interface Verdict {
+  /** `unsealed` is what a crash or a running proxy leaves; `edited` is what neither can leave. */
+  state: 'sealed' | 'unsealed' | 'edited';
+  message: string;
+  records: number;
+  /** How many times the run was started again after a crash. */
+  crashes: number;
+  head: string | null;
+}
+
+export function verify(path: string, expectedHead?: string): Verdict {
+  const chain = new Chain();
+  const tally = new Tally();
+  let last: Line | undefined;
+  let crashes = 0;
+  const verdict = (state: Verdict['state'], message: string): Verdict => {
+    return { state, message, records: chain.nextSeq, crashes, head: chain.head };
+  };
+
+  for (const line of readLines(path)) {
+    const { record } = line;
+    const fault = chain.follow(line) ?? checkLineEnd(line);
+    if (fault) return verdict('edited', `Line ${chain.lines}: ${fault}.`);
+    if (record?.type === 'stop' && !sameTotals(record.totals, tally.totals)) {
+      return verdict('edited', `Line ${chain.lines}: its totals are not those of the records before it.`);
+    }
+    if (record?.type === 'start' && last && last.record?.type !== 'stop') crashes++;
+    if (record) tally.add(record);
+    last = line;
+  }
+
+  if (chain.torn && last?.terminated) return verdict('edited', `Line ${chain.lines}: it is not an audit record.`);
+  if (expectedHead !== undefined && expectedHead !== chain.head) {
+    return verdict('edited', 'The last line does not have the given head: the log was cut, continued or rewritten.');
+  }
+  if (!last) return verdict('unsealed', 'The log is empty.');
+  if (!last.terminated) return verdict('unsealed', 'The chain is whole up to a torn last line, as a crash leaves it.');
+  if (last.record?.type !== 'stop') {
+    return verdict(
+      'unsealed',
+      'The chain is whole but has no seal: the proxy still runs, it crashed, or the end was cut off.',
+    );
+  }
+  const restarts = crashes > 0 ? ` It was continued after ${crashes === 1 ? 'a crash' : `${crashes} crashes`}.` : '';
+  return verdict('sealed', `The chain of ${chain.nextSeq} records is whole and sealed.${restarts}`);
+}
+
+function checkLineEnd({ bytes }: Line): string | undefined {
+  return bytes.at(-1) === 0x0d ? 'it ends in CRLF, so its line ends were converted; use the original file' : undefined;
+}
+
+/** Compares the sums by name, so that totals may gain fields without older logs failing. */
+function sameTotals(written: Totals | undefined, counted: Totals): boolean {
+  const sums = ['requests', 'refusals', 'usage', 'costUsd', 'unpricedRequests', 'dropped'] as const;
+  return sums.every((sum) => isDeepStrictEqual(written?.[sum], counted[sum]));
+}
