@@ -1,0 +1,36 @@
+import { Refusal } from './refusal.ts';
+
+const MIB = 1024 * 1024;
+export const MAX_BODY_BYTES = 64 * MIB;
+export const MAX_HELD_BYTES = 256 * MIB;
+
+export interface BodyLease {
+  grow: (bytes: number) => void;
+  release: () => void;
+}
+
+/** Bounds the request bodies that are held at once, across all connections. */
+export class BodyMemory {
+  private held = 0;
+
+  lease(): BodyLease {
+    let mine = 0;
+    return {
+      grow: (bytes) => {
+        if (bytes <= mine) return;
+        if (bytes > MAX_BODY_BYTES) throw new Refusal('body_too_large', 'The body is over 64 MiB. Send less.');
+        if (this.held + bytes - mine > MAX_HELD_BYTES) {
+          throw new Refusal('too_busy', 'Calls in flight hold 256 MiB already. Send fewer at once.', {
+            'retry-after': '1',
+          });
+        }
+        this.held += bytes - mine;
+        mine = bytes;
+      },
+      release: () => {
+        this.held -= mine;
+        mine = 0;
+      },
+    };
+  }
+}

@@ -1,0 +1,145 @@
+import { hash, randomUUID } from 'node:crypto';
+import type { Agent, IncomingMessage, Server, ServerResponse } from 'node:http';
+import { FloodGate, UNKNOWN_USAGE, type Recorder, type RequestEntry, type ResponseEntry } from '@llm-proxy/audit';
+import { describeError, SecretMask } from '@llm-proxy/base';
+import { BodyMemory, type BodyLease } from './body-memory.ts';
+import { sendError } from './error-reply.ts';
+import { Forwarder } from './forwarder.ts';
+import { createBoundedServer } from './http-server.ts';
+import { readBody } from './read-body.ts';
+import { Refusal } from './refusal.ts';
+import { Relay } from './relay.ts';
+import { rewriteBody } from './request-body.ts';
+import { headerBuilder, type HeaderBuilder } from './request-headers.ts';
+import { admitRoute, HEALTH, upstreamPath } from './routes.ts';
+import type { HostSettings } from './settings.ts';
+
+/** One run's proxy. `serve` is the whole path of a call. */
+export class Host {
+  readonly server: Server;
+  private readonly forwarder: Forwarder;
+  private readonly headersFor: HeaderBuilder;
+  private readonly mask: SecretMask;
+  private readonly refusals: FloodGate;
+  private readonly memory = new BodyMemory();
+  private readonly calls = new Set<Promise<void>>();
+  private readonly relays = new Set<Relay>();
+  /** Responses that the log would not take. No call leaves until they are in. */
+  private readonly unrecorded: ResponseEntry[] = [];
+  private stopping = false;
+
+  constructor(
+    private readonly settings: HostSettings,
+    private readonly log: Recorder,
+    agent: Agent,
+  ) {
+    this.forwarder = new Forwarder(new URL(settings.upstream.url), agent, settings.upstream.socketPath);
+    this.headersFor = headerBuilder(settings);
+    // LiteLLM's errors quote the key's SHA-256, against which guesses could be checked.
+    this.mask = new SecretMask([settings.key, hash('sha256', settings.key)]);
+    this.refusals = new FloodGate(log);
+    this.server = createBoundedServer(
+      (req, res) => this.accept(req, res),
+      ({ status, code }) => this.refusals.refuse(status, code),
+    );
+  }
+
+  private async serve(req: IncomingMessage, res: ServerResponse, lease: BodyLease): Promise<void> {
+    const { settings } = this;
+    const url = req.url ?? '';
+
+    // Admit
+    const route = admitRoute(req.method ?? '', url);
+    if (route === HEALTH) return void res.setHeader('content-type', 'application/json').end('{"status":"ok"}');
+    if ((req.headers['content-encoding'] ?? 'identity') !== 'identity') {
+      throw new Refusal('encoding_not_supported', 'A compressed body cannot be checked. Send it uncompressed.');
+    }
+
+    // Rewrite
+    const body = route.api && rewriteBody(await readBody(req, lease.grow), route.api, settings);
+    const callId = randomUUID();
+    const outgoing = {
+      path: upstreamPath(route, url),
+      headers: this.headersFor(req.headers, callId),
+      body: body?.bytes,
+    };
+
+    // Record
+    if (this.stopping) throw new Refusal('stopping', 'The run is stopping, and takes no more calls.');
+    if (res.destroyed) return;
+    const { model = null, stream = false, dropped = [] } = body ?? {};
+    this.recordRequest({ type: 'request', callId, method: route.method, route: route.path, model, stream, dropped });
+
+    // Forward
+    const relay = new Relay(this.forwarder.send(req, res, outgoing), res, this.mask, settings.upstream.silenceMs);
+    this.relays.add(relay);
+    const { mayBeBilled, ...ending } = await relay.ended;
+    this.relays.delete(relay);
+
+    const cost = mayBeBilled ? { costUsd: null, costSource: null } : { costUsd: 0, costSource: 'not_billed' };
+    this.recordResponse({ type: 'response', callId, ...ending, usage: UNKNOWN_USAGE, ...cost });
+  }
+
+  /** Lets calls in flight end, cuts those that outlast the grace, and returns when all are on record. */
+  async drain(graceMs: number): Promise<void> {
+    this.stopping = true;
+    this.server.close();
+    const cut = setTimeout(() => {
+      for (const relay of this.relays) relay.stop();
+      setImmediate(() => this.server.closeAllConnections());
+    }, graceMs);
+    while (this.calls.size > 0) await Promise.all(this.calls);
+    clearTimeout(cut);
+    this.server.closeAllConnections();
+    this.forwarder.close();
+    this.recordResponse();
+    this.refusals.flush();
+  }
+
+  private accept(req: IncomingMessage, res: ServerResponse): void {
+    const lease = this.memory.lease();
+    // A call lasts until its reply has left too, so that stopping does not cut off its end.
+    const replied = new Promise((resolve) => res.on('close', resolve));
+    const call = this.serve(req, res, lease)
+      .catch((error: unknown) => this.refuse(res, error))
+      .then(() => {
+        lease.release();
+        return replied;
+      })
+      .then(() => void this.calls.delete(call));
+    this.calls.add(call);
+  }
+
+  private refuse(res: ServerResponse, error: unknown): void {
+    if (res.headersSent || res.req.socket.destroyed) return void res.destroy();
+    const refusal =
+      error instanceof Refusal
+        ? error
+        : new Refusal('internal_error', `The proxy failed: ${this.mask.text(describeError(error))}.`);
+    this.refusals.refuse(refusal.status, refusal.code);
+    sendError(res, refusal);
+  }
+
+  private recordRequest(entry: RequestEntry): void {
+    try {
+      this.writeUnrecorded();
+      this.log.append(entry);
+    } catch (error) {
+      const message = `The audit log cannot be written (${describeError(error)}), so the call did not leave. On the host, free disk space or put the --audit-log file back.`;
+      throw new Refusal('audit_unavailable', message);
+    }
+  }
+
+  private recordResponse(...entries: ResponseEntry[]): void {
+    this.unrecorded.push(...entries);
+    try {
+      this.writeUnrecorded();
+    } catch {
+      // The next request tries again, and is refused if it fails.
+    }
+  }
+
+  private writeUnrecorded(): void {
+    for (; this.unrecorded[0]; this.unrecorded.shift()) this.log.append(this.unrecorded[0]);
+  }
+}

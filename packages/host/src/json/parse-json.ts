@@ -1,0 +1,148 @@
+import { isUtf8 } from 'node:buffer';
+import { quoted } from '@llm-proxy/base';
+import { JsonNode, type JsonKind } from './json-node.ts';
+
+export const MAX_DEPTH = 256;
+/** Each value costs memory however short it is. The APIs' largest inputs, arrays of token ids, stay well below. */
+export const MAX_VALUES = 1_000_000;
+
+/* eslint-disable no-control-regex */
+const PLAIN_NAME = /[^"\\\x00-\x1f\x80-\xff]*"/y;
+// The repeat is bounded because each round takes space on the engine's stack.
+const STRING_RUN = /[^"\\\x00-\x1f]*(?:\\(?:["\\/bfnrt]|u[0-9a-fA-F]{4})[^"\\\x00-\x1f]*){0,1024}/y;
+/* eslint-enable no-control-regex */
+const NUMBER = /-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?/y;
+
+const [QUOTE, COMMA, COLON, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = [34, 44, 58, 91, 93, 123, 125];
+
+export class JsonError extends Error {}
+
+/**
+ * Parses JSON strictly. It also refuses what two parsers could read in two ways:
+ * a name repeated in one object, and bytes that are not UTF-8.
+ */
+export function parseJson(source: Buffer): JsonNode {
+  if (!isUtf8(source)) throw new JsonError('it is not UTF-8');
+  return new Parser(source).document();
+}
+
+class Parser {
+  /** One character per byte, so that offsets in it are offsets in the source. */
+  private readonly text: string;
+  private at = 0;
+  private values = 0;
+
+  constructor(private readonly source: Buffer) {
+    this.text = source.toString('latin1');
+  }
+
+  document(): JsonNode {
+    const root = this.value(undefined, 1);
+    if (this.peek() !== -1) this.fail();
+    return root;
+  }
+
+  private value(parent: JsonNode | undefined, depth: number): JsonNode {
+    if (++this.values > MAX_VALUES) throw new JsonError(`it has more than ${MAX_VALUES} values`);
+    const node = new JsonNode(kindOf(this.peek()), this.source, this.at, parent);
+    if (node.kind === 'string') this.skipString();
+    else if (node.kind === 'object') node.members = this.members(node, depth);
+    else if (node.kind === 'array') node.items = this.items(node, depth);
+    else if (node.kind === 'number') this.skip(NUMBER);
+    else this.skipWord(node.kind === 'null' ? 'null' : this.text[this.at] === 't' ? 'true' : 'false');
+    node.end = this.at;
+    return node;
+  }
+
+  private members(node: JsonNode, depth: number): Map<string, JsonNode> {
+    const members = new Map<string, JsonNode>();
+    for (let more = this.open(depth, CLOSE_OBJECT); more; more = this.next(CLOSE_OBJECT)) {
+      const name = this.name();
+      if (this.peek() !== COLON) this.fail();
+      this.at++;
+      const count = members.size;
+      members.set(name, this.value(node, depth + 1));
+      if (members.size === count) throw new JsonError(`an object has the name ${quoted(name)} twice`);
+    }
+    return members;
+  }
+
+  private items(node: JsonNode, depth: number): JsonNode[] {
+    const items: JsonNode[] = [];
+    for (let more = this.open(depth, CLOSE_ARRAY); more; more = this.next(CLOSE_ARRAY)) {
+      items.push(this.value(node, depth + 1));
+    }
+    return items;
+  }
+
+  /** Steps into a container, and says whether it holds anything. */
+  private open(depth: number, close: number): boolean {
+    if (depth > MAX_DEPTH) throw new JsonError(`it is nested more than ${MAX_DEPTH} deep`);
+    this.at++;
+    if (this.peek() !== close) return true;
+    this.at++;
+    return false;
+  }
+
+  private next(close: number): boolean {
+    const code = this.peek();
+    if (code !== COMMA && code !== close) this.fail();
+    this.at++;
+    return code === COMMA;
+  }
+
+  private name(): string {
+    if (this.peek() !== QUOTE) this.fail();
+    const start = this.at;
+    PLAIN_NAME.lastIndex = start + 1;
+    if (PLAIN_NAME.test(this.text)) {
+      this.at = PLAIN_NAME.lastIndex;
+      return this.text.slice(start + 1, this.at - 1);
+    }
+    this.skipString();
+    return JSON.parse(this.source.toString('utf8', start, this.at)) as string;
+  }
+
+  private skipString(): void {
+    this.at++;
+    for (let before = -1; this.text.charCodeAt(this.at) !== QUOTE; this.skip(STRING_RUN)) {
+      if (this.at === before) this.fail();
+      before = this.at;
+    }
+    this.at++;
+  }
+
+  private skip(pattern: RegExp): void {
+    pattern.lastIndex = this.at;
+    if (!pattern.test(this.text)) this.fail();
+    this.at = pattern.lastIndex;
+  }
+
+  private skipWord(word: string): void {
+    if (!this.text.startsWith(word, this.at)) this.fail();
+    this.at += word.length;
+  }
+
+  /** The next character that is not white space, or -1 at the end. */
+  private peek(): number {
+    for (; this.at < this.text.length; this.at++) {
+      const code = this.text.charCodeAt(this.at);
+      if (code !== 32 && code !== 10 && code !== 13 && code !== 9) return code;
+    }
+    return -1;
+  }
+
+  private fail(): never {
+    throw new JsonError(
+      this.at < this.text.length ? `it is not valid JSON at byte ${this.at}` : 'it ends before its JSON does',
+    );
+  }
+}
+
+function kindOf(code: number): JsonKind {
+  if (code === QUOTE) return 'string';
+  if (code === OPEN_OBJECT) return 'object';
+  if (code === OPEN_ARRAY) return 'array';
+  if (code === 116 || code === 102) return 'boolean';
+  return code === 110 ? 'null' : 'number';
+}

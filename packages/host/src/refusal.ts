@@ -1,0 +1,35 @@
+/** Every reason for which the proxy answers a call itself, with its status. */
+const STATUS = {
+  malformed_request: 400,
+  invalid_body: 400,
+  invalid_model: 400,
+  route_not_allowed: 404,
+  method_not_allowed: 405,
+  request_timeout: 408,
+  body_too_large: 413,
+  encoding_not_supported: 415,
+  upgrade_not_supported: 426,
+  headers_too_large: 431,
+  internal_error: 500,
+  upstream_unreachable: 502,
+  upstream_cut: 502,
+  upstream_rejected_key: 401,
+  audit_unavailable: 503,
+  too_busy: 503,
+  stopping: 503,
+  upstream_timeout: 504,
+} as const;
+
+export type RefusalCode = keyof typeof STATUS;
+
+/** One decision, which feeds the reply and the log alike. It is thrown, but is no Error: a flood needs no stack traces. */
+export class Refusal {
+  constructor(
+    readonly code: RefusalCode,
+    readonly message: string,
+    readonly headers: Record<string, string> = {},
+    readonly status: number = STATUS[code],
+  ) {}
+}
+
+export const NO_RETRY = { 'x-should-retry': 'false' };

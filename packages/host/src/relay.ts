@@ -1,0 +1,159 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Readable } from 'node:stream';
+import type { Outcome } from '@llm-proxy/audit';
+import { describeError, type SecretMask } from '@llm-proxy/base';
+import { decodeResponse } from './decode-response.ts';
+import { sendError } from './error-reply.ts';
+import type { UpstreamCall } from './forwarder.ts';
+import { NO_RETRY, Refusal } from './refusal.ts';
+import { responseHeaders } from './response-headers.ts';
+
+/** Ends a reply that trickles on for ever. */
+const LONGEST_CALL_MS = 2 * 3_600_000;
+const MAX_DENIAL_BYTES = 64 * 1024;
+const CUT_FLUSH_MS = 5000;
+
+export interface Ending {
+  outcome: Outcome;
+  /** The upstream's status, or ours where it gave none; null when nobody was answered. */
+  status: number | null;
+  firstByteMs: number | null;
+  durationMs: number;
+  /** False when the call never reached the upstream, or was turned down by it. */
+  mayBeBilled: boolean;
+}
+
+/** Carries one reply from the upstream to the client, chunk by chunk, and ends both sides when either goes. */
+export class Relay {
+  readonly ended: Promise<Ending>;
+  private resolve: ((ending: Ending) => void) | undefined;
+  private readonly began = performance.now();
+  private readonly silence: NodeJS.Timeout;
+  private status: number | null = null;
+  private firstByteMs: number | null = null;
+
+  constructor(
+    private readonly call: UpstreamCall,
+    private readonly res: ServerResponse,
+    private readonly mask: SecretMask,
+    silenceMs: number,
+  ) {
+    this.ended = new Promise((resolve) => (this.resolve = resolve));
+    this.silence = setTimeout(() => {
+      // With the upstream paused, it is the client that has been still.
+      if (res.writableNeedDrain) return this.fail('client_closed');
+      const message = `The upstream said nothing for ${silenceMs / 1000} s. To wait longer, raise --upstream-timeout.`;
+      this.fail('upstream_timeout', new Refusal('upstream_timeout', message));
+    }, silenceMs);
+    res.on('close', () => this.fail('client_closed'));
+    call.response.then((response) => this.receive(response)).catch((error: unknown) => this.upstreamFailed(error));
+  }
+
+  stop(): void {
+    this.fail('host_stopped', new Refusal('stopping', 'The run was stopped before the upstream answered.'));
+  }
+
+  private async receive(response: IncomingMessage): Promise<void> {
+    const body = decodeResponse(response);
+    const status = response.statusCode ?? 502;
+    this.status = status;
+    this.firstByteMs = this.elapsed();
+    this.silence.refresh();
+    const headers = responseHeaders(response.headers, this.mask);
+    if (status === 401 || status === 403) return this.deny(status, headers, body);
+
+    const length = response.headers['content-length'];
+    if (length !== undefined && body === response) headers['content-length'] = length;
+    this.res.writeHead(status, headers);
+    // The first token can be minutes away, and clients time out on missing headers.
+    if (length === undefined && body.readableLength === 0) this.res.flushHeaders();
+    this.pump(body, status < 300 ? 'completed' : 'upstream_error');
+  }
+
+  private pump(body: Readable, outcome: Outcome): void {
+    const { res } = this;
+    const mask = this.mask.stream();
+    body.on('error', (error) => this.upstreamFailed(error));
+    body.on('data', (chunk: Buffer) => {
+      if (!this.resolve) return;
+      if (this.elapsed() > LONGEST_CALL_MS) return this.fail('upstream_timeout');
+      this.silence.refresh();
+      if (!res.write(mask.push(chunk))) body.pause();
+    });
+    res.on('drain', () => body.resume());
+    body.on('end', () => {
+      if (!this.resolve) return;
+      res.end(mask.end());
+      this.finish(outcome);
+    });
+  }
+
+  /** A reply about our key can quote part of it, which no mask would catch. Other denials keep their wording. */
+  private async deny(status: number, headers: Record<string, string>, body: Readable): Promise<void> {
+    let bytes = Buffer.alloc(0);
+    for await (const chunk of body) {
+      bytes = Buffer.concat([bytes, chunk as Buffer]);
+      if (bytes.length > MAX_DENIAL_BYTES) break;
+    }
+    if (!this.resolve) return;
+    const text = bytes.toString();
+    if (status === 401 || bytes.length > MAX_DENIAL_BYTES || /key|token|auth|credential|bearer/i.test(text)) {
+      const message = `The upstream answered ${status} to the host's key. On the host, check LITELLM_MASTER_KEY or --key-file, and that the key may use this model.`;
+      sendError(this.res, new Refusal('upstream_rejected_key', message, NO_RETRY, status));
+    } else {
+      this.res.writeHead(status, headers).end(this.mask.text(text));
+    }
+    this.finish('upstream_error');
+  }
+
+  private upstreamFailed(error: unknown): void {
+    // Addresses in the cause would tell the sandbox about the host's network; describeError leaves them out.
+    const cause = this.mask.text(describeError(error));
+    if (this.call.mayHaveLeft()) {
+      this.fail(
+        'upstream_cut',
+        new Refusal('upstream_cut', `The upstream gave no usable reply (${cause}). See its log.`),
+      );
+    } else {
+      const message = `Cannot reach the upstream (${cause}). On the host, check that it runs and that --upstream or LITELLM_HOST names it.`;
+      this.fail('upstream_unreachable', new Refusal('upstream_unreachable', message));
+    }
+  }
+
+  private fail(outcome: Outcome, refusal?: Refusal): void {
+    if (!this.resolve) return;
+    const { res } = this;
+    if (refusal && !res.headersSent) {
+      sendError(res, refusal);
+    } else if (outcome === 'client_closed') {
+      res.destroy();
+    } else {
+      // What has arrived is delivered, and the connection closes without the end that would make it look whole.
+      res.flushHeaders();
+      res.socket?.setTimeout(CUT_FLUSH_MS).destroySoon();
+    }
+    this.finish(outcome, refusal?.status);
+    this.call.cancel();
+  }
+
+  private finish(outcome: Outcome, ownStatus?: number): void {
+    clearTimeout(this.silence);
+    this.resolve?.({
+      outcome,
+      status: this.status ?? ownStatus ?? null,
+      firstByteMs: this.firstByteMs,
+      durationMs: this.elapsed(),
+      mayBeBilled: this.call.mayHaveLeft() && !turnedDown(this.status),
+    });
+    this.resolve = undefined;
+  }
+
+  private elapsed(): number {
+    return Math.round(performance.now() - this.began);
+  }
+}
+
+/** A timeout is reported by a gateway whose provider may have gone on working. */
+function turnedDown(status: number | null): boolean {
+  return status !== null && status >= 300 && status !== 408 && status !== 504;
+}

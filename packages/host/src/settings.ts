@@ -1,0 +1,29 @@
+import type { RunIdentity } from '@llm-proxy/audit';
+
+export const UPSTREAM_KINDS = ['litellm', 'anthropic', 'openai'] as const;
+export type UpstreamKind = (typeof UPSTREAM_KINDS)[number];
+
+export interface Upstream {
+  kind: UpstreamKind;
+  /** An http(s) URL without a trailing slash or `/v1`. */
+  url: string;
+  /** Dialled in place of the URL's host. */
+  socketPath?: string;
+  /** How long it may say nothing. */
+  silenceMs: number;
+}
+
+/** What the operator lets through beyond the defaults. */
+export interface Allowances {
+  fields: string[];
+  headers: string[];
+}
+
+/** Checked already, and plain data, since it reaches the host process over a pipe. */
+export interface HostSettings extends RunIdentity {
+  key: string;
+  upstream: Upstream;
+  allow: Allowances;
+}
+
+export const billingIdentity = ({ runId, attempt }: RunIdentity): string => `${runId}/${attempt}`;

@@ -1,0 +1,54 @@
+import { join } from 'node:path';
+import { AuditLog } from '@llm-proxy/audit';
+import { listen } from '@llm-proxy/base';
+import { onTestFinished } from 'vitest';
+import { BODIES, call, open } from '../../../test/support/http.js';
+import { startProvider } from '../../../test/support/provider.js';
+import { KEY, recordsIn, scratch } from '../../../test/support/scratch.js';
+import { Host, upstreamAgent } from '../src/index.ts';
+
+/** A host in this process, on a real socket, with a real log, in front of the fake provider. */
+export async function startBridge({ upstream, allow, ...settings } = {}) {
+  const provider = await startProvider();
+  const dir = scratch();
+  const [socket, logPath] = [join(dir, 'llm.sock'), join(dir, 'audit.jsonl')];
+  const run = { runId: 'run_1', attempt: 2 };
+  const log = new AuditLog(logPath, run, { lock: () => true });
+  log.append({ type: 'start', upstream: provider.url, upstreamKind: 'litellm', limits: {}, version: 'test' });
+  const full = {
+    ...run,
+    key: KEY,
+    upstream: {
+      kind: 'litellm',
+      url: provider.url,
+      silenceMs: 900_000,
+      ...(typeof upstream === 'function' ? upstream(provider) : upstream),
+    },
+    allow: { fields: [], headers: [], ...allow },
+    ...settings,
+  };
+  const host = new Host(full, log, await upstreamAgent(new URL(full.upstream.url)));
+  await listen(host.server, { path: socket });
+  onTestFinished(async () => {
+    await host.drain(0);
+    await provider.close();
+  });
+  const body = (path, extra) => ({ ...BODIES[path], ...extra });
+  return {
+    ...{ provider, host, socket, logPath },
+    post: (path, extra, options) => call(socket, path, body(path, extra), options),
+    open: (path, extra, options) => open(socket, path, body(path, extra), options),
+    records: (type) => recordsIn(logPath, type),
+    outcomes: () => recordsIn(logPath, 'response').map(({ outcome }) => outcome),
+  };
+}
+
+/** Makes the provider begin a stream and hand it to the test. */
+export function holdStream(provider, first = 'data: {}\n\n') {
+  return new Promise((resolve) => {
+    provider.handle = (call, res) => {
+      res.writeHead(200, { 'content-type': 'text/event-stream' }).write(first);
+      resolve({ call, res });
+    };
+  });
+}
