@@ -1,0 +1,68 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { readLines, verify } from '@llm-proxy/audit';
+import { printable, quoted, UsageError } from '@llm-proxy/base';
+import type { Command } from 'commander';
+import type { RunRef } from '../options.ts';
+import { recordLine } from '../reports/record-line.ts';
+import { resolveRun } from '../settings/run-identity.ts';
+import { readingLog } from '../state/read-summary.ts';
+import { resolveStateDir, RunStore, statusOf, type RunState } from '../state/run-store.ts';
+import { addCommand, JSON_FLAG, RUN_FLAGS } from './flags.ts';
+import { print, printJson } from './output.ts';
+
+const FOLLOW_POLL_MS = 100;
+
+export function addLogCommands(program: Command): void {
+  addCommand<RunRef & { follow?: boolean }>(
+    program,
+    {
+      syntax: 'logs',
+      summary: "Print a run's audit log.",
+      flags: [
+        ...RUN_FLAGS,
+        ['-f, --follow', 'keep printing until the run ends'],
+        ['--json', 'print the records as they are stored'],
+      ],
+      example: 'logs --run-id run_abc123 --follow',
+    },
+    async (options) => {
+      const store = new RunStore(resolveStateDir(options.stateDir, process.env));
+      await printLog(store.get(resolveRun(options, process.env)), options);
+    },
+  );
+
+  addCommand<{ head?: string }>(
+    program,
+    {
+      syntax: 'verify <file>',
+      summary: 'Check that an audit log is whole and sealed, and tell a crash from an edit.',
+      flags: [['--head <hash>', 'the head that the summary gave, kept elsewhere'], JSON_FLAG],
+      example: 'verify audit.jsonl --head "$(cat head.txt)"',
+    },
+    async (options, [file = '']) => {
+      const head = options.head?.trim().toLowerCase();
+      if (head !== undefined && !/^[0-9a-f]{64}$/.test(head)) {
+        throw new UsageError(`--head must be the 64 hex digits that the summary gave; got ${quoted(head)}.`);
+      }
+      const verdict = readingLog(file, () => verify(file, head));
+      await (options.json ? printJson(verdict) : print(`${verdict.state}: ${printable(verdict.message)}`));
+      process.exitCode = verdict.state === 'sealed' ? 0 : 1;
+    },
+  );
+}
+
+async function printLog(state: RunState, { follow, json }: { follow?: boolean; json?: boolean }): Promise<void> {
+  const path = state.auditLogPath;
+  for (let offset = 0; ; await delay(FOLLOW_POLL_MS)) {
+    // Asked before reading, so that the last records are not missed.
+    const more = follow && statusOf(state) === 'running';
+    const lines = readLines(path, offset);
+    for (let next; !(next = readingLog(path, () => lines.next())).done;) {
+      const { bytes, terminated, record } = next.value;
+      if (!terminated) continue;
+      offset += bytes.length + 1;
+      if (record) await print(json ? bytes.toString() : recordLine(record));
+    }
+    if (!more) return;
+  }
+}

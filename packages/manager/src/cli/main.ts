@@ -1,0 +1,19 @@
+#!/usr/bin/env node
+import { reportOwnErrors, runProgram } from '@llm-proxy/base';
+import { Command } from 'commander';
+import { PROGRAM, VERSION } from '../installation.ts';
+import { addLogCommands } from './log-commands.ts';
+import { addRunCommands } from './run-commands.ts';
+import { addUpkeepCommands } from './upkeep-commands.ts';
+
+const program = reportOwnErrors(new Command(PROGRAM))
+  .description('Lets an agent in a sandbox with no network call an LLM without holding the key.')
+  .version(VERSION)
+  .enablePositionalOptions()
+  .addHelpText('after', `\nExample:\n  LITELLM_MASTER_KEY=... ${PROGRAM} run -- claude -p "fix the failing test"`);
+
+addRunCommands(program);
+addLogCommands(program);
+addUpkeepCommands(program);
+
+void runProgram(program, ['run', 'exec']);

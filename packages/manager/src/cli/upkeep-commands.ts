@@ -1,0 +1,38 @@
+import type { Command } from 'commander';
+import { textTable } from '../reports/format.ts';
+import { label } from '../settings/run-identity.ts';
+import { addCommand, JSON_FLAG, STATE_FLAGS } from './flags.ts';
+import { managerFor, print, printJson } from './output.ts';
+
+export function addUpkeepCommands(program: Command): void {
+  addCommand(
+    program,
+    {
+      syntax: 'list',
+      summary: 'List the runs, running or not.',
+      flags: [...STATE_FLAGS, JSON_FLAG],
+      example: 'list --json',
+    },
+    async (options) => {
+      const runs = await managerFor(options).list();
+      if (options.json) return printJson(runs);
+      const rows = runs.map((run) => [label(run), run.status, run.startedAt, run.auditLogPath]);
+      return print(runs.length === 0 ? 'No runs.' : textTable([['RUN', 'STATUS', 'STARTED', 'LOG'], ...rows]));
+    },
+  );
+
+  addCommand(
+    program,
+    {
+      syntax: 'sweep',
+      summary: 'Remove what crashed runs left. Logs are kept.',
+      flags: [...STATE_FLAGS, JSON_FLAG],
+      example: 'sweep',
+    },
+    async (options) => {
+      const swept = await managerFor(options).sweep();
+      if (options.json) return printJson(swept);
+      return print(swept.runs.map((run) => `Removed the sockets of ${label(run)}.`).join('\n') || 'Nothing to remove.');
+    },
+  );
+}

@@ -1,0 +1,67 @@
+import type { Readable, Writable } from 'node:stream';
+import { UserError, type Environment } from '@llm-proxy/base';
+import { installedFile } from '../installation.ts';
+import type { HostConfig } from '../settings/host-config.ts';
+import { spawnExactly } from '../spawn-exactly.ts';
+import { isAlive, signalQuietly } from '../state/process-identity.ts';
+import type { RunState } from '../state/run-store.ts';
+import { receive, send, type Greeting, type Readiness } from './messages.ts';
+
+/** The host's ten seconds of draining, and time to seal. */
+const STOP_DEADLINE_MS = 20_000;
+const POLL_MS = 5;
+
+/** All that the host inherits, and only when it will speak TLS: loading extra CAs slows Node's start. */
+const TLS_VARIABLES = ['NODE_EXTRA_CA_CERTS', 'SSL_CERT_FILE', 'SSL_CERT_DIR'];
+
+export interface LaunchedHost {
+  state: RunState;
+  ended: Promise<unknown>;
+}
+
+/** Starts a run's host in a session of its own, and returns when it listens. */
+export async function launchHost(config: HostConfig, endsWithParent: boolean, env: Environment): Promise<LaunchedHost> {
+  const inherited = config.settings.upstream.url.startsWith('https:') ? TLS_VARIABLES : [];
+  const child = spawnExactly(process.execPath, [installedFile('dist/host.cjs')], ['pipe', 'pipe', 'pipe'], {
+    env: Object.fromEntries(inherited.map((name) => [name, env[name]])),
+    cwd: '/',
+    detached: true,
+  });
+  const [input, output, errors] = child.stdio as unknown as [Writable, Readable, Readable];
+  let complaint = '';
+  errors.on('data', (chunk: Buffer) => (complaint += chunk.toString()));
+  const ended = new Promise((resolve) =>
+    child.on('close', resolve).on('error', (error) => resolve((complaint = error.message))),
+  );
+
+  send(input, { config, endsWithParent } satisfies Greeting);
+  const reply = await receive<Readiness>(output);
+  if (!reply || 'code' in reply) {
+    await ended;
+    if (reply) throw new UserError(reply.code, reply.message);
+    const cause = /^.*Error.*$/m.exec(complaint)?.[0] ?? (complaint.trim() || (child.signalCode ?? 'no message'));
+    throw new UserError(
+      'host_failed',
+      `The proxy ended before it listened (${cause}). Reinstall, or run scripts/setup.`,
+    );
+  }
+  if (!endsWithParent) {
+    for (const stream of [input, output, errors]) stream.destroy();
+    child.unref();
+  }
+  return { state: reply.state, ended };
+}
+
+/** Asks the host to drain and seal, and waits for it. Only the process that the state proves to be that host is signalled. */
+export async function stopHost({ host }: RunState, ended?: Promise<unknown>): Promise<void> {
+  if (isAlive(host)) signalQuietly(host.pid, 'SIGTERM');
+  const deadline = Date.now() + STOP_DEADLINE_MS;
+  // Only a parent is told of an exit. Anyone else has to look.
+  while (isAlive(host)) {
+    if (Date.now() > deadline) signalQuietly(host.pid, 'SIGKILL');
+    await new Promise((resolve) => {
+      const timer = setTimeout(resolve, ended ? 1000 : POLL_MS);
+      void ended?.then(() => resolve(clearTimeout(timer)));
+    });
+  }
+}

@@ -1,0 +1,146 @@
+import { existsSync, rmSync, writeFileSync } from 'node:fs';
+import type { Server } from 'node:net';
+import { dirname, join } from 'node:path';
+import { AuditLog, type RunIdentity } from '@llm-proxy/audit';
+import { describeError, errorCode, listen, quoted, tryLock, UserError } from '@llm-proxy/base';
+import { Host, upstreamAgent, type HostSettings } from '@llm-proxy/host';
+import { createDemoUpstream } from '../demo/demo-upstream.ts';
+import { VERSION } from '../installation.ts';
+import { secretsOf, type HostConfig } from '../settings/host-config.ts';
+import { label } from '../settings/run-identity.ts';
+import { DEMO } from '../settings/upstream.ts';
+import { birthOf } from '../state/process-identity.ts';
+import { RunStore, type RunState } from '../state/run-store.ts';
+import { makeRuntimeDir, removeLeftovers, removeStaleSocket, runtimeFiles } from '../state/runtime-dir.ts';
+import { claimRun, makeFolders, type Undo } from './claim-run.ts';
+import { createControlServer } from './control.ts';
+
+export interface OpenRun {
+  state: RunState;
+  close: (reason: string, graceMs: number) => Promise<void>;
+}
+
+/** Brings a run up, or leaves the machine as it was. */
+export async function openRun(config: HostConfig): Promise<OpenRun> {
+  const undo: Undo = [];
+  try {
+    return await bringUp(config, undo);
+  } catch (error) {
+    for (const step of undo.reverse()) tryTo(step);
+    throw error;
+  }
+}
+
+async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
+  const { upstream } = config.settings;
+  const run = { runId: config.settings.runId, attempt: config.settings.attempt };
+  const store = new RunStore(config.stateDir);
+  claimRun(run, store.folderOf(run), undo);
+  const previous = store.find(run);
+  if (previous) await removeLeftovers(previous);
+
+  const auditLogPath = chooseLog(config, previous) ?? join(store.folderOf(run), 'audit.jsonl');
+  const log = writingLog(auditLogPath, () => openLog(auditLogPath, run, undo));
+
+  const runtimeDir = makeRuntimeDir();
+  const removeRuntimeDir = (): void => rmSync(runtimeDir, { recursive: true, force: true });
+  undo.push(removeRuntimeDir);
+  const files = runtimeFiles(runtimeDir);
+  writeFileSync(files.empty, '');
+  await listen(createControlServer(secretsOf(config)), { path: files.control });
+
+  let settings: HostSettings = config.settings;
+  if (upstream.url === DEMO) {
+    await listen(createDemoUpstream(), { path: files.demo });
+    settings = { ...settings, upstream: { ...upstream, url: 'http://demo', socketPath: files.demo } };
+  }
+  const host = new Host(settings, log, await upstreamAgent(new URL(settings.upstream.url)));
+  const socketPath = config.socketPath ?? files.socket;
+  await listenOnSocket(host.server, socketPath, undo);
+
+  const state: RunState = {
+    v: 1,
+    ...run,
+    host: { pid: process.pid, birth: birthOf(process.pid) ?? '' },
+    startedAt: new Date().toISOString(),
+    socketPath,
+    runtimeDir,
+    auditLogPath,
+    secretFiles: config.keyFile ? [config.keyFile] : [],
+  };
+  store.save(state);
+  undo.push(() => (previous ? store.save(previous) : rmSync(join(store.folderOf(run), 'state.json'))));
+  writingLog(auditLogPath, () => {
+    log.append({ type: 'start', upstream: upstream.url, upstreamKind: upstream.kind, limits: {}, version: VERSION });
+  });
+
+  const close = async (reason: string, graceMs: number): Promise<void> => {
+    await host.drain(graceMs);
+    // On a full disk the run stays unsealed, and shows as crashed.
+    tryTo(() => {
+      log.seal(reason);
+      store.save({ ...state, stoppedAt: new Date().toISOString() });
+    });
+    removeRuntimeDir();
+  };
+  return { state, close };
+}
+
+/** A run has one log, since its spend is read from it. */
+function chooseLog({ auditLogPath }: HostConfig, previous: RunState | undefined): string | undefined {
+  if (!previous || !existsSync(previous.auditLogPath)) return auditLogPath;
+  if (auditLogPath === undefined || auditLogPath === previous.auditLogPath) return previous.auditLogPath;
+  throw new UserError(
+    'log_conflict',
+    `Run ${label(previous)} already has the log ${quoted(previous.auditLogPath)}. Leave out --audit-log to continue it, or use another --attempt.`,
+  );
+}
+
+function openLog(path: string, run: RunIdentity, undo: Undo): AuditLog {
+  makeFolders(dirname(path), undo);
+  const isNew = !existsSync(path);
+  const log = new AuditLog(path, run, { lock: tryLock });
+  if (isNew) undo.push(() => rmSync(path));
+  return log;
+}
+
+function writingLog<T>(path: string, write: () => T): T {
+  try {
+    return write();
+  } catch (error) {
+    const cure = 'Give each run a writable file of its own with --audit-log (ACCESS_LOG_PATH), or move this one aside.';
+    throw new UserError(
+      'log_unwritable',
+      `Cannot write the audit log ${quoted(path)}: ${describeError(error)}. ${cure}`,
+    );
+  }
+}
+
+async function listenOnSocket(server: Server, path: string, undo: Undo): Promise<void> {
+  // The socket is private from its first moment: there is no window before a chmod.
+  const umask = process.umask(0o077);
+  try {
+    makeFolders(dirname(path), undo);
+    await removeStaleSocket(path);
+    process.umask(0o177);
+    await listen(server, { path });
+    undo.push(() => server.close());
+  } catch (error) {
+    const cause =
+      errorCode(error) === 'EADDRINUSE' ? 'another program listens there, or it is a file' : describeError(error);
+    throw new UserError(
+      'socket_unusable',
+      `Cannot listen on ${quoted(path)}: ${cause}. Choose another --socket (SOCKET_PATH).`,
+    );
+  } finally {
+    process.umask(umask);
+  }
+}
+
+function tryTo(step: () => void): void {
+  try {
+    step();
+  } catch {
+    // The steps after it are still worth taking.
+  }
+}

@@ -1,0 +1,17 @@
+export type { Summary, Usage } from '@llm-proxy/audit';
+export { UserError as LlmProxyError } from '@llm-proxy/base';
+export { LlmProxyManager } from './manager.ts';
+export type {
+  ExecOptions,
+  ExecResult,
+  ManagerOptions,
+  ProxyOptions,
+  RunInfo,
+  RunListing,
+  RunOptions,
+  RunRef,
+  RunResult,
+  SandboxOptions,
+  StartOptions,
+  SweepResult,
+} from './options.ts';

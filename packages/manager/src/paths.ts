@@ -1,0 +1,45 @@
+import { accessSync, constants, realpathSync, statSync } from 'node:fs';
+import { isAbsolute, join } from 'node:path';
+import { UserError, type Environment } from '@llm-proxy/base';
+
+export const STANDARD_PATH = ['/usr/local/sbin', '/usr/local/bin', '/usr/sbin', '/usr/bin', '/sbin', '/bin'];
+
+/** Whether `path` is `folder` or lies in it. */
+export const isWithin = (path: string, folder: string): boolean =>
+  path === folder || path.startsWith(folder === '/' ? '/' : `${folder}/`);
+
+export function realPath(path: string): string | undefined {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Relative entries are left out: they would run what an earlier agent put in the working folder. */
+export const searchPath = (env: Environment): string[] => (env.PATH?.split(':') ?? STANDARD_PATH).filter(isAbsolute);
+
+export function findProgram(name: string, env: Environment): string | undefined {
+  return (isAbsolute(name) ? [name] : searchPath(env).map((folder) => join(folder, name))).find((path) => {
+    try {
+      if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return false;
+      accessSync(path, constants.X_OK);
+      return true;
+    } catch {
+      return false;
+    }
+  });
+}
+
+/** A program for the host to run. `avoid` lists where an agent can write: `npm run` puts such a folder on PATH. */
+export function requireProgram(name: string, debianPackage: string, env: Environment, avoid: string[] = []): string {
+  const trusted = searchPath(env).filter(
+    (folder) => !avoid.some((other) => isWithin(realPath(folder) ?? folder, other)),
+  );
+  const path = findProgram(name, { PATH: trusted.join(':') });
+  if (path) return path;
+  throw new UserError(
+    'missing_program',
+    `${name} is not installed, or not on PATH. Install it: sudo apt-get install ${debianPackage}`,
+  );
+}

@@ -1,0 +1,37 @@
+import type { AuditRecord } from '@llm-proxy/audit';
+import { printable } from '@llm-proxy/base';
+import { count, dollars, plural } from './format.ts';
+
+/** One record as a line for people. */
+export function recordLine(record: AuditRecord): string {
+  return printable(`${record.time} ${record.type.padEnd(8)} ${details(record).filter(Boolean).join(' ')}`);
+}
+
+function details(record: AuditRecord): (string | number | false | null | undefined)[] {
+  switch (record.type) {
+    case 'start':
+      return [record.upstream, `(${record.upstreamKind})`];
+    case 'request': {
+      const dropped = record.dropped.length > 0 && `dropped=${record.dropped.join(',')}`;
+      return [
+        String(record.callId).slice(0, 8),
+        record.method,
+        record.route,
+        record.model,
+        record.stream && 'stream',
+        dropped,
+      ];
+    }
+    case 'response': {
+      const { inputTokens, outputTokens } = record.usage;
+      const spend = `in=${count(inputTokens)} out=${count(outputTokens)} cost=${dollars(record.costUsd)}`;
+      return [String(record.callId).slice(0, 8), record.status, record.outcome, `${record.durationMs}ms`, spend];
+    }
+    case 'refusal':
+      return [record.status, record.code, record.count !== undefined && plural(record.count, 'time')];
+    case 'stop':
+      return [record.reason];
+    default:
+      return [];
+  }
+}

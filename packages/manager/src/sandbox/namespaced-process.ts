@@ -1,0 +1,116 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { constants } from 'node:os';
+import type { Readable, Writable } from 'node:stream';
+import { printable, UserError } from '@llm-proxy/base';
+import { spawnExactly } from '../spawn-exactly.ts';
+import { processStat, signalQuietly } from '../state/process-identity.ts';
+import type { Launch, RunningSandbox } from './sandbox.ts';
+import { shimCommand } from './shim.ts';
+
+/** Descriptors 0 to 4 are the command's three, with the tool's own stderr and the sign of life between them. */
+export const FIRST_INPUT_FD = 5;
+
+/** What a terminal, or a runner that cancels a job, sends to a whole process group. */
+const GROUP_SIGNALS = 'HUP,INT,QUIT,TERM';
+
+// Tells us the command's pid in the sandbox, and swaps the tool's stderr for the user's.
+const PRELUDE = 'echo $$ >&3 || exit 125; exec 2>&4 3>&- 4>&-';
+
+export const exitCodeOf = (code: number | null, signal: NodeJS.Signals | null): number =>
+  code ?? 128 + constants.signals[signal ?? 'SIGKILL'];
+
+export interface NamespaceTool {
+  name: string;
+  /** The tool and its arguments, up to the command. */
+  argv: string[];
+  /** Readable by the tool from FIRST_INPUT_FD on. */
+  inputs: (string | Buffer)[];
+  cure: (complaint: string) => string;
+}
+
+/** Runs a command under a tool that makes namespaces, and tells the tool's failure from the command's. */
+export function runInNamespaces(tool: NamespaceTool, command: string[], { stdio, onTerminal }: Launch): RunningSandbox {
+  const inner = shimCommand(command, PRELUDE);
+  // On a terminal the tool shares our process group. It must outlive a Ctrl-C that the command handles.
+  const [file = '', ...args] = onTerminal
+    ? [
+        '/usr/bin/env',
+        `--ignore-signal=${GROUP_SIGNALS}`,
+        ...tool.argv,
+        '/usr/bin/env',
+        `--default-signal=${GROUP_SIGNALS}`,
+        ...inner,
+      ]
+    : [...tool.argv, ...inner];
+  const descriptors = [
+    stdio[0],
+    stdio[1],
+    'pipe',
+    'pipe',
+    stdio[2],
+    ...tool.inputs.map(() => 'pipe' as const),
+  ] as const;
+  // The tool stays in the sandbox as its first process, where its environment can be read.
+  const child = spawnExactly(file, args, [...descriptors], { env: {}, cwd: '/', detached: !onTerminal });
+  const streams = child.stdio as unknown as (Readable & Writable)[];
+  tool.inputs.forEach((input, index) => streams[FIRST_INPUT_FD + index]?.end(input).resume());
+
+  let complaint = '';
+  let innerPid: string | undefined;
+  let stoppedBy: NodeJS.Signals | undefined;
+  streams[2]?.on('data', (chunk: Buffer) => (complaint = (complaint + chunk.toString()).slice(0, 2000)));
+  streams[3]?.on('data', (chunk: Buffer) => (innerPid ??= chunk.toString().trim()));
+
+  const ended = new Promise<number>((resolve, reject) => {
+    child.on('error', (error) => (complaint = error.message));
+    child.on('close', (code, signal) => {
+      if (stoppedBy || innerPid) return resolve(stoppedBy ? exitCodeOf(null, stoppedBy) : exitCodeOf(code, signal));
+      const cause = printable(complaint.trim().replaceAll('\n', ' ')) || `exit code ${exitCodeOf(code, signal)}`;
+      reject(
+        new UserError('sandbox_failed', `${tool.name} could not make the sandbox (${cause}). ${tool.cure(complaint)}`),
+      );
+    });
+  });
+
+  const signal = (name: NodeJS.Signals): void => {
+    if (child.pid === undefined || child.exitCode !== null || child.signalCode !== null) return;
+    const family = descendants(child.pid);
+    const target = family.find(({ pid }) => innerPid !== undefined && pidInSandbox(pid) === innerPid);
+    if (!target || name === 'SIGKILL') {
+      if (!innerPid || name === 'SIGKILL') stoppedBy = name;
+      if (stoppedBy) for (const { pid } of [...family, { pid: child.pid }]) signalQuietly(pid, 'SIGKILL');
+    } else if (name === 'SIGINT' || name === 'SIGQUIT') {
+      // As a terminal would: a shell script only stops when the program it waits for is interrupted too.
+      const group = family.slice(family.indexOf(target)).filter((member) => member.group === target.group);
+      for (const { pid } of group) signalQuietly(pid, name);
+    } else {
+      signalQuietly(target.pid, name);
+    }
+  };
+  return { process: child, stderr: streams[4] ?? null, ended, signal };
+}
+
+interface Member {
+  pid: number;
+  parent: number;
+  group: number;
+}
+
+/** Nearest first. */
+function descendants(root: number): Member[] {
+  const all = readdirSync('/proc').flatMap((name) => {
+    const stat = /^\d+$/.test(name) ? processStat(name) : undefined;
+    return stat ? [{ pid: Number(name), parent: Number(stat[1]), group: Number(stat[2]) }] : [];
+  });
+  const family = all.filter(({ parent }) => parent === root);
+  for (const member of family) family.push(...all.filter(({ parent }) => parent === member.pid));
+  return family;
+}
+
+function pidInSandbox(pid: number): string | undefined {
+  try {
+    return /^NSpid:\s+\d+\s+(?:\d+\s+)*(\d+)$/m.exec(readFileSync(`/proc/${pid}/status`, 'latin1'))?.[1];
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,101 @@
+import { fstatSync } from 'node:fs';
+import { isatty } from 'node:tty';
+import { parseDuration, quoted, UsageError, type Environment } from '@llm-proxy/base';
+import type { SecretCheck } from '../host-process/control.ts';
+import type { ExecResult, SandboxOptions } from '../options.ts';
+import { homeOf, type RunState, type RunStore } from '../state/run-store.ts';
+import { RUNTIME_ROOT, runtimeFiles } from '../state/runtime-dir.ts';
+import { bwrap } from './bwrap.ts';
+import { findEnvFilesWithSecrets } from './env-files.ts';
+import { bridgeEnv, LLM_SOCKET, SANDBOX_HOME, terminalAndLocale } from './environment.ts';
+import { guardRepositories } from './git-guard.ts';
+import { planLayers, refuseMountsInside } from './layers.ts';
+import { realPath } from '../paths.ts';
+import { resolveRequest } from './request.ts';
+import type { Launch, Sandbox, SandboxRequest } from './sandbox.ts';
+import { supervise } from './supervise.ts';
+
+export const SANDBOXES: Record<string, Sandbox> = { bwrap };
+
+export interface CommandContext {
+  store: RunStore;
+  env: Environment;
+  checkSecrets: SecretCheck;
+  warn: (message: string) => void;
+  /** Standard input was where the key came from, and could be read again. */
+  stdinHeldKey?: boolean;
+}
+
+export type PreparedCommand = (state: RunState, hostEnded: Promise<unknown>) => Promise<ExecResult>;
+
+/** Checks all that can be checked before a run exists, so that a mistake leaves nothing behind. */
+export async function prepareCommand(options: SandboxOptions, context: CommandContext): Promise<PreparedCommand> {
+  const { store, env: hostEnv, checkSecrets } = context;
+  const kind = options.sandbox ?? 'bwrap';
+  const prepare = Object.hasOwn(SANDBOXES, kind) ? SANDBOXES[kind] : undefined;
+  if (!prepare)
+    throw new UsageError(`--sandbox must be one of ${Object.keys(SANDBOXES).join(', ')}; got ${quoted(kind)}.`);
+  const timeoutMs = options.timeout === undefined ? undefined : parseDuration(options.timeout, '--timeout');
+  const request = resolveRequest(options, hostEnv);
+  const passedEnv = { ...terminalAndLocale(hostEnv), ...request.env };
+  await refuseSecrets(request.command, passedEnv, checkSecrets);
+  refuseMountsInside(request.mounts, [store.runsDir, RUNTIME_ROOT]);
+  const sandbox = await prepare(request);
+  const envFiles = await findEnvFilesWithSecrets(
+    request.mounts.map(({ source }) => source),
+    checkSecrets,
+  );
+
+  return async (state, hostEnded) => {
+    const git = guardRepositories(request.mounts);
+    const layers = planLayers([...sandbox.mounts, ...request.mounts], {
+      secret: [...privatePaths(store, state), ...envFiles],
+      unasked: [homeOf(hostEnv), store.stateDir, '/run'],
+      readOnly: git.readOnly,
+      emptyFile: runtimeFiles(state.runtimeDir).empty,
+    });
+    // The socket alone, not its folder: with --socket the folder may hold anything.
+    layers.push({ source: state.socketPath, target: LLM_SOCKET, writable: false });
+    const env = { HOME: SANDBOX_HOME, ...sandbox.env, ...bridgeEnv(state), ...passedEnv };
+    const streams = chooseStreams(options, state, context);
+    try {
+      const running = await sandbox.launch({ layers, env, ...streams });
+      return await supervise(running, { ...options, timeoutMs, onTerminal: streams.onTerminal, hostEnded });
+    } finally {
+      git.inspect().forEach((warning) => context.warn(warning));
+    }
+  };
+}
+
+async function refuseSecrets(
+  command: SandboxRequest['command'],
+  env: Record<string, string>,
+  check: SecretCheck,
+): Promise<void> {
+  const [inCommand, ...inValues] = await check([[...command, ...Object.keys(env)].join(' '), ...Object.values(env)]);
+  if (inCommand)
+    throw new UsageError('The command line holds the key. Leave it out: the proxy adds the key to each call.');
+  const name = Object.keys(env)[inValues.indexOf(true)];
+  if (name)
+    throw new UsageError(
+      `--env ${name} holds the key, which must not enter the sandbox. Leave it out: the proxy adds the key.`,
+    );
+}
+
+/** The logs, sockets and key files of this run and of every other that we know of. */
+function privatePaths(store: RunStore, own: RunState): string[] {
+  const roots = [store.runsDir, RUNTIME_ROOT];
+  const paths = [own, ...store.all()].flatMap((run) => [run.auditLogPath, run.socketPath, ...run.secretFiles]);
+  return [...roots, ...paths.filter((path) => !roots.some((root) => path.startsWith(`${root}/`)))];
+}
+
+function chooseStreams(
+  { stdio }: SandboxOptions,
+  state: RunState,
+  context: CommandContext,
+): Pick<Launch, 'stdio' | 'onTerminal'> {
+  if (stdio === 'capture') return { stdio: ['pipe', 'pipe', 'pipe'], onTerminal: false };
+  const holdsKey =
+    fstatSync(0).isFile() && (context.stdinHeldKey || state.secretFiles.includes(realPath('/dev/stdin') ?? ''));
+  return { stdio: [holdsKey ? 'ignore' : 0, 1, 2], onTerminal: [0, 1, 2].some(isatty) };
+}

@@ -1,0 +1,56 @@
+import type { ChildProcess } from 'node:child_process';
+import type { Readable } from 'node:stream';
+import type { Environment } from '@llm-proxy/base';
+import type { Descriptor } from '../spawn-exactly.ts';
+
+export interface Mount {
+  source: string;
+  target: string;
+  writable: boolean;
+}
+
+export const writableSources = (mounts: Mount[]): string[] =>
+  mounts.flatMap(({ source, writable }) => (writable ? [source] : []));
+
+/** One step in building the sandbox's file tree: a mount, or an empty folder laid over something. */
+export type Layer = Mount | { source?: undefined; target: string };
+
+/** What the user asked for, checked. */
+export interface SandboxRequest {
+  command: string[];
+  workdir: string;
+  /** The working folder, then each `--mount`. */
+  mounts: Mount[];
+  /** From `--env`. */
+  env: Record<string, string>;
+  hostEnv: Environment;
+}
+
+export interface Launch {
+  /** Parents come before what lies in them. Includes the sockets and the masks. */
+  layers: Layer[];
+  env: Record<string, string>;
+  stdio: [Descriptor, Descriptor, Descriptor];
+  /** Whether the command shares our terminal, and so gets its Ctrl-C without our help. */
+  onTerminal: boolean;
+}
+
+export interface RunningSandbox {
+  process: ChildProcess;
+  /** The command's standard error, when it is captured. */
+  stderr: Readable | null;
+  /** The command's exit code. Rejects if the sandbox could not be made. */
+  ended: Promise<number>;
+  signal: (signal: NodeJS.Signals) => void;
+}
+
+export interface PreparedSandbox {
+  /** What the sandbox shows of the host besides the user's mounts. Secrets under these are masked too. */
+  mounts: Mount[];
+  /** Variables that this kind of sandbox sets. */
+  env: Record<string, string>;
+  launch: (launch: Launch) => RunningSandbox | Promise<RunningSandbox>;
+}
+
+/** A kind of sandbox. It checks all it can before a run is started, and throws the cure if it cannot work. */
+export type Sandbox = (request: SandboxRequest) => PreparedSandbox | Promise<PreparedSandbox>;

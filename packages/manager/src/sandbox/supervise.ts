@@ -1,0 +1,77 @@
+import type { Readable } from 'node:stream';
+import { UserError } from '@llm-proxy/base';
+import type { ExecResult, SandboxOptions } from '../options.ts';
+import { processStat } from '../state/process-identity.ts';
+import type { RunningSandbox } from './sandbox.ts';
+
+const KILL_AFTER_MS = 5000;
+const MAX_CAPTURED_BYTES = 64 * 1024 * 1024;
+const FORWARDED = ['SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGHUP', 'SIGUSR1', 'SIGUSR2'] as const;
+
+export interface Supervision extends Pick<SandboxOptions, 'signal' | 'forwardSignals' | 'input'> {
+  timeoutMs: number | undefined;
+  onTerminal: boolean;
+  hostEnded: Promise<unknown>;
+}
+
+/** Waits for the command, and ends it when its time is up, its caller says so, or its proxy is gone. */
+export async function supervise(sandbox: RunningSandbox, supervision: Supervision): Promise<ExecResult> {
+  const { timeoutMs, signal, forwardSignals, onTerminal } = supervision;
+  const timers: NodeJS.Timeout[] = [];
+  let cause: 'timeout' | 'abort' | 'host' | 'exit' | undefined;
+  const end = (why: typeof cause): void => {
+    if (cause) return;
+    cause = why;
+    sandbox.signal('SIGTERM');
+    timers.push(setTimeout(() => sandbox.signal('SIGKILL'), KILL_AFTER_MS));
+  };
+  const abort = (): void => end('abort');
+  const forward = (name: NodeJS.Signals): void => {
+    const typed = onTerminal && (name === 'SIGINT' || name === 'SIGQUIT') && inForeground();
+    if (!typed) sandbox.signal(name);
+  };
+
+  if (timeoutMs !== undefined) timers.push(setTimeout(() => end('timeout'), timeoutMs));
+  if (signal?.aborted) abort();
+  signal?.addEventListener('abort', abort);
+  void supervision.hostEnded.then(() => end('host'));
+  if (forwardSignals) for (const name of FORWARDED) process.on(name, forward);
+  sandbox.process.stdin?.end(supervision.input);
+  const [stdout, stderr] = [capture(sandbox.process.stdout), capture(sandbox.stderr)];
+
+  try {
+    const exitCode = await sandbox.ended;
+    if (cause === 'host') {
+      throw new UserError(
+        'host_ended',
+        "The run's proxy was stopped, crashed or reached its --ttl, so the command was ended. Start the run again.",
+      );
+    }
+    return {
+      exitCode: cause === 'timeout' ? 124 : exitCode,
+      timedOut: cause === 'timeout',
+      stdout: stdout(),
+      stderr: stderr(),
+    };
+  } finally {
+    cause ??= 'exit';
+    for (const timer of timers) clearTimeout(timer);
+    signal?.removeEventListener('abort', abort);
+    if (forwardSignals) for (const name of FORWARDED) process.off(name, forward);
+  }
+}
+
+/** Whether our process group is the one that the terminal signals. */
+function inForeground(): boolean {
+  const stat = processStat('self');
+  return stat?.[2] === stat?.[5];
+}
+
+function capture(stream: Readable | null): () => string {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  stream?.on('data', (chunk: Buffer) => {
+    if ((size += chunk.length) <= MAX_CAPTURED_BYTES) chunks.push(chunk);
+  });
+  return () => Buffer.concat(chunks).toString();
+}

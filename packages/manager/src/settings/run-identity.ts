@@ -1,0 +1,26 @@
+import type { RunIdentity } from '@llm-proxy/audit';
+import { parseWhole, quoted, setting, UsageError, type Environment } from '@llm-proxy/base';
+import type { RunRef } from '../options.ts';
+
+export const label = ({ runId, attempt }: RunIdentity): string => `${runId}/${attempt}`;
+
+export function resolveRun(ref: RunRef, env: Environment): RunIdentity {
+  const runId = ref.runId?.trim() ?? setting(env, 'RUN_ID');
+  if (runId === undefined) throw new UsageError('No run was named. Pass --run-id, or set RUN_ID.');
+  if (!/^[A-Za-z0-9][A-Za-z0-9._:-]{0,127}$/.test(runId)) {
+    throw new UsageError(
+      `A run id is 1 to 128 of A-Z a-z 0-9 . _ : - and starts with a letter or digit; got ${quoted(runId)}.`,
+    );
+  }
+  return { runId, attempt: parseWhole(ref.attempt ?? setting(env, 'ATTEMPT') ?? 0, '--attempt (or ATTEMPT)') };
+}
+
+/** The same, but makes up an id when none is given. */
+export function resolveOrNameRun(ref: RunRef, env: Environment): RunIdentity {
+  if ((ref.runId ?? setting(env, 'RUN_ID')) !== undefined) return resolveRun(ref, env);
+  const time = new Date().toISOString().replace(/[-:]/g, '').slice(0, 15);
+  return resolveRun({ ...ref, runId: `run-${time}-${uniqueSuffix()}` }, env);
+}
+
+/** Unique enough for a name; never used as a secret. */
+export const uniqueSuffix = (): string => Math.random().toString(36).slice(2, 10).padEnd(8, '0');

@@ -1,0 +1,114 @@
+import { readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { isAbsolute, join, resolve } from 'node:path';
+import type { RunIdentity } from '@llm-proxy/audit';
+import { describeError, errorCode, quoted, setting, UserError, type Environment } from '@llm-proxy/base';
+import type { RunListing } from '../options.ts';
+import { label } from '../settings/run-identity.ts';
+import { isAlive, type ProcessIdentity } from './process-identity.ts';
+
+/** state.json, format 1. Only the run's host writes it, and it holds no secret. */
+export interface RunState extends RunIdentity {
+  v: 1;
+  host: ProcessIdentity;
+  startedAt: string;
+  stoppedAt?: string;
+  socketPath: string;
+  /** Holds the sockets of this start of the run, and goes with it. */
+  runtimeDir: string;
+  auditLogPath: string;
+  /** Files that secrets were read from, which sandboxes must not see. */
+  secretFiles: string[];
+}
+
+export const homeOf = (env: Environment): string => resolve(setting(env, 'HOME') ?? homedir());
+
+export function resolveStateDir(given: string | undefined, env: Environment): string {
+  const chosen = given?.trim() ? given : setting(env, 'LLM_PROXY_STATE_DIR');
+  if (chosen) return resolve(chosen);
+  const xdg = setting(env, 'XDG_STATE_HOME');
+  return join(xdg && isAbsolute(xdg) ? xdg : join(homeOf(env), '.local/state'), 'llm-proxy-manager');
+}
+
+export function statusOf(state: RunState): RunListing['status'] {
+  if (isAlive(state.host)) return 'running';
+  return state.stoppedAt ? 'stopped' : 'crashed';
+}
+
+/** The state folder: `runs/RUN_ID/ATTEMPT/` for each run. */
+export class RunStore {
+  readonly runsDir: string;
+
+  constructor(readonly stateDir: string) {
+    this.runsDir = join(stateDir, 'runs');
+  }
+
+  folderOf({ runId, attempt }: RunIdentity): string {
+    return join(this.runsDir, runId, String(attempt));
+  }
+
+  find(run: RunIdentity): RunState | undefined {
+    const path = join(this.folderOf(run), 'state.json');
+    try {
+      const state = JSON.parse(readFileSync(path, 'utf8')) as RunState;
+      const paths = [state.socketPath, state.runtimeDir, state.auditLogPath, ...state.secretFiles];
+      if (state.v === 1 && state.host.pid > 0 && state.startedAt && paths.every(isAbsolute)) return state;
+      throw new Error('it is not in format 1');
+    } catch (error) {
+      if (['ENOENT', 'ENOTDIR'].includes(errorCode(error) ?? '')) return undefined;
+      const cure =
+        errorCode(error) === 'EACCES'
+          ? 'Run as the user who started the run.'
+          : 'Remove it; the audit log is not affected.';
+      throw new UserError('bad_state', `Cannot read ${quoted(path)}: ${describeError(error)}. ${cure}`);
+    }
+  }
+
+  get(run: RunIdentity): RunState {
+    const state = this.find(run);
+    if (state) return state;
+    throw new UserError(
+      'no_such_run',
+      `There is no run ${label(run)} in ${quoted(this.stateDir)}. See list, and check --attempt and --state-dir.`,
+    );
+  }
+
+  /** Oldest first. One damaged run does not hide the others. */
+  all(onDamaged?: (message: string) => void): RunState[] {
+    const states: RunState[] = [];
+    for (const runId of folders(this.runsDir)) {
+      for (const attempt of folders(join(this.runsDir, runId))) {
+        try {
+          const state = this.find({ runId, attempt: Number(attempt) });
+          if (state) states.push(state);
+        } catch (error) {
+          onDamaged?.(describeError(error));
+        }
+      }
+    }
+    return states.sort((a, b) => (a.startedAt < b.startedAt ? -1 : 1));
+  }
+
+  save(state: RunState): void {
+    const path = join(this.folderOf(state), 'state.json');
+    try {
+      writeFileSync(`${path}.new`, `${JSON.stringify(state, null, 2)}\n`, { mode: 0o600 });
+      renameSync(`${path}.new`, path);
+    } catch (error) {
+      rmSync(`${path}.new`, { force: true });
+      throw new UserError(
+        'bad_state',
+        `Cannot write ${quoted(path)}: ${describeError(error)}. Free space, or choose another --state-dir.`,
+      );
+    }
+  }
+}
+
+function folders(path: string): string[] {
+  try {
+    return readdirSync(path);
+  } catch (error) {
+    if (['ENOENT', 'ENOTDIR'].includes(errorCode(error) ?? '')) return [];
+    throw new UserError('bad_state', `Cannot read ${quoted(path)}: ${describeError(error)}. Check --state-dir.`);
+  }
+}

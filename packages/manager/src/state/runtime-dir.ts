@@ -1,0 +1,53 @@
+import { existsSync, lstatSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { connect } from 'node:net';
+import { dirname, join } from 'node:path';
+import { describeError, errorCode, UserError } from '@llm-proxy/base';
+import type { RunState } from './run-store.ts';
+
+/**
+ * One folder for all of a user's sockets, whatever TMPDIR and the state folder are:
+ * its path is short enough for a socket, and a sandbox given /tmp has one folder to hide.
+ */
+export const RUNTIME_ROOT = `/tmp/llm-proxy-manager-${process.getuid?.()}`;
+
+export const runtimeFiles = (dir: string): Record<'socket' | 'control' | 'demo' | 'empty', string> => ({
+  socket: join(dir, 'sock/llm.sock'),
+  control: join(dir, 'control.sock'),
+  demo: join(dir, 'demo.sock'),
+  empty: join(dir, 'empty'),
+});
+
+export function makeRuntimeDir(): string {
+  try {
+    mkdirSync(RUNTIME_ROOT, { recursive: true, mode: 0o700 });
+    const root = lstatSync(RUNTIME_ROOT);
+    if (!root.isDirectory() || root.uid !== process.getuid?.() || (root.mode & 0o077) !== 0) {
+      throw new Error('it is not a private folder of this user');
+    }
+    return mkdtempSync(`${RUNTIME_ROOT}/`);
+  } catch (error) {
+    throw new UserError(
+      'no_runtime_dir',
+      `Cannot use ${RUNTIME_ROOT}: ${describeError(error)}. Remove it, and check that /tmp is writable.`,
+    );
+  }
+}
+
+/** Removes a socket only if nothing listens on it. */
+export async function removeStaleSocket(path: string): Promise<void> {
+  if (!existsSync(path) || !lstatSync(path).isSocket()) return;
+  const stale = await new Promise<boolean>((resolve) => {
+    const probe = connect(path, () => resolve(!probe.destroy()));
+    probe.on('error', (error) => resolve(errorCode(error) === 'ECONNREFUSED'));
+  });
+  if (stale) rmSync(path, { force: true });
+}
+
+/** Removes what a dead host left, and says whether there was anything. */
+export async function removeLeftovers({ runtimeDir, socketPath }: RunState): Promise<boolean> {
+  // The path comes from a file, so it is checked before anything is removed.
+  if (dirname(runtimeDir) !== RUNTIME_ROOT || !/\/\w{6}$/.test(runtimeDir) || !existsSync(runtimeDir)) return false;
+  await removeStaleSocket(socketPath);
+  rmSync(runtimeDir, { recursive: true, force: true });
+  return true;
+}

@@ -1,0 +1,100 @@
+import { mkdirSync, readdirSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { call } from './support/http.js';
+import { KEY, SAVED_AS, write } from './support/scratch.js';
+import { makeWorld, USER } from './support/world.js';
+
+async function keySent({ start, provider }, flags, options) {
+  await call((await start(flags, options)).socketPath, '/v1/models');
+  return provider.calls[0].headers.authorization;
+}
+
+test.each(Object.keys(SAVED_AS))('a key file with %s works', async (form) => {
+  const world = await makeWorld({ env: { LITELLM_MASTER_KEY: 'not-this-one' } });
+  expect(await keySent(world, ['--key-file', write(join(world.dir, 'key'), SAVED_AS[form](`${KEY}\n`))])).toBe(
+    `Bearer ${KEY}`,
+  );
+});
+
+test.each([
+  ['a variable with a BOM, spaces and CRLF', [], { env: { LITELLM_MASTER_KEY: `\uFEFF  ${KEY} \r\n` } }],
+  ['a named variable in quotes', ['--key-env', 'MINE'], { env: { MINE: `"${KEY}"`, LITELLM_MASTER_KEY: '' } }],
+  ['standard input', ['--key-file', '-'], { input: `${KEY}\r\n`, env: { LITELLM_MASTER_KEY: '' } }],
+])('a key from %s works', async (_name, flags, options) => {
+  expect(await keySent(await makeWorld(), flags, options)).toBe(`Bearer ${KEY}`);
+});
+
+function expectOneLine(result, exitCode, words) {
+  expect(result).toMatchObject({ exitCode, stdout: '' });
+  expect(result.stderr).toMatch(/^llm-proxy-manager: [^\p{Cc}]+$/u);
+  expect(result.stderr).toMatch(words);
+  expect(result.stderr).not.toContain(KEY);
+}
+
+test.each([
+  ['a missing key', [], 2, /No key.*LITELLM_MASTER_KEY/, { LITELLM_MASTER_KEY: ' ' }],
+  ['a missing key file', ['--key-file', 'nowhere'], 1, /key file "nowhere": no such file/],
+  ['a key in place of its file', ['--key-file', KEY], 2, /not the key itself/],
+  ['a key in place of its variable', ['--key-env', KEY], 2, /name of a variable/],
+  ['a key as a flag', [`--key=${KEY}`], 2, /unknown option '--key'/],
+  ['a bad id', ['--run-id', '../x\n\u001b[2Jy'], 2, /A run id is 1 to 128/],
+  ['a long id', ['--run-id', 'a'.repeat(129)], 2, /A run id is 1 to 128/],
+  ['a bad attempt', ['--attempt', '1.5'], 2, /--attempt.*whole number/],
+  ['a bad upstream', ['--upstream', 'ftp://x'], 2, /--upstream/],
+  ['a long socket path', ['--socket', `/tmp/${'a'.repeat(103)}`], 2, /107 bytes.*--socket/],
+  ['a log that is a folder', ['--audit-log', '.'], 1, /Cannot write the audit log.*--audit-log/],
+  ['a log that is a device', ['--audit-log', '/dev/null'], 1, /not a regular file/],
+  ['a socket that cannot be made', ['--audit-log', 'a/b.log', '--socket', '/dev/null/x'], 1, /Cannot listen.*--socket/],
+  ['an identity field', ['--allow-field', 'user'], 2, /could change the key, the payer/],
+])('%s is one line, and leaves nothing behind', async (_name, flags, exitCode, words, env) => {
+  const { cli, dir, work } = await makeWorld();
+  expectOneLine(await cli(['start', '--run-id', 'r1', ...flags], { env }), exitCode, words);
+  expectOneLine(await cli(['run', ...flags, '--', 'touch', 'ran'], { env }), 125, words);
+  expect([readdirSync(dir), readdirSync(work)]).toEqual([['home', 'work'], []]);
+});
+
+test('a log that the user may not write is one line, and leaves nothing behind', async () => {
+  const { sh, dir } = await makeWorld({ uid: USER });
+  mkdirSync(join(dir, 'roots'));
+  expectOneLine(await sh('true', ['--audit-log', join(dir, 'roots/a.log')]), 125, /permission denied.*--audit-log/);
+  expect(readdirSync(dir)).not.toContain('state');
+});
+
+test.each([
+  ['socat', 'bwrap', /socat is not installed.*apt-get install socat/],
+  ['bwrap', 'socat', /bwrap is not installed.*apt-get install bubblewrap/],
+])('a missing %s is one line, and leaves nothing behind', async (_missing, present, words) => {
+  const { sh, dir, home } = await makeWorld();
+  symlinkSync(`/usr/bin/${present}`, join(home, present));
+  expectOneLine(await sh('true', [], { env: { PATH: home } }), 125, words);
+  expect(readdirSync(dir)).toEqual(['home', 'work']);
+});
+
+test.each([
+  [['--env', 'LITELLM_MASTER_KEY'], /holds the key/],
+  [['--env', 'UNSET'], /not set/],
+  [['--mount', 'nowhere'], /does not exist/],
+  [['--mount', '/:/host'], /narrower/],
+  [['--workdir', 'nowhere'], /not a folder/],
+  [['--sandbox', 'none'], /--sandbox must be/],
+  [['--timeout', 'soon'], /--timeout must be/],
+])('%j is one line, and leaves nothing behind', async (flags, words) => {
+  const { sh, dir } = await makeWorld();
+  expectOneLine(await sh('true', flags), 125, words);
+  expect(readdirSync(dir)).toEqual(['home', 'work']);
+});
+
+test('the home is not given to the agent by accident', async () => {
+  const { sh, home } = await makeWorld();
+  expectOneLine(await sh('true', [], { cwd: home }), 125, /your home/);
+  expect((await sh('true', ['--workdir', '.'], { cwd: home })).exitCode).toBe(0);
+});
+
+test('every command has help with an example', async () => {
+  const { cli } = await makeWorld();
+  const commands = [...(await cli(['--help'])).stdout.matchAll(/^ {2}([a-z]+) \[options\]/gm)].map((match) => match[1]);
+  expect(commands).toEqual(expect.arrayContaining(['run', 'start', 'exec', 'stop', 'list', 'logs', 'verify', 'sweep']));
+  for (const name of commands)
+    expect((await cli([name, '--help'])).stdout).toContain(`Example:\n  llm-proxy-manager ${name}`);
+});

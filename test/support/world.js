@@ -1,0 +1,113 @@
+import { chmodSync, cpSync, mkdirSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { execa, execaSync } from 'execa';
+import { onTestFinished } from 'vitest';
+import { startProvider } from './provider.js';
+import { KEY, recordsIn, scratch } from './scratch.js';
+
+export const ROOT = join(import.meta.dirname, '../..');
+export const CLIENTS = join(ROOT, 'test/node_modules');
+export const SYSTEM_PATH = '/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin';
+
+/** Uids that no account has. */
+export const USER = 43210;
+export const OTHER_USER = 43211;
+export const asUser = (uid) => ['setpriv', `--reuid=${uid}`, `--regid=${uid}`, '--clear-groups'];
+
+/** A copy of the product and of Node that any user can run, wherever the checkout is. */
+export function copyProduct(dir) {
+  for (const part of ['package.json', 'dist', 'templates'])
+    cpSync(join(ROOT, part), join(dir, part), { recursive: true });
+  const koffiAndItsBinary = dirname(realpathSync(join(ROOT, 'node_modules/koffi')));
+  cpSync(koffiAndItsBinary, join(dir, 'node_modules'), { recursive: true, dereference: true });
+  if (process.execPath.startsWith('/usr/')) return { root: dir, node: process.execPath };
+  cpSync(process.execPath, join(dir, 'bin/node'));
+  return { root: dir, node: join(dir, 'bin/node') };
+}
+
+/** A home, a working folder, a state folder and a provider, with the built command line to drive them. */
+export async function makeWorld({ uid, env: extraEnv } = {}) {
+  const dir = scratch();
+  const [home, work, state] = ['home', 'work', 'state'].map((name) => join(dir, name));
+  for (const folder of [home, work]) mkdirSync(folder);
+  const { root, node } = uid ? copyProduct(join(dir, 'product')) : { root: ROOT, node: process.execPath };
+  const own = () => uid && execaSync('chown', ['-R', `${uid}:${uid}`, dir]);
+  own();
+  chmodSync(dir, 0o755);
+
+  const provider = await startProvider();
+  const env = {
+    PATH: `${CLIENTS}/.bin:${dirname(node)}:${SYSTEM_PATH}`,
+    HOME: home,
+    LLM_PROXY_STATE_DIR: state,
+    LITELLM_MASTER_KEY: KEY,
+    LITELLM_HOST: provider.url,
+    ...extraEnv,
+  };
+  const binOf = (name) => [...(uid ? asUser(uid) : []), node, join(root, `dist/${name}.cjs`)];
+  const spawn = ([file, ...args], options = {}) =>
+    execa(file, args, {
+      cwd: work,
+      reject: false,
+      extendEnv: false,
+      ...(!('input' in options) && { stdin: 'ignore' }),
+      ...options,
+      env: { ...env, ...options.env },
+    });
+  const bin = binOf('llm-proxy-manager');
+  const cli = (args, options) => spawn([...bin, ...args], options);
+  const log = (runId = 'r1', attempt = 0) => join(state, 'runs', runId, String(attempt), 'audit.jsonl');
+
+  onTestFinished(async () => {
+    await provider.close();
+    for (const run of JSON.parse((await cli(['list', '--json'])).stdout || '[]')) {
+      if (run.status !== 'stopped') await cli(['stop', '--run-id', run.runId, '--attempt', String(run.attempt)]);
+    }
+  });
+
+  return {
+    ...{ dir, home, work, state, env, provider, node, bin, binOf, spawn, cli, log, own },
+    records: (type, runId) => recordsIn(log(runId), type),
+    /** Runs a shell script as run r1. */
+    sh: (script, flags = [], options) => cli(['run', '--run-id', 'r1', ...flags, '--', 'sh', '-c', script], options),
+    start: async (flags = [], options) => {
+      const result = await cli(['start', '--run-id', 'r1', ...flags], options);
+      if (result.failed) throw new Error(result.stderr);
+      return JSON.parse(result.stdout);
+    },
+    stop: async (runId = 'r1') => JSON.parse((await cli(['stop', '--run-id', runId, '--json'])).stdout),
+  };
+}
+
+/** Resolves once a process has printed `text`. */
+export function printed(child, text, stream = 'stdout') {
+  return new Promise((resolve, reject) => {
+    let seen = '';
+    child[stream].on('data', (chunk) => (seen += chunk).includes(text) && resolve(seen));
+    child.then(({ stderr }) => reject(new Error(`It ended without printing ${text}: ${stderr}`)));
+  });
+}
+
+export function processes() {
+  return readdirSync('/proc').flatMap((pid) => {
+    try {
+      const [, state, parent] = /\) (\w) (\d+)/.exec(readFileSync(`/proc/${pid}/stat`, 'utf8'));
+      if (!/^\d+$/.test(pid) || state === 'Z') return [];
+      return [{ pid: Number(pid), parent: Number(parent), command: readFileSync(`/proc/${pid}/cmdline`, 'utf8') }];
+    } catch {
+      return [];
+    }
+  });
+}
+
+export function familyOf(pid) {
+  const all = processes();
+  const family = all.filter((member) => member.pid === pid);
+  for (const member of family) family.push(...all.filter(({ parent }) => parent === member.pid));
+  return family;
+}
+
+export const stillAlive = (family) => processes().filter(({ pid }) => family.some((member) => member.pid === pid));
+
+/** A shell command that makes one chat call through the bridge. */
+export const CURL_CHAT = `curl -sS "$OPENAI_BASE_URL/chat/completions" -d '{"model":"gpt-test","messages":[{"role":"user","content":"hello"}]}'`;
