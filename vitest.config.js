@@ -1,6 +1,7 @@
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
+  resolve: { alias: [{ find: /^@llm-proxy\/(\w+)$/, replacement: `${import.meta.dirname}/packages/$1/src/index.ts` }] },
   test: {
     include: ['packages/*/test/**/*.test.js', 'test/*.test.js'],
     // These only catch a hang. No test asserts on speed.

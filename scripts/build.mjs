@@ -1,6 +1,6 @@
 // Bundles the commands and the library into dist/. It needs only the root's dependencies, so plain npm can run it.
 import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { generateDtsBundle } from 'dts-bundle-generator';
 import { build } from 'esbuild';
@@ -37,17 +37,38 @@ const shared = {
   logLevel: 'warning',
 };
 
-rmSync('dist', { recursive: true, force: true });
-await Promise.all([
-  // Node starts a CommonJS file sooner than a module.
-  build({
+/** Node starts a CommonJS file sooner than a module. What is imported on demand gets a file of its own, unread till then. */
+const builtParts = new Set();
+async function buildPrograms(entryPoints) {
+  const parts = {};
+  const splitOnDemand = {
+    name: 'split-on-demand',
+    setup(bundler) {
+      bundler.onResolve({ filter: /^\..*\.ts$/ }, ({ kind, path, resolveDir }) => {
+        if (kind !== 'dynamic-import') return undefined;
+        const name = `part-${basename(path, '.ts')}`;
+        if (!builtParts.has(name)) parts[name] = resolve(resolveDir, path);
+        builtParts.add(name);
+        return { path: `./${name}.cjs`, external: true };
+      });
+    },
+  };
+  await build({
     ...shared,
-    entryPoints: PROGRAMS,
+    entryPoints,
+    plugins: [trimHttpProxy, splitOnDemand],
+    supported: { 'dynamic-import': false },
     format: 'cjs',
     outExtension: { '.js': '.cjs' },
     define: { 'import.meta.url': 'bundleUrl' },
     banner: { js: "'use strict';\nconst bundleUrl = require('node:url').pathToFileURL(__filename).href;" },
-  }),
+  });
+  if (Object.keys(parts).length > 0) await buildPrograms(parts);
+}
+
+rmSync('dist', { recursive: true, force: true });
+await Promise.all([
+  buildPrograms(PROGRAMS),
   build({
     ...shared,
     entryPoints: LIBRARY,

@@ -12,14 +12,14 @@ import {
 } from 'node:fs';
 import { Chain, sha256 } from './chain.ts';
 import { readLines } from './lines.ts';
-import { FORMAT, type Entry, type Recorder, type RunIdentity } from './records.ts';
+import { FORMAT, type AuditRecord, type Entry, type Recorder, type RunIdentity } from './records.ts';
 import { Tally } from './tally.ts';
 
 export interface OpenOptions {
   /** Claims the file for this process, or says that another has it. */
   lock: (fd: number) => boolean;
   /** Sees each record that the file already holds. */
-  replay?: (entry: Entry) => void;
+  replay?: (record: AuditRecord) => void;
 }
 
 /** The one writer of a run's log. Writes are synchronous: when `append` returns, the kernel has the record. */

@@ -33,13 +33,18 @@ export interface Limits {
   models?: string[];
 }
 
+export interface Spend {
+  tokens: number;
+  costUsd: number;
+}
+
 export interface Totals {
   requests: number;
   refusals: number;
   usage: Usage;
   /** The sum of the known costs, or null when calls were billable and none has one. */
   costUsd: number | null;
-  /** Calls that may have been billed and whose cost is not in `costUsd`. */
+  /** Calls that may have been billed and whose cost is not, or not all, in `costUsd`. */
   unpricedRequests: number;
   /** What was removed from requests: field names, and `tool:TYPE`. */
   dropped: string[];
@@ -63,6 +68,10 @@ export interface RequestEntry {
   model: string | null;
   stream: boolean;
   dropped: string[];
+  /** What the budget set aside for the call. */
+  reserved?: Spend;
+  /** Present when the budget lowered it. */
+  outputLimit?: { from: number | null; to: number };
 }
 
 export interface ResponseEntry {
@@ -75,6 +84,12 @@ export interface ResponseEntry {
   usage: Usage;
   costUsd: number | null;
   costSource: string | null;
+  /** `costUsd` covers the input only. */
+  partial?: boolean;
+  /** What the budget counted in place of usage that was not reported. */
+  charged?: Spend;
+  /** Digests of the ids by which this run may refer to the response. */
+  stored?: string[];
 }
 
 export interface RefusalEntry {

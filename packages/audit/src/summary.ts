@@ -5,6 +5,8 @@ import { Tally } from './tally.ts';
 
 export interface Summary extends RunIdentity, Totals {
   refusalsByCode: Record<string, number>;
+  /** Calls whose output limit was lowered to fit the budget. */
+  loweredRequests: number;
   auditLogPath: string;
   /** The hash of the last line. Keep it elsewhere to prove later that the log was not rewritten. */
   head: string;
@@ -31,7 +33,7 @@ export function summarise(path: string, visit?: (record: AuditRecord) => void): 
     runId: first.runId,
     attempt: first.attempt,
     ...tally.totals,
-    refusalsByCode: Object.fromEntries(tally.refusalsByCode),
+    ...tally.details,
     auditLogPath: path,
     head: sha256(last.bytes),
     sealed: last.record?.type === 'stop' && last.terminated,

@@ -6,7 +6,9 @@ const COUNTS = Object.keys(UNKNOWN_USAGE) as (keyof Usage)[];
 
 /** Adds records up as they come. */
 export class Tally {
-  readonly refusalsByCode = new Map<string, number>();
+  private readonly refusalsByCode = new Map<string, number>();
+  private lowered = 0;
+  private partlyPriced = 0;
   private requests = 0;
   private refusals = 0;
   private priced = 0;
@@ -18,6 +20,7 @@ export class Tally {
   add(entry: Entry): void {
     if (entry.type === 'request') {
       this.requests++;
+      if (entry.outputLimit) this.lowered++;
       for (const name of entry.dropped) if (this.dropped.size < MAX_DROPPED_NAMES) this.dropped.add(name);
     } else if (entry.type === 'response') {
       this.addResponse(entry);
@@ -36,18 +39,24 @@ export class Tally {
       requests: this.requests,
       refusals: this.refusals,
       usage,
-      costUsd: this.priced > 0 || nothingBillable ? Number(this.costUsd.toFixed(12)) : null,
+      costUsd: this.priced + this.partlyPriced > 0 || nothingBillable ? Number(this.costUsd.toFixed(12)) : null,
       unpricedRequests,
       dropped: [...this.dropped].sort(),
     };
   }
 
-  private addResponse({ usage, costUsd, costSource }: ResponseEntry): void {
+  /** What a summary says beyond the totals that are sealed. */
+  get details(): { refusalsByCode: Record<string, number>; loweredRequests: number } {
+    return { refusalsByCode: Object.fromEntries(this.refusalsByCode), loweredRequests: this.lowered };
+  }
+
+  private addResponse({ usage, costUsd, costSource, partial }: ResponseEntry): void {
     for (const count of COUNTS) {
       const tokens = usage[count];
       if (tokens !== null) this.usage[count] = (this.usage[count] ?? 0) + tokens;
     }
     if (costSource === 'not_billed') this.free++;
+    else if (partial) this.partlyPriced++;
     else if (costUsd !== null) this.priced++;
     this.costUsd += costUsd ?? 0;
   }

@@ -1,6 +1,6 @@
 import type { Command, CommanderError } from 'commander';
 import { printable } from './text.ts';
-import { describeError, errorCode, UsageError } from './user-error.ts';
+import { describeError, errorCode } from './user-error.ts';
 
 /** Our own words go to stderr, one line each, and leave stdout to data and to the user's command. */
 export function say(program: string, message: string): void {
@@ -34,7 +34,7 @@ export async function runProgram(program: Command, wrappers: string[]): Promise<
     const fromCommander = errorCode(error)?.startsWith('commander.') ?? false;
     if (fromCommander && (error as CommanderError).exitCode === 0) return;
     if (!fromCommander) say(program.name(), error instanceof Error ? error.message : String(error));
-    const usage = fromCommander || error instanceof UsageError;
+    const usage = fromCommander || errorCode(error) === 'usage';
     process.exitCode = wrappers.includes(process.argv[2] ?? '') ? 125 : usage ? 2 : 1;
   }
 }

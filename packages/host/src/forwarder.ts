@@ -20,6 +20,15 @@ export interface UpstreamCall {
   cancel: () => void;
 }
 
+/** The HTTPS_PROXY agent would present the proxy's refusal as the upstream's own reply. */
+export function whenProxyRefuses(request: ClientRequest, fail: (error: Error) => void): void {
+  request.on('proxyConnect', ({ statusCode }: { statusCode: number }) => {
+    if (statusCode === 200) return;
+    fail(new Error(`HTTPS_PROXY answered ${statusCode}`));
+    request.destroy();
+  });
+}
+
 /**
  * Sends calls to one upstream through http-proxy. It never retries, since a call may have been billed,
  * and it follows no redirect. The caller reads the response and cancels when its client leaves:
@@ -62,6 +71,10 @@ export class Forwarder {
       const pipe = (request: ClientRequest): void => {
         outgoing = request;
         request.on('response', resolve).on('error', reject);
+        whenProxyRefuses(request, (error) => {
+          outgoing = undefined;
+          reject(error);
+        });
         request.on('upgrade', (_reply, socket) => {
           socket.destroy();
           reject(new Error('it switched protocols unasked'));

@@ -1,18 +1,23 @@
 import { hash, randomUUID } from 'node:crypto';
 import type { Agent, IncomingMessage, Server, ServerResponse } from 'node:http';
-import { FloodGate, UNKNOWN_USAGE, type Recorder, type RequestEntry, type ResponseEntry } from '@llm-proxy/audit';
+import { FloodGate, type Recorder, type RequestEntry, type ResponseEntry } from '@llm-proxy/audit';
 import { describeError, SecretMask } from '@llm-proxy/base';
+import { Accounts, notBilled } from './accounts.ts';
 import { BodyMemory, type BodyLease } from './body-memory.ts';
 import { sendError } from './error-reply.ts';
 import { Forwarder } from './forwarder.ts';
 import { createBoundedServer } from './http-server.ts';
+import type { History } from './limits/history.ts';
+import { filterModelList, modelMatcher, modelRefusal } from './limits/models.ts';
+import { catalogueFor } from './metering/catalogue.ts';
 import { readBody } from './read-body.ts';
 import { Refusal } from './refusal.ts';
 import { Relay } from './relay.ts';
 import { rewriteBody } from './request-body.ts';
 import { headerBuilder, type HeaderBuilder } from './request-headers.ts';
-import { admitRoute, HEALTH, upstreamPath } from './routes.ts';
+import { admitRoute, HEALTH, MODEL_LIST, upstreamPath } from './routes.ts';
 import type { HostSettings } from './settings.ts';
+import { upstreamGetter } from './upstream-get.ts';
 
 /** One run's proxy. `serve` is the whole path of a call. */
 export class Host {
@@ -21,6 +26,8 @@ export class Host {
   private readonly headersFor: HeaderBuilder;
   private readonly mask: SecretMask;
   private readonly refusals: FloodGate;
+  private readonly accounts: Accounts;
+  private readonly allowsModel: (model: string) => boolean;
   private readonly memory = new BodyMemory();
   private readonly calls = new Set<Promise<void>>();
   private readonly relays = new Set<Relay>();
@@ -31,8 +38,15 @@ export class Host {
   constructor(
     private readonly settings: HostSettings,
     private readonly log: Recorder,
+    private readonly history: History,
     agent: Agent,
   ) {
+    this.accounts = new Accounts(
+      settings,
+      catalogueFor(settings, upstreamGetter(settings.upstream, settings.key, agent)),
+      history,
+    );
+    this.allowsModel = modelMatcher(settings.limits.models);
     this.forwarder = new Forwarder(new URL(settings.upstream.url), agent, settings.upstream.socketPath);
     this.headersFor = headerBuilder(settings);
     // LiteLLM's errors quote the key's SHA-256, against which guesses could be checked.
@@ -44,8 +58,13 @@ export class Host {
     );
   }
 
-  private async serve(req: IncomingMessage, res: ServerResponse, lease: BodyLease): Promise<void> {
-    const { settings } = this;
+  private async serve(
+    req: IncomingMessage,
+    res: ServerResponse,
+    lease: BodyLease,
+    gone: Promise<unknown>,
+  ): Promise<void> {
+    const { settings, history } = this;
     const url = req.url ?? '';
 
     // Admit
@@ -57,27 +76,51 @@ export class Host {
 
     // Rewrite
     const body = route.api && rewriteBody(await readBody(req, lease.grow), route.api, settings);
+    if (body && !this.allowsModel(body.model)) throw modelRefusal(body.model, settings.limits.models);
+    const storedTokens = history.stored.admit(body?.storedIds ?? []);
+
+    // Reserve
+    const tab = body && route.api?.billing && (await this.accounts.open(body, route.api.billing, storedTokens, gone));
+
+    // Record. Nothing is awaited between the checks and the call's leaving, so parallel calls cannot slip past them.
     const callId = randomUUID();
+    try {
+      if (this.stopping || res.destroyed)
+        throw new Refusal('stopping', 'The run is stopping, and takes no more calls.');
+      const { model = null, stream = false, dropped = [] } = body ?? {};
+      history.requests.check(Date.now());
+      this.recordRequest({
+        type: 'request',
+        callId,
+        method: route.method,
+        route: route.path,
+        model,
+        stream,
+        dropped,
+        ...tab?.noted,
+      });
+      history.requests.count(Date.now());
+    } catch (refusal) {
+      await tab?.close();
+      throw refusal;
+    }
+
+    // Forward
     const outgoing = {
       path: upstreamPath(route, url),
       headers: this.headersFor(req.headers, callId),
-      body: body?.bytes,
+      body: (tab ?? body)?.bytes,
     };
-
-    // Record
-    if (this.stopping) throw new Refusal('stopping', 'The run is stopping, and takes no more calls.');
-    if (res.destroyed) return;
-    const { model = null, stream = false, dropped = [] } = body ?? {};
-    this.recordRequest({ type: 'request', callId, method: route.method, route: route.path, model, stream, dropped });
-
-    // Forward
-    const relay = new Relay(this.forwarder.send(req, res, outgoing), res, this.mask, settings.upstream.silenceMs);
+    const tap = route === MODEL_LIST && settings.limits.models ? () => filterModelList(this.allowsModel) : tab?.tap;
+    const relay = new Relay(this.forwarder.send(req, res, outgoing), res, this.mask, settings.upstream.silenceMs, tap);
     this.relays.add(relay);
-    const { mayBeBilled, ...ending } = await relay.ended;
+    const ending = await relay.ended;
     this.relays.delete(relay);
 
-    const cost = mayBeBilled ? { costUsd: null, costSource: null } : { costUsd: 0, costSource: 'not_billed' };
-    this.recordResponse({ type: 'response', callId, ...ending, usage: UNKNOWN_USAGE, ...cost });
+    // Meter
+    const { status, outcome, durationMs, firstByteMs } = ending;
+    const bill = tab ? await tab.close(ending) : notBilled();
+    this.recordResponse({ type: 'response', callId, status, outcome, durationMs, firstByteMs, ...bill });
   }
 
   /** Lets calls in flight end, cuts those that outlast the grace, and returns when all are on record. */
@@ -100,7 +143,7 @@ export class Host {
     const lease = this.memory.lease();
     // A call lasts until its reply has left too, so that stopping does not cut off its end.
     const replied = new Promise((resolve) => res.on('close', resolve));
-    const call = this.serve(req, res, lease)
+    const call = this.serve(req, res, lease, replied)
       .catch((error: unknown) => this.refuse(res, error))
       .then(() => {
         lease.release();

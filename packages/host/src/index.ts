@@ -4,3 +4,5 @@ export { canAllowField } from './request-body.ts';
 export { canAllowHeader } from './request-headers.ts';
 export * from './settings.ts';
 export { upstreamAgent } from './upstream-agent.ts';
+export { History } from './limits/history.ts';
+export { upstreamGetter, type UpstreamGet } from './upstream-get.ts';

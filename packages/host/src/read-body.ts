@@ -1,10 +1,14 @@
 import type { IncomingMessage } from 'node:http';
+import type { Readable } from 'node:stream';
 
 /**
  * Reads a message whole. `admit` is told each new size, first the declared one, and throws to refuse it.
  * The rest of a refused body is discarded, not cut off, so that a client still sending gets to read the answer.
  */
-export function readBody(message: IncomingMessage, admit: (bytes: number) => void): Promise<Buffer> {
+export function readBody(
+  message: Readable & Partial<Pick<IncomingMessage, 'headers'>>,
+  admit: (bytes: number) => void,
+): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     let chunks: Buffer[] = [];
     let size = 0;
@@ -18,7 +22,7 @@ export function readBody(message: IncomingMessage, admit: (bytes: number) => voi
         reject(refusal);
       }
     };
-    admit(Number(message.headers['content-length'] ?? 0));
+    admit(Number(message.headers?.['content-length'] ?? 0));
     message.on('data', take);
     message.on('error', reject);
     message.on('end', () => {

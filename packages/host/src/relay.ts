@@ -1,4 +1,4 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:http';
 import type { Readable } from 'node:stream';
 import type { Outcome } from '@llm-proxy/audit';
 import { describeError, type SecretMask } from '@llm-proxy/base';
@@ -12,6 +12,21 @@ import { responseHeaders } from './response-headers.ts';
 const LONGEST_CALL_MS = 2 * 3_600_000;
 const MAX_DENIAL_BYTES = 64 * 1024;
 const CUT_FLUSH_MS = 5000;
+
+/** How long the upstream is still read after a client has left with the whole answer, for the usage that follows it. */
+const LINGER_MS = 5000;
+
+/** Sees a successful reply on its way, and gives the bytes to send on. */
+export interface Tap {
+  push: (chunk: Buffer) => Buffer;
+  end: () => Buffer;
+  changesLength?: boolean;
+  awaitsUsage?: () => boolean;
+  /** Whether a stream has yet to send its closing event. */
+  isUnfinished?: () => boolean;
+}
+
+export type TapFactory = (headers: IncomingHttpHeaders) => Tap;
 
 export interface Ending {
   outcome: Outcome;
@@ -29,6 +44,9 @@ export class Relay {
   private resolve: ((ending: Ending) => void) | undefined;
   private readonly began = performance.now();
   private readonly silence: NodeJS.Timeout;
+  private lingering: NodeJS.Timeout | undefined;
+  private tap: Tap | undefined;
+  private body: Readable | undefined;
   private status: number | null = null;
   private firstByteMs: number | null = null;
 
@@ -37,6 +55,7 @@ export class Relay {
     private readonly res: ServerResponse,
     private readonly mask: SecretMask,
     silenceMs: number,
+    private readonly makeTap?: TapFactory,
   ) {
     this.ended = new Promise((resolve) => (this.resolve = resolve));
     this.silence = setTimeout(() => {
@@ -45,12 +64,18 @@ export class Relay {
       const message = `The upstream said nothing for ${silenceMs / 1000} s. To wait longer, raise --upstream-timeout.`;
       this.fail('upstream_timeout', new Refusal('upstream_timeout', message));
     }, silenceMs);
-    res.on('close', () => this.fail('client_closed'));
+    res.on('close', () => this.clientLeft());
     call.response.then((response) => this.receive(response)).catch((error: unknown) => this.upstreamFailed(error));
   }
 
   stop(): void {
     this.fail('host_stopped', new Refusal('stopping', 'The run was stopped before the upstream answered.'));
+  }
+
+  private clientLeft(): void {
+    if (!this.resolve || !this.tap?.awaitsUsage?.()) return this.fail('client_closed');
+    this.lingering = setTimeout(() => this.fail('client_closed'), LINGER_MS);
+    this.body?.resume();
   }
 
   private async receive(response: IncomingMessage): Promise<void> {
@@ -62,29 +87,46 @@ export class Relay {
     const headers = responseHeaders(response.headers, this.mask);
     if (status === 401 || status === 403) return this.deny(status, headers, body);
 
+    this.body = body;
+    this.tap = status < 300 ? this.makeTap?.(response.headers) : undefined;
     const length = response.headers['content-length'];
-    if (length !== undefined && body === response) headers['content-length'] = length;
+    if (length !== undefined && body === response && !this.tap?.changesLength) headers['content-length'] = length;
     this.res.writeHead(status, headers);
     // The first token can be minutes away, and clients time out on missing headers.
     if (length === undefined && body.readableLength === 0) this.res.flushHeaders();
-    this.pump(body, status < 300 ? 'completed' : 'upstream_error');
+    // With neither a length nor chunks, a cut looks like an end, and only the content can tell.
+    const framed = length !== undefined || response.headers['transfer-encoding'] !== undefined;
+    this.pump(body, status < 300 ? 'completed' : 'upstream_error', framed);
   }
 
-  private pump(body: Readable, outcome: Outcome): void {
-    const { res } = this;
+  private pump(body: Readable, outcome: Outcome, framed: boolean): void {
+    const { res, tap } = this;
     const mask = this.mask.stream();
     body.on('error', (error) => this.upstreamFailed(error));
     body.on('data', (chunk: Buffer) => {
       if (!this.resolve) return;
       if (this.elapsed() > LONGEST_CALL_MS) return this.fail('upstream_timeout');
       this.silence.refresh();
-      if (!res.write(mask.push(chunk))) body.pause();
+      try {
+        const bytes = mask.push(tap ? tap.push(chunk) : chunk);
+        if (!this.lingering) return void (res.write(bytes) || body.pause());
+        if (!tap?.awaitsUsage?.()) this.fail('client_closed');
+      } catch (error) {
+        this.upstreamFailed(error);
+      }
     });
     res.on('drain', () => body.resume());
     body.on('end', () => {
       if (!this.resolve) return;
-      res.end(mask.end());
-      this.finish(outcome);
+      try {
+        const rest = tap?.end();
+        if (rest?.length) res.write(mask.push(rest));
+        if (!framed && tap?.isUnfinished?.()) return this.fail('upstream_cut');
+        res.end(mask.end());
+        this.finish(this.lingering ? 'client_closed' : outcome);
+      } catch (error) {
+        this.upstreamFailed(error);
+      }
     });
   }
 
@@ -138,6 +180,7 @@ export class Relay {
 
   private finish(outcome: Outcome, ownStatus?: number): void {
     clearTimeout(this.silence);
+    clearTimeout(this.lingering);
     this.resolve?.({
       outcome,
       status: this.status ?? ownStatus ?? null,

@@ -1,8 +1,12 @@
 import type { Api } from './apis/api.ts';
 import type { JsonNode } from './json/json-node.ts';
 import { JsonError, parseJson } from './json/parse-json.ts';
+import { sizeOf, type CallSize, type InlineMedia } from './limits/estimate.ts';
 import { Refusal } from './refusal.ts';
 import { billingIdentity, type HostSettings } from './settings.ts';
+import { HostedTools, isAllowedTool } from './ways-out/hosted-tools.ts';
+import { checkMedia } from './ways-out/remote-media.ts';
+import { walkPrompt } from './ways-out/walk-prompt.ts';
 
 const BYTE_ORDER_MARK = Buffer.from('\uFEFF');
 const MAX_DROPPED_NAMES = 32;
@@ -20,18 +24,51 @@ export interface RewrittenBody {
   model: string;
   stream: boolean;
   dropped: string[];
+  storedIds: (string | null)[];
+  /** We asked for usage that the client did not. */
+  withholdsUsage: boolean;
+  /** Present when the run has a budget that this call counts against. */
+  size: CallSize | undefined;
 }
 
 /** Turns the client's body into the one that leaves, or refuses it. */
 export function rewriteBody(sent: Buffer, api: Api, settings: HostSettings): RewrittenBody {
   const body = parseObject(sent);
   const model = admitModel(body);
-  const dropped = dropUnlistedFields(body, api, settings.allow.fields);
+  const dropped = dropUnlistedFields(body, api, settings);
+  const stream = admitStream(body);
+
+  const tools = new HostedTools(api, settings);
+  const media: InlineMedia[] = [];
+  walkPrompt(body, (object, holder) => {
+    tools.clean(object);
+    checkMedia(object, holder, settings.allow.remoteMedia, media);
+  });
+  tools.tidy(body);
+  for (const kind of tools.removed) dropped.push(`tool:${kind}`);
+
+  const withholdsUsage = stream && (api.billing?.askForUsage?.(body) ?? false);
+  api.identify?.(body, billingIdentity(settings));
+  const bytes = body.toBytes();
+  const { maxCost, maxTokens } = settings.limits;
+  const size =
+    api.billing && (maxCost ?? maxTokens) !== undefined ? sizeOf(body, bytes, media, api.billing) : undefined;
+  return {
+    bytes,
+    model,
+    stream,
+    dropped: fitForRecord(dropped),
+    storedIds: api.storedIds?.(body) ?? [],
+    withholdsUsage,
+    size,
+  };
+}
+
+function admitStream(body: JsonNode): boolean {
   const stream = body.get('stream');
   // Python would take "yes" or 1 as true where we would not.
   if (stream && stream.kind !== 'boolean') throw new Refusal('invalid_body', '"stream" must be true or false.');
-  api.identify?.(body, billingIdentity(settings));
-  return { bytes: body.toBytes(), model, stream: stream?.isTrue ?? false, dropped: fitForRecord(dropped) };
+  return stream?.isTrue ?? false;
 }
 
 function parseObject(sent: Buffer): JsonNode {
@@ -51,20 +88,32 @@ function admitModel(body: JsonNode): string {
   if (model === undefined || !/^[\x21-\x7e][\x20-\x7e]{0,255}$/.test(model)) {
     throw new Refusal('invalid_model', '"model" must be a name of 1 to 256 printable ASCII characters.');
   }
+  // LiteLLM sends a list with commas to each model in it, and `a2a/` to an agent that has its own network.
+  if (model.includes(',') || /(^|\/)a2a(_agent)?\//i.test(model)) {
+    throw new Refusal('invalid_model', '"model" must name one model: no commas, and no a2a/ agent.');
+  }
   return model;
 }
 
-function dropUnlistedFields(body: JsonNode, api: Api, allowed: string[]): string[] {
+function dropUnlistedFields(body: JsonNode, api: Api, { allow, limits }: HostSettings): string[] {
   const dropped: string[] = [];
   for (const [name, value] of body.members ?? []) {
-    if (api.fields.has(name) || allowed.includes(name)) continue;
+    const tool = api.hostedFields && Object.hasOwn(api.hostedFields, name) ? api.hostedFields[name] : undefined;
+    const listed = tool ? isAllowedTool(tool, allow.hostedTools) : api.fields.has(name);
+    if (allow.fields.includes(name) || (listed && !(limits.maxCost !== undefined && costsExtra(name, value)))) continue;
     body.delete(name);
     // The user field is replaced in every call; naming it would bury the drops that matter.
     const onlyUser =
       name === 'user' || (name === 'metadata' && value.members?.size === 1 && value.members.has('user_id'));
-    if (!onlyUser) dropped.push(name);
+    if (!onlyUser) dropped.push(tool ? `tool:${tool}` : name);
   }
   return dropped;
+}
+
+/** Faster service is sold above the list price on which `--max-cost` reserves. */
+function costsExtra(name: string, value: JsonNode): boolean {
+  if (name !== 'service_tier' && name !== 'speed') return false;
+  return value.kind !== 'null' && !/^(auto|default|flex|standard|standard_only)$/.test(value.text ?? '');
 }
 
 /** The sandbox chooses these names, so the log takes only a few short ones. */

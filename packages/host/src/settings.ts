@@ -1,4 +1,4 @@
-import type { RunIdentity } from '@llm-proxy/audit';
+import type { Limits, RunIdentity } from '@llm-proxy/audit';
 
 export const UPSTREAM_KINDS = ['litellm', 'anthropic', 'openai'] as const;
 export type UpstreamKind = (typeof UPSTREAM_KINDS)[number];
@@ -17,6 +17,17 @@ export interface Upstream {
 export interface Allowances {
   fields: string[];
   headers: string[];
+  hostedTools: string[];
+  remoteMedia: boolean;
+}
+
+/** From `--price`, in USD per million tokens. */
+export interface StatedPrice {
+  model: string;
+  input: number;
+  output: number;
+  cacheRead?: number;
+  cacheWrite?: number;
 }
 
 /** Checked already, and plain data, since it reaches the host process over a pipe. */
@@ -24,6 +35,8 @@ export interface HostSettings extends RunIdentity {
   key: string;
   upstream: Upstream;
   allow: Allowances;
+  limits: Limits;
+  prices: StatedPrice[];
 }
 
 export const billingIdentity = ({ runId, attempt }: RunIdentity): string => `${runId}/${attempt}`;

@@ -1,11 +1,11 @@
 import { join } from 'node:path';
 import { AuditLog } from '@llm-proxy/audit';
 import { listen } from '@llm-proxy/base';
-import { onTestFinished } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { BODIES, call, open } from '../../../test/support/http.js';
 import { startProvider } from '../../../test/support/provider.js';
 import { KEY, recordsIn, scratch } from '../../../test/support/scratch.js';
-import { Host, upstreamAgent } from '../src/index.ts';
+import { History, Host, upstreamAgent } from '../src/index.ts';
 
 /** A host in this process, on a real socket, with a real log, in front of the fake provider. */
 export async function startBridge({ upstream, allow, ...settings } = {}) {
@@ -24,10 +24,12 @@ export async function startBridge({ upstream, allow, ...settings } = {}) {
       silenceMs: 900_000,
       ...(typeof upstream === 'function' ? upstream(provider) : upstream),
     },
-    allow: { fields: [], headers: [], ...allow },
+    allow: { fields: [], headers: [], hostedTools: [], remoteMedia: false, ...allow },
+    limits: {},
+    prices: [],
     ...settings,
   };
-  const host = new Host(full, log, await upstreamAgent(new URL(full.upstream.url)));
+  const host = new Host(full, log, new History(full.limits), await upstreamAgent(new URL(full.upstream.url)));
   await listen(host.server, { path: socket });
   onTestFinished(async () => {
     await host.drain(0);
@@ -39,6 +41,11 @@ export async function startBridge({ upstream, allow, ...settings } = {}) {
     post: (path, extra, options) => call(socket, path, body(path, extra), options),
     open: (path, extra, options) => open(socket, path, body(path, extra), options),
     records: (type) => recordsIn(logPath, type),
+    /** The response records, once there are this many. */
+    responses: async (count = 1) => {
+      await expect.poll(() => recordsIn(logPath, 'response')).toHaveLength(count);
+      return recordsIn(logPath, 'response');
+    },
     outcomes: () => recordsIn(logPath, 'response').map(({ outcome }) => outcome),
   };
 }

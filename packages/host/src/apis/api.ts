@@ -1,4 +1,6 @@
 import type { JsonNode } from '../json/json-node.ts';
+import type { Payload, Reading } from '../metering/reading.ts';
+import type { UpstreamKind } from '../settings.ts';
 
 /** All that differs between the APIs. Adding one is a module of this shape and a row in routes.ts. */
 export interface Api {
@@ -6,9 +8,41 @@ export interface Api {
   fields: ReadonlySet<string>;
   /** Names the run in the API's own user field, if it has one. */
   identify?: (body: JsonNode, identity: string) => void;
+  /** The kind of a tool that would run outside the sandbox, or undefined for one that the client runs. */
+  hostedTool?: (tool: JsonNode, upstream: UpstreamKind) => string | undefined;
+  /** Fields that declare a hosted tool, with its kind. */
+  hostedFields?: Readonly<Record<string, string>>;
+  /** The ids of things stored upstream that this body reads. Null stands for one that is no string. */
+  storedIds?: (body: JsonNode) => (string | null)[];
+  /** Missing when calls are free. */
+  billing?: Billing;
   errorBody: (status: number, code: string, message: string) => object;
+}
+
+export interface Billing {
+  /** Matches the stream events that are worth parsing. */
+  notable?: RegExp;
+  /** Takes a whole reply, or one event of a stream. */
+  read: (reading: Reading, payload: Payload) => void;
+  /** Asks for usage in a stream that would have none, and says whether it had to. */
+  askForUsage?: (body: JsonNode) => boolean;
+  /** Missing when the call makes no output. */
+  output?: OutputLimit;
+}
+
+export interface OutputLimit {
+  /** The fields that limit each answer. The first is set when the client gave none. */
+  fields: readonly string[];
+  /** The limit that the API documents for a call that gives none, where that is not the model's most. */
+  byDefault?: number;
+  /** How many answers the call makes, each up to the limit. */
+  answers?: (body: JsonNode) => number;
 }
 
 export const names = (list: string): ReadonlySet<string> => new Set(list.trim().split(/\s+/));
 
 export const setUser = (body: JsonNode, identity: string): void => body.set('user', identity);
+
+/** A tool's type without its date, as in `web_search_20250305`. */
+export const toolKind = (tool: JsonNode): string | undefined =>
+  tool.get('type')?.text?.replace(/_\d{4}_?\d\d_?\d\d$/, '');

@@ -1,10 +1,58 @@
-import { names, setUser, type Api } from './api.ts';
+import { countField } from '../json/count-field.ts';
+import type { JsonNode } from '../json/json-node.ts';
+import { listOf, type Payload, type Reading } from '../metering/reading.ts';
+import { names, setUser, toolKind, type Api } from './api.ts';
 import { openaiError } from './error-shapes.ts';
+import { readOpenAiUsage } from './openai-usage.ts';
 
 const SHARED_FIELDS = `model stream stream_options max_tokens n stop seed temperature top_p frequency_penalty
   presence_penalty logit_bias logprobs`;
 
+function hostedTool(tool: JsonNode): string | undefined {
+  const kind = toolKind(tool) ?? 'function';
+  if (kind !== 'function' && kind !== 'custom') return kind;
+  // LiteLLM reads {"type":"function","googleSearch":{}} as Gemini's search, so the type alone proves nothing.
+  if (tool.get(kind) ?? tool.get('name')) return undefined;
+  return [...(tool.members?.keys() ?? [])].find((name) => name !== 'type') ?? 'unknown';
+}
+
+function askForUsage(body: JsonNode): boolean {
+  const options = body.get('stream_options');
+  if (options?.get('include_usage')?.isTrue) return false;
+  if (options?.members) options.set('include_usage', true);
+  else body.set('stream_options', { include_usage: true });
+  return true;
+}
+
+function read(reading: Reading, payload: Payload): void {
+  const choices = listOf(payload?.choices);
+  const saysSomething = (choice: Payload): boolean =>
+    [choice?.finish_reason, choice?.text, ...Object.values(choice?.delta ?? {})].some(Boolean);
+  reading.failed ||= Boolean(payload?.error);
+  reading.answered ||= reading.failed || choices.some((choice) => choice?.finish_reason);
+  // LiteLLM's usage chunk has one empty choice, and OpenAI's has none.
+  reading.usageOnly = Boolean(payload?.usage) && !payload?.error && !choices.some(saysSomething);
+  // A running count sent with each chunk is no proof of how the call ended.
+  if (reading.answered || reading.usageOnly || choices.every((choice) => !choice?.delta))
+    readOpenAiUsage(reading, payload?.usage);
+}
+
+const METERING = { notable: /"(usage|error|finish_reason)":\s*["{]/, read, askForUsage };
+
+function completionCount(body: JsonNode): number {
+  const prompts = body.get('prompt')?.items;
+  // A list of numbers is one prompt, given as token ids.
+  const promptCount = prompts?.some(({ kind }) => kind !== 'number') ? prompts.length : 1;
+  return promptCount * Math.max(countField(body, 'n') ?? 1, countField(body, 'best_of') ?? 1);
+}
+
 export const chat: Api = {
+  hostedTool,
+  hostedFields: { web_search_options: 'web_search' },
+  billing: {
+    ...METERING,
+    output: { fields: ['max_completion_tokens', 'max_tokens'], answers: (body) => countField(body, 'n') ?? 1 },
+  },
   fields: names(`${SHARED_FIELDS} messages audio function_call functions max_completion_tokens modalities moderation
     parallel_tool_calls prediction prompt_cache_key prompt_cache_options prompt_cache_retention reasoning_effort
     response_format service_tier store tool_choice tools top_logprobs verbosity`),
@@ -13,6 +61,7 @@ export const chat: Api = {
 };
 
 export const completions: Api = {
+  billing: { ...METERING, output: { fields: ['max_tokens'], byDefault: 16, answers: completionCount } },
   fields: names(`${SHARED_FIELDS} prompt best_of echo suffix`),
   identify: setUser,
   errorBody: openaiError,

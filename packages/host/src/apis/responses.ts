@@ -1,10 +1,50 @@
-import { names, setUser, type Api } from './api.ts';
+import type { JsonNode } from '../json/json-node.ts';
+import { listOf, textOf, type Payload, type Reading } from '../metering/reading.ts';
+import { names, setUser, toolKind, type Api } from './api.ts';
 import { openaiError } from './error-shapes.ts';
+import { readOpenAiUsage } from './openai-usage.ts';
 
 const PROMPT_FIELDS = `model input instructions previous_response_id prompt_cache_key prompt_cache_options
   prompt_cache_retention service_tier tools parallel_tool_calls reasoning text`;
 
+const CLIENT_TOOLS = names('function custom namespace local_shell apply_patch computer computer_use_preview');
+const MAX_STORED_IDS = 256;
+
+function hostedTool(tool: JsonNode): string | undefined {
+  const kind = toolKind(tool) ?? 'unknown';
+  // These two run on either side, and say which.
+  if (kind === 'shell' && tool.get('environment')?.get('type')?.text === 'local') return undefined;
+  if (kind === 'tool_search' && tool.get('execution')?.text === 'client') return undefined;
+  return CLIENT_TOOLS.has(kind) ? undefined : kind;
+}
+
+function storedIds(body: JsonNode): (string | null)[] {
+  const isReference = (item: JsonNode): boolean => {
+    const type = item.get('type')?.text;
+    return type === 'item_reference' || (type === undefined && !item.get('role'));
+  };
+  const references = (body.get('input')?.items ?? []).filter(isReference).map((item) => item.get('id'));
+  return [body.get('previous_response_id'), ...references].flatMap((id) => (id ? [id.text ?? null] : []));
+}
+
+function read(reading: Reading, payload: Payload): void {
+  const type = textOf(payload?.type) ?? '';
+  const response = payload?.response ?? payload;
+  reading.failed ||= /^(error|response\.failed)$/.test(type) || Boolean(response?.error);
+  reading.answered ||= reading.failed || /^response\.(completed|incomplete)$/.test(type);
+  for (const stored of [response, ...listOf(response?.output), payload?.item]) {
+    const id = textOf(stored?.id);
+    if (id && reading.storedIds.length < MAX_STORED_IDS && !reading.storedIds.includes(id)) reading.storedIds.push(id);
+  }
+  if (type === '' || reading.answered) readOpenAiUsage(reading, response?.usage);
+}
+
+const METERING = { notable: /"(response\.(created|completed|incomplete|failed|output_item\.done)|error)"/, read };
+
 export const responses: Api = {
+  hostedTool,
+  storedIds,
+  billing: { ...METERING, output: { fields: ['max_output_tokens'] } },
   // Left out on purpose: `background` runs on after the reply, unmetered; `conversation` and `prompt` reach stored state.
   fields: names(`${PROMPT_FIELDS} context_management include max_output_tokens max_tool_calls moderation store stream
     stream_options temperature tool_choice top_logprobs top_p truncation`),
@@ -13,6 +53,9 @@ export const responses: Api = {
 };
 
 export const compaction: Api = {
+  hostedTool,
+  storedIds,
+  billing: { ...METERING, output: { fields: [] } },
   fields: names(PROMPT_FIELDS),
   errorBody: openaiError,
 };

@@ -1,0 +1,36 @@
+import type { Limits } from '@llm-proxy/audit';
+import { NO_RETRY, Refusal } from '../refusal.ts';
+
+const MINUTE_MS = 60_000;
+
+/** `--max-requests`, and `--rate` over a sliding minute. */
+export class RequestLimits {
+  private total = 0;
+  /** The times of the last `ratePerMinute` calls, as a ring. */
+  private readonly recent: number[] = [];
+
+  constructor(private readonly limits: Limits) {}
+
+  check(now: number): void {
+    const { maxRequests = Infinity, ratePerMinute } = this.limits;
+    if (this.total >= maxRequests) {
+      throw new Refusal(
+        'request_limit',
+        `This run's budget is spent: it has made its ${maxRequests} requests. Raise --max-requests to go on.`,
+        NO_RETRY,
+      );
+    }
+    if (ratePerMinute === undefined) return;
+    const waitMs = (this.recent[this.total % ratePerMinute] ?? -Infinity) + MINUTE_MS - now;
+    // A longer wait means that the clock was set back.
+    if (waitMs > 0 && waitMs <= MINUTE_MS) {
+      const message = `This run may make ${ratePerMinute} requests a minute. Wait, or raise --rate.`;
+      throw new Refusal('rate_limit', message, { 'retry-after': String(Math.ceil(waitMs / 1000)) });
+    }
+  }
+
+  count(time: number): void {
+    if (this.limits.ratePerMinute !== undefined) this.recent[this.total % this.limits.ratePerMinute] = time;
+    this.total++;
+  }
+}

@@ -1,0 +1,39 @@
+import type { ResponseEntry, Spend } from '@llm-proxy/audit';
+import type { Grant } from '../limits/budget.ts';
+import { BYTES_PER_TOKEN } from '../limits/estimate.ts';
+import type { Ending } from '../relay.ts';
+import { allInput, allTokens, type Price } from './price.ts';
+import type { Reading } from './reading.ts';
+
+/** Covers reasoning that a model does not stream. */
+const HIDDEN_TOKENS_PER_SECOND = 500;
+
+export type Bill = Pick<ResponseEntry, 'usage' | 'costUsd' | 'costSource' | 'partial' | 'charged'>;
+
+/** LiteLLM's own figure is the truth. Its 0 only means that it does not know the model. */
+export const needsPrice = ({ costUsd, usage }: Reading): boolean => !costUsd && usage.inputTokens !== null;
+
+export function billOf(reading: Reading, price: Price | undefined): Bill {
+  const { usage, costUsd } = reading;
+  if (costUsd) return { usage, costUsd, costSource: 'litellm' };
+  if (!price || usage.inputTokens === null) return { usage, costUsd: null, costSource: null };
+  const cost = Number(price.cost(usage, reading.longCacheTokens).toFixed(12));
+  return { usage, costUsd: cost, costSource: price.source, ...(usage.outputTokens === null && { partial: true }) };
+}
+
+export const knownSpend = ({ usage, costUsd }: Bill): Spend => ({ tokens: allTokens(usage), costUsd: costUsd ?? 0 });
+
+/** What a call that did not report its usage counts for in the budget, so that hanging up is no way to free tokens. */
+export function presumedSpend(bill: Bill, reading: Reading, ending: Ending, stream: boolean, grant: Grant): Spend {
+  const { ask, outputLimit } = grant;
+  // Closing a stream stops the model. Any other call may run to its limit without us.
+  const sinceStart =
+    reading.bytes / BYTES_PER_TOKEN + (ask.answers * HIDDEN_TOKENS_PER_SECOND * ending.durationMs) / 1000;
+  const output = Math.ceil(Math.min(outputLimit * ask.answers, stream ? sinceStart : Infinity));
+  const inputKnown = bill.usage.inputTokens !== null;
+  const inputCost = bill.partial ? (bill.costUsd ?? 0) : ask.input.costUsd;
+  return {
+    tokens: (inputKnown ? allInput(bill.usage) : ask.input.tokens) + output,
+    costUsd: bill.costSource === 'litellm' ? (bill.costUsd ?? 0) : inputCost + output * ask.costPerOutputToken,
+  };
+}

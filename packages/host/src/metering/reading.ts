@@ -1,0 +1,42 @@
+import { UNKNOWN_USAGE, type Usage } from '@llm-proxy/audit';
+
+/** JSON from the upstream. Any path into it may be tried with `?.`, and what is found must be checked. */
+export type Payload = { readonly [name: string]: Payload } | null | undefined;
+
+/** What a reply has told us so far. */
+export interface Reading {
+  usage: Usage;
+  /** The part of `cacheWriteTokens` that is kept for an hour, and costs more. */
+  longCacheTokens: number;
+  /** LiteLLM's own figure. */
+  costUsd: number | null;
+  /** The model has stopped, though its usage may be still to come. */
+  answered: boolean;
+  /** The reply carried an error after its 200. */
+  failed: boolean;
+  /** The last event held usage and nothing else. */
+  usageOnly: boolean;
+  /** Ids by which a later call can refer to this reply. */
+  storedIds: string[];
+  bytes: number;
+}
+
+export function newReading(): Reading {
+  return {
+    usage: { ...UNKNOWN_USAGE },
+    longCacheTokens: 0,
+    costUsd: null,
+    answered: false,
+    failed: false,
+    usageOnly: false,
+    storedIds: [],
+    bytes: 0,
+  };
+}
+
+export const amount = (value: unknown): number | null =>
+  typeof value === 'number' && Number.isFinite(value) && value >= 0 ? value : null;
+
+export const textOf = (value: unknown): string | undefined => (typeof value === 'string' ? value : undefined);
+
+export const listOf = (value: unknown): Payload[] => (Array.isArray(value) ? (value as Payload[]) : []);

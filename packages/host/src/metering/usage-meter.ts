@@ -1,0 +1,72 @@
+import { createParser } from 'eventsource-parser';
+import type { Billing } from '../apis/api.ts';
+import type { Tap } from '../relay.ts';
+import type { Payload, Reading } from './reading.ts';
+
+const NOTHING = Buffer.alloc(0);
+/** The most that is held of one event, or of a reply that is not streamed. */
+export const MAX_METERED_BYTES = 8 * 1024 * 1024;
+/** Past that only the end is kept, which is where the APIs put usage. */
+const TAIL_BYTES = 64 * 1024;
+
+/** Reads usage from a reply as it passes, and changes nothing. */
+export function meterReply(billing: Billing, reading: Reading, streamed: boolean): Tap {
+  // Only numbers and ASCII names are read, so latin1 does, and no character is ever split between chunks.
+  const take = (text: string): void => {
+    try {
+      billing.read(reading, JSON.parse(text) as Payload);
+    } catch {
+      // What is not JSON has no usage in it.
+    }
+  };
+  const sink = streamed ? eventSink(billing, take) : wholeSink(take);
+  return {
+    push: (chunk) => {
+      reading.bytes += chunk.length;
+      sink.feed(chunk.toString('latin1'));
+      return chunk;
+    },
+    end: () => {
+      sink.end();
+      return NOTHING;
+    },
+    awaitsUsage: () => streamed && reading.answered && reading.usage.outputTokens === null,
+    isUnfinished: () => streamed && !reading.answered,
+  };
+}
+
+interface Sink {
+  feed: (text: string) => void;
+  end: () => void;
+}
+
+function eventSink({ notable }: Billing, take: (text: string) => void): Sink {
+  let overflowed = false;
+  const parser = createParser({
+    maxBufferSize: MAX_METERED_BYTES,
+    onEvent: ({ data }) => void (notable?.test(data) !== false && take(data)),
+    onError: ({ type }) => (overflowed ||= type === 'max-buffer-size-exceeded'),
+  });
+  const feed = (text: string): void => {
+    if (overflowed) parser.reset();
+    overflowed = false;
+    parser.feed(text);
+  };
+  // Some servers leave out the blank line after the last event.
+  return { feed, end: () => feed('\n\n') };
+}
+
+function wholeSink(take: (text: string) => void): Sink {
+  let held = '';
+  let isTail = false;
+  return {
+    feed: (text) => {
+      held += text;
+      if (held.length <= (isTail ? 4 * TAIL_BYTES : MAX_METERED_BYTES)) return;
+      held = held.slice(-TAIL_BYTES);
+      isTail = true;
+    },
+    // A quote inside a string is escaped, so this text can only be a member's name.
+    end: () => take(isTail ? `{${held.slice(held.lastIndexOf('"usage":'))}` : held),
+  };
+}
