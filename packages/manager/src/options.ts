@@ -37,6 +37,18 @@ export interface ProxyOptions {
   ttl?: Duration;
   allowFields?: string[];
   allowHeaders?: string[];
+  allowHostedTools?: string[];
+  allowRemoteMedia?: boolean;
+  /** Globs of the models that may be used. Default: all. */
+  models?: string[];
+  /** In US dollars. */
+  maxCost?: number | string;
+  maxTokens?: number | string;
+  maxRequests?: number | string;
+  /** Requests a minute: a number, or text such as `60/min`. */
+  rate?: number | string;
+  /** Each `MODEL=INPUT,OUTPUT[,CACHE_READ[,CACHE_WRITE]]`, in US dollars per million tokens. */
+  prices?: string[];
 }
 
 export interface SandboxOptions {

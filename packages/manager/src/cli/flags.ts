@@ -3,7 +3,7 @@ import { PROGRAM } from '../installation.ts';
 import type { RunOptions } from '../options.ts';
 
 /** A flag, its help, and for one that repeats, the library option that collects it. */
-type Flag = [syntax: string, help: string, list?: keyof RunOptions];
+type Flag = [syntax: string, help: string, list?: keyof RunOptions | 'runIds'];
 
 export const STATE_FLAGS: Flag[] = [
   ['--state-dir <path>', 'where runs are kept (LLM_PROXY_STATE_DIR; default: under XDG_STATE_HOME)'],
@@ -28,12 +28,26 @@ export const PROXY_FLAGS: Flag[] = [
   ['--socket <path>', "the run's socket (SOCKET_PATH; default: in a private folder)"],
   ['--audit-log <path>', "the run's log (ACCESS_LOG_PATH; default: in the run's folder)"],
   ['--ttl <time>', 'when the proxy ends itself (default: 24h)'],
+  ['--model <glob>', 'a model that may be used (repeats; default: all)', 'models'],
+  ['--max-cost <usd>', "the run's budget in US dollars"],
+  ['--max-tokens <n>', "the run's budget in tokens, input and output"],
+  ['--max-requests <n>', 'how many requests the run may make'],
+  ['--rate <n/min>', 'how many requests it may make in any minute'],
+  ['--price <model=in,out>', "a model's price in USD per million tokens (repeats)", 'prices'],
+  [
+    '--allow-hosted-tool <type>',
+    'keep a tool that runs outside the sandbox, such as web_search (repeats)',
+    'allowHostedTools',
+  ],
+  ['--allow-remote-media', 'let the upstream fetch media by URL or file id'],
   ['--allow-field <name>', 'let another top-level body field pass (repeats)', 'allowFields'],
   ['--allow-header <name>', 'let another request header pass (repeats)', 'allowHeaders'],
 ];
 
+export const SANDBOX_KIND_FLAGS: Flag[] = [['--sandbox <kind>', 'bwrap (default)']];
+
 export const SANDBOX_FLAGS: Flag[] = [
-  ['--sandbox <kind>', 'bwrap (default)'],
+  ...SANDBOX_KIND_FLAGS,
   ['--workdir <path>', 'the writable working folder (default: the current one)'],
   ['--mount <src[:dst][:rw]>', 'show another path, read-only unless :rw (repeats)', 'mounts'],
   ['--env <name[=value]>', "set a variable, or pass on the host's (repeats)", 'env'],

@@ -3,6 +3,7 @@ import { reportOwnErrors, runProgram } from '@llm-proxy/base';
 import { Command } from 'commander';
 import { PROGRAM, VERSION } from '../installation.ts';
 import { addLogCommands } from './log-commands.ts';
+import { addReportCommand } from './report-command.ts';
 import { addRunCommands } from './run-commands.ts';
 import { addUpkeepCommands } from './upkeep-commands.ts';
 
@@ -14,6 +15,7 @@ const program = reportOwnErrors(new Command(PROGRAM))
 
 addRunCommands(program);
 addLogCommands(program);
+addReportCommand(program);
 addUpkeepCommands(program);
 
 void runProgram(program, ['run', 'exec']);

@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
+import type { ProxyOptions } from '../options.ts';
 import { textTable } from '../reports/format.ts';
 import { label } from '../settings/run-identity.ts';
-import { addCommand, JSON_FLAG, STATE_FLAGS } from './flags.ts';
+import { addCommand, JSON_FLAG, SANDBOX_KIND_FLAGS, STATE_FLAGS, UPSTREAM_FLAGS } from './flags.ts';
 import { managerFor, print, printJson } from './output.ts';
 
 export function addUpkeepCommands(program: Command): void {
@@ -33,6 +34,24 @@ export function addUpkeepCommands(program: Command): void {
       const swept = await managerFor(options).sweep();
       if (options.json) return printJson(swept);
       return print(swept.runs.map((run) => `Removed the sockets of ${label(run)}.`).join('\n') || 'Nothing to remove.');
+    },
+  );
+
+  addCommand<ProxyOptions>(
+    program,
+    {
+      syntax: 'doctor',
+      summary: 'Check socat, the sandbox, the upstream and the key, and name the cure for each fault.',
+      flags: [...UPSTREAM_FLAGS, ...SANDBOX_KIND_FLAGS, JSON_FLAG],
+      example: 'doctor --key-file litellm.key',
+    },
+    async (options) => {
+      const checks = await (await import('../doctor/doctor.ts')).examine(options, process.env);
+      const ok = checks.every(({ status }) => status !== 'fail');
+      await (options.json
+        ? printJson({ ok, checks })
+        : print(textTable(checks.map(({ status, check, message }) => [status, check, message]))));
+      process.exitCode = ok ? 0 : 1;
     },
   );
 }

@@ -91,5 +91,6 @@ export const demoReplies: Record<string, Replier | undefined> = {
   '/v1/responses': response,
   '/v1/responses/compact': response,
   '/v1/embeddings': embedding,
+  '/model/info': () => ({ whole: { data: [] } }),
   '/v1/models': () => ({ whole: { object: 'list', data: [{ id: DEMO_MODEL, object: 'model', owned_by: 'demo' }] } }),
 };

@@ -1,5 +1,6 @@
+import { resolve as resolvePath } from 'node:path';
 import type { Readable, Writable } from 'node:stream';
-import { UserError, type Environment } from '@llm-proxy/base';
+import { PROXY_VARIABLES, setting, UserError, type Environment } from '@llm-proxy/base';
 import { installedFile } from '../installation.ts';
 import type { HostConfig } from '../settings/host-config.ts';
 import { spawnExactly } from '../spawn-exactly.ts';
@@ -12,7 +13,13 @@ const STOP_DEADLINE_MS = 20_000;
 const POLL_MS = 5;
 
 /** All that the host inherits, and only when it will speak TLS: loading extra CAs slows Node's start. */
-const TLS_VARIABLES = ['NODE_EXTRA_CA_CERTS', 'SSL_CERT_FILE', 'SSL_CERT_DIR'];
+function tlsEnvironment(env: Environment): NodeJS.ProcessEnv {
+  const extraCas = setting(env, 'NODE_EXTRA_CA_CERTS') ?? setting(env, 'SSL_CERT_FILE');
+  return {
+    ...Object.fromEntries(PROXY_VARIABLES.map((name) => [name, env[name]])),
+    NODE_EXTRA_CA_CERTS: extraCas && resolvePath(extraCas),
+  };
+}
 
 export interface LaunchedHost {
   state: RunState;
@@ -21,9 +28,8 @@ export interface LaunchedHost {
 
 /** Starts a run's host in a session of its own, and returns when it listens. */
 export async function launchHost(config: HostConfig, endsWithParent: boolean, env: Environment): Promise<LaunchedHost> {
-  const inherited = config.settings.upstream.url.startsWith('https:') ? TLS_VARIABLES : [];
   const child = spawnExactly(process.execPath, [installedFile('dist/host.cjs')], ['pipe', 'pipe', 'pipe'], {
-    env: Object.fromEntries(inherited.map((name) => [name, env[name]])),
+    env: config.settings.upstream.url.startsWith('https:') ? tlsEnvironment(env) : {},
     cwd: '/',
     detached: true,
   });

@@ -3,7 +3,7 @@ import type { Server } from 'node:net';
 import { dirname, join } from 'node:path';
 import { AuditLog, type RunIdentity } from '@llm-proxy/audit';
 import { describeError, errorCode, listen, quoted, tryLock, UserError } from '@llm-proxy/base';
-import { Host, upstreamAgent, type HostSettings } from '@llm-proxy/host';
+import { History, Host, upstreamAgent, type HostSettings } from '@llm-proxy/host';
 import { createDemoUpstream } from '../demo/demo-upstream.ts';
 import { VERSION } from '../installation.ts';
 import { secretsOf, type HostConfig } from '../settings/host-config.ts';
@@ -32,7 +32,7 @@ export async function openRun(config: HostConfig): Promise<OpenRun> {
 }
 
 async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
-  const { upstream } = config.settings;
+  const { upstream, limits } = config.settings;
   const run = { runId: config.settings.runId, attempt: config.settings.attempt };
   const store = new RunStore(config.stateDir);
   claimRun(run, store.folderOf(run), undo);
@@ -40,7 +40,8 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
   if (previous) await removeLeftovers(previous);
 
   const auditLogPath = chooseLog(config, previous) ?? join(store.folderOf(run), 'audit.jsonl');
-  const log = writingLog(auditLogPath, () => openLog(auditLogPath, run, undo));
+  const history = new History(limits);
+  const log = writingLog(auditLogPath, () => openLog(auditLogPath, run, history, undo));
 
   const runtimeDir = makeRuntimeDir();
   const removeRuntimeDir = (): void => rmSync(runtimeDir, { recursive: true, force: true });
@@ -54,7 +55,7 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
     await listen(createDemoUpstream(), { path: files.demo });
     settings = { ...settings, upstream: { ...upstream, url: 'http://demo', socketPath: files.demo } };
   }
-  const host = new Host(settings, log, await upstreamAgent(new URL(settings.upstream.url)));
+  const host = new Host(settings, log, history, await upstreamAgent(new URL(settings.upstream.url)));
   const socketPath = config.socketPath ?? files.socket;
   await listenOnSocket(host.server, socketPath, undo);
 
@@ -71,7 +72,7 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
   store.save(state);
   undo.push(() => (previous ? store.save(previous) : rmSync(join(store.folderOf(run), 'state.json'))));
   writingLog(auditLogPath, () => {
-    log.append({ type: 'start', upstream: upstream.url, upstreamKind: upstream.kind, limits: {}, version: VERSION });
+    log.append({ type: 'start', upstream: upstream.url, upstreamKind: upstream.kind, limits, version: VERSION });
   });
 
   const close = async (reason: string, graceMs: number): Promise<void> => {
@@ -96,10 +97,10 @@ function chooseLog({ auditLogPath }: HostConfig, previous: RunState | undefined)
   );
 }
 
-function openLog(path: string, run: RunIdentity, undo: Undo): AuditLog {
+function openLog(path: string, run: RunIdentity, history: History, undo: Undo): AuditLog {
   makeFolders(dirname(path), undo);
   const isNew = !existsSync(path);
-  const log = new AuditLog(path, run, { lock: tryLock });
+  const log = new AuditLog(path, run, { lock: tryLock, replay: (record) => history.add(record) });
   if (isNew) undo.push(() => rmSync(path));
   return log;
 }

@@ -25,3 +25,6 @@ export function textTable(rows: string[][], firstNumeric = Infinity): string {
     cell[column < firstNumeric ? 'padEnd' : 'padStart'](widths[column] ?? 0);
   return cells.map((row) => row.map(pad).join('  ').trimEnd()).join('\n');
 }
+
+export const escapeHtml = (text: string): string =>
+  printable(text).replace(/[&<>"']/g, (mark) => `&#${mark.charCodeAt(0)};`);

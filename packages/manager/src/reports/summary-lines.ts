@@ -1,16 +1,57 @@
-import type { Summary } from '@llm-proxy/audit';
+import type { Summary, Totals } from '@llm-proxy/audit';
 import { printable } from '@llm-proxy/base';
+import { canAllowField } from '@llm-proxy/host';
 import { label } from '../settings/run-identity.ts';
-import { count, plural } from './format.ts';
+import { count, dollars, plural } from './format.ts';
+
+const STOPPING_LIMITS: Record<string, string> = {
+  cost_limit: 'The run reached --max-cost',
+  token_limit: 'The run reached --max-tokens',
+  request_limit: 'The run reached --max-requests',
+  model_unpriced: '--max-cost needs a --price for a model that the agent asked for',
+  model_not_allowed: 'The agent asked for a model that --model does not allow',
+};
 
 /** The few lines that end a run. */
 export function summaryLines(summary: Summary): string[] {
-  const codes = Object.entries(summary.refusalsByCode).map(([code, times]) => `${code} ${count(times)}`);
-  const lines = [`Run ${label(summary)}: ${plural(summary.requests, 'request')}.`];
-  if (codes.length > 0) lines.push(`Refused: ${codes.join(', ')}.`);
-  if (summary.dropped.length > 0) lines.push(`Dropped: ${summary.dropped.join(', ')}.`);
+  const lines = [`Run ${label(summary)}: ${spendWords(summary)}.`, ...remarks(summary)];
   if (!summary.sealed)
     lines.push('The log is not sealed: the proxy crashed or could not write. Starting the run again continues it.');
   lines.push(`Log: ${summary.auditLogPath} (head ${summary.head})`);
   return lines.map(printable);
+}
+
+function spendWords({ requests, usage, costUsd }: Totals): string {
+  if (requests === 0) return 'no requests';
+  const cached =
+    usage.cacheReadTokens || usage.cacheWriteTokens
+      ? `, ${count((usage.cacheReadTokens ?? 0) + (usage.cacheWriteTokens ?? 0))} cached`
+      : '';
+  return `${plural(requests, 'request')}; tokens ${count(usage.inputTokens)} in${cached}, ${count(usage.outputTokens)} out; cost ${dollars(costUsd)}`;
+}
+
+/** What the figures alone do not say, each with the flag that changes it. */
+export function remarks(totals: Totals & Pick<Summary, 'refusalsByCode' | 'loweredRequests'>): string[] {
+  const lines: string[] = [];
+  const others: string[] = [];
+  for (const [code, times] of Object.entries(totals.refusalsByCode)) {
+    if (Object.hasOwn(STOPPING_LIMITS, code))
+      lines.push(`${STOPPING_LIMITS[code]}, which stopped ${plural(times, 'call')}.`);
+    else others.push(`${code} (${count(times)})`);
+  }
+  if (totals.loweredRequests > 0)
+    lines.push(`The output limit of ${plural(totals.loweredRequests, 'call')} was lowered to fit the budget.`);
+  if (totals.unpricedRequests > 0)
+    lines.push(
+      `The cost of ${plural(totals.unpricedRequests, 'call')} is not fully known: cut short, or with no --price.`,
+    );
+  if (others.length > 0) lines.push(`Refused: ${others.join(', ')}.`);
+  if (totals.dropped.length > 0) lines.push(`Dropped: ${totals.dropped.map(withCure).join(', ')}.`);
+  return lines;
+}
+
+function withCure(name: string): string {
+  if (!/^(tool:)?\w[\w.-]*$/.test(name)) return name;
+  if (name.startsWith('tool:')) return `${name} (--allow-hosted-tool ${name.slice('tool:'.length)})`;
+  return canAllowField(name) ? `${name} (--allow-field ${name})` : `${name} (never allowed)`;
 }

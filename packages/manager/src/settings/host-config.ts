@@ -4,6 +4,7 @@ import { parseDuration, quoted, setting, UsageError, type Environment } from '@l
 import { canAllowField, canAllowHeader, type Allowances, type HostSettings } from '@llm-proxy/host';
 import type { ProxyOptions } from '../options.ts';
 import { readKey } from './key.ts';
+import { parsePrice, resolveLimits } from './limits.ts';
 import { DEMO, resolveUpstream } from './upstream.ts';
 
 /** What `sockaddr_un` holds. Node would silently cut a longer path short. */
@@ -27,6 +28,8 @@ export function resolveHostConfig(
 ): HostConfig {
   const upstream = resolveUpstream(options, env);
   const allow = resolveAllowances(options);
+  const limits = resolveLimits(options);
+  const prices = [...(options.prices ?? []), ...(upstream.url === DEMO ? ['*=0,0'] : [])].map(parsePrice);
   const ttlMs = parseDuration(options.ttl ?? '24h', '--ttl');
   const socketPath = pathSetting(options.socket ?? setting(env, 'SOCKET_PATH'), '--socket');
   const auditLogPath = pathSetting(options.auditLog ?? setting(env, 'ACCESS_LOG_PATH'), '--audit-log');
@@ -39,7 +42,7 @@ export function resolveHostConfig(
   const keyAtHand = options.key ?? options.keyFile ?? options.keyEnv ?? setting(env, 'LITELLM_MASTER_KEY');
   const key = upstream.url === DEMO && keyAtHand === undefined ? { value: '', file: undefined } : readKey(options, env);
   return {
-    settings: { ...run, key: key.value, upstream, allow },
+    settings: { ...run, key: key.value, upstream, allow, limits, prices },
     stateDir,
     keyFile: key.file,
     socketPath,
@@ -59,7 +62,9 @@ function pathSetting(path: string | undefined, flag: string): string | undefined
 function resolveAllowances(options: ProxyOptions): Allowances {
   const fields = (options.allowFields ?? []).map((name) => name.trim());
   const headers = (options.allowHeaders ?? []).map((name) => name.trim().toLowerCase());
+  const hostedTools = (options.allowHostedTools ?? []).map((name) => name.trim());
   for (const [flag, names, canAllow] of [
+    ['--allow-hosted-tool', hostedTools, () => true],
     ['--allow-field', fields, canAllowField],
     ['--allow-header', headers, canAllowHeader],
   ] as const) {
@@ -73,5 +78,5 @@ function resolveAllowances(options: ProxyOptions): Allowances {
       }
     }
   }
-  return { fields, headers };
+  return { fields, headers, hostedTools, remoteMedia: options.allowRemoteMedia ?? false };
 }

@@ -10,7 +10,9 @@ export interface Key {
   file?: string;
 }
 
-export function readKey({ key, keyFile, keyEnv }: ProxyOptions, env: Environment): Key {
+const PROVIDER_VARIABLES = { litellm: 'LITELLM_MASTER_KEY', anthropic: 'ANTHROPIC_API_KEY', openai: 'OPENAI_API_KEY' };
+
+export function readKey({ key, keyFile, keyEnv, upstreamKind = 'litellm' }: ProxyOptions, env: Environment): Key {
   if ([key, keyFile, keyEnv].filter((source) => source !== undefined).length > 1) {
     throw new UsageError('The key was given twice. Use one of --key-file and --key-env.');
   }
@@ -20,14 +22,14 @@ export function readKey({ key, keyFile, keyEnv }: ProxyOptions, env: Environment
   if (keyEnv !== undefined && !/^[A-Za-z_]\w*$/.test(keyEnv)) {
     throw new UsageError('--key-env takes the name of a variable, not its value.');
   }
-  const name = keyEnv ?? 'LITELLM_MASTER_KEY';
+  // A provider's own variable comes first, so that a LiteLLM key lying about is not sent to it.
+  const usual = PROVIDER_VARIABLES[upstreamKind];
+  const name = keyEnv ?? (setting(env, usual) ? usual : PROVIDER_VARIABLES.litellm);
   const value = setting(env, name);
   if (value !== undefined) return { value: cleanSecret(value, name) };
   if (keyEnv !== undefined)
     throw new UsageError('The variable that --key-env names is not set. Export it, or use --key-file.');
-  throw new UsageError(
-    'No key was given. Set LITELLM_MASTER_KEY, pass --key-file or --key-env, or try --upstream demo.',
-  );
+  throw new UsageError(`No key was given. Set ${usual}, pass --key-file or --key-env, or try --upstream demo.`);
 }
 
 function readKeyFile(path: string): Key {

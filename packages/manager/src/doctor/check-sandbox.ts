@@ -1,0 +1,44 @@
+import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { Environment } from '@llm-proxy/base';
+import { LlmProxyManager } from '../manager.ts';
+import type { SandboxOptions } from '../options.ts';
+import { requireProgram } from '../paths.ts';
+import { attempt, type Finding } from './finding.ts';
+
+/** Asks the proxy for its health through the shim, with the one client that every sandbox has. */
+const PROBE = `printf 'GET /health HTTP/1.0\\r\\n\\r\\n' | "\${LLM_PROXY_SOCAT:-socat}" -t 5 -,ignoreeof TCP:127.0.0.1:8080`;
+
+export async function checkSandbox(options: Partial<SandboxOptions>, env: Environment): Promise<Finding[]> {
+  const socat = await attempt('socat', () => requireProgram('socat', 'socat', env));
+  if (socat.status !== 'ok')
+    return [socat, { check: 'sandbox', status: 'warn', message: 'Not tried, since it needs socat.' }];
+  return [socat, await attempt('sandbox', () => trySandbox(options, env))];
+}
+
+async function trySandbox(
+  { sandbox = 'bwrap' }: Partial<SandboxOptions>,
+  { PATH, HOME }: Environment,
+): Promise<string> {
+  const folder = mkdtempSync(join(tmpdir(), 'llm-proxy-doctor-'));
+  try {
+    const workdir = join(folder, 'work');
+    mkdirSync(workdir);
+    const manager = new LlmProxyManager({ stateDir: join(folder, 'state'), env: { PATH, HOME } });
+    const result = await manager.run({
+      upstream: 'demo',
+      sandbox,
+      workdir,
+      command: ['sh', '-c', PROBE],
+      stdio: 'capture',
+      timeout: 60,
+    });
+    if (result.stdout.includes('"ok"')) return `A command in ${sandbox} reached the proxy.`;
+    throw new Error(
+      `A command in ${sandbox} could not reach the proxy (${result.stderr.trim() || `exit code ${result.exitCode}`}). Reinstall socat.`,
+    );
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
