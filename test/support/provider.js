@@ -15,7 +15,7 @@ export function sse(event) {
  * `provider.handle(call, res)`, when set, answers by hand instead.
  */
 export async function startProvider({ server = createServer(), port = 0 } = {}) {
-  const provider = { calls: [], connections: 0, script: () => ({}), handle: undefined, server };
+  const provider = { calls: [], connections: 0, script: () => ({}), handle: undefined, models: [], server };
   provider.answer = async (call, res) => {
     const turn = { text: 'Hello from the fake provider.', usage: USAGE, ...(await provider.script(call)) };
     const reply = replies[call.path.replace(/^.*(?=\/v1\/)/, '')]?.(
@@ -35,6 +35,8 @@ export async function startProvider({ server = createServer(), port = 0 } = {}) 
     const raw = await req.toArray().then(Buffer.concat, () => undefined);
     if (!raw) return;
     const { method, url, headers, rawHeaders } = req;
+    // Asked by the host for itself, when it takes this provider for LiteLLM.
+    if (url.endsWith('/model/info')) return res.end(JSON.stringify({ data: provider.models }));
     const call = {
       method,
       url,

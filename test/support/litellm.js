@@ -1,0 +1,88 @@
+import { randomBytes } from 'node:crypto';
+import { cpSync, mkdtempSync, rmSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { join } from 'node:path';
+import { listen } from '@llm-proxy/base';
+import { execa } from 'execa';
+import { vi } from 'vitest';
+import { call } from './http.js';
+import { startProvider } from './provider.js';
+import { recordsIn, write } from './scratch.js';
+import { ROOT, SYSTEM_PATH } from './world.js';
+
+export const VENV = join(ROOT, '.cache/litellm');
+
+export const PRICES = {
+  input_cost_per_token: 3e-6,
+  output_cost_per_token: 15e-6,
+  cache_read_input_token_cost: 0.3e-6,
+  cache_creation_input_token_cost: 3.75e-6,
+};
+
+export async function freePort() {
+  const server = createServer();
+  const port = await listen(server, { host: '127.0.0.1', port: 0 });
+  await new Promise((resolve) => server.close(resolve));
+  return port;
+}
+
+/** A real LiteLLM on loopback, in front of the fake provider. */
+export async function startLiteLlm(settings = {}) {
+  const provider = await startProvider();
+  const dir = mkdtempSync('/tmp/llm-proxy-test-');
+  const key = `sk-${randomBytes(16).toString('hex')}`;
+  const deployment = (model_name, model, prices = PRICES) => ({
+    model_name,
+    litellm_params: {
+      model,
+      api_key: 'provider-key',
+      api_base: model.startsWith('anthropic/') ? provider.url : `${provider.url}/v1`,
+      ...prices,
+    },
+  });
+  const config = {
+    model_list: [
+      deployment('claude-test', 'anthropic/claude-opus-5-5'),
+      deployment('gpt-test', 'openai/gpt-4o'),
+      deployment('text-test', 'text-completion-openai/gpt-3.5-turbo-instruct'),
+      deployment('embed-test', 'openai/text-embedding-3-small'),
+      deployment('unpriced-test', 'openai/no-such-model', {}),
+    ],
+    litellm_settings: { callbacks: ['recorder.recorder'], telemetry: false, ...settings },
+    router_settings: { num_retries: 0, disable_cooldowns: true },
+    general_settings: { master_key: key },
+  };
+  cpSync(join(ROOT, 'test/litellm/recorder.py'), join(dir, 'recorder.py'));
+  const port = await freePort();
+  const local = ['MODEL_COST_MAP', 'ANTHROPIC_BETA_HEADERS', 'BLOG_POSTS', 'POLICY_TEMPLATES'].map((name) => [
+    `LITELLM_LOCAL_${name}`,
+    'True',
+  ]);
+  const args = [
+    '--config',
+    write(join(dir, 'config.yaml'), JSON.stringify(config)),
+    '--host',
+    '127.0.0.1',
+    '--port',
+    String(port),
+  ];
+  const server = execa(join(VENV, 'bin/litellm'), args, {
+    cwd: dir,
+    env: { ...Object.fromEntries(local), PATH: SYSTEM_PATH, HOME: dir, BILLING_RECORD: join(dir, 'billed.jsonl') },
+    extendEnv: false,
+    all: true,
+  });
+  const ended = server.catch((error) => error);
+  await Promise.race([server, vi.waitFor(() => call(port, '/health/liveliness'), { timeout: 150_000, interval: 200 })]);
+  return {
+    ...{ provider, port, key },
+    env: { LITELLM_HOST: `127.0.0.1:${port}`, LITELLM_MASTER_KEY: key },
+    billed: () => recordsIn(join(dir, 'billed.jsonl')),
+    stop: async () => {
+      server.kill('SIGKILL');
+      await ended;
+      await provider.close();
+      rmSync(dir, { recursive: true });
+    },
+  };
+}
