@@ -7,6 +7,7 @@ const IMPORTS = {
   base: [],
   audit: [],
   host: ['audit', 'base'],
+  minimal: ['base', 'host/forwarding'],
   manager: ['audit', 'base', 'host'],
 };
 
@@ -28,10 +29,7 @@ export default tseslint.config(
   Object.entries(IMPORTS).map(([name, allowed]) => ({
     files: [`packages/${name}/src/**/*.ts`],
     rules: {
-      'no-restricted-imports': [
-        'error',
-        { patterns: [{ group: ['@llm-proxy/*', ...allowed.map((other) => `!@llm-proxy/${other}`)] }] },
-      ],
+      'no-restricted-imports': ['error', { patterns: [{ regex: `^@llm-proxy/(?!(${allowed.join('|')})$)` }] }],
     },
   })),
 );

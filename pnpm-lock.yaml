@@ -101,6 +101,15 @@ importers:
         specifier: workspace:*
         version: link:../host
 
+  packages/minimal:
+    dependencies:
+      '@llm-proxy/base':
+        specifier: workspace:*
+        version: link:../base
+      '@llm-proxy/host':
+        specifier: workspace:*
+        version: link:../host
+
   test:
     dependencies:
       '@anthropic-ai/claude-code':

@@ -10,6 +10,7 @@ process.chdir(join(dirname(fileURLToPath(import.meta.url)), '..'));
 const LIBRARY = { index: 'packages/manager/src/index.ts' };
 const PROGRAMS = {
   'llm-proxy-manager': 'packages/manager/src/cli/main.ts',
+  'llm-proxy-minimal': 'packages/minimal/src/main.ts',
   host: 'packages/manager/src/host-process/main.ts',
 };
 

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { execa, execaSync } from 'execa';
 import { onTestFinished } from 'vitest';
 import { startProvider } from './provider.js';
-import { KEY, recordsIn, scratch } from './scratch.js';
+import { KEY, recordsIn, scratch, write } from './scratch.js';
 
 export const ROOT = join(import.meta.dirname, '../..');
 export const CLIENTS = join(ROOT, 'test/node_modules');
@@ -13,6 +13,22 @@ export const SYSTEM_PATH = '/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/s
 export const USER = 43210;
 export const OTHER_USER = 43211;
 export const asUser = (uid) => ['setpriv', `--reuid=${uid}`, `--regid=${uid}`, '--clear-groups'];
+
+/** The words that run a command where those uids have accounts, which Firejail wants. The machine's files are not changed. */
+export function withAccounts(dir) {
+  const extended = (name, line) =>
+    write(join(dir, 'etc', name), readFileSync(`/etc/${name}`, 'utf8') + [USER, OTHER_USER].map(line).join(''));
+  const passwd = extended('passwd', (uid) => `user${uid}:x:${uid}:${uid}::${dir}/home:/bin/sh\n`);
+  const group = extended('group', (uid) => `user${uid}:x:${uid}:\n`);
+  return [
+    'unshare',
+    '--mount',
+    'sh',
+    '-c',
+    `mount --bind ${passwd} /etc/passwd && mount --bind ${group} /etc/group && exec "$@"`,
+    'sh',
+  ];
+}
 
 /** A copy of the product and of Node that any user can run, wherever the checkout is. */
 export function copyProduct(dir) {

@@ -3,7 +3,7 @@ import { PROGRAM } from '../installation.ts';
 import type { RunOptions } from '../options.ts';
 
 /** A flag, its help, and for one that repeats, the library option that collects it. */
-type Flag = [syntax: string, help: string, list?: keyof RunOptions | 'runIds'];
+export type Flag = [syntax: string, help: string, list?: keyof RunOptions | 'runIds'];
 
 export const STATE_FLAGS: Flag[] = [
   ['--state-dir <path>', 'where runs are kept (LLM_PROXY_STATE_DIR; default: under XDG_STATE_HOME)'],

@@ -3,6 +3,7 @@ import { reportOwnErrors, runProgram } from '@llm-proxy/base';
 import { Command } from 'commander';
 import { PROGRAM, VERSION } from '../installation.ts';
 import { addLogCommands } from './log-commands.ts';
+import { addRenderCommand } from './render-command.ts';
 import { addReportCommand } from './report-command.ts';
 import { addRunCommands } from './run-commands.ts';
 import { addUpkeepCommands } from './upkeep-commands.ts';
@@ -17,5 +18,6 @@ addRunCommands(program);
 addLogCommands(program);
 addReportCommand(program);
 addUpkeepCommands(program);
+addRenderCommand(program);
 
 void runProgram(program, ['run', 'exec']);

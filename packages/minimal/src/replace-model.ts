@@ -1,0 +1,23 @@
+/**
+ * Sets the top-level `model` of a JSON object that is known to be valid and not empty.
+ * It edits the text, because parsing and writing it again would round large integers.
+ */
+export function replaceModel(json: string, model: string): string {
+  // Each escape becomes two plain characters, so every quote that is left begins or ends a string.
+  const plain = json.replace(/\\./g, '__');
+  const members: string[] = [];
+  let depth = 0;
+  let start = 0;
+  for (const { 0: token, index } of plain.matchAll(/"[^"]*"|[{}[\],]/g)) {
+    if (token === '}' || token === ']') depth--;
+    if (depth === 0 && token === '{') {
+      start = index + 1;
+    } else if (depth === 0 || (depth === 1 && token === ',')) {
+      const nameEnd = plain.indexOf('"', plain.indexOf('"', start) + 1) + 1;
+      if (JSON.parse(json.slice(start, nameEnd)) !== 'model') members.push(json.slice(start, index));
+      start = index + 1;
+    }
+    if (token === '{' || token === '[') depth++;
+  }
+  return `{${[`"model":${JSON.stringify(model)}`, ...members].join(',')}}`;
+}
