@@ -8,7 +8,8 @@ const IMPORTS = {
   audit: [],
   host: ['audit', 'base'],
   minimal: ['base', 'host/forwarding'],
-  manager: ['audit', 'base', 'host'],
+  tunnel: ['audit', 'base'],
+  manager: ['audit', 'base', 'host', 'tunnel'],
 };
 
 export default tseslint.config(

@@ -5,6 +5,7 @@ packages:
 # Only the tests' real clients need an install script, to put their binary in place.
 onlyBuiltDependencies:
   - '@anthropic-ai/claude-code'
+  - bun
 ignoredBuiltDependencies:
   - esbuild
   - koffi

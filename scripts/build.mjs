@@ -7,10 +7,11 @@ import { build } from 'esbuild';
 
 process.chdir(join(dirname(fileURLToPath(import.meta.url)), '..'));
 
-const LIBRARY = { index: 'packages/manager/src/index.ts' };
+const LIBRARY = { index: 'packages/manager/src/index.ts', tunnel: 'packages/tunnel/src/library.ts' };
 const PROGRAMS = {
   'llm-proxy-manager': 'packages/manager/src/cli/main.ts',
   'llm-proxy-minimal': 'packages/minimal/src/main.ts',
+  'llm-proxy-tunnel': 'packages/tunnel/src/main.ts',
   host: 'packages/manager/src/host-process/main.ts',
 };
 
@@ -33,7 +34,7 @@ const shared = {
   target: 'node20',
   tsconfig: 'tsconfig.json',
   outdir: 'dist',
-  external: ['koffi'],
+  external: ['koffi', 'bufferutil', 'utf-8-validate'],
   plugins: [trimHttpProxy],
   logLevel: 'warning',
 };

@@ -2,6 +2,7 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { SECRET, startOrigin } from './origin.js';
 import { KEY, read, recordsIn, write } from './scratch.js';
 import { CURL_CHAT, familyOf, printed, stillAlive } from './world.js';
 
@@ -83,6 +84,28 @@ export function conformance(makeWorld) {
       const paths = [join(home, 'diary'), state, other.socketPath, `/proc/${other.pid}/cmdline`];
       const { stdout } = await sh(`for path in ${paths.join(' ')} /bin/sh; do [ -e $path ] && echo $path; done`);
       expect(stdout).toBe('/bin/sh');
+    });
+  });
+
+  describe('--egress', () => {
+    test('a named host gets the credential, which the sandbox cannot find, and other hosts are refused', async () => {
+      const { sh, dir, work, records, own } = await setUp();
+      const origin = await startOrigin(dir);
+      write(join(work, '.env'), `TOKEN=${SECRET}`);
+      own();
+      const { stdout } = await sh(
+        `curl -sS https://api.test/echo; curl -s -w ' %{http_connect}' https://other.test/; echo " $NO_PROXY"; ${CURL_CHAT}
+        env; cat .env /proc/*/environ /llm-sock/*.pem`,
+        ['--egress', origin.rules],
+        { env: { TOKEN: SECRET } },
+      );
+      expect(origin.requests).toMatchObject([{ headers: { authorization: `Bearer ${SECRET}` } }]);
+      expect(stdout).toMatch(/"authorization":"\*+".* 403 localhost,127.0.0.1,::1\n.*Hello from.*BEGIN CERTIFICATE/s);
+      expect(stdout).not.toMatch(new RegExp(`${SECRET}|PRIVATE KEY`));
+      expect(records('egress')).toMatchObject([
+        { host: 'api.test', status: 200 },
+        { host: 'other.test', status: 403 },
+      ]);
     });
   });
 

@@ -7,6 +7,7 @@ import { KEY, recordsIn, scratch, write } from './scratch.js';
 
 export const ROOT = join(import.meta.dirname, '../..');
 export const CLIENTS = join(ROOT, 'test/node_modules');
+export const LTS_NODE = join(ROOT, '.cache/node-lts/node_modules/node/bin/node');
 export const SYSTEM_PATH = '/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin';
 
 /** Uids that no account has. */

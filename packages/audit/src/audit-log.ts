@@ -48,7 +48,8 @@ export class AuditLog implements Recorder {
 
   append(entry: Entry): void {
     // A response is history and is kept wherever the file now is. A request is permission, and needs the log in place.
-    if (entry.type === 'request' && !this.isInPlace()) throw new Error('the file was moved, deleted or changed');
+    const letsOut = entry.type === 'request' || entry.type === 'egress_open';
+    if (letsOut && !this.isInPlace()) throw new Error('the file was moved, deleted or changed');
     const { chain, run } = this;
     const line = JSON.stringify({
       v: FORMAT,

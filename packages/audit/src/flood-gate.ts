@@ -1,21 +1,27 @@
-import type { Recorder, RefusalEntry } from './records.ts';
+import type { EgressEntry, Recorder, RefusalEntry } from './records.ts';
 
 const WINDOW_MS = 60_000;
 const LINES_PER_WINDOW = 100;
+
+type Refused = RefusalEntry | (EgressEntry & { code: string });
 
 /** Records refusals, which cost the sandbox nothing, so that a flood of them cannot fill the disk. */
 export class FloodGate {
   private written = 0;
   private timer: NodeJS.Timeout | undefined;
-  private readonly counted = new Map<string, Required<RefusalEntry>>();
+  private readonly counted = new Map<string, Refused>();
 
   constructor(private readonly log: Recorder) {}
 
-  refuse(status: number, code: string): void {
+  refuse(entry: Refused): void {
     this.timer ??= setTimeout(() => this.flush(), WINDOW_MS).unref();
-    if (this.written++ < LINES_PER_WINDOW && this.tryAppend({ type: 'refusal', status, code })) return;
-    const count = (this.counted.get(code)?.count ?? 0) + 1;
-    this.counted.set(code, { type: 'refusal', status, code, count });
+    if (this.written++ < LINES_PER_WINDOW && this.tryAppend(entry)) return;
+    const count = (this.counted.get(entry.code)?.count ?? 0) + 1;
+    const many =
+      entry.type === 'egress'
+        ? { ...entry, host: null, port: null, method: null, path: null, sessionId: undefined }
+        : entry;
+    this.counted.set(entry.code, { ...many, count });
   }
 
   /** Writes one line for each code that was only counted, and opens a new window. */
@@ -26,7 +32,7 @@ export class FloodGate {
     for (const [code, entry] of this.counted) if (this.tryAppend(entry)) this.counted.delete(code);
   }
 
-  private tryAppend(entry: RefusalEntry): boolean {
+  private tryAppend(entry: Refused): boolean {
     try {
       this.log.append(entry);
       return true;

@@ -3,5 +3,5 @@ export { FloodGate } from './flood-gate.ts';
 export { readLines, type Line } from './lines.ts';
 export * from './records.ts';
 export { summarise, type Summary } from './summary.ts';
-export { Tally } from './tally.ts';
+export { Tally, type Details } from './tally.ts';
 export { verify, type Verdict } from './verify.ts';

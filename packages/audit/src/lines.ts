@@ -69,6 +69,8 @@ function isRecord(value: AuditRecord): boolean {
     }
     case 'refusal':
       return typeof value.code === 'string' && isAmount(value.count ?? null);
+    case 'egress':
+      return isAmount(value.count ?? null);
     default:
       return true;
   }

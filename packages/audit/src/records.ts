@@ -100,13 +100,44 @@ export interface RefusalEntry {
   count?: number;
 }
 
+/** Null where the client never said, or where one line stands for a flood. */
+export interface EgressRequest {
+  host: string | null;
+  port: number | null;
+  method: string | null;
+  /** Without the query. */
+  path: string | null;
+  sessionId?: string;
+}
+
+/** Written before a tunnelled request leaves, so that a crash cannot lose it. */
+export interface EgressOpenEntry extends EgressRequest {
+  type: 'egress_open';
+}
+
+export interface EgressEntry extends EgressRequest {
+  type: 'egress';
+  status: number | null;
+  /** Of the response's body. */
+  bytes: number;
+  bytesSent: number;
+  /** The headers' names. */
+  injected: string[];
+  /** Why it was refused, if it was. */
+  code?: string;
+  /** Why it did not end as it should. */
+  error?: string;
+  count?: number;
+}
+
 export interface StopEntry {
   type: 'stop';
   reason: string;
   totals: Totals;
 }
 
-export type Entry = StartEntry | RequestEntry | ResponseEntry | RefusalEntry | StopEntry;
+export type Entry =
+  StartEntry | RequestEntry | ResponseEntry | RefusalEntry | EgressOpenEntry | EgressEntry | StopEntry;
 
 export interface RunIdentity {
   runId: string;

@@ -1,12 +1,9 @@
 import { sha256 } from './chain.ts';
 import { readLines, type Line } from './lines.ts';
 import type { AuditRecord, RunIdentity, Totals } from './records.ts';
-import { Tally } from './tally.ts';
+import { Tally, type Details } from './tally.ts';
 
-export interface Summary extends RunIdentity, Totals {
-  refusalsByCode: Record<string, number>;
-  /** Calls whose output limit was lowered to fit the budget. */
-  loweredRequests: number;
+export interface Summary extends RunIdentity, Totals, Details {
   auditLogPath: string;
   /** The hash of the last line. Keep it elsewhere to prove later that the log was not rewritten. */
   head: string;

@@ -4,9 +4,18 @@ import { UNKNOWN_USAGE, type Entry, type ResponseEntry, type Totals, type Usage 
 const MAX_DROPPED_NAMES = 256;
 const COUNTS = Object.keys(UNKNOWN_USAGE) as (keyof Usage)[];
 
+/** What a summary says beyond the totals that are sealed. */
+export interface Details {
+  refusalsByCode: Record<string, number>;
+  /** Calls whose output limit was lowered to fit the budget. */
+  loweredRequests: number;
+  egress: { requests: number; refusals: number };
+}
+
 /** Adds records up as they come. */
 export class Tally {
   private readonly refusalsByCode = new Map<string, number>();
+  private readonly egress = { requests: 0, refusals: 0 };
   private lowered = 0;
   private partlyPriced = 0;
   private requests = 0;
@@ -24,6 +33,10 @@ export class Tally {
       for (const name of entry.dropped) if (this.dropped.size < MAX_DROPPED_NAMES) this.dropped.add(name);
     } else if (entry.type === 'response') {
       this.addResponse(entry);
+    } else if (entry.type === 'egress_open') {
+      this.egress.requests++;
+    } else if (entry.type === 'egress') {
+      if (entry.code) this.egress.refusals += entry.count ?? 1;
     } else if (entry.type === 'refusal') {
       this.refusals += entry.count ?? 1;
       this.refusalsByCode.set(entry.code, (this.refusalsByCode.get(entry.code) ?? 0) + (entry.count ?? 1));
@@ -45,9 +58,12 @@ export class Tally {
     };
   }
 
-  /** What a summary says beyond the totals that are sealed. */
-  get details(): { refusalsByCode: Record<string, number>; loweredRequests: number } {
-    return { refusalsByCode: Object.fromEntries(this.refusalsByCode), loweredRequests: this.lowered };
+  get details(): Details {
+    return {
+      refusalsByCode: Object.fromEntries(this.refusalsByCode),
+      loweredRequests: this.lowered,
+      egress: { ...this.egress },
+    };
   }
 
   private addResponse({ usage, costUsd, costSource, partial }: ResponseEntry): void {

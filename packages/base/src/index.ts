@@ -1,9 +1,15 @@
 export { reportOwnErrors, runProgram, say } from './command-line.ts';
+export { decodeResponse } from './decode-response.ts';
+export { exitCodeOf, FORWARDED_SIGNALS } from './exit-code.ts';
 export { protectMemory, tryLock } from './libc.ts';
 export { listen } from './listen.ts';
-export { outerProxyFor, parseProxyUrl, PROXY_VARIABLES } from './outer-proxy.ts';
+export { agentFor } from './outer-proxy.ts';
+export { listenPrivately, MAX_SOCKET_PATH_BYTES, removeStaleSocket } from './private-socket.ts';
+export { processStat, wasTyped } from './process-stat.ts';
+export { parseProxyUrl, PROXY_VARIABLES } from './proxy-url.ts';
 export { parseDuration, parseWhole } from './quantities.ts';
 export { cleanSecret, holdsSecret, SHORTEST_SECRET } from './secret.ts';
 export { SecretMask } from './secret-mask.ts';
+export { homeOf, resolveStateDir } from './state-dir.ts';
 export { decodeText, printable, quoted, readTextFile, setting, type Environment } from './text.ts';
-export { describeError, errorCode, UsageError, UserError } from './user-error.ts';
+export { attempt, describeError, errorCode, UsageError, UserError } from './user-error.ts';

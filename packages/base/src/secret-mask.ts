@@ -24,6 +24,10 @@ export class SecretMask {
     return this.cover(Buffer.from(text), NOTHING).toString();
   }
 
+  bytes(whole: Buffer): Buffer {
+    return this.cover(whole, NOTHING);
+  }
+
   stream(): MaskStream {
     let held: Buffer = NOTHING;
     // The held tail is kept as it came, since it may both end one secret and begin another.

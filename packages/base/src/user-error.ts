@@ -13,6 +13,15 @@ export class UserError extends Error {
   }
 }
 
+/** Runs a step, and gives its failure the words of what was tried and of the cure. */
+export async function attempt<T>(code: string, what: string, cure: string, step: () => Promise<T> | T): Promise<T> {
+  try {
+    return await step();
+  } catch (error) {
+    throw error instanceof UserError ? error : new UserError(code, `Cannot ${what}: ${describeError(error)}. ${cure}`);
+  }
+}
+
 /** A setting or argument that can never work, as opposed to a failure on this machine. */
 export class UsageError extends UserError {
   constructor(message: string) {

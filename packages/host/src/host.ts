@@ -54,7 +54,7 @@ export class Host {
     this.refusals = new FloodGate(log);
     this.server = createBoundedServer(
       (req, res) => this.accept(req, res),
-      ({ status, code }) => this.refusals.refuse(status, code),
+      ({ status, code }) => this.refusals.refuse({ type: 'refusal', status, code }),
     );
   }
 
@@ -159,7 +159,7 @@ export class Host {
       error instanceof Refusal
         ? error
         : new Refusal('internal_error', `The proxy failed: ${this.mask.text(describeError(error))}.`);
-    this.refusals.refuse(refusal.status, refusal.code);
+    this.refusals.refuse({ type: 'refusal', status: refusal.status, code: refusal.code });
     sendError(res, refusal);
   }
 

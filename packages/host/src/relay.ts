@@ -1,8 +1,7 @@
 import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:http';
 import type { Readable } from 'node:stream';
 import type { Outcome } from '@llm-proxy/audit';
-import { describeError, type SecretMask } from '@llm-proxy/base';
-import { decodeResponse } from './decode-response.ts';
+import { decodeResponse, describeError, type SecretMask } from '@llm-proxy/base';
 import { sendError } from './error-reply.ts';
 import type { UpstreamCall } from './forwarder.ts';
 import { NO_RETRY, Refusal } from './refusal.ts';

@@ -1,11 +1,2 @@
-import type { Agent as HttpAgent, AgentOptions } from 'node:http';
-import { Agent } from 'node:https';
-import { outerProxyFor } from '@llm-proxy/base';
-import { HttpsProxyAgent } from 'https-proxy-agent';
-
-export function tlsAgent(url: URL, options: AgentOptions): HttpAgent {
-  const proxy = outerProxyFor(url);
-  if (!proxy) return new Agent(options);
-  // The agent otherwise guesses the protocol from the call stack, and then fails to reuse its connections.
-  return Object.assign(new HttpsProxyAgent(proxy, options), { protocol: 'https:', isSecureEndpoint: () => true });
-}
+// A file of its own, so that a host with a plain-HTTP upstream never loads TLS or proxy support.
+export { agentFor } from '@llm-proxy/base';

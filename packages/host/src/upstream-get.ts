@@ -1,5 +1,5 @@
 import { request, type Agent, type IncomingHttpHeaders, type IncomingMessage } from 'node:http';
-import { decodeResponse } from './decode-response.ts';
+import { decodeResponse } from '@llm-proxy/base';
 import { whenProxyRefuses } from './forwarder.ts';
 import type { Payload } from './metering/reading.ts';
 import { readBody } from './read-body.ts';

@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import { pipeline, type Readable } from 'node:stream';
-import { quoted } from '@llm-proxy/base';
+import { quoted } from './text.ts';
 
 /** The body as plain bytes. We ask for no compression, but something in front of the upstream may compress anyway. */
 export function decodeResponse(response: IncomingMessage): Readable {

@@ -1,0 +1,6 @@
+export { CertificateAuthority } from './gateway/certificate-authority.ts';
+export { Gateway } from './gateway/gateway.ts';
+export { createSocketDoor } from './gateway/socket-door.ts';
+export { proxyEnv, LOOPBACK } from './relay/proxy-env.ts';
+export { readRules } from './rules/read-rules.ts';
+export type { Rule, RuleSet } from './rules/rule.ts';

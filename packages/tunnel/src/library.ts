@@ -1,0 +1,6 @@
+export {
+  getUpstreamProxyEnv,
+  initUpstreamProxy,
+  type UpstreamProxy,
+  type UpstreamProxyOptions,
+} from './relay/upstream-proxy.ts';

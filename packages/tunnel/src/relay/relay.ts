@@ -1,0 +1,92 @@
+import type { Agent } from 'node:http';
+import { createServer, type Socket } from 'node:net';
+import type { Duplex } from 'node:stream';
+import { describeError, listen } from '@llm-proxy/base';
+import { WebSocket } from 'ws';
+import { chunkStream } from '../wire/chunk-stream.ts';
+import { authorityOf, Denial, deny, parseConnect, readHead, type Target } from '../wire/connect-head.ts';
+import { ESTABLISHED, MAX_TUNNELS, WEBSOCKET_OPTIONS } from '../wire/protocol.ts';
+
+const OPEN_TIMEOUT_MS = 30_000;
+
+export interface RelaySettings {
+  url: URL;
+  agent: Agent;
+  sessionId: string;
+  token: string;
+  keepaliveMs: number;
+  port: number;
+  warn: (message: string) => void;
+}
+
+export interface Relay {
+  port: number;
+  stop: () => void;
+}
+
+/** Takes CONNECTs on loopback, and carries each over a WebSocket of its own. It does not keep the process alive. */
+export async function startRelay(settings: RelaySettings): Promise<Relay> {
+  const clients = new Set<Socket>();
+  const server = createServer({ noDelay: true }, (client) => {
+    clients.add(client.on('error', () => {}).on('close', () => clients.delete(client)));
+    carry(client, settings).catch((error: unknown) =>
+      error instanceof Denial ? deny(client, error) : client.destroy(),
+    );
+  });
+  server.maxConnections = MAX_TUNNELS;
+  const port = await listen(server.unref(), { host: '127.0.0.1', port: settings.port });
+  const stop = (): void => {
+    server.close();
+    for (const client of clients) client.destroy();
+  };
+  return { port, stop };
+}
+
+async function carry(client: Socket, settings: RelaySettings): Promise<void> {
+  // From here until the pipe below nothing reads the client, so its early bytes wait in order.
+  const target = parseConnect(await readHead(client));
+  const tunnel = await openTunnel(client, target, settings).catch((error: unknown) => {
+    const message = `No tunnel to ${authorityOf(target)}: ${describeError(error)}.`;
+    if (!client.destroyed) settings.warn(message);
+    throw new Denial(502, 'tunnel_failed', message);
+  });
+  // Now the bytes are TLS, which any word of ours would corrupt. A failure only closes the socket.
+  client.write(ESTABLISHED);
+  tunnel.on('close', () => tunnel.readableEnded || client.destroy());
+  client.pipe(tunnel).pipe(client);
+}
+
+async function openTunnel(
+  client: Socket,
+  target: Target,
+  { url, agent, sessionId, token, keepaliveMs }: RelaySettings,
+): Promise<Duplex> {
+  const headers = { authorization: `Bearer ${token}`, 'content-type': 'application/proto' };
+  const socket = new WebSocket(url, { ...WEBSOCKET_OPTIONS, agent, headers, handshakeTimeout: OPEN_TIMEOUT_MS });
+  let tunnel: Duplex | undefined;
+  client.on('close', () => {
+    // After a clean end, the tunnel still has the client's last bytes to deliver.
+    if (tunnel?.writableEnded) tunnel.resume();
+    else socket.terminate();
+  });
+  const opened = await new Promise<Duplex>((resolve, reject) => {
+    socket.on('open', () => resolve((tunnel = chunkStream(socket, keepaliveMs)))).on('error', reject);
+    socket.on('unexpected-response', (_request, { statusCode }) => {
+      reject(
+        new Error(
+          statusCode === 401
+            ? 'the gateway refused the token, which is wrong or expired'
+            : `the upgrade was answered with ${statusCode}`,
+        ),
+      );
+      socket.terminate();
+    });
+  });
+  const credentials = Buffer.from(`${sessionId}:${token}`).toString('base64');
+  opened.write(`CONNECT ${authorityOf(target)} HTTP/1.1\r\nProxy-Authorization: Basic ${credentials}\r\n\r\n`);
+  const head = await readHead(opened);
+  const status = /^HTTP\/1\.[01] (\d{3})/.exec(head)?.[1];
+  if (status === '200') return opened;
+  const code = /^x-llm-proxy-error: (\w+)/im.exec(head)?.[1];
+  throw new Error(`the gateway answered ${status ?? 'without a status'}${code ? ` (${code})` : ''}`);
+}

@@ -1,0 +1,88 @@
+import { STATUS_CODES } from 'node:http';
+import type { Duplex } from 'node:stream';
+import { MAX_HEAD_BYTES } from './protocol.ts';
+
+const HEAD_TIMEOUT_MS = 30_000;
+const LINGER_MS = 2000;
+
+/** A request that the tunnel answers itself. The code goes to the reply and the log alike. */
+export class Denial extends Error {
+  constructor(
+    readonly status: number,
+    readonly code: string,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export interface Target {
+  /** In lower case, and without brackets or a trailing dot. */
+  host: string;
+  port: number;
+}
+
+/** Reads an HTTP head. Whatever came behind it stays in the stream, in order, for the next reader. */
+export function readHead(stream: Duplex): Promise<string> {
+  return new Promise((resolve, reject) => {
+    let bytes: Buffer = Buffer.alloc(0);
+    const finish = (settle: () => void): void => {
+      clearTimeout(timer);
+      stream.off('readable', take).off('close', closed).off('end', closed);
+      settle();
+    };
+    const closed = (): void => finish(() => reject(stream.errored ?? new Error('the connection closed')));
+    const timer = setTimeout(
+      () => finish(() => reject(new Denial(408, 'head_timeout', 'No header came within 30 s.'))),
+      HEAD_TIMEOUT_MS,
+    );
+    const take = (): void => {
+      for (let chunk; (chunk = stream.read() as Buffer | null);) {
+        bytes = Buffer.concat([bytes, chunk]);
+        const blank = bytes.subarray(0, MAX_HEAD_BYTES).indexOf('\r\n\r\n');
+        if (blank !== -1) {
+          finish(() => resolve(bytes.toString('latin1', 0, blank)));
+          if (bytes.length > blank + 4) stream.unshift(bytes.subarray(blank + 4));
+          return;
+        }
+        if (bytes.length >= MAX_HEAD_BYTES)
+          return finish(() => reject(new Denial(431, 'head_too_large', 'The header is over 8,192 bytes.')));
+      }
+    };
+    stream.on('readable', take).on('close', closed).on('end', closed);
+  });
+}
+
+export function parseConnect(head: string): Target {
+  const [, method, authority = ''] = /^(\S+) (\S+) HTTP\/1\.[01](?:\r\n|$)/.exec(head) ?? [];
+  if (method !== undefined && method !== 'CONNECT')
+    throw new Denial(405, 'connect_only', 'This proxy takes CONNECT only. Use an https URL.');
+  const target = parseAuthority(authority);
+  if (!target) throw new Denial(400, 'malformed_connect', 'The first line must be CONNECT HOST:PORT HTTP/1.1.');
+  return target;
+}
+
+export function parseAuthority(text: string, defaultPort = NaN): Target | undefined {
+  const [, name, ipv6, digits] = /^(?:((?:[\w-]+\.)*[\w-]+)\.?|\[([\da-f:.]+)\])(?::(\d{1,5}))?$/i.exec(text) ?? [];
+  const host = (name ?? ipv6)?.toLowerCase();
+  const port = digits === undefined ? defaultPort : Number(digits);
+  return host && host.length <= 253 && port >= 1 && port <= 65535 ? { host, port } : undefined;
+}
+
+export const authorityOf = ({ host, port }: Target): string => `${host.includes(':') ? `[${host}]` : host}:${port}`;
+
+export const denialBody = ({ message }: Denial): string => `llm-proxy-tunnel: ${message}\n`;
+
+/** Answers and closes. The peer's remaining bytes are read for a moment, or closing would reset the answer away. */
+export function deny(stream: Duplex, denial: Denial): void {
+  const body = denialBody(denial);
+  const head = [
+    `HTTP/1.1 ${denial.status} ${STATUS_CODES[denial.status]}`,
+    ...(denial.code === 'connect_only' ? ['allow: CONNECT'] : []),
+    `x-llm-proxy-error: ${denial.code}`,
+    `content-type: text/plain\r\ncontent-length: ${Buffer.byteLength(body)}\r\nconnection: close`,
+  ];
+  stream.resume().end(`${head.join('\r\n')}\r\n\r\n${body}`);
+  const timer = setTimeout(() => stream.destroy(new Error('the peer did not close')), LINGER_MS).unref();
+  stream.on('close', () => clearTimeout(timer));
+}

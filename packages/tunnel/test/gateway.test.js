@@ -1,0 +1,286 @@
+import { once } from 'node:events';
+import { readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { AuditLog } from '@llm-proxy/audit';
+import { listen } from '@llm-proxy/base';
+import { execa } from 'execa';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { WebSocket, WebSocketServer } from 'ws';
+import { SECRET, startOrigin } from '../../../test/support/origin.js';
+import { read, recordsIn, scratch, write } from '../../../test/support/scratch.js';
+import { connectThrough, requestOn } from '../../../test/support/tunnel.js';
+import { findDestination } from '../src/gateway/address-guard.ts';
+import { CertificateAuthority, createSocketDoor, Gateway, readRules } from '../src/index.ts';
+
+const STARS = '*'.repeat(SECRET.length);
+
+async function setUp(changes = {}, resolver) {
+  const dir = scratch();
+  const origin = await startOrigin(dir);
+  const [logPath, socketPath] = [join(dir, 'audit.jsonl'), join(dir, 'egress.sock')];
+  const authority = await CertificateAuthority.create(1);
+  const rule = { ...readRules(origin.rules, { TOKEN: SECRET }).rules[0], ...changes };
+  const gateway = new Gateway(
+    [rule],
+    authority,
+    new AuditLog(logPath, { runId: 'r', attempt: 0 }, { lock: () => true }),
+    resolver,
+  );
+  const door = createSocketDoor(gateway);
+  await listen(door, { path: socketPath });
+  onTestFinished(() => (door.close(), gateway.close()));
+  const connect = (target) => connectThrough({ socketPath, ca: authority.certificatePem }, target);
+  const ask = async (path, options = {}) => {
+    const response = await requestOn(await connect(options.target), path, options).end(options.body).response;
+    const { statusCode: status, headers } = response;
+    return {
+      status,
+      headers,
+      code: headers['x-llm-proxy-error'],
+      text: Buffer.concat(await response.toArray()).toString(),
+    };
+  };
+  const rawly = async (text) => {
+    const socket = await connect();
+    socket.write(text);
+    return Buffer.concat(await socket.toArray()).toString();
+  };
+  return {
+    dir,
+    origin,
+    gateway,
+    authority,
+    logPath,
+    connect,
+    ask,
+    rawly,
+    records: (type = 'egress') => recordsIn(logPath, type),
+  };
+}
+
+describe('requests', () => {
+  test("the rule's header replaces the client's, comes back masked, and is recorded by name", async () => {
+    const { origin, ask, records, logPath } = await setUp();
+    const headers = {
+      AUTHORIZATION: ['mine', 'too'],
+      'x-forwarded-host': 'other.test',
+      'proxy-authorization': 'a',
+      'x-kept': 'yes',
+    };
+    const reply = await ask('/a/b?private=1', { method: 'POST', body: '12345', headers });
+    expect(origin.requests[0].url).toBe('/a/b?private=1');
+    expect(origin.requests[0].headers).toEqual({
+      ...{ authorization: `Bearer ${SECRET}`, host: 'api.test', 'x-kept': 'yes' },
+      ...{ 'accept-encoding': 'identity', 'content-length': '5', connection: 'keep-alive' },
+    });
+    expect(JSON.stringify(reply)).not.toContain(SECRET);
+    expect(reply.headers['x-echo']).toContain(STARS);
+    const record = {
+      host: 'api.test',
+      method: 'POST',
+      path: '/a/b',
+      status: 200,
+      bytes: reply.text.length,
+      bytesSent: 5,
+      injected: ['authorization'],
+    };
+    await expect.poll(records).toMatchObject([record]);
+    expect(read(logPath)).not.toMatch(/private|tok-/);
+  });
+
+  test('a request is on record before it leaves, and does not leave if it cannot be', async () => {
+    const { origin, ask, records, logPath } = await setUp();
+    origin.handle = (_req, res) => res.end(records('egress_open')[0].path);
+    expect((await ask('/first')).text).toBe('/first');
+    rmSync(logPath);
+    expect([(await ask('/second')).status, origin.requests.length]).toEqual([503, 1]);
+  });
+
+  test('connections are kept alive on both sides', async () => {
+    const { origin, rawly } = await setUp();
+    const get = 'GET / HTTP/1.1\r\nHost: api.test:443\r\n';
+    expect((await rawly(`${get}\r\n${get}\r\n${get}Connection: close\r\n\r\n`)).match(/HTTP\/1.1 200/g)).toHaveLength(
+      3,
+    );
+    expect(origin.connections).toBe(1);
+  });
+
+  test('bodies stream both ways at once, and a secret split across chunks is masked', async () => {
+    const { origin, connect } = await setUp();
+    origin.handle = (req, res) =>
+      req.once('data', () => res.write(`a ${SECRET.slice(0, 9)}`)).on('end', () => res.end(SECRET.slice(9)));
+    const req = requestOn(await connect(), '/', { method: 'POST' });
+    req.write('first');
+    const response = await req.response;
+    expect(String((await once(response, 'data'))[0])).toBe('a ');
+    req.end();
+    expect(Buffer.concat(await response.toArray()).toString()).toBe(STARS);
+  });
+
+  test('a secret is masked in a compressed reply, and a cut reply stays cut', async () => {
+    const { origin, ask, records } = await setUp();
+    origin.handle = (_req, res) => res.setHeader('content-encoding', 'gzip').end(gzipSync(SECRET));
+    expect((await ask('/')).text).toBe(STARS);
+    origin.handle = (_req, res) => res.write('half', () => res.destroy());
+    await expect(ask('/')).rejects.toThrow();
+    await expect.poll(() => records()[1]?.error).toBe('upstream_failed');
+  });
+
+  test('a chunked body on a GET cannot smuggle a second request', async () => {
+    const { origin, rawly } = await setUp({ paths: ['/ok'] });
+    const hidden = 'GET /admin HTTP/1.1\r\nHost: api.test\r\n\r\n';
+    const body = `${hidden.length.toString(16)}\r\n${hidden}\r\n0\r\n\r\n`;
+    await rawly(`GET /ok HTTP/1.1\r\nHost: api.test\r\nConnection: close\r\nTransfer-Encoding: chunked\r\n\r\n${body}`);
+    expect(origin.requests.map(({ url }) => url)).toEqual(['/ok']);
+  });
+
+  test('a WebSocket works, with the header injected and the secret masked even in fragments', async () => {
+    const { origin, connect, records } = await setUp();
+    new WebSocketServer({ server: origin.server, perMessageDeflate: true }).on('connection', (socket, { headers }) => {
+      socket.send(headers.authorization.slice(0, 15), { fin: false });
+      socket.send(headers.authorization.slice(15));
+      socket.on('message', (data, binary) => socket.send(data, { binary }));
+    });
+    const tunnel = await connect();
+    const client = new WebSocket('wss://api.test/live', ['chat'], { createConnection: () => tunnel });
+    expect(String((await once(client, 'message'))[0])).toMatch(/^\*+$/);
+    client.send('ends like a secret: tok');
+    expect([String((await once(client, 'message'))[0]), client.protocol]).toEqual(['ends like a secret: tok', 'chat']);
+    client.close();
+    await expect.poll(records).toMatchObject([{ path: '/live', status: 101 }]);
+  });
+});
+
+describe('refusals', () => {
+  test.each([
+    ['another Host', '/v2/a', { headers: { host: 'b.api.test' } }, 'host_mismatch'],
+    ['another port in Host', '/v2/a', { headers: { host: 'api.test:444' } }, 'host_mismatch'],
+    ['a whole URL as the path', 'https://b.api.test/v2/a', {}, 'host_mismatch'],
+    ['another method', '/v2/a', { method: 'DELETE' }, 'method_not_allowed'],
+    ['another path', '/v1/a?/v2/', {}, 'path_not_allowed'],
+    ['a path that climbs', '/v2/%2e%2e/admin', {}, 'path_not_allowed'],
+    ['an upgrade to HTTP/2', '/v2/a', { headers: { connection: 'upgrade', upgrade: 'h2c' } }, 'upgrade_not_allowed'],
+    [
+      'a WebSocket on another path',
+      '/v1',
+      { headers: { connection: 'upgrade', upgrade: 'websocket' } },
+      'path_not_allowed',
+    ],
+  ])('%s is refused and recorded', async (_name, path, options, code) => {
+    const { origin, ask, records } = await setUp({ methods: ['GET'], paths: ['/v2/**'] });
+    expect((await ask(path, options)).code).toBe(code);
+    expect([origin.requests, records()]).toMatchObject([[], [{ host: 'api.test', code, injected: [] }]]);
+  });
+
+  test('so are a second Host, an unnamed host and an unnamed port, and a flood of them is counted', async () => {
+    const { connect, rawly, gateway, records } = await setUp();
+    expect(await rawly('GET / HTTP/1.1\r\nHost: api.test\r\nHost: b.test\r\nConnection: close\r\n\r\n')).toContain(
+      'host_mismatch',
+    );
+    for (let i = 0; i < 150; i++)
+      await expect(connect(i % 2 ? 'api.test:444' : 'other.test:443')).rejects.toThrow('403 host_not_allowed');
+    await gateway.close();
+    expect([records().length, records().at(-1).count]).toEqual([101, 51]);
+  });
+
+  test.each([
+    ['an unknown CA', { ca: undefined }, 'api.test'],
+    ['another name', { host: 'wrong.test' }, 'wrong.test'],
+  ])('a server with a certificate of %s gets no credential', async (_name, changes, host) => {
+    const { origin, ask } = await setUp(changes);
+    expect(await ask('/', { target: `${host}:443`, headers: { host } })).toMatchObject({
+      status: 502,
+      text: expect.stringContaining('cert'),
+    });
+    expect(origin.requests).toEqual([]);
+  });
+});
+
+describe('the address guard', () => {
+  const destination = (...addresses) =>
+    findDestination({}, { host: 'a.test', port: 443 }, async () => addresses.map((address) => ({ address })));
+
+  test.each([
+    ...[
+      '127.0.0.1',
+      '0.0.0.0',
+      '10.1.2.3',
+      '172.31.0.1',
+      '192.168.0.1',
+      '169.254.169.254',
+      '100.64.0.1',
+      '224.0.0.1',
+      '255.255.255.255',
+    ],
+    ...[
+      '::1',
+      '::',
+      'fe80::1%eth0',
+      'fd00::1',
+      'fec0::1',
+      '::ffff:127.0.0.1',
+      '::7f00:1',
+      '64:ff9b::a00:1',
+      '2002:a00:1::',
+    ],
+  ])('refuses %s, even among public addresses', async (address) => {
+    await expect(destination('1.2.3.4', address)).rejects.toMatchObject({ status: 403, code: 'private_address' });
+  });
+
+  test('lets public addresses through', async () => {
+    expect((await destination('1.2.3.4', '2606:4700::1')).addresses).toHaveLength(2);
+  });
+
+  test('is asked before the tunnel opens, unless the rule has connectTo, and its answer is what is dialled', async () => {
+    const asked = [];
+    const resolver = async (host) => (asked.push(host), [{ address: '127.0.0.1', family: 4 }]);
+    await expect((await setUp({ connectTo: undefined }, resolver)).connect()).rejects.toThrow('403 private_address');
+    expect((await (await setUp({}, resolver)).ask('/')).status).toBe(200);
+    expect(asked).toEqual(['api.test', '127.0.0.1']);
+  });
+});
+
+describe('certificates', () => {
+  test('pass strict verification for a name of any length, and are made once for each host', async () => {
+    const { dir, connect, authority } = await setUp({ host: '*.api.test' });
+    for (const host of ['a.api.test', `${'b'.repeat(63)}.api.test`]) {
+      const [first, second] = [await connect(`${host}:443`), await connect(`${host}:443`)].map((socket) =>
+        socket.getPeerX509Certificate().toString(),
+      );
+      expect(second).toBe(first);
+      const files = [
+        '-CAfile',
+        write(join(dir, 'ca.pem'), authority.certificatePem),
+        write(join(dir, 'leaf.pem'), first),
+      ];
+      expect(
+        (
+          await execa('openssl', [
+            'verify',
+            '-x509_strict',
+            '-purpose',
+            'sslserver',
+            '-verify_hostname',
+            host,
+            ...files,
+          ])
+        ).stdout,
+      ).toContain('OK');
+    }
+  });
+
+  test("a CA of the user's own is loaded, and a certificate that is no CA is not", async () => {
+    const dir = scratch();
+    const make = async (...more) => {
+      await execa(
+        'openssl',
+        ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', '-keyout', 'k', '-out', 'c', '-subj', '/CN=Own', ...more],
+        { cwd: dir },
+      );
+      return CertificateAuthority.load(readFileSync(join(dir, 'k'), 'utf8') + readFileSync(join(dir, 'c'), 'utf8'));
+    };
+    await expect((await make()).contextFor('a.test')).resolves.toBeDefined();
+    await expect(make('-addext', 'basicConstraints=CA:FALSE')).rejects.toThrow('CA certificate');
+  });
+});
