@@ -59,4 +59,5 @@ command -v -- "$1" >/dev/null ||
   fail 127 "$(printf %s "$1" | tr -c '[:print:]' '?'): no such command in the sandbox. Install it, or --mount its folder."
 
 bridge {{LLM_PORT}} "${LLM_PROXY_SOCKET:-{{LLM_SOCKET}}}"
+[ -z "$LLM_PROXY_EGRESS_SOCKET" ] || bridge {{EGRESS_PORT}} "$LLM_PROXY_EGRESS_SOCKET"
 exec "$@"

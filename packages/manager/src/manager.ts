@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
 import type { RunIdentity, Summary } from '@llm-proxy/audit';
-import { holdsSecret, SHORTEST_SECRET, UserError, type Environment } from '@llm-proxy/base';
+import { holdsSecret, resolveStateDir, SHORTEST_SECRET, UserError, type Environment } from '@llm-proxy/base';
 import { connectControl } from './host-process/control.ts';
 import { launchHost, stopHost } from './host-process/launch.ts';
 import type {
@@ -21,7 +21,7 @@ import { prepareCommand } from './sandbox/prepare-command.ts';
 import { resolveHostConfig, secretsOf, type HostConfig } from './settings/host-config.ts';
 import { label, resolveOrNameRun, resolveRun } from './settings/run-identity.ts';
 import { readSummary } from './state/read-summary.ts';
-import { resolveStateDir, RunStore, statusOf, type RunState } from './state/run-store.ts';
+import { RunStore, statusOf, type RunState } from './state/run-store.ts';
 import { removeLeftovers } from './state/runtime-dir.ts';
 
 /** Starts and stops runs' proxies, and runs commands in sandboxes behind them. Failures are `LlmProxyError`s. */
@@ -45,9 +45,13 @@ export class LlmProxyManager {
 
   /** Starts a run's proxy and returns when it listens. It outlives this process, until `stop` or its `ttl`. */
   async start(options: StartOptions = {}): Promise<RunInfo> {
-    const { state } = await launchHost(this.#configure(resolveRun(options, this.#env), options), false, this.#env);
+    const config = await this.#configure(resolveRun(options, this.#env), options);
+    const { state } = await launchHost(config, false, this.#env);
     this.#started.set(label(state), state);
     const { runId, attempt, host, socketPath, auditLogPath } = state;
+    const egress = state.egress && {
+      egress: { socketPath: state.egress.socketPath, caBundlePath: state.egress.caBundlePath },
+    };
     return {
       runId,
       attempt,
@@ -55,6 +59,7 @@ export class LlmProxyManager {
       socketPath,
       socketDir: dirname(socketPath),
       auditLogPath,
+      ...egress,
       env: bridgeEnv(state),
     };
   }
@@ -81,7 +86,7 @@ export class LlmProxyManager {
 
   /** `start`, `exec` and `stop` in one. If this process dies, the sandbox ends and the log is sealed all the same. */
   async run(options: RunOptions): Promise<RunResult> {
-    const config = this.#configure(resolveOrNameRun(options, this.#env), options);
+    const config = await this.#configure(resolveOrNameRun(options, this.#env), options);
     const command = await prepareCommand(options, {
       store: this.#store,
       env: this.#env,
@@ -135,11 +140,11 @@ export class LlmProxyManager {
     return { runs };
   }
 
-  #configure(run: RunIdentity, options: ProxyOptions): HostConfig {
-    const config = resolveHostConfig(run, options, this.#store.stateDir, this.#env);
+  async #configure(run: RunIdentity, options: ProxyOptions): Promise<HostConfig> {
+    const config = await resolveHostConfig(run, options, this.#store.stateDir, this.#env);
     if (secretsOf(config).some((secret) => secret !== '' && secret.length < SHORTEST_SECRET)) {
       this.#warn(
-        `A key of under ${SHORTEST_SECRET} characters cannot be told from ordinary text, so it is not masked. Use a longer one.`,
+        `A key or injected value of under ${SHORTEST_SECRET} characters cannot be told from ordinary text, so it is not masked. Use a longer one.`,
       );
     }
     return config;

@@ -49,6 +49,8 @@ export interface ProxyOptions {
   rate?: number | string;
   /** Each `MODEL=INPUT,OUTPUT[,CACHE_READ[,CACHE_WRITE]]`, in US dollars per million tokens. */
   prices?: string[];
+  /** A rules file: the hosts that the sandbox may reach over HTTPS, and the headers to inject. */
+  egress?: string;
 }
 
 export interface SandboxOptions {
@@ -81,6 +83,8 @@ export interface RunInfo {
   socketPath: string;
   socketDir: string;
   auditLogPath: string;
+  /** With `egress`: a sandbox needs these as `/llm-sock/egress.sock` and `/llm-sock/egress-ca.pem`. */
+  egress?: { socketPath: string; caBundlePath: string };
   /** The variables to give a sandbox. */
   env: Record<string, string>;
 }

@@ -34,6 +34,7 @@ export const PROXY_FLAGS: Flag[] = [
   ['--max-requests <n>', 'how many requests the run may make'],
   ['--rate <n/min>', 'how many requests it may make in any minute'],
   ['--price <model=in,out>', "a model's price in USD per million tokens (repeats)", 'prices'],
+  ['--egress <file>', 'rules for HTTPS to named hosts, with injected credentials'],
   [
     '--allow-hosted-tool <type>',
     'keep a tool that runs outside the sandbox, such as web_search (repeats)',

@@ -1,12 +1,12 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { readLines, verify } from '@llm-proxy/audit';
-import { printable, quoted, UsageError } from '@llm-proxy/base';
+import { printable, quoted, resolveStateDir, UsageError } from '@llm-proxy/base';
 import type { Command } from 'commander';
 import type { RunRef } from '../options.ts';
 import { recordLine } from '../reports/record-line.ts';
 import { resolveRun } from '../settings/run-identity.ts';
 import { readingLog } from '../state/read-summary.ts';
-import { resolveStateDir, RunStore, statusOf, type RunState } from '../state/run-store.ts';
+import { RunStore, statusOf, type RunState } from '../state/run-store.ts';
 import { addCommand, JSON_FLAG, RUN_FLAGS } from './flags.ts';
 import { print, printJson } from './output.ts';
 

@@ -5,16 +5,16 @@ import type { Environment } from '@llm-proxy/base';
 import { LlmProxyManager } from '../manager.ts';
 import type { SandboxOptions } from '../options.ts';
 import { requireProgram } from '../paths.ts';
-import { attempt, type Finding } from './finding.ts';
+import { finding, type Finding } from './finding.ts';
 
 /** Asks the proxy for its health through the shim, with the one client that every sandbox has. */
 const PROBE = `printf 'GET /health HTTP/1.0\\r\\n\\r\\n' | "\${LLM_PROXY_SOCAT:-socat}" -t 5 -,ignoreeof TCP:127.0.0.1:8080`;
 
 export async function checkSandbox(options: Partial<SandboxOptions>, env: Environment): Promise<Finding[]> {
-  const socat = await attempt('socat', () => requireProgram('socat', 'socat', env));
+  const socat = await finding('socat', () => requireProgram('socat', 'socat', env));
   if (socat.status !== 'ok')
     return [socat, { check: 'sandbox', status: 'warn', message: 'Not tried, since it needs socat.' }];
-  return [socat, await attempt('sandbox', () => trySandbox(options, env))];
+  return [socat, await finding('sandbox', () => trySandbox(options, env))];
 }
 
 async function trySandbox(

@@ -3,7 +3,7 @@ import { upstreamAgent, upstreamGetter, type Upstream, type UpstreamGet } from '
 import type { ProxyOptions } from '../options.ts';
 import { readKey } from '../settings/key.ts';
 import { DEMO, resolveUpstream } from '../settings/upstream.ts';
-import { attempt, type Finding } from './finding.ts';
+import { finding, type Finding } from './finding.ts';
 
 const [MAJOR, MINOR] = [1, 81];
 
@@ -14,7 +14,7 @@ export async function checkUpstream(options: ProxyOptions, env: Environment): Pr
     return [{ check: 'upstream', status: 'ok', message: 'The built-in demo, which needs no key.' }];
 
   let key = '';
-  const keyRead = await attempt('key', () => ((key = readKey(options, env).value), 'It was read.'));
+  const keyRead = await finding('key', () => ((key = readKey(options, env).value), 'It was read.'));
   const agent = await upstreamAgent(new URL(upstream.url));
   const get = upstreamGetter(upstream, key || 'none', agent);
   try {

@@ -8,7 +8,7 @@ export interface Finding {
 }
 
 /** Our errors name their own cure. */
-export async function attempt(check: string, examine: () => Promise<string> | string): Promise<Finding> {
+export async function finding(check: string, examine: () => Promise<string> | string): Promise<Finding> {
   try {
     return { check, status: 'ok', message: await examine() };
   } catch (error) {

@@ -1,8 +1,8 @@
-import { existsSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import type { Server } from 'node:net';
 import { dirname, join } from 'node:path';
 import { AuditLog, type RunIdentity } from '@llm-proxy/audit';
-import { describeError, errorCode, listen, quoted, tryLock, UserError } from '@llm-proxy/base';
+import { attempt, describeError, listen, listenPrivately, quoted, tryLock, UserError } from '@llm-proxy/base';
 import { History, Host, upstreamAgent, type HostSettings } from '@llm-proxy/host';
 import { createDemoUpstream } from '../demo/demo-upstream.ts';
 import { VERSION } from '../installation.ts';
@@ -11,7 +11,7 @@ import { label } from '../settings/run-identity.ts';
 import { DEMO } from '../settings/upstream.ts';
 import { birthOf } from '../state/process-identity.ts';
 import { RunStore, type RunState } from '../state/run-store.ts';
-import { makeRuntimeDir, removeLeftovers, removeStaleSocket, runtimeFiles } from '../state/runtime-dir.ts';
+import { makeRuntimeDir, removeLeftovers, runtimeFiles } from '../state/runtime-dir.ts';
 import { claimRun, makeFolders, type Undo } from './claim-run.ts';
 import { createControlServer } from './control.ts';
 
@@ -47,6 +47,7 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
   const removeRuntimeDir = (): void => rmSync(runtimeDir, { recursive: true, force: true });
   undo.push(removeRuntimeDir);
   const files = runtimeFiles(runtimeDir);
+  mkdirSync(dirname(files.socket));
   writeFileSync(files.empty, '');
   await listen(createControlServer(secretsOf(config)), { path: files.control });
 
@@ -55,6 +56,9 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
     await listen(createDemoUpstream(), { path: files.demo });
     settings = { ...settings, upstream: { ...upstream, url: 'http://demo', socketPath: files.demo } };
   }
+  const egress =
+    config.egress &&
+    (await (await import('../egress/open-egress.ts')).openEgress(config.egress.rules, log, runtimeDir));
   const host = new Host(settings, log, history, await upstreamAgent(new URL(settings.upstream.url)));
   const socketPath = config.socketPath ?? files.socket;
   await listenOnSocket(host.server, socketPath, undo);
@@ -67,7 +71,8 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
     socketPath,
     runtimeDir,
     auditLogPath,
-    secretFiles: config.keyFile ? [config.keyFile] : [],
+    secretFiles: [...(config.keyFile ? [config.keyFile] : []), ...(config.egress?.files ?? [])],
+    egress: egress?.state,
   };
   store.save(state);
   undo.push(() => (previous ? store.save(previous) : rmSync(join(store.folderOf(run), 'state.json'))));
@@ -76,7 +81,7 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
   });
 
   const close = async (reason: string, graceMs: number): Promise<void> => {
-    await host.drain(graceMs);
+    await Promise.all([host.drain(graceMs), egress?.close()]);
     // On a full disk the run stays unsealed, and shows as crashed.
     tryTo(() => {
       log.seal(reason);
@@ -118,24 +123,11 @@ function writingLog<T>(path: string, write: () => T): T {
 }
 
 async function listenOnSocket(server: Server, path: string, undo: Undo): Promise<void> {
-  // The socket is private from its first moment: there is no window before a chmod.
-  const umask = process.umask(0o077);
-  try {
+  await attempt('socket_unusable', `listen on ${quoted(path)}`, 'Choose another --socket (SOCKET_PATH).', async () => {
     makeFolders(dirname(path), undo);
-    await removeStaleSocket(path);
-    process.umask(0o177);
-    await listen(server, { path });
+    await listenPrivately(server, path);
     undo.push(() => server.close());
-  } catch (error) {
-    const cause =
-      errorCode(error) === 'EADDRINUSE' ? 'another program listens there, or it is a file' : describeError(error);
-    throw new UserError(
-      'socket_unusable',
-      `Cannot listen on ${quoted(path)}: ${cause}. Choose another --socket (SOCKET_PATH).`,
-    );
-  } finally {
-    process.umask(umask);
-  }
+  });
 }
 
 function tryTo(step: () => void): void {

@@ -29,6 +29,19 @@ function details(record: AuditRecord): (string | number | false | null | undefin
     }
     case 'refusal':
       return [record.status, record.code, record.count !== undefined && plural(record.count, 'time')];
+    case 'egress_open':
+      return [record.method, record.host, record.path];
+    case 'egress': {
+      const result = record.code ?? record.error ?? plural(record.bytes, 'byte');
+      return [
+        record.method,
+        record.host,
+        record.path,
+        record.status,
+        result,
+        record.count !== undefined && plural(record.count, 'time'),
+      ];
+    }
     case 'stop':
       return [record.reason];
     default:

@@ -2,6 +2,7 @@ import {
   Tally,
   verify,
   type AuditRecord,
+  type Details,
   type Limits,
   type Summary,
   type Totals,
@@ -27,7 +28,7 @@ export interface RunReport extends Summary {
 }
 
 /** The totals of all the runs. For a single run it is that run's summary too. */
-export interface Report extends Totals, Pick<Summary, 'refusalsByCode' | 'loweredRequests'> {
+export interface Report extends Totals, Details {
   auditLogPath: string | null;
   head: string | null;
   models: ModelRow[];

@@ -1,4 +1,4 @@
-import type { Summary, Totals } from '@llm-proxy/audit';
+import type { Details, Summary, Totals } from '@llm-proxy/audit';
 import { printable } from '@llm-proxy/base';
 import { canAllowField } from '@llm-proxy/host';
 import { label } from '../settings/run-identity.ts';
@@ -31,7 +31,7 @@ function spendWords({ requests, usage, costUsd }: Totals): string {
 }
 
 /** What the figures alone do not say, each with the flag that changes it. */
-export function remarks(totals: Totals & Pick<Summary, 'refusalsByCode' | 'loweredRequests'>): string[] {
+export function remarks(totals: Totals & Details): string[] {
   const lines: string[] = [];
   const others: string[] = [];
   for (const [code, times] of Object.entries(totals.refusalsByCode)) {
@@ -45,6 +45,8 @@ export function remarks(totals: Totals & Pick<Summary, 'refusalsByCode' | 'lower
     lines.push(
       `The cost of ${plural(totals.unpricedRequests, 'call')} is not fully known: cut short, or with no --price.`,
     );
+  const { requests, refusals } = totals.egress;
+  if (requests + refusals > 0) lines.push(`Egress: ${plural(requests, 'request')}, ${count(refusals)} refused.`);
   if (others.length > 0) lines.push(`Refused: ${others.join(', ')}.`);
   if (totals.dropped.length > 0) lines.push(`Dropped: ${totals.dropped.map(withCure).join(', ')}.`);
   return lines;

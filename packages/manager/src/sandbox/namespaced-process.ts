@@ -1,9 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { constants } from 'node:os';
 import type { Readable, Writable } from 'node:stream';
-import { printable, UserError } from '@llm-proxy/base';
+import { exitCodeOf, printable, processStat, UserError } from '@llm-proxy/base';
 import { spawnExactly } from '../spawn-exactly.ts';
-import { processStat, signalQuietly } from '../state/process-identity.ts';
+import { signalQuietly } from '../state/process-identity.ts';
 import type { Launch, RunningSandbox } from './sandbox.ts';
 import { shimCommand } from './shim.ts';
 
@@ -15,9 +14,6 @@ const GROUP_SIGNALS = 'HUP,INT,QUIT,TERM';
 
 // Tells us the command's pid in the sandbox, and swaps the tool's stderr for the user's.
 const PRELUDE = 'echo $$ >&3 || exit 125; exec 2>&4 3>&- 4>&-';
-
-export const exitCodeOf = (code: number | null, signal: NodeJS.Signals | null): number =>
-  code ?? 128 + constants.signals[signal ?? 'SIGKILL'];
 
 export interface NamespaceTool {
   name: string;

@@ -1,18 +1,18 @@
 import { fstatSync } from 'node:fs';
 import { isatty } from 'node:tty';
-import { parseDuration, quoted, UsageError, type Environment } from '@llm-proxy/base';
+import { homeOf, parseDuration, quoted, UsageError, type Environment } from '@llm-proxy/base';
 import type { SecretCheck } from '../host-process/control.ts';
 import type { ExecResult, SandboxOptions } from '../options.ts';
-import { homeOf, type RunState, type RunStore } from '../state/run-store.ts';
+import { type RunState, type RunStore } from '../state/run-store.ts';
 import { RUNTIME_ROOT, runtimeFiles } from '../state/runtime-dir.ts';
 import { bwrap } from './bwrap.ts';
 import { findEnvFilesWithSecrets } from './env-files.ts';
-import { bridgeEnv, LLM_SOCKET, SANDBOX_HOME, terminalAndLocale } from './environment.ts';
+import { bridgeEnv, EGRESS_CA, EGRESS_SOCKET, LLM_SOCKET, SANDBOX_HOME, terminalAndLocale } from './environment.ts';
 import { guardRepositories } from './git-guard.ts';
 import { planLayers, refuseMountsInside } from './layers.ts';
 import { realPath } from '../paths.ts';
 import { resolveRequest } from './request.ts';
-import type { Launch, Sandbox, SandboxRequest } from './sandbox.ts';
+import type { Launch, Mount, Sandbox, SandboxRequest } from './sandbox.ts';
 import { supervise } from './supervise.ts';
 
 export const SANDBOXES: Record<string, Sandbox> = { bwrap };
@@ -54,8 +54,7 @@ export async function prepareCommand(options: SandboxOptions, context: CommandCo
       readOnly: git.readOnly,
       emptyFile: runtimeFiles(state.runtimeDir).empty,
     });
-    // The socket alone, not its folder: with --socket the folder may hold anything.
-    layers.push({ source: state.socketPath, target: LLM_SOCKET, writable: false });
+    layers.push(...socketMounts(state));
     const env = { HOME: SANDBOX_HOME, ...sandbox.env, ...bridgeEnv(state), ...passedEnv };
     const streams = chooseStreams(options, state, context);
     try {
@@ -74,12 +73,19 @@ async function refuseSecrets(
 ): Promise<void> {
   const [inCommand, ...inValues] = await check([[...command, ...Object.keys(env)].join(' '), ...Object.values(env)]);
   if (inCommand)
-    throw new UsageError('The command line holds the key. Leave it out: the proxy adds the key to each call.');
+    throw new UsageError('The command line holds the key or an injected credential. Leave it out: the proxy adds it.');
   const name = Object.keys(env)[inValues.indexOf(true)];
   if (name)
-    throw new UsageError(
-      `--env ${name} holds the key, which must not enter the sandbox. Leave it out: the proxy adds the key.`,
-    );
+    throw new UsageError(`--env ${name} holds the key or an injected credential. Leave it out: the proxy adds it.`);
+}
+
+/** The files alone, not their folder: with --socket the folder may hold anything. */
+function socketMounts({ socketPath, egress }: RunState): Mount[] {
+  const files = {
+    [LLM_SOCKET]: socketPath,
+    ...(egress && { [EGRESS_SOCKET]: egress.socketPath, [EGRESS_CA]: egress.caBundlePath }),
+  };
+  return Object.entries(files).map(([target, source]) => ({ source, target, writable: false }));
 }
 
 /** The logs, sockets and key files of this run and of every other that we know of. */

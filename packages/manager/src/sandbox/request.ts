@@ -1,8 +1,7 @@
 import { statSync } from 'node:fs';
 import { isAbsolute, resolve } from 'node:path';
-import { quoted, UsageError, type Environment } from '@llm-proxy/base';
+import { homeOf, quoted, UsageError, type Environment } from '@llm-proxy/base';
 import type { SandboxOptions } from '../options.ts';
-import { homeOf } from '../state/run-store.ts';
 import { parseEnvOptions, SOCKET_FOLDER } from './environment.ts';
 import { isWithin, realPath } from '../paths.ts';
 import type { Mount, SandboxRequest } from './sandbox.ts';

@@ -1,7 +1,7 @@
 import { fillTemplate } from '../templates.ts';
-import { LLM_PORT, LLM_SOCKET, PLACEHOLDER_KEY } from './environment.ts';
+import { EGRESS_PORT, LLM_PORT, LLM_SOCKET, PLACEHOLDER_KEY } from './environment.ts';
 
-export const renderShim = (): string => fillTemplate('shim.sh', { LLM_PORT, LLM_SOCKET, PLACEHOLDER_KEY });
+export const renderShim = (): string => fillTemplate('shim.sh', { EGRESS_PORT, LLM_PORT, LLM_SOCKET, PLACEHOLDER_KEY });
 
 /**
  * The command, behind the shim. `prelude` is shell code of ours that runs first.

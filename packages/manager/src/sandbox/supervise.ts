@@ -1,12 +1,10 @@
 import type { Readable } from 'node:stream';
-import { UserError } from '@llm-proxy/base';
+import { FORWARDED_SIGNALS, UserError, wasTyped } from '@llm-proxy/base';
 import type { ExecResult, SandboxOptions } from '../options.ts';
-import { processStat } from '../state/process-identity.ts';
 import type { RunningSandbox } from './sandbox.ts';
 
 const KILL_AFTER_MS = 5000;
 const MAX_CAPTURED_BYTES = 64 * 1024 * 1024;
-const FORWARDED = ['SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGHUP', 'SIGUSR1', 'SIGUSR2'] as const;
 
 export interface Supervision extends Pick<SandboxOptions, 'signal' | 'forwardSignals' | 'input'> {
   timeoutMs: number | undefined;
@@ -27,7 +25,7 @@ export async function supervise(sandbox: RunningSandbox, supervision: Supervisio
   };
   const abort = (): void => end('abort');
   const forward = (name: NodeJS.Signals): void => {
-    const typed = onTerminal && (name === 'SIGINT' || name === 'SIGQUIT') && inForeground();
+    const typed = onTerminal && wasTyped(name);
     if (!typed) sandbox.signal(name);
   };
 
@@ -35,7 +33,7 @@ export async function supervise(sandbox: RunningSandbox, supervision: Supervisio
   if (signal?.aborted) abort();
   signal?.addEventListener('abort', abort);
   void supervision.hostEnded.then(() => end('host'));
-  if (forwardSignals) for (const name of FORWARDED) process.on(name, forward);
+  if (forwardSignals) for (const name of FORWARDED_SIGNALS) process.on(name, forward);
   sandbox.process.stdin?.end(supervision.input);
   const [stdout, stderr] = [capture(sandbox.process.stdout), capture(sandbox.stderr)];
 
@@ -57,14 +55,8 @@ export async function supervise(sandbox: RunningSandbox, supervision: Supervisio
     cause ??= 'exit';
     for (const timer of timers) clearTimeout(timer);
     signal?.removeEventListener('abort', abort);
-    if (forwardSignals) for (const name of FORWARDED) process.off(name, forward);
+    if (forwardSignals) for (const name of FORWARDED_SIGNALS) process.off(name, forward);
   }
-}
-
-/** Whether our process group is the one that the terminal signals. */
-function inForeground(): boolean {
-  const stat = processStat('self');
-  return stat?.[2] === stat?.[5];
 }
 
 function capture(stream: Readable | null): () => string {

@@ -1,7 +1,6 @@
 import { closeSync, existsSync, openSync, readdirSync, readFileSync, readSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, normalize } from 'node:path';
-import type { Environment } from '@llm-proxy/base';
-import { homeOf } from '../state/run-store.ts';
+import { homeOf, type Environment } from '@llm-proxy/base';
 import { findProgram, isWithin, realPath, searchPath, STANDARD_PATH } from '../paths.ts';
 import type { Mount } from './sandbox.ts';
 

@@ -1,31 +1,30 @@
 import { resolve } from 'node:path';
 import type { RunIdentity } from '@llm-proxy/audit';
-import { parseDuration, quoted, setting, UsageError, type Environment } from '@llm-proxy/base';
+import { MAX_SOCKET_PATH_BYTES, parseDuration, quoted, setting, UsageError, type Environment } from '@llm-proxy/base';
 import { canAllowField, canAllowHeader, type Allowances, type HostSettings } from '@llm-proxy/host';
+import type { RuleSet } from '@llm-proxy/tunnel';
 import type { ProxyOptions } from '../options.ts';
 import { readKey } from './key.ts';
 import { parsePrice, resolveLimits } from './limits.ts';
 import { DEMO, resolveUpstream } from './upstream.ts';
-
-/** What `sockaddr_un` holds. Node would silently cut a longer path short. */
-const MAX_SOCKET_PATH_BYTES = process.platform === 'linux' ? 107 : 103;
 
 /** All that the host process is told. */
 export interface HostConfig {
   settings: HostSettings;
   stateDir: string;
   keyFile?: string;
+  egress?: RuleSet;
   socketPath?: string;
   auditLogPath?: string;
   ttlMs: number;
 }
 
-export function resolveHostConfig(
+export async function resolveHostConfig(
   run: RunIdentity,
   options: ProxyOptions,
   stateDir: string,
   env: Environment,
-): HostConfig {
+): Promise<HostConfig> {
   const upstream = resolveUpstream(options, env);
   const allow = resolveAllowances(options);
   const limits = resolveLimits(options);
@@ -38,6 +37,8 @@ export function resolveHostConfig(
       `The socket path ${quoted(socketPath)} is over the ${MAX_SOCKET_PATH_BYTES} bytes that the kernel takes. Shorten or leave out --socket (SOCKET_PATH).`,
     );
   }
+  const egress =
+    options.egress === undefined ? undefined : (await import('../egress/rules.ts')).readRules(options.egress, env);
   // The demo needs no key, but one that is at hand must still be kept from the sandbox.
   const keyAtHand = options.key ?? options.keyFile ?? options.keyEnv ?? setting(env, 'LITELLM_MASTER_KEY');
   const key = upstream.url === DEMO && keyAtHand === undefined ? { value: '', file: undefined } : readKey(options, env);
@@ -45,6 +46,7 @@ export function resolveHostConfig(
     settings: { ...run, key: key.value, upstream, allow, limits, prices },
     stateDir,
     keyFile: key.file,
+    egress,
     socketPath,
     auditLogPath,
     ttlMs,
@@ -52,7 +54,10 @@ export function resolveHostConfig(
 }
 
 /** The values that no sandbox may be given. */
-export const secretsOf = (config: HostConfig): string[] => [config.settings.key];
+export const secretsOf = (config: HostConfig): string[] => [
+  config.settings.key,
+  ...(config.egress?.rules.flatMap(({ secrets }) => secrets) ?? []),
+];
 
 function pathSetting(path: string | undefined, flag: string): string | undefined {
   if (path?.trim() === '') throw new UsageError(`${flag} is empty. Give a path, or leave it out.`);

@@ -1,11 +1,17 @@
 import { readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { homedir } from 'node:os';
-import { isAbsolute, join, resolve } from 'node:path';
+import { isAbsolute, join } from 'node:path';
 import type { RunIdentity } from '@llm-proxy/audit';
-import { describeError, errorCode, quoted, setting, UserError, type Environment } from '@llm-proxy/base';
+import { describeError, errorCode, quoted, UserError } from '@llm-proxy/base';
 import type { RunListing } from '../options.ts';
 import { label } from '../settings/run-identity.ts';
 import { isAlive, type ProcessIdentity } from './process-identity.ts';
+
+export interface EgressState {
+  socketPath: string;
+  caBundlePath: string;
+  /** What sends a sandbox's HTTPS there. */
+  env: Record<string, string>;
+}
 
 /** state.json, format 1. Only the run's host writes it, and it holds no secret. */
 export interface RunState extends RunIdentity {
@@ -19,15 +25,7 @@ export interface RunState extends RunIdentity {
   auditLogPath: string;
   /** Files that secrets were read from, which sandboxes must not see. */
   secretFiles: string[];
-}
-
-export const homeOf = (env: Environment): string => resolve(setting(env, 'HOME') ?? homedir());
-
-export function resolveStateDir(given: string | undefined, env: Environment): string {
-  const chosen = given?.trim() ? given : setting(env, 'LLM_PROXY_STATE_DIR');
-  if (chosen) return resolve(chosen);
-  const xdg = setting(env, 'XDG_STATE_HOME');
-  return join(xdg && isAbsolute(xdg) ? xdg : join(homeOf(env), '.local/state'), 'llm-proxy-manager');
+  egress?: EgressState;
 }
 
 export function statusOf(state: RunState): RunListing['status'] {

@@ -1,7 +1,6 @@
 import { existsSync, lstatSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
-import { connect } from 'node:net';
 import { dirname, join } from 'node:path';
-import { describeError, errorCode, UserError } from '@llm-proxy/base';
+import { describeError, removeStaleSocket, UserError } from '@llm-proxy/base';
 import type { RunState } from './run-store.ts';
 
 /**
@@ -10,8 +9,12 @@ import type { RunState } from './run-store.ts';
  */
 export const RUNTIME_ROOT = `/tmp/llm-proxy-manager-${process.getuid?.()}`;
 
-export const runtimeFiles = (dir: string): Record<'socket' | 'control' | 'demo' | 'empty', string> => ({
+export const runtimeFiles = (
+  dir: string,
+): Record<'socket' | 'egress' | 'egressCa' | 'control' | 'demo' | 'empty', string> => ({
   socket: join(dir, 'sock/llm.sock'),
+  egress: join(dir, 'sock/egress.sock'),
+  egressCa: join(dir, 'sock/egress-ca.pem'),
   control: join(dir, 'control.sock'),
   demo: join(dir, 'demo.sock'),
   empty: join(dir, 'empty'),
@@ -31,16 +34,6 @@ export function makeRuntimeDir(): string {
       `Cannot use ${RUNTIME_ROOT}: ${describeError(error)}. Remove it, and check that /tmp is writable.`,
     );
   }
-}
-
-/** Removes a socket only if nothing listens on it. */
-export async function removeStaleSocket(path: string): Promise<void> {
-  if (!existsSync(path) || !lstatSync(path).isSocket()) return;
-  const stale = await new Promise<boolean>((resolve) => {
-    const probe = connect(path, () => resolve(!probe.destroy()));
-    probe.on('error', (error) => resolve(errorCode(error) === 'ECONNREFUSED'));
-  });
-  if (stale) rmSync(path, { force: true });
 }
 
 /** Removes what a dead host left, and says whether there was anything. */

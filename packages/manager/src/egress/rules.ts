@@ -1,0 +1,2 @@
+// Loaded only with --egress.
+export { readRules } from '@llm-proxy/tunnel';
