@@ -56,7 +56,7 @@ fi
 [ "$1" != -- ] || shift
 [ $# -gt 0 ] || fail 125 'No command was given. Put it after the shim.'
 command -v -- "$1" >/dev/null ||
-  fail 127 "$(printf %s "$1" | tr -c '[:print:]' '?'): no such command in the sandbox. Install it, or --mount its folder."
+  fail 127 "$(printf %s "$1" | tr -c ' -~' '?'): no such command in the sandbox. Install it, or --mount its folder."
 
 bridge {{LLM_PORT}} "${LLM_PROXY_SOCKET:-{{LLM_SOCKET}}}"
 [ -z "$LLM_PROXY_EGRESS_SOCKET" ] || bridge {{EGRESS_PORT}} "$LLM_PROXY_EGRESS_SOCKET"

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { conformance } from './support/conformance.js';
 import { KEY, read, SAVED_AS, write } from './support/scratch.js';
-import { CURL_CHAT, makeWorld, USER } from './support/world.js';
+import { CURL_CHAT, makeWorld, shellLine, USER } from './support/world.js';
 
 describe('as root', () => conformance(() => makeWorld()));
 describe('as an ordinary user', () => conformance(() => makeWorld({ uid: USER })));
@@ -96,7 +96,7 @@ describe('what is shown of the host', () => {
       'import fcntl, termios\ntry: fcntl.ioctl(1, termios.TIOCSTI, b"x"); print("typed")\nexcept PermissionError: print("denied")',
     );
     expect(
-      (await spawn(['script', '-qec', `${bin.join(' ')} run -- /usr/bin/python3 type.py`, '/dev/null'])).stdout,
+      (await spawn(['script', '-qec', `${shellLine(bin)} run -- /usr/bin/python3 type.py`, '/dev/null'])).stdout,
     ).toContain('denied');
   });
 

@@ -1,23 +1,8 @@
-import { cpSync, existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { expect, test } from 'vitest';
 import { read, write } from './support/scratch.js';
-import { CURL_CHAT, makeWorld, ROOT } from './support/world.js';
-
-/** A repository of the checkout's source as it stands, so that packing does not rebuild dist/ under the other tests. */
-async function copySource(dir) {
-  const { stdout } = await execa({
-    cwd: ROOT,
-  })`git -c safe.directory=* ls-files -z --cached --others --exclude-standard`;
-  for (const file of stdout.split('\0').filter((name) => name && existsSync(join(ROOT, name))))
-    cpSync(join(ROOT, file), join(dir, file));
-  const git = (...args) =>
-    execa('git', ['-c', 'user.name=test', '-c', 'user.email=test@example.com', ...args], { cwd: dir });
-  await git('init', '-q');
-  await git('add', '.');
-  await git('commit', '-qm', 'Source');
-}
+import { copySource, CURL_CHAT, makeWorld, ROOT } from './support/world.js';
 
 const SOURCES = {
   'the tarball from pnpm pack': async (source) => {
@@ -43,7 +28,6 @@ test.each(Object.keys(SOURCES))(
   async (name) => {
     const { dir, spawn, node } = await makeWorld();
     const [source, project] = [join(dir, 'source'), join(dir, 'project')];
-    mkdirSync(source);
     await copySource(source);
     write(join(project, 'package.json'), '{"type":"module"}');
     await execa({ cwd: project })`npm install --no-audit --no-fund ${await SOURCES[name](source)}`;

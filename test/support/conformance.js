@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { SECRET, startOrigin } from './origin.js';
 import { KEY, read, recordsIn, write } from './scratch.js';
-import { CURL_CHAT, familyOf, printed, stillAlive } from './world.js';
+import { CURL_CHAT, familyOf, printed, shellLine, stillAlive } from './world.js';
 
 /** `makeWorld` gives a world whose `flags` choose the sandbox, and whose `remains()` lists what its engine still holds. */
 export function conformance(makeWorld) {
@@ -71,7 +71,7 @@ export function conformance(makeWorld) {
         sed -n 's/^ *\\([a-z0-9]*\\):.*/\\1/p' /proc/net/dev | grep -vE '^(sit0|tunl0|ip6tnl0)$'
         curl -s ${provider.url}/v1/models; echo "direct $?"
         curl -s -o /dev/null -w '%{http_code}\\n' -d '{}' "$ANTHROPIC_BASE_URL/key/generate"
-        curl -s --unix-socket "$LLM_PROXY_SOCKET" http://x/health; echo; ls /llm-sock`);
+        curl -s --unix-socket "$LLM_PROXY_SOCKET" http://x/health; echo; ls "\${LLM_PROXY_SOCKET%/*}"`);
       expect(stdout.split('\n')).toEqual(['lo', 'direct 7', '404', '{"status":"ok"}', 'llm.sock']);
       expect(provider.connections).toBe(0);
     });
@@ -95,7 +95,7 @@ export function conformance(makeWorld) {
       own();
       const { stdout } = await sh(
         `curl -sS https://api.test/echo; curl -s -w ' %{http_connect}' https://other.test/; echo " $NO_PROXY"; ${CURL_CHAT}
-        env; cat .env /proc/*/environ /llm-sock/*.pem`,
+        env; cat .env /proc/*/environ "$SSL_CERT_FILE"`,
         ['--egress', origin.rules],
         { env: { TOKEN: SECRET } },
       );
@@ -225,7 +225,7 @@ export function conformance(makeWorld) {
       const shows = (text) => expect.poll(async () => (await tmux('capture-pane', '-p')).stdout).toContain(text);
       await tmux('new-session', '-d', '-x', '250', 'bash --norc');
       try {
-        await tmux('send-keys', `${[...bin, 'run', ...flags].join(' ')} -- sh ask.sh; echo "code $?"`, 'Enter');
+        await tmux('send-keys', `${shellLine([...bin, 'run', ...flags])} -- sh ask.sh; echo "code $?"`, 'Enter');
         await shows('on a terminal');
         await tmux('send-keys', 'Ada', 'Enter');
         await shows('hello Ada');

@@ -1,4 +1,4 @@
-import { chmodSync, cpSync, mkdirSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
+import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { execa, execaSync } from 'execa';
 import { onTestFinished } from 'vitest';
@@ -17,8 +17,9 @@ export const asUser = (uid) => ['setpriv', `--reuid=${uid}`, `--regid=${uid}`, '
 
 /** The words that run a command where those uids have accounts, which Firejail wants. The machine's files are not changed. */
 export function withAccounts(dir) {
+  const etc = scratch();
   const extended = (name, line) =>
-    write(join(dir, 'etc', name), readFileSync(`/etc/${name}`, 'utf8') + [USER, OTHER_USER].map(line).join(''));
+    write(join(etc, name), readFileSync(`/etc/${name}`, 'utf8') + [USER, OTHER_USER].map(line).join(''));
   const passwd = extended('passwd', (uid) => `user${uid}:x:${uid}:${uid}::${dir}/home:/bin/sh\n`);
   const group = extended('group', (uid) => `user${uid}:x:${uid}:\n`);
   return [
@@ -42,12 +43,26 @@ export function copyProduct(dir) {
   return { root: dir, node: join(dir, 'bin/node') };
 }
 
+/** A repository of the checkout's source as it stands, so that building it does not rebuild dist/ under the other tests. */
+export async function copySource(dir) {
+  const { stdout } = await execa({
+    cwd: ROOT,
+  })`git -c safe.directory=* ls-files -z --cached --others --exclude-standard`;
+  for (const file of stdout.split('\0').filter((name) => name && existsSync(join(ROOT, name))))
+    cpSync(join(ROOT, file), join(dir, file));
+  const git = (...args) =>
+    execa('git', ['-c', 'user.name=test', '-c', 'user.email=test@example.com', ...args], { cwd: dir });
+  await git('init', '-q');
+  await git('add', '.');
+  await git('commit', '-qm', 'Source');
+}
+
 /** A home, a working folder, a state folder and a provider, with the built command line to drive them. */
-export async function makeWorld({ uid, env: extraEnv } = {}) {
+export async function makeWorld({ uid, env: extraEnv, accounts, runtime = process.execPath } = {}) {
   const dir = scratch();
   const [home, work, state] = ['home', 'work', 'state'].map((name) => join(dir, name));
   for (const folder of [home, work]) mkdirSync(folder);
-  const { root, node } = uid ? copyProduct(join(dir, 'product')) : { root: ROOT, node: process.execPath };
+  const { root, node } = uid ? copyProduct(join(dir, 'product')) : { root: ROOT, node: runtime };
   const own = () => uid && execaSync('chown', ['-R', `${uid}:${uid}`, dir]);
   own();
   chmodSync(dir, 0o755);
@@ -61,7 +76,8 @@ export async function makeWorld({ uid, env: extraEnv } = {}) {
     LITELLM_HOST: provider.url,
     ...extraEnv,
   };
-  const binOf = (name) => [...(uid ? asUser(uid) : []), node, join(root, `dist/${name}.cjs`)];
+  const prefix = accounts ? withAccounts(dir) : [];
+  const binOf = (name) => [...prefix, ...(uid ? asUser(uid) : []), node, join(root, `dist/${name}.cjs`)];
   const spawn = ([file, ...args], options = {}) =>
     execa(file, args, {
       cwd: work,
@@ -95,6 +111,8 @@ export async function makeWorld({ uid, env: extraEnv } = {}) {
     stop: async (runId = 'r1') => JSON.parse((await cli(['stop', '--run-id', runId, '--json'])).stdout),
   };
 }
+
+export const shellLine = (words) => words.map((word) => `'${word.replaceAll("'", "'\\''")}'`).join(' ');
 
 /** Resolves once a process has printed `text`. */
 export function printed(child, text, stream = 'stdout') {

@@ -18,6 +18,7 @@ import type {
 } from './options.ts';
 import { bridgeEnv } from './sandbox/environment.ts';
 import { prepareCommand } from './sandbox/prepare-command.ts';
+import { sweepSandboxes } from './sandbox/sandboxes.ts';
 import { resolveHostConfig, secretsOf, type HostConfig } from './settings/host-config.ts';
 import { label, resolveOrNameRun, resolveRun } from './settings/run-identity.ts';
 import { readSummary } from './state/read-summary.ts';
@@ -137,7 +138,7 @@ export class LlmProxyManager {
       if (statusOf(state) !== 'running' && (await removeLeftovers(state)))
         runs.push({ runId: state.runId, attempt: state.attempt });
     }
-    return { runs };
+    return { runs, containers: await sweepSandboxes(this.#env) };
   }
 
   async #configure(run: RunIdentity, options: ProxyOptions): Promise<HostConfig> {

@@ -55,7 +55,12 @@ export interface ProxyOptions {
 
 export interface SandboxOptions {
   command: string[];
-  sandbox?: 'bwrap';
+  /** Default: `bwrap`. */
+  sandbox?: 'bwrap' | 'docker' | 'podman' | 'firejail';
+  /** For `docker` and `podman`, as are `memory` (default `4g`) and `pidsLimit` (default 4096). */
+  image?: string;
+  memory?: string;
+  pidsLimit?: number | string;
   /** Writable in the sandbox, at the same path. Default: the current folder. */
   workdir?: string;
   /** Each `SRC[:DST][:rw]`. */
@@ -116,4 +121,6 @@ export interface RunListing {
 export interface SweepResult {
   /** The crashed runs whose sockets were removed. Their logs are kept. */
   runs: { runId: string; attempt: number }[];
+  /** The names of the containers that were removed because their runner is gone. */
+  containers: string[];
 }

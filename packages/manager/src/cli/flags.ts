@@ -45,13 +45,18 @@ export const PROXY_FLAGS: Flag[] = [
   ['--allow-header <name>', 'let another request header pass (repeats)', 'allowHeaders'],
 ];
 
-export const SANDBOX_KIND_FLAGS: Flag[] = [['--sandbox <kind>', 'bwrap (default)']];
+export const SANDBOX_KIND_FLAGS: Flag[] = [
+  ['--sandbox <kind>', 'bwrap (default), docker, podman or firejail'],
+  ['--image <name>', 'the image, for docker and podman'],
+];
 
 export const SANDBOX_FLAGS: Flag[] = [
   ...SANDBOX_KIND_FLAGS,
   ['--workdir <path>', 'the writable working folder (default: the current one)'],
   ['--mount <src[:dst][:rw]>', 'show another path, read-only unless :rw (repeats)', 'mounts'],
   ['--env <name[=value]>', "set a variable, or pass on the host's (repeats)", 'env'],
+  ['--memory <size>', "a container's memory (default: 4g)"],
+  ['--pids-limit <n>', "a container's processes and threads (default: 4096)"],
   ['--timeout <time>', 'end the command after this long, and exit 124'],
 ];
 
@@ -86,3 +91,7 @@ export function addCommand<Options>(
     return action(Object.fromEntries(options), command.args);
   });
 }
+
+/** The flags of those names, for a command that takes only some. */
+export const flagsNamed = (...names: string[]): Flag[] =>
+  [...RUN_FLAGS, ...PROXY_FLAGS].filter(([syntax]) => names.includes(syntax.slice(2).split(' ')[0] ?? ''));

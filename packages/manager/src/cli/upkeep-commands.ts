@@ -33,7 +33,11 @@ export function addUpkeepCommands(program: Command): void {
     async (options) => {
       const swept = await managerFor(options).sweep();
       if (options.json) return printJson(swept);
-      return print(swept.runs.map((run) => `Removed the sockets of ${label(run)}.`).join('\n') || 'Nothing to remove.');
+      const removed = [
+        ...swept.runs.map((run) => `the sockets of ${label(run)}`),
+        ...swept.containers.map((name) => `the container ${name}`),
+      ];
+      return print(removed.map((what) => `Removed ${what}.`).join('\n') || 'Nothing to remove.');
     },
   );
 

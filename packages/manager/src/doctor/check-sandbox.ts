@@ -10,29 +10,32 @@ import { finding, type Finding } from './finding.ts';
 /** Asks the proxy for its health through the shim, with the one client that every sandbox has. */
 const PROBE = `printf 'GET /health HTTP/1.0\\r\\n\\r\\n' | "\${LLM_PROXY_SOCAT:-socat}" -t 5 -,ignoreeof TCP:127.0.0.1:8080`;
 
+/** The trial run must not take the place of a real one. */
+const UNSET = { RUN_ID: '', ATTEMPT: '', SOCKET_PATH: '', ACCESS_LOG_PATH: '', LITELLM_MASTER_KEY: '' };
+
 export async function checkSandbox(options: Partial<SandboxOptions>, env: Environment): Promise<Finding[]> {
   const socat = await finding('socat', () => requireProgram('socat', 'socat', env));
-  if (socat.status !== 'ok')
+  // An image may have its own.
+  if (socat.status !== 'ok' && options.image) socat.status = 'warn';
+  if (socat.status === 'fail')
     return [socat, { check: 'sandbox', status: 'warn', message: 'Not tried, since it needs socat.' }];
   return [socat, await finding('sandbox', () => trySandbox(options, env))];
 }
 
-async function trySandbox(
-  { sandbox = 'bwrap' }: Partial<SandboxOptions>,
-  { PATH, HOME }: Environment,
-): Promise<string> {
+async function trySandbox({ sandbox = 'bwrap', image }: Partial<SandboxOptions>, env: Environment): Promise<string> {
   const folder = mkdtempSync(join(tmpdir(), 'llm-proxy-doctor-'));
   try {
     const workdir = join(folder, 'work');
     mkdirSync(workdir);
-    const manager = new LlmProxyManager({ stateDir: join(folder, 'state'), env: { PATH, HOME } });
+    const manager = new LlmProxyManager({ stateDir: join(folder, 'state'), env: { ...env, ...UNSET } });
     const result = await manager.run({
       upstream: 'demo',
       sandbox,
+      image,
       workdir,
       command: ['sh', '-c', PROBE],
       stdio: 'capture',
-      timeout: 60,
+      timeout: '10m',
     });
     if (result.stdout.includes('"ok"')) return `A command in ${sandbox} reached the proxy.`;
     throw new Error(

@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import type { Server } from 'node:net';
 import { dirname, join } from 'node:path';
 import { AuditLog, type RunIdentity } from '@llm-proxy/audit';
@@ -49,6 +49,8 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
   const files = runtimeFiles(runtimeDir);
   mkdirSync(dirname(files.socket));
   writeFileSync(files.empty, '');
+  // A container's user may not be ours.
+  chmodSync(files.empty, 0o444);
   await listen(createControlServer(secretsOf(config)), { path: files.control });
 
   let settings: HostSettings = config.settings;

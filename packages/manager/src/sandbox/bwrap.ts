@@ -1,10 +1,10 @@
-import { SANDBOX_HOME } from './environment.ts';
-import { FIRST_INPUT_FD, runInNamespaces } from './namespaced-process.ts';
 import { requireProgram } from '../paths.ts';
+import { accountFiles } from './accounts.ts';
+import { SANDBOX_HOME } from './environment.ts';
+import { hostFiles } from './host-files.ts';
+import { behindShim, FIRST_INPUT_FD, runInNamespaces } from './namespaced-process.ts';
 import { writableSources, type Layer, type Sandbox } from './sandbox.ts';
 import { terminalFilter } from './seccomp.ts';
-import { systemFolders } from './system-folders.ts';
-import { findToolchains } from './toolchains.ts';
 
 const ISOLATION = ['--unshare-all', '--cap-drop', 'ALL', '--die-with-parent'];
 const FRESH_FOLDERS = [
@@ -20,36 +20,44 @@ const FRESH_FOLDERS = [
   SANDBOX_HOME,
 ];
 
-export const bwrap: Sandbox = ({ command, workdir, mounts, hostEnv }) => {
-  const program = requireProgram('bwrap', 'bubblewrap', hostEnv, writableSources(mounts));
-  requireProgram('socat', 'socat', hostEnv);
-  const system = systemFolders();
-  const systemPaths = [...system.mounts, ...system.links].map(({ target }) => target);
-  const tools = findToolchains([command[0] ?? '', 'socat', 'node'], systemPaths, mounts, hostEnv);
+/** What a terminal, or a runner that cancels a job, sends to a whole process group. */
+const GROUP_SIGNALS = 'HUP,INT,QUIT,TERM';
+
+export const bwrap: Sandbox = (request) => {
+  const program = requireProgram('bwrap', 'bubblewrap', request.hostEnv, writableSources(request.mounts));
+  const { mounts, links, env } = hostFiles(request);
 
   return {
-    mounts: [...system.mounts, ...tools.mounts],
-    env: tools.env,
-    launch: (launch) => {
+    mounts,
+    env,
+    launch: ({ layers, env, stdio, onTerminal }) => {
       const inputs: (string | Buffer)[] = [''];
       const input = (data: string | Buffer): string => String(FIRST_INPUT_FD + inputs.push(data) - 1);
       const options = [
         ...ISOLATION,
-        ...(launch.onTerminal ? ['--seccomp', input(terminalFilter())] : ['--new-session']),
+        ...(onTerminal ? ['--seccomp', input(terminalFilter())] : ['--new-session']),
         ...FRESH_FOLDERS,
         ...Object.entries(accountFiles()).flatMap(([path, text]) => ['--file', input(text), path]),
-        ...launch.layers.flatMap(layerOptions),
-        ...[...system.links, ...tools.links].flatMap(({ pointsTo, target }) => ['--symlink', pointsTo, target]),
-        ...['--remount-ro', '/', '--chdir', workdir],
-        ...Object.entries(launch.env).flatMap((entry) => ['--setenv', ...entry]),
+        ...layers.flatMap(layerOptions),
+        ...links.flatMap(({ pointsTo, target }) => ['--symlink', pointsTo, target]),
+        ...['--remount-ro', '/', '--chdir', request.workdir],
+        ...Object.entries(env).flatMap((entry) => ['--setenv', ...entry]),
       ];
       // Over a pipe, so that `--env` values are in no process list.
       inputs[0] = options.map((option) => `${option}\0`).join('');
-      return runInNamespaces(
-        { name: 'bubblewrap', argv: [program, '--args', String(FIRST_INPUT_FD)], inputs, cure },
-        command,
-        launch,
-      );
+
+      // On a terminal bubblewrap shares our process group. It must outlive a Ctrl-C that the command handles.
+      const signals = (how: string): string[] =>
+        onTerminal ? ['/usr/bin/env', `--${how}-signal=${GROUP_SIGNALS}`] : [];
+      const argv = [
+        ...signals('ignore'),
+        program,
+        '--args',
+        String(FIRST_INPUT_FD),
+        ...signals('default'),
+        ...behindShim(request.command),
+      ];
+      return runInNamespaces({ name: 'bubblewrap', argv, inputs, cure }, stdio, onTerminal);
     },
   };
 };
@@ -57,15 +65,6 @@ export const bwrap: Sandbox = ({ command, workdir, mounts, hostEnv }) => {
 function layerOptions(layer: Layer): string[] {
   if (layer.source === undefined) return ['--tmpfs', layer.target];
   return [layer.writable ? '--bind' : '--ro-bind', layer.source, layer.target];
-}
-
-function accountFiles(): Record<string, string> {
-  const [uid, gid] = [process.getuid?.(), process.getgid?.()];
-  return {
-    '/etc/passwd': `${uid === 0 ? 'root' : 'agent'}:x:${uid}:${gid}::${SANDBOX_HOME}:/bin/sh\n`,
-    '/etc/group': `${gid === 0 ? 'root' : 'agent'}:x:${gid}:\n`,
-    '/etc/hosts': '127.0.0.1 localhost\n',
-  };
 }
 
 function cure(complaint: string): string {

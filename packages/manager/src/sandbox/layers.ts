@@ -55,7 +55,7 @@ export function planLayers(mounts: Mount[], protections: Protections): Layer[] {
       if (underAnother || shadowed) continue;
       if (!hidden.includes(path)) layers.set(target, { source: path, target, writable: false });
       else if (statSync(path).isDirectory()) layers.set(target, { target });
-      else layers.set(target, { source: protections.emptyFile, target, writable: false });
+      else layers.set(target, { source: protections.emptyFile, target, writable: false, role: 'mask' });
 
       // Renaming a folder above would take the cover along and free the path. A mount point cannot be renamed.
       for (

@@ -9,15 +9,14 @@ import { shimCommand } from './shim.ts';
 /** Descriptors 0 to 4 are the command's three, with the tool's own stderr and the sign of life between them. */
 export const FIRST_INPUT_FD = 5;
 
-/** What a terminal, or a runner that cancels a job, sends to a whole process group. */
-const GROUP_SIGNALS = 'HUP,INT,QUIT,TERM';
-
 // Tells us the command's pid in the sandbox, and swaps the tool's stderr for the user's.
 const PRELUDE = 'echo $$ >&3 || exit 125; exec 2>&4 3>&- 4>&-';
 
+export const behindShim = (command: string[]): string[] => shimCommand(command, PRELUDE);
+
 export interface NamespaceTool {
   name: string;
-  /** The tool and its arguments, up to the command. */
+  /** The tool and its arguments. They must lead to `behindShim`. */
   argv: string[];
   /** Readable by the tool from FIRST_INPUT_FD on. */
   inputs: (string | Buffer)[];
@@ -25,19 +24,8 @@ export interface NamespaceTool {
 }
 
 /** Runs a command under a tool that makes namespaces, and tells the tool's failure from the command's. */
-export function runInNamespaces(tool: NamespaceTool, command: string[], { stdio, onTerminal }: Launch): RunningSandbox {
-  const inner = shimCommand(command, PRELUDE);
-  // On a terminal the tool shares our process group. It must outlive a Ctrl-C that the command handles.
-  const [file = '', ...args] = onTerminal
-    ? [
-        '/usr/bin/env',
-        `--ignore-signal=${GROUP_SIGNALS}`,
-        ...tool.argv,
-        '/usr/bin/env',
-        `--default-signal=${GROUP_SIGNALS}`,
-        ...inner,
-      ]
-    : [...tool.argv, ...inner];
+export function runInNamespaces(tool: NamespaceTool, stdio: Launch['stdio'], sharesTerminal: boolean): RunningSandbox {
+  const [file = '', ...args] = tool.argv;
   const descriptors = [
     stdio[0],
     stdio[1],
@@ -47,7 +35,7 @@ export function runInNamespaces(tool: NamespaceTool, command: string[], { stdio,
     ...tool.inputs.map(() => 'pipe' as const),
   ] as const;
   // The tool stays in the sandbox as its first process, where its environment can be read.
-  const child = spawnExactly(file, args, [...descriptors], { env: {}, cwd: '/', detached: !onTerminal });
+  const child = spawnExactly(file, args, [...descriptors], { env: {}, cwd: '/', detached: !sharesTerminal });
   const streams = child.stdio as unknown as (Readable & Writable)[];
   tool.inputs.forEach((input, index) => streams[FIRST_INPUT_FD + index]?.end(input).resume());
 
@@ -73,9 +61,9 @@ export function runInNamespaces(tool: NamespaceTool, command: string[], { stdio,
     const family = descendants(child.pid);
     const target = family.find(({ pid }) => innerPid !== undefined && pidInSandbox(pid) === innerPid);
     if (!target || name === 'SIGKILL') {
-      if (!innerPid || name === 'SIGKILL') stoppedBy = name;
+      if ((!innerPid && name !== 'SIGWINCH') || name === 'SIGKILL') stoppedBy = name;
       if (stoppedBy) for (const { pid } of [...family, { pid: child.pid }]) signalQuietly(pid, 'SIGKILL');
-    } else if (name === 'SIGINT' || name === 'SIGQUIT') {
+    } else if (name === 'SIGINT' || name === 'SIGQUIT' || name === 'SIGWINCH') {
       // As a terminal would: a shell script only stops when the program it waits for is interrupted too.
       const group = family.slice(family.indexOf(target)).filter((member) => member.group === target.group);
       for (const { pid } of group) signalQuietly(pid, name);
@@ -83,7 +71,7 @@ export function runInNamespaces(tool: NamespaceTool, command: string[], { stdio,
       signalQuietly(target.pid, name);
     }
   };
-  return { process: child, stderr: streams[4] ?? null, ended, signal };
+  return { process: child, stderr: streams[4] ?? null, ended, signal, sharesTerminal };
 }
 
 interface Member {

@@ -1,21 +1,19 @@
-import { fstatSync } from 'node:fs';
+import { fstatSync, mkdtempSync, rmSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { homeOf, parseDuration, quoted, UsageError, type Environment } from '@llm-proxy/base';
 import type { SecretCheck } from '../host-process/control.ts';
 import type { ExecResult, SandboxOptions } from '../options.ts';
 import { type RunState, type RunStore } from '../state/run-store.ts';
 import { RUNTIME_ROOT, runtimeFiles } from '../state/runtime-dir.ts';
-import { bwrap } from './bwrap.ts';
 import { findEnvFilesWithSecrets } from './env-files.ts';
 import { bridgeEnv, EGRESS_CA, EGRESS_SOCKET, LLM_SOCKET, SANDBOX_HOME, terminalAndLocale } from './environment.ts';
 import { guardRepositories } from './git-guard.ts';
 import { planLayers, refuseMountsInside } from './layers.ts';
 import { realPath } from '../paths.ts';
 import { resolveRequest } from './request.ts';
-import type { Launch, Mount, Sandbox, SandboxRequest } from './sandbox.ts';
+import type { Launch, Mount, SandboxRequest } from './sandbox.ts';
+import { SANDBOXES } from './sandboxes.ts';
 import { supervise } from './supervise.ts';
-
-export const SANDBOXES: Record<string, Sandbox> = { bwrap };
 
 export interface CommandContext {
   store: RunStore;
@@ -57,10 +55,13 @@ export async function prepareCommand(options: SandboxOptions, context: CommandCo
     layers.push(...socketMounts(state));
     const env = { HOME: SANDBOX_HOME, ...sandbox.env, ...bridgeEnv(state), ...passedEnv };
     const streams = chooseStreams(options, state, context);
+    let folder: string | undefined;
+    const scratch = (): string => (folder ??= mkdtempSync(`${state.runtimeDir}/sandbox-`));
     try {
-      const running = await sandbox.launch({ layers, env, ...streams });
+      const running = await sandbox.launch({ layers, env, scratch, ...streams });
       return await supervise(running, { ...options, timeoutMs, onTerminal: streams.onTerminal, hostEnded });
     } finally {
+      if (folder) rmSync(folder, { recursive: true, force: true });
       git.inspect().forEach((warning) => context.warn(warning));
     }
   };
@@ -85,7 +86,7 @@ function socketMounts({ socketPath, egress }: RunState): Mount[] {
     [LLM_SOCKET]: socketPath,
     ...(egress && { [EGRESS_SOCKET]: egress.socketPath, [EGRESS_CA]: egress.caBundlePath }),
   };
-  return Object.entries(files).map(([target, source]) => ({ source, target, writable: false }));
+  return Object.entries(files).map(([target, source]) => ({ source, target, writable: false, role: 'socket' }));
 }
 
 /** The logs, sockets and key files of this run and of every other that we know of. */

@@ -10,7 +10,7 @@ import type { Mount, SandboxRequest } from './sandbox.ts';
 const KERNEL_FOLDERS = ['/proc', '/sys'];
 
 export function resolveRequest(options: SandboxOptions, hostEnv: Environment): SandboxRequest {
-  const { command } = options;
+  const { command, image, memory, pidsLimit } = options;
   if (!Array.isArray(command) || !command[0] || command.some((word) => word.includes('\0'))) {
     throw new UsageError('No command was given. Put it after --, as in: run -- claude -p "fix the failing test"');
   }
@@ -30,7 +30,14 @@ export function resolveRequest(options: SandboxOptions, hostEnv: Environment): S
   const env = Array.isArray(options.env)
     ? options.env
     : Object.entries(options.env ?? {}).map((entry) => entry.join('='));
-  return { command, workdir, mounts: distinct, env: parseEnvOptions(env, hostEnv), hostEnv };
+  return {
+    command,
+    workdir,
+    mounts: distinct,
+    env: parseEnvOptions(env, hostEnv),
+    hostEnv,
+    container: { image, memory, pidsLimit },
+  };
 }
 
 function resolveWorkdir(given: string | undefined, hostEnv: Environment): string {

@@ -1,19 +1,22 @@
 import type { ChildProcess } from 'node:child_process';
 import type { Readable } from 'node:stream';
 import type { Environment } from '@llm-proxy/base';
+import type { SandboxOptions } from '../options.ts';
 import type { Descriptor } from '../spawn-exactly.ts';
 
 export interface Mount {
   source: string;
   target: string;
   writable: boolean;
+  /** An empty file laid over a secret, or one of the files by which the run is reached. */
+  role?: 'mask' | 'socket';
 }
 
 export const writableSources = (mounts: Mount[]): string[] =>
   mounts.flatMap(({ source, writable }) => (writable ? [source] : []));
 
 /** One step in building the sandbox's file tree: a mount, or an empty folder laid over something. */
-export type Layer = Mount | { source?: undefined; target: string };
+export type Layer = Mount | { source?: undefined; target: string; role?: undefined };
 
 /** What the user asked for, checked. */
 export interface SandboxRequest {
@@ -24,6 +27,7 @@ export interface SandboxRequest {
   /** From `--env`. */
   env: Record<string, string>;
   hostEnv: Environment;
+  container: Pick<SandboxOptions, 'image' | 'memory' | 'pidsLimit'>;
 }
 
 export interface Launch {
@@ -31,8 +35,10 @@ export interface Launch {
   layers: Layer[];
   env: Record<string, string>;
   stdio: [Descriptor, Descriptor, Descriptor];
-  /** Whether the command shares our terminal, and so gets its Ctrl-C without our help. */
+  /** Whether one of those is a terminal. */
   onTerminal: boolean;
+  /** Makes a private folder that goes when the command has ended. */
+  scratch: () => string;
 }
 
 export interface RunningSandbox {
@@ -42,6 +48,8 @@ export interface RunningSandbox {
   /** The command's exit code. Rejects if the sandbox could not be made. */
   ended: Promise<number>;
   signal: (signal: NodeJS.Signals) => void;
+  /** Whether it gets the terminal's Ctrl-C without our help. */
+  sharesTerminal: boolean;
 }
 
 export interface PreparedSandbox {

@@ -15,6 +15,8 @@ export interface Supervision extends Pick<SandboxOptions, 'signal' | 'forwardSig
 /** Waits for the command, and ends it when its time is up, its caller says so, or its proxy is gone. */
 export async function supervise(sandbox: RunningSandbox, supervision: Supervision): Promise<ExecResult> {
   const { timeoutMs, signal, forwardSignals, onTerminal } = supervision;
+  const resizes = onTerminal && !sandbox.sharesTerminal ? (['SIGWINCH'] as const) : [];
+  const forwarded = forwardSignals ? [...FORWARDED_SIGNALS, ...resizes] : [];
   const timers: NodeJS.Timeout[] = [];
   let cause: 'timeout' | 'abort' | 'host' | 'exit' | undefined;
   const end = (why: typeof cause): void => {
@@ -25,7 +27,7 @@ export async function supervise(sandbox: RunningSandbox, supervision: Supervisio
   };
   const abort = (): void => end('abort');
   const forward = (name: NodeJS.Signals): void => {
-    const typed = onTerminal && wasTyped(name);
+    const typed = sandbox.sharesTerminal && wasTyped(name);
     if (!typed) sandbox.signal(name);
   };
 
@@ -33,7 +35,7 @@ export async function supervise(sandbox: RunningSandbox, supervision: Supervisio
   if (signal?.aborted) abort();
   signal?.addEventListener('abort', abort);
   void supervision.hostEnded.then(() => end('host'));
-  if (forwardSignals) for (const name of FORWARDED_SIGNALS) process.on(name, forward);
+  for (const name of forwarded) process.on(name, forward);
   sandbox.process.stdin?.end(supervision.input);
   const [stdout, stderr] = [capture(sandbox.process.stdout), capture(sandbox.stderr)];
 
@@ -55,7 +57,7 @@ export async function supervise(sandbox: RunningSandbox, supervision: Supervisio
     cause ??= 'exit';
     for (const timer of timers) clearTimeout(timer);
     signal?.removeEventListener('abort', abort);
-    if (forwardSignals) for (const name of FORWARDED_SIGNALS) process.off(name, forward);
+    for (const name of forwarded) process.off(name, forward);
   }
 }
 

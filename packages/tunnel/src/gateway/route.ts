@@ -35,7 +35,11 @@ export class Route {
       port,
       lookup,
       rejectUnauthorized: true,
-      checkServerIdentity: (_name, certificate) => checkServerIdentity(host, certificate),
+      // Only where the default would check another name: Node does not reuse the connections of a request that has this.
+      ...(isIP(host) !== 0 &&
+        host !== first.address && {
+          checkServerIdentity: (_name, certificate) => checkServerIdentity(host, certificate),
+        }),
     };
   }
 }

@@ -1,0 +1,172 @@
+import { chmodSync, statSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { isatty } from 'node:tty';
+import { exitCodeOf, parseWhole, printable, quoted, UsageError, UserError } from '@llm-proxy/base';
+import { uniqueSuffix } from '../../settings/run-identity.ts';
+import { spawnExactly } from '../../spawn-exactly.ts';
+import { accountFiles } from '../accounts.ts';
+import { SANDBOX_HOME } from '../environment.ts';
+import { startKeeper } from '../keeper.ts';
+import {
+  writableSources,
+  type Launch,
+  type Layer,
+  type Mount,
+  type PreparedSandbox,
+  type RunningSandbox,
+  type SandboxRequest,
+} from '../sandbox.ts';
+import { exportLines } from '../shell-text.ts';
+import { shimCommand } from '../shim.ts';
+import { chooseUser } from './container-user.ts';
+import { openEngine, removeCommand, type Engine, type EngineName } from './engine.ts';
+import { OWNER_LABEL, ownerOf } from './owner.ts';
+import { portableSocat } from './portable-socat.ts';
+
+export { sweepContainers } from './owner.ts';
+
+const OURS = '/llm-proxy';
+const ISOLATION = [
+  '--rm',
+  '--init',
+  '--network=none',
+  '--ipc=private',
+  '--cap-drop=ALL',
+  '--security-opt=no-new-privileges',
+  '--read-only',
+  '--no-healthcheck',
+  '--log-driver=none',
+];
+/** Engines put their own proxy settings, passwords included, into a container unless these are given. */
+const ENGINE_PROXIES = ['http', 'https', 'ftp', 'all', 'no'].flatMap((kind) => [
+  `${kind}_proxy`,
+  `${kind}_proxy`.toUpperCase(),
+]);
+
+// The environment comes from a file, so it is in nothing that `inspect` shows. The mark tells the engine's failure from the command's.
+const PRELUDE = `unset ${ENGINE_PROXIES.join(' ')}; . ${OURS}/env; echo >${OURS}/started
+command -v socat >/dev/null || [ ! -e ${OURS}/socat ] || export LLM_PROXY_SOCAT=${OURS}/socat`;
+
+/** Docker and Podman take the same flags, but for a few. */
+export async function prepareContainer(name: EngineName, request: SandboxRequest): Promise<PreparedSandbox> {
+  const { image, limits } = checkOptions(name, request.container);
+  const [engine, socat] = await Promise.all([
+    openEngine(name, request.hostEnv, writableSources(request.mounts)),
+    portableSocat(`${OURS}/lib`),
+  ]);
+  const user = chooseUser(engine, request);
+
+  const launch = async (launch: Launch): Promise<RunningSandbox> => {
+    const folder = launch.scratch();
+    const file = (target: string, text: string, mode: number): Mount => {
+      const source = join(folder, basename(target));
+      writeFileSync(source, text);
+      chmodSync(source, mode);
+      return { source, target, writable: mode === 0o666 };
+    };
+    const started = file(`${OURS}/started`, '', 0o666);
+    const layers = [
+      ...Object.entries(accountFiles(user.uid, user.gid)).map(([path, text]) => file(path, text, 0o644)),
+      ...(socat ? [...socat.mounts, file(`${OURS}/socat`, socat.launcher, 0o755)] : []),
+      file(`${OURS}/env`, exportLines(launch.env), 0o644),
+      started,
+      ...launch.layers,
+    ];
+    user.admitToSockets(layers);
+
+    const container = `llm-proxy-${uniqueSuffix()}`;
+    const fresh = ['/tmp', '/var/tmp', SANDBOX_HOME].filter((path) => !layers.some(({ target }) => target === path));
+    const [shell = '', ...shellArgs] = shimCommand(request.command, PRELUDE);
+    const args = [
+      ...[
+        'run',
+        '--interactive',
+        '--name',
+        container,
+        '--label',
+        `${OWNER_LABEL}=${ownerOf(process.pid)}`,
+        ...ISOLATION,
+        ...limits,
+        ...user.flags,
+      ],
+      ...(launch.onTerminal && [0, 1, 2].every(isatty) ? ['--tty', '--detach-keys=ctrl-^,ctrl-],ctrl-^'] : []),
+      ...ENGINE_PROXIES.map((variable) => `--env=${variable}=`),
+      // A tmpfs takes the mode of the image's folder, so the user has to own it.
+      ...fresh.map(
+        (path) =>
+          `--tmpfs=${path}:rw,exec,nosuid,nodev,${name === 'podman' ? 'U,notmpcopyup' : `uid=${user.uid},gid=${user.gid}`}`,
+      ),
+      ...layers.map((layer) => mountFlag(layer, name)),
+      ...['--workdir', request.workdir, '--entrypoint', shell, image, ...shellArgs],
+    ];
+    const keeper = await startKeeper({
+      cleanUp: [engine.program, ...removeCommand(name), container],
+      env: engine.env,
+      lend: user.lend,
+    });
+    const running = runContainer(
+      engine,
+      container,
+      args,
+      launch,
+      () => statSync(started.source, { throwIfNoEntry: false })?.size !== 0,
+    );
+    return { ...running, ended: keeper.watch(running) };
+  };
+  return { mounts: [], env: {}, launch };
+}
+
+function checkOptions(
+  name: EngineName,
+  { image, memory = '4g', pidsLimit = 4096 }: SandboxRequest['container'],
+): { image: string; limits: string[] } {
+  if (!image || !/^\w[\w./:@-]*$/.test(image.trim()))
+    throw new UsageError(`--sandbox ${name} needs --image with an image's name, such as node:24-slim.`);
+  const size = memory.trim().toLowerCase();
+  if (!/^[1-9]\d*[mg]$/.test(size))
+    throw new UsageError(`--memory must be a size such as 512m or 8g; got ${quoted(memory)}.`);
+  return {
+    image: image.trim(),
+    limits: [`--memory=${size}`, `--memory-swap=${size}`, `--pids-limit=${parseWhole(pidsLimit, '--pids-limit', 8)}`],
+  };
+}
+
+function mountFlag(layer: Layer, engine: EngineName): string {
+  const fields =
+    layer.source === undefined
+      ? // Podman would otherwise copy what is to be hidden into the folder that hides it.
+        ['type=tmpfs', `destination=${layer.target}`, ...(engine === 'podman' ? ['notmpcopyup'] : [])]
+      : ['type=bind', `source=${layer.source}`, `destination=${layer.target}`, ...(layer.writable ? [] : ['readonly'])];
+  // The value is a line of CSV.
+  return `--mount=${fields.map((field) => (/[",\n]/.test(field) ? `"${field.replaceAll('"', '""')}"` : field)).join(',')}`;
+}
+
+function runContainer(
+  engine: Engine,
+  container: string,
+  args: string[],
+  { stdio, onTerminal }: Launch,
+  hasStarted: () => boolean,
+): RunningSandbox {
+  const child = spawnExactly(engine.program, args, stdio, { env: engine.env, cwd: '/', detached: !onTerminal });
+  let complaint = '';
+  let stoppedBy: NodeJS.Signals | undefined;
+  child.stderr?.on('data', (chunk: Buffer) => (complaint = (complaint + chunk.toString()).slice(0, 1000)));
+
+  const ended = new Promise<number>((resolve, reject) => {
+    child.on('error', (error) => (complaint = error.message));
+    child.on('close', (code, signal) => {
+      if (stoppedBy || hasStarted()) return resolve(stoppedBy ? exitCodeOf(null, stoppedBy) : exitCodeOf(code, signal));
+      const cause = printable(complaint.trim().replaceAll('\n', ' ')) || 'its message is above';
+      const cure = "Check that the --image exists and has /bin/sh, and that the engine sees this machine's files.";
+      reject(new UserError('sandbox_failed', `${engine.name} could not start the container (${cause}). ${cure}`));
+    });
+  });
+  const signal = (name: NodeJS.Signals): void => {
+    if (name !== 'SIGKILL' && hasStarted()) return void engine.ask('kill', '--signal', name, container).catch(() => {});
+    // The keeper removes the container as soon as its client is gone.
+    stoppedBy = name;
+    child.kill('SIGKILL');
+  };
+  return { process: child, stderr: child.stderr, ended, signal, sharesTerminal: onTerminal };
+}

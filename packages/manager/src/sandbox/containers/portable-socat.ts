@@ -1,0 +1,35 @@
+import { basename } from 'node:path';
+import type { Environment } from '@llm-proxy/base';
+import { execa } from 'execa';
+import { findProgram, realPath, STANDARD_PATH } from '../../paths.ts';
+import type { Mount } from '../sandbox.ts';
+import { shellWord } from '../shell-text.ts';
+
+export interface PortableSocat {
+  mounts: Mount[];
+  /** A script that starts it. */
+  launcher: string;
+}
+
+/**
+ * The host's socat, with its own loader and libraries, so that it runs in an image with any libc or none.
+ * It comes from the system's folders only, since ldd may run the file that it is given.
+ */
+export async function portableSocat(folder: string): Promise<PortableSocat | undefined> {
+  const system: Environment = { PATH: STANDARD_PATH.join(':') };
+  const socat = findProgram('socat', system);
+  if (!socat) return undefined;
+  const { stdout = '' } = await execa('ldd', [socat], { env: system, extendEnv: false, reject: false });
+  const libraries = [...stdout.matchAll(/(\/\S+) \(0x/g)].flatMap(([, path]) => path ?? []);
+  const inside = (path: string): string => `${folder}/${basename(path)}`;
+  const loader = libraries.find((path) => /^ld[-.\d]/.test(basename(path)));
+  const words = [...(loader ? [inside(loader), '--library-path', folder] : []), inside(socat)];
+  return {
+    mounts: [...new Set([socat, ...libraries])].map((path) => ({
+      source: realPath(path) ?? path,
+      target: inside(path),
+      writable: false,
+    })),
+    launcher: `#!/bin/sh\nunset LD_PRELOAD\nexec ${words.map(shellWord).join(' ')} "$@"\n`,
+  };
+}

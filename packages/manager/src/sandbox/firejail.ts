@@ -1,0 +1,130 @@
+import { readdirSync, writeFileSync } from 'node:fs';
+import { userInfo } from 'node:os';
+import { join } from 'node:path';
+import { quoted, UsageError } from '@llm-proxy/base';
+import { isWithin, realPath, requireProgram } from '../paths.ts';
+import { hostFiles } from './host-files.ts';
+import { startKeeper } from './keeper.ts';
+import { behindShim, FIRST_INPUT_FD, runInNamespaces } from './namespaced-process.ts';
+import { writableSources, type Layer, type Sandbox } from './sandbox.ts';
+import { exportLines, shellWord } from './shell-text.ts';
+
+const ISOLATION = [
+  'net none',
+  'ipc-namespace',
+  'caps.drop all',
+  'nonewprivs',
+  'nogroups',
+  'seccomp',
+  'private-dev',
+  'no3d',
+  'nosound',
+  'novideo',
+  'noinput',
+  'nodvd',
+  'notv',
+  'nou2f',
+  'writable-var',
+];
+const FLAGS = ['--quiet', '--deterministic-exit-code', '--deterministic-shutdown', `--keep-fd=3,4,${FIRST_INPUT_FD}`];
+/** Firejail looks after these, or they are the system. Every other top-level entry is emptied or closed. */
+const LEFT_TO_FIREJAIL = /^\/(usr|s?bin|lib(32|64|x32)?|proc|sys|dev|etc)(\/|$)/;
+/** A profile has no quoting, and reads some of these as patterns. */
+// eslint-disable-next-line no-control-regex
+const UNSAFE_IN_PROFILE = /[\x00-\x1f\\&!?"'<>%^(){};,*[\]$#~]|\.\.| $| {2}/;
+const HOME = '/tmp/agent-home';
+
+export const firejail: Sandbox = (request) => {
+  const program = requireProgram('firejail', 'firejail', request.hostEnv, writableSources(request.mounts));
+  const { mounts, links, env } = hostFiles(request);
+  for (const { source, target } of request.mounts) {
+    if (realPath(target) !== source)
+      throw new UsageError(
+        `Firejail cannot show ${quoted(source)} at another path. Leave out :DST, or use --sandbox bwrap.`,
+      );
+    pathWord(source);
+  }
+
+  return {
+    mounts,
+    env: { ...env, HOME },
+    launch: async ({ layers, env, stdio, scratch }) => {
+      const profile = join(scratch(), 'profile');
+      writeFileSync(
+        profile,
+        profileFor(
+          layers,
+          links.map(({ target }) => target),
+        ),
+      );
+      // An ordinary user cannot have Firejail mount at another path, so the sockets stay where they are.
+      const moved = new Map(layers.flatMap((layer) => (layer.role === 'socket' ? [[layer.target, layer.source]] : [])));
+      const inPlace = Object.fromEntries(Object.entries(env).map(([name, value]) => [name, moved.get(value) ?? value]));
+      // Over a pipe, because Firejail takes only a few short arguments.
+      const script = `exec ${FIRST_INPUT_FD}<&-; mkdir -p ${HOME} && cd ${shellWord(request.workdir)} || exit
+        unset OLDPWD $(env | sed 's/=.*//; /^PWD$/d')
+        ${exportLines(inPlace)}exec ${behindShim(request.command).map(shellWord).join(' ')}`;
+      const argv = [program, ...FLAGS, `--profile=${profile}`, '/bin/sh', '-c', `eval "$(cat <&${FIRST_INPUT_FD})"`];
+
+      // Firejail is setuid, so it cannot be told to die with us. And it ends the sandbox on Ctrl-C, so it stays off the terminal.
+      const keeper = await startKeeper({ cleanUp: [], env: {} });
+      const running = runInNamespaces({ name: 'Firejail', argv, inputs: [script], cure }, stdio, false);
+      return { ...running, ended: keeper.watch(running) };
+    },
+  };
+};
+
+function pathWord(path: string): string {
+  if (!UNSAFE_IN_PROFILE.test(path)) return path;
+  throw new UsageError(
+    `Firejail cannot take the path ${quoted(path)}, because of its punctuation. Rename it, or use --sandbox bwrap.`,
+  );
+}
+
+function profileFor(layers: Layer[], links: string[]): string {
+  const isHidden = (layer: Layer): boolean => layer.source === undefined || layer.role === 'mask';
+  const shown = layers.flatMap((layer) =>
+    layer.source === undefined || isHidden(layer) ? [] : { ...layer, target: layer.role ? layer.source : layer.target },
+  );
+  const paths = [...shown.map(({ target }) => target), ...links];
+  const outermost = paths.filter(
+    (path) => !LEFT_TO_FIREJAIL.test(path) && !shown.some(({ target }) => target !== path && isWithin(path, target)),
+  );
+  const topLevel = readdirSync('/').flatMap((name) =>
+    LEFT_TO_FIREJAIL.test(`/${name}`) || paths.includes(`/${name}`) ? [] : `/${name}`,
+  );
+  const { homedir } = userInfo();
+
+  // Firejail shows all that it is not told to hide. One whitelisted path, even a missing one, empties its top-level folder.
+  const emptied = (top: string): boolean => ['/run', '/tmp'].includes(top) || paths.some((path) => isWithin(path, top));
+  const hide = ({ target }: Layer): string =>
+    paths.some((path) => isWithin(path, target))
+      ? `whitelist ${pathWord(target)}/.none`
+      : `blacklist ${pathWord(target)}`;
+  const lines = [
+    ...ISOLATION,
+    `private-etc ${['passwd', 'group', 'hosts', ...paths.flatMap((path) => /^\/etc\/(.+)/.exec(pathWord(path))?.[1] ?? [])].join(',')}`,
+    ...(paths.some((path) => isWithin(path, homedir)) ? [] : ['private']),
+    ...topLevel.map((top) => (emptied(top) ? `whitelist ${pathWord(top)}/.none` : `blacklist ${pathWord(top)}`)),
+    ...outermost.filter((path) => path.lastIndexOf('/') > 0).map((path) => `whitelist ${pathWord(path)}`),
+    'read-only /',
+    ...['/etc', ...topLevel.filter((top) => emptied(top) && !['/run', '/tmp'].includes(top))].map(
+      (top) => `read-only ${top}`,
+    ),
+    // Firejail's own state is there, shared with the host, and uid 0 is its owner.
+    ...(process.getuid?.() === 0 ? ['read-only /run/firejail', 'read-write /run/firejail/mnt'] : []),
+    'read-write /tmp',
+    'read-write /dev',
+    // Making a folder read-only and then writable again leaves a mount point, which cannot be renamed.
+    ...shown.flatMap(({ source, writable }) => [
+      `read-only ${pathWord(source)}`,
+      ...(writable ? [`read-write ${source}`] : []),
+    ]),
+    ...layers.filter(isHidden).map(hide),
+  ];
+  return `${lines.join('\n')}\n`;
+}
+
+function cure(): string {
+  return 'It needs Firejail 0.9.72 or newer, installed setuid, and a user whom /etc/firejail/firejail.users allows.';
+}

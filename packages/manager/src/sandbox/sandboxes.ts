@@ -1,0 +1,19 @@
+import type { Environment } from '@llm-proxy/base';
+import { findProgram } from '../paths.ts';
+import { bwrap } from './bwrap.ts';
+import { firejail } from './firejail.ts';
+import type { Sandbox } from './sandbox.ts';
+
+const containers = (): Promise<typeof import('./containers/container.ts')> => import('./containers/container.ts');
+
+export const SANDBOXES: Record<string, Sandbox> = {
+  bwrap,
+  firejail,
+  docker: async (request) => (await containers()).prepareContainer('docker', request),
+  podman: async (request) => (await containers()).prepareContainer('podman', request),
+};
+
+/** Removes the containers that outlived their runner and its keeper, as after a reboot. The other kinds leave nothing. */
+export async function sweepSandboxes(env: Environment): Promise<string[]> {
+  return (findProgram('docker', env) ?? findProgram('podman', env)) ? (await containers()).sweepContainers(env) : [];
+}

@@ -1,0 +1,39 @@
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { runsOnce } from './support/agent-scripts.js';
+import { conformance } from './support/conformance.js';
+import { read, write } from './support/scratch.js';
+import { makeWorld, USER } from './support/world.js';
+
+const flags = ['--sandbox', 'firejail'];
+
+describe.each([
+  ['root', undefined],
+  ['an ordinary user', USER],
+])('as %s', (_who, uid) => {
+  const setUp = async () => ({ ...(await makeWorld({ uid, accounts: true })), flags });
+  conformance(setUp);
+
+  test('the rest of the machine is closed, though Firejail would show it', async () => {
+    const { sh } = await setUp();
+    const look =
+      'ls -A /var/log /opt /srv /home /run/lock /etc/shadow; find / -maxdepth 4 ! -type l -writable | grep -vE "^/(tmp|dev|proc|run$|run/firejail/mnt)"; chmod 666 "$LLM_PROXY_SOCKET" && echo changed; env | grep -i fire';
+    expect((await sh(`{ ${look}; } 2>/dev/null | grep -v :$ | grep .; echo looked`, flags)).stdout).toBe('looked');
+  });
+});
+
+test('Claude Code completes a task, with a prompt longer than Firejail takes', async () => {
+  const { cli, provider, work } = await makeWorld();
+  provider.script = runsOnce('echo made > result.txt');
+  const result = await cli(['run', ...flags, '--', 'claude', '-p', "it's long. ".repeat(1000)]);
+  expect([result.stdout, read(join(work, 'result.txt'))], result.stderr).toEqual(['The task is done.', 'made\n']);
+});
+
+test('doctor tries it, and what it cannot do is refused', async () => {
+  const { cli, sh, dir } = await makeWorld();
+  expect((await cli(['doctor', '--upstream', 'demo', ...flags])).exitCode).toBe(0);
+  expect((await sh('true', [...flags, '--mount', '/usr/share:/elsewhere'])).stderr).toContain('at another path');
+  expect((await sh('true', [...flags, '--mount', write(join(dir, 'a\nnoblacklist b'), '')])).stderr).toContain(
+    'punctuation',
+  );
+});

@@ -1,0 +1,3 @@
+import { containerSuite } from './support/container-suite.js';
+
+containerSuite('podman');

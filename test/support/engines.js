@@ -1,0 +1,128 @@
+// Container engines of the tests' own, on private sockets and storage, and images made from this machine's files.
+import { chmodSync, cpSync, mkdirSync, mkdtempSync, realpathSync, symlinkSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { execa, execaSync } from 'execa';
+import { vi } from 'vitest';
+import { write } from './scratch.js';
+import { SYSTEM_PATH, USER } from './world.js';
+
+async function removeTree(dir) {
+  const mounts = (await execa('findmnt', ['-rno', 'TARGET'])).stdout
+    .split('\n')
+    .filter((path) => path.startsWith(`${dir}/`));
+  for (const path of mounts.reverse()) await execa('umount', ['--lazy', path], { reject: false });
+  await execa('rm', ['-rf', '--one-file-system', dir]);
+}
+
+function makeEngine(name, envFor) {
+  const dir = mkdtempSync('/tmp/llm-proxy-test-');
+  chmodSync(dir, 0o755);
+  const env = envFor(dir);
+  const ask = async (...args) => (await execa(name, args, { env })).stdout;
+  const importImage = async (tag, build) => {
+    const root = join(dir, `image-${tag}`);
+    for (const folder of ['bin', 'etc', 'tmp', 'usr/bin']) mkdirSync(join(root, folder), { recursive: true });
+    chmodSync(join(root, 'tmp'), 0o1777);
+    build(root);
+    await execa('tar', ['-C', root, '-cf', `${root}.tar`, '.']);
+    await ask('import', `${root}.tar`, `localhost/${tag}`);
+  };
+  return {
+    name,
+    dir,
+    env,
+    ask,
+    importImage,
+    containers: async () => (await ask('ps', '--all', '--format', '{{.Names}}')).split('\n').filter(Boolean),
+  };
+}
+
+export const ENGINES = {
+  async docker() {
+    const engine = makeEngine('docker', (dir) => ({
+      DOCKER_HOST: `unix://${dir}/docker.sock`,
+      DOCKER_CONFIG: `${dir}/client`,
+    }));
+    const { dir } = engine;
+    const paths = [
+      '-H',
+      engine.env.DOCKER_HOST,
+      '--data-root',
+      `${dir}/data`,
+      '--exec-root',
+      `${dir}/exec`,
+      '--pidfile',
+      `${dir}/pid`,
+    ];
+    const flags = [
+      '--bridge=none',
+      '--iptables=false',
+      '--ip-forward=false',
+      '--storage-driver=vfs',
+      '--config-file',
+      write(`${dir}/daemon.json`, '{}'),
+    ];
+    write(
+      `${dir}/client/config.json`,
+      JSON.stringify({ proxies: { default: { httpProxy: 'http://me:proxy-password@127.0.0.1:1' } } }),
+    );
+    const daemon = execa('unshare', ['--net', 'dockerd', ...paths, ...flags]);
+    const ended = daemon.catch(() => {});
+    await Promise.race([daemon, vi.waitFor(() => engine.ask('version'), { timeout: 90_000, interval: 200 })]);
+    await execa('chown', [String(USER), `${dir}/docker.sock`]);
+    return { ...engine, stop: () => (daemon.kill(), ended.then(() => removeTree(dir))) };
+  },
+
+  async podman() {
+    const engine = makeEngine('podman', (dir) => ({
+      CONTAINERS_STORAGE_CONF: write(
+        `${dir}/storage.conf`,
+        `[storage]\ndriver="vfs"\ngraphroot="${dir}/data"\nrunroot="${dir}/run"\n`,
+      ),
+      CONTAINERS_CONF: write(
+        `${dir}/containers.conf`,
+        `[containers]\ndefault_ulimits=["nofile=1024:1024","nproc=1024:1024"]
+        [engine]\nruntime="runc"\ncgroup_manager="cgroupfs"\nevents_logger="none"\ntmp_dir="${dir}/tmp"\n`,
+      ),
+    }));
+    const stop = async () => {
+      for (const what of [['pod'], []]) await engine.ask(...what, 'rm', '--all', '--force', '--time', '0');
+      await removeTree(engine.dir);
+    };
+    return { ...engine, stop };
+  },
+};
+
+function addBusybox(root) {
+  cpSync('/bin/busybox', join(root, 'bin/busybox'));
+  for (const applet of execaSync('/bin/busybox', ['--list']).stdout.split('\n'))
+    if (applet !== 'busybox') symlinkSync('busybox', join(root, 'bin', applet));
+}
+
+/** Neither has socat. */
+export const IMAGES = {
+  glibc(root, more = []) {
+    addBusybox(root);
+    const programs = ['curl', 'bash', ...more].map(
+      (name) => execaSync('which', [name], { env: { PATH: SYSTEM_PATH } }).stdout,
+    );
+    const libraries = execaSync('ldd', programs).stdout.match(/\/\S+(?= \(0x)/g);
+    const libc = dirname(libraries.find((path) => basename(path) === 'libc.so.6'));
+    const forClaude = ['librt.so.1', 'libpthread.so.0', 'libdl.so.2', 'libm.so.6'].map((name) => join(libc, name));
+    for (const path of new Set([...libraries, ...forClaude])) cpSync(realpathSync(path), join(root, path));
+    for (const path of programs) cpSync(path, join(root, 'usr/bin', basename(path)));
+  },
+
+  musl(root) {
+    addBusybox(root);
+    // Somebody else's, as in an image that has a user of that name.
+    mkdirSync(join(root, 'home/agent'), { recursive: true });
+    const source = write(
+      join(root, 'tmp/hello.c'),
+      '#include <stdio.h>\nint main(void) { return puts("from musl") < 0; }',
+    );
+    execaSync('musl-gcc', [source, '-o', join(root, 'bin/hello')]);
+    const loader = `/lib/ld-musl-${execaSync('uname', ['-m']).stdout}.so.1`;
+    cpSync(realpathSync(loader), join(root, loader));
+  },
+};
