@@ -1,6 +1,7 @@
 import type { RunIdentity } from '@llm-proxy/audit';
 import { parseWhole, quoted, setting, UsageError, type Environment } from '@llm-proxy/base';
 import type { RunRef } from '../options.ts';
+import { ciJob } from './ci-run.ts';
 
 export const label = ({ runId, attempt }: RunIdentity): string => `${runId}/${attempt}`;
 
@@ -15,11 +16,13 @@ export function resolveRun(ref: RunRef, env: Environment): RunIdentity {
   return { runId, attempt: parseWhole(ref.attempt ?? setting(env, 'ATTEMPT') ?? 0, '--attempt (or ATTEMPT)') };
 }
 
-/** The same, but makes up an id when none is given. */
+/** The same, but makes up an id when none is given. Its suffix keeps matrix jobs, and two runs in one job, apart. */
 export function resolveOrNameRun(ref: RunRef, env: Environment): RunIdentity {
   if ((ref.runId ?? setting(env, 'RUN_ID')) !== undefined) return resolveRun(ref, env);
   const time = new Date().toISOString().replace(/[-:]/g, '').slice(0, 15);
-  return resolveRun({ ...ref, runId: `run-${time}-${uniqueSuffix()}` }, env);
+  const job = ciJob(env);
+  const attempt = ref.attempt ?? setting(env, 'ATTEMPT') ?? job?.attempt;
+  return resolveRun({ runId: `${job?.name ?? `run-${time}`}-${uniqueSuffix()}`, attempt }, env);
 }
 
 /** Unique enough for a name; never used as a secret. */

@@ -1,0 +1,74 @@
+name: llm-proxy-manager
+description: Run an agent in a sandbox with no network and no key, with its LLM calls billed, capped and on the record.
+
+inputs:
+  command:
+    description: A shell script to run inside the sandbox.
+    required: true
+  key:
+    description: The key of LiteLLM or the provider. Not needed when upstream is demo.
+  upstream:
+    description: host:port, an http(s) URL, or demo. By default LITELLM_HOST, or the usual address of upstream-kind.
+  upstream-kind:
+    description: litellm, anthropic or openai.
+  max-cost:
+    description: The budget in US dollars.
+  sandbox:
+    description: bwrap, docker, podman or firejail.
+    default: bwrap
+  image:
+    description: The image, for docker and podman.
+  run-id:
+    description: By default it is made from the repository, the workflow run and the job.
+  flags:
+    description: More flags for `llm-proxy-manager run`, one on each line, such as --model=claude-*.
+  working-directory:
+    description: The folder that the agent may write.
+    default: .
+
+outputs:
+  run-id:
+    description: The run that the calls were billed to.
+    value: ${{ steps.report.outputs.run-id }}
+  cost:
+    description: In US dollars. Empty if it is not known.
+    value: ${{ steps.report.outputs.cost }}
+  audit-log:
+    description: The path of the audit log.
+    value: ${{ steps.report.outputs.audit-log }}
+  head:
+    description: The hash of the log's last line, for `verify --head`.
+    value: ${{ steps.report.outputs.head }}
+
+runs:
+  using: composite
+  steps:
+    - id: install
+      shell: bash
+      run: '"$GITHUB_ACTION_PATH/scripts/action/install"'
+      env:
+        INPUT_SANDBOX: ${{ inputs.sandbox }}
+
+    - id: run
+      shell: bash
+      working-directory: ${{ inputs.working-directory }}
+      # With exec, the signal of a cancelled job reaches the command.
+      run: exec "$GITHUB_ACTION_PATH/scripts/action/run"
+      env:
+        STATE_DIR: ${{ steps.install.outputs.state-dir }}
+        INPUT_COMMAND: ${{ inputs.command }}
+        INPUT_KEY: ${{ inputs.key }}
+        INPUT_UPSTREAM: ${{ inputs.upstream }}
+        INPUT_UPSTREAM_KIND: ${{ inputs.upstream-kind }}
+        INPUT_MAX_COST: ${{ inputs.max-cost }}
+        INPUT_SANDBOX: ${{ inputs.sandbox }}
+        INPUT_IMAGE: ${{ inputs.image }}
+        INPUT_RUN_ID: ${{ inputs.run-id }}
+        INPUT_FLAGS: ${{ inputs.flags }}
+
+    - id: report
+      if: always() && steps.install.outputs.state-dir != ''
+      shell: bash
+      run: node "$GITHUB_ACTION_PATH/scripts/action/report.mjs"
+      env:
+        STATE_DIR: ${{ steps.install.outputs.state-dir }}

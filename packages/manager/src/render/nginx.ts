@@ -1,0 +1,43 @@
+import { statSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { quoted, UsageError, type Environment } from '@llm-proxy/base';
+import type { StartOptions } from '../options.ts';
+import { resolveHostConfig } from '../settings/host-config.ts';
+import { resolveRun } from '../settings/run-identity.ts';
+import { readTemplate } from '../templates.ts';
+
+export async function renderNginx(
+  options: StartOptions,
+  env: Environment,
+  warn: (message: string) => void,
+): Promise<string> {
+  const { settings, socketPath, auditLogPath } = await resolveHostConfig(resolveRun(options, env), options, '', env);
+  const host = /^http:\/\/([^/]+)$/.exec(settings.upstream.url)?.[1];
+  if (!host)
+    throw new UsageError(
+      'The nginx template takes --upstream (LITELLM_HOST) as host:port, over plain HTTP and with no path.',
+    );
+  if (!socketPath || !auditLogPath)
+    throw new UsageError('The nginx template needs --socket (SOCKET_PATH) and --audit-log (ACCESS_LOG_PATH).');
+  if (((statSync(dirname(socketPath), { throwIfNoEntry: false })?.mode ?? 0) & 0o011) !== 0) {
+    warn(
+      `nginx lets everyone use its socket, and others can enter ${quoted(dirname(socketPath))}. Make that folder mode 0700.`,
+    );
+  }
+  const values: Record<string, string> = {
+    SOCKET_PATH: socketPath,
+    LITELLM_MASTER_KEY: settings.key,
+    RUN_ID: settings.runId,
+    ATTEMPT: String(settings.attempt),
+    LITELLM_HOST: host,
+    ACCESS_LOG_PATH: auditLogPath,
+  };
+  return readTemplate('nginx.conf.template').replace(/\$\{(\w+)\}/g, (_mark, name: string) => {
+    const value = values[name] ?? '';
+    if (/[$\p{Cc}]/u.test(value))
+      throw new UsageError(
+        `${name} holds a dollar sign or a control character, which nginx cannot quote. Choose another.`,
+      );
+    return value.replace(/["\\]/g, '\\$&');
+  });
+}
