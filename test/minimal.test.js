@@ -5,7 +5,7 @@ import { runsOnce } from './support/agent-scripts.js';
 import { freePort } from './support/litellm.js';
 import { makeNetwork, serving } from './support/network.js';
 import { KEY, read, write } from './support/scratch.js';
-import { makeCertificates } from './support/tls.js';
+import { makeCertificates } from './support/certificates.js';
 import { asUser, CLIENTS, makeWorld, OTHER_USER, ROOT, USER, withAccounts } from './support/world.js';
 
 /** The words of the rendered unit's ExecStart, which turn Node's permission model on. */

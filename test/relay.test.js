@@ -13,7 +13,7 @@ import { freePort } from './support/litellm.js';
 import { nginxTempPaths, startNginx } from './support/nginx.js';
 import { hashSlowly, randomStream } from './support/origin.js';
 import { read, recordsIn, write } from './support/scratch.js';
-import { startOuterProxy } from './support/tls.js';
+import { startOuterProxy } from './support/outer-proxy.js';
 import { connectThrough, makeTunnelWorld, memoryOf, requestOn } from './support/tunnel.js';
 import { asUser, CLIENTS, printed, USER } from './support/world.js';
 

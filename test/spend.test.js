@@ -3,7 +3,8 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { BODIES, call, open } from './support/http.js';
 import { startProvider } from './support/provider.js';
 import { KEY } from './support/scratch.js';
-import { makeCertificates, startOuterProxy } from './support/tls.js';
+import { makeCertificates } from './support/certificates.js';
+import { startOuterProxy } from './support/outer-proxy.js';
 import { CURL_CHAT, makeWorld, stillAlive } from './support/world.js';
 
 const MESSAGES = '/v1/messages';

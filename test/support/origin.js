@@ -10,7 +10,7 @@ import { listen } from '@llm-proxy/base';
 import { execaSync } from 'execa';
 import { onTestFinished } from 'vitest';
 import { write } from './scratch.js';
-import { makeCertificates } from './tls.js';
+import { makeCertificates } from './certificates.js';
 
 export const SECRET = 'tok-5d41402abc4b2a76b9719d911017c592';
 

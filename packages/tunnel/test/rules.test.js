@@ -2,7 +2,7 @@ import { join, posix } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { FUZZ, read, SAVED_AS, scratch, write } from '../../../test/support/scratch.js';
-import { makeCertificates } from '../../../test/support/tls.js';
+import { makeCertificates } from '../../../test/support/certificates.js';
 import { pathMatcher } from '../src/gateway/request-policy.ts';
 import { readRules } from '../src/rules/read-rules.ts';
 import { findRule } from '../src/rules/rule.ts';

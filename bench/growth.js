@@ -1,0 +1,134 @@
+import { once } from 'node:events';
+import { readdirSync, rmSync } from 'node:fs';
+import { Agent, request } from 'node:http';
+import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
+import { build } from 'esbuild';
+import { agentBody, SMALL } from './bodies.js';
+import { inTurns, memoryOf, ROOT, round, timed } from './rig.js';
+
+const STREAMED = SMALL.replace('{', '{"stream":true,');
+
+async function post({ socketPath }, body, { abort, ...options } = {}) {
+  const [response] = await once(
+    request({ socketPath, path: '/v1/messages', method: 'POST', ...options }).end(body),
+    'response',
+  );
+  if (response.statusCode !== 200) throw new Error(`The call got ${response.statusCode}.`);
+  if (abort) response.destroy();
+  else await once(response.resume(), 'end');
+}
+
+const streamOf = (events, gapMs = 0) => ({ headers: { 'anthropic-beta': `stream ${events} ${gapMs}` } });
+
+/** The median time of a call to a fresh host, and that host's peak memory. */
+async function onHost(rig, body, options) {
+  const host = await rig.startHost();
+  const [ms] = await inTurns([host], () => timed(() => post(host, body, options)), 3);
+  return [ms, memoryOf(host.pid, 'VmHWM')];
+}
+
+async function writeLog(rig, records) {
+  const writer = join(rig.dir, 'audit.mjs');
+  await build({
+    entryPoints: [join(ROOT, 'packages/audit/src/index.ts')],
+    bundle: true,
+    platform: 'node',
+    format: 'esm',
+    outfile: writer,
+  });
+  const path = join(rig.dir, `${records}.jsonl`);
+  const log = new (await import(writer)).AuditLog(path, { runId: 'big', attempt: 0 }, { lock: () => true });
+  const usage = { inputTokens: 12, cacheReadTokens: 11_000, cacheWriteTokens: 0, outputTokens: 9 };
+  log.append({ type: 'start', upstream: 'demo', upstreamKind: 'litellm', limits: {}, version: 'bench' });
+  for (let n = 2; n < records; n += 2) {
+    const callId = crypto.randomUUID();
+    log.append({
+      type: 'request',
+      callId,
+      method: 'POST',
+      route: '/v1/messages',
+      model: `model-${n % 10}`,
+      stream: true,
+      dropped: [],
+    });
+    log.append({
+      type: 'response',
+      callId,
+      status: 200,
+      outcome: 'completed',
+      durationMs: 9,
+      firstByteMs: 1,
+      usage,
+      costUsd: 0.0034,
+      costSource: 'litellm',
+    });
+  }
+  log.seal('stopped');
+  return path;
+}
+
+async function ofCommand(rig, ...args) {
+  const [seconds, kib] = (await rig.run(['/usr/bin/time', '-f', '%e %M', ...rig.bin('manager', ...args)])).stderr
+    .split(' ')
+    .map(Number);
+  return [seconds * 1000, kib / 1024];
+}
+
+/** From the first start to the last reply, and the hosts' memory with shared pages counted once. */
+async function manyRuns(rig, count) {
+  let hosts;
+  const startAndCall = async () => {
+    const host = await rig.startHost();
+    await post(host, SMALL);
+    return host;
+  };
+  const ms = await timed(async () => (hosts = await Promise.all(Array.from({ length: count }, startAndCall))));
+  return [ms, hosts.reduce((total, { pid }) => total + memoryOf(pid, 'RssAnon'), memoryOf(hosts[0].pid, 'RssFile'))];
+}
+
+export async function growth(rig) {
+  await rig.startUpstream();
+  const turnBytes = Buffer.byteLength(agentBody(2)) - Buffer.byteLength(agentBody(1));
+  const logs = { 1: await writeLog(rig, 100_000), 10: await writeLog(rig, 1_000_000) };
+  const jobs = {
+    'A body of 5 and of 50 MB': (times) => onHost(rig, Buffer.from(agentBody(Math.round((times * 5e6) / turnBytes)))),
+    'A stream of 10,000 and of 100,000 events': (times) => onHost(rig, STREAMED, streamOf(times * 10_000)),
+    '`verify` of 100,000 and of a million records': (times) => ofCommand(rig, 'verify', logs[times]),
+    '`report --html` of the same': (times) => ofCommand(rig, 'report', '--html', logs[times]),
+    '10 and 100 runs started at once': (times) => manyRuns(rig, times * 10),
+  };
+  const rows = [['Job', 'ms', 'ms at ten times', 'Ratio', 'Peak MiB', 'MiB at ten times']];
+  for (const [name, job] of Object.entries(jobs)) {
+    const [[ms, mib], [moreMs, moreMib]] = [await job(1), await job(10)];
+    rows.push([name, ...[ms, moreMs, moreMs / ms, mib, moreMib].map(round)]);
+  }
+  for (const path of Object.values(logs)) rmSync(path);
+  return rows;
+}
+
+/** One call in ten is a stream that its client hangs up on, and one in ten a stream read whole. */
+export async function soak(rig) {
+  await rig.startUpstream();
+  const host = await rig.startHost('--max-cost', '1000000000');
+  const rows = [['Calls', 'Resident MiB', 'Descriptors']];
+  for (let done = 0; done < 100_000;) {
+    const agent = new Agent({ keepAlive: true });
+    const goal = done + 20_000;
+    const client = async () => {
+      while (done < goal) {
+        const kind = done++ % 10;
+        await (kind > 1
+          ? post(host, SMALL, { agent })
+          : post(host, STREAMED, { agent, abort: kind === 0, ...streamOf(5, kind === 0 ? 50 : 0) }));
+      }
+    };
+    await Promise.all(Array.from({ length: 16 }, client));
+    const resident = memoryOf(host.pid);
+    agent.destroy();
+    // Kept-alive connections to the upstream close after four seconds.
+    await delay(5000);
+    rows.push([done, round(resident), readdirSync(`/proc/${host.pid}/fd`).length]);
+  }
+  return rows;
+}

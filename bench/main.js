@@ -1,0 +1,24 @@
+import { cpus } from 'node:os';
+import { growth, soak } from './growth.js';
+import { proxy, streams } from './proxy.js';
+import { Rig } from './rig.js';
+import { startup } from './startup.js';
+import { tunnel } from './tunnel.js';
+
+const PARTS = { proxy, streams, startup, tunnel, growth, soak };
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+if (!chosen.every((name) => Object.hasOwn(PARTS, name))) {
+  console.error(`The parts are: ${Object.keys(PARTS).join(' ')}`);
+  process.exit(2);
+}
+
+console.log(`${cpus().length} x ${cpus()[0].model}, Node ${process.version}`);
+for (const name of chosen) {
+  const rig = new Rig();
+  try {
+    const [head, ...rows] = await PARTS[name](rig);
+    console.log(`\n${[head, head.map(() => '---'), ...rows].map((row) => `| ${row.join(' | ')} |`).join('\n')}`);
+  } finally {
+    await rig.close();
+  }
+}

@@ -1,0 +1,74 @@
+import { join } from 'node:path';
+import { agentBody, SMALL } from './bodies.js';
+import { inTurns, ROOT, round } from './rig.js';
+
+const SECONDS = 3;
+const LIMITS = [
+  '--max-cost',
+  '1000000000',
+  '--max-tokens',
+  '1000000000000000',
+  '--max-requests',
+  '1000000000',
+  '--model',
+  'bench',
+];
+
+async function contenders(rig) {
+  await rig.startUpstream();
+  return [await rig.startNginx(), await rig.startHost(), await rig.startHost(...LIMITS)];
+}
+
+async function wrk(rig, target, body, connections) {
+  const script = rig.write(
+    'wrk.lua',
+    `wrk.method = "POST"
+    wrk.headers["content-type"] = "application/json"
+    wrk.body = io.open("${rig.write('body.json', body)}"):read("*a")
+    function done(all, latency)
+      local e = all.errors
+      print(latency:percentile(50), all.requests / all.duration * 1e6, e.connect + e.read + e.write + e.status + e.timeout)
+    end`,
+  );
+  const output = await rig.behindShim(target, [
+    'wrk',
+    '-t1',
+    `-c${connections}`,
+    `-d${SECONDS}s`,
+    '-s',
+    script,
+    'http://127.0.0.1:8080/v1/messages',
+  ]);
+  const [medianUs, perSecond, errors] = output.split('\n').at(-1).split('\t').map(Number);
+  if (errors !== 0) throw new Error(`wrk saw errors:\n${output}`);
+  return { medianUs, perSecond };
+}
+
+export async function proxy(rig) {
+  const targets = await contenders(rig);
+  const rows = [['Measure', 'nginx', 'Ours', 'Ratio', 'With limits set', 'Ratio', 'Target']];
+  for (const [name, body, connections, field, target] of [
+    [
+      `Median round trip in µs, ${Math.round(Buffer.byteLength(agentBody()) / 1000)} KB request`,
+      agentBody(),
+      1,
+      'medianUs',
+      'at most 3',
+    ],
+    ['The same, small request', SMALL, 1, 'medianUs', 'at most 2'],
+    ['Requests a second, small, 32 connections', SMALL, 32, 'perSecond', 'at least 0.35'],
+  ]) {
+    const [nginx, ...ours] = await inTurns(targets, async (each) => (await wrk(rig, each, body, connections))[field]);
+    rows.push([name, round(nginx), ...ours.flatMap((value) => [round(value), round(value / nginx)]), target]);
+  }
+  return rows;
+}
+
+export async function streams(rig) {
+  const client = [process.execPath, join(ROOT, 'bench/stream-client.js')];
+  const values = await inTurns(await contenders(rig), async (target) => Number(await rig.behindShim(target, client)));
+  return [
+    ['Measure', 'nginx', 'Ours', 'With limits set', 'Target'],
+    ['Delay of an event in ms, 100 streams, p99', ...values.map(round), 'within 1 ms of nginx'],
+  ];
+}
