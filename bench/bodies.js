@@ -25,7 +25,7 @@ export function agentBody(turns = 1) {
   return JSON.stringify({
     model: 'bench',
     messages: Array.from({ length: turns }, () => ({ role: 'user', content: [text(2000), text(3000)] })),
-    system: [text(100), text(9500)],
+    system: [text(100), text(8800)],
     tools,
     metadata: { user_id: '{"session_id":"1"}' },
     max_tokens: 128_000,

@@ -45,21 +45,27 @@ async function wrk(rig, target, body, connections) {
 }
 
 export async function proxy(rig) {
-  const targets = await contenders(rig);
-  const rows = [['Measure', 'nginx', 'Ours', 'Ratio', 'With limits set', 'Ratio', 'Target']];
+  const targets = [...(await contenders(rig)), { socketPath: join(rig.dir, 'bare.sock') }];
+  await rig.serve([
+    process.execPath,
+    join(ROOT, 'bench/bare-proxy.js'),
+    targets.at(-1).socketPath,
+    rig.env.LITELLM_HOST,
+  ]);
+  const rows = [['Measure', 'nginx', 'Ours', 'With limits set', 'Bare http-proxy', 'Target']];
   for (const [name, body, connections, field, target] of [
     [
       `Median round trip in µs, ${Math.round(Buffer.byteLength(agentBody()) / 1000)} KB request`,
       agentBody(),
       1,
       'medianUs',
-      'at most 3',
+      'at most 3 x',
     ],
-    ['The same, small request', SMALL, 1, 'medianUs', 'at most 2'],
-    ['Requests a second, small, 32 connections', SMALL, 32, 'perSecond', 'at least 0.35'],
+    ['The same, small request', SMALL, 1, 'medianUs', 'at most 2 x'],
+    ['Requests a second, small, 32 connections', SMALL, 32, 'perSecond', 'at least 0.35 x'],
   ]) {
     const [nginx, ...ours] = await inTurns(targets, async (each) => (await wrk(rig, each, body, connections))[field]);
-    rows.push([name, round(nginx), ...ours.flatMap((value) => [round(value), round(value / nginx)]), target]);
+    rows.push([name, round(nginx), ...ours.map((value) => `${round(value)} (${round(value / nginx)} x)`), target]);
   }
   return rows;
 }

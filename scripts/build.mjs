@@ -22,6 +22,8 @@ const trimHttpProxy = {
       contents: readFileSync(path, 'utf8')
         // Node 22 and later warn of util._extend on every start.
         .replaceAll("require('util')._extend", 'Object.assign')
+        // TLS is loaded when an upstream needs it, not on every start.
+        .replace("require('https')", "{ request: (...args) => require('node:https').request(...args) }")
         // Redirects are never followed, so the code that could follow them is left out.
         .replace("require('follow-redirects')", 'null'),
     }));

@@ -27,6 +27,8 @@ export class AuditLog implements Recorder {
   private readonly chain = new Chain();
   private readonly tally = new Tally();
   private readonly fd: number;
+  private readonly runFields: string;
+  private second = { start: NaN, text: '' };
   private inode = 0;
   private size = 0;
   private lineIsOpen = false;
@@ -37,6 +39,7 @@ export class AuditLog implements Recorder {
     private readonly run: RunIdentity,
     options: OpenOptions,
   ) {
+    this.runFields = JSON.stringify({ runId: run.runId, attempt: run.attempt }).slice(1, -1);
     this.fd = openSync(path, 'a+', 0o600);
     try {
       this.resume(options);
@@ -50,19 +53,11 @@ export class AuditLog implements Recorder {
     // A response is history and is kept wherever the file now is. A request is permission, and needs the log in place.
     const letsOut = entry.type === 'request' || entry.type === 'egress_open';
     if (letsOut && !this.isInPlace()) throw new Error('the file was moved, deleted or changed');
-    const { chain, run } = this;
-    const line = JSON.stringify({
-      v: FORMAT,
-      seq: chain.nextSeq,
-      time: new Date().toISOString(),
-      type: entry.type,
-      runId: run.runId,
-      attempt: run.attempt,
-      prev: chain.head,
-      torn: chain.torn,
-      ...(entry as object),
-    });
-    this.write(Buffer.from(`${this.lineIsOpen ? '\n' : ''}${line}\n`));
+    const { chain } = this;
+    // Put together as text, since this runs twice for each call. No part of the head needs escaping.
+    const link = `"prev":${chain.head ? `"${chain.head}"` : 'null'}${chain.torn ? `,"torn":"${chain.torn}"` : ''}`;
+    const line = `{"v":${FORMAT},"seq":${chain.nextSeq},"time":"${this.now()}",${this.runFields},${link},${JSON.stringify(entry).slice(1)}`;
+    this.write(`${this.lineIsOpen ? '\n' : ''}${line}\n`);
     this.lineIsOpen = false;
     chain.advance(sha256(line));
     this.tally.add(entry);
@@ -105,10 +100,20 @@ export class AuditLog implements Recorder {
     return now?.ino === this.inode && now.size === this.size;
   }
 
-  private write(bytes: Buffer): void {
+  /** In ISO form. Formatting a date is slow, so that is done once a second. */
+  private now(): string {
+    const time = Date.now();
+    const start = time - (time % 1000);
+    if (start !== this.second.start) this.second = { start, text: new Date(start).toISOString().slice(0, -4) };
+    return `${this.second.text}${String(time - start).padStart(3, '0')}Z`;
+  }
+
+  private write(text: string): void {
+    const length = Buffer.byteLength(text);
     let written = 0;
     try {
-      while (written < bytes.length) written += writeSync(this.fd, bytes, written);
+      written = writeSync(this.fd, text);
+      while (written < length) written += writeSync(this.fd, Buffer.from(text), written);
       this.size += written;
     } catch (error) {
       // A full disk takes part of a record. Take that part back, so that the chain goes on once there is room.

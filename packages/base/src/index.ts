@@ -9,7 +9,7 @@ export { processStat, wasTyped } from './process-stat.ts';
 export { parseProxyUrl, PROXY_VARIABLES } from './proxy-url.ts';
 export { parseDuration, parseWhole } from './quantities.ts';
 export { cleanSecret, holdsSecret, SHORTEST_SECRET } from './secret.ts';
-export { SecretMask } from './secret-mask.ts';
+export { SecretMask, type MaskStream } from './secret-mask.ts';
 export { homeOf, resolveStateDir } from './state-dir.ts';
 export { decodeText, printable, quoted, readTextFile, setting, type Environment } from './text.ts';
 export { attempt, describeError, errorCode, UsageError, UserError } from './user-error.ts';

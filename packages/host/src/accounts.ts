@@ -1,6 +1,7 @@
 import type { RequestEntry, ResponseEntry } from '@llm-proxy/audit';
 import { describeError, quoted } from '@llm-proxy/base';
 import type { Billing } from './apis/api.ts';
+import type { ByteString } from './json/json-node.ts';
 import { Budget, type Grant } from './limits/budget.ts';
 import { askFor, needsLimit, withOutputLimit } from './limits/estimate.ts';
 import type { History } from './limits/history.ts';
@@ -18,7 +19,7 @@ import { digestOf } from './ways-out/stored-responses.ts';
 /** One billable call, from its reservation to its bill. */
 export interface Tab {
   /** The body to send, with its output limit lowered if need be. */
-  bytes: Buffer;
+  bytes: ByteString;
   /** What the request record says of the budget. */
   noted: Pick<RequestEntry, 'reserved' | 'outputLimit'>;
   tap: TapFactory;

@@ -10,7 +10,8 @@ export interface OutgoingCall {
   path: string;
   /** The only headers that leave, besides Host and the content headers. */
   headers: Record<string, string>;
-  body: Buffer | undefined;
+  /** A string holds one byte in each character, and leaves in one write with the headers. */
+  body: Buffer | string | undefined;
 }
 
 export interface UpstreamCall {
@@ -83,7 +84,7 @@ export class Forwarder {
           if (request.reusedSocket) connected = true;
           else socket.once(request.protocol === 'https:' ? 'secureConnect' : 'connect', () => (connected = true));
         });
-        request.end(body);
+        request.end(body, 'latin1');
       };
       this.proxy.web(req, res, { buffer: { pipe } as unknown as Stream }, reject);
     });

@@ -29,8 +29,10 @@ export class Host {
   private readonly accounts: Accounts;
   private readonly allowsModel: (model: string) => boolean;
   private readonly memory = new BodyMemory();
-  private readonly calls = new Set<Promise<void>>();
-  private readonly relays = new Set<Relay>();
+  /** Not a Set: one that changes on every call keeps its old tables alive, and with them every call's garbage. */
+  private readonly relays: Relay[] = [];
+  private calls = 0;
+  private onIdle: (() => void) | undefined;
   /** Responses that the log would not take. No call leaves until they are in. */
   private readonly unrecorded: ResponseEntry[] = [];
   private stopping = false;
@@ -53,7 +55,7 @@ export class Host {
     this.mask = new SecretMask([settings.key, hash('sha256', settings.key)]);
     this.refusals = new FloodGate(log);
     this.server = createBoundedServer(
-      (req, res) => this.accept(req, res),
+      (req, res) => void this.accept(req, res),
       ({ status, code }) => this.refusals.refuse({ type: 'refusal', status, code }),
     );
   }
@@ -113,9 +115,9 @@ export class Host {
     };
     const tap = route === MODEL_LIST && settings.limits.models ? () => filterModelList(this.allowsModel) : tab?.tap;
     const relay = new Relay(this.forwarder.send(req, res, outgoing), res, this.mask, settings.upstream.silenceMs, tap);
-    this.relays.add(relay);
+    this.relays.push(relay);
     const ending = await relay.ended;
-    this.relays.delete(relay);
+    this.relays.splice(this.relays.indexOf(relay), 1);
 
     // Meter
     const { status, outcome, durationMs, firstByteMs } = ending;
@@ -131,7 +133,7 @@ export class Host {
       for (const relay of this.relays) relay.stop();
       setImmediate(() => this.server.closeAllConnections());
     }, graceMs);
-    while (this.calls.size > 0) await Promise.all(this.calls);
+    if (this.calls > 0) await new Promise<void>((resolve) => (this.onIdle = resolve));
     clearTimeout(cut);
     this.server.closeAllConnections();
     this.forwarder.close();
@@ -139,18 +141,19 @@ export class Host {
     this.refusals.flush();
   }
 
-  private accept(req: IncomingMessage, res: ServerResponse): void {
+  private async accept(req: IncomingMessage, res: ServerResponse): Promise<void> {
+    this.calls++;
     const lease = this.memory.lease();
     // A call lasts until its reply has left too, so that stopping does not cut off its end.
     const replied = new Promise((resolve) => res.on('close', resolve));
-    const call = this.serve(req, res, lease, replied)
-      .catch((error: unknown) => this.refuse(res, error))
-      .then(() => {
-        lease.release();
-        return replied;
-      })
-      .then(() => void this.calls.delete(call));
-    this.calls.add(call);
+    try {
+      await this.serve(req, res, lease, replied);
+    } catch (error) {
+      this.refuse(res, error);
+    }
+    lease.release();
+    await replied;
+    if (--this.calls === 0) this.onIdle?.();
   }
 
   private refuse(res: ServerResponse, error: unknown): void {

@@ -1,5 +1,5 @@
 import type { Api } from './apis/api.ts';
-import type { JsonNode } from './json/json-node.ts';
+import type { ByteString, JsonNode } from './json/json-node.ts';
 import { JsonError, parseJson } from './json/parse-json.ts';
 import { sizeOf, type CallSize, type InlineMedia } from './limits/estimate.ts';
 import { Refusal } from './refusal.ts';
@@ -20,7 +20,7 @@ const NEVER_ALLOWED =
 export const canAllowField = (name: string): boolean => !NEVER_ALLOWED.test(name);
 
 export interface RewrittenBody {
-  bytes: Buffer;
+  bytes: ByteString;
   model: string;
   stream: boolean;
   dropped: string[];

@@ -69,7 +69,7 @@ test('any body keeps the bytes of its allowed values, and loses the rest', () =>
     fc.pre(sent.every(([key]) => !['model', 'stream', 'tools', 'functions'].includes(key)));
     const { bytes } = rewriteBody(Buffer.from(`{"model":"m"${sent.map(member).join('')}}`), chat, settings);
     const kept = sent.filter(([key]) => chat.fields.has(key));
-    expect(bytes.toString()).toBe(`{"model":"m"${kept.map(member).join('')},"user":"r/0"}`);
+    expect(Buffer.from(bytes, 'latin1').toString()).toBe(`{"model":"m"${kept.map(member).join('')},"user":"r/0"}`);
   });
   fc.assert(property, FUZZ);
 });

@@ -23,7 +23,7 @@ function rewrite(path, fields, allow = {}, kind = 'litellm') {
       findRoute(path).api,
       settings,
     );
-    return { body: JSON.parse(bytes), dropped };
+    return { body: JSON.parse(Buffer.from(bytes, 'latin1')), dropped };
   } catch (refusal) {
     return { refused: refusal.code ?? refusal };
   }

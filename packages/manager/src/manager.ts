@@ -2,7 +2,8 @@ import { dirname } from 'node:path';
 import type { RunIdentity, Summary } from '@llm-proxy/audit';
 import { holdsSecret, resolveStateDir, SHORTEST_SECRET, UserError, type Environment } from '@llm-proxy/base';
 import { connectControl } from './host-process/control.ts';
-import { launchHost, stopHost } from './host-process/launch.ts';
+import { launchHost, stopHost, type LaunchedHost } from './host-process/launch.ts';
+import type { HostProcess } from './host-process/spawn-host.ts';
 import type {
   ExecOptions,
   ExecResult,
@@ -32,6 +33,15 @@ export class LlmProxyManager {
   readonly #warn: (message: string) => void;
   readonly #started = new Map<string, RunState>();
 
+  #spareHost: HostProcess | undefined;
+
+  /** @internal For the command line, which starts a host before it has read its flags. */
+  static withSpareHost(options: ManagerOptions, spareHost: HostProcess | undefined): LlmProxyManager {
+    const manager = new LlmProxyManager(options);
+    manager.#spareHost = spareHost;
+    return manager;
+  }
+
   constructor(options: ManagerOptions = {}) {
     if (process.platform !== 'linux') {
       throw new UserError(
@@ -47,8 +57,7 @@ export class LlmProxyManager {
   /** Starts a run's proxy and returns when it listens. It outlives this process, until `stop` or its `ttl`. */
   async start(options: StartOptions = {}): Promise<RunInfo> {
     const config = await this.#configure(resolveRun(options, this.#env), options);
-    const { state } = await launchHost(config, false, this.#env);
-    this.#started.set(label(state), state);
+    const { state } = await this.#launch(config, false);
     const { runId, attempt, host, socketPath, auditLogPath } = state;
     const egress = state.egress && {
       egress: { socketPath: state.egress.socketPath, caBundlePath: state.egress.caBundlePath },
@@ -95,8 +104,7 @@ export class LlmProxyManager {
       checkSecrets: async (texts) => texts.map((text) => holdsSecret(text, secretsOf(config))),
       stdinHeldKey: /^(-|\/dev\/stdin|\/(dev|proc\/self)\/fd\/0)$/.test(options.keyFile ?? ''),
     });
-    const { state, ended } = await launchHost(config, true, this.#env);
-    this.#started.set(label(state), state);
+    const { state, ended } = await this.#launch(config, true);
     const result = await command(state, ended).finally(() => this.#end(state, ended));
     return { ...result, summary: readSummary(state.auditLogPath) };
   }
@@ -149,6 +157,14 @@ export class LlmProxyManager {
       );
     }
     return config;
+  }
+
+  async #launch(config: HostConfig, endsWithParent: boolean): Promise<LaunchedHost> {
+    const spare = this.#spareHost;
+    this.#spareHost = undefined;
+    const host = await launchHost(config, endsWithParent, this.#env, spare);
+    this.#started.set(label(host.state), host.state);
+    return host;
   }
 
   #identify(run: RunRef | string): RunIdentity {

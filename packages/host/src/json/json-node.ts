@@ -1,10 +1,21 @@
 export type JsonKind = 'object' | 'array' | 'string' | 'number' | 'boolean' | 'null';
 
-const OPEN_OBJECT = Buffer.from('{');
-const CLOSE_OBJECT = Buffer.from('}');
-const OPEN_ARRAY = Buffer.from('[');
-const CLOSE_ARRAY = Buffer.from(']');
-const COMMA = Buffer.from(',');
+/** Bytes, held one to a character as latin1 gives them. Slicing and joining these copies nothing and stays in JavaScript. */
+export type ByteString = string;
+
+const NOT_PLAIN = /[\\\x80-\xff]/;
+const NOT_ASCII = /[\x80-\uffff]/;
+
+export function decodeString(literal: ByteString): string {
+  return NOT_PLAIN.test(literal)
+    ? (JSON.parse(Buffer.from(literal, 'latin1').toString()) as string)
+    : literal.slice(1, -1);
+}
+
+function encode(value: unknown): ByteString {
+  const json = JSON.stringify(value);
+  return NOT_ASCII.test(json) ? Buffer.from(json).toString('latin1') : json;
+}
 
 /**
  * A JSON value as a span of the bytes it came in. Only the containers that were edited are written anew,
@@ -12,30 +23,25 @@ const COMMA = Buffer.from(',');
  */
 export class JsonNode {
   end = 0;
+  /** Where its name begins, if it is a member. */
+  nameStart = 0;
   members: Map<string, JsonNode> | undefined;
   items: JsonNode[] | undefined;
   private edited = false;
 
   constructor(
     readonly kind: JsonKind,
-    private readonly source: Buffer,
+    private readonly source: ByteString,
     readonly start: number,
     private readonly parent: JsonNode | undefined,
   ) {}
 
-  /** The bytes as they came, whatever was edited since. */
-  get raw(): Buffer {
-    return this.source.subarray(this.start, this.end);
-  }
-
   get text(): string | undefined {
-    if (this.kind !== 'string') return undefined;
-    const literal = this.literal();
-    return literal.includes('\\') ? (JSON.parse(literal) as string) : literal.slice(1, -1);
+    return this.kind === 'string' ? decodeString(this.toBytes()) : undefined;
   }
 
   get number(): number | undefined {
-    return this.kind === 'number' ? Number(this.literal()) : undefined;
+    return this.kind === 'number' ? Number(this.toBytes()) : undefined;
   }
 
   get isTrue(): boolean {
@@ -50,9 +56,9 @@ export class JsonNode {
 
   /** Sets a member of an object. The new value is for writing out, not for reading back. */
   set(name: string, value: unknown): void {
-    const bytes = Buffer.from(JSON.stringify(value));
-    const node = new JsonNode('null', bytes, 0, this);
-    node.end = bytes.length;
+    const [label, json] = [`${encode(name)}:`, encode(value)];
+    const node = new JsonNode('null', label + json, label.length, this);
+    node.end = label.length + json.length;
     this.members?.set(name, node);
     this.touch();
   }
@@ -68,33 +74,19 @@ export class JsonNode {
     this.touch();
   }
 
-  toBytes(): Buffer {
-    const pieces: Buffer[] = [];
-    this.write(pieces);
-    return Buffer.concat(pieces);
-  }
-
-  private literal(): string {
-    return this.source.toString('utf8', this.start, this.end);
+  toBytes(): ByteString {
+    if (!this.edited) return this.source.slice(this.start, this.end);
+    if (!this.members) return `[${this.items?.map((item) => item.toBytes()).join(',')}]`;
+    let bytes = '';
+    for (const member of this.members.values()) {
+      bytes += (bytes === '' ? '' : ',') + member.source.slice(member.nameStart, member.start) + member.toBytes();
+    }
+    return `{${bytes}}`;
   }
 
   private touch(): void {
     if (this.edited) return;
     this.edited = true;
     this.parent?.touch();
-  }
-
-  private write(pieces: Buffer[]): void {
-    if (!this.edited) {
-      pieces.push(this.raw);
-      return;
-    }
-    const opened = pieces.push(this.members ? OPEN_OBJECT : OPEN_ARRAY);
-    for (const [name, child] of this.members ?? this.items?.entries() ?? []) {
-      if (pieces.length > opened) pieces.push(COMMA);
-      if (this.members) pieces.push(Buffer.from(`${JSON.stringify(name)}:`));
-      child.write(pieces);
-    }
-    pieces.push(this.members ? CLOSE_OBJECT : CLOSE_ARRAY);
   }
 }

@@ -1,19 +1,25 @@
 import { isUtf8 } from 'node:buffer';
 import { quoted } from '@llm-proxy/base';
-import { JsonNode, type JsonKind } from './json-node.ts';
+import { decodeString, JsonNode, type ByteString, type JsonKind } from './json-node.ts';
 
 export const MAX_DEPTH = 256;
 /** Each value costs memory however short it is. The APIs' largest inputs, arrays of token ids, stay well below. */
 export const MAX_VALUES = 1_000_000;
 
-/* eslint-disable no-control-regex */
-const PLAIN_NAME = /[^"\\\x00-\x1f\x80-\xff]*"/y;
+const SHORT_STRING = 24;
 // The repeat is bounded because each round takes space on the engine's stack.
+// eslint-disable-next-line no-control-regex
 const STRING_RUN = /[^"\\\x00-\x1f]*(?:\\(?:["\\/bfnrt]|u[0-9a-fA-F]{4})[^"\\\x00-\x1f]*){0,1024}/y;
-/* eslint-enable no-control-regex */
 const NUMBER = /-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?/y;
 
-const [QUOTE, COMMA, COLON, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = [34, 44, 58, 91, 93, 123, 125];
+const QUOTE = 0x22;
+const COMMA = 0x2c;
+const COLON = 0x3a;
+const OPEN_ARRAY = 0x5b;
+const BACKSLASH = 0x5c;
+const CLOSE_ARRAY = 0x5d;
+const OPEN_OBJECT = 0x7b;
+const CLOSE_OBJECT = 0x7d;
 
 export class JsonError extends Error {}
 
@@ -23,18 +29,17 @@ export class JsonError extends Error {}
  */
 export function parseJson(source: Buffer): JsonNode {
   if (!isUtf8(source)) throw new JsonError('it is not UTF-8');
-  return new Parser(source).document();
+  return reparseJson(source.toString('latin1'));
 }
 
+/** For bytes that came from `toBytes`. */
+export const reparseJson = (source: ByteString): JsonNode => new Parser(source).document();
+
 class Parser {
-  /** One character per byte, so that offsets in it are offsets in the source. */
-  private readonly text: string;
   private at = 0;
   private values = 0;
 
-  constructor(private readonly source: Buffer) {
-    this.text = source.toString('latin1');
-  }
+  constructor(private readonly text: ByteString) {}
 
   document(): JsonNode {
     const root = this.value(undefined, 1);
@@ -44,7 +49,7 @@ class Parser {
 
   private value(parent: JsonNode | undefined, depth: number): JsonNode {
     if (++this.values > MAX_VALUES) throw new JsonError(`it has more than ${MAX_VALUES} values`);
-    const node = new JsonNode(kindOf(this.peek()), this.source, this.at, parent);
+    const node = new JsonNode(kindOf(this.peek()), this.text, this.at, parent);
     if (node.kind === 'string') this.skipString();
     else if (node.kind === 'object') node.members = this.members(node, depth);
     else if (node.kind === 'array') node.items = this.items(node, depth);
@@ -57,11 +62,15 @@ class Parser {
   private members(node: JsonNode, depth: number): Map<string, JsonNode> {
     const members = new Map<string, JsonNode>();
     for (let more = this.open(depth, CLOSE_OBJECT); more; more = this.next(CLOSE_OBJECT)) {
+      if (this.peek() !== QUOTE) this.fail();
+      const nameStart = this.at;
       const name = this.name();
       if (this.peek() !== COLON) this.fail();
       this.at++;
       const count = members.size;
-      members.set(name, this.value(node, depth + 1));
+      const member = this.value(node, depth + 1);
+      member.nameStart = nameStart;
+      members.set(name, member);
       if (members.size === count) throw new JsonError(`an object has the name ${quoted(name)} twice`);
     }
     return members;
@@ -92,18 +101,25 @@ class Parser {
   }
 
   private name(): string {
-    if (this.peek() !== QUOTE) this.fail();
     const start = this.at;
-    PLAIN_NAME.lastIndex = start + 1;
-    if (PLAIN_NAME.test(this.text)) {
-      this.at = PLAIN_NAME.lastIndex;
-      return this.text.slice(start + 1, this.at - 1);
-    }
+    if (this.skipShortString()) return this.text.slice(start + 1, this.at - 1);
     this.skipString();
-    return JSON.parse(this.source.toString('utf8', start, this.at)) as string;
+    return decodeString(this.text.slice(start, this.at));
+  }
+
+  /** Most strings are a word or two of plain ASCII, for which a loop is quicker than starting a pattern. */
+  private skipShortString(): boolean {
+    const end = Math.min(this.at + SHORT_STRING, this.text.length);
+    for (let at = this.at + 1; at < end; at++) {
+      const code = this.text.charCodeAt(at);
+      if (code === QUOTE) this.at = at + 1;
+      if (code === QUOTE || code === BACKSLASH || code < 0x20 || code > 0x7f) return code === QUOTE;
+    }
+    return false;
   }
 
   private skipString(): void {
+    if (this.skipShortString()) return;
     this.at++;
     for (let before = -1; this.text.charCodeAt(this.at) !== QUOTE; this.skip(STRING_RUN)) {
       if (this.at === before) this.fail();

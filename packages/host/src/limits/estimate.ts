@@ -1,8 +1,8 @@
 import { UNKNOWN_USAGE } from '@llm-proxy/audit';
 import type { Billing } from '../apis/api.ts';
 import { countField } from '../json/count-field.ts';
-import type { JsonNode } from '../json/json-node.ts';
-import { parseJson } from '../json/parse-json.ts';
+import type { ByteString, JsonNode } from '../json/json-node.ts';
+import { reparseJson } from '../json/parse-json.ts';
 import type { ModelFacts } from '../metering/price.ts';
 import type { Ask } from './budget.ts';
 
@@ -36,7 +36,7 @@ export interface CallSize {
   cacheWrites: 'none' | 'short' | 'long';
 }
 
-export function sizeOf(body: JsonNode, bytes: Buffer, media: InlineMedia[], { output }: Billing): CallSize {
+export function sizeOf(body: JsonNode, bytes: ByteString, media: InlineMedia[], { output }: Billing): CallSize {
   const textBytes = media.reduce((rest, item) => rest - item.bytes, bytes.length);
   const mediaTokens = media.reduce(
     (total, item) => total + Math.max(TOKENS_PER_IMAGE, item.isImage ? 0 : item.bytes / DOCUMENT_BYTES_PER_TOKEN),
@@ -79,8 +79,8 @@ export function needsLimit(size: CallSize, { maxOutputTokens }: ModelFacts, limi
   return size.canBeLowered && limit < (size.outputLimit ?? maxOutputTokens ?? Infinity);
 }
 
-export function withOutputLimit(bytes: Buffer, { output }: Billing, limit: number): Buffer {
-  const body = parseJson(bytes);
+export function withOutputLimit(bytes: ByteString, { output }: Billing, limit: number): ByteString {
+  const body = reparseJson(bytes);
   const fields = output?.fields ?? [];
   const given = fields.filter((name) => body.get(name));
   for (const name of given.length > 0 ? given : fields.slice(0, 1))

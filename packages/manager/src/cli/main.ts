@@ -1,23 +1,10 @@
 #!/usr/bin/env node
-import { reportOwnErrors, runProgram } from '@llm-proxy/base';
-import { Command } from 'commander';
-import { PROGRAM, VERSION } from '../installation.ts';
-import { addLogCommands } from './log-commands.ts';
-import { addRenderCommand } from './render-command.ts';
-import { addReportCommand } from './report-command.ts';
-import { addRunCommands } from './run-commands.ts';
-import { addUpkeepCommands } from './upkeep-commands.ts';
+import { spawnHost } from '../host-process/spawn-host.ts';
 
-const program = reportOwnErrors(new Command(PROGRAM))
-  .description('Lets an agent in a sandbox with no network call an LLM without holding the key.')
-  .version(VERSION)
-  .enablePositionalOptions()
-  .addHelpText('after', `\nExample:\n  LITELLM_MASTER_KEY=... ${PROGRAM} run -- claude -p "fix the failing test"`);
+// Node takes as long to start as all the rest, so the host boots while the command line is still being loaded and read.
+const spareHost = ['run', 'start'].includes(process.argv[2] ?? '') ? spawnHost({}) : undefined;
 
-addRunCommands(program);
-addLogCommands(program);
-addReportCommand(program);
-addUpkeepCommands(program);
-addRenderCommand(program);
-
-void runProgram(program, ['run', 'exec']);
+// A host that was never greeted ends when its input does.
+void import('./commands.ts')
+  .then(({ runCommandLine }) => runCommandLine(spareHost))
+  .finally(() => spareHost?.input.destroy());

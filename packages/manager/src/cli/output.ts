@@ -1,12 +1,13 @@
 import { once } from 'node:events';
 import { say } from '@llm-proxy/base';
+import type { HostProcess } from '../host-process/spawn-host.ts';
 import { PROGRAM } from '../installation.ts';
 import { LlmProxyManager } from '../manager.ts';
 
 export const tell = (message: string): void => say(PROGRAM, message);
 
-export const managerFor = ({ stateDir }: { stateDir?: string }): LlmProxyManager =>
-  new LlmProxyManager({ stateDir, onWarning: tell });
+export const managerFor = ({ stateDir }: { stateDir?: string }, spareHost?: HostProcess): LlmProxyManager =>
+  LlmProxyManager.withSpareHost({ stateDir, onWarning: tell }, spareHost);
 
 /** Waits for a slow reader, so that a long output is never held whole. */
 export async function print(text: string): Promise<void> {

@@ -1,10 +1,11 @@
 import type { Command } from 'commander';
+import type { HostProcess } from '../host-process/spawn-host.ts';
 import type { ExecOptions, ExecResult, RunOptions, RunRef, StartOptions } from '../options.ts';
 import { summaryLines } from '../reports/summary-lines.ts';
 import { addCommand, JSON_FLAG, PROXY_FLAGS, RUN_FLAGS, SANDBOX_FLAGS } from './flags.ts';
 import { managerFor, print, printJson, tell } from './output.ts';
 
-export function addRunCommands(program: Command): void {
+export function addRunCommands(program: Command, spareHost: HostProcess | undefined): void {
   addCommand<RunOptions>(
     program,
     {
@@ -14,7 +15,7 @@ export function addRunCommands(program: Command): void {
       example: 'run --run-id run_abc123 -- claude -p "fix the failing test"',
     },
     async (options, command) => {
-      const result = await managerFor(options).run({ ...options, command, forwardSignals: true });
+      const result = await managerFor(options, spareHost).run({ ...options, command, forwardSignals: true });
       finish(result);
       summaryLines(result.summary).forEach(tell);
     },
@@ -28,7 +29,7 @@ export function addRunCommands(program: Command): void {
       flags: [...RUN_FLAGS, ...PROXY_FLAGS, ['--json', 'print JSON, as it does anyway']],
       example: 'start --run-id run_abc123 --key-file litellm.key',
     },
-    async (options) => printJson(await managerFor(options).start(options)),
+    async (options) => printJson(await managerFor(options, spareHost).start(options)),
   );
 
   addCommand<ExecOptions>(

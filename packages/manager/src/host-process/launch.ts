@@ -1,12 +1,10 @@
 import { resolve as resolvePath } from 'node:path';
-import type { Readable, Writable } from 'node:stream';
 import { PROXY_VARIABLES, setting, UserError, type Environment } from '@llm-proxy/base';
-import { installedFile } from '../installation.ts';
 import type { HostConfig } from '../settings/host-config.ts';
-import { spawnExactly } from '../spawn-exactly.ts';
 import { isAlive, signalQuietly } from '../state/process-identity.ts';
 import type { RunState } from '../state/run-store.ts';
 import { receive, send, type Greeting, type Readiness } from './messages.ts';
+import { spawnHost, type HostProcess } from './spawn-host.ts';
 
 /** The host's ten seconds of draining, and time to seal. */
 const STOP_DEADLINE_MS = 20_000;
@@ -26,36 +24,29 @@ export interface LaunchedHost {
   ended: Promise<unknown>;
 }
 
-/** Starts a run's host in a session of its own, and returns when it listens. */
-export async function launchHost(config: HostConfig, endsWithParent: boolean, env: Environment): Promise<LaunchedHost> {
-  const child = spawnExactly(process.execPath, [installedFile('dist/host.cjs')], ['pipe', 'pipe', 'pipe'], {
-    env: config.settings.upstream.url.startsWith('https:') ? tlsEnvironment(env) : {},
-    cwd: '/',
-    detached: true,
-  });
-  const [input, output, errors] = child.stdio as unknown as [Writable, Readable, Readable];
-  let complaint = '';
-  errors.on('data', (chunk: Buffer) => (complaint += chunk.toString()));
-  const ended = new Promise((resolve) =>
-    child.on('close', resolve).on('error', (error) => resolve((complaint = error.message))),
-  );
-
-  send(input, { config, endsWithParent } satisfies Greeting);
-  const reply = await receive<Readiness>(output);
+/** Starts a run's host in a session of its own, or greets a spare one, and returns when it listens. */
+export async function launchHost(
+  config: HostConfig,
+  endsWithParent: boolean,
+  env: Environment,
+  spare?: HostProcess,
+): Promise<LaunchedHost> {
+  const host = config.settings.upstream.url.startsWith('https:')
+    ? spawnHost(tlsEnvironment(env))
+    : (spare ?? spawnHost({}));
+  if (host !== spare) spare?.input.destroy();
+  send(host.input, { config, endsWithParent } satisfies Greeting);
+  const reply = await receive<Readiness>(host.output);
   if (!reply || 'code' in reply) {
-    await ended;
+    const cause = await host.ended;
     if (reply) throw new UserError(reply.code, reply.message);
-    const cause = /^.*Error.*$/m.exec(complaint)?.[0] ?? (complaint.trim() || (child.signalCode ?? 'no message'));
     throw new UserError(
       'host_failed',
       `The proxy ended before it listened (${cause}). Reinstall, or run scripts/setup.`,
     );
   }
-  if (!endsWithParent) {
-    for (const stream of [input, output, errors]) stream.destroy();
-    child.unref();
-  }
-  return { state: reply.state, ended };
+  if (!endsWithParent) host.detach();
+  return { state: reply.state, ended: host.ended };
 }
 
 /** Asks the host to drain and seal, and waits for it. Only the process that the state proves to be that host is signalled. */

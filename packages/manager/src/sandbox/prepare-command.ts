@@ -44,10 +44,12 @@ export async function prepareCommand(options: SandboxOptions, context: CommandCo
     checkSecrets,
   );
 
+  const git = guardRepositories(request.mounts);
+  const otherRuns = store.all();
+
   return async (state, hostEnded) => {
-    const git = guardRepositories(request.mounts);
     const layers = planLayers([...sandbox.mounts, ...request.mounts], {
-      secret: [...privatePaths(store, state), ...envFiles],
+      secret: [...privatePaths(store, [state, ...otherRuns]), ...envFiles],
       unasked: [homeOf(hostEnv), store.stateDir, '/run'],
       readOnly: git.readOnly,
       emptyFile: runtimeFiles(state.runtimeDir).empty,
@@ -89,10 +91,10 @@ function socketMounts({ socketPath, egress }: RunState): Mount[] {
   return Object.entries(files).map(([target, source]) => ({ source, target, writable: false, role: 'socket' }));
 }
 
-/** The logs, sockets and key files of this run and of every other that we know of. */
-function privatePaths(store: RunStore, own: RunState): string[] {
+/** The logs, sockets and key files of these runs. */
+function privatePaths(store: RunStore, runs: RunState[]): string[] {
   const roots = [store.runsDir, RUNTIME_ROOT];
-  const paths = [own, ...store.all()].flatMap((run) => [run.auditLogPath, run.socketPath, ...run.secretFiles]);
+  const paths = runs.flatMap((run) => [run.auditLogPath, run.socketPath, ...run.secretFiles]);
   return [...roots, ...paths.filter((path) => !roots.some((root) => path.startsWith(`${root}/`)))];
 }
 

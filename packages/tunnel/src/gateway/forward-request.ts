@@ -1,10 +1,12 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import { request, type RequestOptions } from 'node:https';
-import { pipeline, Transform } from 'node:stream';
-import { decodeResponse, describeError, type SecretMask } from '@llm-proxy/base';
+import type { Readable } from 'node:stream';
+import { decodeResponse, describeError, type MaskStream, type SecretMask } from '@llm-proxy/base';
 import { Denial, denialBody } from '../wire/connect-head.ts';
 import { responseHeaders } from './request-policy.ts';
 import type { Route } from './route.ts';
+
+const BATCH_BYTES = 256 * 1024;
 
 /** How an exchange went, filled in as it goes. */
 export interface Traffic {
@@ -60,10 +62,7 @@ export function forwardRequest(
       res.writeHead(status, responseHeaders(response, route.mask, body !== response));
       traffic.status = status;
       if (body.readableLength === 0) res.flushHeaders();
-      body.on('error', fail);
-      (masked ? pipeline(body, masking(route.mask), () => {}) : body)
-        .on('data', (chunk: Buffer) => (traffic.bytes += chunk.length))
-        .pipe(res);
+      copyBody(body.on('error', fail), res, route.mask.stream(), (bytes) => (traffic.bytes += bytes));
     } catch (error) {
       fail(error);
       response.destroy();
@@ -81,10 +80,24 @@ export function forwardRequest(
   });
 }
 
-function masking(mask: SecretMask): Transform {
-  const stream = mask.stream();
-  return new Transform({
-    transform: (chunk: Buffer, _encoding, done) => done(null, stream.push(chunk)),
-    flush: (done) => done(null, stream.end()),
+/** TLS hands over 16 KiB at a time. All that arrives in one turn of the event loop leaves in one write. */
+function copyBody(body: Readable, res: ServerResponse, mask: MaskStream, count: (bytes: number) => void): void {
+  let batch: Buffer[] = [];
+  let size = 0;
+  const flush = (): void => {
+    if (batch.length === 0) return;
+    const bytes = mask.push(Buffer.concat(batch, size));
+    count(size);
+    [batch, size] = [[], 0];
+    if (!res.write(bytes)) body.pause();
+  };
+  res.on('drain', () => body.resume());
+  body.on('data', (chunk: Buffer) => {
+    if (batch.push(chunk) === 1) setImmediate(flush);
+    if ((size += chunk.length) >= BATCH_BYTES) flush();
+  });
+  body.on('end', () => {
+    flush();
+    res.end(mask.end());
   });
 }
