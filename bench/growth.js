@@ -4,8 +4,9 @@ import { Agent, request } from 'node:http';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { build } from 'esbuild';
+import { memoryOf } from '../test/support/machine.js';
 import { agentBody, SMALL } from './bodies.js';
-import { inTurns, memoryOf, ROOT, round, timed } from './rig.js';
+import { inTurns, ROOT, round, timed } from './rig.js';
 
 const STREAMED = SMALL.replace('{', '{"stream":true,');
 

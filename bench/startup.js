@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { setTimeout as delay } from 'node:timers/promises';
-import { inTurns, memoryOf, round, ROUNDS, timed } from './rig.js';
+import { memoryOf } from '../test/support/machine.js';
+import { inTurns, round, ROUNDS, timed } from './rig.js';
 
 export async function startup(rig) {
   await rig.startUpstream();

@@ -1,23 +1,13 @@
 import { once } from 'node:events';
 import { createServer } from 'node:https';
-import { createServer as createNetServer } from 'node:net';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { makeCertificates } from '../test/support/certificates.js';
+import { freePort } from '../test/support/machine.js';
 import { inTurns, round, ROUNDS } from './rig.js';
 
 const MEBIBYTES = 200;
 const TOKEN = 'tok-0123456789abcdef0123456789abcdef';
-
-async function listening(server) {
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  return server.address().port;
-}
-
-async function freePort() {
-  const server = createNetServer();
-  return listening(server).finally(() => server.close());
-}
 
 export async function tunnel(rig) {
   const { caFile, tls } = makeCertificates(rig.dir, ['localhost']);
@@ -27,7 +17,8 @@ export async function tunnel(rig) {
     if (req.url === '/small') res.end('ok');
     else Readable.from(Array(MEBIBYTES * 16).fill(block)).pipe(res.setHeader('content-length', MEBIBYTES * 2 ** 20));
   }).unref();
-  const port = await listening(origin);
+  await once(origin.listen(0, '127.0.0.1'), 'listening');
+  const { port } = origin.address();
 
   const rules = rig.write(
     'rules.json',

@@ -8,7 +8,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { BODIES, call, raw } from './support/http.js';
 import { startProvider } from './support/provider.js';
 import { FUZZ, read, recordsIn } from './support/scratch.js';
-import { memoryOf } from './support/tunnel.js';
+import { memoryOf } from './support/machine.js';
 import { CURL_CHAT, makeWorld, printed, stillAlive } from './support/world.js';
 
 const CHAT = '/v1/chat/completions';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { BODIES, call } from './support/http.js';
-import { freePort } from './support/litellm.js';
+import { freePort } from './support/machine.js';
 import { serving } from './support/network.js';
 import { SECRET } from './support/origin.js';
 import { KEY, write } from './support/scratch.js';

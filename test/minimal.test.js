@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { Anthropic } from '@anthropic-ai/sdk';
 import { expect, test } from 'vitest';
 import { runsOnce } from './support/agent-scripts.js';
-import { freePort } from './support/litellm.js';
+import { freePort } from './support/machine.js';
 import { makeNetwork, serving } from './support/network.js';
 import { KEY, read, write } from './support/scratch.js';
 import { makeCertificates } from './support/certificates.js';

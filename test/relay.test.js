@@ -9,12 +9,12 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { WebSocket, WebSocketServer } from 'ws';
 import { decodeChunk, encodeChunk } from '../packages/tunnel/src/wire/chunk-codec.ts';
 import { call, raw } from './support/http.js';
-import { freePort } from './support/litellm.js';
+import { freePort, memoryOf } from './support/machine.js';
 import { nginxTempPaths, startNginx } from './support/nginx.js';
 import { hashSlowly, randomStream } from './support/origin.js';
 import { read, recordsIn, write } from './support/scratch.js';
 import { startOuterProxy } from './support/outer-proxy.js';
-import { connectThrough, makeTunnelWorld, memoryOf, requestOn } from './support/tunnel.js';
+import { connectThrough, makeTunnelWorld, requestOn } from './support/tunnel.js';
 import { asUser, CLIENTS, printed, USER } from './support/world.js';
 
 const [CA_PATH, WS_PATH] = ['/v1/code/upstreamproxy/ca-cert', '/v1/code/upstreamproxy/ws'];

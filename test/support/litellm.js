@@ -1,11 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { cpSync, mkdtempSync, rmSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { join } from 'node:path';
-import { listen } from '@llm-proxy/base';
 import { execa } from 'execa';
 import { vi } from 'vitest';
 import { call } from './http.js';
+import { freePort } from './machine.js';
 import { startProvider } from './provider.js';
 import { recordsIn, write } from './scratch.js';
 import { ROOT, SYSTEM_PATH } from './world.js';
@@ -18,13 +17,6 @@ export const PRICES = {
   cache_read_input_token_cost: 0.3e-6,
   cache_creation_input_token_cost: 3.75e-6,
 };
-
-export async function freePort() {
-  const server = createServer();
-  const port = await listen(server, { host: '127.0.0.1', port: 0 });
-  await new Promise((resolve) => server.close(resolve));
-  return port;
-}
 
 /** A real LiteLLM on loopback, in front of the fake provider. */
 export async function startLiteLlm(settings = {}) {

@@ -64,7 +64,3 @@ export function requestOn(socket, path, { headers, ...options } = {}) {
   const req = request({ createConnection: () => socket, path, headers: { host: 'api.test', ...headers }, ...options });
   return Object.assign(req, { response: once(req, 'response').then(([response]) => response) });
 }
-
-/** In MiB. */
-export const memoryOf = (pid, field = 'VmRSS') =>
-  Number(new RegExp(`${field}:\\s+(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1024;

@@ -29,7 +29,7 @@ export class Host {
   private readonly accounts: Accounts;
   private readonly allowsModel: (model: string) => boolean;
   private readonly memory = new BodyMemory();
-  /** Not a Set: one that changes on every call keeps its old tables alive, and with them every call's garbage. */
+  /** Not a Set: one that changes on every call makes garbage collection measurably dearer. */
   private readonly relays: Relay[] = [];
   private calls = 0;
   private onIdle: (() => void) | undefined;
@@ -131,6 +131,8 @@ export class Host {
     this.server.close();
     const cut = setTimeout(() => {
       for (const relay of this.relays) relay.stop();
+      // This ends a wait for prices too.
+      this.forwarder.close();
       setImmediate(() => this.server.closeAllConnections());
     }, graceMs);
     if (this.calls > 0) await new Promise<void>((resolve) => (this.onIdle = resolve));

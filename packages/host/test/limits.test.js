@@ -87,6 +87,23 @@ describe('reserving', () => {
     expect(provider.calls.at(-1).body.max_tokens).toBe(9980);
   });
 
+  test('a call whose client leaves while it waits never goes out', async () => {
+    const { open, post, provider, host, records } = await startBridge(dollar);
+    const arrived = new Promise((resolve) => (provider.handle = (...first) => resolve(first)));
+    open(MESSAGES, { max_tokens: 128_000 });
+    const first = await arrived;
+    provider.handle = undefined;
+    const { req } = open(MESSAGES, { max_tokens: 128_000, model: 'abandoned' });
+    await post('/v1/messages/count_tokens');
+    req.destroy();
+    await expect
+      .poll(() => new Promise((resolve) => host.server.getConnections((_error, count) => resolve(count))))
+      .toBe(1);
+    await provider.answer(...first);
+    expect((await post(MESSAGES)).status).toBe(200);
+    expect(records('request').map(({ model }) => model)).not.toContain('abandoned');
+  });
+
   test('a call that the upstream turns down costs nothing', async () => {
     const { post, provider } = await startBridge(dollar);
     provider.handle = (_call, res) => res.writeHead(429).end();

@@ -1,0 +1,29 @@
+// The files in formats/ are what users have stored. Never regenerate them: a new format gets new files.
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { call } from './support/http.js';
+import { read, write } from './support/scratch.js';
+import { makeWorld } from './support/world.js';
+
+const stored = (name) => read(join(import.meta.dirname, 'formats', name));
+
+test('a run stored in format 1 is listed, verified and continued with its spend', async () => {
+  const { cli, stop, state, log, provider } = await makeWorld();
+  write(log('kept'), stored('audit-1.jsonl'));
+  write(join(state, 'runs/kept/0/state.json'), stored('state-1.json').replace('/LOG', log('kept')));
+  expect((await cli(['list'])).stdout).toMatch(/kept\/0 +stopped/);
+  expect(JSON.parse((await cli(['verify', log('kept'), '--json'])).stdout)).toMatchObject({
+    state: 'sealed',
+    crashes: 1,
+  });
+  expect(await stop('kept')).toMatchObject({ requests: 2, refusals: 1, costUsd: 0.00147, dropped: ['foo'] });
+
+  const { socketPath } = JSON.parse(
+    (await cli(['start', '--run-id', 'kept', '--price', '*=0,10', '--max-cost', '0.002475'])).stdout,
+  );
+  await call(socketPath, '/v1/responses', { model: 'm', previous_response_id: 'resp_0' });
+  expect(provider.calls[0].body.max_output_tokens).toBe(100);
+  await stop('kept');
+  expect((await cli(['verify', log('kept')])).exitCode).toBe(0);
+  expect(read(log('kept')).startsWith(stored('audit-1.jsonl'))).toBe(true);
+});
