@@ -13,7 +13,7 @@ import { catalogueFor } from './metering/catalogue.ts';
 import { readBody } from './read-body.ts';
 import { Refusal } from './refusal.ts';
 import { Relay } from './relay.ts';
-import { rewriteBody } from './request-body.ts';
+import { rewriteBody, type RewrittenBody } from './request-body.ts';
 import { headerBuilder, type HeaderBuilder } from './request-headers.ts';
 import { admitRoute, HEALTH, MODEL_LIST, upstreamPath } from './routes.ts';
 import type { HostSettings } from './settings.ts';
@@ -84,24 +84,17 @@ export class Host {
     // Reserve
     const tab = body && route.api?.billing && (await this.accounts.open(body, route.api.billing, storedTokens, gone));
 
-    // Record. Nothing is awaited between the checks and the call's leaving, so parallel calls cannot slip past them.
+    // Record. Nothing is awaited from here until the call has left, so parallel calls cannot slip past a limit.
     const callId = randomUUID();
     try {
-      if (this.stopping || res.destroyed)
-        throw new Refusal('stopping', 'The run is stopping, and takes no more calls.');
-      const { model = null, stream = false, dropped = [] } = body ?? {};
-      history.requests.check(Date.now());
-      this.recordRequest({
+      this.permit(res, {
         type: 'request',
         callId,
         method: route.method,
         route: route.path,
-        model,
-        stream,
-        dropped,
+        ...describe(body),
         ...tab?.noted,
       });
-      history.requests.count(Date.now());
     } catch (refusal) {
       await tab?.close();
       throw refusal;
@@ -168,7 +161,10 @@ export class Host {
     sendError(res, refusal);
   }
 
-  private recordRequest(entry: RequestEntry): void {
+  /** The last checks, and the record without which no call leaves. */
+  private permit(res: ServerResponse, entry: RequestEntry): void {
+    if (this.stopping || res.destroyed) throw new Refusal('stopping', 'The run is stopping, and takes no more calls.');
+    this.history.requests.check(Date.now());
     try {
       this.writeUnrecorded();
       this.log.append(entry);
@@ -176,6 +172,7 @@ export class Host {
       const message = `The audit log cannot be written (${describeError(error)}), so the call did not leave. On the host, free disk space or put the --audit-log file back.`;
       throw new Refusal('audit_unavailable', message);
     }
+    this.history.requests.count(Date.now());
   }
 
   private recordResponse(...entries: ResponseEntry[]): void {
@@ -190,4 +187,8 @@ export class Host {
   private writeUnrecorded(): void {
     for (; this.unrecorded[0]; this.unrecorded.shift()) this.log.append(this.unrecorded[0]);
   }
+}
+
+function describe(body: RewrittenBody | undefined): Pick<RequestEntry, 'model' | 'stream' | 'dropped'> {
+  return { model: body?.model ?? null, stream: body?.stream ?? false, dropped: body?.dropped ?? [] };
 }
