@@ -89,6 +89,16 @@ describe('what is shown of the host', () => {
     expect(stderr).toContain('commondir');
   });
 
+  test("a submodule's and a linked worktree's configuration cannot be changed either", async () => {
+    const { sh, work } = await makeWorld();
+    const files = ['modules/libs/a/config', 'worktrees/b/commondir'].map((name) =>
+      write(join(work, '.git', name), 'as it was'),
+    );
+    write(join(work, '.git/modules/libs/a/HEAD'), '');
+    expect((await sh(`for file in ${files.join(' ')}; do echo x > $file; done; echo tried`)).stdout).toBe('tried');
+    expect(files.map(read)).toEqual(['as it was', 'as it was']);
+  });
+
   test('nothing can be typed into the terminal for the shell to run afterwards', async () => {
     const { spawn, bin, work } = await makeWorld();
     write(
@@ -122,6 +132,30 @@ describe('a command installed under the home runs, and shows nothing else of it'
     symlinkSync('../lib/node_modules/agent/cli.js', join(prefix, 'bin/agent'));
     const { stdout, stderr } = await cli(['run', '--', 'agent'], { env: { PATH: `${prefix}/bin:${env.PATH}` } });
     expect(stdout.trim(), stderr).toBe('0 ran');
+  });
+
+  test('from pip install --user, named inside a shell script', async () => {
+    const { sh, spawn, home, env } = await makeWorld();
+    const packages = (await spawn(['/usr/bin/python3', '-c', 'import site; print(site.getusersitepackages())'])).stdout;
+    write(join(packages, 'agent.py'), 'print("ran")');
+    write(join(home, '.local/bin/agent'), '#!/usr/bin/python3\nimport agent', 0o755);
+    expect((await sh('true && agent', [], { env: { PATH: `${home}/.local/bin:${env.PATH}` } })).stdout).toBe('ran');
+  });
+
+  test("through a version manager's shim", async () => {
+    const { cli, home, env } = await makeWorld();
+    write(join(home, '.pyenv/shims/agent'), '#!/bin/sh\nls "$PYENV_ROOT"; exec "$PYENV_ROOT/versions/1/agent"', 0o755);
+    write(join(home, '.pyenv/versions/1/agent'), '#!/bin/sh\necho ran', 0o755);
+    write(join(home, '.pyenv/token'), 'private');
+    expect((await cli(['run', '--', 'agent'], { env: { PATH: `${home}/.pyenv/shims:${env.PATH}` } })).stdout).toBe(
+      'shims\nversions\nran',
+    );
+  });
+
+  test('but a link that an agent left in the working folder shows nothing', async () => {
+    const { cli, home, work, env } = await makeWorld();
+    symlinkSync(write(join(home, 'private-tool'), '#!/bin/sh\necho private', 0o755), join(work, 'agent'));
+    expect((await cli(['run', '--', 'agent'], { env: { PATH: `${work}:${env.PATH}` } })).exitCode).toBe(127);
   });
 
   test('with an interpreter that is under the home too', async () => {

@@ -228,6 +228,14 @@ describe('budgets', () => {
   });
 });
 
+test("the quickstart's agent finds a model and shows its reply", async () => {
+  const { cli, work } = await setUp();
+  write(join(work, 'agent.mjs'), read(join(import.meta.dirname, '../scripts/quickstart-agent.mjs')));
+  expect((await cli(['run', '--', 'node', 'agent.mjs'])).stdout).toMatch(
+    /interfaces: lo\n.*placeholder\n.*Hello from the fake provider/,
+  );
+});
+
 describe('doctor', () => {
   test('finds all well', async () => {
     const result = await (await setUp()).cli(['doctor']);

@@ -21,7 +21,9 @@ export function guardRepositories(mounts: Mount[]): GitGuard {
   // In a worktree or submodule `.git` is a file that says where the configuration is.
   const readOnly = [
     ...dotGits.filter((path) => !isFolder(path)),
-    ...gitDirs.flatMap((gitDir) => RUN_BY_GIT.map((name) => join(gitDir, name))),
+    ...[...gitDirs, ...gitDirs.flatMap(linkedWorktrees)].flatMap((gitDir) =>
+      RUN_BY_GIT.map((name) => join(gitDir, name)),
+    ),
   ];
   // `commondir` sends git to another folder's config and hooks. It cannot be made read-only while it does not exist.
   const redirects = gitDirs.map((gitDir) => join(gitDir, 'commondir')).filter((path) => !existsSync(path));
@@ -45,6 +47,11 @@ function withNested(gitDir: string): string[] {
     return readdirSync(folder).flatMap((name) => below(join(folder, name)));
   };
   return [gitDir, ...below(join(gitDir, 'modules'))];
+}
+
+function linkedWorktrees(gitDir: string): string[] {
+  const folder = join(gitDir, 'worktrees');
+  return isFolder(folder) ? readdirSync(folder).map((name) => join(folder, name)) : [];
 }
 
 function makeMountPoints(gitDir: string): void {
