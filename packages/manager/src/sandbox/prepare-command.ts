@@ -44,12 +44,10 @@ export async function prepareCommand(options: SandboxOptions, context: CommandCo
     checkSecrets,
   );
 
-  const git = guardRepositories(request.mounts);
-  const otherRuns = store.all();
-
   return async (state, hostEnded) => {
+    const git = guardRepositories(request.mounts);
     const layers = planLayers([...sandbox.mounts, ...request.mounts], {
-      secret: [...privatePaths(store, [state, ...otherRuns]), ...envFiles],
+      secret: [...privatePaths(store, [state, ...store.all()]), ...envFiles],
       unasked: [homeOf(hostEnv), store.stateDir, '/run'],
       readOnly: git.readOnly,
       emptyFile: runtimeFiles(state.runtimeDir).empty,
