@@ -1,8 +1,8 @@
 import { Refusal } from './refusal.ts';
 
 const MIB = 1024 * 1024;
-export const MAX_BODY_BYTES = 64 * MIB;
-export const MAX_HELD_BYTES = 256 * MIB;
+const MAX_BODY_BYTES = 64 * MIB;
+const MAX_HELD_BYTES = 256 * MIB;
 
 export interface BodyLease {
   grow: (bytes: number) => void;

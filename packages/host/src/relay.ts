@@ -148,7 +148,6 @@ export class Relay {
   }
 
   private upstreamFailed(error: unknown): void {
-    // Addresses in the cause would tell the sandbox about the host's network; describeError leaves them out.
     const cause = this.mask.text(describeError(error));
     if (this.call.mayHaveLeft()) {
       this.fail(

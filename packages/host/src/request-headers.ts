@@ -11,6 +11,9 @@ const CLIENT_HEADERS = [
   'x-openai-internal-codex-responses-lite',
 ];
 
+/** Anthropic requires the header, so this stands in when a client sends none. */
+export const ANTHROPIC_VERSION = '2023-06-01';
+
 const HARMLESS_LITELLM_HEADERS = /^x-litellm-(tags|trace-id|session-id|timeout|stream-timeout)$/;
 const CREDENTIAL_OR_PAYER =
   /^(x-litellm-|x-mcp-|openai-(organization|project)$|anthropic-(user-profile|workspace)-id$|cookie$)|authorization$|(api|subscription)-key$/;
@@ -56,7 +59,7 @@ export function headerBuilder(settings: HostSettings): HeaderBuilder {
       if (typeof value === 'string') headers[name] = value;
     }
     if (kind === 'litellm') headers['x-litellm-call-id'] = callId;
-    if (kind === 'anthropic') headers['anthropic-version'] ??= '2023-06-01';
+    if (kind === 'anthropic') headers['anthropic-version'] ??= ANTHROPIC_VERSION;
     return Object.assign(headers, own);
   };
 }

@@ -1,19 +1,19 @@
-import { request, type Agent, type IncomingHttpHeaders, type IncomingMessage } from 'node:http';
+import { request, type Agent, type IncomingMessage } from 'node:http';
 import { decodeResponse } from '@llm-proxy/base';
 import { whenProxyRefuses } from './forwarder.ts';
 import type { Payload } from './metering/reading.ts';
 import { readBody } from './read-body.ts';
-import { authHeader } from './request-headers.ts';
+import { ANTHROPIC_VERSION, authHeader } from './request-headers.ts';
 import type { Upstream } from './settings.ts';
 
 const TIMEOUT_MS = 8000;
 const MAX_BYTES = 64 * 1024 * 1024;
 
-export type UpstreamGet = (path: string) => Promise<{ status: number; headers: IncomingHttpHeaders; json: Payload }>;
+export type UpstreamGet = (path: string) => Promise<{ status: number; json: Payload }>;
 
 /** The host's own questions to the upstream, such as its prices. No client's words go into these. */
 export function upstreamGetter({ kind, url, socketPath }: Upstream, key: string, agent: Agent): UpstreamGet {
-  const headers = { ...authHeader(kind, key), ...(kind === 'anthropic' && { 'anthropic-version': '2023-06-01' }) };
+  const headers = { ...authHeader(kind, key), ...(kind === 'anthropic' && { 'anthropic-version': ANTHROPIC_VERSION }) };
   return async (path) => {
     const signal = AbortSignal.timeout(TIMEOUT_MS);
     try {
@@ -25,7 +25,7 @@ export function upstreamGetter({ kind, url, socketPath }: Upstream, key: string,
       const bytes = await readBody(decodeResponse(response), (size) => {
         if (size > MAX_BYTES) throw new Error(`its answer to ${path} is over 64 MiB`);
       });
-      return { status: response.statusCode ?? 0, headers: response.headers, json: parseOrNothing(bytes) };
+      return { status: response.statusCode ?? 0, json: parseOrNothing(bytes) };
     } catch (error) {
       throw signal.aborted ? new Error(`no answer in ${TIMEOUT_MS / 1000} s`) : error;
     }

@@ -2,9 +2,9 @@ import { isUtf8 } from 'node:buffer';
 import { quoted } from '@llm-proxy/base';
 import { decodeString, JsonNode, type ByteString, type JsonKind } from './json-node.ts';
 
-export const MAX_DEPTH = 256;
+const MAX_DEPTH = 256;
 /** Each value costs memory however short it is. The APIs' largest inputs, arrays of token ids, stay well below. */
-export const MAX_VALUES = 1_000_000;
+const MAX_VALUES = 1_000_000;
 
 const SHORT_STRING = 24;
 // The repeat is bounded because each round takes space on the engine's stack.

@@ -23,7 +23,7 @@ interface Waiter {
   reject: (refusal: Refusal) => void;
 }
 
-const sum = (a: Spend, b: Spend): Spend => ({ tokens: a.tokens + b.tokens, costUsd: a.costUsd + b.costUsd });
+export const sum = (a: Spend, b: Spend): Spend => ({ tokens: a.tokens + b.tokens, costUsd: a.costUsd + b.costUsd });
 
 /** Holds a run within `--max-cost` and `--max-tokens`: each call reserves its worst case before it leaves. */
 export class Budget {

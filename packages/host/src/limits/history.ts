@@ -1,13 +1,14 @@
 import type { AuditRecord, Limits, Spend } from '@llm-proxy/audit';
 import { knownSpend } from '../metering/bill.ts';
 import { StoredResponses } from '../ways-out/stored-responses.ts';
+import { sum } from './budget.ts';
 import { RequestLimits } from './request-limits.ts';
 
 /** What a run has used up, read back from its log, so that starting it again resets nothing. */
 export class History {
   readonly requests: RequestLimits;
   readonly stored = new StoredResponses();
-  private readonly settled: Spend = { tokens: 0, costUsd: 0 };
+  private settled: Spend = { tokens: 0, costUsd: 0 };
   private readonly unanswered = new Map<string, Spend>();
 
   constructor(limits: Limits) {
@@ -19,19 +20,15 @@ export class History {
       this.requests.count(Date.parse(record.time));
       if (record.reserved) this.unanswered.set(record.callId, record.reserved);
     } else if (record.type === 'response') {
-      const { tokens, costUsd } = record.charged ?? knownSpend(record);
+      const spend = record.charged ?? knownSpend(record);
       this.unanswered.delete(record.callId);
-      this.settled.tokens += tokens;
-      this.settled.costUsd += costUsd;
-      this.stored.add(record.stored ?? [], tokens);
+      this.settled = sum(this.settled, spend);
+      this.stored.add(record.stored ?? [], spend.tokens);
     }
   }
 
   /** A call that was in flight at a crash counts for all that it reserved. */
   get spent(): Spend {
-    return [...this.unanswered.values()].reduce(
-      (a, b) => ({ tokens: a.tokens + b.tokens, costUsd: a.costUsd + b.costUsd }),
-      this.settled,
-    );
+    return [...this.unanswered.values()].reduce(sum, this.settled);
   }
 }

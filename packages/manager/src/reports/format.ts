@@ -1,6 +1,6 @@
 import { printable } from '@llm-proxy/base';
 
-export const UNKNOWN = 'unknown';
+const UNKNOWN = 'unknown';
 
 /** Groups digits by hand: Intl takes longer to load than a whole run. */
 export const count = (value: number | null): string =>

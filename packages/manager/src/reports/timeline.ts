@@ -18,7 +18,7 @@ export interface RefusalMark {
 }
 
 /** An evenly thinned sample, so that a page for a million calls is as small as one for a thousand. */
-export class Sample<T> {
+class Sample<T> {
   kept: T[] = [];
   seen = 0;
   private stride = 1;

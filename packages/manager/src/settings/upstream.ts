@@ -24,7 +24,7 @@ export function resolveUpstream(options: ProxyOptions, env: Environment): Upstre
 }
 
 /** The base to which a route's `/v1/...` is appended. */
-export function upstreamUrl(given: string, kind: UpstreamKind): string {
+function upstreamUrl(given: string, kind: UpstreamKind): string {
   // Neither is repeated in the message, since either may hold a credential.
   if (/[@?#]/.test(given)) {
     throw new UsageError(

@@ -9,7 +9,7 @@ export const OWNER_LABEL = 'llm-proxy-manager.owner';
 export const ownerOf = (pid: number): string => `${hostname()} ${process.getuid?.()} ${pid} ${birthOf(pid)}`;
 
 /** True only when that is certain. A runner in another PID namespace, such as another job's container, cannot be seen from here. */
-export function isOwnerGone(owner: string): boolean {
+function isOwnerGone(owner: string): boolean {
   const [host, uid, pid, boot, namespace] = owner.split(' ');
   const [ourHost, ourUid, , ourBoot, ourNamespace] = ownerOf(process.pid).split(' ');
   if (host !== ourHost || (uid !== ourUid && ourUid !== '0') || !namespace) return false;
