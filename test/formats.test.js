@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { call } from './support/http.js';
 import { read, write } from './support/scratch.js';
+import { makeTunnelWorld } from './support/tunnel.js';
 import { makeWorld } from './support/world.js';
 
 const stored = (name) => read(join(import.meta.dirname, 'formats', name));
@@ -26,4 +27,18 @@ test('a run stored in format 1 is listed, verified and continued with its spend'
   await stop('kept');
   expect((await cli(['verify', log('kept')])).exitCode).toBe(0);
   expect(read(log('kept')).startsWith(stored('audit-1.jsonl'))).toBe(true);
+});
+
+// The CA was made for this test and guards nothing. Like any that the gateway makes, it lasts ten years: until 2036.
+test("a gateway's stored CA and signing secret still serve a token that was issued with them", async () => {
+  const { state, home, tokenPath, tunnel, startGateway } = await makeTunnelWorld();
+  const names = ['ca.pem', 'signing-secret'];
+  const files = names.map((name) => write(join(state, 'gateway', name), stored(`gateway-1-${name}`), 0o600));
+  write(tokenPath, stored('gateway-1-token'));
+  const relay = ['relay', '--base-url', (await startGateway()).url, '--session-id', 'kept', '--token-path', tokenPath];
+  const result = await tunnel([...relay, '--', 'curl', '-fsS', 'https://api.test/']);
+  expect(result.exitCode, result.stderr).toBe(0);
+  const [certificate] = /-----BEGIN CERT[^-]+-----[^-]+/.exec(stored('gateway-1-ca.pem'));
+  expect(read(join(home, '.ccr/ca-bundle.crt'))).toContain(certificate);
+  expect(files.map(read)).toEqual(names.map((name) => stored(`gateway-1-${name}`)));
 });
