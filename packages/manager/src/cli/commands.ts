@@ -1,7 +1,6 @@
-import { reportOwnErrors, runProgram } from '@llm-proxy/base';
+import { PROGRAM, reportOwnErrors, runProgram, VERSION } from '@llm-proxy/base';
 import { Command } from 'commander';
 import type { HostProcess } from '../host-process/spawn-host.ts';
-import { PROGRAM, VERSION } from '../installation.ts';
 import { addLogCommands } from './log-commands.ts';
 import { addRenderCommand } from './render-command.ts';
 import { addReportCommand } from './report-command.ts';

@@ -1,7 +1,6 @@
 import { once } from 'node:events';
-import { say } from '@llm-proxy/base';
+import { PROGRAM, say } from '@llm-proxy/base';
 import type { HostProcess } from '../host-process/spawn-host.ts';
-import { PROGRAM } from '../installation.ts';
 import { LlmProxyManager } from '../manager.ts';
 
 export const tell = (message: string): void => say(PROGRAM, message);

@@ -1,5 +1,5 @@
 import { fchmodSync, fstatSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { describeError, quoted, UserError } from '@llm-proxy/base';
+import { describeError, quoted, readTemplate, UserError } from '@llm-proxy/base';
 import type { Command } from 'commander';
 import type { StartOptions } from '../options.ts';
 import { renderKubernetes, type JobOptions } from '../render/kubernetes.ts';
@@ -7,7 +7,6 @@ import { renderNginx } from '../render/nginx.ts';
 import { renderFirejail, renderNftables, renderSystemd, type DeploymentOptions } from '../render/minimal-deployment.ts';
 import { renderShim } from '../sandbox/shim.ts';
 import { uniqueSuffix } from '../settings/run-identity.ts';
-import { readTemplate } from '../templates.ts';
 import { addCommand, flagsNamed, type Flag } from './flags.ts';
 import { print, tell } from './output.ts';
 

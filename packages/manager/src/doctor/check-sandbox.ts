@@ -1,10 +1,9 @@
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Environment } from '@llm-proxy/base';
+import { requireProgram, type Environment } from '@llm-proxy/base';
 import { LlmProxyManager } from '../manager.ts';
 import type { SandboxOptions } from '../options.ts';
-import { requireProgram } from '../paths.ts';
 import { finding, type Finding } from './finding.ts';
 
 /** Asks the proxy for its health through the shim, with the one client that every sandbox has. */

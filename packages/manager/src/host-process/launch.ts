@@ -1,7 +1,6 @@
 import { resolve as resolvePath } from 'node:path';
-import { PROXY_VARIABLES, setting, UserError, type Environment } from '@llm-proxy/base';
+import { isAlive, PROXY_VARIABLES, setting, signalQuietly, UserError, type Environment } from '@llm-proxy/base';
 import type { HostConfig } from '../settings/host-config.ts';
-import { isAlive, signalQuietly } from '../state/process-identity.ts';
 import type { RunState } from '../state/run-store.ts';
 import { receive, send, type Greeting, type Readiness } from './messages.ts';
 import { spawnHost, type HostProcess } from './spawn-host.ts';

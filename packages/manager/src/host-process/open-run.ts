@@ -2,14 +2,22 @@ import { chmodSync, existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs
 import type { Server } from 'node:net';
 import { dirname, join } from 'node:path';
 import { AuditLog, type RunIdentity } from '@llm-proxy/audit';
-import { attempt, describeError, listen, listenPrivately, quoted, tryLock, UserError } from '@llm-proxy/base';
+import {
+  attempt,
+  birthOf,
+  describeError,
+  listen,
+  listenPrivately,
+  quoted,
+  tryLock,
+  UserError,
+  VERSION,
+} from '@llm-proxy/base';
 import { History, Host, upstreamAgent, type HostSettings } from '@llm-proxy/host';
 import { createDemoUpstream } from '../demo/demo-upstream.ts';
-import { VERSION } from '../installation.ts';
 import { secretsOf, type HostConfig } from '../settings/host-config.ts';
 import { label } from '../settings/run-identity.ts';
 import { DEMO } from '../settings/upstream.ts';
-import { birthOf } from '../state/process-identity.ts';
 import { RunStore, type RunState } from '../state/run-store.ts';
 import { makeRuntimeDir, removeLeftovers, runtimeFiles } from '../state/runtime-dir.ts';
 import { claimRun, makeFolders, type Undo } from './claim-run.ts';

@@ -1,6 +1,5 @@
 import type { Readable, Writable } from 'node:stream';
-import { installedFile } from '../installation.ts';
-import { spawnExactly } from '../spawn-exactly.ts';
+import { installedFile, spawnExactly } from '@llm-proxy/base';
 
 /** A host that is booting, and knows nothing until it is greeted. */
 export interface HostProcess {

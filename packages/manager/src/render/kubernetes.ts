@@ -1,8 +1,7 @@
-import { parseWhole, quoted, UsageError } from '@llm-proxy/base';
+import { fillTemplate, parseWhole, quoted, UsageError } from '@llm-proxy/base';
 import type { ProxyOptions } from '../options.ts';
 import { resolveLimits } from '../settings/limits.ts';
 import { resolveUpstream } from '../settings/upstream.ts';
-import { fillTemplate } from '../templates.ts';
 
 export interface JobOptions extends ProxyOptions {
   name?: string;

@@ -1,6 +1,4 @@
-import { parseWhole, quoted, UsageError } from '@llm-proxy/base';
-import { installedFile } from '../installation.ts';
-import { fillTemplate } from '../templates.ts';
+import { fillTemplate, installedFile, parseWhole, quoted, UsageError } from '@llm-proxy/base';
 
 export interface DeploymentOptions {
   port?: string;

@@ -1,10 +1,9 @@
 import { statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { quoted, UsageError, type Environment } from '@llm-proxy/base';
+import { quoted, readTemplate, UsageError, type Environment } from '@llm-proxy/base';
 import type { StartOptions } from '../options.ts';
 import { resolveHostConfig } from '../settings/host-config.ts';
 import { resolveRun } from '../settings/run-identity.ts';
-import { readTemplate } from '../templates.ts';
 
 export async function renderNginx(
   options: StartOptions,

@@ -1,7 +1,6 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { quoted, setting, UserError, type Environment } from '@llm-proxy/base';
-import { realPath } from '../paths.ts';
+import { quoted, realPath, setting, UserError, type Environment } from '@llm-proxy/base';
 import { resolveRun } from '../settings/run-identity.ts';
 import { readingLog } from '../state/read-summary.ts';
 import type { RunStore } from '../state/run-store.ts';

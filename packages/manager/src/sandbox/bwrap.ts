@@ -1,4 +1,4 @@
-import { requireProgram } from '../paths.ts';
+import { requireProgram } from '@llm-proxy/base';
 import { accountFiles } from './accounts.ts';
 import { SANDBOX_HOME } from './environment.ts';
 import { hostFiles } from './host-files.ts';

@@ -1,8 +1,7 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
-import { quoted, UsageError } from '@llm-proxy/base';
-import { isWithin, realPath, requireProgram } from '../paths.ts';
+import { isWithin, quoted, realPath, requireProgram, UsageError } from '@llm-proxy/base';
 import { hostFiles } from './host-files.ts';
 import { startKeeper } from './keeper.ts';
 import { behindShim, FIRST_INPUT_FD, runInNamespaces } from './namespaced-process.ts';

@@ -1,6 +1,5 @@
 import { basename } from 'node:path';
-import { UsageError } from '@llm-proxy/base';
-import { requireProgram } from '../paths.ts';
+import { requireProgram, UsageError } from '@llm-proxy/base';
 import type { SandboxRequest } from './sandbox.ts';
 import { systemFolders } from './system-folders.ts';
 import { findToolchains, type Toolchains } from './toolchains.ts';

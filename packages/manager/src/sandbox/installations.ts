@@ -1,6 +1,6 @@
 import { closeSync, existsSync, openSync, readdirSync, readFileSync, readSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { isWithin, realPath } from '../paths.ts';
+import { isWithin, realPath } from '@llm-proxy/base';
 
 /** Of an installation's folders, those that hold programs. `etc` and the top level often hold tokens. */
 const PREFIX_PARTS = ['bin', 'lib', 'lib64', 'libexec', 'include', 'pyvenv.cfg'];

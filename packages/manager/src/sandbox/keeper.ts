@@ -1,7 +1,4 @@
-import { UserError } from '@llm-proxy/base';
-import { STANDARD_PATH } from '../paths.ts';
-import { spawnExactly } from '../spawn-exactly.ts';
-import { fillTemplate } from '../templates.ts';
+import { fillTemplate, spawnExactly, STANDARD_PATH, UserError } from '@llm-proxy/base';
 import type { RunningSandbox } from './sandbox.ts';
 
 /** The uid and gid of a container that root starts. It is outside the ranges of accounts and of subordinate ids. */

@@ -1,7 +1,6 @@
 import { statSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
-import { quoted, UsageError } from '@llm-proxy/base';
-import { isWithin, realPath } from '../paths.ts';
+import { isWithin, quoted, realPath, UsageError } from '@llm-proxy/base';
 import type { Layer, Mount } from './sandbox.ts';
 
 export interface Protections {

@@ -1,8 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import type { Readable, Writable } from 'node:stream';
-import { exitCodeOf, printable, processStat, UserError } from '@llm-proxy/base';
-import { spawnExactly } from '../spawn-exactly.ts';
-import { signalQuietly } from '../state/process-identity.ts';
+import { exitCodeOf, printable, processStat, signalQuietly, spawnExactly, UserError } from '@llm-proxy/base';
 import type { Launch, RunningSandbox } from './sandbox.ts';
 import { shimCommand } from './shim.ts';
 

@@ -1,6 +1,6 @@
 import { fstatSync, mkdtempSync, rmSync } from 'node:fs';
 import { isatty } from 'node:tty';
-import { homeOf, parseDuration, quoted, UsageError, type Environment } from '@llm-proxy/base';
+import { homeOf, parseDuration, quoted, realPath, UsageError, type Environment } from '@llm-proxy/base';
 import type { SecretCheck } from '../host-process/control.ts';
 import type { ExecResult, SandboxOptions } from '../options.ts';
 import { type RunState, type RunStore } from '../state/run-store.ts';
@@ -9,7 +9,6 @@ import { findEnvFilesWithSecrets } from './env-files.ts';
 import { bridgeEnv, EGRESS_CA, EGRESS_SOCKET, LLM_SOCKET, SANDBOX_HOME, terminalAndLocale } from './environment.ts';
 import { guardRepositories } from './git-guard.ts';
 import { planLayers, refuseMountsInside } from './layers.ts';
-import { realPath } from '../paths.ts';
 import { resolveRequest } from './request.ts';
 import type { Launch, Mount, SandboxRequest } from './sandbox.ts';
 import { SANDBOXES } from './sandboxes.ts';

@@ -1,9 +1,8 @@
 import { statSync } from 'node:fs';
 import { isAbsolute, resolve } from 'node:path';
-import { homeOf, quoted, UsageError, type Environment } from '@llm-proxy/base';
+import { homeOf, isWithin, quoted, realPath, UsageError, type Environment } from '@llm-proxy/base';
 import type { SandboxOptions } from '../options.ts';
 import { parseEnvOptions, SOCKET_FOLDER } from './environment.ts';
-import { isWithin, realPath } from '../paths.ts';
 import type { Mount, SandboxRequest } from './sandbox.ts';
 
 /** The host's versions of these would undo the sandbox. */

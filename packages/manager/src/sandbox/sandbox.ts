@@ -1,8 +1,7 @@
 import type { ChildProcess } from 'node:child_process';
 import type { Readable } from 'node:stream';
-import type { Environment } from '@llm-proxy/base';
+import { type Descriptor, type Environment } from '@llm-proxy/base';
 import type { SandboxOptions } from '../options.ts';
-import type { Descriptor } from '../spawn-exactly.ts';
 
 export interface Mount {
   source: string;

@@ -1,5 +1,4 @@
-import type { Environment } from '@llm-proxy/base';
-import { findProgram } from '../paths.ts';
+import { findProgram, type Environment } from '@llm-proxy/base';
 import { bwrap } from './bwrap.ts';
 import { firejail } from './firejail.ts';
 import type { Sandbox } from './sandbox.ts';

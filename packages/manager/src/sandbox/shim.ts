@@ -1,4 +1,4 @@
-import { fillTemplate } from '../templates.ts';
+import { fillTemplate } from '@llm-proxy/base';
 import { EGRESS_PORT, LLM_PORT, LLM_SOCKET, PLACEHOLDER_KEY } from './environment.ts';
 
 export const renderShim = (): string => fillTemplate('shim.sh', { EGRESS_PORT, LLM_PORT, LLM_SOCKET, PLACEHOLDER_KEY });

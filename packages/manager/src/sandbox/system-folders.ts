@@ -1,5 +1,5 @@
 import { lstatSync, readdirSync, readlinkSync } from 'node:fs';
-import { realPath } from '../paths.ts';
+import { realPath } from '@llm-proxy/base';
 import type { Mount } from './sandbox.ts';
 import type { Toolchains } from './toolchains.ts';
 

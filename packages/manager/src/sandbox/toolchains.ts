@@ -1,7 +1,6 @@
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, normalize } from 'node:path';
-import { homeOf, type Environment } from '@llm-proxy/base';
-import { findProgram, isWithin, realPath, searchPath, STANDARD_PATH } from '../paths.ts';
+import { findProgram, homeOf, isWithin, realPath, searchPath, STANDARD_PATH, type Environment } from '@llm-proxy/base';
 import { installationOf, needsOfScript, needsOfVenv, type Needs } from './installations.ts';
 import { writableSources, type Mount } from './sandbox.ts';
 

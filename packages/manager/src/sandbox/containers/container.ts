@@ -1,9 +1,8 @@
 import { chmodSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { isatty } from 'node:tty';
-import { exitCodeOf, parseWhole, printable, quoted, UsageError, UserError } from '@llm-proxy/base';
+import { exitCodeOf, parseWhole, printable, quoted, spawnExactly, UsageError, UserError } from '@llm-proxy/base';
 import { uniqueSuffix } from '../../settings/run-identity.ts';
-import { spawnExactly } from '../../spawn-exactly.ts';
 import { accountFiles } from '../accounts.ts';
 import { SANDBOX_HOME } from '../environment.ts';
 import { startKeeper } from '../keeper.ts';

@@ -1,6 +1,5 @@
-import { UserError, type Environment } from '@llm-proxy/base';
+import { requireProgram, UserError, type Environment } from '@llm-proxy/base';
 import { execa } from 'execa';
-import { requireProgram } from '../../paths.ts';
 
 export const ENGINES = ['docker', 'podman'] as const;
 export type EngineName = (typeof ENGINES)[number];

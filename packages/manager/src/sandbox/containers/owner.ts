@@ -1,6 +1,5 @@
 import { hostname } from 'node:os';
-import { errorCode, type Environment } from '@llm-proxy/base';
-import { birthOf } from '../../state/process-identity.ts';
+import { birthOf, errorCode, type Environment } from '@llm-proxy/base';
 import { ENGINES, openEngine, removeCommand } from './engine.ts';
 
 export const OWNER_LABEL = 'llm-proxy-manager.owner';

@@ -1,7 +1,6 @@
 import { basename } from 'node:path';
-import type { Environment } from '@llm-proxy/base';
+import { findProgram, realPath, STANDARD_PATH, type Environment } from '@llm-proxy/base';
 import { execa } from 'execa';
-import { findProgram, realPath, STANDARD_PATH } from '../../paths.ts';
 import type { Mount } from '../sandbox.ts';
 import { shellWord } from '../shell-text.ts';
 

@@ -1,5 +1,5 @@
 import { readFileSync, readlinkSync } from 'node:fs';
-import { processStat } from '@llm-proxy/base';
+import { processStat } from './process-stat.ts';
 
 /** A pid alone proves nothing: it is reused, and means another process after a reboot or in another container. */
 export interface ProcessIdentity {
