@@ -7,7 +7,7 @@ const IMPORTS = {
   base: [],
   audit: [],
   host: ['audit', 'base'],
-  minimal: ['base', 'host/forwarding'],
+  minimal: ['base', 'host/for-minimal'],
   tunnel: ['audit', 'base'],
   manager: ['audit', 'base', 'host', 'tunnel'],
 };

@@ -96,7 +96,7 @@ test('a missing setting stops it with one line, and its bundle holds nothing els
   const parts = new Set(
     read(join(ROOT, 'dist/llm-proxy-minimal.cjs')).match(/(?<=^\/\/ packages\/)(host|audit|manager)\/.*/gm),
   );
-  expect([...parts].sort()).toEqual(['host/src/forwarder.ts', 'host/src/read-body.ts']);
+  expect([...parts].sort()).toEqual(['host/src/read-body.ts', 'host/src/upstream/forwarder.ts']);
 });
 
 test('under the rendered rules and profile, the agent reaches the proxy and nothing else', async () => {

@@ -2,22 +2,22 @@ import { hash, randomUUID } from 'node:crypto';
 import type { Agent, IncomingMessage, Server, ServerResponse } from 'node:http';
 import { FloodGate, type Recorder, type RequestEntry, type ResponseEntry } from '@llm-proxy/audit';
 import { describeError, SecretMask } from '@llm-proxy/base';
-import { Accounts, notBilled } from './accounts.ts';
-import { BodyMemory, type BodyLease } from './body-memory.ts';
-import { sendError } from './error-reply.ts';
-import { Forwarder } from './forwarder.ts';
-import { createBoundedServer } from './http-server.ts';
-import type { History } from './limits/history.ts';
-import { filterModelList, modelMatcher, modelRefusal } from './limits/models.ts';
-import { catalogueFor } from './metering/catalogue.ts';
+import { Accounts, notBilled } from './spend/ledger.ts';
+import { BodyMemory, type BodyLease } from './admit/body-memory.ts';
+import { sendError } from './admit/error-reply.ts';
+import { Forwarder } from './upstream/forwarder.ts';
+import { createBoundedServer } from './admit/http-server.ts';
+import type { History } from './spend/history.ts';
+import { filterModelList, modelMatcher, modelRefusal } from './admit/models.ts';
+import { catalogueFor } from './spend/catalogue.ts';
 import { readBody } from './read-body.ts';
 import { Refusal } from './refusal.ts';
-import { Relay } from './relay.ts';
-import { rewriteBody, type RewrittenBody } from './request-body.ts';
-import { headerBuilder, type HeaderBuilder } from './request-headers.ts';
-import { admitRoute, HEALTH, MODEL_LIST, upstreamPath } from './routes.ts';
+import { Relay } from './upstream/reply-carrier.ts';
+import { rewriteBody, type RewrittenBody } from './admit/request-body.ts';
+import { headerBuilder, type HeaderBuilder } from './admit/request-headers.ts';
+import { admitRoute, HEALTH, MODEL_LIST, upstreamPath } from './admit/routes.ts';
 import type { HostSettings } from './settings.ts';
-import { upstreamGetter } from './upstream-get.ts';
+import { upstreamGetter } from './upstream/upstream-get.ts';
 
 /** One run's proxy. `serve` is the whole path of a call. */
 export class Host {

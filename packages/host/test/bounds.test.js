@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { expect, test } from 'vitest';
 import { BODIES, call, raw, rawPost } from '../../../test/support/http.js';
-import { MAX_CONNECTIONS } from '../src/http-server.ts';
+import { MAX_CONNECTIONS } from '../src/admit/http-server.ts';
 import { startBridge } from './bridge.js';
 
 const CHAT = '/v1/chat/completions';

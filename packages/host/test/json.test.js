@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { FUZZ } from '../../../test/support/scratch.js';
 import { chat } from '../src/apis/chat.ts';
 import { JsonError, parseJson } from '../src/json/parse-json.ts';
-import { rewriteBody } from '../src/request-body.ts';
+import { rewriteBody } from '../src/admit/request-body.ts';
 
 function valueOf(node) {
   if (node.members) return Object.fromEntries([...node.members].map(([name, member]) => [name, valueOf(member)]));

@@ -3,9 +3,9 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { call } from '../../../test/support/http.js';
 import { FUZZ } from '../../../test/support/scratch.js';
-import { Budget } from '../src/limits/budget.ts';
-import { modelMatcher } from '../src/limits/models.ts';
-import { RequestLimits } from '../src/limits/request-limits.ts';
+import { Budget } from '../src/spend/budget.ts';
+import { modelMatcher } from '../src/admit/models.ts';
+import { RequestLimits } from '../src/spend/request-limits.ts';
 import { holdStream, startBridge } from './bridge.js';
 
 const [MESSAGES, CHAT, RESPONSES] = ['/v1/messages', '/v1/chat/completions', '/v1/responses'];

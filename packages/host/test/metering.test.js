@@ -6,11 +6,11 @@ import { BODIES } from '../../../test/support/http.js';
 import { replies } from '../../../test/support/provider-replies.js';
 import { sse, USAGE } from '../../../test/support/provider.js';
 import { FUZZ } from '../../../test/support/scratch.js';
-import { litellmCatalogue } from '../src/metering/litellm-catalogue.ts';
-import { newReading } from '../src/metering/reading.ts';
-import { MAX_METERED_BYTES, meterReply } from '../src/metering/usage-meter.ts';
-import { withholdUsage } from '../src/metering/withhold-usage.ts';
-import { findRoute } from '../src/routes.ts';
+import { litellmCatalogue } from '../src/spend/litellm-catalogue.ts';
+import { newReading } from '../src/apis/reading.ts';
+import { MAX_METERED_BYTES, meterReply } from '../src/spend/usage-meter.ts';
+import { withholdUsage } from '../src/spend/withhold-usage.ts';
+import { findRoute } from '../src/admit/routes.ts';
 import { holdStream, startBridge } from './bridge.js';
 
 const [MESSAGES, CHAT, RESPONSES] = ['/v1/messages', '/v1/chat/completions', '/v1/responses'];

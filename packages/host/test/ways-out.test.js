@@ -2,8 +2,8 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { BODIES } from '../../../test/support/http.js';
 import { FUZZ } from '../../../test/support/scratch.js';
-import { rewriteBody } from '../src/request-body.ts';
-import { findRoute } from '../src/routes.ts';
+import { rewriteBody } from '../src/admit/request-body.ts';
+import { findRoute } from '../src/admit/routes.ts';
 import { startBridge } from './bridge.js';
 
 const [MESSAGES, CHAT, RESPONSES] = ['/v1/messages', '/v1/chat/completions', '/v1/responses'];

@@ -1,7 +1,7 @@
 import { Agent as HttpAgent, createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import { Agent as HttpsAgent } from 'node:https';
 import { describeError } from '@llm-proxy/base';
-import { Forwarder, KEEP_ALIVE, readBody } from '@llm-proxy/host/forwarding';
+import { Forwarder, KEEP_ALIVE, readBody } from '@llm-proxy/host/for-minimal';
 import { replaceModel } from './replace-model.ts';
 import type { Settings } from './settings.ts';
 

@@ -1,5 +1,5 @@
 import type { JsonNode } from '../json/json-node.ts';
-import type { Payload, Reading } from '../metering/reading.ts';
+import type { Payload, Reading } from './reading.ts';
 import type { UpstreamKind } from '../settings.ts';
 
 /** All that differs between the APIs. Adding one is a module of this shape and a row in routes.ts. */

@@ -1,6 +1,6 @@
 import { countField } from '../json/count-field.ts';
 import type { JsonNode } from '../json/json-node.ts';
-import { listOf, type Payload, type Reading } from '../metering/reading.ts';
+import { listOf, type Payload, type Reading } from './reading.ts';
 import { names, setUser, toolKind, type Api } from './api.ts';
 import { openaiError } from './error-shapes.ts';
 import { readOpenAiUsage } from './openai-usage.ts';

@@ -1,5 +1,5 @@
 import type { JsonNode } from '../json/json-node.ts';
-import { amount, listOf, textOf, type Payload, type Reading } from '../metering/reading.ts';
+import { amount, listOf, textOf, type Payload, type Reading } from './reading.ts';
 import type { UpstreamKind } from '../settings.ts';
 import { names, toolKind, type Api } from './api.ts';
 import { anthropicError } from './error-shapes.ts';

@@ -1,4 +1,4 @@
-import { amount, type Payload, type Reading } from '../metering/reading.ts';
+import { amount, type Payload, type Reading } from './reading.ts';
 
 /** Reads usage as Chat and Responses report it, under either's names. Their input count includes the cached tokens. */
 export function readOpenAiUsage(reading: Reading, usage: Payload): void {

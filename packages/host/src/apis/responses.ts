@@ -1,5 +1,5 @@
 import type { JsonNode } from '../json/json-node.ts';
-import { listOf, textOf, type Payload, type Reading } from '../metering/reading.ts';
+import { listOf, textOf, type Payload, type Reading } from './reading.ts';
 import { names, setUser, toolKind, type Api } from './api.ts';
 import { openaiError } from './error-shapes.ts';
 import { readOpenAiUsage } from './openai-usage.ts';

@@ -3,7 +3,7 @@ import type { Billing } from '../apis/api.ts';
 import { countField } from '../json/count-field.ts';
 import type { ByteString, JsonNode } from '../json/json-node.ts';
 import { reparseJson } from '../json/parse-json.ts';
-import type { ModelFacts } from '../metering/price.ts';
+import type { ModelFacts } from './price.ts';
 import type { Ask } from './budget.ts';
 
 /** English and code take about four. A token is never less than one byte, which bounds the error. */

@@ -1,4 +1,4 @@
-import { Refusal } from './refusal.ts';
+import { Refusal } from '../refusal.ts';
 
 const MIB = 1024 * 1024;
 const MAX_BODY_BYTES = 64 * MIB;

@@ -1,7 +1,7 @@
 import { STATUS_CODES, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
-import { anthropicError, openaiError } from './apis/error-shapes.ts';
-import type { Refusal } from './refusal.ts';
+import { anthropicError, openaiError } from '../apis/error-shapes.ts';
+import type { Refusal } from '../refusal.ts';
 import { findRoute } from './routes.ts';
 
 function render(refusal: Refusal, req: IncomingMessage | undefined): { headers: Record<string, string>; body: string } {

@@ -2,9 +2,9 @@ import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:
 import type { Readable } from 'node:stream';
 import type { Outcome } from '@llm-proxy/audit';
 import { decodeResponse, describeError, type SecretMask } from '@llm-proxy/base';
-import { sendError } from './error-reply.ts';
+import { sendError } from '../admit/error-reply.ts';
 import type { UpstreamCall } from './forwarder.ts';
-import { NO_RETRY, Refusal } from './refusal.ts';
+import { NO_RETRY, Refusal } from '../refusal.ts';
 import { responseHeaders } from './response-headers.ts';
 
 /** Ends a reply that trickles on for ever. */

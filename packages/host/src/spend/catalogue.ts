@@ -1,6 +1,6 @@
-import { modelMatcher } from '../limits/models.ts';
+import { modelMatcher } from '../admit/models.ts';
 import type { HostSettings, StatedPrice } from '../settings.ts';
-import type { UpstreamGet } from '../upstream-get.ts';
+import type { UpstreamGet } from '../upstream/upstream-get.ts';
 import { litellmCatalogue } from './litellm-catalogue.ts';
 import { costAt, type Catalogue, type Price } from './price.ts';
 

@@ -1,9 +1,9 @@
-import type { Api } from './apis/api.ts';
-import { chat, completions } from './apis/chat.ts';
-import { embeddings } from './apis/embeddings.ts';
-import { countTokens, messages } from './apis/messages.ts';
-import { compaction, responses } from './apis/responses.ts';
-import { Refusal } from './refusal.ts';
+import type { Api } from '../apis/api.ts';
+import { chat, completions } from '../apis/chat.ts';
+import { embeddings } from '../apis/embeddings.ts';
+import { countTokens, messages } from '../apis/messages.ts';
+import { compaction, responses } from '../apis/responses.ts';
+import { Refusal } from '../refusal.ts';
 
 export interface Route {
   method: 'GET' | 'POST';

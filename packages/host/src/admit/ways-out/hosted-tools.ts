@@ -1,6 +1,6 @@
-import type { Api } from '../apis/api.ts';
-import type { JsonNode } from '../json/json-node.ts';
-import type { HostSettings } from '../settings.ts';
+import type { Api } from '../../apis/api.ts';
+import type { JsonNode } from '../../json/json-node.ts';
+import type { HostSettings } from '../../settings.ts';
 
 /** Items that only record what a server once offered. */
 const LISTINGS = ['mcp_list_tools', 'mcp_tool_listing'];

@@ -3,7 +3,7 @@ import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { errorCode } from '@llm-proxy/base';
 import { sendErrorAndClose } from './error-reply.ts';
-import { Refusal } from './refusal.ts';
+import { Refusal } from '../refusal.ts';
 
 export const MAX_CONNECTIONS = 1024;
 

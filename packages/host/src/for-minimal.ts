@@ -1,3 +1,3 @@
 // The part of the host that the minimal proxy reuses.
-export { Forwarder, KEEP_ALIVE } from './forwarder.ts';
+export { Forwarder, KEEP_ALIVE } from './upstream/forwarder.ts';
 export { readBody } from './read-body.ts';

@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import { Refusal } from '../refusal.ts';
+import { Refusal } from '../../refusal.ts';
 
 const MAX_REMEMBERED = 100_000;
 

@@ -1,7 +1,7 @@
 import { quoted } from '@llm-proxy/base';
-import { MAX_METERED_BYTES } from '../metering/usage-meter.ts';
+import { MAX_METERED_BYTES } from '../spend/usage-meter.ts';
 import { NO_RETRY, Refusal } from '../refusal.ts';
-import type { Tap } from '../relay.ts';
+import type { Tap } from '../upstream/reply-carrier.ts';
 
 /** Globs over names, not paths: `*` crosses the slash in `anthropic/claude-x`. No globs match everything. */
 export function modelMatcher(globs: string[] = ['*']): (model: string) => boolean {

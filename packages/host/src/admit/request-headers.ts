@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import { billingIdentity, type HostSettings, type UpstreamKind } from './settings.ts';
+import { billingIdentity, type HostSettings, type UpstreamKind } from '../settings.ts';
 
 const CLIENT_HEADERS = [
   'accept',

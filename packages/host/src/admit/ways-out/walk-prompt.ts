@@ -1,4 +1,4 @@
-import type { JsonNode } from '../json/json-node.ts';
+import type { JsonNode } from '../../json/json-node.ts';
 
 /** Schemas and a tool call's arguments are the client's own data: a property named `image_url` in one fetches nothing. */
 const OPAQUE = new Set([
