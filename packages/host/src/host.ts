@@ -2,21 +2,22 @@ import { hash, randomUUID } from 'node:crypto';
 import type { Agent, IncomingMessage, Server, ServerResponse } from 'node:http';
 import { FloodGate, type Recorder, type RequestEntry, type ResponseEntry } from '@llm-proxy/audit';
 import { describeError, SecretMask } from '@llm-proxy/base';
-import { Accounts, notBilled } from './spend/ledger.ts';
 import { BodyMemory, type BodyLease } from './admit/body-memory.ts';
 import { sendError } from './admit/error-reply.ts';
-import { Forwarder } from './upstream/forwarder.ts';
 import { createBoundedServer } from './admit/http-server.ts';
-import type { History } from './spend/history.ts';
-import { filterModelList, modelMatcher, modelRefusal } from './admit/models.ts';
-import { catalogueFor } from './spend/catalogue.ts';
+import { modelMatcher, modelRefusal } from './admit/models.ts';
+import { rewriteBody, type RewrittenBody } from './admit/request-body.ts';
+import { admitRoute, HEALTH, MODEL_LIST, upstreamPath } from './admit/routes.ts';
 import { readBody } from './read-body.ts';
 import { Refusal } from './refusal.ts';
-import { Relay } from './upstream/reply-carrier.ts';
-import { rewriteBody, type RewrittenBody } from './admit/request-body.ts';
-import { headerBuilder, type HeaderBuilder } from './admit/request-headers.ts';
-import { admitRoute, HEALTH, MODEL_LIST, upstreamPath } from './admit/routes.ts';
 import type { HostSettings } from './settings.ts';
+import { catalogueFor } from './spend/catalogue.ts';
+import type { History } from './spend/history.ts';
+import { Ledger, notBilled } from './spend/ledger.ts';
+import { Forwarder } from './upstream/forwarder.ts';
+import { filterModelList } from './upstream/model-list.ts';
+import { headerBuilder, type HeaderBuilder } from './upstream/outgoing-headers.ts';
+import { ReplyCarrier } from './upstream/reply-carrier.ts';
 import { upstreamGetter } from './upstream/upstream-get.ts';
 
 /** One run's proxy. `serve` is the whole path of a call. */
@@ -26,11 +27,11 @@ export class Host {
   private readonly headersFor: HeaderBuilder;
   private readonly mask: SecretMask;
   private readonly refusals: FloodGate;
-  private readonly accounts: Accounts;
+  private readonly ledger: Ledger;
   private readonly allowsModel: (model: string) => boolean;
   private readonly memory = new BodyMemory();
   /** Not a Set: one that changes on every call makes garbage collection measurably dearer. */
-  private readonly relays: Relay[] = [];
+  private readonly carriers: ReplyCarrier[] = [];
   private calls = 0;
   private onIdle: (() => void) | undefined;
   /** Responses that the log would not take. No call leaves until they are in. */
@@ -43,7 +44,7 @@ export class Host {
     private readonly history: History,
     agent: Agent,
   ) {
-    this.accounts = new Accounts(
+    this.ledger = new Ledger(
       settings,
       catalogueFor(settings, upstreamGetter(settings.upstream, settings.key, agent)),
       history,
@@ -82,7 +83,7 @@ export class Host {
     const storedTokens = history.stored.admit(body?.storedIds ?? []);
 
     // Reserve
-    const tab = body && route.api?.billing && (await this.accounts.open(body, route.api.billing, storedTokens, gone));
+    const tab = body && route.api?.billing && (await this.ledger.open(body, route.api.billing, storedTokens, gone));
 
     // Record. Nothing is awaited from here until the call has left, so parallel calls cannot slip past a limit.
     const callId = randomUUID();
@@ -107,10 +108,16 @@ export class Host {
       body: (tab ?? body)?.bytes,
     };
     const tap = route === MODEL_LIST && settings.limits.models ? () => filterModelList(this.allowsModel) : tab?.tap;
-    const relay = new Relay(this.forwarder.send(req, res, outgoing), res, this.mask, settings.upstream.silenceMs, tap);
-    this.relays.push(relay);
-    const ending = await relay.ended;
-    this.relays.splice(this.relays.indexOf(relay), 1);
+    const carrier = new ReplyCarrier(
+      this.forwarder.send(req, res, outgoing),
+      res,
+      this.mask,
+      settings.upstream.silenceMs,
+      tap,
+    );
+    this.carriers.push(carrier);
+    const ending = await carrier.ended;
+    this.carriers.splice(this.carriers.indexOf(carrier), 1);
 
     // Meter
     const { status, outcome, durationMs, firstByteMs } = ending;
@@ -123,7 +130,7 @@ export class Host {
     this.stopping = true;
     this.server.close();
     const cut = setTimeout(() => {
-      for (const relay of this.relays) relay.stop();
+      for (const carrier of this.carriers) carrier.stop();
       // This ends a wait for prices too.
       this.forwarder.close();
       setImmediate(() => this.server.closeAllConnections());

@@ -2,8 +2,8 @@ import { createServer, type IncomingMessage, type Server, type ServerResponse } 
 import type { Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { errorCode } from '@llm-proxy/base';
-import { sendErrorAndClose } from './error-reply.ts';
 import { Refusal } from '../refusal.ts';
+import { sendErrorAndClose } from './error-reply.ts';
 
 export const MAX_CONNECTIONS = 1024;
 

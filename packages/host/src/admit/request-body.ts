@@ -1,9 +1,9 @@
 import type { Api } from '../apis/api.ts';
 import type { ByteString, JsonNode } from '../json/json-node.ts';
 import { JsonError, parseJson } from '../json/parse-json.ts';
-import { sizeOf, type CallSize, type InlineMedia } from '../spend/estimate.ts';
 import { Refusal } from '../refusal.ts';
 import { billingIdentity, type HostSettings } from '../settings.ts';
+import { sizeOf, type CallSize, type InlineMedia } from './call-size.ts';
 import { HostedTools, isAllowedTool } from './ways-out/hosted-tools.ts';
 import { checkMedia } from './ways-out/remote-media.ts';
 import { walkPrompt } from './ways-out/walk-prompt.ts';

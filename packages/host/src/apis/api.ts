@@ -1,6 +1,6 @@
 import type { JsonNode } from '../json/json-node.ts';
-import type { Payload, Reading } from './reading.ts';
 import type { UpstreamKind } from '../settings.ts';
+import type { Payload, Reading } from './reading.ts';
 
 /** All that differs between the APIs. Adding one is a module of this shape and a row in routes.ts. */
 export interface Api {

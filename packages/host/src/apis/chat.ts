@@ -1,9 +1,9 @@
 import { countField } from '../json/count-field.ts';
 import type { JsonNode } from '../json/json-node.ts';
-import { listOf, type Payload, type Reading } from './reading.ts';
 import { names, setUser, toolKind, type Api } from './api.ts';
 import { openaiError } from './error-shapes.ts';
 import { readOpenAiUsage } from './openai-usage.ts';
+import { listOf, type Payload, type Reading } from './reading.ts';
 
 const SHARED_FIELDS = `model stream stream_options max_tokens n stop seed temperature top_p frequency_penalty
   presence_penalty logit_bias logprobs`;

@@ -1,8 +1,8 @@
 import type { JsonNode } from '../json/json-node.ts';
-import { amount, listOf, textOf, type Payload, type Reading } from './reading.ts';
 import type { UpstreamKind } from '../settings.ts';
 import { names, toolKind, type Api } from './api.ts';
 import { anthropicError } from './error-shapes.ts';
+import { amount, listOf, textOf, type Payload, type Reading } from './reading.ts';
 
 // Left out on purpose: `fallbacks` calls a second model, and `thread` reaches state kept by the provider.
 const PROMPT_FIELDS = `model messages system tools tool_choice thinking cache_control compaction context_management

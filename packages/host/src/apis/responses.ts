@@ -1,8 +1,8 @@
 import type { JsonNode } from '../json/json-node.ts';
-import { listOf, textOf, type Payload, type Reading } from './reading.ts';
 import { names, setUser, toolKind, type Api } from './api.ts';
 import { openaiError } from './error-shapes.ts';
 import { readOpenAiUsage } from './openai-usage.ts';
+import { listOf, textOf, type Payload, type Reading } from './reading.ts';
 
 const PROMPT_FIELDS = `model input instructions previous_response_id prompt_cache_key prompt_cache_options
   prompt_cache_retention service_tier tools parallel_tool_calls reasoning text`;

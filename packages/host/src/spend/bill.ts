@@ -1,9 +1,9 @@
 import type { ResponseEntry, Spend } from '@llm-proxy/audit';
-import type { Grant } from './budget.ts';
-import { BYTES_PER_TOKEN } from './estimate.ts';
-import type { Ending } from '../upstream/reply-carrier.ts';
-import { allInput, allTokens, type Price } from './price.ts';
+import { BYTES_PER_TOKEN } from '../admit/call-size.ts';
 import type { Reading } from '../apis/reading.ts';
+import type { Ending } from '../upstream/reply-carrier.ts';
+import type { Grant } from './budget.ts';
+import { allInput, allTokens, type Price } from './price.ts';
 
 /** Covers reasoning that a model does not stream. */
 const HIDDEN_TOKENS_PER_SECOND = 500;

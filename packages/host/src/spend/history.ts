@@ -1,6 +1,6 @@
 import type { AuditRecord, Limits, Spend } from '@llm-proxy/audit';
-import { knownSpend } from './bill.ts';
 import { StoredResponses } from '../admit/ways-out/stored-responses.ts';
+import { knownSpend } from './bill.ts';
 import { sum } from './budget.ts';
 import { RequestLimits } from './request-limits.ts';
 

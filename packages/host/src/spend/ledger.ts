@@ -1,20 +1,20 @@
 import type { RequestEntry, ResponseEntry } from '@llm-proxy/audit';
 import { describeError, quoted } from '@llm-proxy/base';
+import type { RewrittenBody } from '../admit/request-body.ts';
+import { digestOf } from '../admit/ways-out/stored-responses.ts';
 import type { Billing } from '../apis/api.ts';
+import { newReading, type Reading } from '../apis/reading.ts';
 import type { ByteString } from '../json/json-node.ts';
+import { NO_RETRY, Refusal } from '../refusal.ts';
+import type { HostSettings } from '../settings.ts';
+import type { Ending, TapFactory } from '../upstream/reply-carrier.ts';
+import { billOf, knownSpend, needsPrice, presumedSpend, type Bill } from './bill.ts';
 import { Budget, type Grant } from './budget.ts';
 import { askFor, needsLimit, withOutputLimit } from './estimate.ts';
 import type { History } from './history.ts';
-import { billOf, knownSpend, needsPrice, presumedSpend, type Bill } from './bill.ts';
 import { allTokens, type Catalogue, type ModelFacts } from './price.ts';
-import { newReading, type Reading } from '../apis/reading.ts';
 import { meterReply } from './usage-meter.ts';
 import { withholdUsage } from './withhold-usage.ts';
-import { NO_RETRY, Refusal } from '../refusal.ts';
-import type { Ending, TapFactory } from '../upstream/reply-carrier.ts';
-import type { RewrittenBody } from '../admit/request-body.ts';
-import type { HostSettings } from '../settings.ts';
-import { digestOf } from '../admit/ways-out/stored-responses.ts';
 
 /** One billable call, from its reservation to its bill. */
 export interface Tab {
@@ -30,7 +30,7 @@ export interface Tab {
 export const notBilled = (): Bill => ({ usage: newReading().usage, costUsd: 0, costSource: 'not_billed' });
 
 /** Meters a run's calls, and keeps them within its budget. */
-export class Accounts {
+export class Ledger {
   private readonly budget: Budget;
 
   constructor(

@@ -1,6 +1,6 @@
+import { amount, listOf, textOf, type Payload } from '../apis/reading.ts';
 import type { UpstreamGet } from '../upstream/upstream-get.ts';
 import { allInput, costAt, type Catalogue, type ModelFacts, type Rates } from './price.ts';
-import { amount, listOf, textOf, type Payload } from '../apis/reading.ts';
 
 /** Models come and go while a run lasts, but an unknown name must not make us ask on every call. */
 const FRESH_MS = 60_000;

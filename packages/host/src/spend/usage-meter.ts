@@ -1,7 +1,7 @@
 import { createParser } from 'eventsource-parser';
 import type { Billing } from '../apis/api.ts';
-import type { Tap } from '../upstream/reply-carrier.ts';
 import type { Payload, Reading } from '../apis/reading.ts';
+import type { Tap } from '../upstream/reply-carrier.ts';
 
 const NOTHING = Buffer.alloc(0);
 /** The most that is held of one event, or of a reply that is not streamed. */

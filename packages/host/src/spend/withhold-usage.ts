@@ -1,5 +1,5 @@
-import type { Tap } from '../upstream/reply-carrier.ts';
 import type { Reading } from '../apis/reading.ts';
+import type { Tap } from '../upstream/reply-carrier.ts';
 
 /** An event with nothing but usage is small. A larger one is passed on without waiting for its end. */
 const MAX_HELD = 16 * 1024;

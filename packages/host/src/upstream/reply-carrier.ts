@@ -3,8 +3,8 @@ import type { Readable } from 'node:stream';
 import type { Outcome } from '@llm-proxy/audit';
 import { decodeResponse, describeError, type SecretMask } from '@llm-proxy/base';
 import { sendError } from '../admit/error-reply.ts';
-import type { UpstreamCall } from './forwarder.ts';
 import { NO_RETRY, Refusal } from '../refusal.ts';
+import type { UpstreamCall } from './forwarder.ts';
 import { responseHeaders } from './response-headers.ts';
 
 /** Ends a reply that trickles on for ever. */
@@ -38,7 +38,7 @@ export interface Ending {
 }
 
 /** Carries one reply from the upstream to the client, chunk by chunk, and ends both sides when either goes. */
-export class Relay {
+export class ReplyCarrier {
   readonly ended: Promise<Ending>;
   private resolve: ((ending: Ending) => void) | undefined;
   private readonly began = performance.now();

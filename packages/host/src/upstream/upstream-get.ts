@@ -1,10 +1,10 @@
 import { request, type Agent, type IncomingMessage } from 'node:http';
 import { decodeResponse } from '@llm-proxy/base';
-import { whenProxyRefuses } from './forwarder.ts';
 import type { Payload } from '../apis/reading.ts';
 import { readBody } from '../read-body.ts';
-import { ANTHROPIC_VERSION, authHeader } from '../admit/request-headers.ts';
 import type { Upstream } from '../settings.ts';
+import { whenProxyRefuses } from './forwarder.ts';
+import { ANTHROPIC_VERSION, authHeader } from './outgoing-headers.ts';
 
 const TIMEOUT_MS = 8000;
 const MAX_BYTES = 64 * 1024 * 1024;

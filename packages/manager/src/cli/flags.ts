@@ -1,5 +1,5 @@
-import type { Command } from 'commander';
 import { PROGRAM } from '@llm-proxy/base';
+import type { Command } from 'commander';
 import type { RunOptions } from '../options.ts';
 
 /** A flag, its help, and for one that repeats, the library option that collects it. */

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { connect, createServer, type Server, type Socket } from 'node:net';
 import { describeError, holdsSecret, UserError } from '@llm-proxy/base';
-import { runtimeFiles } from '../state/runtime-dir.ts';
 import type { RunState } from '../state/run-store.ts';
+import { runtimeFiles } from '../state/runtime-dir.ts';
 import { receive, send } from './messages.ts';
 
 /** Says, for each text, whether a secret of the run is in it. */

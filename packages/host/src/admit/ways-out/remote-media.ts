@@ -1,6 +1,6 @@
 import type { JsonNode } from '../../json/json-node.ts';
-import type { InlineMedia } from '../../spend/estimate.ts';
 import { Refusal } from '../../refusal.ts';
+import type { InlineMedia } from '../call-size.ts';
 
 /** The members that can carry media: `data` ones hold base64, and `url` ones are inline only as a `data:` URL. */
 const CARRIERS = new Map<string, 'url' | 'data'>([

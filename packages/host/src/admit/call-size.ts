@@ -1,0 +1,44 @@
+import type { Billing } from '../apis/api.ts';
+import { countField } from '../json/count-field.ts';
+import type { ByteString, JsonNode } from '../json/json-node.ts';
+
+/** English and code take about four. A token is never less than one byte, which bounds the error. */
+export const BYTES_PER_TOKEN = 3;
+const TOKENS_PER_IMAGE = 5000;
+const DOCUMENT_BYTES_PER_TOKEN = 30;
+
+export interface InlineMedia {
+  bytes: number;
+  isImage: boolean;
+}
+
+/** What a budget needs to know of a body. It is small, so a waiting call holds no parsed tree. */
+export interface CallSize {
+  inputTokens: number;
+  answers: number;
+  /** The client's limit; undefined when only the model's own applies. */
+  outputLimit: number | undefined;
+  /** Not relied on without being set: LiteLLM may translate the call for a model that has no such default. */
+  defaultLimit: number | undefined;
+  canBeLowered: boolean;
+  thinks: boolean;
+  cacheWrites: 'none' | 'short' | 'long';
+}
+
+export function sizeOf(body: JsonNode, bytes: ByteString, media: InlineMedia[], { output }: Billing): CallSize {
+  const textBytes = media.reduce((rest, item) => rest - item.bytes, bytes.length);
+  const mediaTokens = media.reduce(
+    (total, item) => total + Math.max(TOKENS_PER_IMAGE, item.isImage ? 0 : item.bytes / DOCUMENT_BYTES_PER_TOKEN),
+    0,
+  );
+  const limits = output?.fields.flatMap((name) => countField(body, name) ?? []) ?? [0];
+  return {
+    inputTokens: Math.ceil(textBytes / BYTES_PER_TOKEN + mediaTokens),
+    answers: output?.answers?.(body) ?? 1,
+    outputLimit: limits.length > 0 ? Math.max(...limits) : undefined,
+    defaultLimit: output?.byDefault,
+    canBeLowered: (output?.fields.length ?? 0) > 0,
+    thinks: countField(body.get('thinking'), 'budget_tokens') !== undefined,
+    cacheWrites: !bytes.includes('"cache_control"') ? 'none' : bytes.includes('"1h"') ? 'long' : 'short',
+  };
+}
