@@ -144,6 +144,8 @@ export interface RunIdentity {
   attempt: number;
 }
 
+export const label = ({ runId, attempt }: RunIdentity): string => `${runId}/${attempt}`;
+
 export type AuditRecord = Entry & RunIdentity & { v: number; seq: number; time: string; prev: string | null };
 
 /** Where the host writes. `append` throws when the record is not in the file. */

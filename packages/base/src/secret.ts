@@ -25,3 +25,6 @@ export function cleanSecret(text: string, source: string): string {
 export function holdsSecret(text: string, secrets: readonly string[]): boolean {
   return secrets.some((secret) => secret.length >= SHORTEST_SECRET && text.includes(secret));
 }
+
+/** Says, for each text, whether a secret is in it. */
+export type SecretCheck = (texts: string[]) => Promise<boolean[]>;

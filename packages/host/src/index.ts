@@ -1,6 +1,6 @@
 export { Host } from './host.ts';
 export { readBody } from './read-body.ts';
-export { canAllowField } from './admit/request-body.ts';
+export { canAllowField } from './admit/allowable-fields.ts';
 export { canAllowHeader } from './admit/request-headers.ts';
 export * from './settings.ts';
 export { upstreamAgent } from './upstream/upstream-agent.ts';

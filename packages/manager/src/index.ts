@@ -3,7 +3,6 @@ export { UserError as LlmProxyError } from '@llm-proxy/base';
 export { LlmProxyManager } from './manager.ts';
 export type {
   ExecOptions,
-  ExecResult,
   ManagerOptions,
   ProxyOptions,
   RunInfo,
@@ -15,3 +14,4 @@ export type {
   StartOptions,
   SweepResult,
 } from './options.ts';
+export type { ExecResult } from './sandbox/supervise.ts';

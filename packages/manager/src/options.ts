@@ -1,4 +1,5 @@
 import type { Summary } from '@llm-proxy/audit';
+import type { ExecResult } from './sandbox/supervise.ts';
 
 /** Seconds, or text such as `90s`, `15m` or `2h`. */
 export type Duration = number | string;
@@ -92,15 +93,6 @@ export interface RunInfo {
   egress?: { socketPath: string; caBundlePath: string };
   /** The variables to give a sandbox. */
   env: Record<string, string>;
-}
-
-export interface ExecResult {
-  /** The command's own, 128+N for signal N, 124 for a timeout, or 127 for no such command. */
-  exitCode: number;
-  timedOut: boolean;
-  /** Empty unless `stdio` is `capture`. */
-  stdout: string;
-  stderr: string;
 }
 
 export interface RunResult extends ExecResult {

@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import type { Recorder } from '@llm-proxy/audit';
 import { listenPrivately } from '@llm-proxy/base';
 import { CertificateAuthority, createSocketDoor, Gateway, LOOPBACK, proxyEnv, type Rule } from '@llm-proxy/tunnel';
-import { EGRESS_CA, EGRESS_PORT, EGRESS_SOCKET } from '../sandbox/environment.ts';
+import { EGRESS_CA, EGRESS_PORT, EGRESS_SOCKET } from '../sandbox/places.ts';
 import type { EgressState } from '../state/run-store.ts';
 import { runtimeFiles } from '../state/runtime-dir.ts';
 

@@ -1,8 +1,7 @@
 import { closeSync, existsSync, fstatSync, mkdirSync, openSync, rmdirSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import type { RunIdentity } from '@llm-proxy/audit';
+import { label, type RunIdentity } from '@llm-proxy/audit';
 import { describeError, errorCode, quoted, tryLock, UserError } from '@llm-proxy/base';
-import { label } from '../settings/run-identity.ts';
 
 /** Steps that take back what a failed start made, in the order in which it was made. */
 export type Undo = (() => void)[];

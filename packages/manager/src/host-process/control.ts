@@ -1,12 +1,9 @@
 import { once } from 'node:events';
 import { connect, createServer, type Server, type Socket } from 'node:net';
-import { describeError, holdsSecret, UserError } from '@llm-proxy/base';
+import { describeError, holdsSecret, UserError, type SecretCheck } from '@llm-proxy/base';
 import type { RunState } from '../state/run-store.ts';
 import { runtimeFiles } from '../state/runtime-dir.ts';
 import { receive, send } from './messages.ts';
-
-/** Says, for each text, whether a secret of the run is in it. */
-export type SecretCheck = (texts: string[]) => Promise<boolean[]>;
 
 /**
  * `exec` must keep the key out of a sandbox without knowing it, so it asks the host.

@@ -1,7 +1,7 @@
 import { chmodSync, existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import type { Server } from 'node:net';
 import { dirname, join } from 'node:path';
-import { AuditLog, type RunIdentity } from '@llm-proxy/audit';
+import { AuditLog, label, type RunIdentity } from '@llm-proxy/audit';
 import {
   attempt,
   birthOf,
@@ -16,7 +16,6 @@ import {
 import { History, Host, upstreamAgent, type HostSettings } from '@llm-proxy/host';
 import { createDemoUpstream } from '../demo/demo-upstream.ts';
 import { secretsOf, type HostConfig } from '../settings/host-config.ts';
-import { label } from '../settings/run-identity.ts';
 import { DEMO } from '../settings/upstream.ts';
 import { RunStore, type RunState } from '../state/run-store.ts';
 import { makeRuntimeDir, removeLeftovers, runtimeFiles } from '../state/runtime-dir.ts';

@@ -1,5 +1,5 @@
+import { label } from '@llm-proxy/audit';
 import { fillTemplate } from '@llm-proxy/base';
-import { label } from '../settings/run-identity.ts';
 import { chartOf } from './chart.ts';
 import { count, dollars, escapeHtml } from './format.ts';
 import type { Report, RunReport } from './report.ts';

@@ -1,7 +1,6 @@
-import type { Details, Summary, Totals } from '@llm-proxy/audit';
+import { label, type Details, type Summary, type Totals } from '@llm-proxy/audit';
 import { printable } from '@llm-proxy/base';
 import { canAllowField } from '@llm-proxy/host';
-import { label } from '../settings/run-identity.ts';
 import { count, dollars, plural } from './format.ts';
 
 const STOPPING_LIMITS: Record<string, string> = {

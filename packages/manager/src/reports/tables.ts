@@ -1,5 +1,5 @@
+import { label } from '@llm-proxy/audit';
 import { printable } from '@llm-proxy/base';
-import { label } from '../settings/run-identity.ts';
 import { count, dollars, plural, textTable } from './format.ts';
 import type { ModelRow, Report, RunReport } from './report.ts';
 import { remarks } from './summary-lines.ts';

@@ -1,8 +1,8 @@
 import { requireProgram } from '@llm-proxy/base';
 import { accountFiles } from './accounts.ts';
-import { SANDBOX_HOME } from './environment.ts';
 import { hostFiles } from './host-files.ts';
 import { behindShim, FIRST_INPUT_FD, runInNamespaces } from './namespaced-process.ts';
+import { SANDBOX_HOME } from './places.ts';
 import { writableSources, type Layer, type Sandbox } from './sandbox.ts';
 import { terminalFilter } from './seccomp.ts';
 

@@ -1,7 +1,6 @@
 import { readdirSync, readFileSync, statSync, type Dirent } from 'node:fs';
 import { basename } from 'node:path';
-import { decodeText } from '@llm-proxy/base';
-import type { SecretCheck } from '../host-process/control.ts';
+import { decodeText, type SecretCheck } from '@llm-proxy/base';
 
 const ENV_FILE = /^\.env(rc)?(\..*|-.*)?$|\.env$/;
 const SKIPPED_FOLDERS = ['.git', 'node_modules'];

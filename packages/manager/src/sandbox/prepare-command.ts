@@ -1,18 +1,25 @@
-import { fstatSync, mkdtempSync, rmSync } from 'node:fs';
+import { fstatSync } from 'node:fs';
 import { isatty } from 'node:tty';
-import { homeOf, parseDuration, quoted, realPath, UsageError, type Environment } from '@llm-proxy/base';
-import type { SecretCheck } from '../host-process/control.ts';
-import type { ExecResult, SandboxOptions } from '../options.ts';
-import { type RunState, type RunStore } from '../state/run-store.ts';
+import {
+  homeOf,
+  parseDuration,
+  quoted,
+  realPath,
+  UsageError,
+  type Environment,
+  type SecretCheck,
+} from '@llm-proxy/base';
+import type { SandboxOptions } from '../options.ts';
+import { bridgeEnv } from '../sandboxing/bridge-env.ts';
+import type { RunState, RunStore } from '../state/run-store.ts';
 import { RUNTIME_ROOT, runtimeFiles } from '../state/runtime-dir.ts';
-import { findEnvFilesWithSecrets } from './env-files.ts';
-import { bridgeEnv, EGRESS_CA, EGRESS_SOCKET, LLM_SOCKET, SANDBOX_HOME, terminalAndLocale } from './environment.ts';
-import { guardRepositories } from './git-guard.ts';
-import { planLayers, refuseMountsInside } from './layers.ts';
+import { refuseMountsInside } from './layers.ts';
+import { EGRESS_CA, EGRESS_SOCKET, LLM_SOCKET } from './places.ts';
+import { prepareSandbox } from './prepare-sandbox.ts';
 import { resolveRequest } from './request.ts';
 import type { Launch, Mount, SandboxRequest } from './sandbox.ts';
 import { SANDBOXES } from './sandboxes.ts';
-import { supervise } from './supervise.ts';
+import type { ExecResult } from './supervise.ts';
 
 export interface CommandContext {
   store: RunStore;
@@ -34,43 +41,30 @@ export async function prepareCommand(options: SandboxOptions, context: CommandCo
     throw new UsageError(`--sandbox must be one of ${Object.keys(SANDBOXES).join(', ')}; got ${quoted(kind)}.`);
   const timeoutMs = options.timeout === undefined ? undefined : parseDuration(options.timeout, '--timeout');
   const request = resolveRequest(options, hostEnv);
-  const passedEnv = { ...terminalAndLocale(hostEnv), ...request.env };
-  await refuseSecrets(request.command, passedEnv, checkSecrets);
+  await refuseSecrets(request, checkSecrets);
   refuseMountsInside(request.mounts, [store.runsDir, RUNTIME_ROOT]);
-  const sandbox = await prepare(request);
-  const envFiles = await findEnvFilesWithSecrets(
-    request.mounts.map(({ source }) => source),
-    checkSecrets,
-  );
+  const runSandbox = await prepareSandbox(prepare, request, checkSecrets);
 
-  return async (state, hostEnded) => {
-    const git = guardRepositories(request.mounts);
-    const layers = planLayers([...sandbox.mounts, ...request.mounts], {
-      secret: [...privatePaths(store, [state, ...store.all()]), ...envFiles],
-      unasked: [homeOf(hostEnv), store.stateDir, '/run'],
-      readOnly: git.readOnly,
-      emptyFile: runtimeFiles(state.runtimeDir).empty,
+  return (state, hostEnded) => {
+    const { stdio, onTerminal } = chooseStreams(options, state, context);
+    return runSandbox({
+      protections: {
+        secret: privatePaths(store, [state, ...store.all()]),
+        unasked: [homeOf(hostEnv), store.stateDir, '/run'],
+        readOnly: [],
+        emptyFile: runtimeFiles(state.runtimeDir).empty,
+      },
+      sockets: socketMounts(state),
+      env: bridgeEnv(state),
+      scratchRoot: state.runtimeDir,
+      stdio,
+      supervision: { ...options, timeoutMs, onTerminal, hostEnded },
+      warn: context.warn,
     });
-    layers.push(...socketMounts(state));
-    const env = { HOME: SANDBOX_HOME, ...sandbox.env, ...bridgeEnv(state), ...passedEnv };
-    const streams = chooseStreams(options, state, context);
-    let folder: string | undefined;
-    const scratch = (): string => (folder ??= mkdtempSync(`${state.runtimeDir}/sandbox-`));
-    try {
-      const running = await sandbox.launch({ layers, env, scratch, ...streams });
-      return await supervise(running, { ...options, timeoutMs, onTerminal: streams.onTerminal, hostEnded });
-    } finally {
-      if (folder) rmSync(folder, { recursive: true, force: true });
-      git.inspect().forEach((warning) => context.warn(warning));
-    }
   };
 }
 
-async function refuseSecrets(
-  command: SandboxRequest['command'],
-  env: Record<string, string>,
-  check: SecretCheck,
-): Promise<void> {
+async function refuseSecrets({ command, env }: SandboxRequest, check: SecretCheck): Promise<void> {
   const [inCommand, ...inValues] = await check([[...command, ...Object.keys(env)].join(' '), ...Object.values(env)]);
   if (inCommand)
     throw new UsageError('The command line holds the key or an injected credential. Leave it out: the proxy adds it.');

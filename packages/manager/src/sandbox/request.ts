@@ -1,14 +1,22 @@
 import { statSync } from 'node:fs';
 import { isAbsolute, resolve } from 'node:path';
 import { homeOf, isWithin, quoted, realPath, UsageError, type Environment } from '@llm-proxy/base';
-import type { SandboxOptions } from '../options.ts';
-import { parseEnvOptions, SOCKET_FOLDER } from './environment.ts';
-import type { Mount, SandboxRequest } from './sandbox.ts';
+import { parseEnvOptions, terminalAndLocale } from './environment.ts';
+import { SOCKET_FOLDER } from './places.ts';
+import type { ContainerWishes, Mount, SandboxRequest } from './sandbox.ts';
 
 /** The host's versions of these would undo the sandbox. */
 const KERNEL_FOLDERS = ['/proc', '/sys'];
 
-export function resolveRequest(options: SandboxOptions, hostEnv: Environment): SandboxRequest {
+/** What the user asked for, not yet checked against this machine. */
+export interface SandboxWishes extends ContainerWishes {
+  command: string[];
+  workdir?: string;
+  mounts?: string[];
+  env?: Record<string, string> | string[];
+}
+
+export function resolveRequest(options: SandboxWishes, hostEnv: Environment): SandboxRequest {
   const { command, image, memory, pidsLimit } = options;
   if (!Array.isArray(command) || !command[0] || command.some((word) => word.includes('\0'))) {
     throw new UsageError('No command was given. Put it after --, as in: run -- claude -p "fix the failing test"');
@@ -33,7 +41,7 @@ export function resolveRequest(options: SandboxOptions, hostEnv: Environment): S
     command,
     workdir,
     mounts: distinct,
-    env: parseEnvOptions(env, hostEnv),
+    env: { ...terminalAndLocale(hostEnv), ...parseEnvOptions(env, hostEnv) },
     hostEnv,
     container: { image, memory, pidsLimit },
   };

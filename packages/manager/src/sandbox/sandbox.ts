@@ -1,7 +1,6 @@
 import type { ChildProcess } from 'node:child_process';
 import type { Readable } from 'node:stream';
 import { type Descriptor, type Environment } from '@llm-proxy/base';
-import type { SandboxOptions } from '../options.ts';
 
 export interface Mount {
   source: string;
@@ -17,16 +16,22 @@ export const writableSources = (mounts: Mount[]): string[] =>
 /** One step in building the sandbox's file tree: a mount, or an empty folder laid over something. */
 export type Layer = Mount | { source?: undefined; target: string; role?: undefined };
 
+export interface ContainerWishes {
+  image?: string;
+  memory?: string;
+  pidsLimit?: number | string;
+}
+
 /** What the user asked for, checked. */
 export interface SandboxRequest {
   command: string[];
   workdir: string;
   /** The working folder, then each `--mount`. */
   mounts: Mount[];
-  /** From `--env`. */
+  /** The host's terminal and locale, and `--env`. */
   env: Record<string, string>;
   hostEnv: Environment;
-  container: Pick<SandboxOptions, 'image' | 'memory' | 'pidsLimit'>;
+  container: ContainerWishes;
 }
 
 export interface Launch {

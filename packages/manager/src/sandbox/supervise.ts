@@ -1,12 +1,23 @@
 import type { Readable } from 'node:stream';
 import { FORWARDED_SIGNALS, UserError, wasTyped } from '@llm-proxy/base';
-import type { ExecResult, SandboxOptions } from '../options.ts';
 import type { RunningSandbox } from './sandbox.ts';
 
 const KILL_AFTER_MS = 5000;
 const MAX_CAPTURED_BYTES = 64 * 1024 * 1024;
 
-export interface Supervision extends Pick<SandboxOptions, 'signal' | 'forwardSignals' | 'input'> {
+export interface ExecResult {
+  /** The command's own, 128+N for signal N, 124 for a timeout, or 127 for no such command. */
+  exitCode: number;
+  timedOut: boolean;
+  /** Empty unless `stdio` is `capture`. */
+  stdout: string;
+  stderr: string;
+}
+
+export interface Supervision {
+  signal?: AbortSignal;
+  forwardSignals?: boolean;
+  input?: string;
   timeoutMs: number | undefined;
   onTerminal: boolean;
   hostEnded: Promise<unknown>;

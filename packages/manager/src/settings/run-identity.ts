@@ -1,9 +1,7 @@
 import type { RunIdentity } from '@llm-proxy/audit';
-import { parseWhole, quoted, setting, UsageError, type Environment } from '@llm-proxy/base';
+import { parseWhole, quoted, setting, uniqueSuffix, UsageError, type Environment } from '@llm-proxy/base';
 import type { RunRef } from '../options.ts';
 import { ciJob } from './ci-run.ts';
-
-export const label = ({ runId, attempt }: RunIdentity): string => `${runId}/${attempt}`;
 
 export function resolveRun(ref: RunRef, env: Environment): RunIdentity {
   const runId = ref.runId?.trim() ?? setting(env, 'RUN_ID');
@@ -24,6 +22,3 @@ export function resolveOrNameRun(ref: RunRef, env: Environment): RunIdentity {
   const attempt = ref.attempt ?? setting(env, 'ATTEMPT') ?? job?.attempt;
   return resolveRun({ runId: `${job?.name ?? `run-${time}`}-${uniqueSuffix()}`, attempt }, env);
 }
-
-/** Unique enough for a name; never used as a secret. */
-export const uniqueSuffix = (): string => Math.random().toString(36).slice(2, 10).padEnd(8, '0');

@@ -1,9 +1,8 @@
 import { readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
-import type { RunIdentity } from '@llm-proxy/audit';
+import { label, type RunIdentity } from '@llm-proxy/audit';
 import { describeError, errorCode, isAlive, quoted, UserError, type ProcessIdentity } from '@llm-proxy/base';
 import type { RunListing } from '../options.ts';
-import { label } from '../settings/run-identity.ts';
 
 export interface EgressState {
   socketPath: string;

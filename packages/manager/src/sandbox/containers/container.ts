@@ -1,11 +1,19 @@
 import { chmodSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { isatty } from 'node:tty';
-import { exitCodeOf, parseWhole, printable, quoted, spawnExactly, UsageError, UserError } from '@llm-proxy/base';
-import { uniqueSuffix } from '../../settings/run-identity.ts';
+import {
+  exitCodeOf,
+  parseWhole,
+  printable,
+  quoted,
+  spawnExactly,
+  uniqueSuffix,
+  UsageError,
+  UserError,
+} from '@llm-proxy/base';
 import { accountFiles } from '../accounts.ts';
-import { SANDBOX_HOME } from '../environment.ts';
 import { startKeeper } from '../keeper.ts';
+import { SANDBOX_HOME } from '../places.ts';
 import {
   writableSources,
   type Launch,
