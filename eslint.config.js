@@ -9,7 +9,9 @@ const IMPORTS = {
   host: ['audit', 'base'],
   minimal: ['base', 'host/for-minimal'],
   tunnel: ['audit', 'base'],
-  manager: ['audit', 'base', 'host', 'tunnel'],
+  sandbox: ['base'],
+  report: ['audit', 'base', 'host'],
+  manager: ['audit', 'base', 'host', 'report', 'sandbox', 'tunnel'],
 };
 
 export default tseslint.config(

@@ -130,6 +130,12 @@ importers:
       '@llm-proxy/host':
         specifier: workspace:*
         version: link:../host
+      '@llm-proxy/report':
+        specifier: workspace:*
+        version: link:../report
+      '@llm-proxy/sandbox':
+        specifier: workspace:*
+        version: link:../sandbox
       '@llm-proxy/tunnel':
         specifier: workspace:*
         version: link:../tunnel
@@ -142,6 +148,24 @@ importers:
       '@llm-proxy/host':
         specifier: workspace:*
         version: link:../host
+
+  packages/report:
+    dependencies:
+      '@llm-proxy/audit':
+        specifier: workspace:*
+        version: link:../audit
+      '@llm-proxy/base':
+        specifier: workspace:*
+        version: link:../base
+      '@llm-proxy/host':
+        specifier: workspace:*
+        version: link:../host
+
+  packages/sandbox:
+    dependencies:
+      '@llm-proxy/base':
+        specifier: workspace:*
+        version: link:../base
 
   packages/tunnel:
     dependencies:

@@ -14,4 +14,4 @@ export type {
   StartOptions,
   SweepResult,
 } from './options.ts';
-export type { ExecResult } from './sandbox/supervise.ts';
+export type { ExecResult } from '@llm-proxy/sandbox';

@@ -1,6 +1,8 @@
 import { dirname } from 'node:path';
 import { label, type RunIdentity, type Summary } from '@llm-proxy/audit';
 import { holdsSecret, resolveStateDir, SHORTEST_SECRET, UserError, type Environment } from '@llm-proxy/base';
+import { readSummary } from '@llm-proxy/report';
+import { sweepSandboxes, type ExecResult } from '@llm-proxy/sandbox';
 import { connectControl } from './host-process/control.ts';
 import { launchHost, stopHost, type LaunchedHost } from './host-process/launch.ts';
 import type { HostProcess } from './host-process/spawn-host.ts';
@@ -16,13 +18,10 @@ import type {
   StartOptions,
   SweepResult,
 } from './options.ts';
-import { prepareCommand } from './sandbox/prepare-command.ts';
-import { sweepSandboxes } from './sandbox/sandboxes.ts';
-import type { ExecResult } from './sandbox/supervise.ts';
 import { bridgeEnv } from './sandboxing/bridge-env.ts';
+import { prepareCommand } from './sandboxing/prepare-command.ts';
 import { resolveHostConfig, secretsOf, type HostConfig } from './settings/host-config.ts';
 import { resolveOrNameRun, resolveRun } from './settings/run-identity.ts';
-import { readSummary } from './state/read-summary.ts';
 import { RunStore, statusOf, type RunState } from './state/run-store.ts';
 import { removeLeftovers } from './state/runtime-dir.ts';
 

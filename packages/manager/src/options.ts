@@ -1,5 +1,5 @@
 import type { Summary } from '@llm-proxy/audit';
-import type { ExecResult } from './sandbox/supervise.ts';
+import type { ExecResult } from '@llm-proxy/sandbox';
 
 /** Seconds, or text such as `90s`, `15m` or `2h`. */
 export type Duration = number | string;

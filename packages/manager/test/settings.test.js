@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { FUZZ } from '../../../test/support/scratch.js';
-import { parseEnvOptions } from '../src/sandbox/environment.ts';
-import { parseMount } from '../src/sandbox/request.ts';
+import { parseEnvOptions } from '../../sandbox/src/plan/environment.ts';
+import { parseMount } from '../../sandbox/src/plan/request.ts';
 import { resolveRun } from '../src/settings/run-identity.ts';
 import { resolveUpstream } from '../src/settings/upstream.ts';
 

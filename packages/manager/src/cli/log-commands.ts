@@ -1,11 +1,10 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { readLines, verify } from '@llm-proxy/audit';
 import { printable, quoted, resolveStateDir, UsageError } from '@llm-proxy/base';
+import { readingLog, recordLine } from '@llm-proxy/report';
 import type { Command } from 'commander';
 import type { RunRef } from '../options.ts';
-import { recordLine } from '../reports/record-line.ts';
 import { resolveRun } from '../settings/run-identity.ts';
-import { readingLog } from '../state/read-summary.ts';
 import { RunStore, statusOf, type RunState } from '../state/run-store.ts';
 import { addCommand, JSON_FLAG, RUN_FLAGS } from './flags.ts';
 import { print, printJson } from './output.ts';

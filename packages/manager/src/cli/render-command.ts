@@ -1,11 +1,11 @@
 import { fchmodSync, fstatSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { describeError, quoted, readTemplate, uniqueSuffix, UserError } from '@llm-proxy/base';
+import { renderShim } from '@llm-proxy/sandbox';
 import type { Command } from 'commander';
 import type { StartOptions } from '../options.ts';
 import { renderKubernetes, type JobOptions } from '../render/kubernetes.ts';
 import { renderFirejail, renderNftables, renderSystemd, type DeploymentOptions } from '../render/minimal-deployment.ts';
 import { renderNginx } from '../render/nginx.ts';
-import { renderShim } from '../sandbox/shim.ts';
 import { addCommand, flagsNamed, type Flag } from './flags.ts';
 import { print, tell } from './output.ts';
 

@@ -1,10 +1,8 @@
 import { resolveStateDir, UsageError } from '@llm-proxy/base';
+import { asCsv, asHtml, asMarkdown, asText, buildReport, doubtAbout, MAX_CHARTS, type Report } from '@llm-proxy/report';
 import type { Command } from 'commander';
-import { chooseLogs, type LogChoice } from '../reports/choose-logs.ts';
-import { asHtml, MAX_CHARTS } from '../reports/html.ts';
-import { buildReport, type Report } from '../reports/report.ts';
-import { asCsv, asMarkdown, asText, doubtAbout } from '../reports/tables.ts';
 import { RunStore } from '../state/run-store.ts';
+import { chooseLogs, type LogChoice } from './choose-logs.ts';
 import { addCommand, JSON_FLAG, STATE_FLAGS } from './flags.ts';
 import { print, tell } from './output.ts';
 

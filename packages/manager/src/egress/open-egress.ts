@@ -2,8 +2,8 @@
 import { writeFileSync } from 'node:fs';
 import type { Recorder } from '@llm-proxy/audit';
 import { listenPrivately } from '@llm-proxy/base';
+import { EGRESS_CA, EGRESS_PORT, EGRESS_SOCKET } from '@llm-proxy/sandbox';
 import { CertificateAuthority, createSocketDoor, Gateway, LOOPBACK, proxyEnv, type Rule } from '@llm-proxy/tunnel';
-import { EGRESS_CA, EGRESS_PORT, EGRESS_SOCKET } from '../sandbox/places.ts';
 import type { EgressState } from '../state/run-store.ts';
 import { runtimeFiles } from '../state/runtime-dir.ts';
 

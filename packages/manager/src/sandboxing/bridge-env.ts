@@ -1,5 +1,5 @@
 import type { RunIdentity } from '@llm-proxy/audit';
-import { LLM_PORT, LLM_SOCKET, PLACEHOLDER_KEY } from '../sandbox/places.ts';
+import { LLM_PORT, LLM_SOCKET, PLACEHOLDER_KEY } from '@llm-proxy/sandbox';
 
 /** What points a sandbox's clients at the bridge. */
 export function bridgeEnv({

@@ -38,7 +38,7 @@ export async function resolveHostConfig(
     );
   }
   const egress =
-    options.egress === undefined ? undefined : (await import('../egress/rules.ts')).readRules(options.egress, env);
+    options.egress === undefined ? undefined : (await import('./egress-rules.ts')).readRules(options.egress, env);
   // The demo needs no key, but one that is at hand must still be kept from the sandbox.
   const keyAtHand = options.key ?? options.keyFile ?? options.keyEnv ?? setting(env, 'LITELLM_MASTER_KEY');
   const key = upstream.url === DEMO && keyAtHand === undefined ? { value: '', file: undefined } : readKey(options, env);

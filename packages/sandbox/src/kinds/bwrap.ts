@@ -1,9 +1,9 @@
 import { requireProgram } from '@llm-proxy/base';
-import { accountFiles } from './accounts.ts';
-import { hostFiles } from './host-files.ts';
-import { behindShim, FIRST_INPUT_FD, runInNamespaces } from './namespaced-process.ts';
-import { SANDBOX_HOME } from './places.ts';
-import { writableSources, type Layer, type Sandbox } from './sandbox.ts';
+import { SANDBOX_HOME } from '../plan/places.ts';
+import { writableSources, type Layer, type Sandbox } from '../plan/sandbox.ts';
+import { behindShim, FIRST_INPUT_FD, runInNamespaces } from '../process/namespaced-process.ts';
+import { hostFiles } from '../tools/host-files.ts';
+import { accountFiles } from './identity-files.ts';
 import { terminalFilter } from './seccomp.ts';
 
 const ISOLATION = ['--unshare-all', '--cap-drop', 'ALL', '--die-with-parent'];

@@ -1,8 +1,8 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { quoted, realPath, setting, UserError, type Environment } from '@llm-proxy/base';
+import { readingLog } from '@llm-proxy/report';
 import { resolveRun } from '../settings/run-identity.ts';
-import { readingLog } from '../state/read-summary.ts';
 import type { RunStore } from '../state/run-store.ts';
 
 export interface LogChoice {

@@ -1,7 +1,7 @@
 import { findProgram, type Environment } from '@llm-proxy/base';
+import type { Sandbox } from '../plan/sandbox.ts';
 import { bwrap } from './bwrap.ts';
 import { firejail } from './firejail.ts';
-import type { Sandbox } from './sandbox.ts';
 
 const containers = (): Promise<typeof import('./containers/container.ts')> => import('./containers/container.ts');
 

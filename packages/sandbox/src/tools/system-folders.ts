@@ -1,6 +1,6 @@
 import { lstatSync, readdirSync, readlinkSync } from 'node:fs';
 import { realPath } from '@llm-proxy/base';
-import type { Mount } from './sandbox.ts';
+import type { Mount } from '../plan/sandbox.ts';
 import type { Toolchains } from './toolchains.ts';
 
 const TOP_FOLDERS = ['/usr', '/bin', '/sbin', '/lib', '/lib32', '/lib64', '/libx32', '/nix/store'];

@@ -1,12 +1,12 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { SecretCheck } from '@llm-proxy/base';
-import { findEnvFilesWithSecrets } from './env-files.ts';
-import { guardRepositories } from './git-guard.ts';
-import { planLayers, type Protections } from './layers.ts';
-import { SANDBOX_HOME } from './places.ts';
-import type { Launch, Mount, Sandbox, SandboxRequest } from './sandbox.ts';
-import { supervise, type ExecResult, type Supervision } from './supervise.ts';
+import { planLayers, type Protections } from './plan/layers.ts';
+import { SANDBOX_HOME } from './plan/places.ts';
+import type { Launch, Mount, Sandbox, SandboxRequest } from './plan/sandbox.ts';
+import { supervise, type ExecResult, type Supervision } from './process/supervise.ts';
+import { findEnvFilesWithSecrets } from './workspace/env-files.ts';
+import { guardRepositories } from './workspace/git-guard.ts';
 
 /** What the caller adds to the user's request, once it knows where its sockets and secrets are. */
 export interface Surroundings extends Pick<Launch, 'stdio'> {

@@ -1,5 +1,5 @@
 import { fillTemplate, spawnExactly, STANDARD_PATH, UserError } from '@llm-proxy/base';
-import type { RunningSandbox } from './sandbox.ts';
+import type { RunningSandbox } from '../plan/sandbox.ts';
 
 /** The uid and gid of a container that root starts. It is outside the ranges of accounts and of subordinate ids. */
 export const LENT_ID = 65_432;

@@ -2,11 +2,11 @@ import { readdirSync, writeFileSync } from 'node:fs';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
 import { isWithin, quoted, realPath, requireProgram, UsageError } from '@llm-proxy/base';
-import { hostFiles } from './host-files.ts';
-import { startKeeper } from './keeper.ts';
-import { behindShim, FIRST_INPUT_FD, runInNamespaces } from './namespaced-process.ts';
-import { writableSources, type Layer, type Sandbox } from './sandbox.ts';
-import { exportLines, shellWord } from './shell-text.ts';
+import { writableSources, type Layer, type Sandbox } from '../plan/sandbox.ts';
+import { startKeeper } from '../process/keeper.ts';
+import { behindShim, FIRST_INPUT_FD, runInNamespaces } from '../process/namespaced-process.ts';
+import { exportLines, shellWord } from '../process/shell-text.ts';
+import { hostFiles } from '../tools/host-files.ts';
 
 const ISOLATION = [
   'net none',

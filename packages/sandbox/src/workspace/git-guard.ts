@@ -1,7 +1,7 @@
 import { existsSync, lstatSync, mkdirSync, readdirSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { quoted } from '@llm-proxy/base';
-import { writableSources, type Mount } from './sandbox.ts';
+import { writableSources, type Mount } from '../plan/sandbox.ts';
 
 const RUN_BY_GIT = ['hooks', 'config', 'config.worktree', 'commondir'];
 

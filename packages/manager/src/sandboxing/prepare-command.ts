@@ -9,17 +9,23 @@ import {
   type Environment,
   type SecretCheck,
 } from '@llm-proxy/base';
+import {
+  EGRESS_CA,
+  EGRESS_SOCKET,
+  LLM_SOCKET,
+  prepareSandbox,
+  refuseMountsInside,
+  resolveRequest,
+  SANDBOXES,
+  type ExecResult,
+  type Launch,
+  type Mount,
+  type SandboxRequest,
+} from '@llm-proxy/sandbox';
 import type { SandboxOptions } from '../options.ts';
-import { bridgeEnv } from '../sandboxing/bridge-env.ts';
 import type { RunState, RunStore } from '../state/run-store.ts';
 import { RUNTIME_ROOT, runtimeFiles } from '../state/runtime-dir.ts';
-import { refuseMountsInside } from './layers.ts';
-import { EGRESS_CA, EGRESS_SOCKET, LLM_SOCKET } from './places.ts';
-import { prepareSandbox } from './prepare-sandbox.ts';
-import { resolveRequest } from './request.ts';
-import type { Launch, Mount, SandboxRequest } from './sandbox.ts';
-import { SANDBOXES } from './sandboxes.ts';
-import type { ExecResult } from './supervise.ts';
+import { bridgeEnv } from './bridge-env.ts';
 
 export interface CommandContext {
   store: RunStore;

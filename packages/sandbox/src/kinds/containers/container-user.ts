@@ -1,7 +1,7 @@
 import { chmodSync, chownSync, statSync } from 'node:fs';
 import { quoted, UsageError } from '@llm-proxy/base';
-import { LENT_ID } from '../keeper.ts';
-import { writableSources, type Layer, type SandboxRequest } from '../sandbox.ts';
+import { writableSources, type Layer, type SandboxRequest } from '../../plan/sandbox.ts';
+import { LENT_ID } from '../../process/keeper.ts';
 import type { Engine } from './engine.ts';
 
 const TOO_WIDE_TO_LEND = ['/etc', '/home', '/opt', '/root', '/run', '/tmp', '/usr', '/var'];

@@ -11,9 +11,7 @@ import {
   UsageError,
   UserError,
 } from '@llm-proxy/base';
-import { accountFiles } from '../accounts.ts';
-import { startKeeper } from '../keeper.ts';
-import { SANDBOX_HOME } from '../places.ts';
+import { SANDBOX_HOME } from '../../plan/places.ts';
 import {
   writableSources,
   type Launch,
@@ -22,9 +20,11 @@ import {
   type PreparedSandbox,
   type RunningSandbox,
   type SandboxRequest,
-} from '../sandbox.ts';
-import { exportLines } from '../shell-text.ts';
-import { shimCommand } from '../shim.ts';
+} from '../../plan/sandbox.ts';
+import { startKeeper } from '../../process/keeper.ts';
+import { exportLines } from '../../process/shell-text.ts';
+import { shimCommand } from '../../process/shim.ts';
+import { accountFiles } from '../identity-files.ts';
 import { chooseUser } from './container-user.ts';
 import { openEngine, removeCommand, type Engine, type EngineName } from './engine.ts';
 import { OWNER_LABEL, ownerOf } from './owner.ts';

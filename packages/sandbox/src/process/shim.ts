@@ -1,5 +1,5 @@
 import { fillTemplate } from '@llm-proxy/base';
-import { EGRESS_PORT, LLM_PORT, LLM_SOCKET, PLACEHOLDER_KEY } from './places.ts';
+import { EGRESS_PORT, LLM_PORT, LLM_SOCKET, PLACEHOLDER_KEY } from '../plan/places.ts';
 
 export const renderShim = (): string => fillTemplate('shim.sh', { EGRESS_PORT, LLM_PORT, LLM_SOCKET, PLACEHOLDER_KEY });
 

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import type { Readable, Writable } from 'node:stream';
 import { exitCodeOf, printable, processStat, signalQuietly, spawnExactly, UserError } from '@llm-proxy/base';
-import type { Launch, RunningSandbox } from './sandbox.ts';
+import type { Launch, RunningSandbox } from '../plan/sandbox.ts';
 import { shimCommand } from './shim.ts';
 
 /** Descriptors 0 to 4 are the command's three, with the tool's own stderr and the sign of life between them. */

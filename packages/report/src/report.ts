@@ -8,7 +8,7 @@ import {
   type Totals,
   type Verdict,
 } from '@llm-proxy/audit';
-import { readingLog, readSummary } from '../state/read-summary.ts';
+import { readingLog, readSummary } from './read-summary.ts';
 import { Timeline } from './timeline.ts';
 
 /** The sandbox chooses model names, so the rows are bounded. */

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { requireProgram, UsageError } from '@llm-proxy/base';
-import type { SandboxRequest } from './sandbox.ts';
+import type { SandboxRequest } from '../plan/sandbox.ts';
 import { systemFolders } from './system-folders.ts';
 import { findToolchains, type Toolchains } from './toolchains.ts';
 

@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
 import { FORWARDED_SIGNALS, UserError, wasTyped } from '@llm-proxy/base';
-import type { RunningSandbox } from './sandbox.ts';
+import type { RunningSandbox } from '../plan/sandbox.ts';
 
 const KILL_AFTER_MS = 5000;
 const MAX_CAPTURED_BYTES = 64 * 1024 * 1024;

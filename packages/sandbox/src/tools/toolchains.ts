@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, normalize } from 'node:path';
 import { findProgram, homeOf, isWithin, realPath, searchPath, STANDARD_PATH, type Environment } from '@llm-proxy/base';
+import { writableSources, type Mount } from '../plan/sandbox.ts';
 import { installationOf, needsOfScript, needsOfVenv, type Needs } from './installations.ts';
-import { writableSources, type Mount } from './sandbox.ts';
 
 export interface Toolchains {
   mounts: Mount[];

@@ -1,4 +1,4 @@
-import { SANDBOX_HOME } from './places.ts';
+import { SANDBOX_HOME } from '../plan/places.ts';
 
 /** The sandbox's own account files. Programs that look their user up find one, and the host's users are not shown. */
 export function accountFiles(uid = process.getuid?.(), gid = process.getgid?.()): Record<string, string> {

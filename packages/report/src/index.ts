@@ -1,0 +1,7 @@
+export { textTable } from './format.ts';
+export { asHtml, MAX_CHARTS } from './html.ts';
+export { readingLog, readSummary } from './read-summary.ts';
+export { recordLine } from './record-line.ts';
+export { buildReport, type Report } from './report.ts';
+export { summaryLines } from './summary-lines.ts';
+export { asCsv, asMarkdown, asText, doubtAbout } from './tables.ts';
