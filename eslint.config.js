@@ -1,18 +1,7 @@
 import js from '@eslint/js';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
-
-/** The packages that each package may import. */
-const IMPORTS = {
-  base: [],
-  audit: [],
-  host: ['audit', 'base'],
-  minimal: ['base', 'host/for-minimal'],
-  tunnel: ['audit', 'base'],
-  sandbox: ['base'],
-  report: ['audit', 'base', 'host'],
-  manager: ['audit', 'base', 'host', 'report', 'sandbox', 'tunnel'],
-};
+import { importOrder } from './scripts/import-order.js';
 
 export default tseslint.config(
   { ignores: ['dist', '.cache'] },
@@ -22,17 +11,13 @@ export default tseslint.config(
   {
     files: ['packages/*/src/**/*.ts'],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { ours: { rules: { 'import-order': importOrder } } },
     rules: {
+      'ours/import-order': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-floating-promises': 'error',
       '@typescript-eslint/no-misused-promises': 'error',
       '@typescript-eslint/no-non-null-assertion': 'error',
     },
   },
-  Object.entries(IMPORTS).map(([name, allowed]) => ({
-    files: [`packages/${name}/src/**/*.ts`],
-    rules: {
-      'no-restricted-imports': ['error', { patterns: [{ regex: `^@llm-proxy/(?!(${allowed.join('|')})$)` }] }],
-    },
-  })),
 );
