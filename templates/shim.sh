@@ -3,7 +3,7 @@
 #
 #   shim.sh [--fresh-home] [--] COMMAND...
 #
-# --fresh-home says that HOME is disposable, and sets Claude Code and Codex up in it.
+# --fresh-home says that HOME is disposable, and writes the agents' settings in it.
 
 fail() {
   printf 'llm-proxy-manager: %s\n' "$2" >&2
@@ -27,26 +27,17 @@ bridge() {
   ) || exit 125
 }
 
-# The sandbox is the boundary, so the agents need not ask before using their tools in it.
-# A folder that exists was mounted by the user, and is left alone.
+absent() {
+  for _path; do [ ! -e "$HOME/$_path" ] || return; done
+}
+
+# put FOLDER FILE TEXT
+put() {
+  { [ -d "$HOME/$1" ] || mkdir -p "$HOME/$1"; } && printf '%s\n' "$3" >"$HOME/$2"
+}
+
 set_up_agents() {
-  [ ! -e "$HOME/.claude" ] && [ ! -e "$HOME/.claude.json" ] && set -- "$HOME/.claude"
-  [ -e "$HOME/.codex" ] || set -- "$@" "$HOME/.codex"
-  [ $# -gt 0 ] && mkdir "$@" || return
-  for _folder; do
-    case $_folder in
-      */.claude)
-        echo '{"hasCompletedOnboarding":true,"customApiKeyResponses":{"approved":["{{PLACEHOLDER_KEY}}"]}}' >"$_folder.json"
-        echo '{"env":{"CLAUDE_CODE_DISABLE_NONESSENTIAL_TRAFFIC":"1"},"permissions":{"allow":["Bash","Edit","Write","Read","NotebookEdit"]}}' >"$_folder/settings.json"
-        ;;
-      *)
-        printf '%s\n' 'model_provider = "llm-proxy"' 'sandbox_mode = "danger-full-access"' 'approval_policy = "never"' \
-          'check_for_update_on_startup = false' '[model_providers.llm-proxy]' 'name = "llm-proxy-manager"' \
-          'base_url = "http://127.0.0.1:{{LLM_PORT}}/v1"' 'env_key = "OPENAI_API_KEY"' 'wire_api = "responses"' \
-          >"$_folder/config.toml"
-        ;;
-    esac
-  done
+  {{AGENT_SETTINGS}}
 }
 
 if [ "$1" = --fresh-home ]; then

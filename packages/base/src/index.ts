@@ -5,7 +5,7 @@ export { installedFile, PROGRAM, VERSION } from './installation.ts';
 export { protectMemory, tryLock } from './libc.ts';
 export { listen } from './listen.ts';
 export { agentFor } from './outer-proxy.ts';
-export { findProgram, isWithin, realPath, requireProgram, searchPath, STANDARD_PATH } from './paths.ts';
+export { findProgram, isWithin, isWithinAny, realPath, requireProgram, searchPath, STANDARD_PATH } from './paths.ts';
 export { listenPrivately, MAX_SOCKET_PATH_BYTES, removeStaleSocket } from './private-socket.ts';
 export { birthOf, isAlive, signalQuietly, type ProcessIdentity } from './process-identity.ts';
 export { processStat, wasTyped } from './process-stat.ts';

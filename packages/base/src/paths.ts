@@ -9,6 +9,9 @@ export const STANDARD_PATH = ['/usr/local/sbin', '/usr/local/bin', '/usr/sbin', 
 export const isWithin = (path: string, folder: string): boolean =>
   path === folder || path.startsWith(folder === '/' ? '/' : `${folder}/`);
 
+export const isWithinAny = (path: string, folders: readonly string[]): boolean =>
+  folders.some((folder) => isWithin(path, folder));
+
 export function realPath(path: string): string | undefined {
   try {
     return realpathSync.native(path);
@@ -34,9 +37,7 @@ export function findProgram(name: string, env: Environment): string | undefined 
 
 /** A program for the host to run. `avoid` lists where an agent can write: `npm run` puts such a folder on PATH. */
 export function requireProgram(name: string, debianPackage: string, env: Environment, avoid: string[] = []): string {
-  const trusted = searchPath(env).filter(
-    (folder) => !avoid.some((other) => isWithin(realPath(folder) ?? folder, other)),
-  );
+  const trusted = searchPath(env).filter((folder) => !isWithinAny(realPath(folder) ?? folder, avoid));
   const path = findProgram(name, { PATH: trusted.join(':') });
   if (path) return path;
   throw new UserError(

@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
-import { isWithin, quoted, realPath, UsageError } from '@llm-proxy/base';
+import { isWithin, isWithinAny, quoted, realPath, UsageError } from '@llm-proxy/base';
 import type { Layer, Mount } from './sandbox.ts';
 
 export interface Protections {
@@ -26,47 +26,60 @@ export function refuseMountsInside(mounts: Mount[], secret: string[]): void {
 }
 
 /** The mounts, with what protects the host laid over them, parents first. */
-export function planLayers(mounts: Mount[], protections: Protections): Layer[] {
-  const [secret, unasked, readOnly] = [
-    existing(protections.secret),
-    existing(protections.unasked),
-    existing(protections.readOnly),
+export function planLayers(mounts: Mount[], given: Protections): Layer[] {
+  const protections = {
+    ...given,
+    secret: existing(given.secret),
+    unasked: existing(given.unasked),
+    readOnly: existing(given.readOnly),
+  };
+  const covers = mounts.flatMap((mount) => coversIn(mount, mounts, protections));
+  const pins = covers.flatMap((cover) => pinsAbove(cover, protections.readOnly));
+  // At one place a cover beats a mount, and either does the work of a pin.
+  const all = [...pins, ...mounts, ...covers.map(({ layer }) => layer)];
+  const byTarget = new Map(all.map((layer) => [layer.target, layer]));
+  return [...byTarget.values()].sort((a, b) => a.target.length - b.target.length);
+}
+
+/** A layer that hides a path of the host, or makes it read-only, where one mount would show it. */
+interface Cover {
+  mount: Mount;
+  path: string;
+  layer: Layer;
+}
+
+function coversIn(mount: Mount, mounts: Mount[], { secret, unasked, readOnly, emptyFile }: Protections): Cover[] {
+  const shownHere = (path: string): boolean => isWithin(path, mount.source) && !isUnderDeeperMount(path, mount, mounts);
+  const mountedOnPurpose = (path: string): boolean => mounts.some(({ target }) => target === targetOf(path, mount));
+
+  const hidden = [...secret, ...unasked.filter((path) => !mountedOnPurpose(path))].filter(shownHere);
+  const outermostHidden = hidden.filter((path) => !hidden.some((other) => other !== path && isWithin(path, other)));
+  const locked = mount.writable ? readOnly.filter((path) => shownHere(path) && !isWithinAny(path, hidden)) : [];
+
+  return [
+    ...outermostHidden.map((path) => ({ mount, path, layer: hiding(path, targetOf(path, mount), emptyFile) })),
+    ...locked.map((path) => ({ mount, path, layer: { source: path, target: targetOf(path, mount), writable: false } })),
   ];
-  const layers = new Map<string, Layer>(mounts.map((mount) => [mount.target, mount]));
+}
 
-  for (const mount of mounts) {
-    const targetOf = (path: string): string => join(mount.target, relative(mount.source, path));
-    const inMount = (path: string): boolean => isWithin(path, mount.source);
-    const explicit = (path: string): boolean => mounts.some(({ target }) => target === targetOf(path));
-    const hidden = [...secret.filter(inMount), ...unasked.filter((path) => inMount(path) && !explicit(path))];
-    const guarded = [...hidden, ...(mount.writable ? readOnly.filter(inMount) : [])];
+/** Where a mount shows a path of the host. */
+const targetOf = (path: string, mount: Mount): string => join(mount.target, relative(mount.source, path));
 
-    for (const path of guarded) {
-      const target = targetOf(path);
-      const underAnother = guarded.some((other) => other !== path && isWithin(path, other) && hidden.includes(other));
-      const shadowed = mounts.some(
-        (other) =>
-          other !== mount &&
-          other.target !== mount.target &&
-          isWithin(other.target, mount.target) &&
-          isWithin(target, other.target),
-      );
-      if (underAnother || shadowed) continue;
-      if (!hidden.includes(path)) layers.set(target, { source: path, target, writable: false });
-      else if (statSync(path).isDirectory()) layers.set(target, { target });
-      else layers.set(target, { source: protections.emptyFile, target, writable: false, role: 'mask' });
+/** Then that other mount decides what is seen there. */
+function isUnderDeeperMount(path: string, mount: Mount, mounts: Mount[]): boolean {
+  const deeper = mounts.map(({ target }) => target).filter((at) => at !== mount.target && isWithin(at, mount.target));
+  return isWithinAny(targetOf(path, mount), deeper);
+}
 
-      // Renaming a folder above would take the cover along and free the path. A mount point cannot be renamed.
-      for (
-        let folder = dirname(path);
-        mount.writable && inMount(folder) && folder !== mount.source;
-        folder = dirname(folder)
-      ) {
-        const writable = !readOnly.some((other) => isWithin(folder, other));
-        if (!layers.has(targetOf(folder)))
-          layers.set(targetOf(folder), { source: folder, target: targetOf(folder), writable });
-      }
-    }
-  }
-  return [...layers.values()].sort((a, b) => a.target.length - b.target.length);
+function hiding(path: string, target: string, emptyFile: string): Layer {
+  return statSync(path).isDirectory() ? { target } : { source: emptyFile, target, writable: false, role: 'mask' };
+}
+
+/** Renaming a folder above a cover would take the cover along and free the path. A mount point cannot be renamed. */
+function pinsAbove({ mount, path }: Cover, readOnly: string[]): Mount[] {
+  const pins: Mount[] = [];
+  if (!mount.writable || path === mount.source) return pins;
+  for (let folder = dirname(path); folder !== mount.source; folder = dirname(folder))
+    pins.push({ source: folder, target: targetOf(folder, mount), writable: !isWithinAny(folder, readOnly) });
+  return pins;
 }
