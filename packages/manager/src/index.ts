@@ -13,5 +13,5 @@ export type {
   SandboxOptions,
   StartOptions,
   SweepResult,
-} from './options.ts';
+} from './options/library-types.ts';
 export type { ExecResult } from '@llm-proxy/sandbox';

@@ -17,7 +17,7 @@ import type {
   RunResult,
   StartOptions,
   SweepResult,
-} from './options.ts';
+} from './options/library-types.ts';
 import { bridgeEnv } from './sandboxing/bridge-env.ts';
 import { prepareCommand } from './sandboxing/prepare-command.ts';
 import { resolveHostConfig, secretsOf, type HostConfig } from './settings/host-config.ts';

@@ -1,6 +1,6 @@
 import { PROGRAM } from '@llm-proxy/base';
 import type { Command } from 'commander';
-import type { RunOptions } from '../options.ts';
+import type { RunOptions } from '../options/library-types.ts';
 
 /** A flag, its help, and for one that repeats, the library option that collects it. */
 export type Flag = [syntax: string, help: string, list?: keyof RunOptions | 'runIds'];

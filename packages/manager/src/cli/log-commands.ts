@@ -3,7 +3,7 @@ import { readLines, verify } from '@llm-proxy/audit';
 import { printable, quoted, resolveStateDir, UsageError } from '@llm-proxy/base';
 import { readingLog, recordLine } from '@llm-proxy/report';
 import type { Command } from 'commander';
-import type { RunRef } from '../options.ts';
+import type { RunRef } from '../options/library-types.ts';
 import { resolveRun } from '../settings/run-identity.ts';
 import { RunStore, statusOf, type RunState } from '../state/run-store.ts';
 import { addCommand, JSON_FLAG, RUN_FLAGS } from './flags.ts';

@@ -2,7 +2,7 @@ import { fchmodSync, fstatSync, renameSync, rmSync, statSync, writeFileSync } fr
 import { describeError, quoted, readTemplate, uniqueSuffix, UserError } from '@llm-proxy/base';
 import { renderShim } from '@llm-proxy/sandbox';
 import type { Command } from 'commander';
-import type { StartOptions } from '../options.ts';
+import type { StartOptions } from '../options/library-types.ts';
 import { renderKubernetes, type JobOptions } from '../render/kubernetes.ts';
 import { renderFirejail, renderNftables, renderSystemd, type DeploymentOptions } from '../render/minimal-deployment.ts';
 import { renderNginx } from '../render/nginx.ts';

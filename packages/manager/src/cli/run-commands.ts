@@ -2,7 +2,7 @@ import { summaryLines } from '@llm-proxy/report';
 import type { ExecResult } from '@llm-proxy/sandbox';
 import type { Command } from 'commander';
 import type { HostProcess } from '../host-process/spawn-host.ts';
-import type { ExecOptions, RunOptions, RunRef, StartOptions } from '../options.ts';
+import type { ExecOptions, RunOptions, RunRef, StartOptions } from '../options/library-types.ts';
 import { addCommand, JSON_FLAG, PROXY_FLAGS, RUN_FLAGS, SANDBOX_FLAGS } from './flags.ts';
 import { managerFor, print, printJson, tell } from './output.ts';
 

@@ -1,7 +1,7 @@
 import { label } from '@llm-proxy/audit';
 import { textTable } from '@llm-proxy/report';
 import type { Command } from 'commander';
-import type { ProxyOptions } from '../options.ts';
+import type { ProxyOptions } from '../options/library-types.ts';
 import { addCommand, JSON_FLAG, SANDBOX_KIND_FLAGS, STATE_FLAGS, UPSTREAM_FLAGS } from './flags.ts';
 import { managerFor, print, printJson } from './output.ts';
 

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { requireProgram, type Environment } from '@llm-proxy/base';
 import { LlmProxyManager } from '../manager.ts';
-import type { SandboxOptions } from '../options.ts';
+import type { SandboxOptions } from '../options/library-types.ts';
 import { finding, type Finding } from './finding.ts';
 
 /** Asks the proxy for its health through the shim, with the one client that every sandbox has. */

@@ -1,6 +1,6 @@
 import { describeError, type Environment } from '@llm-proxy/base';
 import { upstreamAgent, upstreamGetter, type Upstream, type UpstreamGet } from '@llm-proxy/host';
-import type { ProxyOptions } from '../options.ts';
+import type { ProxyOptions } from '../options/library-types.ts';
 import { readKey } from '../settings/key.ts';
 import { DEMO, resolveUpstream } from '../settings/upstream.ts';
 import { finding, type Finding } from './finding.ts';

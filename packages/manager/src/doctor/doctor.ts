@@ -1,5 +1,5 @@
 import type { Environment } from '@llm-proxy/base';
-import type { ProxyOptions, SandboxOptions } from '../options.ts';
+import type { ProxyOptions, SandboxOptions } from '../options/library-types.ts';
 import { checkSandbox } from './check-sandbox.ts';
 import { checkUpstream } from './check-upstream.ts';
 import type { Finding } from './finding.ts';

@@ -1,5 +1,5 @@
 import { fillTemplate, parseWhole, quoted, UsageError } from '@llm-proxy/base';
-import type { ProxyOptions } from '../options.ts';
+import type { ProxyOptions } from '../options/library-types.ts';
 import { resolveLimits } from '../settings/limits.ts';
 import { resolveUpstream } from '../settings/upstream.ts';
 

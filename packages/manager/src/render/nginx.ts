@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { quoted, readTemplate, UsageError, type Environment } from '@llm-proxy/base';
-import type { StartOptions } from '../options.ts';
+import type { StartOptions } from '../options/library-types.ts';
 import { resolveHostConfig } from '../settings/host-config.ts';
 import { resolveRun } from '../settings/run-identity.ts';
 

@@ -22,7 +22,7 @@ import {
   type Mount,
   type SandboxRequest,
 } from '@llm-proxy/sandbox';
-import type { SandboxOptions } from '../options.ts';
+import type { SandboxOptions } from '../options/library-types.ts';
 import type { RunState, RunStore } from '../state/run-store.ts';
 import { RUNTIME_ROOT, runtimeFiles } from '../state/runtime-dir.ts';
 import { bridgeEnv } from './bridge-env.ts';

@@ -3,7 +3,7 @@ import type { RunIdentity } from '@llm-proxy/audit';
 import { MAX_SOCKET_PATH_BYTES, parseDuration, quoted, setting, UsageError, type Environment } from '@llm-proxy/base';
 import { canAllowField, canAllowHeader, type Allowances, type HostSettings } from '@llm-proxy/host';
 import type { RuleSet } from '@llm-proxy/tunnel';
-import type { ProxyOptions } from '../options.ts';
+import type { ProxyOptions } from '../options/library-types.ts';
 import { readKey } from './key.ts';
 import { parsePrice, resolveLimits } from './limits.ts';
 import { DEMO, resolveUpstream } from './upstream.ts';

@@ -1,5 +1,5 @@
 import { cleanSecret, quoted, readTextFile, realPath, setting, UsageError, type Environment } from '@llm-proxy/base';
-import type { ProxyOptions } from '../options.ts';
+import type { ProxyOptions } from '../options/library-types.ts';
 
 const MAX_KEY_FILE_BYTES = 64 * 1024;
 

@@ -1,7 +1,7 @@
 import type { Limits } from '@llm-proxy/audit';
 import { parseWhole, quoted, UsageError } from '@llm-proxy/base';
 import type { StatedPrice } from '@llm-proxy/host';
-import type { ProxyOptions } from '../options.ts';
+import type { ProxyOptions } from '../options/library-types.ts';
 
 const DOLLARS = /^\$?(\d+(\.\d*)?|\.\d+)(e-\d+)?$/;
 

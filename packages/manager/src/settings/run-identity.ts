@@ -1,6 +1,6 @@
 import type { RunIdentity } from '@llm-proxy/audit';
 import { parseWhole, quoted, setting, uniqueSuffix, UsageError, type Environment } from '@llm-proxy/base';
-import type { RunRef } from '../options.ts';
+import type { RunRef } from '../options/library-types.ts';
 import { ciJob } from './ci-run.ts';
 
 export function resolveRun(ref: RunRef, env: Environment): RunIdentity {

@@ -1,6 +1,6 @@
 import { parseDuration, quoted, setting, UsageError, type Environment } from '@llm-proxy/base';
 import { UPSTREAM_KINDS, type Upstream, type UpstreamKind } from '@llm-proxy/host';
-import type { ProxyOptions } from '../options.ts';
+import type { ProxyOptions } from '../options/library-types.ts';
 
 export const DEMO = 'demo';
 

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'no
 import { isAbsolute, join } from 'node:path';
 import { label, type RunIdentity } from '@llm-proxy/audit';
 import { describeError, errorCode, isAlive, quoted, UserError, type ProcessIdentity } from '@llm-proxy/base';
-import type { RunListing } from '../options.ts';
+import type { RunListing } from '../options/library-types.ts';
 
 export interface EgressState {
   socketPath: string;

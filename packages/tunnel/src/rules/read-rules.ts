@@ -2,11 +2,18 @@ import { X509Certificate } from 'node:crypto';
 import { METHODS } from 'node:http';
 import { dirname, resolve } from 'node:path';
 import { domainToASCII } from 'node:url';
-import { describeError, errorCode, quoted, readTextFile, setting, type Environment } from '@llm-proxy/base';
+import {
+  describeError,
+  errorCode,
+  quoted,
+  readTextFile,
+  RulesDocument,
+  setting,
+  type Environment,
+} from '@llm-proxy/base';
 import type { Node } from 'yaml';
 import { parseAuthority } from '../wire/connect-head.ts';
 import type { Rule, RuleSet } from './rule.ts';
-import { RulesDocument } from './rules-document.ts';
 
 const MAX_FILE_BYTES = 1024 * 1024;
 const RULE_KEYS = ['host', 'port', 'methods', 'paths', 'inject', 'connectTo', 'caFile'];

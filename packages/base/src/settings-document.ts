@@ -1,5 +1,6 @@
-import { printable, quoted, UsageError } from '@llm-proxy/base';
 import { isAlias, isMap, isScalar, isSeq, LineCounter, parseDocument, type Document, type Node } from 'yaml';
+import { printable, quoted } from './text.ts';
+import { UsageError } from './user-error.ts';
 
 export interface Member {
   key: Node;
