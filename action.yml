@@ -13,9 +13,10 @@ inputs:
     description: litellm, anthropic or openai.
   max-cost:
     description: The budget in US dollars.
+  config:
+    description: A config file, relative to working-directory. The other inputs beat it.
   sandbox:
-    description: bwrap, docker, podman or firejail.
-    default: bwrap
+    description: bwrap (the default), docker, podman or firejail.
   image:
     description: The image, for docker and podman.
   run-id:
@@ -45,8 +46,10 @@ runs:
   steps:
     - id: install
       shell: bash
+      working-directory: ${{ inputs.working-directory }}
       run: '"$GITHUB_ACTION_PATH/scripts/action/install"'
       env:
+        INPUT_CONFIG: ${{ inputs.config }}
         INPUT_SANDBOX: ${{ inputs.sandbox }}
 
     - id: run
@@ -57,6 +60,7 @@ runs:
       env:
         STATE_DIR: ${{ steps.install.outputs.state-dir }}
         INPUT_COMMAND: ${{ inputs.command }}
+        INPUT_CONFIG: ${{ inputs.config }}
         INPUT_KEY: ${{ inputs.key }}
         INPUT_UPSTREAM: ${{ inputs.upstream }}
         INPUT_UPSTREAM_KIND: ${{ inputs.upstream-kind }}

@@ -1,9 +1,12 @@
 // Bundles the commands and the library into dist/. It needs only the root's dependencies, so plain npm can run it.
+import { execFileSync } from 'node:child_process';
 import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { basename, dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { generateDtsBundle } from 'dts-bundle-generator';
-import { build } from 'esbuild';
+import * as esbuild from 'esbuild';
+import { noticesFor } from './notices.mjs';
 
 process.chdir(join(dirname(fileURLToPath(import.meta.url)), '..'));
 
@@ -40,6 +43,9 @@ const shared = {
   plugins: [trimHttpProxy],
   logLevel: 'warning',
 };
+
+const metafiles = [];
+const build = async (options) => metafiles.push((await esbuild.build({ ...options, metafile: true })).metafile);
 
 /** Node starts a CommonJS file sooner than a module. What is imported on demand gets a file of its own, unread till then. */
 const builtParts = new Set();
@@ -86,11 +92,31 @@ await Promise.all([
 
 for (const path of Object.values(JSON.parse(readFileSync('package.json', 'utf8')).bin)) chmodSync(path, 0o755);
 
+writeFileSync('dist/THIRD-PARTY-NOTICES.txt', noticesFor(metafiles));
+const schema = execFileSync(process.execPath, ['dist/llm-proxy-manager.cjs', 'render', 'schema']);
+writeFileSync('dist/config.schema.json', schema);
+
+/** The options' types come from their declarations, and get their help as the comments that editors show. */
+async function withHelp(declarations) {
+  const contents = `export * from './declared.ts'; export { helpOf } from './option.ts';`;
+  const stdin = { contents, resolveDir: 'packages/manager/src/options' };
+  const { outputFiles } = await esbuild.build({ ...shared, stdin, format: 'cjs', write: false, logLevel: 'error' });
+  const module = {};
+  new Function('module', 'require', outputFiles[0].text)(module, createRequire(import.meta.url));
+  const { helpOf, CONFIG_OPTIONS, FILE_OPTIONS } = module.exports;
+  const options = { ...CONFIG_OPTIONS, ...FILE_OPTIONS };
+  return declarations.replace(
+    /^\t(\w+): Option</gm,
+    (line, name) => `\t/** \`${options[name].flag}\`: ${helpOf(options[name])} */\n${line}`,
+  );
+}
+
 if (!process.argv.includes('--no-types')) {
   const entries = Object.values(LIBRARY).map((filePath) => ({
     filePath,
     output: { noBanner: true, exportReferencedTypes: false },
   }));
   const declarations = generateDtsBundle(entries, { preferredConfigPath: 'tsconfig.json' });
-  Object.keys(LIBRARY).forEach((name, index) => writeFileSync(`dist/${name}.d.ts`, declarations[index]));
+  writeFileSync('dist/index.d.ts', await withHelp(declarations[0]));
+  writeFileSync('dist/tunnel.d.ts', declarations[1]);
 }

@@ -104,6 +104,13 @@ describe('the GitHub Action', () => {
     expect(summary()).toContain('| gpt-test | 1 | 100 |');
   });
 
+  test('a config file chooses what the inputs leave open', async () => {
+    const { step, work } = await makeRunner({ config: 'llm.yaml', command: 'echo "$HOME $B"', 'run-id': 'mine' });
+    write(join(work, 'llm.yaml'), 'sandbox: firejail\nrun-id: other\nenv: [B=2]');
+    const { stdout, stderr } = await step('run').done;
+    expect([stdout.split('\n').at(-1), stderr]).toEqual(['/tmp/agent-home 2', expect.stringContaining('Run mine/0')]);
+  });
+
   test.each([
     ['fails', 'exit 3', undefined, 3],
     ['is cancelled', 'touch waiting; sleep 1000', 'SIGINT', 130],

@@ -38,3 +38,10 @@ export const SAVED_AS = {
   'UTF-16 without a BOM': (text) => Buffer.from(text, 'utf16le'),
   'stray spaces': (text) => Buffer.from(`\n${text.replaceAll('\n', '  \n')}\n\n`),
 };
+
+/** The same YAML as it comes out of a page or a chat. */
+export const PASTED_AS = {
+  'a Markdown fence': (text) => `\`\`\`yaml\n${text}\`\`\`\n`,
+  'no-break spaces': (text) => text.replaceAll(' ', '\u00a0'),
+  'an indent': (text) => text.replace(/^/gm, '  '),
+};

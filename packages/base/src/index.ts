@@ -5,7 +5,17 @@ export { installedFile, PROGRAM, VERSION } from './installation.ts';
 export { protectMemory, tryLock } from './libc.ts';
 export { listen } from './listen.ts';
 export { agentFor } from './outer-proxy.ts';
-export { findProgram, isWithin, isWithinAny, realPath, requireProgram, searchPath, STANDARD_PATH } from './paths.ts';
+export {
+  findProgram,
+  isWithin,
+  isWithinAny,
+  linksOnTheWay,
+  linkTarget,
+  realPath,
+  requireProgram,
+  searchPath,
+  STANDARD_PATH,
+} from './paths.ts';
 export { listenPrivately, MAX_SOCKET_PATH_BYTES, removeStaleSocket } from './private-socket.ts';
 export { birthOf, isAlive, signalQuietly, type ProcessIdentity } from './process-identity.ts';
 export { processStat, wasTyped } from './process-stat.ts';
@@ -13,9 +23,9 @@ export { parseProxyUrl, PROXY_VARIABLES } from './proxy-url.ts';
 export { parseDuration, parseWhole } from './quantities.ts';
 export { SecretMask, type MaskStream } from './secret-mask.ts';
 export { cleanSecret, holdsSecret, SHORTEST_SECRET, type SecretCheck } from './secret.ts';
-export { RulesDocument } from './settings-document.ts';
+export { SettingsDocument } from './settings-document.ts';
 export { spawnExactly, type Descriptor } from './spawn-exactly.ts';
-export { homeOf, resolveStateDir } from './state-dir.ts';
+export { expandHome, homeOf, resolveStateDir, xdgFolder } from './state-dir.ts';
 export { fillTemplate, readTemplate } from './templates.ts';
 export { decodeText, printable, quoted, readTextFile, setting, type Environment } from './text.ts';
 export { uniqueSuffix } from './unique-suffix.ts';

@@ -1,4 +1,4 @@
-import { accessSync, constants, realpathSync, statSync } from 'node:fs';
+import { accessSync, constants, lstatSync, readlinkSync, realpathSync, statSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
 import type { Environment } from './text.ts';
 import { UserError } from './user-error.ts';
@@ -15,6 +15,34 @@ export const isWithinAny = (path: string, folders: readonly string[]): boolean =
 export function realPath(path: string): string | undefined {
   try {
     return realpathSync.native(path);
+  } catch {
+    return undefined;
+  }
+}
+
+const MOST_LINKS = 40;
+
+/** Where each symbolic link lies that is followed on the way to a path. Whoever can write there chooses where it leads. */
+export function linksOnTheWay(path: string): string[] {
+  const links: string[] = [];
+  const names = (isAbsolute(path) ? path : `${process.cwd()}/${path}`).split('/');
+  for (let here = '/'; names.length > 0 && links.length < MOST_LINKS;) {
+    const next = join(here, names.shift() ?? '');
+    const target = linkTarget(next);
+    if (target === undefined) {
+      here = next;
+      continue;
+    }
+    links.push(next);
+    names.unshift(...target.split('/'));
+    if (isAbsolute(target)) here = '/';
+  }
+  return links;
+}
+
+export function linkTarget(path: string): string | undefined {
+  try {
+    return lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink() ? readlinkSync(path) : undefined;
   } catch {
     return undefined;
   }

@@ -1,6 +1,20 @@
-import { isAlias, isMap, isScalar, isSeq, LineCounter, parseDocument, type Document, type Node } from 'yaml';
+import {
+  isAlias,
+  isMap,
+  isScalar,
+  isSeq,
+  LineCounter,
+  parseDocument,
+  type Document,
+  type Node,
+  type YAMLError,
+} from 'yaml';
+import { nearest } from './nearest.ts';
+import { tidyPasted } from './pasted-text.ts';
 import { printable, quoted } from './text.ts';
 import { UsageError } from './user-error.ts';
+
+const MOST_KEYS_LISTED = 10;
 
 export interface Member {
   key: Node;
@@ -8,44 +22,39 @@ export interface Member {
 }
 
 /** A YAML or JSON file whose every complaint names its line. None repeats a value, which may be a secret. */
-export class RulesDocument {
-  readonly root: Node;
+export class SettingsDocument {
+  /** Missing when the file holds only comments and white space. */
+  readonly root: Node | undefined;
   private readonly lines = new LineCounter();
   private readonly document: Document;
 
   constructor(
     private readonly path: string,
-    text: string,
+    given: string,
   ) {
+    const text = tidyPasted(given);
     // In the failsafe schema every scalar is text, so `0123` and `no` reach a header as they were written.
-    const options = { schema: 'failsafe', lineCounter: this.lines, prettyErrors: false } as const;
-    this.document = parseDocument(text.replace(/\r\n?/g, '\n'), options);
+    this.document = parseDocument(text, { schema: 'failsafe', lineCounter: this.lines, prettyErrors: false });
     const [problem] = [...this.document.errors, ...this.document.warnings];
-    if (problem) {
-      const cause =
-        problem.code === 'TAB_AS_INDENT' ? 'a tab is used to indent' : problem.code.toLowerCase().replaceAll('_', ' ');
-      this.failAt(
-        problem.pos[0],
-        `This is not valid YAML or JSON (${cause}). Indent with spaces, and quote values that hold * : { or #.`,
-      );
-    }
-    this.root = this.document.contents ?? this.failAt(0, 'The file is empty. It needs a "hosts" list.');
+    if (problem) this.failAt(...explain(problem, text));
+    const { contents } = this.document;
+    this.root = contents && !this.isBlank(contents) ? contents : undefined;
   }
 
-  fail(node: Node, message: string): never {
-    return this.failAt(node.range?.[0] ?? 0, message);
+  fail(node: Node | undefined, message: string): never {
+    return this.failAt(node?.range?.[0] ?? 0, message);
   }
 
   /** `known` lists the keys that may occur; without it any may. */
   members(given: Node, what: string, known?: string[]): Map<string, Member> {
     const node = this.resolve(given);
-    if (!isMap<Node, Node | null>(node)) this.fail(given, `${what} must be a mapping of names to values.`);
+    if (!isMap<Node, Node | null>(node)) this.fail(given, `${what} must be a mapping, with lines like "name: value".`);
     const members = new Map<string, Member>();
     for (const { key, value } of node.items) {
       const name = this.text(key ?? node, 'A key');
       // A line such as `Authorization Bearer x` is all key.
-      const shown = /^[\w-]{1,40}$/.test(name) ? ` ${quoted(name)}` : '';
-      if (known && !known.includes(name)) this.fail(key, `Unknown key${shown}. The keys here are ${known.join(', ')}.`);
+      const shown = /^(?!sk-)[\w-]{1,40}$/.test(name) ? ` ${quoted(name)}` : '';
+      if (known && !known.includes(name)) this.fail(key, `Unknown key${shown}. ${suggest(name, known)}`);
       members.set(name, { key, value: value ?? this.fail(key, `The key${shown} has no value.`) });
     }
     return members;
@@ -60,9 +69,22 @@ export class RulesDocument {
   text(given: Node, what: string): string {
     // YAML reads an unquoted *.example.com as an alias, though nobody means it as one.
     if (isAlias(given) && given.source.startsWith('.')) return `*${given.source}`;
+    return this.exactText(given)?.trim() || this.fail(given, `${what} must be one piece of text, and not empty.`);
+  }
+
+  /** Undefined for a list or a mapping. */
+  exactText(given: Node): string | undefined {
     const node = this.resolve(given);
-    const text = isScalar(node) ? String(node.value ?? '').trim() : '';
-    return text || this.fail(given, `${what} must be one piece of text, and not empty.`);
+    return isScalar(node) ? String(node.value ?? '') : undefined;
+  }
+
+  isMapping(given: Node): boolean {
+    return isMap(this.resolve(given));
+  }
+
+  /** Whether nothing was written there, or `null`. */
+  isBlank(node: Node): boolean {
+    return isScalar(node) && node.type === 'PLAIN' && ['', 'null'].includes(String(node.value ?? ''));
   }
 
   private resolve(node: Node): Node {
@@ -74,4 +96,24 @@ export class RulesDocument {
   private failAt(offset: number, message: string): never {
     throw new UsageError(`${printable(this.path)}, line ${Math.max(1, this.lines.linePos(offset).line)}: ${message}`);
   }
+}
+
+function suggest(name: string, known: string[]): string {
+  if (/^\/[/*]/.test(name)) return 'In YAML a comment begins with #.';
+  const all = known.length <= MOST_KEYS_LISTED ? ` The keys here are ${known.join(', ')}.` : '';
+  return `The nearest is "${nearest(name, known)}".${all}`;
+}
+
+/** Where the cause lies, and what to say of it. */
+function explain({ code, pos: [offset] }: YAMLError, text: string): [number, string] {
+  const fence = /^[ \t]*```/m.exec(text);
+  if (fence) return [fence.index, 'This is a Markdown fence. Keep only what stands between the fences.'];
+  const comment = /^[ \t]*\/\//m.exec(text);
+  if (comment && !text.trimStart().startsWith('{')) return [comment.index, 'In YAML a comment begins with #.'];
+  if (code === 'DUPLICATE_KEY') return [offset, 'This key is given twice. Keep one, with a list if it repeats.'];
+  const cause = code === 'TAB_AS_INDENT' ? 'a tab is used to indent' : code.toLowerCase().replaceAll('_', ' ');
+  return [
+    offset,
+    `This is not valid YAML or JSON (${cause}). Indent with spaces, and quote values that hold * : { or #.`,
+  ];
 }

@@ -4,9 +4,16 @@ import { setting, type Environment } from './text.ts';
 
 export const homeOf = (env: Environment): string => resolve(setting(env, 'HOME') ?? homedir());
 
+/** A shell leaves `~` alone after `=`, in quotes and in a file. */
+export const expandHome = (path: string, home: string): string => path.replace(/^~(?=\/|$)/, () => home);
+
+/** Our folder in one of the XDG base folders. A relative one is ignored, as the standard says. */
+export function xdgFolder(variable: string, inHome: string, env: Environment): string {
+  const base = setting(env, variable);
+  return join(base && isAbsolute(base) ? base : join(homeOf(env), inHome), 'llm-proxy-manager');
+}
+
 export function resolveStateDir(given: string | undefined, env: Environment): string {
   const chosen = given?.trim() ? given : setting(env, 'LLM_PROXY_STATE_DIR');
-  if (chosen) return resolve(chosen);
-  const xdg = setting(env, 'XDG_STATE_HOME');
-  return join(xdg && isAbsolute(xdg) ? xdg : join(homeOf(env), '.local/state'), 'llm-proxy-manager');
+  return chosen ? resolve(expandHome(chosen, homeOf(env))) : xdgFolder('XDG_STATE_HOME', '.local/state', env);
 }

@@ -1,6 +1,6 @@
-import { dirname } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { label, type RunIdentity, type Summary } from '@llm-proxy/audit';
-import { holdsSecret, resolveStateDir, SHORTEST_SECRET, UserError, type Environment } from '@llm-proxy/base';
+import { expandHome, holdsSecret, homeOf, UserError, type Environment } from '@llm-proxy/base';
 import { readSummary } from '@llm-proxy/report';
 import { sweepSandboxes, type ExecResult } from '@llm-proxy/sandbox';
 import { connectControl } from './host-process/control.ts';
@@ -22,15 +22,17 @@ import { bridgeEnv } from './sandboxing/bridge-env.ts';
 import { prepareCommand } from './sandboxing/prepare-command.ts';
 import { resolveHostConfig, secretsOf, type HostConfig } from './settings/host-config.ts';
 import { resolveOrNameRun, resolveRun } from './settings/run-identity.ts';
-import { RunStore, statusOf, type RunState } from './state/run-store.ts';
+import { statusOf, type RunState, type RunStore } from './state/run-store.ts';
 import { removeLeftovers } from './state/runtime-dir.ts';
+import { openScope, type Scope } from './state/scope.ts';
 
 /** Starts and stops runs' proxies, and runs commands in sandboxes behind them. Failures are `LlmProxyError`s. */
 export class LlmProxyManager {
-  readonly #store: RunStore;
+  readonly #paths: Pick<ManagerOptions, 'config' | 'stateDir'>;
   readonly #env: Environment;
   readonly #warn: (message: string) => void;
   readonly #started = new Map<string, RunState>();
+  readonly #stores = new Map<string, RunStore>();
 
   #spareHost: HostProcess | undefined;
 
@@ -49,14 +51,17 @@ export class LlmProxyManager {
       );
     }
     this.#env = options.env ?? process.env;
-    this.#store = new RunStore(resolveStateDir(options.stateDir, this.#env));
+    // Fixed now, so that a later change of folder does not move them.
+    const fix = (path?: string): string | undefined => path?.trim() && resolve(expandHome(path, homeOf(this.#env)));
+    this.#paths = { config: fix(options.config), stateDir: fix(options.stateDir) };
     this.#warn = options.onWarning ?? ((message) => process.emitWarning(message));
   }
 
   /** Starts a run's proxy and returns when it listens. It outlives this process, until `stop` or its `ttl`. */
   async start(options: StartOptions = {}): Promise<RunInfo> {
-    const config = await this.#configure(resolveRun(options, this.#env), options);
-    const { state } = await this.#launch(config, false);
+    const scope = await this.#open(options);
+    const config = await this.#configure(resolveRun(options, scope.sources), options, scope);
+    const { state } = await this.#launch(config, scope, false);
     const { runId, attempt, host, socketPath, auditLogPath } = state;
     const egress = state.egress && {
       egress: { socketPath: state.egress.socketPath, caBundlePath: state.egress.caBundlePath },
@@ -75,18 +80,14 @@ export class LlmProxyManager {
 
   /** Runs a command in a sandbox whose only way out is the proxy of a running run. */
   async exec(options: ExecOptions): Promise<ExecResult> {
-    const state = this.#find(options);
+    const { run, ...scope } = await this.#locate(options);
+    const state = scope.store.get(run);
     if (statusOf(state) !== 'running') {
       throw new UserError('not_running', `Run ${label(state)} has ${statusOf(state)}. Start it again, or use run.`);
     }
     const { checkSecrets, ended, close } = await connectControl(state);
     try {
-      const command = await prepareCommand(options, {
-        store: this.#store,
-        env: this.#env,
-        warn: this.#warn,
-        checkSecrets,
-      });
+      const command = await prepareCommand(options, { ...scope, warn: this.#warn, checkSecrets });
       return await command(state, ended);
     } finally {
       close();
@@ -95,22 +96,23 @@ export class LlmProxyManager {
 
   /** `start`, `exec` and `stop` in one. If this process dies, the sandbox ends and the log is sealed all the same. */
   async run(options: RunOptions): Promise<RunResult> {
-    const config = await this.#configure(resolveOrNameRun(options, this.#env), options);
+    const scope = await this.#open(options);
+    const config = await this.#configure(resolveOrNameRun(options, scope.sources), options, scope);
     const command = await prepareCommand(options, {
-      store: this.#store,
-      env: this.#env,
+      ...scope,
       warn: this.#warn,
       checkSecrets: async (texts) => texts.map((text) => holdsSecret(text, secretsOf(config))),
-      stdinHeldKey: /^(-|\/dev\/stdin|\/(dev|proc\/self)\/fd\/0)$/.test(options.keyFile ?? ''),
+      stdinHeldKey: config.keyWasOnStdin,
     });
-    const { state, ended } = await this.#launch(config, true);
+    const { state, ended } = await this.#launch(config, scope, true);
     const result = await command(state, ended).finally(() => this.#end(state, ended));
     return { ...result, summary: readSummary(state.auditLogPath) };
   }
 
   /** Lets calls in flight end, seals the log and returns its summary. It can be repeated. */
   async stop(run: RunRef | string = {}): Promise<Summary> {
-    const state = this.#find(run);
+    const { run: identity, store } = await this.#locate(run);
+    const state = store.get(identity);
     await this.#end(state);
     return readSummary(state.auditLogPath);
   }
@@ -123,13 +125,14 @@ export class LlmProxyManager {
   }
 
   async isRunning(run: RunRef | string = {}): Promise<boolean> {
-    const state = this.#store.find(this.#identify(run));
+    const { run: identity, store } = await this.#locate(run);
+    const state = store.find(identity);
     return state !== undefined && statusOf(state) === 'running';
   }
 
   /** Every run in the state folder, oldest first. */
   async list(): Promise<RunListing[]> {
-    return this.#store.all(this.#warn).map((state) => {
+    return (await this.#open()).store.all(this.#warn).map((state) => {
       const { runId, attempt, startedAt, auditLogPath } = state;
       const status = statusOf(state);
       const live =
@@ -141,37 +144,36 @@ export class LlmProxyManager {
   /** Removes what crashed runs left. It touches no running run and no log. */
   async sweep(): Promise<SweepResult> {
     const runs: RunIdentity[] = [];
-    for (const state of this.#store.all(this.#warn)) {
+    for (const state of (await this.#open()).store.all(this.#warn)) {
       if (statusOf(state) !== 'running' && (await removeLeftovers(state)))
         runs.push({ runId: state.runId, attempt: state.attempt });
     }
     return { runs, containers: await sweepSandboxes(this.#env) };
   }
 
-  async #configure(run: RunIdentity, options: ProxyOptions): Promise<HostConfig> {
-    const config = await resolveHostConfig(run, options, this.#store.stateDir, this.#env);
-    if (secretsOf(config).some((secret) => secret !== '' && secret.length < SHORTEST_SECRET)) {
-      this.#warn(
-        `A key or injected value of under ${SHORTEST_SECRET} characters cannot be told from ordinary text, so it is not masked. Use a longer one.`,
-      );
-    }
-    return config;
+  #open({ config = this.#paths.config }: RunRef = {}): Promise<Scope> {
+    return openScope({ ...this.#paths, config }, this.#env);
   }
 
-  async #launch(config: HostConfig, endsWithParent: boolean): Promise<LaunchedHost> {
+  #configure(run: RunIdentity, options: ProxyOptions, { store, sources }: Scope): Promise<HostConfig> {
+    return resolveHostConfig(run, options, store.stateDir, sources, this.#warn);
+  }
+
+  async #launch(config: HostConfig, { store }: Scope, endsWithParent: boolean): Promise<LaunchedHost> {
     const spare = this.#spareHost;
     this.#spareHost = undefined;
     const host = await launchHost(config, endsWithParent, this.#env, spare);
     this.#started.set(label(host.state), host.state);
+    if (store.stateDir !== this.#paths.stateDir) this.#stores.set(label(host.state), store);
     return host;
   }
 
-  #identify(run: RunRef | string): RunIdentity {
-    return resolveRun(typeof run === 'string' ? { runId: run } : run, this.#env);
-  }
-
-  #find(run: RunRef | string): RunState {
-    return this.#store.get(this.#identify(run));
+  /** A run that this manager started is found again, even if the config file of that call chose its state folder. */
+  async #locate(given: RunRef | string): Promise<Scope & { run: RunIdentity }> {
+    const ref = typeof given === 'string' ? { runId: given } : given;
+    const { sources, store } = await this.#open(ref);
+    const run = resolveRun(ref, sources);
+    return { run, sources, store: (ref.config ? undefined : this.#stores.get(label(run))) ?? store };
   }
 
   async #end(state: RunState, ended?: Promise<unknown>): Promise<void> {

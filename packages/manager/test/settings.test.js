@@ -1,10 +1,14 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { FUZZ } from '../../../test/support/scratch.js';
-import { parseEnvOptions } from '../../sandbox/src/plan/environment.ts';
-import { parseMount } from '../../sandbox/src/plan/request.ts';
+import { resolveVariables } from '../../sandbox/src/plan/environment.ts';
+import { resolveMount } from '../../sandbox/src/plan/request.ts';
+import { SANDBOX_OPTIONS } from '../src/options/declared.ts';
+import { Sources } from '../src/options/sources.ts';
 import { resolveRun } from '../src/settings/run-identity.ts';
 import { resolveUpstream } from '../src/settings/upstream.ts';
+
+const flagsOnly = new Sources({});
 
 test.each([
   [undefined, 'http://localhost:4000'],
@@ -13,7 +17,7 @@ test.each([
   ['llm.example:443', 'https://llm.example'],
   ['http://llm.example/v1/', 'http://llm.example'],
   ['HTTPS://llm.example/team/v1', 'https://llm.example/team'],
-])('the upstream %j is %s', (upstream, url) => expect(resolveUpstream({ upstream }, {}).url).toBe(url));
+])('the upstream %j is %s', (upstream, url) => expect(resolveUpstream({ upstream }, flagsOnly).url).toBe(url));
 
 test.each([
   '',
@@ -27,7 +31,7 @@ test.each([
   'http://u:hunter2@a',
   'http://a?key=hunter2',
 ])('the upstream %j is refused, without showing a password', (upstream) =>
-  expect(() => resolveUpstream({ upstream }, {})).toThrow(/^--upstream(?!.*hunter2)/),
+  expect(() => resolveUpstream({ upstream }, flagsOnly)).toThrow(/^--upstream(?!.*hunter2)/),
 );
 
 test('a run id that is accepted is safe in a path and in a header', () => {
@@ -35,7 +39,7 @@ test('a run id that is accepted is safe in a path and in a header', () => {
     fc.oneof(fc.string({ unit: 'binary-ascii' }), fc.stringMatching(/^[a.:/\n-]{0,5}$/)),
     (runId) => {
       try {
-        return /^[^./\s][^/\s"\\]*$/.test(resolveRun({ runId }, {}).runId);
+        return /^[^./\s][^/\s"\\]*$/.test(resolveRun({ runId }, flagsOnly).runId);
       } catch (error) {
         return error.code === 'usage';
       }
@@ -50,8 +54,12 @@ test('--env keeps any value, and --mount any target', () => {
     fc.stringMatching(/^\/[\w ,"=-]{1,9}$/),
     fc.constantFrom('', ':ro', ':rw'),
     (value, target, mode) => {
-      expect(parseEnvOptions([`A=${value}`, 'B'], { B: value })).toEqual({ A: value, B: value });
-      expect(parseMount(`/usr:${target}${mode}`)).toEqual({ source: '/usr', target, writable: mode === ':rw' });
+      const { env, mounts } = flagsOnly.read(SANDBOX_OPTIONS, {
+        env: [`A=${value}`, 'B'],
+        mounts: [`/usr:${target}${mode}`],
+      });
+      expect(resolveVariables(env, { B: value })).toEqual({ A: value, B: value });
+      expect(resolveMount(mounts[0])).toEqual({ source: '/usr', target, writable: mode === ':rw' });
     },
   );
   fc.assert(property, FUZZ);

@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { parseDuration, quoted, reportOwnErrors, runProgram, UsageError } from '@llm-proxy/base';
+import { expandHome, homeOf, parseDuration, quoted, reportOwnErrors, runProgram, UsageError } from '@llm-proxy/base';
 import { Command } from 'commander';
 import manifest from '../../../package.json' with { type: 'json' };
 import { signingSecret, type StoreOptions } from './gateway/key-store.ts';
@@ -84,5 +84,8 @@ program
     const { runBehindRelay } = await import('./relay/run-behind-relay.ts');
     process.exit(await runBehindRelay(command, { ...options, noProxy: direct?.split(/[\s,]+/).filter(Boolean) }));
   });
+
+for (const option of program.commands.flatMap((command) => command.options))
+  if (/<(path|file)>$/.test(option.flags)) option.argParser((path) => expandHome(path, homeOf(process.env)));
 
 void runProgram(program, ['relay']);

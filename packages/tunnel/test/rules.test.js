@@ -1,7 +1,7 @@
 import { join, posix } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { FUZZ, read, SAVED_AS, scratch, write } from '../../../test/support/scratch.js';
+import { FUZZ, PASTED_AS, read, SAVED_AS, scratch, write } from '../../../test/support/scratch.js';
 import { makeCertificates } from '../../../test/support/certificates.js';
 import { pathMatcher } from '../src/gateway/request-policy.ts';
 import { readRules } from '../src/rules/read-rules.ts';
@@ -39,6 +39,16 @@ test.each(Object.keys(SAVED_AS))('a rules file and its CA work with %s', (form) 
   const pem = read(makeCertificates(dir, []).caFile);
   write(join(dir, 'saved.pem'), SAVED_AS[form](pem));
   expect(rulesOf('hosts: [{host: a, caFile: saved.pem}]', dir)[0].ca.trim()).toBe(pem.trim());
+});
+
+test.each(Object.keys(PASTED_AS))('a rules file works when it was pasted with %s', (form) => {
+  expect(rulesOf(PASTED_AS[form](YAML))).toEqual(EXPECTED);
+});
+
+test('comments in JSON are skipped, and what only looks like one is kept', () => {
+  const json = '// Ours\n{ "hosts": [ /* one */ { "host": "a", "paths": ["/*", "/a/*/", "//b"], }, // two\n] }';
+  expect(rulesOf(json)[0].paths).toEqual(['/*', '/a/*/', '//b']);
+  expect(rulesOf('{"hosts": [{host: a, paths: [/*, /a/*/, //b]}]}')[0].paths).toEqual(['/*', '/a/*/', '//b']);
 });
 
 test('JSON works, tabs and all', () => {

@@ -1,27 +1,31 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { quoted, realPath, setting, UserError, type Environment } from '@llm-proxy/base';
+import { quoted, realPath, UserError } from '@llm-proxy/base';
 import { readingLog } from '@llm-proxy/report';
-import { resolveRun } from '../settings/run-identity.ts';
-import type { RunStore } from '../state/run-store.ts';
+import { RUN_OPTIONS } from '../options/declared.ts';
+import { toggle } from '../options/kinds.ts';
+import { list, type Given } from '../options/option.ts';
+import { RUN_ID } from '../options/proxy-values.ts';
+import type { Scope } from '../state/scope.ts';
 
-export interface LogChoice {
-  runIds?: string[];
-  attempt?: string;
-  all?: boolean;
-}
+export const LOG_CHOICE = {
+  runIds: list('--run-id <id>', RUN_ID, 'a run to report on', { variable: 'RUN_ID', otherwise: 'all runs' }),
+  attempt: { ...RUN_OPTIONS.attempt, help: 'only this attempt of it', otherwise: 'all attempts' },
+  all: toggle('--all', 'all runs, even if RUN_ID is set'),
+};
 
 /** The logs that a report covers, each once. */
 export function chooseLogs(
-  choice: LogChoice,
+  choice: Given<typeof LOG_CHOICE>,
   files: string[],
-  store: RunStore,
-  env: Environment,
+  scope: Scope,
   warn: (message: string) => void,
 ): string[] {
-  const fromVariable = files.length === 0 && !choice.all ? setting(env, 'RUN_ID') : undefined;
-  const runIds = choice.runIds ?? (fromVariable ? [fromVariable] : []);
-  const paths = [...runIds.flatMap((runId) => logsOfRun(runId, choice.attempt, store, env)), ...files.flatMap(logsAt)];
+  const { store, sources } = scope;
+  const isOpen = choice.runIds === undefined && files.length === 0 && !choice.all;
+  const implied = isOpen ? sources.read({ runId: RUN_OPTIONS.runId }, {}).runId : undefined;
+  const runIds = choice.runIds ?? (implied ? [implied] : []);
+  const paths = [...runIds.flatMap((runId) => logsOfRun(runId, choice.attempt, scope)), ...files.flatMap(logsAt)];
   if (choice.all || (runIds.length === 0 && files.length === 0)) {
     for (const { auditLogPath } of store.all(warn)) {
       if (realPath(auditLogPath)) paths.push(auditLogPath);
@@ -33,11 +37,11 @@ export function chooseLogs(
   return [...new Map(paths.map((path) => [realPath(path) ?? path, path])).values()];
 }
 
-function logsOfRun(runId: string, attempt: string | undefined, store: RunStore, env: Environment): string[] {
-  const run = resolveRun({ runId, attempt }, env);
-  const attempts =
-    (attempt ?? setting(env, 'ATTEMPT')) === undefined ? store.all().filter((state) => state.runId === run.runId) : [];
-  return (attempts.length > 0 ? attempts : [store.get(run)]).map(({ auditLogPath }) => auditLogPath);
+function logsOfRun(given: string, givenAttempt: string | number | undefined, { store, sources }: Scope): string[] {
+  const { runId = given, attempt } = sources.read(RUN_OPTIONS, { runId: given, attempt: givenAttempt });
+  const attempts = attempt === undefined ? store.all().filter((state) => state.runId === runId) : [];
+  const states = attempts.length > 0 ? attempts : [store.get({ runId, attempt: attempt ?? 0 })];
+  return states.map(({ auditLogPath }) => auditLogPath);
 }
 
 function logsAt(given: string): string[] {

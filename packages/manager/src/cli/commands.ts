@@ -7,7 +7,10 @@ import { addReportCommand } from './report-command.ts';
 import { addRunCommands } from './run-commands.ts';
 import { addUpkeepCommands } from './upkeep-commands.ts';
 
-export function runCommandLine(spareHost: HostProcess | undefined): Promise<void> {
+export const runCommandLine = (spareHost: HostProcess | undefined): Promise<void> =>
+  runProgram(buildProgram(spareHost), ['run', 'exec']);
+
+export function buildProgram(spareHost?: HostProcess): Command {
   const program = reportOwnErrors(new Command(PROGRAM))
     .description('Lets an agent in a sandbox with no network call an LLM without holding the key.')
     .version(VERSION)
@@ -19,5 +22,5 @@ export function runCommandLine(spareHost: HostProcess | undefined): Promise<void
   addReportCommand(program);
   addUpkeepCommands(program);
   addRenderCommand(program);
-  return runProgram(program, ['run', 'exec']);
+  return program;
 }

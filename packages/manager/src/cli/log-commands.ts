@@ -1,41 +1,45 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { readLines, verify } from '@llm-proxy/audit';
-import { printable, quoted, resolveStateDir, UsageError } from '@llm-proxy/base';
+import { printable, quoted, UsageError } from '@llm-proxy/base';
 import { readingLog, recordLine } from '@llm-proxy/report';
 import type { Command } from 'commander';
-import type { RunRef } from '../options/library-types.ts';
+import { RUN_OPTIONS } from '../options/declared.ts';
+import { TEXT, toggle } from '../options/kinds.ts';
+import { value } from '../options/option.ts';
 import { resolveRun } from '../settings/run-identity.ts';
-import { RunStore, statusOf, type RunState } from '../state/run-store.ts';
-import { addCommand, JSON_FLAG, RUN_FLAGS } from './flags.ts';
+import { statusOf, type RunState } from '../state/run-store.ts';
+import { openScope } from '../state/scope.ts';
+import { addCommand, JSON_OPTION, SCOPE_OPTIONS } from './add-command.ts';
 import { print, printJson } from './output.ts';
 
 const FOLLOW_POLL_MS = 100;
 
 export function addLogCommands(program: Command): void {
-  addCommand<RunRef & { follow?: boolean }>(
+  addCommand(
     program,
     {
       syntax: 'logs',
       summary: "Print a run's audit log.",
-      flags: [
-        ...RUN_FLAGS,
-        ['-f, --follow', 'keep printing until the run ends'],
-        ['--json', 'print the records as they are stored'],
-      ],
+      options: {
+        ...SCOPE_OPTIONS,
+        ...RUN_OPTIONS,
+        follow: toggle('-f, --follow', 'keep printing until the run ends'),
+        json: toggle('--json', 'print the records as they are stored'),
+      },
       example: 'logs --run-id run_abc123 --follow',
     },
     async (options) => {
-      const store = new RunStore(resolveStateDir(options.stateDir, process.env));
-      await printLog(store.get(resolveRun(options, process.env)), options);
+      const { store, sources } = await openScope(options, process.env);
+      await printLog(store.get(resolveRun(options, sources)), options);
     },
   );
 
-  addCommand<{ head?: string }>(
+  addCommand(
     program,
     {
       syntax: 'verify <file>',
       summary: 'Check that an audit log is whole and sealed, and tell a crash from an edit.',
-      flags: [['--head <hash>', 'the head that the summary gave, kept elsewhere'], JSON_FLAG],
+      options: { head: value('--head <hash>', TEXT, 'the head that the summary gave, kept elsewhere'), ...JSON_OPTION },
       example: 'verify audit.jsonl --head "$(cat head.txt)"',
     },
     async (options, [file = '']) => {

@@ -2,17 +2,20 @@ import { summaryLines } from '@llm-proxy/report';
 import type { ExecResult } from '@llm-proxy/sandbox';
 import type { Command } from 'commander';
 import type { HostProcess } from '../host-process/spawn-host.ts';
-import type { ExecOptions, RunOptions, RunRef, StartOptions } from '../options/library-types.ts';
-import { addCommand, JSON_FLAG, PROXY_FLAGS, RUN_FLAGS, SANDBOX_FLAGS } from './flags.ts';
+import { PROXY_OPTIONS, RUN_OPTIONS, SANDBOX_OPTIONS } from '../options/declared.ts';
+import { toggle } from '../options/kinds.ts';
+import { addCommand, JSON_OPTION, SCOPE_OPTIONS } from './add-command.ts';
 import { managerFor, print, printJson, tell } from './output.ts';
 
+const ONE_RUN = { ...SCOPE_OPTIONS, ...RUN_OPTIONS };
+
 export function addRunCommands(program: Command, spareHost: HostProcess | undefined): void {
-  addCommand<RunOptions>(
+  addCommand(
     program,
     {
       syntax: 'run [command...]',
       summary: 'Run a command in a sandbox behind its own proxy: start, exec and stop in one.',
-      flags: [...RUN_FLAGS, ...PROXY_FLAGS, ...SANDBOX_FLAGS],
+      options: { ...ONE_RUN, ...PROXY_OPTIONS, ...SANDBOX_OPTIONS },
       example: 'run --run-id run_abc123 -- claude -p "fix the failing test"',
     },
     async (options, command) => {
@@ -22,34 +25,34 @@ export function addRunCommands(program: Command, spareHost: HostProcess | undefi
     },
   ).passThroughOptions();
 
-  addCommand<StartOptions>(
+  addCommand(
     program,
     {
       syntax: 'start',
       summary: "Start a run's proxy, and print where it listens as JSON.",
-      flags: [...RUN_FLAGS, ...PROXY_FLAGS, ['--json', 'print JSON, as it does anyway']],
+      options: { ...ONE_RUN, ...PROXY_OPTIONS, json: toggle('--json', 'print JSON, as it does anyway') },
       example: 'start --run-id run_abc123 --key-file litellm.key',
     },
     async (options) => printJson(await managerFor(options, spareHost).start(options)),
   );
 
-  addCommand<ExecOptions>(
+  addCommand(
     program,
     {
       syntax: 'exec [command...]',
       summary: 'Run a command in a sandbox behind the proxy of a running run.',
-      flags: [...RUN_FLAGS, ...SANDBOX_FLAGS],
+      options: { ...ONE_RUN, ...SANDBOX_OPTIONS },
       example: 'exec --run-id run_abc123 -- codex exec "add a test"',
     },
     async (options, command) => finish(await managerFor(options).exec({ ...options, command, forwardSignals: true })),
   ).passThroughOptions();
 
-  addCommand<RunRef>(
+  addCommand(
     program,
     {
       syntax: 'stop',
       summary: "Let a run's calls end, seal its log and print its summary.",
-      flags: [...RUN_FLAGS, JSON_FLAG],
+      options: { ...ONE_RUN, ...JSON_OPTION },
       example: 'stop --run-id run_abc123 --json',
     },
     async (options) => {

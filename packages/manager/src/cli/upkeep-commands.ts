@@ -1,9 +1,12 @@
 import { label } from '@llm-proxy/audit';
 import { textTable } from '@llm-proxy/report';
 import type { Command } from 'commander';
-import type { ProxyOptions } from '../options/library-types.ts';
-import { addCommand, JSON_FLAG, SANDBOX_KIND_FLAGS, STATE_FLAGS, UPSTREAM_FLAGS } from './flags.ts';
+import { CONFIG_OPTIONS, KEY_OPTIONS, SANDBOX_OPTIONS, UPSTREAM_OPTIONS } from '../options/declared.ts';
+import { addCommand, JSON_OPTION, SCOPE_OPTIONS } from './add-command.ts';
 import { managerFor, print, printJson } from './output.ts';
+
+const { upstream, upstreamKind } = UPSTREAM_OPTIONS;
+const { sandbox, image } = SANDBOX_OPTIONS;
 
 export function addUpkeepCommands(program: Command): void {
   addCommand(
@@ -11,7 +14,7 @@ export function addUpkeepCommands(program: Command): void {
     {
       syntax: 'list',
       summary: 'List the runs, running or not.',
-      flags: [...STATE_FLAGS, JSON_FLAG],
+      options: { ...SCOPE_OPTIONS, ...JSON_OPTION },
       example: 'list --json',
     },
     async (options) => {
@@ -27,7 +30,7 @@ export function addUpkeepCommands(program: Command): void {
     {
       syntax: 'sweep',
       summary: 'Remove what crashed runs left. Logs are kept.',
-      flags: [...STATE_FLAGS, JSON_FLAG],
+      options: { ...SCOPE_OPTIONS, ...JSON_OPTION },
       example: 'sweep',
     },
     async (options) => {
@@ -41,12 +44,12 @@ export function addUpkeepCommands(program: Command): void {
     },
   );
 
-  addCommand<ProxyOptions>(
+  addCommand(
     program,
     {
       syntax: 'doctor',
       summary: 'Check socat, the sandbox, the upstream and the key, and name the cure for each fault.',
-      flags: [...UPSTREAM_FLAGS, ...SANDBOX_KIND_FLAGS, JSON_FLAG],
+      options: { ...CONFIG_OPTIONS, ...KEY_OPTIONS, upstream, upstreamKind, sandbox, image, ...JSON_OPTION },
       example: 'doctor --key-file litellm.key',
     },
     async (options) => {

@@ -10,7 +10,14 @@ import { finding, type Finding } from './finding.ts';
 const PROBE = `printf 'GET /health HTTP/1.0\\r\\n\\r\\n' | "\${LLM_PROXY_SOCAT:-socat}" -t 5 -,ignoreeof TCP:127.0.0.1:8080`;
 
 /** The trial run must not take the place of a real one. */
-const UNSET = { RUN_ID: '', ATTEMPT: '', SOCKET_PATH: '', ACCESS_LOG_PATH: '', LITELLM_MASTER_KEY: '' };
+const UNSET = {
+  RUN_ID: '',
+  ATTEMPT: '',
+  SOCKET_PATH: '',
+  ACCESS_LOG_PATH: '',
+  LITELLM_MASTER_KEY: '',
+  LLM_PROXY_CONFIG: '/dev/null',
+};
 
 export async function checkSandbox(options: Partial<SandboxOptions>, env: Environment): Promise<Finding[]> {
   const socat = await finding('socat', () => requireProgram('socat', 'socat', env));

@@ -1,20 +1,27 @@
-import { describeError, type Environment } from '@llm-proxy/base';
+import { describeError } from '@llm-proxy/base';
 import { upstreamAgent, upstreamGetter, type Upstream, type UpstreamGet } from '@llm-proxy/host';
 import type { ProxyOptions } from '../options/library-types.ts';
-import { readKey } from '../settings/key.ts';
-import { DEMO, resolveUpstream } from '../settings/upstream.ts';
+import { DEMO } from '../options/proxy-values.ts';
+import type { Sources } from '../options/sources.ts';
+import { chooseKeySource, readKey } from '../settings/key.ts';
+import { resolveUpstream } from '../settings/upstream.ts';
 import { finding, type Finding } from './finding.ts';
 
 const [MAJOR, MINOR] = [1, 81];
 
 /** Asks only what is free: the model list and the version. */
-export async function checkUpstream(options: ProxyOptions, env: Environment): Promise<Finding[]> {
-  const upstream = resolveUpstream(options, env);
+export async function checkUpstream(options: ProxyOptions, sources: Sources): Promise<Finding[]> {
+  const upstream = resolveUpstream(options, sources);
   if (upstream.url === DEMO)
     return [{ check: 'upstream', status: 'ok', message: 'The built-in demo, which needs no key.' }];
 
   let key = '';
-  const keyRead = await finding('key', () => ((key = readKey(options, env).value), 'It was read.'));
+  const notes: Finding[] = [];
+  const keyRead = await finding('key', () => {
+    const note = (message: string): void => void notes.push({ check: 'key source', status: 'warn', message });
+    key = readKey(chooseKeySource(options, upstream.kind, sources, note), upstream.kind, sources.env);
+    return 'It was read.';
+  });
   const agent = await upstreamAgent(new URL(upstream.url));
   const get = upstreamGetter(upstream, key || 'none', agent);
   try {
@@ -27,6 +34,7 @@ export async function checkUpstream(options: ProxyOptions, env: Environment): Pr
     const verdict = keyRead.status === 'ok' ? judgeKey(status, upstream) : keyRead;
     return [
       reached,
+      ...notes,
       verdict,
       ...(upstream.kind === 'litellm' && verdict.status === 'ok' ? [await checkVersion(get)] : []),
     ];

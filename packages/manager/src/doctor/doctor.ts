@@ -1,10 +1,15 @@
 import type { Environment } from '@llm-proxy/base';
-import type { ProxyOptions, SandboxOptions } from '../options/library-types.ts';
+import type { RunOptions } from '../options/library-types.ts';
+import { openSources } from '../options/open-sources.ts';
+import { readSandboxOptions } from '../sandboxing/prepare-command.ts';
 import { checkSandbox } from './check-sandbox.ts';
 import { checkUpstream } from './check-upstream.ts';
 import type { Finding } from './finding.ts';
 
-export async function examine(options: ProxyOptions & Partial<SandboxOptions>, env: Environment): Promise<Finding[]> {
-  const upstream = await checkUpstream(options, env);
-  return [...(await checkSandbox(options, env)), ...upstream];
+export async function examine(options: Partial<RunOptions>, env: Environment): Promise<Finding[]> {
+  const sources = await openSources(options.config, env);
+  const { sandbox, image } = readSandboxOptions(options, sources);
+  const upstream = await checkUpstream(options, sources);
+  const config: Finding[] = sources.file ? [{ check: 'config', status: 'ok', message: sources.file.path }] : [];
+  return [...config, ...(await checkSandbox({ sandbox, image }, env)), ...upstream];
 }

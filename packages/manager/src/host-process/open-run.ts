@@ -15,8 +15,8 @@ import {
 } from '@llm-proxy/base';
 import { History, Host, upstreamAgent, type HostSettings } from '@llm-proxy/host';
 import { createDemoUpstream } from '../demo/demo-upstream.ts';
+import { DEMO } from '../options/proxy-values.ts';
 import { secretsOf, type HostConfig } from '../settings/host-config.ts';
-import { DEMO } from '../settings/upstream.ts';
 import { RunStore, type RunState } from '../state/run-store.ts';
 import { makeRuntimeDir, removeLeftovers, runtimeFiles } from '../state/runtime-dir.ts';
 import { claimRun, makeFolders, type Undo } from './claim-run.ts';
@@ -80,7 +80,8 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
     socketPath,
     runtimeDir,
     auditLogPath,
-    secretFiles: [...(config.keyFile ? [config.keyFile] : []), ...(config.egress?.files ?? [])],
+    secretFiles: [...config.keyFiles, ...(config.egress?.files ?? [])],
+    configFile: config.configFile,
     egress: egress?.state,
   };
   store.save(state);

@@ -1,29 +1,32 @@
-import { fillTemplate, installedFile, parseWhole, quoted, UsageError } from '@llm-proxy/base';
+import { fillTemplate, installedFile } from '@llm-proxy/base';
+import { matching, whole } from '../options/kinds.ts';
+import { value, type Given, type Values } from '../options/option.ts';
+import { Sources } from '../options/sources.ts';
 
-export interface DeploymentOptions {
-  port?: string;
-  agentUser?: string;
-  proxyUser?: string;
-}
+const USER = matching(/^(\d+|[a-z_][\w.-]{0,31})$/i, "a user's name or number");
 
-const portOf = ({ port }: DeploymentOptions): number => parseWhole(port ?? 9000, '--port', 1, 65535);
+export const DEPLOYMENT_OPTIONS = {
+  port: value('--port <n>', whole(1, 65535), "the proxy's port", { byDefault: '9000' }),
+  proxyUser: value('--proxy-user <user>', USER, 'who runs the proxy', { byDefault: 'llmproxy' }),
+  agentUser: value('--agent-user <user>', USER, 'who runs the agent', { byDefault: 'agent' }),
+};
+type DeploymentOptions = Given<typeof DEPLOYMENT_OPTIONS>;
 
-function user(name: string, flag: string): string {
-  if (/^(\d+|[a-z_][\w.-]{0,31})$/i.test(name)) return name;
-  throw new UsageError(`${flag} must be a user's name or number; got ${quoted(name)}.`);
-}
+const read = (given: DeploymentOptions): Values<typeof DEPLOYMENT_OPTIONS> =>
+  new Sources({}).read(DEPLOYMENT_OPTIONS, given);
 
 const systemdWord = (word: string): string => JSON.stringify(word).replace(/[%$]/g, '$&$&');
 
 export function renderSystemd(options: DeploymentOptions): string {
+  const { port, proxyUser } = read(options);
   const program = installedFile('dist/llm-proxy-minimal.cjs');
   const permission = process.allowedNodeEnvironmentFlags.has('--permission')
     ? '--permission'
     : '--experimental-permission';
   const network = process.allowedNodeEnvironmentFlags.has('--allow-net') ? ['--allow-net'] : [];
   return fillTemplate('llm-proxy-minimal.service', {
-    PORT: portOf(options),
-    PROXY_USER: user(options.proxyUser ?? 'llmproxy', '--proxy-user'),
+    PORT: port,
+    PROXY_USER: proxyUser,
     COMMAND: [process.execPath, permission, ...network, `--allow-fs-read=${program}`, program]
       .map(systemdWord)
       .join(' '),
@@ -31,13 +34,10 @@ export function renderSystemd(options: DeploymentOptions): string {
 }
 
 export const renderFirejail = (options: DeploymentOptions): string =>
-  fillTemplate('agent.profile', { PORT: portOf(options) });
+  fillTemplate('agent.profile', { PORT: read(options).port });
 
 export function renderNftables(options: DeploymentOptions): string {
-  const word = (name: string, flag: string): string => (/^\d+$/.test(user(name, flag)) ? name : `"${name}"`);
-  return fillTemplate('llm-proxy.nft', {
-    PORT: portOf(options),
-    AGENT_USER: word(options.agentUser ?? 'agent', '--agent-user'),
-    PROXY_USER: word(options.proxyUser ?? 'llmproxy', '--proxy-user'),
-  });
+  const { port, agentUser, proxyUser } = read(options);
+  const word = (user: string): string => (/^\d+$/.test(user) ? user : `"${user}"`);
+  return fillTemplate('llm-proxy.nft', { PORT: port, AGENT_USER: word(agentUser), PROXY_USER: word(proxyUser) });
 }

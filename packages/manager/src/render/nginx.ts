@@ -1,16 +1,28 @@
 import { statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { quoted, readTemplate, UsageError, type Environment } from '@llm-proxy/base';
-import type { StartOptions } from '../options/library-types.ts';
+import { quoted, readTemplate, UsageError } from '@llm-proxy/base';
+import { KEY_OPTIONS, PROXY_OPTIONS, RUN_OPTIONS } from '../options/declared.ts';
+import type { Given } from '../options/option.ts';
+import type { Sources } from '../options/sources.ts';
 import { resolveHostConfig } from '../settings/host-config.ts';
 import { resolveRun } from '../settings/run-identity.ts';
 
+export const NGINX_OPTIONS = {
+  ...RUN_OPTIONS,
+  ...KEY_OPTIONS,
+  upstream: PROXY_OPTIONS.upstream,
+  socket: { ...PROXY_OPTIONS.socket, otherwise: undefined },
+  auditLog: { ...PROXY_OPTIONS.auditLog, otherwise: undefined },
+};
+
 export async function renderNginx(
-  options: StartOptions,
-  env: Environment,
+  given: Given<typeof NGINX_OPTIONS>,
+  sources: Sources,
   warn: (message: string) => void,
 ): Promise<string> {
-  const { settings, socketPath, auditLogPath } = await resolveHostConfig(resolveRun(options, env), options, '', env);
+  // nginx masks nothing, so a warning about masking would mislead.
+  const config = await resolveHostConfig(resolveRun(given, sources), given, '', sources, () => {});
+  const { settings, socketPath, auditLogPath } = config;
   const host = /^http:\/\/([^/]+)$/.exec(settings.upstream.url)?.[1];
   if (!host)
     throw new UsageError(

@@ -1,15 +1,8 @@
 import { fstatSync } from 'node:fs';
 import { isatty } from 'node:tty';
+import { homeOf, realPath, UsageError, type SecretCheck } from '@llm-proxy/base';
 import {
-  homeOf,
-  parseDuration,
-  quoted,
-  realPath,
-  UsageError,
-  type Environment,
-  type SecretCheck,
-} from '@llm-proxy/base';
-import {
+  CONTAINER_KINDS,
   EGRESS_CA,
   EGRESS_SOCKET,
   LLM_SOCKET,
@@ -17,19 +10,25 @@ import {
   refuseMountsInside,
   resolveRequest,
   SANDBOXES,
+  writableSources,
   type ExecResult,
   type Launch,
   type Mount,
   type SandboxRequest,
 } from '@llm-proxy/sandbox';
+import { CONTAINER_OPTIONS, SANDBOX_OPTIONS } from '../options/declared.ts';
 import type { SandboxOptions } from '../options/library-types.ts';
+import { refuseDefaultIn } from '../options/open-sources.ts';
+import type { Values } from '../options/option.ts';
+import type { Sources } from '../options/sources.ts';
 import type { RunState, RunStore } from '../state/run-store.ts';
 import { RUNTIME_ROOT, runtimeFiles } from '../state/runtime-dir.ts';
 import { bridgeEnv } from './bridge-env.ts';
+import { configPaths, refuseLinkedConfig } from './guard-config.ts';
 
 export interface CommandContext {
   store: RunStore;
-  env: Environment;
+  sources: Sources;
   checkSecrets: SecretCheck;
   warn: (message: string) => void;
   /** Standard input was where the key came from, and could be read again. */
@@ -38,33 +37,40 @@ export interface CommandContext {
 
 export type PreparedCommand = (state: RunState, hostEnded: Promise<unknown>) => Promise<ExecResult>;
 
+/** A flag that chooses a sandbox with no image also sets aside what the file says of containers. */
+export function readSandboxOptions(options: Partial<SandboxOptions>, sources: Sources): Values<typeof SANDBOX_OPTIONS> {
+  const values = sources.read(SANDBOX_OPTIONS, options);
+  if (options.sandbox === undefined || CONTAINER_KINDS.includes(values.sandbox)) return values;
+  return { ...values, ...sources.withoutFile.read(CONTAINER_OPTIONS, options) };
+}
+
 /** Checks all that can be checked before a run exists, so that a mistake leaves nothing behind. */
 export async function prepareCommand(options: SandboxOptions, context: CommandContext): Promise<PreparedCommand> {
-  const { store, env: hostEnv, checkSecrets } = context;
-  const kind = options.sandbox ?? 'bwrap';
-  const prepare = Object.hasOwn(SANDBOXES, kind) ? SANDBOXES[kind] : undefined;
-  if (!prepare)
-    throw new UsageError(`--sandbox must be one of ${Object.keys(SANDBOXES).join(', ')}; got ${quoted(kind)}.`);
-  const timeoutMs = options.timeout === undefined ? undefined : parseDuration(options.timeout, '--timeout');
-  const request = resolveRequest(options, hostEnv);
+  const { store, sources, checkSecrets } = context;
+  const values = readSandboxOptions(options, sources);
+  const request = resolveRequest({ ...values, command: options.command }, sources.env);
+  const writable = writableSources(request.mounts);
+  refuseDefaultIn(sources.withoutFile.read(SANDBOX_OPTIONS, options).workdir ?? '.', sources.file, sources.env);
+  refuseLinkedConfig(sources, writable);
   await refuseSecrets(request, checkSecrets);
   refuseMountsInside(request.mounts, [store.runsDir, RUNTIME_ROOT]);
-  const runSandbox = await prepareSandbox(prepare, request, checkSecrets);
+  const runSandbox = await prepareSandbox(SANDBOXES[values.sandbox], request, checkSecrets);
 
   return (state, hostEnded) => {
     const { stdio, onTerminal } = chooseStreams(options, state, context);
+    const runs = [state, ...store.all()];
     return runSandbox({
       protections: {
-        secret: privatePaths(store, [state, ...store.all()]),
-        unasked: [homeOf(hostEnv), store.stateDir, '/run'],
-        readOnly: [],
+        secret: privatePaths(store, runs),
+        unasked: [homeOf(sources.env), store.stateDir, '/run'],
+        readOnly: [...configPaths(sources, writable), ...runs.flatMap(({ configFile }) => configFile ?? [])],
         emptyFile: runtimeFiles(state.runtimeDir).empty,
       },
       sockets: socketMounts(state),
       env: bridgeEnv(state),
       scratchRoot: state.runtimeDir,
       stdio,
-      supervision: { ...options, timeoutMs, onTerminal, hostEnded },
+      supervision: { ...options, timeoutMs: values.timeout, onTerminal, hostEnded },
       warn: context.warn,
     });
   };

@@ -1,18 +1,26 @@
 import { resolve } from 'node:path';
 import type { RunIdentity } from '@llm-proxy/audit';
-import { MAX_SOCKET_PATH_BYTES, parseDuration, quoted, setting, UsageError, type Environment } from '@llm-proxy/base';
-import { canAllowField, canAllowHeader, type Allowances, type HostSettings } from '@llm-proxy/host';
+import { holdsSecret, MAX_SOCKET_PATH_BYTES, quoted, setting, SHORTEST_SECRET, UsageError } from '@llm-proxy/base';
+import type { HostSettings } from '@llm-proxy/host';
 import type { RuleSet } from '@llm-proxy/tunnel';
+import { PROXY_OPTIONS } from '../options/declared.ts';
 import type { ProxyOptions } from '../options/library-types.ts';
-import { readKey } from './key.ts';
-import { parsePrice, resolveLimits } from './limits.ts';
-import { DEMO, resolveUpstream } from './upstream.ts';
+import { DEMO } from '../options/proxy-values.ts';
+import type { Sources } from '../options/sources.ts';
+import { chooseKeySource, keyFilesOf, namesKey, readKey } from './key.ts';
+import { limitsOf } from './limits.ts';
+import { resolveUpstream } from './upstream.ts';
+
+const FREE = { model: '*', input: 0, output: 0 };
 
 /** All that the host process is told. */
 export interface HostConfig {
   settings: HostSettings;
   stateDir: string;
-  keyFile?: string;
+  keyFiles: string[];
+  /** The key came from standard input, where a sandbox could read it again. */
+  keyWasOnStdin: boolean;
+  configFile?: string;
   egress?: RuleSet;
   socketPath?: string;
   auditLogPath?: string;
@@ -23,34 +31,43 @@ export async function resolveHostConfig(
   run: RunIdentity,
   options: ProxyOptions,
   stateDir: string,
-  env: Environment,
+  sources: Sources,
+  warn: (message: string) => void,
 ): Promise<HostConfig> {
-  const upstream = resolveUpstream(options, env);
-  const allow = resolveAllowances(options);
-  const limits = resolveLimits(options);
-  const prices = [...(options.prices ?? []), ...(upstream.url === DEMO ? ['*=0,0'] : [])].map(parsePrice);
-  const ttlMs = parseDuration(options.ttl ?? '24h', '--ttl');
-  const socketPath = pathSetting(options.socket ?? setting(env, 'SOCKET_PATH'), '--socket');
-  const auditLogPath = pathSetting(options.auditLog ?? setting(env, 'ACCESS_LOG_PATH'), '--audit-log');
-  if (socketPath && Buffer.byteLength(socketPath) > MAX_SOCKET_PATH_BYTES) {
-    throw new UsageError(
-      `The socket path ${quoted(socketPath)} is over the ${MAX_SOCKET_PATH_BYTES} bytes that the kernel takes. Shorten or leave out --socket (SOCKET_PATH).`,
-    );
-  }
+  const { env } = sources;
+  const values = sources.read(PROXY_OPTIONS, options);
+  const upstream = resolveUpstream(options, sources);
+  const socketPath = values.socket && checkSocketPath(resolve(values.socket));
   const egress =
-    options.egress === undefined ? undefined : (await import('./egress-rules.ts')).readRules(options.egress, env);
+    values.egress === undefined ? undefined : (await import('./egress-rules.ts')).readRules(values.egress, env);
+  const keySource = chooseKeySource(options, upstream.kind, sources, warn);
   // The demo needs no key, but one that is at hand must still be kept from the sandbox.
-  const keyAtHand = options.key ?? options.keyFile ?? options.keyEnv ?? setting(env, 'LITELLM_MASTER_KEY');
-  const key = upstream.url === DEMO && keyAtHand === undefined ? { value: '', file: undefined } : readKey(options, env);
-  return {
-    settings: { ...run, key: key.value, upstream, allow, limits, prices },
+  const needsKey = upstream.url !== DEMO || namesKey(keySource) || setting(env, 'LITELLM_MASTER_KEY');
+  const config = {
+    settings: {
+      ...run,
+      key: needsKey ? readKey(keySource, upstream.kind, env) : '',
+      upstream,
+      allow: {
+        fields: values.allowFields,
+        headers: values.allowHeaders.map((name) => name.toLowerCase()),
+        hostedTools: values.allowHostedTools,
+        remoteMedia: values.allowRemoteMedia,
+      },
+      limits: limitsOf(values),
+      prices: upstream.url === DEMO ? [...values.prices, FREE] : values.prices,
+    },
     stateDir,
-    keyFile: key.file,
+    keyFiles: keyFilesOf(keySource, sources),
+    keyWasOnStdin: /^(-|\/dev\/stdin|\/(dev|proc\/self)\/fd\/0)$/.test(keySource.keyFile ?? ''),
+    configFile: sources.file?.path,
     egress,
     socketPath,
-    auditLogPath,
-    ttlMs,
+    auditLogPath: values.auditLog && resolve(values.auditLog),
+    ttlMs: values.ttl,
   };
+  checkSecrets(secretsOf(config), sources, warn);
+  return config;
 }
 
 /** The values that no sandbox may be given. */
@@ -59,29 +76,23 @@ export const secretsOf = (config: HostConfig): string[] => [
   ...(config.egress?.rules.flatMap(({ secrets }) => secrets) ?? []),
 ];
 
-function pathSetting(path: string | undefined, flag: string): string | undefined {
-  if (path?.trim() === '') throw new UsageError(`${flag} is empty. Give a path, or leave it out.`);
-  return path && resolve(path);
+function checkSecrets(secrets: string[], { file }: Sources, warn: (message: string) => void): void {
+  const line = file?.text.split('\n').findIndex((text) => holdsSecret(text, secrets.slice(0, 1))) ?? -1;
+  if (file && line !== -1) {
+    throw new UsageError(
+      `${file.path}, line ${line + 1}: A config file cannot hold the key, since a sandbox may read it. Use key-file or key-env.`,
+    );
+  }
+  if (secrets.some((secret) => secret !== '' && secret.length < SHORTEST_SECRET)) {
+    warn(
+      `A key or injected value of under ${SHORTEST_SECRET} characters cannot be told from ordinary text, so it is not masked. Use a longer one.`,
+    );
+  }
 }
 
-function resolveAllowances(options: ProxyOptions): Allowances {
-  const fields = (options.allowFields ?? []).map((name) => name.trim());
-  const headers = (options.allowHeaders ?? []).map((name) => name.trim().toLowerCase());
-  const hostedTools = (options.allowHostedTools ?? []).map((name) => name.trim());
-  for (const [flag, names, canAllow] of [
-    ['--allow-hosted-tool', hostedTools, () => true],
-    ['--allow-field', fields, canAllowField],
-    ['--allow-header', headers, canAllowHeader],
-  ] as const) {
-    for (const name of names) {
-      if (!/^[\w.-]+$/.test(name))
-        throw new UsageError(`${flag} takes one name, and repeats for more; got ${quoted(name)}.`);
-      if (!canAllow(name)) {
-        throw new UsageError(
-          `${flag} cannot let ${quoted(name)} through: it could change the key, the payer or the route.`,
-        );
-      }
-    }
-  }
-  return { fields, headers, hostedTools, remoteMedia: options.allowRemoteMedia ?? false };
+function checkSocketPath(path: string): string {
+  if (Buffer.byteLength(path) <= MAX_SOCKET_PATH_BYTES) return path;
+  throw new UsageError(
+    `The socket path ${quoted(path)} is over the ${MAX_SOCKET_PATH_BYTES} bytes that the kernel takes. Shorten or leave out --socket (SOCKET_PATH).`,
+  );
 }

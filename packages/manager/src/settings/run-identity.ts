@@ -1,24 +1,22 @@
 import type { RunIdentity } from '@llm-proxy/audit';
-import { parseWhole, quoted, setting, uniqueSuffix, UsageError, type Environment } from '@llm-proxy/base';
+import { uniqueSuffix, UsageError } from '@llm-proxy/base';
+import { RUN_OPTIONS } from '../options/declared.ts';
 import type { RunRef } from '../options/library-types.ts';
+import type { Sources } from '../options/sources.ts';
 import { ciJob } from './ci-run.ts';
 
-export function resolveRun(ref: RunRef, env: Environment): RunIdentity {
-  const runId = ref.runId?.trim() ?? setting(env, 'RUN_ID');
+export function resolveRun(ref: RunRef, sources: Sources): RunIdentity {
+  const { runId, attempt = 0 } = sources.read(RUN_OPTIONS, ref);
   if (runId === undefined) throw new UsageError('No run was named. Pass --run-id, or set RUN_ID.');
-  if (!/^[A-Za-z0-9][A-Za-z0-9._:-]{0,127}$/.test(runId)) {
-    throw new UsageError(
-      `A run id is 1 to 128 of A-Z a-z 0-9 . _ : - and starts with a letter or digit; got ${quoted(runId)}.`,
-    );
-  }
-  return { runId, attempt: parseWhole(ref.attempt ?? setting(env, 'ATTEMPT') ?? 0, '--attempt (or ATTEMPT)') };
+  return { runId, attempt };
 }
 
 /** The same, but makes up an id when none is given. Its suffix keeps matrix jobs, and two runs in one job, apart. */
-export function resolveOrNameRun(ref: RunRef, env: Environment): RunIdentity {
-  if ((ref.runId ?? setting(env, 'RUN_ID')) !== undefined) return resolveRun(ref, env);
+export function resolveOrNameRun(ref: RunRef, sources: Sources): RunIdentity {
+  const { runId, attempt } = sources.read(RUN_OPTIONS, ref);
+  if (runId !== undefined) return resolveRun(ref, sources);
   const time = new Date().toISOString().replace(/[-:]/g, '').slice(0, 15);
-  const job = ciJob(env);
-  const attempt = ref.attempt ?? setting(env, 'ATTEMPT') ?? job?.attempt;
-  return resolveRun({ runId: `${job?.name ?? `run-${time}`}-${uniqueSuffix()}`, attempt }, env);
+  const job = ciJob(sources.env);
+  const named = { runId: `${job?.name ?? `run-${time}`}-${uniqueSuffix()}`, attempt: attempt ?? job?.attempt };
+  return resolveRun(named, sources);
 }

@@ -23,6 +23,8 @@ export interface RunState extends RunIdentity {
   auditLogPath: string;
   /** Files that secrets were read from, which sandboxes must not see. */
   secretFiles: string[];
+  /** The config file that the run was started with, which sandboxes must not change. */
+  configFile?: string;
   egress?: EgressState;
 }
 

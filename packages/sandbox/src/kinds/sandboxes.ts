@@ -5,7 +5,10 @@ import { firejail } from './firejail.ts';
 
 const containers = (): Promise<typeof import('./containers/container.ts')> => import('./containers/container.ts');
 
-export const SANDBOXES: Record<string, Sandbox> = {
+export const SANDBOX_KINDS = ['bwrap', 'docker', 'podman', 'firejail'] as const;
+export const CONTAINER_KINDS: readonly string[] = ['docker', 'podman'];
+
+export const SANDBOXES: Record<(typeof SANDBOX_KINDS)[number], Sandbox> = {
   bwrap,
   firejail,
   docker: async (request) => (await containers()).prepareContainer('docker', request),

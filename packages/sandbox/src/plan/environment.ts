@@ -11,16 +11,16 @@ export function terminalAndLocale(host: Environment): Record<string, string> {
   );
 }
 
-export function parseEnvOptions(options: string[], host: Environment): Record<string, string> {
-  const entries = options.map((option) => {
-    const [, name, given] = /^\s*([A-Za-z_]\w*)(?:=([^\0]*)|\s*)$/.exec(option) ?? [];
-    // The text is not repeated, since it may be a secret.
-    if (name === undefined)
-      throw new UsageError('--env takes NAME or NAME=VALUE, with a name of letters, digits and _.');
-    const value = given ?? (Object.hasOwn(host, name) ? host[name] : undefined);
-    if (value === undefined)
-      throw new UsageError(`--env names ${quoted(name)}, which is not set. Export it, or write NAME=VALUE.`);
-    return [name, value] as const;
+/** Without a value, the host's is passed on. */
+export interface VariableWish {
+  name: string;
+  value?: string;
+}
+
+export function resolveVariables(wishes: VariableWish[], host: Environment): Record<string, string> {
+  const entries = wishes.map(({ name, value = Object.hasOwn(host, name) ? host[name] : undefined }) => {
+    if (value !== undefined) return [name, value] as const;
+    throw new UsageError(`--env names ${quoted(name)}, which is not set. Export it, or write NAME=VALUE.`);
   });
   return Object.fromEntries(entries);
 }

@@ -1,19 +1,26 @@
 import { statSync } from 'node:fs';
-import { isAbsolute, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { homeOf, isWithin, quoted, realPath, UsageError, type Environment } from '@llm-proxy/base';
-import { parseEnvOptions, terminalAndLocale } from './environment.ts';
+import { resolveVariables, terminalAndLocale, type VariableWish } from './environment.ts';
 import { SOCKET_FOLDER } from './places.ts';
 import type { ContainerWishes, Mount, SandboxRequest } from './sandbox.ts';
 
 /** The host's versions of these would undo the sandbox. */
 const KERNEL_FOLDERS = ['/proc', '/sys'];
 
+export interface MountWish {
+  path: string;
+  /** Default: the same path. */
+  target?: string;
+  writable: boolean;
+}
+
 /** What the user asked for, not yet checked against this machine. */
 export interface SandboxWishes extends ContainerWishes {
   command: string[];
   workdir?: string;
-  mounts?: string[];
-  env?: Record<string, string> | string[];
+  mounts: MountWish[];
+  env: VariableWish[];
 }
 
 export function resolveRequest(options: SandboxWishes, hostEnv: Environment): SandboxRequest {
@@ -22,7 +29,7 @@ export function resolveRequest(options: SandboxWishes, hostEnv: Environment): Sa
     throw new UsageError('No command was given. Put it after --, as in: run -- claude -p "fix the failing test"');
   }
   const workdir = resolveWorkdir(options.workdir, hostEnv);
-  const mounts = [{ source: workdir, target: workdir, writable: true }, ...(options.mounts ?? []).map(parseMount)];
+  const mounts = [{ source: workdir, target: workdir, writable: true }, ...options.mounts.map(resolveMount)];
   for (const { source, target } of mounts) {
     const reserved = (path: string): boolean =>
       ['/', '/dev'].includes(path) || KERNEL_FOLDERS.some((folder) => isWithin(path, folder));
@@ -34,14 +41,11 @@ export function resolveRequest(options: SandboxWishes, hostEnv: Environment): Sa
   }
   // A later mount at the same place wins, so `--mount .` makes the working folder read-only.
   const distinct = [...new Map(mounts.map((mount) => [mount.target, mount])).values()];
-  const env = Array.isArray(options.env)
-    ? options.env
-    : Object.entries(options.env ?? {}).map((entry) => entry.join('='));
   return {
     command,
     workdir,
     mounts: distinct,
-    env: { ...terminalAndLocale(hostEnv), ...parseEnvOptions(env, hostEnv) },
+    env: { ...terminalAndLocale(hostEnv), ...resolveVariables(options.env, hostEnv) },
     hostEnv,
     container: { image, memory, pidsLimit },
   };
@@ -60,15 +64,8 @@ function resolveWorkdir(given: string | undefined, hostEnv: Environment): string
   return workdir;
 }
 
-export function parseMount(spec: string): Mount {
-  const parts = spec.split(':');
-  const mode = parts.length > 1 && ['rw', 'ro'].includes(parts.at(-1) ?? '') ? parts.pop() : 'ro';
-  const [given, target] = parts;
-  if (!given || parts.length > 2 || (target !== undefined && !isAbsolute(target))) {
-    throw new UsageError(`--mount takes SRC[:DST][:rw], where DST is an absolute path; got ${quoted(spec)}.`);
-  }
-  const source = realPath(given);
-  if (!source)
-    throw new UsageError(`--mount names ${quoted(given)}, which does not exist. Make it, or correct the path.`);
-  return { source, target: resolve(target ?? given), writable: mode === 'rw' };
+export function resolveMount({ path, target = path, writable }: MountWish): Mount {
+  const source = realPath(path);
+  if (source) return { source, target: resolve(target), writable };
+  throw new UsageError(`--mount names ${quoted(path)}, which does not exist. Make it, or correct the path.`);
 }

@@ -16,10 +16,12 @@ export const writableSources = (mounts: Mount[]): string[] =>
 /** One step in building the sandbox's file tree: a mount, or an empty folder laid over something. */
 export type Layer = Mount | { source?: undefined; target: string; role?: undefined };
 
+export const CONTAINER_DEFAULTS = { memory: '4g', pidsLimit: 4096 };
+
 export interface ContainerWishes {
   image?: string;
   memory?: string;
-  pidsLimit?: number | string;
+  pidsLimit?: number;
 }
 
 /** What the user asked for, checked. */

@@ -7,7 +7,7 @@ import {
   errorCode,
   quoted,
   readTextFile,
-  RulesDocument,
+  SettingsDocument,
   setting,
   type Environment,
 } from '@llm-proxy/base';
@@ -23,10 +23,10 @@ const FRAMING_HEADERS =
 const PLAIN_HEADERS = /^(accept.*|content-type|user-agent|.*-version)$/;
 
 export function readRules(path: string, env: Environment): RuleSet {
-  const document: RulesDocument = new RulesDocument(path, readTextFile(path, 'the rules file', MAX_FILE_BYTES));
+  const document: SettingsDocument = new SettingsDocument(path, readTextFile(path, 'the rules file', MAX_FILE_BYTES));
+  const root = document.root ?? document.fail(undefined, 'The file is empty. It needs a "hosts" list.');
   const hosts =
-    document.members(document.root, 'The file', ['hosts']).get('hosts') ??
-    document.fail(document.root, 'The file needs a "hosts" list.');
+    document.members(root, 'The file', ['hosts']).get('hosts') ?? document.fail(root, 'The file needs a "hosts" list.');
   const set: RuleSet = { rules: [], files: [resolve(path)] };
   for (const node of document.list(hosts.value)) {
     const rule = readRule(document, node, env, (name) => {
@@ -42,7 +42,7 @@ export function readRules(path: string, env: Environment): RuleSet {
   return set;
 }
 
-function readRule(document: RulesDocument, node: Node, env: Environment, readFile: (name: string) => string): Rule {
+function readRule(document: SettingsDocument, node: Node, env: Environment, readFile: (name: string) => string): Rule {
   const members = document.members(node, 'Each entry of "hosts"', RULE_KEYS);
   const value = <T>(at: Node, name: string, expected: string, parse: (text: string) => T | undefined): T =>
     parse(document.text(at, `"${name}"`)) ?? document.fail(at, `"${name}" must be ${expected}.`);
@@ -96,7 +96,7 @@ function parseHost(text: string): string | undefined {
   return host && star + host;
 }
 
-function readInjections(document: RulesDocument, node: Node, env: Environment): Pick<Rule, 'inject' | 'secrets'> {
+function readInjections(document: SettingsDocument, node: Node, env: Environment): Pick<Rule, 'inject' | 'secrets'> {
   const inject = new Map<string, string>();
   const secrets = new Set<string>();
   for (const [given, member] of document.members(node, '"inject"')) {

@@ -1,19 +1,12 @@
 import { chmodSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { isatty } from 'node:tty';
-import {
-  exitCodeOf,
-  parseWhole,
-  printable,
-  quoted,
-  spawnExactly,
-  uniqueSuffix,
-  UsageError,
-  UserError,
-} from '@llm-proxy/base';
+import { exitCodeOf, printable, spawnExactly, uniqueSuffix, UsageError, UserError } from '@llm-proxy/base';
 import { SANDBOX_HOME } from '../../plan/places.ts';
 import {
+  CONTAINER_DEFAULTS,
   writableSources,
+  type ContainerWishes,
   type Launch,
   type Layer,
   type Mount,
@@ -123,19 +116,10 @@ export async function prepareContainer(name: EngineName, request: SandboxRequest
   return { mounts: [], env: {}, launch };
 }
 
-function checkOptions(
-  name: EngineName,
-  { image, memory = '4g', pidsLimit = 4096 }: SandboxRequest['container'],
-): { image: string; limits: string[] } {
-  if (!image || !/^\w[\w./:@-]*$/.test(image.trim()))
-    throw new UsageError(`--sandbox ${name} needs --image with an image's name, such as node:24-slim.`);
-  const size = memory.trim().toLowerCase();
-  if (!/^[1-9]\d*[mg]$/.test(size))
-    throw new UsageError(`--memory must be a size such as 512m or 8g; got ${quoted(memory)}.`);
-  return {
-    image: image.trim(),
-    limits: [`--memory=${size}`, `--memory-swap=${size}`, `--pids-limit=${parseWhole(pidsLimit, '--pids-limit', 8)}`],
-  };
+function checkOptions(name: EngineName, wishes: ContainerWishes): { image: string; limits: string[] } {
+  const { image, memory = CONTAINER_DEFAULTS.memory, pidsLimit = CONTAINER_DEFAULTS.pidsLimit } = wishes;
+  if (!image) throw new UsageError(`--sandbox ${name} needs --image with an image's name, such as node:24-slim.`);
+  return { image, limits: [`--memory=${memory}`, `--memory-swap=${memory}`, `--pids-limit=${pidsLimit}`] };
 }
 
 function mountFlag(layer: Layer, engine: EngineName): string {

@@ -1,0 +1,38 @@
+import { PROGRAM } from '@llm-proxy/base';
+import type { Command } from 'commander';
+import { CONFIG_OPTIONS, STATE_OPTIONS } from '../options/declared.ts';
+import { toggle } from '../options/kinds.ts';
+import { helpOf, type Given, type Options } from '../options/option.ts';
+
+/** What every command takes that looks at stored runs. */
+export const SCOPE_OPTIONS = { ...CONFIG_OPTIONS, ...STATE_OPTIONS };
+
+export const JSON_OPTION = { json: toggle('--json', 'print JSON') };
+
+export interface CommandSpec<T> {
+  /** The name and its arguments, in commander's syntax. */
+  syntax: string;
+  summary: string;
+  options: T;
+  example: string;
+}
+
+/** Adds a subcommand whose action gets its arguments, and its flags under the names by which they were declared. */
+export function addCommand<T extends Options>(
+  program: Command,
+  { syntax, summary, options, example }: CommandSpec<T>,
+  action: (given: Given<T>, args: string[]) => Promise<void> | void,
+): Command {
+  const command = program
+    .command(syntax)
+    .description(summary)
+    .addHelpText('after', `\nExample:\n  ${PROGRAM} ${example}`);
+  const given: Record<string, unknown> = {};
+  for (const [name, option] of Object.entries(options)) {
+    const flag = command.createOption(option.flag, helpOf(option));
+    command.addOption(flag).on(`option:${flag.name()}`, (text?: string) => {
+      given[name] = option.form === 'list' ? [given[name] ?? [], text].flat() : (text ?? true);
+    });
+  }
+  return command.action(() => action(given as Given<T>, command.args));
+}

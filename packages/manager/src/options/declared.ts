@@ -1,0 +1,111 @@
+// Every option of a run, once. The name is the library's.
+import { canAllowField, canAllowHeader, UPSTREAM_KINDS } from '@llm-proxy/host';
+import { CONTAINER_DEFAULTS, SANDBOX_KINDS } from '@llm-proxy/sandbox';
+import { DURATION, oneOf, PATH, toggle, whole } from './kinds.ts';
+import { list, pairs, value } from './option.ts';
+import {
+  ADDRESS,
+  allowable,
+  DOLLARS,
+  KEY_FILE,
+  KEY_VARIABLE,
+  MODEL_GLOB,
+  PRICE,
+  RATE,
+  RUN_ID,
+} from './proxy-values.ts';
+import { IMAGE, MOUNT, SIZE, VARIABLE } from './sandbox-values.ts';
+
+export const CONFIG_OPTIONS = {
+  config: value('--config <file>', PATH, 'settings in YAML or JSON, by the names of these flags', {
+    variable: 'LLM_PROXY_CONFIG',
+    otherwise: 'llm-proxy-manager/config.yaml under XDG_CONFIG_HOME',
+    mayBeEmpty: true,
+  }),
+};
+
+export const STATE_OPTIONS = {
+  stateDir: value('--state-dir <path>', PATH, 'where runs are kept', {
+    variable: 'LLM_PROXY_STATE_DIR',
+    otherwise: 'llm-proxy-manager under XDG_STATE_HOME',
+    mayBeEmpty: true,
+  }),
+};
+
+export const RUN_OPTIONS = {
+  runId: value('--run-id <id>', RUN_ID, 'the run that pays: 1 to 128 of A-Z a-z 0-9 . _ : -', { variable: 'RUN_ID' }),
+  attempt: value('--attempt <n>', whole(), 'which attempt of it', { variable: 'ATTEMPT', otherwise: '0' }),
+};
+
+export const KEY_OPTIONS = {
+  keyFile: value('--key-file <path>', KEY_FILE, 'read the key from a file, or - for stdin', {
+    otherwise: 'LITELLM_MASTER_KEY',
+  }),
+  keyEnv: value('--key-env <name>', KEY_VARIABLE, 'read the key from this variable'),
+};
+
+export const UPSTREAM_OPTIONS = {
+  upstream: value('--upstream <address>', ADDRESS, 'host:port, an http(s) URL, or demo', {
+    variable: 'LITELLM_HOST',
+    otherwise: 'localhost:4000',
+  }),
+  upstreamKind: value('--upstream-kind <kind>', oneOf(UPSTREAM_KINDS), UPSTREAM_KINDS.join(', '), {
+    byDefault: 'litellm',
+  }),
+  upstreamTimeout: value('--upstream-timeout <time>', DURATION, 'how long the upstream may be silent', {
+    byDefault: '15m',
+  }),
+};
+
+export const LIMIT_OPTIONS = {
+  models: list('--model <glob>', MODEL_GLOB, 'a model that may be used', { otherwise: 'all' }),
+  maxCost: value('--max-cost <usd>', DOLLARS, "the run's budget in US dollars"),
+  maxTokens: value('--max-tokens <n>', whole(), "the run's budget in tokens, input and output"),
+  maxRequests: value('--max-requests <n>', whole(), 'how many requests the run may make'),
+  rate: value('--rate <n/min>', RATE, 'how many requests it may make in any minute'),
+};
+
+export const PROXY_OPTIONS = {
+  ...KEY_OPTIONS,
+  ...UPSTREAM_OPTIONS,
+  socket: value('--socket <path>', PATH, "the run's socket", {
+    variable: 'SOCKET_PATH',
+    otherwise: 'in a private folder',
+  }),
+  auditLog: value('--audit-log <path>', PATH, "the run's log", {
+    variable: 'ACCESS_LOG_PATH',
+    otherwise: "in the run's folder",
+  }),
+  ttl: value('--ttl <time>', DURATION, 'when the proxy ends itself', { byDefault: '24h' }),
+  ...LIMIT_OPTIONS,
+  prices: list('--price <model=in,out>', PRICE, "a model's price in USD per million tokens", { firstWins: true }),
+  egress: value('--egress <file>', PATH, 'rules for HTTPS to named hosts, with injected credentials'),
+  allowHostedTools: list(
+    '--allow-hosted-tool <type>',
+    allowable(),
+    'keep a tool that runs outside the sandbox, such as web_search',
+  ),
+  allowRemoteMedia: toggle('--allow-remote-media', 'let the upstream fetch media by URL or file id'),
+  allowFields: list('--allow-field <name>', allowable(canAllowField), 'let another top-level body field pass'),
+  allowHeaders: list('--allow-header <name>', allowable(canAllowHeader), 'let another request header pass'),
+};
+
+export const CONTAINER_OPTIONS = {
+  image: value('--image <name>', IMAGE, 'the image, for docker and podman'),
+  memory: value('--memory <size>', SIZE, "a container's memory", { otherwise: CONTAINER_DEFAULTS.memory }),
+  pidsLimit: value('--pids-limit <n>', whole(8), "a container's processes and threads", {
+    otherwise: String(CONTAINER_DEFAULTS.pidsLimit),
+  }),
+};
+
+export const SANDBOX_OPTIONS = {
+  sandbox: value('--sandbox <kind>', oneOf(SANDBOX_KINDS), SANDBOX_KINDS.join(', '), { byDefault: 'bwrap' }),
+  ...CONTAINER_OPTIONS,
+  workdir: value('--workdir <path>', PATH, 'the writable working folder', { otherwise: 'the current one' }),
+  mounts: list('--mount <src[:dst][:rw]>', MOUNT, 'show another path, read-only unless :rw'),
+  env: pairs('--env <name[=value]>', VARIABLE, "set a variable, or pass on the host's"),
+  timeout: value('--timeout <time>', DURATION, 'end the command after this long, and exit 124'),
+};
+
+/** What a config file may hold. */
+export const FILE_OPTIONS = { ...RUN_OPTIONS, ...STATE_OPTIONS, ...PROXY_OPTIONS, ...SANDBOX_OPTIONS };

@@ -1,0 +1,63 @@
+// The kinds of value that many options share.
+import { parseDuration, parseWhole, quoted, UsageError } from '@llm-proxy/base';
+import type { Kind, Option } from './option.ts';
+
+const NUMBER_OR_TEXT = { type: ['number', 'string'] };
+
+export const TEXT: Kind<string, string> = { read: (text) => text };
+
+export const PATH: Kind<string, string> = {
+  read: (text, { name, locate }) => {
+    if (text.trim() === '' || text.includes('\0'))
+      throw new UsageError(`${name} is empty. Give a path, or leave it out.`);
+    return locate(text);
+  },
+};
+
+/** Seconds, or text such as `90s`, read as milliseconds. */
+export const DURATION = numeric(parseDuration);
+
+export function numeric(read: (text: string, name: string) => number): Kind<number | string, number> {
+  return { read: (text, { name }) => read(text, name), schema: NUMBER_OR_TEXT };
+}
+
+export function whole(least = 0, most?: number): Kind<number | string, number> {
+  return {
+    read: (text, { name }) => parseWhole(text, name, least, most),
+    schema: { type: ['integer', 'string'], minimum: least, maximum: most, pattern: '^\\s*\\d+\\s*$' },
+  };
+}
+
+export function oneOf<Word extends string>(words: readonly Word[]): Kind<Word, Word> {
+  return {
+    read: (text, { name }) => {
+      const word = words.find((each) => each === text.trim());
+      if (word) return word;
+      throw new UsageError(`${name} must be one of ${words.join(', ')}; got ${quoted(text)}.`);
+    },
+    schema: { enum: words },
+  };
+}
+
+/** Text of one shape. `shape` completes "must be". */
+export function matching(pattern: RegExp, shape: string): Kind<string, string> {
+  return {
+    read: (text, { name }) => {
+      if (pattern.test(text.trim())) return text.trim();
+      throw new UsageError(`${name} must be ${shape}; got ${quoted(text)}.`);
+    },
+  };
+}
+
+const BOOLEAN: Kind<boolean, boolean> = {
+  read: (text, { name }) => {
+    if (/^(true|yes|on|1|false|no|off|0)$/i.test(text)) return /^(true|yes|on|1)$/i.test(text);
+    throw new UsageError(`${name} must be true or false; got ${quoted(text)}.`);
+  },
+  schema: { type: 'boolean' },
+};
+
+/** A flag that takes no value. */
+export function toggle(flag: string, help: string): Option<boolean, boolean> {
+  return { flag, kind: BOOLEAN, help, form: 'switch' };
+}

@@ -1,0 +1,79 @@
+/** Where a value was written. */
+export interface Origin {
+  /** What an error calls it: the flag, or the key in a config file. */
+  name: string;
+  /** Fills in `~`, and places a relative path where that source means it. */
+  locate: (path: string) => string;
+}
+
+/** A kind of value. `Given` is how the library takes it. Reading checks only the text, and looks at no file. */
+export interface Kind<Given, Value> {
+  read: (text: string, origin: Origin) => Value;
+  /** In JSON Schema. Default: a string. */
+  schema?: object;
+  /** Only carries the type. */
+  given?: Given;
+}
+
+/** All that is known of one option. The flag, the variable, the config key, the help and the type come from it. */
+export interface Option<Given = unknown, Value = unknown> extends Details {
+  /** In commander's syntax. */
+  flag: string;
+  help: string;
+  form: 'value' | 'list' | 'switch';
+  kind: Kind<unknown, unknown>;
+  types?: [Given, Value];
+}
+
+interface Details {
+  variable?: string;
+  /** Read as if it had been given. */
+  byDefault?: string;
+  /** The help's words for a default that is worked out later. */
+  otherwise?: string;
+  /** An empty flag counts as none, as an empty variable always does. */
+  mayBeEmpty?: boolean;
+  /** Of a list whose first match wins: flags then go before the file's entries, not after them. */
+  firstWins?: boolean;
+  /** Of a list of NAME=VALUE, which may be given as values by name. */
+  byName?: boolean;
+}
+
+export type Options = Record<string, Option>;
+
+/** What the library takes for these options. */
+export type Given<T> = { [Name in keyof T]?: T[Name] extends Option<infer G> ? G : never };
+
+/** What they come to, checked. */
+export type Values<T> = { [Name in keyof T]: T[Name] extends Option<unknown, infer V> ? V : never };
+
+export function value<G, V>(
+  flag: string,
+  kind: Kind<G, V>,
+  help: string,
+  details: Details & { byDefault: string },
+): Option<G, V>;
+export function value<G, V>(flag: string, kind: Kind<G, V>, help: string, details?: Details): Option<G, V | undefined>;
+export function value(flag: string, kind: Kind<unknown, unknown>, help: string, details?: Details): Option {
+  return { flag, kind, help, form: 'value', ...details };
+}
+
+export function list<G, V>(flag: string, kind: Kind<G, V>, help: string, details?: Details): Option<G[], V[]> {
+  return { flag, kind, help, form: 'list', ...details };
+}
+
+export function pairs<V>(
+  flag: string,
+  kind: Kind<string, V>,
+  help: string,
+): Option<Record<string, string> | string[], V[]> {
+  return { flag, kind, help, form: 'list', byName: true };
+}
+
+/** The flag's name without its dashes, which is the option's key in a config file. */
+export const keyOf = ({ flag }: Option): string => /--([\w-]+)/.exec(flag)?.[1] ?? flag;
+
+export function helpOf({ help, form, variable, byDefault, otherwise = byDefault }: Option): string {
+  const notes = [form === 'list' && 'repeats', variable, otherwise && `default: ${otherwise}`].filter(Boolean);
+  return notes.length > 0 ? `${help} (${notes.join('; ')})` : help;
+}

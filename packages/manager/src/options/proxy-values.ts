@@ -1,0 +1,92 @@
+// The kinds of value that only the proxy's options have.
+import { parseWhole, quoted, UsageError } from '@llm-proxy/base';
+import type { StatedPrice } from '@llm-proxy/host';
+import { matching, numeric, PATH } from './kinds.ts';
+import type { Kind } from './option.ts';
+
+export const DEMO = 'demo';
+
+const DOLLAR_AMOUNT = /^\$?(\d+(\.\d*)?|\.\d+)(e-\d+)?$/;
+const dollarsIn = (text: string): number => (DOLLAR_AMOUNT.test(text.trim()) ? Number(text.replace('$', '')) : NaN);
+
+export const RUN_ID: Kind<string, string> = {
+  read: (text) => {
+    if (/^[A-Za-z0-9][A-Za-z0-9._:-]{0,127}$/.test(text.trim())) return text.trim();
+    throw new UsageError(
+      `A run id is 1 to 128 of A-Z a-z 0-9 . _ : - and starts with a letter or digit; got ${quoted(text)}.`,
+    );
+  },
+  schema: { type: ['string', 'integer'] },
+};
+
+// Neither repeats its value: the usual mistake is to give the key itself.
+export const KEY_FILE: Kind<string, string> = {
+  read: (text, origin) => (text === '-' ? text : PATH.read(text, origin)),
+};
+export const KEY_VARIABLE: Kind<string, string> = {
+  read: (text, { name }) => {
+    if (/^[A-Za-z_]\w*$/.test(text)) return text;
+    throw new UsageError(`${name} takes the name of a variable, not its value.`);
+  },
+};
+
+/** As it was written, since the scheme that it lacks depends on the upstream's kind. */
+export const ADDRESS: Kind<string, string> = {
+  read: (text, { name }) => {
+    const given = text.trim();
+    // This one is not repeated in the message, since it may hold a credential.
+    if (/[@?#]/.test(given))
+      throw new UsageError(`${name} must have no user, password, query or fragment. Give the key by --key-file.`);
+    const url = given.includes('://') ? given : `http://${given}`;
+    const misspelt = /\s|^https?:?(\/(?!\/)|\/\/\/|$)|^https?\/\/|^\d+$|^\//.test(given);
+    if (URL.canParse(url) && /^https?:/i.test(url) && !misspelt) return given;
+    throw new UsageError(`${name} must be host:port, an http(s) URL or ${DEMO}; got ${quoted(given)}.`);
+  },
+};
+
+export const DOLLARS = numeric((text, name) => {
+  if (Number.isFinite(dollarsIn(text))) return dollarsIn(text);
+  throw new UsageError(`${name} must be US dollars, such as 5 or 0.25; got ${quoted(text)}.`);
+});
+
+export const RATE = numeric((text, name) =>
+  parseWhole(text.replace(/\/ ?min\s*$/, ''), `${name}, as in 60/min,`, 1, 1_000_000),
+);
+
+export const MODEL_GLOB = matching(
+  /^[ -+\--~]{1,256}$/,
+  'one model name or glob, such as "claude-*", and repeats for more',
+);
+
+export const PRICE: Kind<string, StatedPrice> = {
+  read: (text, origin) => {
+    const [, model, list] = /^(.+)=([^=]+)$/.exec(text) ?? [];
+    const numbers = list?.split(',').map(dollarsIn) ?? [];
+    const [input, output, cacheRead, cacheWrite] = numbers;
+    if (
+      !model ||
+      input === undefined ||
+      output === undefined ||
+      numbers.length > 4 ||
+      !numbers.every(Number.isFinite)
+    ) {
+      throw new UsageError(
+        `${origin.name} takes MODEL=INPUT,OUTPUT[,CACHE_READ[,CACHE_WRITE]] in USD per million tokens; got ${quoted(text)}.`,
+      );
+    }
+    return { model: MODEL_GLOB.read(model, origin), input, output, cacheRead, cacheWrite };
+  },
+};
+
+/** The name of something that the proxy would otherwise drop. */
+export function allowable(canAllow: (name: string) => boolean = () => true): Kind<string, string> {
+  return {
+    read: (text, origin) => {
+      const name = matching(/^[\w.-]+$/, 'one name, and repeats for more').read(text, origin);
+      if (canAllow(name)) return name;
+      throw new UsageError(
+        `${origin.name} cannot let ${quoted(name)} through: it could change the key, the payer or the route.`,
+      );
+    },
+  };
+}

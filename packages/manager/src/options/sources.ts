@@ -1,0 +1,52 @@
+import { expandHome, homeOf, setting, type Environment } from '@llm-proxy/base';
+import { keyOf, type Given, type Option, type Options, type Values } from './option.ts';
+
+export interface ConfigFile {
+  /** Absolute, with its links as they were given. */
+  path: string;
+  text: string;
+  /** Nobody named it: it is the default one. */
+  isDefault: boolean;
+  /** Checked already, by the library's names. */
+  values: Record<string, unknown>;
+}
+
+/** Where options come from: a flag beats a variable, which beats the file. Lists add up. */
+export class Sources {
+  constructor(
+    readonly env: Environment,
+    readonly file?: ConfigFile,
+  ) {}
+
+  get withoutFile(): Sources {
+    return new Sources(this.env);
+  }
+
+  read<T extends Options>(options: T, given: Given<T>): Values<T> {
+    const values = Object.entries(options).map(([name, option]) => {
+      const [flag, inFile] = [(given as Record<string, unknown>)[name], this.file?.values[name]];
+      return [name, option.form === 'list' ? this.readList(option, flag, inFile) : this.readOne(option, flag, inFile)];
+    });
+    return Object.fromEntries(values) as Values<T>;
+  }
+
+  private readOne(option: Option, flag: unknown, inFile: unknown): unknown {
+    if (option.form === 'switch') return Boolean(flag ?? inFile);
+    const given = option.mayBeEmpty && String(flag).trim() === '' ? undefined : flag;
+    const text = given ?? (option.variable === undefined ? undefined : setting(this.env, option.variable));
+    if (text !== undefined) return this.parse(option, text);
+    return inFile ?? (option.byDefault === undefined ? undefined : this.parse(option, option.byDefault));
+  }
+
+  private readList(option: Option, flag: unknown, inFile: unknown): unknown[] {
+    const byName = option.byName && flag && typeof flag === 'object' && !Array.isArray(flag);
+    const texts = byName ? Object.entries(flag).map((pair) => pair.join('=')) : [flag ?? []].flat();
+    const lists = [inFile ?? [], texts.map((text) => this.parse(option, text))];
+    return (option.firstWins ? lists.reverse() : lists).flat();
+  }
+
+  private parse(option: Option, given: unknown): unknown {
+    const name = `--${keyOf(option)}${option.variable ? ` (or ${option.variable})` : ''}`;
+    return option.kind.read(String(given), { name, locate: (path) => expandHome(path, homeOf(this.env)) });
+  }
+}

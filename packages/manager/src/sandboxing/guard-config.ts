@@ -1,0 +1,31 @@
+import { mkdirSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { isWithinAny, linksOnTheWay, quoted, realPath, UsageError } from '@llm-proxy/base';
+import { configFolder, defaultConfig } from '../options/open-sources.ts';
+import type { Sources } from '../options/sources.ts';
+
+/** A link cannot be made read-only, so the agent could point it at a config of its own. */
+export function refuseLinkedConfig({ file }: Sources, writable: string[]): void {
+  const link = file && linksOnTheWay(file.path).find((path) => isWithinAny(path, writable));
+  if (!link) return;
+  throw new UsageError(
+    `The config file is reached through the link ${quoted(link)}, which the agent could change. Give --config the file's real path.`,
+  );
+}
+
+/** What a later run would take its settings from. The default file's folder is made, or the agent could make it. */
+export function configPaths({ file, env }: Sources, writable: string[]): string[] {
+  const folder = configFolder(env);
+  if (isWithinAny(nearestExisting(folder), writable)) tryToMake(folder);
+  return [folder, defaultConfig(env), ...(file ? [file.path] : [])];
+}
+
+const nearestExisting = (path: string): string => realPath(path) ?? nearestExisting(dirname(path));
+
+function tryToMake(folder: string): void {
+  try {
+    mkdirSync(folder, { recursive: true });
+  } catch {
+    // Then neither can the sandbox.
+  }
+}
