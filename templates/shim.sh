@@ -42,7 +42,7 @@ set_up_agents() {
 
 if [ "$1" = --fresh-home ]; then
   shift
-  set_up_agents 2>/dev/null
+  set_up_agents 2>/dev/null &
 fi
 [ "$1" != -- ] || shift
 [ $# -gt 0 ] || fail 125 'No command was given. Put it after the shim.'
@@ -51,4 +51,5 @@ command -v -- "$1" >/dev/null ||
 
 bridge {{LLM_PORT}} "${LLM_PROXY_SOCKET:-{{LLM_SOCKET}}}"
 [ -z "$LLM_PROXY_EGRESS_SOCKET" ] || bridge {{EGRESS_PORT}} "$LLM_PROXY_EGRESS_SOCKET"
+wait
 exec "$@"

@@ -35,6 +35,8 @@ export class SettingsDocument {
     const text = tidyPasted(given);
     // In the failsafe schema every scalar is text, so `0123` and `no` reach a header as they were written.
     this.document = parseDocument(text, { schema: 'failsafe', lineCounter: this.lines, prettyErrors: false });
+    const unreadable = text.indexOf('\uFFFD');
+    if (unreadable !== -1) this.failAt(unreadable, 'This is in neither UTF-8 nor UTF-16. Save the file as UTF-8.');
     const [problem] = [...this.document.errors, ...this.document.warnings];
     if (problem) this.failAt(...explain(problem, text));
     const { contents } = this.document;

@@ -88,6 +88,7 @@ test.each([
   [['key-file: secrets/llm.key', 'key-env: sk-hunter22'], 'line 3: "key-env" takes the name'],
   [['litellm:4000', 'http://me:hunter22@a'], 'line 2: "upstream" must have no user'],
   [['# Our settings.', 'Try this:\n```yaml'], 'line 2: This is a Markdown fence'],
+  [['CI: 1', `CI: ${Buffer.from('Zoë', 'latin1')}`], 'line 12: This is in neither UTF-8 nor UTF-16'],
   [['# Our', '// Our'], 'line 1: In YAML a comment begins with #'],
 ])('the edit %j is an error that names its line', (edit, words) => {
   expect(() => valuesOf(YAML.replace(...edit))).toThrow(words);
@@ -135,10 +136,10 @@ test('a flag beats a variable, which beats the file, which beats the default; li
   });
 });
 
-test('docs/cli.md has every flag of every command, and every variable', () => {
+test('docs/cli.md has every flag of every command, and every variable', async () => {
   const flagsOf = (command) => [...command.options.map(({ long }) => long), ...command.commands.flatMap(flagsOf)];
   const declared = Object.values({ ...CONFIG_OPTIONS, ...FILE_OPTIONS });
-  const flags = flagsOf(buildProgram());
+  const flags = flagsOf(await buildProgram());
   expect(flags).toEqual(expect.arrayContaining(declared.map((option) => `--${keyOf(option)}`)));
   const documented = read(join(import.meta.dirname, '../../../docs/cli.md')).match(/--[\w-]+|\b[A-Z_]{2,}\b/g);
   const names = [...flags, ...declared.flatMap(({ variable }) => variable ?? [])];

@@ -1,7 +1,6 @@
 import { findProgram, type Environment } from '@llm-proxy/base';
 import type { Sandbox } from '../plan/sandbox.ts';
 import { bwrap } from './bwrap.ts';
-import { firejail } from './firejail.ts';
 
 const containers = (): Promise<typeof import('./containers/container.ts')> => import('./containers/container.ts');
 
@@ -10,7 +9,7 @@ export const CONTAINER_KINDS: readonly string[] = ['docker', 'podman'];
 
 export const SANDBOXES: Record<(typeof SANDBOX_KINDS)[number], Sandbox> = {
   bwrap,
-  firejail,
+  firejail: async (request) => (await import('./firejail.ts')).firejail(request),
   docker: async (request) => (await containers()).prepareContainer('docker', request),
   podman: async (request) => (await containers()).prepareContainer('podman', request),
 };

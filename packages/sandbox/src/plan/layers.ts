@@ -52,7 +52,7 @@ function coversIn(mount: Mount, mounts: Mount[], { secret, unasked, readOnly, em
   const shownHere = (path: string): boolean => isWithin(path, mount.source) && !isUnderDeeperMount(path, mount, mounts);
   const mountedOnPurpose = (path: string): boolean => mounts.some(({ target }) => target === targetOf(path, mount));
 
-  const hidden = [...secret, ...unasked.filter((path) => !mountedOnPurpose(path))].filter(shownHere);
+  const hidden = [...secret.filter(shownHere), ...unasked.filter((path) => shownHere(path) && !mountedOnPurpose(path))];
   const outermostHidden = hidden.filter((path) => !hidden.some((other) => other !== path && isWithin(path, other)));
   const locked = mount.writable ? readOnly.filter((path) => shownHere(path) && !isWithinAny(path, hidden)) : [];
 

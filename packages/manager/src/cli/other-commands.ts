@@ -1,0 +1,12 @@
+import type { Command } from 'commander';
+import { addLogCommands } from './log-commands.ts';
+import { addRenderCommand } from './render-command.ts';
+import { addReportCommand } from './report-command.ts';
+import { addUpkeepCommands } from './upkeep-commands.ts';
+
+export function addOtherCommands(program: Command): void {
+  addLogCommands(program);
+  addReportCommand(program);
+  addUpkeepCommands(program);
+  addRenderCommand(program);
+}
