@@ -1,11 +1,12 @@
 import { cpus } from 'node:os';
 import { growth, soak } from './growth.js';
+import { projects } from './projects.js';
 import { proxy, streams } from './proxy.js';
 import { Rig } from './rig.js';
 import { startup } from './startup.js';
 import { tunnel } from './tunnel.js';
 
-const PARTS = { proxy, streams, startup, tunnel, growth, soak };
+const PARTS = { proxy, streams, startup, projects, tunnel, growth, soak };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!chosen.every((name) => Object.hasOwn(PARTS, name))) {
   console.error(`The parts are: ${Object.keys(PARTS).join(' ')}`);

@@ -18,7 +18,7 @@ export const PACKAGES = {
   report: { imports: ['audit', 'base', 'host'] },
   manager: {
     imports: ['audit', 'base', 'host', 'report', 'sandbox', 'tunnel'],
-    layers: 'options settings state demo egress host-process sandboxing manager.ts doctor render cli index.ts',
+    layers: 'options settings state demo egress services host-process sandboxing manager.ts doctor render cli index.ts',
   },
 };
 

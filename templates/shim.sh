@@ -10,11 +10,12 @@ fail() {
   exit "$1"
 }
 
+# bridge PORT SOCKET [SOCAT_FLAG]
 # Returns once socat says that it listens, so the command's first call cannot come too early.
 bridge() {
   [ -S "$2" ] || fail 125 "There is no socket at $2. Mount the run's socketDir there."
   # A session of its own keeps Ctrl-C from socat. Its default buffer and backlog lose connections under load.
-  set -- "${LLM_PROXY_SOCAT:-socat}" -d -d -b 131072 \
+  set -- "${LLM_PROXY_SOCAT:-socat}" -d -d -b 131072 ${3:+"$3"} \
     "TCP4-LISTEN:$1,bind=127.0.0.1,fork,reuseaddr,nodelay,backlog=1024" "UNIX-CONNECT:$2"
   command -v "$1" >/dev/null || fail 125 'socat is not installed in the sandbox. Install it there.'
   if command -v setsid >/dev/null; then set -- setsid "$@"; fi
@@ -28,28 +29,42 @@ bridge() {
 }
 
 absent() {
-  for _path; do [ ! -e "$HOME/$_path" ] || return; done
+  for _path; do [ ! -e "$_path" ] || return; done
 }
 
 # put FOLDER FILE TEXT
 put() {
-  { [ -d "$HOME/$1" ] || mkdir -p "$HOME/$1"; } && printf '%s\n' "$3" >"$HOME/$2"
+  { [ -d "$1" ] || mkdir -p "$1"; } && printf '%s\n' "$3" >"$2"
 }
 
-set_up_agents() {
-  {{AGENT_SETTINGS}}
+write_settings() {
+  {{SETTINGS}}
 }
 
+_port=${LLM_PROXY_PORT:-{{LLM_PORT}}}
 if [ "$1" = --fresh-home ]; then
   shift
-  set_up_agents 2>/dev/null &
+  write_settings 2>/dev/null &
 fi
 [ "$1" != -- ] || shift
 [ $# -gt 0 ] || fail 125 'No command was given. Put it after the shim.'
+
+# The PATH that the user set may lack the command, and the tools that this script needs.
+if [ -n "${LLM_PROXY_PATH+set}" ]; then
+  _command=$(PATH=$LLM_PROXY_PATH:$PATH command -v -- "$1") && shift && set -- "$_command" "$@"
+fi
 command -v -- "$1" >/dev/null ||
   fail 127 "$(printf %s "$1" | tr -c ' -~' '?'): no such command in the sandbox. Install it, or --mount its folder."
 
-bridge {{LLM_PORT}} "${LLM_PROXY_SOCKET:-{{LLM_SOCKET}}}"
-[ -z "$LLM_PROXY_EGRESS_SOCKET" ] || bridge {{EGRESS_PORT}} "$LLM_PROXY_EGRESS_SOCKET"
+bridge "$_port" "${LLM_PROXY_SOCKET:-{{LLM_SOCKET}}}"
+[ -z "$LLM_PROXY_EGRESS_SOCKET" ] || bridge $((_port + 1)) "$LLM_PROXY_EGRESS_SOCKET"
+IFS=,
+for _service in $LLM_PROXY_FORWARDS; do
+  # After one side has finished sending, socat would give the other only half a second.
+  bridge "$_service" "$LLM_PROXY_FORWARD_SOCKETS/forward-$_service.sock" -t86400
+done
 wait
+
+[ -z "${LLM_PROXY_PATH+set}" ] || export PATH="$LLM_PROXY_PATH"
+unset LLM_PROXY_PATH
 exec "$@"

@@ -11,8 +11,14 @@ describe('as an ordinary user', () => conformance(() => makeWorld({ uid: USER })
 describe('what is shown of the host', () => {
   test('the environment is built from nothing', async () => {
     const { cli } = await makeWorld({ env: { AWS_SECRET: 'x', LANG: 'C.UTF-8' } });
-    const names = (await cli(['run', '--', 'env'])).stdout.split('\n').map((line) => line.split('=')[0]);
-    expect(names.sort().join(' ')).toBe(
+    const names = async (...flags) =>
+      (await cli(['run', ...flags, '--', 'env'])).stdout
+        .split('\n')
+        .map((line) => line.split('=')[0])
+        .sort();
+    const narrow = await names('--no-host-tools');
+    expect(await names()).toEqual([...narrow, 'SHELL']);
+    expect(narrow.join(' ')).toBe(
       'ANTHROPIC_API_KEY ANTHROPIC_BASE_URL ATTEMPT HOME LANG LLM_PROXY_SOCKET OPENAI_API_BASE OPENAI_API_KEY OPENAI_BASE_URL PATH PWD RUN_ID',
     );
   });
@@ -117,58 +123,71 @@ describe('what is shown of the host', () => {
   });
 });
 
-describe('a command installed under the home runs, and shows nothing else of it', () => {
-  const body = (home) =>
-    `require('dep'); console.log(['diary', '.local/share/token', '.local/bin/other', '.nvm/versions/node/v20/etc/npmrc'].filter((name) => require('fs').existsSync('${home}/' + name)).length, 'ran')`;
+describe.each(['false', 'true'])(
+  'with no-host-tools %s, a command under the home runs, and shows nothing else of it',
+  (narrow) => {
+    const setUp = async () => {
+      const world = await makeWorld();
+      write(join(world.home, '.config/llm-proxy-manager/config.yaml'), `no-host-tools: ${narrow}`);
+      return world;
+    };
+    const body = (home) =>
+      `require('dep'); console.log(['diary', '.local/share/token', '.local/bin/other', '.nvm/versions/node/v20/etc/npmrc'].filter((name) => require('fs').existsSync('${home}/' + name)).length, 'ran')`;
 
-  test.each(['.nvm/versions/node/v20', '.npm-global', '.local', '.'])('from the npm prefix ~/%s', async (folder) => {
-    const { cli, home, env } = await makeWorld();
-    const prefix = join(home, folder);
-    for (const name of ['diary', '.local/share/token', '.local/bin/other', '.nvm/versions/node/v20/etc/npmrc'])
-      write(join(home, name), 'private');
-    write(join(prefix, 'lib/node_modules/dep/index.js'), '');
-    write(join(prefix, 'lib/node_modules/agent/cli.js'), `#!/usr/bin/env node\n${body(home)}`, 0o755);
-    mkdirSync(join(prefix, 'bin'), { recursive: true });
-    symlinkSync('../lib/node_modules/agent/cli.js', join(prefix, 'bin/agent'));
-    const { stdout, stderr } = await cli(['run', '--', 'agent'], { env: { PATH: `${prefix}/bin:${env.PATH}` } });
-    expect(stdout.trim(), stderr).toBe('0 ran');
-  });
+    test.each(['.nvm/versions/node/v20', '.npm-global', '.local', '.'])('from the npm prefix ~/%s', async (folder) => {
+      const { cli, home, env } = await setUp();
+      const prefix = join(home, folder);
+      for (const name of ['diary', '.local/share/token', '.local/bin/other', '.nvm/versions/node/v20/etc/npmrc'])
+        write(join(home, name), 'private');
+      write(join(prefix, 'lib/node_modules/dep/index.js'), '');
+      write(join(prefix, 'lib/node_modules/agent/cli.js'), `#!/usr/bin/env node\n${body(home)}`, 0o755);
+      mkdirSync(join(prefix, 'bin'), { recursive: true });
+      symlinkSync('../lib/node_modules/agent/cli.js', join(prefix, 'bin/agent'));
+      const { stdout, stderr } = await cli(['run', '--', 'agent'], { env: { PATH: `${prefix}/bin:${env.PATH}` } });
+      expect(stdout.trim(), stderr).toBe('0 ran');
+    });
 
-  test('from pip install --user, named inside a shell script', async () => {
-    const { sh, spawn, home, env } = await makeWorld();
-    const packages = (await spawn(['/usr/bin/python3', '-c', 'import site; print(site.getusersitepackages())'])).stdout;
-    write(join(packages, 'agent.py'), 'print("ran")');
-    write(join(home, '.local/bin/agent'), '#!/usr/bin/python3\nimport agent', 0o755);
-    expect((await sh('true && agent', [], { env: { PATH: `${home}/.local/bin:${env.PATH}` } })).stdout).toBe('ran');
-  });
+    test('from pip install --user, named inside a shell script', async () => {
+      const { sh, spawn, home, env } = await setUp();
+      const packages = (await spawn(['/usr/bin/python3', '-c', 'import site; print(site.getusersitepackages())']))
+        .stdout;
+      write(join(packages, 'agent.py'), 'print("ran")');
+      write(join(home, '.local/bin/agent'), '#!/usr/bin/python3\nimport agent', 0o755);
+      expect((await sh('true && agent', [], { env: { PATH: `${home}/.local/bin:${env.PATH}` } })).stdout).toBe('ran');
+    });
 
-  test("through a version manager's shim", async () => {
-    const { cli, home, env } = await makeWorld();
-    write(join(home, '.pyenv/shims/agent'), '#!/bin/sh\nls "$PYENV_ROOT"; exec "$PYENV_ROOT/versions/1/agent"', 0o755);
-    write(join(home, '.pyenv/versions/1/agent'), '#!/bin/sh\necho ran', 0o755);
-    write(join(home, '.pyenv/token'), 'private');
-    expect((await cli(['run', '--', 'agent'], { env: { PATH: `${home}/.pyenv/shims:${env.PATH}` } })).stdout).toBe(
-      'shims\nversions\nran',
-    );
-  });
+    test("through a version manager's shim", async () => {
+      const { cli, home, env } = await setUp();
+      write(
+        join(home, '.pyenv/shims/agent'),
+        '#!/bin/sh\nls "$PYENV_ROOT"; exec "$PYENV_ROOT/versions/1/agent"',
+        0o755,
+      );
+      write(join(home, '.pyenv/versions/1/agent'), '#!/bin/sh\necho ran', 0o755);
+      write(join(home, '.pyenv/token'), 'private');
+      expect((await cli(['run', '--', 'agent'], { env: { PATH: `${home}/.pyenv/shims:${env.PATH}` } })).stdout).toBe(
+        'shims\nversions\nran',
+      );
+    });
 
-  test('but a link that an agent left in the working folder shows nothing', async () => {
-    const { cli, home, work, env } = await makeWorld();
-    symlinkSync(write(join(home, 'private-tool'), '#!/bin/sh\necho private', 0o755), join(work, 'agent'));
-    expect((await cli(['run', '--', 'agent'], { env: { PATH: `${work}:${env.PATH}` } })).exitCode).toBe(127);
-  });
+    test('but a link that an agent left in the working folder shows nothing', async () => {
+      const { cli, home, work, env } = await setUp();
+      symlinkSync(write(join(home, 'private-tool'), '#!/bin/sh\necho private', 0o755), join(work, 'agent'));
+      expect((await cli(['run', '--', 'agent'], { env: { PATH: `${work}:${env.PATH}` } })).exitCode).toBe(127);
+    });
 
-  test('with an interpreter that is under the home too', async () => {
-    const { cli, home, env } = await makeWorld();
-    write(join(home, 'tools/v1/bin/lang'), '#!/bin/sh\ncat "$(dirname "$0")/../lib/greeting"', 0o755);
-    write(join(home, 'tools/v1/lib/greeting'), 'ran');
-    write(join(home, '.local/bin/agent'), '#!/usr/bin/env lang\n', 0o755);
-    expect(
-      (await cli(['run', '--', 'agent'], { env: { PATH: `${home}/.local/bin:${home}/tools/v1/bin:${env.PATH}` } }))
-        .stdout,
-    ).toBe('ran');
-  });
-});
+    test('with an interpreter that is under the home too', async () => {
+      const { cli, home, env } = await setUp();
+      write(join(home, 'tools/v1/bin/lang'), '#!/bin/sh\ncat "$(dirname "$0")/../lib/greeting"', 0o755);
+      write(join(home, 'tools/v1/lib/greeting'), 'ran');
+      write(join(home, '.local/bin/agent'), '#!/usr/bin/env lang\n', 0o755);
+      expect(
+        (await cli(['run', '--', 'agent'], { env: { PATH: `${home}/.local/bin:${home}/tools/v1/bin:${env.PATH}` } }))
+          .stdout,
+      ).toBe('ran');
+    });
+  },
+);
 
 describe('the shim', () => {
   test("the command's first call never beats socat, however slowly socat starts", async () => {

@@ -18,3 +18,23 @@ export const runsOnce = (command) => (call) => {
   const answered = /"type": ?"(tool_result|(function|custom_tool)_call_output)"/.test(call.raw.toString());
   return answered ? { text: 'The task is done.' } : { tool: shellTool(call, command) };
 };
+
+const RESULT = /^(tool_result|(function|custom_tool)_call_output)$/;
+const resultsIn = (value) =>
+  RESULT.test(value?.type)
+    ? [JSON.stringify(value)]
+    : typeof value === 'object'
+      ? Object.values(value ?? {}).flatMap(resultsIn)
+      : [];
+
+/** A model that runs these shell commands in turn, and then says that it is done. `outputs` is what it was told. */
+export function runsInTurn(commands) {
+  const script = (call) => {
+    const results = resultsIn(call.body.messages ?? call.body.input);
+    if (results.length > script.outputs.length) script.outputs = results;
+    return results.length < commands.length
+      ? { tool: shellTool(call, commands[results.length]) }
+      : { text: 'The task is done.' };
+  };
+  return Object.assign(script, { outputs: [] });
+}

@@ -1,8 +1,9 @@
 // What every kind of sandbox promises. Each kind's test file runs it.
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { SECRET, startOrigin } from './origin.js';
+import { startProvider } from './provider.js';
 import { KEY, read, recordsIn, write } from './scratch.js';
 import { CURL_CHAT, familyOf, printed, shellLine, stillAlive } from './world.js';
 
@@ -109,8 +110,38 @@ export function conformance(makeWorld) {
     });
   });
 
+  describe('WAYS_OUT_ARE_NAMED', () => {
+    test('a forwarded service is reached and recorded, its neighbour is not, and --port moves the bridge and egress', async () => {
+      const { sh, dir, records, own } = await setUp();
+      const [origin, named, neighbour] = [await startOrigin(dir), await startProvider(), await startProvider()];
+      onTestFinished(() => Promise.all([named.close(), neighbour.close()]));
+      own();
+      const status = (url) => `curl -s -o /dev/null -w '%{http_code} ' ${url};`;
+      const urls = [
+        `localhost:8080/v1/models`,
+        `${named.url}/v1/models`,
+        neighbour.url,
+        'https://api.test/',
+        '$OPENAI_BASE_URL/models',
+      ];
+      const forwards = ['--forward', `8080:127.0.0.1:${named.port}`, '--forward', String(named.port)];
+      const { stdout, stderr } = await sh(
+        `${urls.map(status).join(' ')} echo $ANTHROPIC_BASE_URL $HTTPS_PROXY; grep base_url ~/.codex/config.toml`,
+        [...forwards, '--port', '9100', '--egress', origin.rules, '--socket', join(dir, 'llm.sock')],
+        { env: { TOKEN: SECRET } },
+      );
+      expect(stdout, stderr).toBe(
+        '200 200 000 200 200 http://127.0.0.1:9100 http://127.0.0.1:9101\nbase_url = "http://127.0.0.1:9100/v1"',
+      );
+      expect([named.connections, neighbour.connections]).toEqual([2, 0]);
+      expect(records('forward_open')).toMatchObject([8080, named.port].map((port) => ({ port, hostPort: named.port })));
+      expect(records('forward').map(({ bytes, bytesSent }) => bytes > 0 && bytesSent > 0)).toEqual([true, true]);
+      expect(stderr).toContain(`Forwarded to localhost:${named.port}: 1 connection.`);
+    });
+  });
+
   describe('confinement', () => {
-    test('there are no capabilities and no way to gain any, and system folders are read-only', async () => {
+    test('there are no capabilities, no program can bring any, and system folders are read-only', async () => {
       const { sh } = await setUp();
       const { stdout } = await sh(`grep -E '^(CapEff|CapPrm|NoNewPrivs)' /proc/self/status | tr -d '\\t'
         for dir in /usr /etc /tmp "$HOME" .; do touch $dir/probe 2>/dev/null && echo yes || echo no; done`);

@@ -47,6 +47,13 @@ export function containerSuite(name) {
     expect([(await run).exitCode, await engine.containers()]).toEqual([0, []]);
   });
 
+  test('its temporary folders have a size, and its name resolves', async () => {
+    const { sh } = await setUp();
+    const fill = 'for dir in /tmp /var/tmp ~; do head -c 2000000 /dev/zero > $dir/f || echo full; done 2>/dev/null';
+    const { stdout } = await sh(`${fill}; grep -c " $(hostname)$" /etc/hosts`, [...using(), '--tmp-size', '1m']);
+    expect(stdout).toBe('full\nfull\nfull\n1');
+  });
+
   test('an image with musl and no socat works', async () => {
     const { sh } = await setUp();
     const { stdout, stderr } = await sh(

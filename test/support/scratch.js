@@ -7,9 +7,9 @@ export const KEY = 'sk-test-9f8e7d6c5b4a39281706f5e4d3c2b1a0';
 /** The seed and size of every property test. FUZZ_SEED and FUZZ_RUNS turn them into a long fuzzing run. */
 export const FUZZ = { seed: Number(process.env.FUZZ_SEED ?? 20261218), numRuns: Number(process.env.FUZZ_RUNS ?? 300) };
 
-/** A folder that goes with the test. It is under /tmp because a socket's path must be short. */
-export function scratch() {
-  const dir = mkdtempSync('/tmp/llm-proxy-test-');
+/** A folder that goes with the test. Its path is short, as a socket's must be. */
+export function scratch(parent = '/tmp') {
+  const dir = mkdtempSync(`${parent}/llm-proxy-test-`);
   onTestFinished(() => rmSync(dir, { recursive: true, force: true }));
   return dir;
 }

@@ -57,13 +57,16 @@ export async function copySource(dir) {
   await git('commit', '-qm', 'Source');
 }
 
-/** A home, a working folder, a state folder and a provider, with the built command line to drive them. */
-export async function makeWorld({ uid, env: extraEnv, accounts, runtime = process.execPath } = {}) {
-  const dir = scratch();
-  const [home, work, state] = ['home', 'work', 'state'].map((name) => join(dir, name));
+/**
+ * A home, a working folder, a state folder and a provider, with the built command line to drive them.
+ * A `lifelike` one has its project in the home, and lies outside /tmp, where a sandbox could write around its mounts.
+ */
+export async function makeWorld({ uid, env: extraEnv, accounts, lifelike, runtime = process.execPath } = {}) {
+  const dir = scratch(lifelike ? '/srv' : '/tmp');
+  const [home, work, state] = ['home', lifelike ? 'home/project' : 'work', 'state'].map((name) => join(dir, name));
   for (const folder of [home, work]) mkdirSync(folder);
   const { root, node } = uid ? copyProduct(join(dir, 'product')) : { root: ROOT, node: runtime };
-  const own = () => uid && execaSync('chown', ['-R', `${uid}:${uid}`, dir]);
+  const own = () => uid && execaSync('chown', ['-hR', `${uid}:${uid}`, dir]);
   own();
   chmodSync(dir, 0o755);
 
@@ -100,6 +103,8 @@ export async function makeWorld({ uid, env: extraEnv, accounts, runtime = proces
 
   return {
     ...{ dir, home, work, state, env, provider, node, bin, binOf, spawn, cli, log, own },
+    /** Runs a shell script on the host, as the world's user. */
+    onHost: (script, options) => spawn([...bin.slice(0, -2), 'sh', '-ec', script], options),
     records: (type, runId) => recordsIn(log(runId), type),
     /** Runs a shell script as run r1. */
     sh: (script, flags = [], options) => cli(['run', '--run-id', 'r1', ...flags, '--', 'sh', '-c', script], options),

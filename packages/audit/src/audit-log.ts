@@ -51,7 +51,7 @@ export class AuditLog implements Recorder {
 
   append(entry: Entry): void {
     // A response is history and is kept wherever the file now is. A request is permission, and needs the log in place.
-    const letsOut = entry.type === 'request' || entry.type === 'egress_open';
+    const letsOut = entry.type === 'request' || entry.type === 'egress_open' || entry.type === 'forward_open';
     if (letsOut && !this.isInPlace()) throw new Error('the file was moved, deleted or changed');
     const { chain } = this;
     // Put together as text, since this runs twice for each call. No part of the head needs escaping.

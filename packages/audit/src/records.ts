@@ -130,6 +130,30 @@ export interface EgressEntry extends EgressRequest {
   count?: number;
 }
 
+/** A service of `--forward`: its port in the sandbox, and where that leads. */
+export interface Service {
+  port: number;
+  host: string;
+  hostPort: number;
+}
+
+/** Written before the service is dialled. */
+export interface ForwardOpenEntry extends Service {
+  type: 'forward_open';
+  connectionId: number;
+}
+
+export interface ForwardEntry extends Service {
+  type: 'forward';
+  connectionId: number;
+  /** From the service. */
+  bytes: number;
+  bytesSent: number;
+  durationMs: number;
+  /** Why the service was not reached. */
+  error?: string;
+}
+
 export interface StopEntry {
   type: 'stop';
   reason: string;
@@ -137,7 +161,15 @@ export interface StopEntry {
 }
 
 export type Entry =
-  StartEntry | RequestEntry | ResponseEntry | RefusalEntry | EgressOpenEntry | EgressEntry | StopEntry;
+  | StartEntry
+  | RequestEntry
+  | ResponseEntry
+  | RefusalEntry
+  | EgressOpenEntry
+  | EgressEntry
+  | ForwardOpenEntry
+  | ForwardEntry
+  | StopEntry;
 
 export interface RunIdentity {
   runId: string;

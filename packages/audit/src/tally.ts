@@ -1,8 +1,22 @@
-import { UNKNOWN_USAGE, type Entry, type ResponseEntry, type Totals, type Usage } from './records.ts';
+import {
+  UNKNOWN_USAGE,
+  type Entry,
+  type ForwardEntry,
+  type ForwardOpenEntry,
+  type ResponseEntry,
+  type Totals,
+  type Usage,
+} from './records.ts';
 
 /** The sandbox chooses these names, so their number is bounded. */
 const MAX_DROPPED_NAMES = 256;
 const COUNTS = Object.keys(UNKNOWN_USAGE) as (keyof Usage)[];
+
+interface ServiceUse {
+  connections: number;
+  failures: number;
+  error?: string;
+}
 
 /** What a summary says beyond the totals that are sealed. */
 export interface Details {
@@ -10,12 +24,15 @@ export interface Details {
   /** Calls whose output limit was lowered to fit the budget. */
   loweredRequests: number;
   egress: { requests: number; refusals: number };
+  /** By `HOST:PORT`, each service that was used, with the last reason for which it was not reached. */
+  forwards: Record<string, ServiceUse>;
 }
 
 /** Adds records up as they come. */
 export class Tally {
   private readonly refusalsByCode = new Map<string, number>();
   private readonly egress = { requests: 0, refusals: 0 };
+  private readonly forwards = new Map<string, ServiceUse>();
   private lowered = 0;
   private partlyPriced = 0;
   private requests = 0;
@@ -37,6 +54,8 @@ export class Tally {
       this.egress.requests++;
     } else if (entry.type === 'egress') {
       if (entry.code) this.egress.refusals += entry.count ?? 1;
+    } else if (entry.type === 'forward_open' || entry.type === 'forward') {
+      this.addForward(entry);
     } else if (entry.type === 'refusal') {
       this.refusals += entry.count ?? 1;
       this.refusalsByCode.set(entry.code, (this.refusalsByCode.get(entry.code) ?? 0) + (entry.count ?? 1));
@@ -63,7 +82,16 @@ export class Tally {
       refusalsByCode: Object.fromEntries(this.refusalsByCode),
       loweredRequests: this.lowered,
       egress: { ...this.egress },
+      forwards: Object.fromEntries([...this.forwards].map(([service, use]) => [service, { ...use }])),
     };
+  }
+
+  private addForward(entry: ForwardOpenEntry | ForwardEntry): void {
+    const service = `${entry.host}:${entry.hostPort}`;
+    const use = this.forwards.get(service) ?? { connections: 0, failures: 0 };
+    this.forwards.set(service, use);
+    if (entry.type === 'forward_open') use.connections++;
+    else if (entry.error) Object.assign(use, { failures: use.failures + 1, error: entry.error });
   }
 
   private addResponse({ usage, costUsd, costSource, partial }: ResponseEntry): void {

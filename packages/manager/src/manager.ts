@@ -74,6 +74,7 @@ export class LlmProxyManager {
       socketDir: dirname(socketPath),
       auditLogPath,
       ...egress,
+      ...(state.services && { forwards: state.services }),
       env: bridgeEnv(state),
     };
   }

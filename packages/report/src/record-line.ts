@@ -42,6 +42,13 @@ function details(record: AuditRecord): (string | number | false | null | undefin
         record.count !== undefined && plural(record.count, 'time'),
       ];
     }
+    case 'forward_open':
+      return [`#${record.connectionId}`, `${record.port} -> ${record.host}:${record.hostPort}`];
+    case 'forward':
+      return [
+        `#${record.connectionId}`,
+        record.error ?? `sent=${count(record.bytesSent)} received=${count(record.bytes)}`,
+      ];
     case 'stop':
       return [record.reason];
     default:

@@ -46,6 +46,10 @@ export function remarks(totals: Totals & Details): string[] {
     );
   const { requests, refusals } = totals.egress;
   if (requests + refusals > 0) lines.push(`Egress: ${plural(requests, 'request')}, ${count(refusals)} refused.`);
+  for (const [service, { connections, failures, error }] of Object.entries(totals.forwards)) {
+    const failed = failures > 0 ? `; ${count(failures)} failed (${error}). Check that it runs, and --forward` : '';
+    lines.push(`Forwarded to ${service}: ${plural(connections, 'connection')}${failed}.`);
+  }
   if (others.length > 0) lines.push(`Refused: ${others.join(', ')}.`);
   if (totals.dropped.length > 0) lines.push(`Dropped: ${totals.dropped.map(withCure).join(', ')}.`);
   return lines;

@@ -3,7 +3,14 @@ export type { VariableWish } from './plan/environment.ts';
 export { refuseMountsInside } from './plan/layers.ts';
 export * from './plan/places.ts';
 export { resolveRequest, type MountWish } from './plan/request.ts';
-export { CONTAINER_DEFAULTS, writableSources, type Launch, type Mount, type SandboxRequest } from './plan/sandbox.ts';
+export {
+  CONTAINER_DEFAULTS,
+  DEFAULT_TMP_SIZE,
+  writableSources,
+  type Launch,
+  type Mount,
+  type SandboxRequest,
+} from './plan/sandbox.ts';
 export { prepareSandbox } from './prepare-sandbox.ts';
 export { renderShim } from './process/shim.ts';
 export type { ExecResult } from './process/supervise.ts';

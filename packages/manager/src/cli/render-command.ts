@@ -32,7 +32,7 @@ export function addRenderCommand(program: Command): void {
   addTemplate(render, 'shim', {
     summary: 'The script that offers the socket on loopback, for a sandbox of your own.',
     options: {},
-    render: renderShim,
+    render: () => renderShim(),
     mode: 0o755,
   });
   addTemplate(render, 'schema', {

@@ -1,12 +1,12 @@
 import { label } from '@llm-proxy/audit';
 import { textTable } from '@llm-proxy/report';
 import type { Command } from 'commander';
-import { CONFIG_OPTIONS, KEY_OPTIONS, SANDBOX_OPTIONS, UPSTREAM_OPTIONS } from '../options/declared.ts';
+import { KEY_OPTIONS, PROXY_OPTIONS, SANDBOX_OPTIONS, UPSTREAM_OPTIONS } from '../options/declared.ts';
 import { addCommand, JSON_OPTION, SCOPE_OPTIONS } from './add-command.ts';
 import { managerFor, print, printJson } from './output.ts';
 
 const { upstream, upstreamKind } = UPSTREAM_OPTIONS;
-const { sandbox, image } = SANDBOX_OPTIONS;
+const { egress, forwards } = PROXY_OPTIONS;
 
 export function addUpkeepCommands(program: Command): void {
   addCommand(
@@ -47,18 +47,27 @@ export function addUpkeepCommands(program: Command): void {
   addCommand(
     program,
     {
-      syntax: 'doctor',
-      summary: 'Check socat, the sandbox, the upstream and the key, and name the cure for each fault.',
-      options: { ...CONFIG_OPTIONS, ...KEY_OPTIONS, upstream, upstreamKind, sandbox, image, ...JSON_OPTION },
-      example: 'doctor --key-file litellm.key',
+      syntax: 'doctor [command...]',
+      summary: "Check the sandbox, the upstream and the key, or try a project's command, and name each cure.",
+      options: {
+        ...SCOPE_OPTIONS,
+        ...KEY_OPTIONS,
+        upstream,
+        upstreamKind,
+        egress,
+        forwards,
+        ...SANDBOX_OPTIONS,
+        ...JSON_OPTION,
+      },
+      example: 'doctor -- npm test',
     },
-    async (options) => {
-      const checks = await (await import('../doctor/doctor.ts')).examine(options, process.env);
+    async (options, command) => {
+      const checks = await (await import('../doctor/doctor.ts')).examine({ ...options, command }, process.env);
       const ok = checks.every(({ status }) => status !== 'fail');
       await (options.json
         ? printJson({ ok, checks })
         : print(textTable(checks.map(({ status, check, message }) => [status, check, message]))));
       process.exitCode = ok ? 0 : 1;
     },
-  );
+  ).passThroughOptions();
 }

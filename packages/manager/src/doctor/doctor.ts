@@ -2,11 +2,13 @@ import type { Environment } from '@llm-proxy/base';
 import type { RunOptions } from '../options/library-types.ts';
 import { openSources } from '../options/open-sources.ts';
 import { readSandboxOptions } from '../sandboxing/prepare-command.ts';
+import { checkCommand } from './check-command.ts';
 import { checkSandbox } from './check-sandbox.ts';
 import { checkUpstream } from './check-upstream.ts';
 import type { Finding } from './finding.ts';
 
-export async function examine(options: Partial<RunOptions>, env: Environment): Promise<Finding[]> {
+export async function examine(options: RunOptions, env: Environment): Promise<Finding[]> {
+  if (options.command.length > 0) return checkCommand(options, env);
   const sources = await openSources(options.config, env);
   const { sandbox, image } = readSandboxOptions(options, sources);
   const upstream = await checkUpstream(options, sources);

@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import type { Recorder } from '@llm-proxy/audit';
 import { listenPrivately } from '@llm-proxy/base';
-import { EGRESS_CA, EGRESS_PORT, EGRESS_SOCKET } from '@llm-proxy/sandbox';
+import { EGRESS_CA, EGRESS_SOCKET, LLM_PORT } from '@llm-proxy/sandbox';
 import { CertificateAuthority, createSocketDoor, Gateway, LOOPBACK, proxyEnv, type Rule } from '@llm-proxy/tunnel';
 import type { EgressState } from '../state/run-store.ts';
 import { runtimeFiles } from '../state/runtime-dir.ts';
@@ -22,7 +22,7 @@ export async function openEgress(
   const door = createSocketDoor(gateway);
   await listenPrivately(door, socketPath);
   writeFileSync(caBundlePath, authority.certificatePem);
-  const env = { LLM_PROXY_EGRESS_SOCKET: EGRESS_SOCKET, ...proxyEnv(EGRESS_PORT, EGRESS_CA, LOOPBACK) };
+  const env = { LLM_PROXY_EGRESS_SOCKET: EGRESS_SOCKET, ...proxyEnv(LLM_PORT + 1, EGRESS_CA, LOOPBACK) };
   return {
     state: { socketPath, caBundlePath, env },
     close: () => {

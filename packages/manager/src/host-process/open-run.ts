@@ -68,6 +68,13 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
   const egress =
     config.egress &&
     (await (await import('../egress/open-egress.ts')).openEgress(config.egress.rules, log, runtimeDir));
+  const upstreamUrl = upstream.url === DEMO ? undefined : new URL(upstream.url);
+  const services =
+    config.services.length === 0
+      ? undefined
+      : await (
+          await import('../services/open-services.ts')
+        ).openServices(config.services, upstreamUrl, log, runtimeDir);
   const host = new Host(settings, log, history, await upstreamAgent(new URL(settings.upstream.url)));
   const socketPath = config.socketPath ?? files.socket;
   await listenOnSocket(host.server, socketPath, undo);
@@ -83,6 +90,8 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
     secretFiles: [...config.keyFiles, ...(config.egress?.files ?? [])],
     configFile: config.configFile,
     egress: egress?.state,
+    services: services?.state,
+    port: config.port,
   };
   store.save(state);
   undo.push(() => (previous ? store.save(previous) : rmSync(join(store.folderOf(run), 'state.json'))));
@@ -91,7 +100,7 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
   });
 
   const close = async (reason: string, graceMs: number): Promise<void> => {
-    await Promise.all([host.drain(graceMs), egress?.close()]);
+    await Promise.all([host.drain(graceMs), egress?.close(), services?.close()]);
     // On a full disk the run stays unsealed, and shows as crashed.
     tryTo(() => {
       log.seal(reason);

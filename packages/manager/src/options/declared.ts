@@ -1,6 +1,6 @@
 // Every option of a run, once. The name is the library's.
 import { canAllowField, canAllowHeader, UPSTREAM_KINDS } from '@llm-proxy/host';
-import { CONTAINER_DEFAULTS, SANDBOX_KINDS } from '@llm-proxy/sandbox';
+import { CONTAINER_DEFAULTS, DEFAULT_TMP_SIZE, LLM_PORT, SANDBOX_KINDS } from '@llm-proxy/sandbox';
 import { DURATION, oneOf, PATH, toggle, whole } from './kinds.ts';
 import { list, pairs, value } from './option.ts';
 import {
@@ -15,6 +15,7 @@ import {
   RUN_ID,
 } from './proxy-values.ts';
 import { IMAGE, MOUNT, SIZE, VARIABLE } from './sandbox-values.ts';
+import { BRIDGE_PORT, SERVICE } from './service-values.ts';
 
 export const CONFIG_OPTIONS = {
   config: value('--config <file>', PATH, 'settings in YAML or JSON, by the names of these flags', {
@@ -65,6 +66,11 @@ export const LIMIT_OPTIONS = {
   rate: value('--rate <n/min>', RATE, 'how many requests it may make in any minute'),
 };
 
+/** `start` fixes it for the run, and `exec` may move it for one sandbox. */
+const port = value('--port <n>', BRIDGE_PORT, "the bridge's port in the sandbox; egress takes the next", {
+  otherwise: String(LLM_PORT),
+});
+
 export const PROXY_OPTIONS = {
   ...KEY_OPTIONS,
   ...UPSTREAM_OPTIONS,
@@ -80,6 +86,8 @@ export const PROXY_OPTIONS = {
   ...LIMIT_OPTIONS,
   prices: list('--price <model=in,out>', PRICE, "a model's price in USD per million tokens", { firstWins: true }),
   egress: value('--egress <file>', PATH, 'rules for HTTPS to named hosts, with injected credentials'),
+  forwards: list('--forward <[port:host:]port>', SERVICE, "offer a TCP service on the sandbox's loopback"),
+  port,
   allowHostedTools: list(
     '--allow-hosted-tool <type>',
     allowable(),
@@ -104,6 +112,11 @@ export const SANDBOX_OPTIONS = {
   workdir: value('--workdir <path>', PATH, 'the writable working folder', { otherwise: 'the current one' }),
   mounts: list('--mount <src[:dst][:rw]>', MOUNT, 'show another path, read-only unless :rw'),
   env: pairs('--env <name[=value]>', VARIABLE, "set a variable, or pass on the host's"),
+  noHostTools: toggle('--no-host-tools', "show only what the command needs, not all the host's programs and caches"),
+  tmpSize: value('--tmp-size <size>', SIZE, 'the most that each temporary folder holds', {
+    otherwise: DEFAULT_TMP_SIZE,
+  }),
+  port,
   timeout: value('--timeout <time>', DURATION, 'end the command after this long, and exit 124'),
 };
 

@@ -41,6 +41,8 @@ export interface RunInfo {
   auditLogPath: string;
   /** With `egress`: a sandbox needs these as `/llm-sock/egress.sock` and `/llm-sock/egress-ca.pem`. */
   egress?: { socketPath: string; caBundlePath: string };
+  /** With `forwards`: a sandbox needs these in `/llm-sock`, under the names that they have. */
+  forwards?: { port: number; socketPath: string }[];
   /** The variables to give a sandbox. */
   env: Record<string, string>;
 }

@@ -1,13 +1,19 @@
-import type { RunIdentity } from '@llm-proxy/audit';
-import { LLM_PORT, LLM_SOCKET, PLACEHOLDER_KEY } from '@llm-proxy/sandbox';
+import { basename } from 'node:path';
+import {
+  EGRESS_CA,
+  EGRESS_SOCKET,
+  LLM_PORT,
+  LLM_SOCKET,
+  PLACEHOLDER_KEY,
+  SOCKET_FOLDER,
+  type Mount,
+} from '@llm-proxy/sandbox';
+import type { RunState } from '../state/run-store.ts';
 
-/** What points a sandbox's clients at the bridge. */
-export function bridgeEnv({
-  runId,
-  attempt,
-  egress,
-}: RunIdentity & { egress?: { env: Record<string, string> } }): Record<string, string> {
-  const base = `http://127.0.0.1:${LLM_PORT}`;
+/** What points a sandbox's shim and clients at the bridge. */
+export function bridgeEnv({ runId, attempt, egress, services, port = LLM_PORT }: RunState): Record<string, string> {
+  const base = `http://127.0.0.1:${port}`;
+  const egressUrl = `http://127.0.0.1:${port + 1}`;
   return {
     RUN_ID: runId,
     ATTEMPT: String(attempt),
@@ -17,6 +23,21 @@ export function bridgeEnv({
     OPENAI_BASE_URL: `${base}/v1`,
     OPENAI_API_BASE: `${base}/v1`,
     OPENAI_API_KEY: PLACEHOLDER_KEY,
-    ...egress?.env,
+    ...(port !== LLM_PORT && { LLM_PROXY_PORT: String(port) }),
+    ...(egress && { ...egress.env, HTTPS_PROXY: egressUrl, https_proxy: egressUrl }),
+    ...(services && {
+      LLM_PROXY_FORWARDS: services.map((service) => service.port).join(','),
+      LLM_PROXY_FORWARD_SOCKETS: SOCKET_FOLDER,
+    }),
   };
+}
+
+/** The files alone, not their folder: with --socket the folder may hold anything. */
+export function socketMounts({ socketPath, egress, services = [] }: RunState): Mount[] {
+  const files = {
+    [LLM_SOCKET]: socketPath,
+    ...(egress && { [EGRESS_SOCKET]: egress.socketPath, [EGRESS_CA]: egress.caBundlePath }),
+    ...Object.fromEntries(services.map(({ socketPath: path }) => [`${SOCKET_FOLDER}/${basename(path)}`, path])),
+  };
+  return Object.entries(files).map(([target, source]) => ({ source, target, writable: false, role: 'socket' }));
 }

@@ -3,9 +3,6 @@ import { isatty } from 'node:tty';
 import { homeOf, realPath, UsageError, type SecretCheck } from '@llm-proxy/base';
 import {
   CONTAINER_KINDS,
-  EGRESS_CA,
-  EGRESS_SOCKET,
-  LLM_SOCKET,
   prepareSandbox,
   refuseMountsInside,
   resolveRequest,
@@ -13,7 +10,6 @@ import {
   writableSources,
   type ExecResult,
   type Launch,
-  type Mount,
   type SandboxRequest,
 } from '@llm-proxy/sandbox';
 import { CONTAINER_OPTIONS, SANDBOX_OPTIONS } from '../options/declared.ts';
@@ -21,9 +17,10 @@ import type { SandboxOptions } from '../options/library-types.ts';
 import { refuseDefaultIn } from '../options/open-sources.ts';
 import type { Values } from '../options/option.ts';
 import type { Sources } from '../options/sources.ts';
+import { refusePortClash } from '../settings/services.ts';
 import type { RunState, RunStore } from '../state/run-store.ts';
 import { RUNTIME_ROOT, runtimeFiles } from '../state/runtime-dir.ts';
-import { bridgeEnv } from './bridge-env.ts';
+import { bridgeEnv, socketMounts } from './bridge-env.ts';
 import { configPaths, refuseLinkedConfig } from './guard-config.ts';
 
 export interface CommandContext {
@@ -46,17 +43,19 @@ export function readSandboxOptions(options: Partial<SandboxOptions>, sources: So
 
 /** Checks all that can be checked before a run exists, so that a mistake leaves nothing behind. */
 export async function prepareCommand(options: SandboxOptions, context: CommandContext): Promise<PreparedCommand> {
-  const { store, sources, checkSecrets } = context;
+  const { store, sources, checkSecrets, warn } = context;
   const values = readSandboxOptions(options, sources);
-  const request = resolveRequest({ ...values, command: options.command }, sources.env);
+  const request = resolveRequest({ ...values, command: options.command }, sources.env, warn);
   const writable = writableSources(request.mounts);
   refuseDefaultIn(sources.withoutFile.read(SANDBOX_OPTIONS, options).workdir ?? '.', sources.file, sources.env);
   refuseLinkedConfig(sources, writable);
   await refuseSecrets(request, checkSecrets);
   refuseMountsInside(request.mounts, [store.runsDir, RUNTIME_ROOT]);
-  const runSandbox = await prepareSandbox(SANDBOXES[values.sandbox], request, checkSecrets);
+  const runSandbox = await prepareSandbox(SANDBOXES[values.sandbox], request, context);
 
-  return (state, hostEnded) => {
+  return async (state, hostEnded) => {
+    const port = values.port ?? state.port;
+    refusePortClash(port, state.egress !== undefined, state.services ?? []);
     const { stdio, onTerminal } = chooseStreams(options, state, context);
     const runs = [state, ...store.all()];
     return runSandbox({
@@ -64,14 +63,13 @@ export async function prepareCommand(options: SandboxOptions, context: CommandCo
         secret: privatePaths(store, runs),
         unasked: [homeOf(sources.env), store.stateDir, '/run'],
         readOnly: [...configPaths(sources, writable), ...runs.flatMap(({ configFile }) => configFile ?? [])],
-        emptyFile: runtimeFiles(state.runtimeDir).empty,
       },
+      emptyFile: runtimeFiles(state.runtimeDir).empty,
       sockets: socketMounts(state),
-      env: bridgeEnv(state),
+      env: bridgeEnv({ ...state, port }),
       scratchRoot: state.runtimeDir,
       stdio,
       supervision: { ...options, timeoutMs: values.timeout, onTerminal, hostEnded },
-      warn: context.warn,
     });
   };
 }
@@ -83,15 +81,6 @@ async function refuseSecrets({ command, env }: SandboxRequest, check: SecretChec
   const name = Object.keys(env)[inValues.indexOf(true)];
   if (name)
     throw new UsageError(`--env ${name} holds the key or an injected credential. Leave it out: the proxy adds it.`);
-}
-
-/** The files alone, not their folder: with --socket the folder may hold anything. */
-function socketMounts({ socketPath, egress }: RunState): Mount[] {
-  const files = {
-    [LLM_SOCKET]: socketPath,
-    ...(egress && { [EGRESS_SOCKET]: egress.socketPath, [EGRESS_CA]: egress.caBundlePath }),
-  };
-  return Object.entries(files).map(([target, source]) => ({ source, target, writable: false, role: 'socket' }));
 }
 
 /** The logs, sockets and key files of these runs. */

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import type { RunIdentity } from '@llm-proxy/audit';
+import type { RunIdentity, Service } from '@llm-proxy/audit';
 import { holdsSecret, MAX_SOCKET_PATH_BYTES, quoted, setting, SHORTEST_SECRET, UsageError } from '@llm-proxy/base';
 import type { HostSettings } from '@llm-proxy/host';
 import type { RuleSet } from '@llm-proxy/tunnel';
@@ -9,6 +9,7 @@ import { DEMO } from '../options/proxy-values.ts';
 import type { Sources } from '../options/sources.ts';
 import { chooseKeySource, keyFilesOf, namesKey, readKey } from './key.ts';
 import { limitsOf } from './limits.ts';
+import { distinctServices, refusePortClash } from './services.ts';
 import { resolveUpstream } from './upstream.ts';
 
 const FREE = { model: '*', input: 0, output: 0 };
@@ -22,6 +23,8 @@ export interface HostConfig {
   keyWasOnStdin: boolean;
   configFile?: string;
   egress?: RuleSet;
+  services: Service[];
+  port?: number;
   socketPath?: string;
   auditLogPath?: string;
   ttlMs: number;
@@ -40,6 +43,8 @@ export async function resolveHostConfig(
   const socketPath = values.socket && checkSocketPath(resolve(values.socket));
   const egress =
     values.egress === undefined ? undefined : (await import('./egress-rules.ts')).readRules(values.egress, env);
+  const services = distinctServices(values.forwards);
+  refusePortClash(values.port, egress !== undefined, services);
   const keySource = chooseKeySource(options, upstream.kind, sources, warn);
   // The demo needs no key, but one that is at hand must still be kept from the sandbox.
   const needsKey = upstream.url !== DEMO || namesKey(keySource) || setting(env, 'LITELLM_MASTER_KEY');
@@ -62,6 +67,8 @@ export async function resolveHostConfig(
     keyWasOnStdin: /^(-|\/dev\/stdin|\/(dev|proc\/self)\/fd\/0)$/.test(keySource.keyFile ?? ''),
     configFile: sources.file?.path,
     egress,
+    services,
+    port: values.port,
     socketPath,
     auditLogPath: values.auditLog && resolve(values.auditLog),
     ttlMs: values.ttl,

@@ -11,6 +11,12 @@ export interface EgressState {
   env: Record<string, string>;
 }
 
+export interface ServiceState {
+  /** In the sandbox. */
+  port: number;
+  socketPath: string;
+}
+
 /** state.json, format 1. Only the run's host writes it, and it holds no secret. */
 export interface RunState extends RunIdentity {
   v: 1;
@@ -26,6 +32,9 @@ export interface RunState extends RunIdentity {
   /** The config file that the run was started with, which sandboxes must not change. */
   configFile?: string;
   egress?: EgressState;
+  services?: ServiceState[];
+  /** The bridge's port in a sandbox, if it was moved. */
+  port?: number;
 }
 
 export function statusOf(state: RunState): RunListing['status'] {

@@ -20,6 +20,8 @@ export const runtimeFiles = (
   empty: join(dir, 'empty'),
 });
 
+export const serviceSocket = (dir: string, port: number): string => join(dir, `sock/forward-${port}.sock`);
+
 export function makeRuntimeDir(): string {
   try {
     mkdirSync(RUNTIME_ROOT, { recursive: true, mode: 0o700 });

@@ -1,12 +1,14 @@
 import { readdirSync, writeFileSync } from 'node:fs';
-import { userInfo } from 'node:os';
-import { join } from 'node:path';
+import { hostname, userInfo } from 'node:os';
+import { dirname, join } from 'node:path';
 import { isWithin, quoted, realPath, requireProgram, UsageError } from '@llm-proxy/base';
+import { childrenOf } from '../plan/look.ts';
 import { writableSources, type Layer, type Sandbox } from '../plan/sandbox.ts';
 import { startKeeper } from '../process/keeper.ts';
 import { behindShim, FIRST_INPUT_FD, runInNamespaces } from '../process/namespaced-process.ts';
 import { exportLines, shellWord } from '../process/shell-text.ts';
 import { hostFiles } from '../tools/host-files.ts';
+import { hostsFile } from './identity-files.ts';
 
 const ISOLATION = [
   'net none',
@@ -33,9 +35,14 @@ const LEFT_TO_FIREJAIL = /^\/(usr|s?bin|lib(32|64|x32)?|proc|sys|dev|etc)(\/|$)/
 const UNSAFE_IN_PROFILE = /[\x00-\x1f\\&!?"'<>%^(){};,*[\]$#~]|\.\.| $| {2}/;
 const HOME = '/tmp/agent-home';
 
-export const firejail: Sandbox = (request) => {
+export const firejail: Sandbox = async (request, project) => {
   const program = requireProgram('firejail', 'firejail', request.hostEnv, writableSources(request.mounts));
-  const { mounts, links, env } = hostFiles(request);
+  if (request.tmpSize)
+    throw new UsageError('Firejail cannot size its folders. Leave out --tmp-size, or use --sandbox bwrap.');
+  const view = await hostFiles(request, project, {
+    noOverlay: 'Firejail cannot mount an overlay; --sandbox bwrap can.',
+    canShow: (path) => !UNSAFE_IN_PROFILE.test(path),
+  });
   for (const { source, target } of request.mounts) {
     if (realPath(target) !== source)
       throw new UsageError(
@@ -45,24 +52,22 @@ export const firejail: Sandbox = (request) => {
   }
 
   return {
-    mounts,
-    env: { ...env, HOME },
-    launch: async ({ layers, env, stdio, scratch }) => {
+    view: { ...view, env: { ...view.env, HOME } },
+    launch: async ({ layers, env, files, stdio, scratch }) => {
       const profile = join(scratch(), 'profile');
-      writeFileSync(
-        profile,
-        profileFor(
-          layers,
-          links.map(({ target }) => target),
-        ),
-      );
+      const hosts = join(scratch(), 'hosts');
+      writeFileSync(hosts, hostsFile(hostname()));
+      const links = view.links.map(({ target }) => target);
+      writeFileSync(profile, `hosts-file ${hosts}\n${profileFor(layers, links)}`);
       // An ordinary user cannot have Firejail mount at another path, so the sockets stay where they are.
       const moved = new Map(layers.flatMap((layer) => (layer.role === 'socket' ? [[layer.target, layer.source]] : [])));
+      for (const [target, source] of [...moved])
+        if (target.includes('/forward-')) moved.set(dirname(target), dirname(source));
       const inPlace = Object.fromEntries(Object.entries(env).map(([name, value]) => [name, moved.get(value) ?? value]));
       // Over a pipe, because Firejail takes only a few short arguments.
       const script = `exec ${FIRST_INPUT_FD}<&-; mkdir -p ${HOME} && cd ${shellWord(request.workdir)} || exit
         unset OLDPWD $(env | sed 's/=.*//; /^PWD$/d')
-        ${exportLines(inPlace)}exec ${behindShim(request.command).map(shellWord).join(' ')}`;
+        ${exportLines(inPlace)}exec ${behindShim(request.command, files).map(shellWord).join(' ')}`;
       const argv = [program, ...FLAGS, `--profile=${profile}`, '/bin/sh', '-c', `eval "$(cat <&${FIRST_INPUT_FD})"`];
 
       // Firejail is setuid, so it cannot be told to die with us. And it ends the sandbox on Ctrl-C, so it stays off the terminal.
@@ -81,7 +86,9 @@ function pathWord(path: string): string {
 }
 
 function profileFor(layers: Layer[], links: string[]): string {
-  const isHidden = (layer: Layer): boolean => layer.source === undefined || layer.role === 'mask';
+  const isHidden = (layer: Layer): boolean => (layer.source === undefined ? !layer.role : layer.role === 'mask');
+  // Firejail makes the folders above what it shows anew, so these only have to be writable.
+  const fresh = layers.flatMap(({ role, target }) => (role === 'fresh' ? target : []));
   const shown = layers.flatMap((layer) =>
     layer.source === undefined || isHidden(layer) ? [] : { ...layer, target: layer.role ? layer.source : layer.target },
   );
@@ -114,6 +121,7 @@ function profileFor(layers: Layer[], links: string[]): string {
     ...(process.getuid?.() === 0 ? ['read-only /run/firejail', 'read-write /run/firejail/mnt'] : []),
     'read-write /tmp',
     'read-write /dev',
+    ...fresh.flatMap((path) => (LEFT_TO_FIREJAIL.test(path) ? emptiedInPlace(path, paths) : `read-write ${path}`)),
     // Making a folder read-only and then writable again leaves a mount point, which cannot be renamed.
     ...shown.flatMap(({ source, writable }) => [
       `read-only ${pathWord(source)}`,
@@ -123,6 +131,12 @@ function profileFor(layers: Layer[], links: string[]): string {
   ];
   return `${lines.join('\n')}\n`;
 }
+
+/** In a folder that Firejail shows whole, a fresh one can only be had by closing all else in it. */
+const emptiedInPlace = (folder: string, shown: string[]): string[] =>
+  childrenOf(folder).flatMap((path) =>
+    shown.some((other) => isWithin(other, path)) ? [] : `blacklist ${pathWord(path)}`,
+  );
 
 function cure(): string {
   return 'It needs Firejail 0.9.72 or newer, installed setuid, and a user whom /etc/firejail/firejail.users allows.';

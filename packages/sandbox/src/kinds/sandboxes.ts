@@ -9,7 +9,7 @@ export const CONTAINER_KINDS: readonly string[] = ['docker', 'podman'];
 
 export const SANDBOXES: Record<(typeof SANDBOX_KINDS)[number], Sandbox> = {
   bwrap,
-  firejail: async (request) => (await import('./firejail.ts')).firejail(request),
+  firejail: async (request, project) => (await import('./firejail.ts')).firejail(request, project),
   docker: async (request) => (await containers()).prepareContainer('docker', request),
   podman: async (request) => (await containers()).prepareContainer('podman', request),
 };

@@ -9,8 +9,8 @@ export interface Protections {
   /** Not shown as part of something larger, but the user may mount them, or parts of them, on purpose. */
   unasked: string[];
   readOnly: string[];
-  /** Laid over hidden files. */
-  emptyFile: string;
+  /** The file to lay over a hidden one. */
+  standIn: (path: string) => string;
 }
 
 const existing = (paths: string[]): string[] => [...new Set(paths.flatMap((path) => realPath(path) ?? []))];
@@ -26,17 +26,18 @@ export function refuseMountsInside(mounts: Mount[], secret: string[]): void {
 }
 
 /** The mounts, with what protects the host laid over them, parents first. */
-export function planLayers(mounts: Mount[], given: Protections): Layer[] {
+export function planLayers(mounts: Mount[], fresh: string[], given: Protections): Layer[] {
   const protections = {
     ...given,
     secret: existing(given.secret),
     unasked: existing(given.unasked),
     readOnly: existing(given.readOnly),
   };
-  const covers = mounts.flatMap((mount) => coversIn(mount, mounts, protections));
+  const base = [...fresh.map((target): Layer => ({ target, role: 'fresh' })), ...mounts];
+  const covers = mounts.flatMap((mount) => coversIn(mount, base, protections));
   const pins = covers.flatMap((cover) => pinsAbove(cover, protections.readOnly));
   // At one place a cover beats a mount, and either does the work of a pin.
-  const all = [...pins, ...mounts, ...covers.map(({ layer }) => layer)];
+  const all = [...pins, ...base, ...covers.map(({ layer }) => layer)];
   const byTarget = new Map(all.map((layer) => [layer.target, layer]));
   return [...byTarget.values()].sort((a, b) => a.target.length - b.target.length);
 }
@@ -48,7 +49,7 @@ interface Cover {
   layer: Layer;
 }
 
-function coversIn(mount: Mount, mounts: Mount[], { secret, unasked, readOnly, emptyFile }: Protections): Cover[] {
+function coversIn(mount: Mount, mounts: Layer[], { secret, unasked, readOnly, standIn }: Protections): Cover[] {
   const shownHere = (path: string): boolean => isWithin(path, mount.source) && !isUnderDeeperMount(path, mount, mounts);
   const mountedOnPurpose = (path: string): boolean => mounts.some(({ target }) => target === targetOf(path, mount));
 
@@ -57,7 +58,7 @@ function coversIn(mount: Mount, mounts: Mount[], { secret, unasked, readOnly, em
   const locked = mount.writable ? readOnly.filter((path) => shownHere(path) && !isWithinAny(path, hidden)) : [];
 
   return [
-    ...outermostHidden.map((path) => ({ mount, path, layer: hiding(path, targetOf(path, mount), emptyFile) })),
+    ...outermostHidden.map((path) => ({ mount, path, layer: hiding(path, targetOf(path, mount), standIn) })),
     ...locked.map((path) => ({ mount, path, layer: { source: path, target: targetOf(path, mount), writable: false } })),
   ];
 }
@@ -66,13 +67,13 @@ function coversIn(mount: Mount, mounts: Mount[], { secret, unasked, readOnly, em
 const targetOf = (path: string, mount: Mount): string => join(mount.target, relative(mount.source, path));
 
 /** Then that other mount decides what is seen there. */
-function isUnderDeeperMount(path: string, mount: Mount, mounts: Mount[]): boolean {
+function isUnderDeeperMount(path: string, mount: Mount, mounts: Layer[]): boolean {
   const deeper = mounts.map(({ target }) => target).filter((at) => at !== mount.target && isWithin(at, mount.target));
   return isWithinAny(targetOf(path, mount), deeper);
 }
 
-function hiding(path: string, target: string, emptyFile: string): Layer {
-  return statSync(path).isDirectory() ? { target } : { source: emptyFile, target, writable: false, role: 'mask' };
+function hiding(path: string, target: string, standIn: Protections['standIn']): Layer {
+  return statSync(path).isDirectory() ? { target } : { source: standIn(path), target, writable: false, role: 'mask' };
 }
 
 /** Renaming a folder above a cover would take the cover along and free the path. A mount point cannot be renamed. */

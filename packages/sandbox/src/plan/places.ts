@@ -5,6 +5,5 @@ export const LLM_SOCKET = `${SOCKET_FOLDER}/llm.sock`;
 export const LLM_PORT = 8080;
 export const EGRESS_SOCKET = `${SOCKET_FOLDER}/egress.sock`;
 export const EGRESS_CA = `${SOCKET_FOLDER}/egress-ca.pem`;
-export const EGRESS_PORT = 8081;
 /** At most 20 characters: Claude Code remembers an approved key by its last 20. */
 export const PLACEHOLDER_KEY = 'sk-placeholder';

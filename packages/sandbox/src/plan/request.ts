@@ -1,9 +1,18 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { homeOf, isWithin, quoted, realPath, UsageError, type Environment } from '@llm-proxy/base';
+import {
+  homeOf,
+  isWithin,
+  isWithinAny,
+  linksOnTheWay,
+  quoted,
+  realPath,
+  UsageError,
+  type Environment,
+} from '@llm-proxy/base';
 import { resolveVariables, terminalAndLocale, type VariableWish } from './environment.ts';
 import { SOCKET_FOLDER } from './places.ts';
-import type { ContainerWishes, Mount, SandboxRequest } from './sandbox.ts';
+import { writableSources, type ContainerWishes, type Mount, type SandboxRequest } from './sandbox.ts';
 
 /** The host's versions of these would undo the sandbox. */
 const KERNEL_FOLDERS = ['/proc', '/sys'];
@@ -21,15 +30,23 @@ export interface SandboxWishes extends ContainerWishes {
   workdir?: string;
   mounts: MountWish[];
   env: VariableWish[];
+  noHostTools: boolean;
+  tmpSize?: string;
 }
 
-export function resolveRequest(options: SandboxWishes, hostEnv: Environment): SandboxRequest {
+export function resolveRequest(
+  options: SandboxWishes,
+  hostEnv: Environment,
+  warn: (message: string) => void,
+): SandboxRequest {
   const { command, image, memory, pidsLimit } = options;
   if (!Array.isArray(command) || !command[0] || command.some((word) => word.includes('\0'))) {
     throw new UsageError('No command was given. Put it after --, as in: run -- claude -p "fix the failing test"');
   }
   const workdir = resolveWorkdir(options.workdir, hostEnv);
-  const mounts = [{ source: workdir, target: workdir, writable: true }, ...options.mounts.map(resolveMount)];
+  const given = [{ source: workdir, target: workdir, writable: true }, ...options.mounts.map(resolveMount)];
+  for (const wish of options.mounts) checkLinks(wish, given, warn);
+  const mounts = given.map((mount) => throughLinks(mount, given));
   for (const { source, target } of mounts) {
     const reserved = (path: string): boolean =>
       ['/', '/dev'].includes(path) || KERNEL_FOLDERS.some((folder) => isWithin(path, folder));
@@ -48,6 +65,8 @@ export function resolveRequest(options: SandboxWishes, hostEnv: Environment): Sa
     env: { ...terminalAndLocale(hostEnv), ...resolveVariables(options.env, hostEnv) },
     hostEnv,
     container: { image, memory, pidsLimit },
+    hostTools: !options.noHostTools,
+    tmpSize: options.tmpSize,
   };
 }
 
@@ -68,4 +87,22 @@ export function resolveMount({ path, target = path, writable }: MountWish): Moun
   const source = realPath(path);
   if (source) return { source, target: resolve(target), writable };
   throw new UsageError(`--mount names ${quoted(path)}, which does not exist. Make it, or correct the path.`);
+}
+
+/** A link in a writable mount may be an agent's, and must not choose unseen what the next agent gets. */
+function checkLinks({ path, target }: MountWish, mounts: Mount[], warn: (message: string) => void): void {
+  const source = realPath(path) ?? path;
+  const others = writableSources(mounts).filter((folder) => folder !== source);
+  const link = linksOnTheWay(path).find((place) => isWithinAny(place, others));
+  if (!link || isWithinAny(source, others)) return;
+  const words = `--mount follows the link ${quoted(link)}, which an agent can change, to ${quoted(source)}. If you mean that path, name it.`;
+  if (target === undefined) throw new UsageError(words);
+  warn(words);
+}
+
+/** Where the sandbox shows a link too, nothing can be mounted on it. Mounted where it leads, it is found by both names. */
+function throughLinks(mount: Mount, mounts: Mount[]): Mount {
+  const shown = ['/usr', ...mounts.flatMap(({ source, target }) => (source === target ? target : []))];
+  const [link] = realPath(mount.target) === mount.source ? linksOnTheWay(mount.target) : [];
+  return link && isWithinAny(link, shown) ? { ...mount, target: mount.source } : mount;
 }

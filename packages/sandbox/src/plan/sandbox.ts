@@ -6,15 +6,25 @@ export interface Mount {
   source: string;
   target: string;
   writable: boolean;
-  /** An empty file laid over a secret, or one of the files by which the run is reached. */
-  role?: 'mask' | 'socket';
+  /**
+   * A `mask` is laid over a secret, and a `socket` is one of the files by which the run is reached.
+   * A `cache` looks writable, but the writes go to a throwaway layer and never to its source.
+   */
+  role?: 'mask' | 'socket' | 'cache';
 }
 
 export const writableSources = (mounts: Mount[]): string[] =>
   mounts.flatMap(({ source, writable }) => (writable ? [source] : []));
 
-/** One step in building the sandbox's file tree: a mount, or an empty folder laid over something. */
-export type Layer = Mount | { source?: undefined; target: string; role?: undefined };
+/** One step in building the sandbox's file tree: a mount, or an empty folder that hides something or is `fresh` for use. */
+export type Layer = Mount | { source?: undefined; target: string; role?: 'fresh' };
+
+export interface Link {
+  target: string;
+  pointsTo: string;
+}
+
+export const DEFAULT_TMP_SIZE = '4g';
 
 export const CONTAINER_DEFAULTS = { memory: '4g', pidsLimit: 4096 };
 
@@ -34,12 +44,24 @@ export interface SandboxRequest {
   env: Record<string, string>;
   hostEnv: Environment;
   container: ContainerWishes;
+  /** Whether all the host's programs are shown, or only what the command needs. */
+  hostTools: boolean;
+  /** Of each temporary folder, as in `512m`. */
+  tmpSize?: string;
+}
+
+/** What lies in the user's mounts. The agent can write it, so it only selects among what the host offers. */
+export interface Project {
+  /** The folders that hold a file of one of these names. */
+  foldersWith: (...names: string[]) => string[];
 }
 
 export interface Launch {
   /** Parents come before what lies in them. Includes the sockets and the masks. */
   layers: Layer[];
   env: Record<string, string>;
+  /** Text for the shim to write, by a path in the home or in a fresh folder. */
+  files: Record<string, string>;
   stdio: [Descriptor, Descriptor, Descriptor];
   /** Whether one of those is a terminal. */
   onTerminal: boolean;
@@ -58,13 +80,39 @@ export interface RunningSandbox {
   sharesTerminal: boolean;
 }
 
-export interface PreparedSandbox {
-  /** What the sandbox shows of the host besides the user's mounts. Secrets under these are masked too. */
+/** What a sandbox shows of the host besides the user's mounts. */
+export interface HostView {
+  /** Secrets under these are masked too. */
   mounts: Mount[];
-  /** Variables that this kind of sandbox sets. */
+  links: Link[];
+  /** Empty, writable folders at the host's paths, for tools that write beside their caches. */
+  fresh: string[];
   env: Record<string, string>;
+  files: Launch['files'];
+  /** Files beside tools that may hold credentials, each with the text that is shown in its place. */
+  hidden: Record<string, string>;
+  /** Parts of the project that a tool would destroy in this sandbox. */
+  readOnly: string[];
+  warnings: string[];
+}
+
+export const NO_VIEW: HostView = {
+  mounts: [],
+  links: [],
+  fresh: [],
+  env: {},
+  files: {},
+  hidden: {},
+  readOnly: [],
+  warnings: [],
+};
+
+export interface PreparedSandbox {
+  view: HostView;
   launch: (launch: Launch) => RunningSandbox | Promise<RunningSandbox>;
+  /** A plainer way, to try if the sandbox could not be made. */
+  fallback?: () => Promise<PreparedSandbox>;
 }
 
 /** A kind of sandbox. It checks all it can before a run is started, and throws the cure if it cannot work. */
-export type Sandbox = (request: SandboxRequest) => PreparedSandbox | Promise<PreparedSandbox>;
+export type Sandbox = (request: SandboxRequest, project: Project) => Promise<PreparedSandbox>;

@@ -10,7 +10,7 @@ export const FIRST_INPUT_FD = 5;
 // Tells us the command's pid in the sandbox, and swaps the tool's stderr for the user's.
 const PRELUDE = 'echo $$ >&3 || exit 125; exec 2>&4 3>&- 4>&-';
 
-export const behindShim = (command: string[]): string[] => shimCommand(command, PRELUDE);
+export const behindShim = (command: string[], files: Launch['files']): string[] => shimCommand(command, files, PRELUDE);
 
 export interface NamespaceTool {
   name: string;

@@ -1,30 +1,36 @@
-import { dirname } from 'node:path';
+import { dirname, isAbsolute } from 'node:path';
 import { fillTemplate } from '@llm-proxy/base';
-import type { Agent, Bridge } from '../agents/agent.ts';
 import { AGENTS } from '../agents/agents.ts';
-import { EGRESS_PORT, LLM_PORT, LLM_SOCKET, PLACEHOLDER_KEY } from '../plan/places.ts';
+import { LLM_PORT, LLM_SOCKET, PLACEHOLDER_KEY } from '../plan/places.ts';
 import { shellWord } from './shell-text.ts';
 
-export function renderShim(): string {
-  const bridge = { url: `http://127.0.0.1:${LLM_PORT}`, placeholderKey: PLACEHOLDER_KEY };
-  const AGENT_SETTINGS = AGENTS.map((agent) => settingsCode(agent, bridge))
-    .join('\n')
-    .trim();
-  return fillTemplate('shim.sh', { EGRESS_PORT, LLM_PORT, LLM_SOCKET, AGENT_SETTINGS });
+/** Stands for the bridge's port, which the shim learns only when it runs. */
+const PORT_MARK = '\0';
+const BRIDGE = { url: `http://127.0.0.1:${PORT_MARK}`, placeholderKey: PLACEHOLDER_KEY };
+
+/** `files` are written with the agents' settings, each unless the user has mounted one of that name. */
+export function renderShim(files: Record<string, string> = {}): string {
+  const settings = [
+    ...AGENTS.map((agent) => settingsCode(agent.owns, agent.files(BRIDGE)).replaceAll(PORT_MARK, `'"$_port"'`)),
+    ...Object.entries(files).map(([path, text]) => settingsCode([path], { [path]: text.replaceAll('\0', '') })),
+  ];
+  return fillTemplate('shim.sh', { LLM_PORT, LLM_SOCKET, SETTINGS: settings.join('\n').trim() });
 }
 
-/** One agent's settings, as calls of the shim's `absent` and `put`. */
-function settingsCode({ owns, files }: Agent, bridge: Bridge): string {
-  const puts = Object.entries(files(bridge)).map(
-    ([path, text]) => `    put ${[dirname(path), path, text].map(shellWord).join(' ')}\n`,
+const pathWord = (path: string): string => (isAbsolute(path) ? '' : '"$HOME"/') + shellWord(path);
+
+/** Calls of the shim's `absent` and `put`. */
+function settingsCode(unless: string[], files: Record<string, string>): string {
+  const puts = Object.entries(files).map(
+    ([path, text]) => `    put ${pathWord(dirname(path))} ${pathWord(path)} ${shellWord(text)}\n`,
   );
-  return `  if absent ${owns.map(shellWord).join(' ')}; then\n${puts.join('')}  fi`;
+  return `  if absent ${unless.map(pathWord).join(' ')}; then\n${puts.join('')}  fi`;
 }
 
 /**
  * The command, behind the shim. `prelude` is shell code of ours that runs first.
  * The user's words are arguments, and are never part of the script.
  */
-export function shimCommand(command: string[], prelude = ''): string[] {
-  return ['/bin/sh', '-c', `${prelude}\n${renderShim()}`, 'llm-proxy-shim', '--fresh-home', '--', ...command];
+export function shimCommand(command: string[], files: Record<string, string>, prelude = ''): string[] {
+  return ['/bin/sh', '-c', `${prelude}\n${renderShim(files)}`, 'llm-proxy-shim', '--fresh-home', '--', ...command];
 }

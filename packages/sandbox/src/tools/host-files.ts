@@ -1,21 +1,77 @@
-import { basename } from 'node:path';
-import { requireProgram, UsageError } from '@llm-proxy/base';
-import type { SandboxRequest } from '../plan/sandbox.ts';
+import { basename, resolve } from 'node:path';
+import { homeOf, quoted, realPath, requireProgram, searchPath, STANDARD_PATH, UsageError } from '@llm-proxy/base';
+import { statOf } from '../plan/look.ts';
+import { NO_VIEW, type HostView, type Project, type SandboxRequest } from '../plan/sandbox.ts';
+import { guardStrandedVenvs, showEcosystems } from './host-tools.ts';
+import { openPathFolder, showPrograms } from './programs.ts';
 import { systemFolders } from './system-folders.ts';
-import { findToolchains, type Toolchains } from './toolchains.ts';
+import { View } from './view.ts';
+
+export interface Abilities {
+  /** Why caches cannot be made to look writable, with the cure. */
+  noOverlay?: string;
+  canShow?: (path: string) => boolean;
+}
 
 /** What a sandbox that is made from the host's own files shows of them. */
-export function hostFiles({ command, mounts, hostEnv, container }: SandboxRequest): Toolchains {
-  if (Object.values(container).some((value) => value !== undefined)) {
-    throw new UsageError(
-      '--image, --memory and --pids-limit are for containers. Add --sandbox docker or podman, or leave them out.',
-    );
-  }
+export async function hostFiles(request: SandboxRequest, project: Project, abilities: Abilities): Promise<HostView> {
+  const { command, hostEnv, hostTools } = request;
+  refuseContainerOptions(request);
   requireProgram('socat', 'socat', hostEnv);
   const system = systemFolders();
   const systemPaths = [...system.mounts, ...system.links].map(({ target }) => target);
-  const tools = findToolchains([...programsIn(command), 'socat', 'node'], systemPaths, mounts, hostEnv);
-  return { mounts: [...system.mounts, ...tools.mounts], links: [...system.links, ...tools.links], env: tools.env };
+  const home = realPath(homeOf(hostEnv)) ?? homeOf(hostEnv);
+  const view = new View(systemPaths, request.mounts, home, abilities.canShow ?? (() => true));
+  const hostPath = [...new Set(searchPath(hostEnv).map((folder) => resolve(folder)))];
+
+  const tools = hostTools ? await showEcosystems(view, project, hostEnv, abilities.noOverlay) : NO_VIEW;
+  const onPath = hostTools
+    ? pathFolders(hostPath, request, view).flatMap((folder) => openPathFolder(folder, view))
+    : [];
+  const programEnv = showPrograms([...programsIn(command), 'socat', 'node', ...onPath], view, hostEnv);
+  const venvs = hostTools ? guardStrandedVenvs(view, project) : NO_VIEW;
+
+  const { mounts, links, fresh } = view.result;
+  const PATH = [...new Set([...hostPath.filter((folder) => view.has(folder)), ...STANDARD_PATH])].join(':');
+  const leftOut = view.leftOut.map(
+    (path) => `${quoted(path)} is not shown, because of its punctuation. Use --sandbox bwrap.`,
+  );
+  return {
+    mounts: [...system.mounts, ...mounts],
+    links: [...system.links, ...links],
+    fresh,
+    env: { ...programEnv, ...tools.env, PATH },
+    files: tools.files,
+    hidden: tools.hidden,
+    readOnly: venvs.readOnly,
+    warnings: [...warnIfRootCannotWrite(request), ...tools.warnings, ...venvs.warnings, ...leftOut.slice(0, 1)],
+  };
+}
+
+/** The host's, and those of `--env PATH`. /bin and /usr/bin are one folder, which is read once. */
+function pathFolders(hostPath: string[], { env }: SandboxRequest, view: View): string[] {
+  const folders = [...new Set([...hostPath, ...(env.PATH === undefined ? [] : searchPath(env))])];
+  return folders.filter((folder) => {
+    const real = realPath(folder) ?? folder;
+    return real === folder || !view.shows(folder) || !folders.includes(real);
+  });
+}
+
+function refuseContainerOptions({ container }: SandboxRequest): void {
+  if (Object.values(container).every((value) => value === undefined)) return;
+  throw new UsageError(
+    '--image, --memory and --pids-limit are for containers. Add --sandbox docker or podman, or leave them out.',
+  );
+}
+
+/** In the sandbox uid 0 has no power over other users' files. */
+function warnIfRootCannotWrite({ mounts }: SandboxRequest): string[] {
+  if (process.getuid?.() !== 0) return [];
+  return mounts.flatMap(({ source, writable }) => {
+    const { uid = 0, mode = 0 } = (writable && statOf(source)) || {};
+    if (uid === 0 || (mode & 0o002) !== 0) return [];
+    return `${quoted(source)} belongs to uid ${uid}, and in the sandbox root cannot write there. Run as that user, or use --sandbox docker.`;
+  });
 }
 
 /** The command and, for `sh -c SCRIPT`, the word that begins each of the script's commands. */

@@ -3,8 +3,17 @@ import { basename, dirname, join } from 'node:path';
 import { isWithin, realPath } from '@llm-proxy/base';
 
 /** Of an installation's folders, those that hold programs. `etc` and the top level often hold tokens. */
-const PREFIX_PARTS = ['bin', 'lib', 'lib64', 'libexec', 'include', 'pyvenv.cfg'];
-const VERSION_MANAGER_PARTS = ['shims', 'bin', 'libexec', 'versions', 'version', 'plugins', 'pyenv.d', 'rbenv.d'];
+export const PREFIX_PARTS = ['bin', 'lib', 'lib64', 'libexec', 'include', 'pyvenv.cfg'];
+export const VERSION_MANAGER_PARTS = [
+  'shims',
+  'bin',
+  'libexec',
+  'versions',
+  'version',
+  'plugins',
+  'pyenv.d',
+  'rbenv.d',
+];
 const SCRIPT_START_BYTES = 8192;
 
 /** What a program needs in order to run. */
@@ -21,8 +30,7 @@ export function installationOf(file: string, home: string): Needs {
   const parts = (names: string[]): string[] => names.map((name) => join(prefix, name));
   const modules = /^.*?\/node_modules(?=\/)/.exec(file)?.[0];
   if (modules) return { paths: [modules] };
-  const holdsOtherThings = isWithin(home, prefix) || [join(home, '.local'), '/opt', '/tmp'].includes(prefix);
-  if (holdsOtherThings) return { paths: [file] };
+  if (holdsOtherThings(prefix, home)) return { paths: [file] };
   if (folder === 'shims') {
     const manager = basename(prefix)
       .replace(/[^a-z]/gi, '')
@@ -30,6 +38,16 @@ export function installationOf(file: string, home: string): Needs {
     return { paths: parts(VERSION_MANAGER_PARTS), env: { [`${manager}_ROOT`]: prefix } };
   }
   return { paths: folder === 'bin' && existsSync(join(prefix, 'lib')) ? parts(PREFIX_PARTS) : [file] };
+}
+
+const holdsOtherThings = (prefix: string, home: string): boolean =>
+  isWithin(home, prefix) || [join(home, '.local'), '/opt', '/tmp', '/var'].includes(prefix);
+
+/** The libraries and data that programs in a folder of PATH look for, in it or, for a `bin`, beside it. */
+export function partsBeside(folder: string, home: string): string[] {
+  const prefix = /\/s?bin$/.test(folder) ? dirname(folder) : folder;
+  const isInstallation = !holdsOtherThings(prefix, home) && !existsSync(join(prefix, '.git'));
+  return isInstallation ? ['lib', 'lib64', 'libexec', 'share'].map((name) => join(prefix, name)) : [];
 }
 
 /** What a script leads to: its interpreter, and the package behind a wrapper. */

@@ -1,7 +1,6 @@
 import { lstatSync, readdirSync, readlinkSync } from 'node:fs';
 import { realPath } from '@llm-proxy/base';
-import type { Mount } from '../plan/sandbox.ts';
-import type { Toolchains } from './toolchains.ts';
+import type { HostView, Link, Mount } from '../plan/sandbox.ts';
 
 const TOP_FOLDERS = ['/usr', '/bin', '/sbin', '/lib', '/lib32', '/lib64', '/libx32', '/nix/store'];
 
@@ -17,9 +16,9 @@ const TRUST_STORES = [
 ];
 
 /** What every sandbox made from the host's own files shows, read-only. */
-export function systemFolders(): Pick<Toolchains, 'mounts' | 'links'> {
+export function systemFolders(): Pick<HostView, 'mounts' | 'links'> {
   const mounts: Mount[] = [];
-  const links: Toolchains['links'] = [];
+  const links: Link[] = [];
   const etc = readdirSync('/etc').flatMap((name) => (ETC_ENTRIES.test(name) ? [`/etc/${name}`] : []));
   for (const target of [...TOP_FOLDERS, ...etc, ...TRUST_STORES]) {
     const source = realPath(target);

@@ -1,43 +1,115 @@
-import { existsSync } from 'node:fs';
-import { isWithin, realPath } from '@llm-proxy/base';
-import { writableSources, type Mount } from '../plan/sandbox.ts';
+import { dirname } from 'node:path';
+import { isWithin, linksOnTheWay, linkTarget, realPath } from '@llm-proxy/base';
+import { statOf } from '../plan/look.ts';
+import { writableSources, type HostView, type Layer, type Link, type Mount } from '../plan/sandbox.ts';
 
-/** What the sandbox sees of the host at the host's own paths, as tools are added to it. */
+/** Many things share these, so no tool's variable gets one of them shown whole. */
+const SHARED =
+  /^\/(etc|home|media|mnt|opt|run|srv|tmp|usr|usr\/local|var|var\/(cache|lib|tmp))?$|^\/(dev|proc|sys)(\/|$)/;
+const SHARED_IN_HOME = ['.cache', '.config', '.local', '.local/share', '.local/state'];
+
+/** What the sandbox sees of the host at the host's own paths. Every tool's wish goes through `admit`. */
 export class View {
-  readonly added = new Set<string>();
-  private readonly given: string[];
+  /** The deepest entry above a path says whether it is seen. */
+  private readonly seen = new Map<string, boolean>();
+  private readonly added = new Map<string, Layer>();
+  private readonly links = new Map<string, string>();
   private readonly writable: string[];
+  /** What the sandbox had no way to show. */
+  readonly leftOut: string[] = [];
 
   constructor(
     system: string[],
-    userMounts: Mount[],
+    private readonly userMounts: Mount[],
     readonly home: string,
+    private readonly canShow: (path: string) => boolean,
   ) {
-    const inPlace = userMounts.filter(({ source, target }) => source === target);
-    this.given = [...system, ...inPlace.map(({ target }) => target)];
+    // A home that lies inside a mount is hidden all the same.
+    this.seen.set(home, false);
+    for (const path of system) this.seen.set(path, true);
+    for (const { source, target } of userMounts) if (source === target) this.seen.set(target, true);
     this.writable = writableSources(userMounts);
   }
 
   shows(path: string): boolean {
-    return [...this.given, ...this.added].some((folder) => this.isSeenIn(path, folder));
+    return this.seen.get(path) ?? (path !== '/' && this.shows(dirname(path)));
   }
 
   agentCanWrite(path: string): boolean {
     return this.writable.some((folder) => this.isSeenIn(path, folder));
   }
 
-  /** Adds a path, read-only. The home, and a folder that holds it, are never added. */
+  /** Where a path leads, unless an agent could have chosen that with a link. */
+  follow(path: string): string | undefined {
+    const real = statOf(path) && realPath(path);
+    return real === path || !linksOnTheWay(path).some((link) => this.agentCanWrite(link)) ? real : undefined;
+  }
+
+  /** Adds a path, read-only. */
   show(path: string): void {
-    if (!this.shows(path) && !isWithin(this.home, path) && existsSync(path)) this.added.add(path);
+    const real = this.admit(path);
+    if (real && !this.shows(real)) this.add({ source: real, target: real, writable: false });
   }
 
-  get mounts(): Mount[] {
-    const paths = [...this.added];
-    const outermost = paths.filter((path) => !paths.some((other) => other !== path && isWithin(path, other)));
-    return outermost.map((target) => ({ source: realPath(target) ?? target, target, writable: false }));
+  /** Adds a folder that looks writable. */
+  showAsCache(path: string): void {
+    const real = this.admit(path);
+    if (real && statOf(real)?.isDirectory()) this.add({ source: real, target: real, writable: false, role: 'cache' });
   }
 
-  /** A home that lies inside a mount is hidden all the same. */
+  /** Adds an empty, writable folder, and returns whether it did. */
+  makeFresh(path: string): boolean {
+    const real = this.admit(path);
+    if (real) this.add({ target: real, role: 'fresh' });
+    return real !== undefined;
+  }
+
+  /** Whether the user's own mounts decide what is at a path. */
+  isUsers(path: string): boolean {
+    return this.userMounts.some(({ target }) => this.isSeenIn(path, target));
+  }
+
+  /** Makes the links on the way to a path, so that it leads where it does on the host. */
+  addLinksTo(path: string): void {
+    for (const link of linksOnTheWay(path)) this.links.set(link, linkTarget(link) ?? '');
+  }
+
+  /** Whether the sandbox has a folder of this name, if only to hold a few files. */
+  has(folder: string): boolean {
+    const real = realPath(folder) ?? folder;
+    return this.shows(real) || [...this.added.keys(), ...this.links.keys()].some((path) => dirname(path) === real);
+  }
+
+  get result(): Pick<HostView, 'mounts' | 'links' | 'fresh'> {
+    const layers = [...this.added.values()];
+    const isNeeded = ({ target, role }: Layer): boolean => role !== undefined || !this.shows(dirname(target));
+    const links: Link[] = [...this.links].map(([target, pointsTo]) => ({ target, pointsTo }));
+    return {
+      mounts: layers.flatMap((layer) => (layer.source !== undefined && isNeeded(layer) ? layer : [])),
+      fresh: layers.flatMap(({ role, target }) => (role === 'fresh' ? target : [])),
+      links: links.filter(({ target }) => !this.shows(target) && !this.isUsers(target) && this.canShow(target)),
+    };
+  }
+
+  /** The real path, if it may be added. */
+  private admit(path: string): string | undefined {
+    const real = this.follow(path);
+    if (!real || this.isTooWide(real)) return undefined;
+    if (!this.canShow(real)) return void this.leftOut.push(real);
+    if (real !== path) this.addLinksTo(path);
+    return this.isUsers(real) ? undefined : real;
+  }
+
+  isTooWide(path: string): boolean {
+    const inHome = SHARED_IN_HOME.map((name) => `${this.home}/${name}`);
+    return SHARED.test(path) || isWithin(this.home, path) || inHome.includes(path);
+  }
+
+  private add(layer: Layer): void {
+    this.added.set(layer.target, layer);
+    this.seen.set(layer.target, layer.source !== undefined);
+  }
+
   private isSeenIn(path: string, folder: string): boolean {
     const hiddenWithHome = folder !== this.home && isWithin(this.home, folder) && isWithin(path, this.home);
     return isWithin(path, folder) && !hiddenWithHome;

@@ -5,6 +5,8 @@ import { exitCodeOf, printable, spawnExactly, uniqueSuffix, UsageError, UserErro
 import { SANDBOX_HOME } from '../../plan/places.ts';
 import {
   CONTAINER_DEFAULTS,
+  DEFAULT_TMP_SIZE,
+  NO_VIEW,
   writableSources,
   type ContainerWishes,
   type Launch,
@@ -17,7 +19,7 @@ import {
 import { startKeeper } from '../../process/keeper.ts';
 import { exportLines } from '../../process/shell-text.ts';
 import { shimCommand } from '../../process/shim.ts';
-import { accountFiles } from '../identity-files.ts';
+import { identityFiles } from '../identity-files.ts';
 import { chooseUser } from './container-user.ts';
 import { openEngine, removeCommand, type Engine, type EngineName } from './engine.ts';
 import { OWNER_LABEL, ownerOf } from './owner.ts';
@@ -64,9 +66,11 @@ export async function prepareContainer(name: EngineName, request: SandboxRequest
       chmodSync(source, mode);
       return { source, target, writable: mode === 0o666 };
     };
+    const container = `llm-proxy-${uniqueSuffix()}`;
+    const identity = identityFiles({ ...user, shell: '/bin/sh', hostname: container });
     const started = file(`${OURS}/started`, '', 0o666);
     const layers = [
-      ...Object.entries(accountFiles(user.uid, user.gid)).map(([path, text]) => file(path, text, 0o644)),
+      ...Object.entries(identity).map(([path, text]) => file(path, text, 0o644)),
       ...(socat ? [...socat.mounts, file(`${OURS}/socat`, socat.launcher, 0o755)] : []),
       file(`${OURS}/env`, exportLines(launch.env), 0o644),
       started,
@@ -74,15 +78,15 @@ export async function prepareContainer(name: EngineName, request: SandboxRequest
     ];
     user.admitToSockets(layers);
 
-    const container = `llm-proxy-${uniqueSuffix()}`;
     const fresh = ['/tmp', '/var/tmp', SANDBOX_HOME].filter((path) => !layers.some(({ target }) => target === path));
-    const [shell = '', ...shellArgs] = shimCommand(request.command, PRELUDE);
+    const [shell = '', ...shellArgs] = shimCommand(request.command, launch.files, PRELUDE);
     const args = [
       ...[
         'run',
         '--interactive',
         '--name',
         container,
+        `--hostname=${container}`,
         '--label',
         `${OWNER_LABEL}=${ownerOf(process.pid)}`,
         ...ISOLATION,
@@ -94,7 +98,7 @@ export async function prepareContainer(name: EngineName, request: SandboxRequest
       // A tmpfs takes the mode of the image's folder, so the user has to own it.
       ...fresh.map(
         (path) =>
-          `--tmpfs=${path}:rw,exec,nosuid,nodev,${name === 'podman' ? 'U,notmpcopyup' : `uid=${user.uid},gid=${user.gid}`}`,
+          `--tmpfs=${path}:rw,exec,nosuid,nodev,size=${request.tmpSize ?? DEFAULT_TMP_SIZE},${name === 'podman' ? 'U,notmpcopyup' : `uid=${user.uid},gid=${user.gid}`}`,
       ),
       ...layers.map((layer) => mountFlag(layer, name)),
       ...['--workdir', request.workdir, '--entrypoint', shell, image, ...shellArgs],
@@ -113,7 +117,7 @@ export async function prepareContainer(name: EngineName, request: SandboxRequest
     );
     return { ...running, ended: keeper.watch(running) };
   };
-  return { mounts: [], env: {}, launch };
+  return { view: NO_VIEW, launch };
 }
 
 function checkOptions(name: EngineName, wishes: ContainerWishes): { image: string; limits: string[] } {

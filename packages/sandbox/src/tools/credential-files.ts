@@ -1,0 +1,28 @@
+import { statOf, readSmallFile } from '../plan/look.ts';
+
+/** Where an installation keeps settings that may hold credentials, and what stands in for each. */
+const PLACES = {
+  'etc/npmrc': '',
+  'pip.conf': '',
+  'etc/pip.conf': '',
+  '.condarc': '',
+  'gradle.properties': '',
+  'conf/settings.xml': '<settings/>\n',
+};
+
+/** All that Maven's own settings.xml has, outside its comments. */
+const STOCK_ELEMENTS = /^(settings|pluginGroups|proxies|servers|mirrors|mirror|id|mirrorOf|name|url|blocked|profiles)$/;
+
+export function credentialFilesIn(installations: string[]): Record<string, string> {
+  const files = installations.flatMap((folder) =>
+    Object.entries(PLACES).map(([name, standIn]) => [`${folder}/${name}`, standIn] as const),
+  );
+  return Object.fromEntries(files.filter(([path]) => statOf(path)?.isFile() && !isStockMavenSettings(path)));
+}
+
+/** Firejail can only make a file unreadable, which stops Maven. */
+function isStockMavenSettings(path: string): boolean {
+  const text = path.endsWith('.xml') ? readSmallFile(path)?.replace(/<!--[^]*?-->/g, '') : undefined;
+  if (text === undefined || /<url>(?!http:\/\/0\.0\.0\.0\/<)/.test(text)) return false;
+  return [...text.matchAll(/<(\w+)/g)].every(([, name]) => STOCK_ELEMENTS.test(name ?? ''));
+}

@@ -1,0 +1,72 @@
+import { dirname, isAbsolute, join, resolve } from 'node:path';
+import { expandHome, findProgram, setting, type Environment } from '@llm-proxy/base';
+import { childrenOf, readSmallFile, statOf } from '../../plan/look.ts';
+import type { View } from '../view.ts';
+
+/** Where the host keeps things, by its variables and its PATH. Nothing here comes from a file that an agent can write. */
+export class Machine {
+  constructor(
+    private readonly env: Environment,
+    private readonly view: View,
+  ) {}
+
+  inHome(path: string): string {
+    return join(this.view.home, path);
+  }
+
+  inCache(path: string): string {
+    return join(this.folder('XDG_CACHE_HOME') ?? this.inHome('.cache'), path);
+  }
+
+  inData(path: string): string {
+    return join(this.folder('XDG_DATA_HOME') ?? this.inHome('.local/share'), path);
+  }
+
+  inConfig(path: string): string {
+    return join(this.folder('XDG_CONFIG_HOME') ?? this.inHome('.config'), path);
+  }
+
+  variable(name: string): string | undefined {
+    return setting(this.env, name);
+  }
+
+  /** The host's values of these variables. */
+  pass(names: string): Record<string, string | undefined> {
+    return Object.fromEntries(words(names).map((name) => [name, this.variable(name)]));
+  }
+
+  /** The folder that a variable names. */
+  folder(name: string): string | undefined {
+    return this.path(this.variable(name));
+  }
+
+  /** A path from a variable or one of the host's settings, if it is absolute. */
+  path(text: string | undefined): string | undefined {
+    const path = text && expandHome(text, this.view.home);
+    return path && isAbsolute(path) ? resolve(path) : undefined;
+  }
+
+  /** The folder above the `bin` in which a program on PATH really lies. */
+  prefixOf(program: string): string | undefined {
+    const path = findProgram(program, this.env);
+    const real = path && !this.view.agentCanWrite(path) ? this.view.follow(path) : undefined;
+    return real && dirname(dirname(real));
+  }
+
+  /** One of the host's own settings files. */
+  settings(path: string | undefined): string | undefined {
+    const real = path && this.view.follow(path);
+    return real && !this.view.agentCanWrite(real) ? readSmallFile(real) : undefined;
+  }
+}
+
+export const words = (list: string): string[] => list.trim().split(/\s+/);
+
+export const exists = (path: string | undefined): path is string => path !== undefined && statOf(path) !== undefined;
+
+export const partsOf = (folder: string | undefined, names: string): string[] =>
+  exists(folder) ? words(names).map((name) => join(folder, name)) : [];
+
+/** What lies that many levels below a folder. */
+export const below = (folder: string, depth: number): string[] =>
+  depth === 0 ? [folder] : childrenOf(folder).flatMap((child) => below(child, depth - 1));

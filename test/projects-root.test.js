@@ -1,0 +1,3 @@
+import { projectSuite } from './support/project-suite.js';
+
+projectSuite();
