@@ -6,6 +6,8 @@ import { pairsText, readPairs } from './settings-files.ts';
 /** The cache is keyed by a registry's address, and the rest decide how `node_modules` is laid out. */
 const SETTINGS = /^((@[^:]+:)?registry|legacy-peer-deps|install-strategy|install-links|ignore-scripts|save-exact)$/;
 
+const ROOTS_YARN_CACHE = '/usr/local/share/.cache/yarn';
+
 /** npm's settings on the host: its own file, then the user's, then the variables. */
 export function npmSettings(machine: Machine): Map<string, string> {
   const variable = (name: string): string | undefined =>
@@ -54,7 +56,10 @@ export const node: Ecosystem = {
     const settings = npmSettings(machine);
     const npm = machine.path(settings.get('cache')) ?? machine.inHome('.npm');
     const berry = machine.folder('YARN_GLOBAL_FOLDER') ?? machine.inHome('.yarn/berry');
-    const yarn = machine.folder('YARN_CACHE_FOLDER') ?? machine.inCache('yarn');
+    const yarn =
+      machine.folder('YARN_CACHE_FOLDER') ??
+      [ROOTS_YARN_CACHE].find((path) => process.getuid?.() === 0 && exists(path)) ??
+      machine.inCache('yarn');
     const bun = machine.folder('BUN_INSTALL_CACHE_DIR') ?? machine.inHome('.bun/install/cache');
     const has = (...names: string[]): boolean => project.foldersWith(...names).length > 0;
 
