@@ -14,7 +14,10 @@ export const PACKAGES = {
   },
   minimal: { imports: ['base', 'host/for-minimal'] },
   tunnel: { imports: ['audit', 'base'], layers: 'wire rules gateway relay main.ts library.ts index.ts' },
-  sandbox: { imports: ['base'], layers: 'plan agents tools workspace process kinds prepare-sandbox.ts index.ts' },
+  sandbox: {
+    imports: ['base'],
+    layers: 'plan agents tools workspace process kinds prepare-sandbox.ts on-demand.ts guard-main.ts index.ts',
+  },
   report: { imports: ['audit', 'base', 'host'] },
   manager: {
     imports: ['audit', 'base', 'host', 'report', 'sandbox', 'tunnel'],

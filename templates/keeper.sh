@@ -8,6 +8,7 @@
 trap '' PIPE
 callers_path=$PATH
 PATH={{STANDARD_PATH}}
+mounts={{MOUNTS}}
 
 keep() {
   echo ready
@@ -19,6 +20,26 @@ keep() {
     sleep 1
   fi
   PATH=$callers_path "$@"
+  [ -n "$mounts" ] || return
+  # Never recursively: behind a mount that stayed are the user's files.
+  for place in "$mounts"/*; do
+    umount --lazy "$place"
+    rmdir "$place" || rm -f "$place"
+  done
+  rmdir "$mounts"
+}
+
+# in_folder FIND_WORDS...  Never goes into what is mounted there.
+in_folder() {
+  find "$folder" {{PRUNES}} "$@"
+}
+
+# A hard link may be a file outside the folder too, and chown would clear a setuid bit. Those files stay root's.
+hand_over() {
+  # Where another container is at work, only -execdir is safe from a folder that is swapped for a link.
+  exec=-exec
+  [ "$(stat -c %u "$folder")" = 0 ] || exec=-execdir
+  in_folder -uid 0 \( -type d -o -links 1 ! -perm /6000 \) $exec chown -h {{LENT_ID}} {} +
 }
 
 # Containers that share a folder each hold a shared lock on it, and the last one out gives the files back.
@@ -31,11 +52,12 @@ lend() {
   folder=$1
   shift
   exec 9<"$folder"
-  flock -s 9 && chown -hR --from=0 {{LENT_ID}} "$folder" && (lend "$@" 9<&-)
+  flock -s 9 && hand_over && (lend "$@" 9<&-)
   flock -u 9
   flock -n 9 || return
-  chown -hR --from={{LENT_ID}} 0 "$folder"
-  chown -hR --from=:{{LENT_ID}} :0 "$folder"
+  in_folder -gid {{LENT_ID}} -exec chown -h :0 {} +
+  # The folder itself goes last, since its owner tells a later run that files are still on loan.
+  in_folder -uid {{LENT_ID}} ! -samefile "$folder" -exec chown -h 0 {} + && chown --from={{LENT_ID}} 0 "$folder"
 }
 
 lend "$@"

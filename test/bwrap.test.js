@@ -54,8 +54,10 @@ describe('what is shown of the host', () => {
     const exec = (...args) =>
       cli(['exec', '--run-id', 'r1', ...args], { env: { LITELLM_MASTER_KEY: '', COPY: `Bearer ${KEY}` } });
     expect(
-      (await exec('--mount', '.:/again', '--', 'sh', '-c', 'cat key .env.* /again/key /again/.env.* | wc -c')).stdout,
-    ).toBe('0');
+      (await exec('--mount', '.:/again', '--', 'sh', '-c', 'cat key .env.* /again/key /again/.env.*')).stdout.match(
+        /\S+/g,
+      ),
+    ).toEqual(Array(12).fill('A=masked-by-llm-proxy-manager'));
     for (const args of [
       ['--env', 'COPY', '--', 'true'],
       ['--', 'echo', KEY],
@@ -88,20 +90,21 @@ describe('what is shown of the host', () => {
     const { stdout, stderr } = await sh(
       `git -c user.name=a -c user.email=a@example.com commit -q --allow-empty -m mine && echo committed
       mv .git old; mv out new; echo ../mine > .git/commondir`,
-      ['--audit-log', 'out/audit.jsonl'],
+      ['--audit-log', 'out/audit.jsonl', '--workspace', 'shared'],
     );
     expect([stdout, readdirSync(work).sort()]).toEqual(['committed', ['.git', 'out']]);
     expect(existsSync(join(work, '.git/commondir'))).toBe(false);
     expect(stderr).toContain('commondir');
   });
 
-  test("a submodule's and a linked worktree's configuration cannot be changed either", async () => {
-    const { sh, work } = await makeWorld();
+  test("with --workspace shared, a submodule's and a linked worktree's configuration cannot be changed either", async () => {
+    const { sh, spawn, work } = await makeWorld();
+    await spawn(['sh', '-c', 'git init -q && git init -q --bare .git/modules/libs/a']);
     const files = ['modules/libs/a/config', 'worktrees/b/commondir'].map((name) =>
       write(join(work, '.git', name), 'as it was'),
     );
-    write(join(work, '.git/modules/libs/a/HEAD'), '');
-    expect((await sh(`for file in ${files.join(' ')}; do echo x > $file; done; echo tried`)).stdout).toBe('tried');
+    const meddle = `for file in ${files.join(' ')}; do echo x > $file; done; echo tried`;
+    expect((await sh(meddle, ['--workspace', 'shared'])).stdout).toBe('tried');
     expect(files.map(read)).toEqual(['as it was', 'as it was']);
   });
 

@@ -157,22 +157,23 @@ export function conformance(makeWorld) {
       ]);
     });
 
-    test("files made in the working folder are the caller's, and git's hooks and config cannot be changed", async () => {
-      const { sh, spawn, work, own } = await setUp();
-      await spawn(['git', 'init', '-q']);
-      own();
-      const config = read(join(work, '.git/config'));
-      await sh(
-        'echo x > .git/hooks/pre-commit; echo x >> .git/config; mv .git/hooks .git/h; echo x > .git/mine; mkdir d; echo x > d/f',
-      );
-      expect(read(join(work, '.git/config'))).toBe(config);
-      expect(['hooks/pre-commit', 'hooks', 'mine'].map((name) => existsSync(join(work, '.git', name)))).toEqual([
-        false,
-        true,
-        true,
-      ]);
-      expect(statSync(join(work, 'd/f')).uid).toBe(statSync(work).uid);
-    });
+    test.each(['live', 'shared'])(
+      "files made in the working folder are the caller's, and with --workspace %s git's hooks and config cannot be changed",
+      async (mode) => {
+        const { sh, spawn, work, own, flags } = await setUp();
+        await spawn(['git', 'init', '-q']);
+        own();
+        const config = read(join(work, '.git/config'));
+        const meddle =
+          'echo x > .git/hooks/pre-commit; echo x >> .git/config; mv .git/hooks .git/h; echo x > .git/mine';
+        await sh(`${meddle}; mkdir d; echo x > d/f`, ['--workspace', mode]);
+        expect(read(join(work, '.git/config'))).toBe(config);
+        const isReal = mode === 'shared' || flags.includes('firejail');
+        const exists = (name) => existsSync(join(work, '.git', name));
+        expect(['hooks/pre-commit', 'hooks', 'mine'].map(exists)).toEqual([false, true, isReal]);
+        expect(statSync(join(work, 'd/f')).uid).toBe(statSync(work).uid);
+      },
+    );
 
     test('--mount is read-only unless it says rw, and --env passes any text', async () => {
       const { sh, dir, own } = await setUp();

@@ -16,8 +16,8 @@ export function containerSuite(name) {
     return engine.stop;
   });
   const using = (image = 'glibc') => ['--sandbox', name, '--image', `localhost/${image}`];
-  const setUp = async (uid) => ({
-    ...(await makeWorld({ uid, env: engine.env })),
+  const setUp = async (uid, enter = uid ? [] : engine.enter) => ({
+    ...(await makeWorld({ uid, env: engine.env, enter })),
     flags: using(),
     remains: engine.containers,
   });

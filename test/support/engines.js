@@ -66,11 +66,13 @@ export const ENGINES = {
       `${dir}/client/config.json`,
       JSON.stringify({ proxies: { default: { httpProxy: 'http://me:proxy-password@127.0.0.1:1' } } }),
     );
-    const daemon = execa('unshare', ['--net', 'dockerd', ...paths, ...flags]);
+    const daemon = execa('unshare', ['--net', '--mount', 'dockerd', ...paths, ...flags]);
     const ended = daemon.catch(() => {});
     await Promise.race([daemon, vi.waitFor(() => engine.ask('version'), { timeout: 90_000, interval: 200 })]);
     await execa('chown', [String(USER), `${dir}/docker.sock`]);
-    return { ...engine, stop: () => (daemon.kill(), ended.then(() => removeTree(dir))) };
+    // Root's containers get id-mapped mounts, which must be made where the daemon sees them.
+    const enter = ['sh', '-c', `exec nsenter --mount=/proc/${daemon.pid}/ns/mnt env -C "$PWD" "$@"`, 'sh'];
+    return { ...engine, enter, stop: () => (daemon.kill(), ended.then(() => removeTree(dir))) };
   },
 
   async podman() {
@@ -89,7 +91,7 @@ export const ENGINES = {
       for (const what of [['pod'], []]) await engine.ask(...what, 'rm', '--all', '--force', '--time', '0');
       await removeTree(engine.dir);
     };
-    return { ...engine, stop };
+    return { ...engine, enter: ['unshare', '--mount'], stop };
   },
 };
 
@@ -97,6 +99,12 @@ function addBusybox(root) {
   cpSync('/bin/busybox', join(root, 'bin/busybox'));
   for (const applet of execaSync('/bin/busybox', ['--list']).stdout.split('\n'))
     if (applet !== 'busybox') symlinkSync('busybox', join(root, 'bin', applet));
+}
+
+export function gitImage(root) {
+  IMAGES.glibc(root, ['git', 'git-lfs']);
+  cpSync('/usr/lib/git-core', join(root, 'usr/lib/git-core'), { recursive: true, verbatimSymlinks: true });
+  mkdirSync(join(root, 'usr/share/git-core/templates/hooks'), { recursive: true });
 }
 
 /** Neither has socat. */

@@ -23,7 +23,9 @@ export function projectSuite(uid) {
 
       const inside = await asChild(command);
       expect(inside.stdout, inside.stderr).toMatch(passes);
-      expect(inside.stderr.match(/^llm-proxy-manager: (?!Run |Log: ).*/gm)).toBeNull();
+      expect(
+        inside.stderr.match(/^llm-proxy-manager: (?!Run |Log: |Changed |Read these |\d+ installed files were).*/gm),
+      ).toBeNull();
       const underFirejail = await asChild(withoutOverlay, ['--sandbox', 'firejail']);
       expect(underFirejail.exitCode, underFirejail.stdout + underFirejail.stderr).toBe(0);
       if (withoutOverlay === command) expect(underFirejail.stdout).toMatch(passes);

@@ -61,7 +61,14 @@ export async function copySource(dir) {
  * A home, a working folder, a state folder and a provider, with the built command line to drive them.
  * A `lifelike` one has its project in the home, and lies outside /tmp, where a sandbox could write around its mounts.
  */
-export async function makeWorld({ uid, env: extraEnv, accounts, lifelike, runtime = process.execPath } = {}) {
+export async function makeWorld({
+  uid,
+  env: extraEnv,
+  accounts,
+  lifelike,
+  enter = [],
+  runtime = process.execPath,
+} = {}) {
   const dir = scratch(lifelike ? '/srv' : '/tmp');
   const [home, work, state] = ['home', lifelike ? 'home/project' : 'work', 'state'].map((name) => join(dir, name));
   for (const folder of [home, work]) mkdirSync(folder);
@@ -79,7 +86,7 @@ export async function makeWorld({ uid, env: extraEnv, accounts, lifelike, runtim
     LITELLM_HOST: provider.url,
     ...extraEnv,
   };
-  const prefix = accounts ? withAccounts(dir) : [];
+  const prefix = accounts ? withAccounts(dir) : enter;
   const binOf = (name) => [...prefix, ...(uid ? asUser(uid) : []), node, join(root, `dist/${name}.cjs`)];
   const spawn = ([file, ...args], options = {}) =>
     execa(file, args, {

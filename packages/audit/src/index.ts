@@ -1,4 +1,5 @@
 export { AuditLog } from './audit-log.ts';
+export { boundChanges, type ChangeSummary } from './changes.ts';
 export { FloodGate } from './flood-gate.ts';
 export { readLines, type Line } from './lines.ts';
 export * from './records.ts';

@@ -71,6 +71,12 @@ function isRecord(value: AuditRecord): boolean {
       return typeof value.code === 'string' && isAmount(value.count ?? null);
     case 'egress':
       return isAmount(value.count ?? null);
+    case 'workspace':
+      return (
+        [...value.commits, ...value.notes, ...value.files.map(({ path }) => path)].every(
+          (text) => typeof text === 'string',
+        ) && [value.fileCount, value.commitCount].every(Number.isInteger)
+      );
     default:
       return true;
   }

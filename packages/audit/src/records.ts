@@ -154,6 +154,24 @@ export interface ForwardEntry extends Service {
   error?: string;
 }
 
+export interface ChangedFile {
+  path: string;
+  change: string;
+  runsLater?: true;
+}
+
+/** What one command changed. The lists are bounded, and the counts are of all. */
+export interface WorkspaceEntry {
+  type: 'workspace';
+  workspace: string;
+  files: ChangedFile[];
+  fileCount: number;
+  /** Their ids alone: a message is the model's text. */
+  commits: string[];
+  commitCount: number;
+  notes: string[];
+}
+
 export interface StopEntry {
   type: 'stop';
   reason: string;
@@ -169,6 +187,7 @@ export type Entry =
   | EgressEntry
   | ForwardOpenEntry
   | ForwardEntry
+  | WorkspaceEntry
   | StopEntry;
 
 export interface RunIdentity {

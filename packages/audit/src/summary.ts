@@ -1,4 +1,5 @@
 import { sha256 } from './chain.ts';
+import { addChanges, type ChangeSummary } from './changes.ts';
 import { readLines, type Line } from './lines.ts';
 import type { AuditRecord, RunIdentity, Totals } from './records.ts';
 import { Tally, type Details } from './tally.ts';
@@ -9,6 +10,8 @@ export interface Summary extends RunIdentity, Totals, Details {
   head: string;
   /** False while the run goes on, and after a crash. */
   sealed: boolean;
+  /** What the run's commands changed, if anything. */
+  changes?: ChangeSummary;
 }
 
 /** Adds a log up without checking its chain, which is the job of `verify`. */
@@ -16,6 +19,7 @@ export function summarise(path: string, visit?: (record: AuditRecord) => void): 
   const tally = new Tally();
   let first: AuditRecord | undefined;
   let last: Line | undefined;
+  let changes: ChangeSummary | undefined;
   for (last of readLines(path)) {
     if (!last.record) {
       if (!first && last.bytes[0] !== 0x7b) break;
@@ -23,6 +27,7 @@ export function summarise(path: string, visit?: (record: AuditRecord) => void): 
     }
     first ??= last.record;
     tally.add(last.record);
+    if (last.record.type === 'workspace') changes = addChanges(changes, last.record);
     visit?.(last.record);
   }
   if (!first || !last) throw new Error('it does not begin with an audit record, as the proxy wrote it');
@@ -31,6 +36,7 @@ export function summarise(path: string, visit?: (record: AuditRecord) => void): 
     attempt: first.attempt,
     ...tally.totals,
     ...tally.details,
+    ...(changes && { changes }),
     auditLogPath: path,
     head: sha256(last.bytes),
     sealed: last.record?.type === 'stop' && last.terminated,

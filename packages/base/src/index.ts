@@ -2,7 +2,7 @@ export { reportOwnErrors, runProgram, say } from './command-line.ts';
 export { decodeResponse } from './decode-response.ts';
 export { exitCodeOf, FORWARDED_SIGNALS } from './exit-code.ts';
 export { installedFile, PROGRAM, VERSION } from './installation.ts';
-export { protectMemory, tryLock } from './libc.ts';
+export { libcCall, protectMemory, tryLock } from './libc.ts';
 export { listen } from './listen.ts';
 export { agentFor } from './outer-proxy.ts';
 export {
@@ -15,6 +15,7 @@ export {
   requireProgram,
   searchPath,
   STANDARD_PATH,
+  tracePath,
 } from './paths.ts';
 export { listenPrivately, MAX_SOCKET_PATH_BYTES, removeStaleSocket } from './private-socket.ts';
 export { birthOf, isAlive, signalQuietly, type ProcessIdentity } from './process-identity.ts';

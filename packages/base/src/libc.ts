@@ -26,6 +26,17 @@ export function protectMemory(): void {
   }
 }
 
+/** A function of libc, by its C declaration. It throws where C would set errno. */
+export function libcCall(declaration: string): (...args: unknown[]) => number {
+  const koffi = loadKoffi();
+  const call = koffi.load(null).func(declaration);
+  return (...args) => {
+    const result = Number(call(...args));
+    if (result < 0) throw new Error(`errno ${koffi.errno()}`);
+    return result;
+  };
+}
+
 /** Takes an exclusive lock that the kernel drops when this process ends, however it ends. */
 export function tryLock(fd: number): boolean {
   const koffi = loadKoffi();

@@ -23,10 +23,14 @@ export function realPath(path: string): string | undefined {
 const MOST_LINKS = 40;
 
 /** Where each symbolic link lies that is followed on the way to a path. Whoever can write there chooses where it leads. */
-export function linksOnTheWay(path: string): string[] {
+export const linksOnTheWay = (path: string): string[] => tracePath(path).links;
+
+/** Those links, and where the path leads, whether or not anything is there. */
+export function tracePath(path: string): { links: string[]; real: string } {
   const links: string[] = [];
+  let here = '/';
   const names = (isAbsolute(path) ? path : `${process.cwd()}/${path}`).split('/');
-  for (let here = '/'; names.length > 0 && links.length < MOST_LINKS;) {
+  while (names.length > 0 && links.length < MOST_LINKS) {
     const next = join(here, names.shift() ?? '');
     const target = linkTarget(next);
     if (target === undefined) {
@@ -37,7 +41,7 @@ export function linksOnTheWay(path: string): string[] {
     names.unshift(...target.split('/'));
     if (isAbsolute(target)) here = '/';
   }
-  return links;
+  return { links, real: here };
 }
 
 export function linkTarget(path: string): string | undefined {

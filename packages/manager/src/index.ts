@@ -2,7 +2,9 @@ export type { Summary, Usage } from '@llm-proxy/audit';
 export { UserError as LlmProxyError } from '@llm-proxy/base';
 export { LlmProxyManager } from './manager.ts';
 export type {
+  DiffOptions,
   ExecOptions,
+  ExecResult,
   ManagerOptions,
   ProxyOptions,
   RunInfo,
@@ -14,4 +16,4 @@ export type {
   StartOptions,
   SweepResult,
 } from './options/library-types.ts';
-export type { ExecResult } from '@llm-proxy/sandbox';
+export type { Changes } from '@llm-proxy/sandbox';

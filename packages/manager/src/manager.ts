@@ -2,12 +2,14 @@ import { dirname, resolve } from 'node:path';
 import { label, type RunIdentity, type Summary } from '@llm-proxy/audit';
 import { expandHome, holdsSecret, homeOf, UserError, type Environment } from '@llm-proxy/base';
 import { readSummary } from '@llm-proxy/report';
-import { sweepSandboxes, type ExecResult } from '@llm-proxy/sandbox';
+import { applyWork, diffWork, sweepSandboxes, type Changes } from '@llm-proxy/sandbox';
 import { connectControl } from './host-process/control.ts';
 import { launchHost, stopHost, type LaunchedHost } from './host-process/launch.ts';
 import type { HostProcess } from './host-process/spawn-host.ts';
 import type {
+  DiffOptions,
   ExecOptions,
+  ExecResult,
   ManagerOptions,
   ProxyOptions,
   RunInfo,
@@ -88,7 +90,7 @@ export class LlmProxyManager {
     }
     const { checkSecrets, ended, close } = await connectControl(state);
     try {
-      const command = await prepareCommand(options, { ...scope, warn: this.#warn, checkSecrets });
+      const command = await prepareCommand(options, { ...scope, run, warn: this.#warn, checkSecrets });
       return await command(state, ended);
     } finally {
       close();
@@ -98,9 +100,11 @@ export class LlmProxyManager {
   /** `start`, `exec` and `stop` in one. If this process dies, the sandbox ends and the log is sealed all the same. */
   async run(options: RunOptions): Promise<RunResult> {
     const scope = await this.#open(options);
-    const config = await this.#configure(resolveOrNameRun(options, scope.sources), options, scope);
+    const run = resolveOrNameRun(options, scope.sources);
+    const config = await this.#configure(run, options, scope);
     const command = await prepareCommand(options, {
       ...scope,
+      run,
       warn: this.#warn,
       checkSecrets: async (texts) => texts.map((text) => holdsSecret(text, secretsOf(config))),
       stdinHeldKey: config.keyWasOnStdin,
@@ -116,6 +120,18 @@ export class LlmProxyManager {
     const state = store.get(identity);
     await this.#end(state);
     return readSummary(state.auditLogPath);
+  }
+
+  /** The patch of a run's copy, in bytes since files need not be UTF-8. */
+  async diff(options: DiffOptions = {}): Promise<Uint8Array> {
+    const { run, store } = await this.#locate(options);
+    return diffWork(store.storageOf(store.get(run)), this.#env, options.stat ?? false);
+  }
+
+  /** Brings a run's copy into the real folder, and finishes what a killed command left. One result for each. */
+  async apply(given: RunRef | string = {}): Promise<Changes[]> {
+    const { run, store } = await this.#locate(given);
+    return applyWork(store.storageOf(store.get(run)), this.#env);
   }
 
   /** Stops the runs that this manager started, and no others. */

@@ -49,6 +49,8 @@ function details(record: AuditRecord): (string | number | false | null | undefin
         `#${record.connectionId}`,
         record.error ?? `sent=${count(record.bytesSent)} received=${count(record.bytes)}`,
       ];
+    case 'workspace':
+      return [record.workspace, plural(record.fileCount, 'file'), plural(record.commitCount, 'commit')];
     case 'stop':
       return [record.reason];
     default:

@@ -1,6 +1,7 @@
 import { label, type Details, type Summary, type Totals } from '@llm-proxy/audit';
 import { printable } from '@llm-proxy/base';
 import { canAllowField } from '@llm-proxy/host';
+import { changeLines } from './change-lines.ts';
 import { count, dollars, plural } from './format.ts';
 
 const STOPPING_LIMITS: Record<string, string> = {
@@ -12,8 +13,14 @@ const STOPPING_LIMITS: Record<string, string> = {
 };
 
 /** The few lines that end a run. */
-export function summaryLines(summary: Summary): string[] {
+export function summaryLines(summary: Summary, subjects?: Map<string, string>): string[] {
   const lines = [`Run ${label(summary)}: ${spendWords(summary)}.`, ...remarks(summary)];
+  const { changes, runId, attempt } = summary;
+  lines.push(...changeLines(changes, { most: 10, subjects }));
+  if (changes?.workspace === 'copy' && changes.fileCount + changes.commitCount > 0)
+    lines.push(
+      `See the copy's changes with diff, and take them with apply: --run-id ${runId}${attempt > 0 ? ` --attempt ${attempt}` : ''}`,
+    );
   if (!summary.sealed)
     lines.push('The log is not sealed: the proxy crashed or could not write. Starting the run again continues it.');
   lines.push(`Log: ${summary.auditLogPath} (head ${summary.head})`);

@@ -1,5 +1,6 @@
 import { label } from '@llm-proxy/audit';
 import { printable } from '@llm-proxy/base';
+import { changeLines } from './change-lines.ts';
 import { count, dollars, plural, textTable } from './format.ts';
 import type { ModelRow, Report, RunReport } from './report.ts';
 import { remarks } from './summary-lines.ts';
@@ -35,7 +36,18 @@ export function notesOf(report: Report): string[] {
   const budget = report.runs.length === 1 ? report.runs[0]?.limits.maxCost : undefined;
   const spent =
     typeof budget === 'number' ? [`Spent ${dollars(report.costUsd)} of a budget of ${dollars(budget)}.`] : [];
-  return [...doubts, ...spent, ...remarks(report), ...(report.head ? [`Head of the log: ${report.head}`] : [])];
+  const changed = report.runs.flatMap((run) =>
+    report.runs.length === 1
+      ? changeLines(run.changes, { most: 200 })
+      : changeLines(run.changes, { most: 5 }).map((line) => `${label(run)}: ${line}`),
+  );
+  return [
+    ...doubts,
+    ...spent,
+    ...remarks(report),
+    ...changed,
+    ...(report.head ? [`Head of the log: ${report.head}`] : []),
+  ];
 }
 
 export function doubtAbout(run: RunReport): string | undefined {

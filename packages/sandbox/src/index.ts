@@ -6,6 +6,7 @@ export { resolveRequest, type MountWish } from './plan/request.ts';
 export {
   CONTAINER_DEFAULTS,
   DEFAULT_TMP_SIZE,
+  WORKSPACE_MODES,
   writableSources,
   type Launch,
   type Mount,
@@ -14,3 +15,6 @@ export {
 export { prepareSandbox } from './prepare-sandbox.ts';
 export { renderShim } from './process/shim.ts';
 export type { ExecResult } from './process/supervise.ts';
+export type { Changes, FileChange } from './workspace/changes.ts';
+export type { Storage } from './workspace/session.ts';
+export { applyWork, diffWork, discardCopy } from './on-demand.ts';

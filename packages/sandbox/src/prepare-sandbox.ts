@@ -1,16 +1,30 @@
-import { chmodSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdtempSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { errorCode, realPath, type SecretCheck } from '@llm-proxy/base';
+import { attempt, errorCode, quoted, realPath, UserError, type SecretCheck } from '@llm-proxy/base';
 import { planLayers, type Protections } from './plan/layers.ts';
+import { makeMountPoints } from './plan/mount-points.ts';
 import { SANDBOX_HOME } from './plan/places.ts';
 import type { HostView, Launch, Mount, PreparedSandbox, Sandbox, SandboxRequest } from './plan/sandbox.ts';
 import { supervise, type ExecResult, type Supervision } from './process/supervise.ts';
-import { guardRepositories } from './workspace/git-guard.ts';
+import type { Changes } from './workspace/changes.ts';
+import { removeTree } from './workspace/files/tree.ts';
+import { watchCovers } from './workspace/guard/masks.ts';
+import { openWorkspace, type Workspace } from './workspace/open-workspace.ts';
+import { planWorkspace } from './workspace/plan-workspace.ts';
+import type { Storage } from './workspace/session.ts';
 import { survey } from './workspace/survey.ts';
+
+export interface Caller {
+  checkSecrets: SecretCheck;
+  warn: (message: string) => void;
+  /** Folders that no mount around them shows. */
+  hidden: string[];
+  storage: Storage;
+}
 
 /** What the caller adds to the user's request, once it knows where its sockets and secrets are. */
 export interface Surroundings extends Pick<Launch, 'stdio'> {
-  protections: Omit<Protections, 'standIn'>;
+  protections: Pick<Protections, 'secret' | 'readOnly'>;
   /** Laid over hidden files. */
   emptyFile: string;
   /** The ways out. */
@@ -19,84 +33,125 @@ export interface Surroundings extends Pick<Launch, 'stdio'> {
   /** A private folder, hidden from every sandbox. */
   scratchRoot: string;
   supervision: Supervision;
-}
-
-export interface Caller {
-  checkSecrets: SecretCheck;
-  warn: (message: string) => void;
+  /** Called however the command ended. */
+  onChanges: (changes: Changes) => Promise<void>;
 }
 
 /** Checks all that can be checked without starting anything, and returns the step that runs the command. */
 export async function prepareSandbox(
   kind: Sandbox,
   request: SandboxRequest,
-  { checkSecrets, warn }: Caller,
+  caller: Caller,
 ): Promise<(surroundings: Surroundings) => Promise<ExecResult>> {
-  const sources = request.mounts.map(({ source }) => source);
-  const project = await survey(sources, checkSecrets);
-  const first = await kind(request, project);
+  const { checkSecrets, warn, storage } = caller;
+  const hidden = caller.hidden.map((path) => realPath(path) ?? path);
+  const project = survey(request.mounts, hidden);
+  // Git is asked while the tools are looked for.
+  const [plan, first] = await Promise.all([
+    planWorkspace(request, { project, hidden, storage, checkSecrets }),
+    kind(request, project),
+  ]);
 
   return async (surroundings) => {
-    const git = guardRepositories(request.mounts);
-    const { protections } = surroundings;
-    const guarded = {
-      ...protections,
-      secret: [...protections.secret, ...project.secretFiles],
-      readOnly: [...protections.readOnly, ...git.readOnly],
-    };
-    const attempt = async (sandbox: PreparedSandbox, said: string[]): Promise<ExecResult> => {
+    let folder: string | undefined;
+    const scratch = (): string => (folder ??= mkdtempSync(join(surroundings.scratchRoot, 'sandbox-')));
+    const user = first.user ?? { uid: process.getuid?.() ?? 0, gid: process.getgid?.() ?? 0, isContainer: false };
+    plan.warnings.forEach((warning) => warn(warning));
+    const workspace = await attempt(
+      'workspace_failed',
+      'prepare the workspace',
+      'Check for space under --state-dir.',
+      () => openWorkspace(request, plan, { ...surroundings, storage, user, scratch, warn }),
+    );
+
+    const run = async (sandbox: PreparedSandbox, said: string[]): Promise<ExecResult> => {
       for (const warning of sandbox.view.warnings) if (!said.includes(warning)) warn(warning);
-      const view = await withoutSecrets(sandbox.view, checkSecrets);
-      return runOnce({ ...sandbox, view }, request, { ...surroundings, protections: guarded });
+      const { env, files } = sandbox.view;
+      const view = { ...sandbox.view, env: { ...env, ...workspace.env }, files: { ...files, ...workspace.files } };
+      return runOnce(
+        { ...sandbox, view: await withoutSecrets(view, checkSecrets) },
+        { request, workspace, hidden, scratch },
+        surroundings,
+      );
     };
+    const [outcome] = await Promise.allSettled([
+      run(first, []).catch(async (error: unknown) => {
+        if (errorCode(error) !== 'sandbox_failed' || !first.fallback) throw error;
+        return run(await first.fallback(), first.view.warnings);
+      }),
+    ]);
+
     try {
-      return await attempt(first, []);
-    } catch (error) {
-      if (errorCode(error) !== 'sandbox_failed' || !first.fallback) throw error;
-      return await attempt(await first.fallback(), first.view.warnings);
+      const { changes, failures } = await workspace.close();
+      await surroundings.onChanges({ ...changes, notes: [...changes.notes, ...failures] });
+      if (outcome.status === 'rejected') throw outcome.reason;
+      // A step after ours must not go on as if all were well.
+      return failures.length > 0 && outcome.value.exitCode === 0 ? { ...outcome.value, exitCode: 125 } : outcome.value;
     } finally {
-      git.inspect().forEach((warning) => warn(warning));
+      if (folder) removeTree(folder);
     }
   };
 }
 
+interface Scene {
+  request: SandboxRequest;
+  workspace: Workspace;
+  hidden: string[];
+  scratch: () => string;
+}
+
 async function runOnce(
   { view, launch }: PreparedSandbox,
-  request: SandboxRequest,
-  { protections, emptyFile, sockets, env: givenEnv, scratchRoot, stdio, supervision }: Surroundings,
+  { request, workspace, hidden, scratch }: Scene,
+  { protections, emptyFile, sockets, env: givenEnv, stdio, supervision }: Surroundings,
 ): Promise<ExecResult> {
-  let folder: string | undefined;
-  const scratch = (): string => (folder ??= mkdtempSync(join(scratchRoot, 'sandbox-')));
-  const hidden = new Map(Object.entries(view.hidden).map(([path, text]) => [realPath(path) ?? path, text]));
-  const standIn = (path: string): string => (hidden.get(path) ? fileWith(hidden.get(path), scratch()) : emptyFile);
+  const besideTools = Object.entries(view.hidden).map(([path, text]) => [realPath(path) ?? path, text] as const);
+  const texts = new Map([...besideTools, ...workspace.standIns]);
+  const layers = planLayers([...view.mounts, ...workspace.mounts], view.fresh, {
+    secret: [...protections.secret, ...workspace.secret],
+    unasked: [...hidden, ...besideTools.map(([path]) => path)],
+    readOnly: [...protections.readOnly, ...workspace.readOnly, ...view.readOnly],
+    substitutes: workspace.substitutes,
+    standIn: (path) => (texts.get(path) ? fileWith(texts.get(path), scratch()) : emptyFile),
+  });
+  // The shim finds its own tools on our PATH, and only then hands the user's to the command.
+  const { PATH, ...wished } = request.env;
+  const env = {
+    HOME: SANDBOX_HOME,
+    ...view.env,
+    ...givenEnv,
+    ...wished,
+    ...(PATH !== undefined && { LLM_PROXY_PATH: PATH }),
+  };
+
+  const { links, remove } = makeMountPoints(layers, view.links);
+  let lost: string | undefined;
+  let kill = (): void => {};
+  const stopWatching = watchCovers(workspace.covered, (path) => {
+    lost ??= path;
+    kill();
+  });
   try {
-    const layers = planLayers([...view.mounts, ...request.mounts], view.fresh, {
-      secret: protections.secret,
-      unasked: [...protections.unasked, ...hidden.keys()],
-      readOnly: [...protections.readOnly, ...view.readOnly],
-      standIn,
-    });
-    // The shim finds its own tools on our PATH, and only then hands the user's to the command.
-    const { PATH, ...wished } = request.env;
-    const env = {
-      HOME: SANDBOX_HOME,
-      ...view.env,
-      ...givenEnv,
-      ...wished,
-      ...(PATH !== undefined && { LLM_PROXY_PATH: PATH }),
-    };
     const { onTerminal } = supervision;
     const running = await launch({
       layers: [...layers, ...sockets],
+      links,
       env,
       files: view.files,
       scratch,
       stdio,
       onTerminal,
     });
-    return await supervise(running, supervision);
+    kill = () => running.signal('SIGKILL');
+    const result = await supervise(running, supervision);
+    if (lost === undefined) return result;
+    throw new UserError(
+      'mask_lost',
+      `${quoted(lost)} was replaced on the host, which uncovered it, so the command was killed. Leave it alone during a run, or use --workspace copy.`,
+    );
   } finally {
-    if (folder) rmSync(folder, { recursive: true, force: true });
+    stopWatching();
+    remove();
   }
 }
 

@@ -3,8 +3,10 @@ import { addLogCommands } from './log-commands.ts';
 import { addRenderCommand } from './render-command.ts';
 import { addReportCommand } from './report-command.ts';
 import { addUpkeepCommands } from './upkeep-commands.ts';
+import { addWorkspaceCommands } from './workspace-commands.ts';
 
 export function addOtherCommands(program: Command): void {
+  addWorkspaceCommands(program);
   addLogCommands(program);
   addReportCommand(program);
   addUpkeepCommands(program);

@@ -1,9 +1,10 @@
 import { summaryLines } from '@llm-proxy/report';
-import type { ExecResult } from '@llm-proxy/sandbox';
 import type { Command } from 'commander';
 import type { HostProcess } from '../host-process/spawn-host.ts';
 import { PROXY_OPTIONS, RUN_OPTIONS, SANDBOX_OPTIONS } from '../options/declared.ts';
 import { toggle } from '../options/kinds.ts';
+import type { ExecResult } from '../options/library-types.ts';
+import { linesOf, subjectsOf } from '../sandboxing/changes.ts';
 import { addCommand, JSON_OPTION, SCOPE_OPTIONS } from './add-command.ts';
 import { managerFor, print, printJson, tell } from './output.ts';
 
@@ -21,7 +22,7 @@ export function addRunCommands(program: Command, spareHost: HostProcess | undefi
     async (options, command) => {
       const result = await managerFor(options, spareHost).run({ ...options, command, forwardSignals: true });
       finish(result);
-      summaryLines(result.summary).forEach(tell);
+      summaryLines(result.summary, subjectsOf(result.changes)).forEach(tell);
     },
   ).passThroughOptions();
 
@@ -44,7 +45,11 @@ export function addRunCommands(program: Command, spareHost: HostProcess | undefi
       options: { ...ONE_RUN, ...SANDBOX_OPTIONS },
       example: 'exec --run-id run_abc123 -- codex exec "add a test"',
     },
-    async (options, command) => finish(await managerFor(options).exec({ ...options, command, forwardSignals: true })),
+    async (options, command) => {
+      const result = await managerFor(options).exec({ ...options, command, forwardSignals: true });
+      finish(result);
+      if (result.changes) linesOf(result.changes).forEach(tell);
+    },
   ).passThroughOptions();
 
   addCommand(

@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { uniqueSuffix, type Environment } from '@llm-proxy/base';
-import { LLM_PORT } from '@llm-proxy/sandbox';
+import { discardCopy, LLM_PORT } from '@llm-proxy/sandbox';
 import { LlmProxyManager } from '../manager.ts';
 import type { RunOptions, RunResult } from '../options/library-types.ts';
 import { DEMO } from '../options/proxy-values.ts';
@@ -65,5 +65,6 @@ export async function checkCommand(options: RunOptions, env: Environment): Promi
     ];
   } finally {
     rmSync(folder, { recursive: true, force: true });
+    await discardCopy(store.storageOf(own));
   }
 }

@@ -1,21 +1,28 @@
 import { once } from 'node:events';
 import { connect, createServer, type Server, type Socket } from 'node:net';
+import type { ChangeSummary, Recorder } from '@llm-proxy/audit';
 import { describeError, holdsSecret, UserError, type SecretCheck } from '@llm-proxy/base';
 import type { RunState } from '../state/run-store.ts';
 import { runtimeFiles } from '../state/runtime-dir.ts';
 import { receive, send } from './messages.ts';
 
 /**
- * `exec` must keep the key out of a sandbox without knowing it, so it asks the host.
+ * `exec` must keep the key out of a sandbox without knowing it, so it asks the host. It also tells the host
+ * what a command changed, since the host alone writes the log.
  * Only the run's owner can reach this socket, and no sandbox is given it.
  */
-export function createControlServer(secrets: string[]): Server {
+export function createControlServer(secrets: string[], log: Recorder): Server {
+  const record = (changes: ChangeSummary): boolean => {
+    try {
+      log.append({ type: 'workspace', ...changes });
+      return true;
+    } catch {
+      return false;
+    }
+  };
   const answer = async (socket: Socket): Promise<void> => {
-    for (let texts; Array.isArray((texts = await receive<unknown>(socket)));) {
-      send(
-        socket,
-        texts.map((text) => holdsSecret(String(text), secrets)),
-      );
+    for (let message; (message = await receive<string[] | ChangeSummary>(socket));) {
+      send(socket, Array.isArray(message) ? message.map((text) => holdsSecret(text, secrets)) : record(message));
     }
     socket.destroy();
   };
@@ -24,6 +31,8 @@ export function createControlServer(secrets: string[]): Server {
 
 export interface Control {
   checkSecrets: SecretCheck;
+  /** Says whether they are in the log. */
+  recordChanges: (changes: ChangeSummary) => Promise<boolean>;
   /** Resolves when the host is gone. */
   ended: Promise<unknown>;
   close: () => void;
@@ -38,6 +47,10 @@ export async function connectControl(state: RunState): Promise<Control> {
     checkSecrets: async (texts) => {
       send(socket, texts);
       return (await receive<boolean[]>(socket)) ?? Promise.reject(lost('it ended'));
+    },
+    recordChanges: async (changes) => {
+      send(socket, changes);
+      return (await receive<boolean>(socket)) ?? false;
     },
     ended: new Promise((resolve) => socket.resume().on('close', resolve)),
     close: () => socket.destroy(),

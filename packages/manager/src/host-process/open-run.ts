@@ -58,7 +58,7 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
   writeFileSync(files.empty, '');
   // A container's user may not be ours.
   chmodSync(files.empty, 0o444);
-  await listen(createControlServer(secretsOf(config)), { path: files.control });
+  await listen(createControlServer(secretsOf(config), log), { path: files.control });
 
   let settings: HostSettings = config.settings;
   if (upstream.url === DEMO) {

@@ -1,6 +1,6 @@
 // Every option of a run, once. The name is the library's.
 import { canAllowField, canAllowHeader, UPSTREAM_KINDS } from '@llm-proxy/host';
-import { CONTAINER_DEFAULTS, DEFAULT_TMP_SIZE, LLM_PORT, SANDBOX_KINDS } from '@llm-proxy/sandbox';
+import { CONTAINER_DEFAULTS, DEFAULT_TMP_SIZE, LLM_PORT, SANDBOX_KINDS, WORKSPACE_MODES } from '@llm-proxy/sandbox';
 import { DURATION, oneOf, PATH, toggle, whole } from './kinds.ts';
 import { list, pairs, value } from './option.ts';
 import {
@@ -110,6 +110,14 @@ export const SANDBOX_OPTIONS = {
   sandbox: value('--sandbox <kind>', oneOf(SANDBOX_KINDS), SANDBOX_KINDS.join(', '), { byDefault: 'bwrap' }),
   ...CONTAINER_OPTIONS,
   workdir: value('--workdir <path>', PATH, 'the writable working folder', { otherwise: 'the current one' }),
+  workspace: value(
+    '--workspace <mode>',
+    oneOf(WORKSPACE_MODES),
+    'live: files change in place, git is private; copy: nothing changes until apply; shared: the real .git',
+    {
+      otherwise: 'live',
+    },
+  ),
   mounts: list('--mount <src[:dst][:rw]>', MOUNT, 'show another path, read-only unless :rw'),
   env: pairs('--env <name[=value]>', VARIABLE, "set a variable, or pass on the host's"),
   noHostTools: toggle('--no-host-tools', "show only what the command needs, not all the host's programs and caches"),

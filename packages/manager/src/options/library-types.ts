@@ -1,5 +1,5 @@
 import type { Summary } from '@llm-proxy/audit';
-import type { ExecResult } from '@llm-proxy/sandbox';
+import type { Changes, ExecResult as Ending } from '@llm-proxy/sandbox';
 import type { CONFIG_OPTIONS, PROXY_OPTIONS, RUN_OPTIONS, SANDBOX_OPTIONS, STATE_OPTIONS } from './declared.ts';
 import type { Given } from './option.ts';
 
@@ -45,6 +45,16 @@ export interface RunInfo {
   forwards?: { port: number; socketPath: string }[];
   /** The variables to give a sandbox. */
   env: Record<string, string>;
+}
+
+export interface ExecResult extends Ending {
+  /** What the command changed, if anything. */
+  changes?: Changes;
+}
+
+export interface DiffOptions extends RunRef {
+  /** Only the files' names and sizes. */
+  stat?: boolean;
 }
 
 export interface RunResult extends ExecResult {

@@ -1,5 +1,6 @@
 import { fstatSync } from 'node:fs';
 import { isatty } from 'node:tty';
+import type { RunIdentity } from '@llm-proxy/audit';
 import { homeOf, realPath, UsageError, type SecretCheck } from '@llm-proxy/base';
 import {
   CONTAINER_KINDS,
@@ -8,12 +9,12 @@ import {
   resolveRequest,
   SANDBOXES,
   writableSources,
-  type ExecResult,
+  type Changes,
   type Launch,
   type SandboxRequest,
 } from '@llm-proxy/sandbox';
 import { CONTAINER_OPTIONS, SANDBOX_OPTIONS } from '../options/declared.ts';
-import type { SandboxOptions } from '../options/library-types.ts';
+import type { ExecResult, SandboxOptions } from '../options/library-types.ts';
 import { refuseDefaultIn } from '../options/open-sources.ts';
 import type { Values } from '../options/option.ts';
 import type { Sources } from '../options/sources.ts';
@@ -21,9 +22,11 @@ import { refusePortClash } from '../settings/services.ts';
 import type { RunState, RunStore } from '../state/run-store.ts';
 import { RUNTIME_ROOT, runtimeFiles } from '../state/runtime-dir.ts';
 import { bridgeEnv, socketMounts } from './bridge-env.ts';
+import { isEmpty, linesOf, recordChanges } from './changes.ts';
 import { configPaths, refuseLinkedConfig } from './guard-config.ts';
 
 export interface CommandContext {
+  run: RunIdentity;
   store: RunStore;
   sources: Sources;
   checkSecrets: SecretCheck;
@@ -50,18 +53,25 @@ export async function prepareCommand(options: SandboxOptions, context: CommandCo
   refuseDefaultIn(sources.withoutFile.read(SANDBOX_OPTIONS, options).workdir ?? '.', sources.file, sources.env);
   refuseLinkedConfig(sources, writable);
   await refuseSecrets(request, checkSecrets);
-  refuseMountsInside(request.mounts, [store.runsDir, RUNTIME_ROOT]);
-  const runSandbox = await prepareSandbox(SANDBOXES[values.sandbox], request, context);
+  refuseMountsInside(request.mounts, [store.runsDir, store.workspacesDir, RUNTIME_ROOT]);
+  const hidden = [homeOf(sources.env), store.stateDir, store.runsDir, store.workspacesDir, RUNTIME_ROOT, '/run'];
+  const runSandbox = await prepareSandbox(SANDBOXES[values.sandbox], request, {
+    checkSecrets,
+    warn,
+    hidden,
+    storage: store.storageOf(context.run),
+  });
 
   return async (state, hostEnded) => {
     const port = values.port ?? state.port;
     refusePortClash(port, state.egress !== undefined, state.services ?? []);
     const { stdio, onTerminal } = chooseStreams(options, state, context);
     const runs = [state, ...store.all()];
-    return runSandbox({
+    let changes: Changes | undefined;
+    let isRecorded = false;
+    const result = await runSandbox({
       protections: {
         secret: privatePaths(store, runs),
-        unasked: [homeOf(sources.env), store.stateDir, '/run'],
         readOnly: [...configPaths(sources, writable), ...runs.flatMap(({ configFile }) => configFile ?? [])],
       },
       emptyFile: runtimeFiles(state.runtimeDir).empty,
@@ -70,7 +80,17 @@ export async function prepareCommand(options: SandboxOptions, context: CommandCo
       scratchRoot: state.runtimeDir,
       stdio,
       supervision: { ...options, timeoutMs: values.timeout, onTerminal, hostEnded },
+      onChanges: async (all) => {
+        changes = isEmpty(all) ? undefined : all;
+        isRecorded = changes !== undefined && (await recordChanges(state, changes));
+      },
+    }).catch((error: unknown) => {
+      // There will be no summary to say it.
+      if (changes) linesOf(changes).forEach((line) => warn(line));
+      throw error;
     });
+    if (changes && !isRecorded) linesOf(changes).forEach((line) => warn(line));
+    return { ...result, ...(changes && { changes }) };
   };
 }
 
@@ -85,7 +105,7 @@ async function refuseSecrets({ command, env }: SandboxRequest, check: SecretChec
 
 /** The logs, sockets and key files of these runs. */
 function privatePaths(store: RunStore, runs: RunState[]): string[] {
-  const roots = [store.runsDir, RUNTIME_ROOT];
+  const roots = [store.runsDir, store.workspacesDir, RUNTIME_ROOT];
   const paths = runs.flatMap((run) => [run.auditLogPath, run.socketPath, ...run.secretFiles]);
   return [...roots, ...paths.filter((path) => !roots.some((root) => path.startsWith(`${root}/`)))];
 }

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'no
 import { isAbsolute, join } from 'node:path';
 import { label, type RunIdentity } from '@llm-proxy/audit';
 import { describeError, errorCode, isAlive, quoted, UserError, type ProcessIdentity } from '@llm-proxy/base';
+import type { Storage } from '@llm-proxy/sandbox';
 import type { RunListing } from '../options/library-types.ts';
 
 export interface EgressState {
@@ -45,13 +46,24 @@ export function statusOf(state: RunState): RunListing['status'] {
 /** The state folder: `runs/RUN_ID/ATTEMPT/` for each run. */
 export class RunStore {
   readonly runsDir: string;
+  readonly workspacesDir: string;
 
   constructor(readonly stateDir: string) {
     this.runsDir = join(stateDir, 'runs');
+    this.workspacesDir = join(stateDir, 'workspaces');
   }
 
   folderOf({ runId, attempt }: RunIdentity): string {
     return join(this.runsDir, runId, String(attempt));
+  }
+
+  storageOf(run: RunIdentity): Storage {
+    return {
+      store: this.workspacesDir,
+      name: `${run.runId}@${run.attempt}`,
+      label: label(run),
+      keep: this.folderOf(run),
+    };
   }
 
   find(run: RunIdentity): RunState | undefined {

@@ -7,7 +7,6 @@ import { SANDBOX_HOME } from '../plan/places.ts';
 import {
   DEFAULT_TMP_SIZE,
   writableSources,
-  type HostView,
   type Launch,
   type Layer,
   type PreparedSandbox,
@@ -44,7 +43,7 @@ export const bwrap: Sandbox = async (request, project) => {
     if (request.tmpSize && sizeFlags.length === 0) view.warnings.push(NO_SIZE);
     return {
       view,
-      launch: (launch) => launchBwrap({ program, sizeFlags }, request, view, launch),
+      launch: (launch) => launchBwrap({ program, sizeFlags }, request, launch),
       fallback: view.mounts.some(({ role }) => role === 'cache') ? () => prepare(NO_OVERLAY) : undefined,
     };
   };
@@ -54,8 +53,7 @@ export const bwrap: Sandbox = async (request, project) => {
 function launchBwrap(
   { program, sizeFlags }: Bubblewrap,
   { workdir, command }: SandboxRequest,
-  { links }: HostView,
-  { layers, env, files, stdio, onTerminal, scratch }: Launch,
+  { layers, links, env, files, stdio, onTerminal, scratch }: Launch,
 ): RunningSandbox {
   const [uid = 0, gid = 0] = [process.getuid?.(), process.getgid?.()];
   const tmpfs = (path: string): string[] => [...sizeFlags, '--tmpfs', path];

@@ -53,12 +53,17 @@ export const firejail: Sandbox = async (request, project) => {
 
   return {
     view: { ...view, env: { ...view.env, HOME } },
-    launch: async ({ layers, env, files, stdio, scratch }) => {
+    launch: async ({ layers, links, env, files, stdio, scratch }) => {
       const profile = join(scratch(), 'profile');
       const hosts = join(scratch(), 'hosts');
       writeFileSync(hosts, hostsFile(hostname()));
-      const links = view.links.map(({ target }) => target);
-      writeFileSync(profile, `hosts-file ${hosts}\n${profileFor(layers, links)}`);
+      writeFileSync(
+        profile,
+        `hosts-file ${hosts}\n${profileFor(
+          layers,
+          links.map(({ target }) => target),
+        )}`,
+      );
       // An ordinary user cannot have Firejail mount at another path, so the sockets stay where they are.
       const moved = new Map(layers.flatMap((layer) => (layer.role === 'socket' ? [[layer.target, layer.source]] : [])));
       for (const [target, source] of [...moved])

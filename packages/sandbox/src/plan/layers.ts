@@ -9,6 +9,8 @@ export interface Protections {
   /** Not shown as part of something larger, but the user may mount them, or parts of them, on purpose. */
   unasked: string[];
   readOnly: string[];
+  /** Each is shown wherever a mount would show the host's file at its target. */
+  substitutes: Mount[];
   /** The file to lay over a hidden one. */
   standIn: (path: string) => string;
 }
@@ -20,7 +22,7 @@ export function refuseMountsInside(mounts: Mount[], secret: string[]): void {
     const mount = mounts.find(({ source }) => isWithin(source, folder));
     if (mount)
       throw new UsageError(
-        `${quoted(mount.source)} holds runs' sockets or logs, which no sandbox may see. Choose another --workdir or --mount.`,
+        `${quoted(mount.source)} holds runs' sockets, logs or workspaces, which no sandbox may see. Choose another --workdir or --mount.`,
       );
   }
 }
@@ -49,7 +51,8 @@ interface Cover {
   layer: Layer;
 }
 
-function coversIn(mount: Mount, mounts: Layer[], { secret, unasked, readOnly, standIn }: Protections): Cover[] {
+function coversIn(mount: Mount, mounts: Layer[], protections: Protections): Cover[] {
+  const { secret, unasked, readOnly, substitutes, standIn } = protections;
   const shownHere = (path: string): boolean => isWithin(path, mount.source) && !isUnderDeeperMount(path, mount, mounts);
   const mountedOnPurpose = (path: string): boolean => mounts.some(({ target }) => target === targetOf(path, mount));
 
@@ -57,7 +60,14 @@ function coversIn(mount: Mount, mounts: Layer[], { secret, unasked, readOnly, st
   const outermostHidden = hidden.filter((path) => !hidden.some((other) => other !== path && isWithin(path, other)));
   const locked = mount.writable ? readOnly.filter((path) => shownHere(path) && !isWithinAny(path, hidden)) : [];
 
+  const replaced = substitutes.filter(({ target }) => shownHere(target) && !isWithinAny(target, hidden));
+
   return [
+    ...replaced.map(({ source, target: path, writable }) => ({
+      mount,
+      path,
+      layer: { source, target: targetOf(path, mount), writable: writable && mount.writable },
+    })),
     ...outermostHidden.map((path) => ({ mount, path, layer: hiding(path, targetOf(path, mount), standIn) })),
     ...locked.map((path) => ({ mount, path, layer: { source: path, target: targetOf(path, mount), writable: false } })),
   ];

@@ -12,7 +12,13 @@ import {
 } from '@llm-proxy/base';
 import { resolveVariables, terminalAndLocale, type VariableWish } from './environment.ts';
 import { SOCKET_FOLDER } from './places.ts';
-import { writableSources, type ContainerWishes, type Mount, type SandboxRequest } from './sandbox.ts';
+import {
+  writableSources,
+  type ContainerWishes,
+  type Mount,
+  type SandboxRequest,
+  type WorkspaceMode,
+} from './sandbox.ts';
 
 /** The host's versions of these would undo the sandbox. */
 const KERNEL_FOLDERS = ['/proc', '/sys'];
@@ -32,6 +38,8 @@ export interface SandboxWishes extends ContainerWishes {
   env: VariableWish[];
   noHostTools: boolean;
   tmpSize?: string;
+  sandbox: string;
+  workspace?: WorkspaceMode;
 }
 
 export function resolveRequest(
@@ -67,6 +75,8 @@ export function resolveRequest(
     container: { image, memory, pidsLimit },
     hostTools: !options.noHostTools,
     tmpSize: options.tmpSize,
+    workspace: options.workspace,
+    canMoveMounts: options.sandbox !== 'firejail',
   };
 }
 

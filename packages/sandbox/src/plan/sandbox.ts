@@ -9,8 +9,9 @@ export interface Mount {
   /**
    * A `mask` is laid over a secret, and a `socket` is one of the files by which the run is reached.
    * A `cache` looks writable, but the writes go to a throwaway layer and never to its source.
+   * What we `made` for the sandbox, such as a copy, may lack the folders that other layers are mounted on.
    */
-  role?: 'mask' | 'socket' | 'cache';
+  role?: 'mask' | 'socket' | 'cache' | 'made';
 }
 
 export const writableSources = (mounts: Mount[]): string[] =>
@@ -23,6 +24,9 @@ export interface Link {
   target: string;
   pointsTo: string;
 }
+
+export const WORKSPACE_MODES = ['live', 'copy', 'shared'] as const;
+export type WorkspaceMode = (typeof WORKSPACE_MODES)[number];
 
 export const DEFAULT_TMP_SIZE = '4g';
 
@@ -48,6 +52,9 @@ export interface SandboxRequest {
   hostTools: boolean;
   /** Of each temporary folder, as in `512m`. */
   tmpSize?: string;
+  workspace?: WorkspaceMode;
+  /** Whether this kind of sandbox can show a folder at another path than the host's. */
+  canMoveMounts: boolean;
 }
 
 /** What lies in the user's mounts. The agent can write it, so it only selects among what the host offers. */
@@ -59,6 +66,7 @@ export interface Project {
 export interface Launch {
   /** Parents come before what lies in them. Includes the sockets and the masks. */
   layers: Layer[];
+  links: Link[];
   env: Record<string, string>;
   /** Text for the shim to write, by a path in the home or in a fresh folder. */
   files: Record<string, string>;
@@ -107,7 +115,18 @@ export const NO_VIEW: HostView = {
   warnings: [],
 };
 
+/** Who the command is, as the host sees it. */
+export interface SandboxUser {
+  uid: number;
+  gid: number;
+  isContainer: boolean;
+  /** Whether the user's files were handed to it by `chown`. */
+  filesWereLent?: () => boolean;
+}
+
 export interface PreparedSandbox {
+  /** Default: we ourselves. */
+  user?: SandboxUser;
   view: HostView;
   launch: (launch: Launch) => RunningSandbox | Promise<RunningSandbox>;
   /** A plainer way, to try if the sandbox could not be made. */

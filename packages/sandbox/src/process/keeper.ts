@@ -1,5 +1,7 @@
-import { fillTemplate, spawnExactly, STANDARD_PATH, UserError } from '@llm-proxy/base';
+import { readFileSync } from 'node:fs';
+import { fillTemplate, isWithinAny, spawnExactly, STANDARD_PATH, UserError } from '@llm-proxy/base';
 import type { RunningSandbox } from '../plan/sandbox.ts';
+import { shellWord } from './shell-text.ts';
 
 /** The uid and gid of a container that root starts. It is outside the ranges of accounts and of subordinate ids. */
 export const LENT_ID = 65_432;
@@ -15,13 +17,20 @@ export interface Duties {
   env: NodeJS.ProcessEnv;
   /** Folders whose files of root's belong to LENT_ID while the sandbox runs. */
   lend?: string[];
+  /** A folder of our own mounts, to take away at the end. */
+  unmount?: string;
 }
 
 /** Starts a process that outlives us, to end a sandbox that would not die with us. */
-export async function startKeeper({ cleanUp, env, lend = [] }: Duties): Promise<Keeper> {
+export async function startKeeper({ cleanUp, env, lend = [], unmount = '' }: Duties): Promise<Keeper> {
   const args = [
     '-c',
-    fillTemplate('keeper.sh', { LENT_ID, STANDARD_PATH: STANDARD_PATH.join(':') }),
+    fillTemplate('keeper.sh', {
+      LENT_ID,
+      STANDARD_PATH: STANDARD_PATH.join(':'),
+      MOUNTS: shellWord(unmount),
+      PRUNES: prunes(lend),
+    }),
     'llm-proxy-keeper',
     ...lend,
     '--',
@@ -48,4 +57,18 @@ export async function startKeeper({ cleanUp, env, lend = [] }: Duties): Promise<
       });
     },
   };
+}
+
+/** Words for `find` that keep it out of what is mounted in these folders. Its -xdev misses a bind mount. */
+function prunes(folders: string[]): string {
+  const mounts = folders.length === 0 ? [] : readFileSync('/proc/self/mountinfo', 'utf8').split('\n');
+  return mounts
+    .map((line) =>
+      (line.split(' ')[4] ?? '').replace(/\\(\d{3})/g, (_escape, code: string) =>
+        String.fromCharCode(parseInt(code, 8)),
+      ),
+    )
+    .filter((path) => isWithinAny(path, folders) && !folders.includes(path))
+    .map((path) => `-path ${shellWord(path.replace(/[\\*?[]/g, '\\$&'))} -prune -o`)
+    .join(' ');
 }

@@ -1,11 +1,11 @@
 import { dirname, isAbsolute, join } from 'node:path';
 import { quoted, realPath, type Environment } from '@llm-proxy/base';
+import { withoutLogins } from '../plan/logins.ts';
 import type { HostView, Project } from '../plan/sandbox.ts';
 import { credentialFilesIn } from './credential-files.ts';
 import type { Cache, Offer } from './ecosystems/ecosystem.ts';
 import { ECOSYSTEMS } from './ecosystems/ecosystems.ts';
 import { exists, Machine } from './ecosystems/machine.ts';
-import { withoutLogins } from './ecosystems/settings-files.ts';
 import type { View } from './view.ts';
 
 export type Tools = Pick<HostView, 'env' | 'files' | 'hidden' | 'warnings'>;

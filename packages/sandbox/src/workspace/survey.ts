@@ -1,43 +1,54 @@
-import { basename } from 'node:path';
-import type { SecretCheck } from '@llm-proxy/base';
-import { entriesOf, readSmallFile } from '../plan/look.ts';
-import type { Project } from '../plan/sandbox.ts';
+import { basename, dirname } from 'node:path';
+import { writableSources, type Mount, type Project } from '../plan/sandbox.ts';
+import { fromRaw, toRaw, type RawPath } from './files/raw-path.ts';
+import { isDotGit, walk, type Tree } from './files/tree.ts';
 
 const ENV_FILE = /^\.env(rc)?(\..*|-.*)?$|\.env$/;
-const SKIPPED_FOLDERS = ['.git', 'node_modules'];
 /** How far down a file still says what kind of project this is. */
 const PROJECT_DEPTH = 4;
 
+export const isEnvFile = (path: string): boolean => ENV_FILE.test(basename(path));
+
 export interface Survey extends Project {
-  /** The `.env` files that hold a secret. */
-  secretFiles: string[];
+  /** All that the agent can write, outside git's folders. */
+  writable: Tree;
+  envFiles: string[];
 }
 
-/** One walk over the user's mounts. Links to folders are not followed. */
-export async function survey(roots: string[], check: SecretCheck): Promise<Survey> {
-  const envFiles = roots.filter((root) => ENV_FILE.test(basename(root)));
-  const listings: { folder: string; names: string[] }[] = [];
-  const pending = roots.map((folder) => ({ folder, depth: 0 }));
-  for (let next; (next = pending.pop());) {
-    const { folder, depth } = next;
-    const entries = entriesOf(folder);
-    const names = entries.map(({ name }) => name);
-    if (depth <= PROJECT_DEPTH) listings.push({ folder, names });
-    // What a venv holds is other people's projects.
-    const below = names.includes('pyvenv.cfg') ? Infinity : depth + 1;
-    for (const entry of entries) {
-      const path = `${folder}/${entry.name}`;
-      if (!entry.isDirectory() && ENV_FILE.test(entry.name)) envFiles.push(path);
-      if (entry.isDirectory() && !SKIPPED_FOLDERS.includes(entry.name)) pending.push({ folder: path, depth: below });
-    }
-  }
+/** Walks what an agent can write. `hidden` folders are no part of it, unless they are a root themselves. */
+export function walkWritable(roots: string[], hidden: string[], force = false): Tree {
+  const skipped = new Set(hidden.map(toRaw));
+  return walk(roots, { force, skip: (folder, name) => isDotGit(name) || skipped.has(folder) });
+}
 
-  const secretFiles: string[] = [];
-  for (const path of envFiles) {
-    const text = readSmallFile(path);
-    if (text && (await check([text]))[0]) secretFiles.push(path);
+/** One look at the user's mounts. Links to folders are not followed. */
+export function survey(mounts: Mount[], hidden: string[]): Survey {
+  const sources = mounts.map(({ source }) => source);
+  const roots = writableSources(mounts);
+  const writable = walkWritable(roots, hidden);
+  const skipped = new Set(hidden.map(toRaw));
+  const readOnly = walk(
+    sources.filter((source) => !writable.has(toRaw(source))),
+    {
+      skip: (folder, name) => isDotGit(name) || name === 'node_modules' || skipped.has(folder) || writable.has(folder),
+    },
+  );
+
+  const envFiles = sources.filter(isEnvFile);
+  const listings: { folder: string; names: string[] }[] = [];
+  const depths = new Map<RawPath, number>(sources.map((source) => [toRaw(source), 0]));
+  for (const [folder, entries] of [...writable, ...readOnly]) {
+    const depth =
+      depths.get(folder) ?? (folder.endsWith('/node_modules') ? NaN : (depths.get(dirname(folder)) ?? NaN) + 1);
+    if (Number.isNaN(depth)) continue;
+    const names = entries.map(({ name }) => name);
+    if (depth <= PROJECT_DEPTH) listings.push({ folder: fromRaw(folder), names });
+    // What a venv holds is other people's projects.
+    depths.set(folder, names.includes('pyvenv.cfg') ? Infinity : depth);
+    for (const entry of entries)
+      if (ENV_FILE.test(entry.name) && !entry.isDirectory()) envFiles.push(fromRaw(`${folder}/${entry.name}`));
   }
   const foldersWith = (...wanted: string[]): string[] =>
     listings.filter(({ names }) => wanted.some((name) => names.includes(name))).map(({ folder }) => folder);
-  return { secretFiles, foldersWith };
+  return { writable, envFiles, foldersWith };
 }

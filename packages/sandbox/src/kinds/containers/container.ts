@@ -22,8 +22,10 @@ import { shimCommand } from '../../process/shim.ts';
 import { identityFiles } from '../identity-files.ts';
 import { chooseUser } from './container-user.ts';
 import { openEngine, removeCommand, type Engine, type EngineName } from './engine.ts';
+import { MAPPED_ROOT } from './id-mapped.ts';
 import { OWNER_LABEL, ownerOf } from './owner.ts';
 import { portableSocat } from './portable-socat.ts';
+import { giveRootsFiles, refuseWideFolders } from './roots-files.ts';
 
 export { sweepContainers } from './owner.ts';
 
@@ -57,6 +59,8 @@ export async function prepareContainer(name: EngineName, request: SandboxRequest
     portableSocat(`${OURS}/lib`),
   ]);
   const user = chooseUser(engine, request);
+  if (user.standsInForRoot) refuseWideFolders(request);
+  let filesWereLent = false;
 
   const launch = async (launch: Launch): Promise<RunningSandbox> => {
     const folder = launch.scratch();
@@ -77,6 +81,17 @@ export async function prepareContainer(name: EngineName, request: SandboxRequest
       ...launch.layers,
     ];
     user.admitToSockets(layers);
+
+    const { mapped, lend = [] } = user.standsInForRoot ? await giveRootsFiles(launch.layers, request, name) : {};
+    const mappedFolder = mapped && `${MAPPED_ROOT}/${container}`;
+    const keeper = await startKeeper({
+      cleanUp: [engine.program, ...removeCommand(name), container],
+      env: engine.env,
+      lend,
+      unmount: mappedFolder,
+    });
+    const places = mappedFolder ? mapped?.attach(mappedFolder) : undefined;
+    filesWereLent = lend.length > 0;
 
     const fresh = ['/tmp', '/var/tmp', SANDBOX_HOME].filter((path) => !layers.some(({ target }) => target === path));
     const [shell = '', ...shellArgs] = shimCommand(request.command, launch.files, PRELUDE);
@@ -100,14 +115,9 @@ export async function prepareContainer(name: EngineName, request: SandboxRequest
         (path) =>
           `--tmpfs=${path}:rw,exec,nosuid,nodev,size=${request.tmpSize ?? DEFAULT_TMP_SIZE},${name === 'podman' ? 'U,notmpcopyup' : `uid=${user.uid},gid=${user.gid}`}`,
       ),
-      ...layers.map((layer) => mountFlag(layer, name)),
+      ...layers.map((layer) => mountFlag(layer, places?.get(layer.source ?? '') ?? layer.source, name)),
       ...['--workdir', request.workdir, '--entrypoint', shell, image, ...shellArgs],
     ];
-    const keeper = await startKeeper({
-      cleanUp: [engine.program, ...removeCommand(name), container],
-      env: engine.env,
-      lend: user.lend,
-    });
     const running = runContainer(
       engine,
       container,
@@ -117,7 +127,11 @@ export async function prepareContainer(name: EngineName, request: SandboxRequest
     );
     return { ...running, ended: keeper.watch(running) };
   };
-  return { view: NO_VIEW, launch };
+  return {
+    view: NO_VIEW,
+    launch,
+    user: { uid: user.uid, gid: user.gid, isContainer: true, filesWereLent: () => filesWereLent },
+  };
 }
 
 function checkOptions(name: EngineName, wishes: ContainerWishes): { image: string; limits: string[] } {
@@ -126,12 +140,12 @@ function checkOptions(name: EngineName, wishes: ContainerWishes): { image: strin
   return { image, limits: [`--memory=${memory}`, `--memory-swap=${memory}`, `--pids-limit=${pidsLimit}`] };
 }
 
-function mountFlag(layer: Layer, engine: EngineName): string {
+function mountFlag(layer: Layer, source: string | undefined, engine: EngineName): string {
   const fields =
     layer.source === undefined
       ? // Podman would otherwise copy what is to be hidden into the folder that hides it.
         ['type=tmpfs', `destination=${layer.target}`, ...(engine === 'podman' ? ['notmpcopyup'] : [])]
-      : ['type=bind', `source=${layer.source}`, `destination=${layer.target}`, ...(layer.writable ? [] : ['readonly'])];
+      : ['type=bind', `source=${source}`, `destination=${layer.target}`, ...(layer.writable ? [] : ['readonly'])];
   // The value is a line of CSV.
   return `--mount=${fields.map((field) => (/[",\n]/.test(field) ? `"${field.replaceAll('"', '""')}"` : field)).join(',')}`;
 }

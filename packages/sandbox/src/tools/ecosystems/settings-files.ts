@@ -1,9 +1,5 @@
 // A tool's settings file mixes what locates its cache with its credentials, so the sandbox gets a new one made by list.
 
-/** Takes the user, the password and the query out of every URL in a text. */
-export const withoutLogins = (text: string): string =>
-  text.replace(/(:\/\/)[^\s/]*@/g, '$1').replace(/(:\/\/[^\s?"']*)\?[^\s"',]*/g, '$1');
-
 /** The `name=value` lines of some files, a later one winning. */
 export function readPairs(...texts: (string | undefined)[]): Map<string, string> {
   const lines = texts.flatMap((text) => [...(text ?? '').matchAll(/^[ \t]*([^\s#;=][^\s=]*)[ \t]*=(.*)$/gm)]);

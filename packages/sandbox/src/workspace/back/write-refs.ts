@@ -1,0 +1,88 @@
+// Writes refs, reflogs and stashes in the real repository. Each step can be taken again after a crash.
+import { join } from 'node:path';
+import { fromRaw } from '../files/raw-path.ts';
+import { UntrustedFolder } from '../files/untrusted-folder.ts';
+import { ownerOf, replaceText } from '../files/write.ts';
+import type { LogEntry, PrivateState } from '../git/private-state.ts';
+import type { Repository } from '../git/repository.ts';
+import { linesOf, type Git } from '../git/run-git.ts';
+import type { RefUpdate } from './refs.ts';
+
+const STASH = 'refs/stash';
+
+/** In one transaction, which fails if the host has moved one of them since it was read. */
+export async function updateRefs(real: Git, updates: RefUpdate[], message: string): Promise<void> {
+  const command = ({ name, from, to }: RefUpdate): string =>
+    to === undefined
+      ? `delete ${name}\0${from}\0`
+      : from === undefined
+        ? `create ${name}\0${to}\0`
+        : `update ${name}\0${to}\0${from}\0`;
+  const isInTheWay = ({ name, to }: RefUpdate): boolean =>
+    to === undefined && updates.some((other) => other.name.startsWith(`${name}/`) || name.startsWith(`${other.name}/`));
+  // One transaction cannot replace the branch `a` by `a/b`.
+  for (const batch of [updates.filter(isInTheWay), updates.filter((update) => !isInTheWay(update))])
+    if (batch.length > 0)
+      await real.run(['update-ref', '--no-deref', '-m', message, '-z', '--stdin'], batch.map(command).join(''));
+}
+
+export async function setHead(real: Git, head: string, message: string): Promise<void> {
+  if (head.startsWith('ref: ')) await real.run(['symbolic-ref', '-m', message, 'HEAD', fromRaw(head.slice(5))]);
+  else await real.run(['update-ref', '--no-deref', '-m', message, 'HEAD', head]);
+}
+
+export function newLogEntries(name: string, before: PrivateState, after: PrivateState): LogEntry[] {
+  // Dropping a stash rewrites the first field of the next line.
+  const unseen = new Map<string, number>();
+  const keyOf = ({ line }: LogEntry): string => line.slice(line.indexOf(' '));
+  for (const entry of before.logs.get(name) ?? []) unseen.set(keyOf(entry), (unseen.get(keyOf(entry)) ?? 0) + 1);
+  return (after.logs.get(name) ?? []).filter((entry) => {
+    const count = unseen.get(keyOf(entry)) ?? 0;
+    unseen.set(keyOf(entry), count - 1);
+    return count <= 0;
+  });
+}
+
+/**
+ * Reads these reflogs now, and returns the step that adds the agent's entries to them, in place of the one entry that our
+ * own update leaves. So `git reflog` finds a commit that the agent amended or reset away.
+ */
+export function prepareLogs({ gitDir, commonDir }: Repository, entries: Map<string, LogEntry[]>): () => void {
+  const logs = [...entries].map(([name, added]) => {
+    const folder = new UntrustedFolder(name === 'HEAD' ? gitDir : commonDir);
+    return {
+      folder,
+      name: `logs/${name}`,
+      old: folder.text(`logs/${name}`) ?? '',
+      added: linesOf(added.map(({ line }) => line)),
+    };
+  });
+  return () => {
+    for (const { folder, name, old, added } of logs) {
+      if (added !== '' && !old.includes(added))
+        replaceText(join(folder.path, fromRaw(name)), old + added, ownerOf(folder.path));
+    }
+  };
+}
+
+export interface StashChanges {
+  added: LogEntry[];
+  dropped: LogEntry[];
+}
+
+export const stashChanges = (before: PrivateState, after: PrivateState): StashChanges => ({
+  added: newLogEntries(STASH, before, after),
+  dropped: newLogEntries(STASH, after, before),
+});
+
+/** Stashes that the host made meanwhile stay. */
+export async function updateStash(real: Git, { added, dropped }: StashChanges): Promise<void> {
+  const list = (): Promise<string[]> => real.lines(['rev-list', '--walk-reflogs', '--ignore-missing', STASH, '--']);
+  for (const { id } of dropped) {
+    const place = (await list()).indexOf(id);
+    if (place !== -1) await real.run(['stash', 'drop', '--quiet', `stash@{${place}}`]);
+  }
+  const present = added.length > 0 ? await list() : [];
+  for (const { id, message } of added.filter((entry) => !present.includes(entry.id)))
+    await real.run(['update-ref', '--create-reflog', '-m', fromRaw(message) || 'stash', STASH, id]);
+}

@@ -1,0 +1,77 @@
+import { chmodSync, lstatSync, readdirSync, rmSync, type Dirent, type Stats } from 'node:fs';
+import { errorCode } from '@llm-proxy/base';
+import { onDisk, toRaw, type RawPath } from './raw-path.ts';
+
+/** The entries of each folder, parents first. Their names are raw too. */
+export type Tree = Map<RawPath, Dirent[]>;
+
+export interface Walk {
+  skip?: (folder: RawPath, name: RawPath) => boolean;
+  /** Opens folders of ours that were made unreadable, as an agent would do to hide something. */
+  force?: boolean;
+}
+
+/** Some file systems ignore case. */
+export const isDotGit = (name: string): boolean => name.length === 4 && name.toLowerCase() === '.git';
+
+/** Follows no link. */
+export const walk = (roots: string[], how: Walk = {}): Tree => walkRaw(roots.map(toRaw), how);
+
+export function walkRaw(roots: RawPath[], { skip, force }: Walk): Tree {
+  const tree: Tree = new Map();
+  for (const pending = [...roots]; pending.length > 0;) {
+    const folder = pending.pop() ?? '';
+    if (tree.has(folder)) continue;
+    const entries = list(folder, force);
+    tree.set(folder, entries);
+    for (const entry of entries) {
+      if (entry.isDirectory() && !skip?.(`${folder}/${entry.name}`, entry.name))
+        pending.push(`${folder}/${entry.name}`);
+    }
+  }
+  return tree;
+}
+
+function list(folder: RawPath, force = false): Dirent[] {
+  try {
+    // Through the dot, so that a folder that can be listed but not entered fails too.
+    return readdirSync(onDisk(`${folder}/.`), { withFileTypes: true, encoding: 'latin1' });
+  } catch (error) {
+    return force && errorCode(error) === 'EACCES' && makeOurs(folder) ? list(folder) : [];
+  }
+}
+
+/** The files and links of a tree. */
+export function* filesOf(tree: Tree): Generator<RawPath> {
+  for (const [folder, entries] of tree)
+    for (const entry of entries) if (entry.isFile() || entry.isSymbolicLink()) yield `${folder}/${entry.name}`;
+}
+
+export function lstatOf(path: RawPath): Stats | undefined {
+  try {
+    return lstatSync(onDisk(path), { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
+/** Gives the owner full use of a folder again. */
+export function makeOurs(folder: RawPath): boolean {
+  const stats = lstatOf(folder);
+  try {
+    if (stats?.isDirectory() && (stats.mode & 0o700) !== 0o700) chmodSync(onDisk(folder), stats.mode | 0o700);
+    return stats !== undefined;
+  } catch {
+    return false;
+  }
+}
+
+/** Removes a folder of ours, whatever modes an agent left in it. */
+export function removeTree(path: string): void {
+  try {
+    rmSync(path, { recursive: true, force: true });
+  } catch {
+    for (const folder of walk([path], { force: true }).keys()) makeOurs(folder);
+    rmSync(path, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,41 @@
+import { join } from 'node:path';
+import { expandHome, homeOf, isWithinAny, linksOnTheWay, setting, type Environment } from '@llm-proxy/base';
+import { readSmallFile } from '../../plan/look.ts';
+import { valueOf, type Setting } from './repository.ts';
+import { settingsForSandbox, settingsText } from './settings.ts';
+
+const IDENTITY = ['GIT_AUTHOR_NAME', 'GIT_AUTHOR_EMAIL', 'GIT_COMMITTER_NAME', 'GIT_COMMITTER_EMAIL', 'EMAIL'];
+
+export const gitConfigFolder = (env: Environment): string =>
+  join(setting(env, 'XDG_CONFIG_HOME') ?? join(homeOf(env), '.config'), 'git');
+
+/** The user's own list of ignores or attributes, unless an agent could have pointed it at another file. */
+export function userList(
+  name: 'ignore' | 'attributes',
+  settings: Setting[],
+  env: Environment,
+  writable: string[],
+): string {
+  const named = valueOf(settings, name === 'ignore' ? 'core.excludesfile' : 'core.attributesfile');
+  const path = named === undefined ? join(gitConfigFolder(env), name) : expandHome(named, homeOf(env));
+  return (!linksOnTheWay(path).some((link) => isWithinAny(link, writable)) && readSmallFile(path)) || '';
+}
+
+/** The user's identity, ignores and harmless settings, for the sandbox's home. */
+export function homeSettings(
+  settings: Setting[],
+  env: Environment,
+  writable: string[],
+): { files: Record<string, string>; env: Record<string, string> } {
+  const general = settingsForSandbox(settings.filter(({ scope }) => scope === 'system' || scope === 'global'));
+  const files = {
+    // In the sandbox every repository is the agent's, whoever seems to own it.
+    '.gitconfig': settingsText([...general, { key: 'safe.directory', value: '*' }]),
+    '.config/git/ignore': userList('ignore', settings, env, writable),
+    '.config/git/attributes': userList('attributes', settings, env, writable),
+  };
+  return {
+    files: Object.fromEntries(Object.entries(files).filter(([, text]) => text !== '')),
+    env: Object.fromEntries(IDENTITY.flatMap((name) => (env[name] ? [[name, env[name]]] : []))),
+  };
+}

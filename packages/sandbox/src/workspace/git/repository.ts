@@ -1,0 +1,141 @@
+// The user's real repositories.
+import { dirname, join, resolve } from 'node:path';
+import { realPath } from '@llm-proxy/base';
+import { readSmallFile, statOf } from '../../plan/look.ts';
+import { fromRaw, toRaw } from '../files/raw-path.ts';
+import { ownerOf } from '../files/write.ts';
+import { Git, settingsEnv, type GitProgram } from './run-git.ts';
+
+export interface Repository {
+  /** The folder that holds `.git`. */
+  top: string;
+  /** Holds HEAD and the index. */
+  gitDir: string;
+  /** Holds the objects, the branches and the config. It differs in a linked worktree. */
+  commonDir: string;
+}
+
+export interface Setting {
+  scope: string;
+  /** The file that it stands in, if any. */
+  file?: string;
+  key: string;
+  value: string;
+}
+
+export interface Refs {
+  /** `ref: NAME`, or a commit's id. */
+  head: string;
+  /** Ids by name. Names are raw. */
+  refs: Map<string, string>;
+}
+
+export interface HostRefs extends Refs {
+  symbolic: Map<string, string>;
+  /** The branches that other worktrees have checked out. */
+  elsewhere: Set<string>;
+}
+
+export function repositoryAt(top: string): Repository | undefined {
+  const dotGit = join(top, '.git');
+  const pointer = /^gitdir: *(.+?)\s*$/.exec(readSmallFile(dotGit) ?? '')?.[1];
+  const gitDir = statOf(dotGit) && realPath(pointer ? resolve(top, pointer) : dotGit);
+  if (!gitDir || !statOf(join(gitDir, 'HEAD'))) return undefined;
+  const commonDir = realPath(resolve(gitDir, readSmallFile(join(gitDir, 'commondir'))?.trim() ?? '.'));
+  return commonDir && statOf(join(commonDir, 'objects')) ? { top, gitDir, commonDir } : undefined;
+}
+
+/** The repository that git would find from a folder. */
+export const repositoryAround = (folder: string): Repository | undefined =>
+  repositoryAt(folder) ?? (folder === '/' ? undefined : repositoryAround(dirname(folder)));
+
+/** All that git would go by there, in its order. Listing it runs nothing. */
+export async function readSettings(program: GitProgram, repository?: Repository): Promise<Setting[]> {
+  const git = new Git(program, { GIT_DIR: repository?.gitDir ?? '/dev/null' });
+  const fields = fromRaw(await git.run(['config', '-z', '--list', '--show-scope', '--show-origin'])).split('\0');
+  return Array.from({ length: Math.floor(fields.length / 3) }, (_setting, n) => {
+    const [scope = '', origin = '', entry = ''] = fields.slice(3 * n, 3 * n + 3);
+    return { scope, file: /^file:(.*)/s.exec(origin)?.[1], ...splitEntry(entry) };
+  });
+}
+
+/** One file's settings, read as data: what it includes is not followed. */
+export async function readSettingsText(program: GitProgram, text: string): Promise<Setting[]> {
+  const git = new Git(program, { GIT_DIR: '/dev/null' });
+  const entries = await git.lines(['config', '-z', '--list', '--no-includes', '--file', '-'], text, '\0');
+  return entries.map((entry) => ({ scope: 'local', ...splitEntry(fromRaw(entry)) }));
+}
+
+function splitEntry(entry: string): Pick<Setting, 'key' | 'value'> {
+  const [key = '', ...lines] = entry.split('\n');
+  return { key, value: lines.length > 0 ? lines.join('\n') : 'true' };
+}
+
+export const valueOf = (settings: Setting[], key: string): string | undefined =>
+  settings.findLast((setting) => setting.key === key)?.value;
+
+/** Git in a real repository, for plumbing only, with all that could run a program or reach a network turned off. */
+export function realGit(program: GitProgram, { top, gitDir }: Repository, settings: Setting[] = []): Git {
+  const filters = settings.flatMap(({ key }) => /^(filter\..+)\.(clean|process)$/s.exec(key)?.[1] ?? []);
+  const off: [string, string][] = [
+    ['core.hooksPath', '/dev/null'],
+    ['core.fsmonitor', ''],
+    ['protocol.allow', 'never'],
+    ['core.fsync', 'committed'],
+    ...filters.flatMap((filter): [string, string][] => [
+      [`${filter}.clean`, ''],
+      [`${filter}.process`, ''],
+      [`${filter}.required`, 'false'],
+    ]),
+  ];
+  const env = {
+    GIT_DIR: gitDir,
+    GIT_WORK_TREE: top,
+    GIT_NO_REPLACE_OBJECTS: '1',
+    GIT_ALLOW_PROTOCOL: 'none',
+    GIT_LITERAL_PATHSPECS: '1',
+  };
+  return new Git(program, { ...env, ...settingsEnv(off) }, ownerOf(gitDir));
+}
+
+export async function readRefs(git: Git, { gitDir }: Repository): Promise<HostRefs> {
+  const found: HostRefs = { head: '', refs: new Map(), symbolic: new Map(), elsewhere: new Set() };
+  const format = '%(refname) %(objectname) %(symref) %(if)%(worktreepath)%(then)out%(end) %(HEAD)';
+  for (const line of await git.lines(['for-each-ref', `--format=${format}`])) {
+    const [name = '', id = '', target, checkedOut, current] = line.split(' ');
+    if (target) found.symbolic.set(name, target);
+    else found.refs.set(name, id);
+    if (checkedOut && current !== '*') found.elsewhere.add(name);
+  }
+  const written = toRaw(readSmallFile(join(gitDir, 'HEAD'))?.trim() ?? '');
+  return {
+    ...found,
+    head: /^(ref: (?!refs\/heads\/\.invalid)|[\da-f]{40})/.test(written) ? written : await askHead(git),
+  };
+}
+
+/** With reftable, the file says nothing. */
+async function askHead(git: Git): Promise<string> {
+  const [branch] = (await git.run(['symbolic-ref', '--quiet', 'HEAD'], '', 1)).split('\n');
+  return branch ? `ref: ${branch}` : (await git.run(['rev-parse', 'HEAD'])).trim();
+}
+
+export const branchOf = ({ head }: Refs): string | undefined => (head.startsWith('ref: ') ? head.slice(5) : undefined);
+
+/** Undefined on a branch that has no commit yet. */
+export const headCommit = (state: Refs): string | undefined => {
+  const branch = branchOf(state);
+  return branch === undefined ? state.head : state.refs.get(branch);
+};
+
+/** Its own folder of objects, and those that it borrows from. */
+export function objectFolders({ commonDir }: Repository): string[] {
+  const folders = new Set([realPath(join(commonDir, 'objects')) ?? '']);
+  for (const folder of folders) {
+    for (const line of readSmallFile(join(folder, 'info/alternates'))?.split('\n') ?? []) {
+      const other = line && !line.startsWith('#') && realPath(resolve(folder, line));
+      if (other) folders.add(other);
+    }
+  }
+  return [...folders];
+}

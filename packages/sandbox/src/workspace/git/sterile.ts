@@ -1,0 +1,26 @@
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { writeFiles } from '../files/write.ts';
+import { Git, type GitProgram } from './run-git.ts';
+
+/** Files are taken byte for byte, whatever a `.gitattributes` says. */
+const NO_CONVERSION = '* -text -filter -ident -working-tree-encoding !diff\n';
+
+/**
+ * Git in an empty repository of our own, which is the only git that looks at what an agent wrote.
+ * It has no settings at all, so there is no hook, filter or other program that it could run.
+ */
+export function sterileGit(program: GitProgram, folder: string, objectFormat: string, borrowed: string[] = []): Git {
+  for (const part of ['refs', 'objects/pack']) mkdirSync(join(folder, part), { recursive: true });
+  writeFiles(folder, [
+    ['HEAD', 'ref: refs/heads/none\n'],
+    ['config', `[core]\nrepositoryformatversion = 1\n[extensions]\nobjectformat = ${objectFormat}\n`],
+    ['info/attributes', NO_CONVERSION],
+  ]);
+  const env = { PATH: program.env.PATH ?? '', LC_ALL: 'C', GIT_CONFIG_NOSYSTEM: '1', GIT_ATTR_NOSYSTEM: '1' };
+  return new Git({ ...program, env }, { GIT_DIR: folder, GIT_LITERAL_PATHSPECS: '1', ...borrowing(borrowed) });
+}
+
+export const borrowing = (folders: string[]): Record<string, string> => ({
+  GIT_ALTERNATE_OBJECT_DIRECTORIES: folders.map((path) => `"${path.replace(/["\\]/g, '\\$&')}"`).join(':'),
+});
