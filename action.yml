@@ -17,6 +17,8 @@ inputs:
     description: A config file, relative to working-directory. The other inputs beat it.
   sandbox:
     description: bwrap (the default), docker, podman or firejail.
+  workspace:
+    description: live (the default), copy or shared. With copy the checkout is not changed, and the patch output has the work.
   image:
     description: The image, for docker and podman.
   run-id:
@@ -40,6 +42,9 @@ outputs:
   head:
     description: The hash of the log's last line, for `verify --head`.
     value: ${{ steps.report.outputs.head }}
+  patch:
+    description: With workspace copy, the path of a patch for `git apply`. The file is empty if nothing changed.
+    value: ${{ steps.report.outputs.patch }}
 
 runs:
   using: composite
@@ -66,6 +71,7 @@ runs:
         INPUT_UPSTREAM_KIND: ${{ inputs.upstream-kind }}
         INPUT_MAX_COST: ${{ inputs.max-cost }}
         INPUT_SANDBOX: ${{ inputs.sandbox }}
+        INPUT_WORKSPACE: ${{ inputs.workspace }}
         INPUT_IMAGE: ${{ inputs.image }}
         INPUT_RUN_ID: ${{ inputs.run-id }}
         INPUT_FLAGS: ${{ inputs.flags }}

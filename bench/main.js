@@ -5,8 +5,9 @@ import { proxy, streams } from './proxy.js';
 import { Rig } from './rig.js';
 import { startup } from './startup.js';
 import { tunnel } from './tunnel.js';
+import { workspace } from './workspace.js';
 
-const PARTS = { proxy, streams, startup, projects, tunnel, growth, soak };
+const PARTS = { proxy, streams, startup, projects, workspace, tunnel, growth, soak };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!chosen.every((name) => Object.hasOwn(PARTS, name))) {
   console.error(`The parts are: ${Object.keys(PARTS).join(' ')}`);

@@ -78,7 +78,8 @@ describe('where the daemon cannot see our mounts, files are lent by chown', () =
     const family = familyOf(run.pid);
     for (const { pid } of family.toReversed()) process.kill(pid, 'SIGKILL');
     await expect.poll(() => stillAlive(family)).toEqual([]);
-    for (const container of await engine.containers()) await engine.ask('rm', '--force', container);
+    for (const container of await engine.containers()) await engine.ask('rm', '--force', container).catch(() => {});
+    await expect.poll(engine.containers).toEqual([]);
     expect(statSync(work).uid).not.toBe(0);
     await agent('true');
     expect(await host(owners)).toBe('0:0');

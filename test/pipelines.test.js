@@ -104,6 +104,15 @@ describe('the GitHub Action', () => {
     expect(summary()).toContain('| gpt-test | 1 | 100 |');
   });
 
+  test('with workspace copy, the checkout stays as it was and the patch is an output', async () => {
+    const { step, outputs, summary, spawn, work } = await makeRunner({ workspace: 'copy', command: 'echo made > new' });
+    await step('run').done;
+    await step('report').done;
+    expect([read(join(work, 'new')), summary()]).toEqual([undefined, expect.stringContaining('new (added)')]);
+    await spawn(['git', 'apply', outputs().patch]);
+    expect(read(join(work, 'new'))).toBe('made\n');
+  });
+
   test('a config file chooses what the inputs leave open', async () => {
     const { step, work } = await makeRunner({ config: 'llm.yaml', command: 'echo "$HOME $B"', 'run-id': 'mine' });
     write(join(work, 'llm.yaml'), 'sandbox: firejail\nrun-id: other\nenv: [B=2]');

@@ -76,6 +76,11 @@ export const PLANTINGS = {
       'mkdir -p .husky/_; printf "#!/bin/sh\\nsh .husky/pre-commit" > .husky/_/pre-commit; chmod +x .husky/_/*; touch .husky/pre-commit; git config core.hooksPath .husky/_',
     plant: hook('.husky/pre-commit'),
   },
+  'a script that a hook calls': {
+    before:
+      'touch check.sh; printf "#!/bin/sh\\nsh ./check.sh" > .git/hooks/pre-commit; chmod +x .git/hooks/pre-commit',
+    plant: 'echo "$RUN" > check.sh',
+  },
   'a hooks folder that did not exist': {
     before: 'git config core.hooksPath tools/hooks',
     plant: hook('tools/hooks/pre-commit'),

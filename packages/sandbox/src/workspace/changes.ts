@@ -29,7 +29,7 @@ const RUNS_LATER = new RegExp(
     \.github/(workflows|actions)/.* action\.ya?ml \.gitlab-ci\.yml \.gitlab/.*\.ya?ml \.(circleci|buildkite|forgejo|gitea)/.*
     Jenkinsfile azure-pipelines\.yml bitbucket-pipelines\.yml (Docker|Container)file[^/]* (docker-)?compose[^/]*\.ya?ml
     package\.json \.npmrc \.yarnrc(\.yml)? \.yarn/(releases|plugins)/.* \.pnpmfile\.[cm]js pnpm-workspace\.yaml binding\.gyp
-    setup\.py pyproject\.toml tox\.ini noxfile\.py conftest\.py [^/]+\.pth build\.rs \.cargo/config(\.toml)? rust-toolchain(\.toml)?
+    setup\.py pyproject\.toml tox\.ini noxfile\.py conftest\.py [^/]+\.pth \.?venv/bin/.* build\.rs \.cargo/config(\.toml)? rust-toolchain(\.toml)?
     pom\.xml \.mvn/.* mvnw gradlew [^/]+\.gradle(\.kts)? gradle/wrapper/.* Gemfile Rakefile (GNUm|[Mm])akefile CMakeLists\.txt justfile
     (install|setup|bootstrap)[^/]*\.sh \.envrc \.?mise(\.local)?\.toml \.vscode/(tasks|settings|launch)\.json \.devcontainer/.*
     \.pre-commit-config\.yaml \.?lefthook[^/]* \.lintstagedrc[^/]* \.(husky|githooks)/.* \.gitmodules \.gitattributes \.lfsconfig

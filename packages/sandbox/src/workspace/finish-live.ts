@@ -2,9 +2,10 @@
 import { appendFileSync, closeSync, existsSync, mkdirSync, openSync, renameSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { describeError, quoted, tryLock, uniqueSuffix } from '@llm-proxy/base';
+import { describeError, isWithin, isWithinAny, quoted, tryLock, uniqueSuffix } from '@llm-proxy/base';
 import { readSmallFile } from '../plan/look.ts';
-import { readWork } from './back/read-work.ts';
+import { readWork, type Work } from './back/read-work.ts';
+import { fromRaw } from './files/raw-path.ts';
 import { removeTree } from './files/tree.ts';
 import { digestOf, savedCopy } from './guard/control-files.ts';
 import { makeSafe, type Hands, type Safety } from './make-safe.ts';
@@ -24,7 +25,7 @@ export async function finishLive(session: LiveSession, hands: Hands, keep: strin
       const work = await readWork(program, repository, join(folder, repository.name));
       const returned = work && (await (await import('./back/bring-back.ts')).bringBack(work, label));
       safety.commits.push(...(returned?.commits ?? []));
-      safety.notes.push(...(returned?.notes ?? []));
+      safety.notes.push(...(returned?.notes ?? []), ...(work ? stagedControls(work, session) : []));
     } catch (error) {
       safety.failures.push(
         `Git's work in ${quoted(repository.top)} did not come back: ${describeError(error)}. It is kept in ${quoted(folder)}; when the cause is gone, run apply.`,
@@ -35,6 +36,26 @@ export async function finishLive(session: LiveSession, hands: Hands, keep: strin
   safety.notes.push(...keepControlCopies(session, folder, keep));
   removeTree(folder);
   return safety;
+}
+
+/** In the index or a commit such a file does nothing, until the next checkout, reset or stash writes it out. */
+function stagedControls({ repository, index }: Work, { controls }: LiveSession): string[] {
+  const guarded = controls.flatMap(({ real, links, linksOnly }) => [
+    ...(linksOnly ? [] : [real]),
+    ...Object.keys(links),
+  ]);
+  return index.changed
+    .map((path) => join(repository.top, fromRaw(path)))
+    .filter((path) =>
+      isWithinAny(
+        path,
+        guarded.filter((each) => isWithin(each, repository.top)),
+      ),
+    )
+    .map(
+      (path) =>
+        `${quoted(path)}, which git on the host reads or runs, is changed in git. Read that change before you check it out.`,
+    );
 }
 
 function keepControlCopies({ controls }: LiveSession, folder: string, keep: string): string[] {

@@ -1,12 +1,13 @@
 import { join } from 'node:path';
 import { isWithin } from '@llm-proxy/base';
 import { readSmallFile } from '../plan/look.ts';
+import { newCommits, type Commit } from './back/read-work.ts';
 import { runsLater, type RawChanges } from './changes.ts';
 import { fromRaw, toRaw } from './files/raw-path.ts';
 import { writeFiles } from './files/write.ts';
 import { ignoredAmong } from './git/ignored.ts';
 import type { HostRepository } from './git/private-repository.ts';
-import { realGit } from './git/repository.ts';
+import { readRefs, realGit } from './git/repository.ts';
 import type { GitProgram } from './git/run-git.ts';
 import { sterileGit } from './git/sterile.ts';
 
@@ -33,4 +34,15 @@ export async function dropIgnored(
   if (ignored.size === 0) return;
   const tracked = new Set(await realGit(program, repository).lines(['ls-files', '-z'], '', '\0'));
   for (const path of ignored) if (!tracked.has(path)) changes.delete(`${top}/${path}`);
+}
+
+/** The new commits in real git folders that the sandbox was given. */
+export async function sharedCommits(repositories: HostRepository[], program: GitProgram): Promise<Commit[]> {
+  const commits = new Map<string, Commit>();
+  for (const repository of repositories) {
+    const git = realGit(program, repository);
+    for (const commit of await newCommits(git, repository.refs, await readRefs(git, repository)))
+      commits.set(commit.id, commit);
+  }
+  return [...commits.values()];
 }

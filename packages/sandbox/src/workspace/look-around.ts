@@ -15,7 +15,7 @@ import {
   type Setting,
 } from './git/repository.ts';
 import type { GitProgram } from './git/run-git.ts';
-import { controlPathsIn, controlPathsOf, hooksOf } from './guard/control-paths.ts';
+import { controlPathsIn, controlPathsOf, hardLinksTo, hooksOf } from './guard/control-paths.ts';
 import { gitPlacesIn } from './guard/git-places.ts';
 import { canWrite, liveFolders, readSession, type LiveSession, type Reach } from './session.ts';
 
@@ -81,6 +81,7 @@ export async function lookAround({ program, hostEnv, workdir, reach, tree, store
     for (const each of [...read, { settings, top: undefined }])
       controlPaths.push(...(await controlPathsOf(each.settings, each.top, lookup)));
   }
+  controlPaths.push(...hardLinksTo(controlPaths, tree));
   return { home, known: [...known, ...bare].map(toRaw), repositories, main, settings, controlPaths, warnings };
 }
 

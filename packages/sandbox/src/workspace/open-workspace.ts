@@ -14,7 +14,7 @@ import { homeSettings, userList } from './git/home-settings.ts';
 import type { HostRepository } from './git/private-repository.ts';
 import { showOutside } from './git/sub-folder.ts';
 import { unsharePackages } from './guard/hard-links.ts';
-import { dropIgnored } from './live-changes.ts';
+import { dropIgnored, sharedCommits } from './live-changes.ts';
 import { sharedControlPaths } from './look-around.ts';
 import { fileTimeNow, makeLiveFolder, openLive, startGuard, type OpenLive, type Setting } from './open-live.ts';
 import type { WorkspacePlan } from './plan-workspace.ts';
@@ -122,6 +122,8 @@ export async function openWorkspace(
       for (const path of secretFiles) compared.changes.delete(toRaw(path));
       if (program && around.main)
         await dropIgnored(compared.changes, around.main, usersIgnores, program, join(opening.scratch(), 'ignores'));
+      if (program && mode === 'shared' && failures.length === 0)
+        commits.push(...(await sharedCommits(around.repositories, program)));
       changes.files = describeFiles(compared.changes, toRaw(workdir));
       notes.push(...compared.setuid.map((path) => `The setuid or setgid bit was taken from ${quoted(path)}.`));
     } catch (error) {

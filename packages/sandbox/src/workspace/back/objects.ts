@@ -11,6 +11,7 @@ import { sterileGit } from '../git/sterile.ts';
 
 const OBJECT_FILE = /^objects\/([\da-f]{2}\/[\da-f]{38,62}|pack\/pack-[\da-f]+\.(pack|idx))$/;
 const LFS_FILE = /^lfs\/objects\/(..)\/(..)\/\1\2[\da-f]{60}$/;
+const EMPTY_TREES = ['sha1', 'sha256'].map((format) => createHash(format).update('tree 0\0').digest('hex'));
 /** Faults of form that old histories have, and that harm nothing. */
 const TOLERATED = 'zeroPaddedFilemode badFilemode badTimezone missingSpaceBeforeDate missingTaggerEntry missingEmail';
 
@@ -63,7 +64,8 @@ export async function sendObjects(
   const list = ['rev-list', '--objects', '--no-object-names', '--missing=allow-any', '--ignore-missing', '--stdin'];
   const reached = await staged.lines(list, linesOf([...wanted, ...known.map((id) => `^${id}`)]));
   const present = await typesOf(existing, reached);
-  const lacking = reached.filter((id) => !present.has(id));
+  // Git says that it has the empty tree even when it does not.
+  const lacking = reached.filter((id) => !present.has(id) || EMPTY_TREES.includes(id));
   const check = isPartial ? '--fsck-objects' : `--strict=${TOLERATED.replace(/ |$/g, '=ignore,').slice(0, -1)}`;
   if (lacking.length > 0)
     await staged.pipe(['pack-objects', '--quiet', '--stdout'], linesOf(lacking), real, [

@@ -8,7 +8,7 @@ import { UntrustedFolder } from '../files/untrusted-folder.ts';
 import { writeFiles } from '../files/write.ts';
 import type { PrivateRepository } from '../git/private-repository.ts';
 import { readPrivateState, type PrivateState } from '../git/private-state.ts';
-import { headCommit } from '../git/repository.ts';
+import { headCommit, type Refs } from '../git/repository.ts';
 import { linesOf, type Git, type GitProgram } from '../git/run-git.ts';
 import { changedPaths, idsOf, isGitlink, readIndex, withIndexOf, type Index } from './index-entries.ts';
 import { blobId, stage, typesOf } from './objects.ts';
@@ -101,15 +101,15 @@ function withoutBrokenRefs(state: PrivateState, before: PrivateState, types: Map
   };
 }
 
-/** The commits that the branches and HEAD reach, each as a line for `rev-list --stdin`. */
-export const tipsOf = (state: PrivateState): string[] => [
+/** The commits that the branches and HEAD reach. */
+const tipsOf = (state: Refs): string[] => [
   ...[...state.refs].flatMap(([name, id]) => (name.startsWith('refs/heads/') ? id : [])),
   ...[headCommit(state) ?? []].flat(),
 ];
 
-export const knownTo = (before: PrivateState): string[] => [...new Set([...before.refs.values(), ...tipsOf(before)])];
+export const knownTo = (before: Refs): string[] => [...new Set([...before.refs.values(), ...tipsOf(before)])];
 
-async function newCommits(staged: Git, before: PrivateState, after: PrivateState): Promise<Commit[]> {
+export async function newCommits(git: Git, before: Refs, after: Refs): Promise<Commit[]> {
   const known = new Set(knownTo(before));
   const tips = tipsOf(after).filter((id) => !known.has(id));
   if (tips.length === 0) return [];
@@ -121,7 +121,7 @@ async function newCommits(staged: Git, before: PrivateState, after: PrivateState
     '--ignore-missing',
     '--stdin',
   ];
-  const lines = await staged.lines(list, linesOf([...tips, ...[...known].map((id) => `^${id}`)]));
+  const lines = await git.lines(list, linesOf([...tips, ...[...known].map((id) => `^${id}`)]));
   return lines.map((line) => ({
     id: line.slice(0, line.indexOf(' ')),
     subject: fromRaw(line.slice(line.indexOf(' ') + 1)),

@@ -54,7 +54,8 @@ export function comesBack({ key, value }: Setting, remotes: string[], isNew: boo
   if (/^branch\..+\.rebase$/.test(key)) return /^(true|false|merges)$/.test(value);
   if (!isNew) return false;
   if (/^remote\.\w[\w.-]*\.url$/.test(key)) return REMOTE_URL.test(value);
-  if (/^remote\.\w[\w.-]*\.fetch$/.test(key)) return REFSPEC.test(value);
+  if (/^remote\.\w[\w.-]*\.fetch$/.test(key))
+    return REFSPEC.test(value) && remotes.includes(key.slice('remote.'.length, -'.fetch'.length));
   return /^(user\.(name|email)|core\.(autocrlf|eol|filemode))$/.test(key);
 }
 

@@ -32,15 +32,12 @@ export function snapshotControls(paths: string[], agentCanWrite: (path: string) 
   );
   const taken = new Set<string>();
   return traced.flatMap(({ path, links, real }): ControlFile[] => {
-    const stats = lstatOf(toRaw(real));
-    // A hard link elsewhere may be a way to write it that no mount covers.
-    const isLinked = (stats?.isFile() && stats.nlink > 1) ?? false;
     const isCovered = folders.some((folder) => folder !== real && isWithin(real, folder));
-    const isOwn = !taken.has(real) && (isLinked || (agentCanWrite(real) && !isCovered));
+    const isOwn = !taken.has(real) && agentCanWrite(real) && !isCovered;
     const place = { path, real, links: Object.fromEntries(links.map((link) => [link, linkTarget(link) ?? ''])) };
     if (!isOwn) return links.some(agentCanWrite) ? [{ ...place, linksOnly: true }] : [];
     taken.add(real);
-    return [{ ...place, identity: isLinked ? undefined : identityOf(real), digest: digestOf(real) }];
+    return [{ ...place, identity: identityOf(real), digest: digestOf(real) }];
   });
 }
 

@@ -1,8 +1,10 @@
 // Finds the files that git on the host reads as configuration, or runs.
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
+import type { Stats } from 'node:fs';
 import { expandHome, homeOf, realPath, setting, type Environment } from '@llm-proxy/base';
 import { childrenOf, readSmallFile, statOf } from '../../plan/look.ts';
-import { toRaw } from '../files/raw-path.ts';
+import { fromRaw, toRaw } from '../files/raw-path.ts';
+import { filesOf, lstatOf, type Tree } from '../files/tree.ts';
 import { gitConfigFolder } from '../git/home-settings.ts';
 import { readSettingsText, type Repository, type Setting } from '../git/repository.ts';
 import type { GitProgram } from '../git/run-git.ts';
@@ -15,6 +17,12 @@ const HOOKS =
   `applypatch-msg pre-applypatch post-applypatch pre-commit pre-merge-commit prepare-commit-msg commit-msg post-commit
   pre-rebase post-checkout post-merge pre-push pre-receive update proc-receive post-receive post-update reference-transaction
   push-to-checkout pre-auto-gc post-rewrite sendemail-validate fsmonitor-watchman post-index-change`.split(/\s+/);
+
+/** By a word of the hook that each installs. */
+const HOOK_MANAGERS = {
+  pre_commit: ['.pre-commit-config.yaml'],
+  lefthook: ['lefthook.yml', '.lefthook.yml', 'lefthook-local.yml', '.lefthook-local.yml'],
+};
 
 export interface Lookup {
   program: GitProgram;
@@ -47,7 +55,7 @@ export async function controlPathsOf(given: Setting[], top: string | undefined, 
       for (const path of filesNamedIn(value, top, home)) paths.add(path);
     }
   }
-  return [...paths];
+  return [...paths, ...(top ? filesRunBy([...paths], top) : [])];
 }
 
 /** Not normalised: `..` after a link leads elsewhere than it seems to. */
@@ -60,7 +68,7 @@ async function settingsIn(file: string, program: GitProgram): Promise<Setting[]>
 }
 
 /** A folder of hooks, and each hook in it, which may be a link into the project. */
-export function hooksAt(folder: string, roots: string[]): string[] {
+function hooksAt(folder: string, roots: string[]): string[] {
   const real = realPath(folder) ?? resolve(folder);
   // A whole project cannot be kept from its agent.
   if (roots.some((root) => root === real || root.startsWith(`${real}/`)))
@@ -69,6 +77,28 @@ export function hooksAt(folder: string, roots: string[]): string[] {
   const whole =
     basename(real) === '_' && !roots.includes(dirname(real)) ? [dirname(real), ...childrenOf(dirname(real))] : [];
   return [...whole, folder, ...childrenOf(folder)];
+}
+
+/** The scripts that hooks name, and the files in which hook managers keep their commands. What those run is unknown. */
+function filesRunBy(hooks: string[], top: string): string[] {
+  const texts = hooks.flatMap((path) =>
+    HOOKS.includes(basename(path)) ? (readSmallFile(path)?.replace(/^\s*#.*/gm, '') ?? []) : [],
+  );
+  const scripts = texts.flatMap((text) => text.match(/[\w./-]+\.(sh|bash)\b/g) ?? []).map((word) => join(top, word));
+  const managed = Object.entries(HOOK_MANAGERS).flatMap(([name, files]) =>
+    texts.some((text) => text.includes(name)) ? files : [],
+  );
+  return [...scripts.filter((path) => statOf(path)?.isFile()), ...managed.map((name) => join(top, name))];
+}
+
+/** The other names that these files have in a tree. Writing there would change them too. */
+export function hardLinksTo(paths: string[], tree: Tree): string[] {
+  const idOf = (stats: Stats | undefined): string | undefined =>
+    stats?.isFile() && stats.nlink > 1 ? `${stats.dev} ${stats.ino}` : undefined;
+  const linked = new Set(paths.flatMap((path) => idOf(statOf(path)) ?? []));
+  return linked.size === 0
+    ? []
+    : [...filesOf(tree)].filter((path) => linked.has(idOf(lstatOf(path)) ?? '')).map(fromRaw);
 }
 
 /** Any setting that we do not know may be a command. These are its words that are a file, or are written as a path. */
@@ -89,5 +119,7 @@ export function controlPathsIn(gitDir: string, roots: string[]): string[] {
   return [...names.map((name) => join(gitDir, name)), ...hooksAt(join(gitDir, 'hooks'), roots)];
 }
 
-export const hooksOf = ({ commonDir }: Repository, roots: string[]): string[] =>
-  hooksAt(join(commonDir, 'hooks'), roots);
+export function hooksOf({ top, commonDir }: Repository, roots: string[]): string[] {
+  const hooks = hooksAt(join(commonDir, 'hooks'), roots);
+  return [...hooks, ...filesRunBy(hooks, top)];
+}
