@@ -42,3 +42,16 @@ test("a gateway's stored CA and signing secret still serve a token that was issu
   expect(read(join(home, '.ccr/ca-bundle.crt'))).toContain(certificate);
   expect(files.map(read)).toEqual(names.map((name) => stored(`gateway-1-${name}`)));
 });
+
+test('a copy and the work of a killed command, stored in format 1, are still shown and applied', async () => {
+  const { cli, onHost, dir, state, log } = await makeWorld();
+  await onHost(
+    `cd ${dir}; tar -xzf ${import.meta.dirname}/formats/workspaces-1.tar.gz; sed -i s#/ROOT#${dir}#g state/workspaces/*/session.json`,
+  );
+  write(join(state, 'runs/kept/0/state.json'), stored('state-1.json').replace('/LOG', log('kept')));
+  expect((await cli(['diff', '--run-id', 'kept'])).stdout).toMatch(/-one\n\+two.*\+new/s);
+  expect((await cli(['apply', '--run-id', 'kept'])).exitCode).toBe(0);
+  expect((await onHost('git show -s --format=%s main side; git status -s')).stdout).toBe(
+    'in the copy\nbefore the crash\n?? b',
+  );
+});
