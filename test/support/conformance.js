@@ -25,7 +25,7 @@ export function conformance(makeWorld) {
       const { sh, provider, work, home, own } = await setUp();
       write(join(home, '.env'), KEY);
       write(join(work, 'secrets/llm.key'), KEY);
-      write(join(work, 'api/.env.local'), `LITELLM_MASTER_KEY="${KEY}"\n`);
+      write(join(work, 'api/.env.local'), `SERVICE_KEY="${KEY}"\n`);
       write(join(work, '.env'), 'COLOUR=green\n');
       own();
       provider.handle = (call, res) => res.end(`echo: ${call.headers.authorization}`);
