@@ -3,6 +3,7 @@
 import json
 import os
 
+import litellm
 from litellm.integrations.custom_logger import CustomLogger
 
 
@@ -25,3 +26,8 @@ class Recorder(CustomLogger):
 
 
 recorder = Recorder()
+
+
+def install():
+    """For a LiteLLM that has no config file to name the callback in."""
+    litellm.callbacks.append(recorder)

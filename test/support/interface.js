@@ -28,7 +28,7 @@ function shapeOf(value, path = '') {
 /** The shape of all JSON that is printed, over one run that calls, is refused, uses egress and crashes once. */
 export async function jsonOffered({ cli, start, tunnel, startGateway, origin, log }) {
   const json = async (...args) => JSON.parse((await cli([...args, '--json'])).stdout);
-  const flags = ['--egress', origin.rules, '--price', '*=3,15', '--max-cost', '5', '--model', 'gpt-*'];
+  const flags = ['--egress', origin.rules, '--price', '*=3,15', '--max-cost', '0.1', '--model', 'gpt-*'];
   const printed = { start: await start(flags, { env: { TOKEN: SECRET } }) };
   const script = `${CURL_CHAT}; ${CURL_CHAT.replace('"model"', '"foo":1,"model"')}; curl -s "$OPENAI_BASE_URL/x" https://api.test/`;
   await cli(['exec', '--run-id', 'r1', '--', 'sh', '-c', script]);

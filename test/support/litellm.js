@@ -18,30 +18,32 @@ export const PRICES = {
   cache_creation_input_token_cost: 3.75e-6,
 };
 
-/** A real LiteLLM on loopback, in front of the fake provider. */
-export async function startLiteLlm(settings = {}) {
+const USUAL_MODELS = [
+  ['claude-test', 'anthropic/claude-opus-5-5', PRICES],
+  ['gpt-test', 'openai/gpt-4o', PRICES],
+  ['text-test', 'text-completion-openai/gpt-3.5-turbo-instruct', PRICES],
+  ['embed-test', 'openai/text-embedding-3-small', PRICES],
+  ['unpriced-test', 'openai/no-such-model'],
+];
+
+/** A real LiteLLM on loopback, in front of the fake provider. A model is its name, its provider's, and more parameters. */
+export async function startLiteLlm(settings = {}, { models = USUAL_MODELS, router, oneModel } = {}) {
   const provider = await startProvider();
   const dir = mkdtempSync('/tmp/llm-proxy-test-');
   const key = `sk-${randomBytes(16).toString('hex')}`;
-  const deployment = (model_name, model, prices = PRICES) => ({
+  const deployment = ([model_name, model, more]) => ({
     model_name,
     litellm_params: {
       model,
       api_key: 'provider-key',
       api_base: model.startsWith('anthropic/') ? provider.url : `${provider.url}/v1`,
-      ...prices,
+      ...more,
     },
   });
   const config = {
-    model_list: [
-      deployment('claude-test', 'anthropic/claude-opus-5-5'),
-      deployment('gpt-test', 'openai/gpt-4o'),
-      deployment('text-test', 'text-completion-openai/gpt-3.5-turbo-instruct'),
-      deployment('embed-test', 'openai/text-embedding-3-small'),
-      deployment('unpriced-test', 'openai/no-such-model', {}),
-    ],
+    model_list: models.map(deployment),
+    router_settings: { num_retries: 0, disable_cooldowns: true, ...router },
     litellm_settings: { callbacks: ['recorder.recorder'], telemetry: false, ...settings },
-    router_settings: { num_retries: 0, disable_cooldowns: true },
     general_settings: { master_key: key },
   };
   cpSync(join(ROOT, 'test/litellm/recorder.py'), join(dir, 'recorder.py'));
@@ -50,17 +52,21 @@ export async function startLiteLlm(settings = {}) {
     `LITELLM_LOCAL_${name}`,
     'True',
   ]);
-  const args = [
-    '--config',
-    write(join(dir, 'config.yaml'), JSON.stringify(config)),
-    '--host',
-    '127.0.0.1',
-    '--port',
-    String(port),
-  ];
+  const served = oneModel
+    ? ['--model', oneModel, '--api_base', `${provider.url}/v1`]
+    : ['--config', write(join(dir, 'config.yaml'), JSON.stringify(config))];
+  const args = [...served, '--host', '127.0.0.1', '--port', String(port)];
   const server = execa(join(VENV, 'bin/litellm'), args, {
     cwd: dir,
-    env: { ...Object.fromEntries(local), PATH: SYSTEM_PATH, HOME: dir, BILLING_RECORD: join(dir, 'billed.jsonl') },
+    env: {
+      ...Object.fromEntries(local),
+      PATH: SYSTEM_PATH,
+      HOME: dir,
+      OPENAI_API_KEY: 'provider-key',
+      OPENAI_BASE_URL: `${provider.url}/v1`,
+      ...(oneModel && { LITELLM_MASTER_KEY: key, PYTHONPATH: dir, LITELLM_WORKER_STARTUP_HOOKS: 'recorder:install' }),
+      BILLING_RECORD: join(dir, 'billed.jsonl'),
+    },
     extendEnv: false,
     all: true,
   });

@@ -1,10 +1,16 @@
 const allInput = ({ input, cacheRead }) => input + cacheRead;
 
-function message({ model }, { text, tool, usage }, n) {
+function message({ model }, { text, tool, usage, fullDelta }, n) {
   const input = {
     input_tokens: usage.input,
     cache_read_input_tokens: usage.cacheRead,
     cache_creation_input_tokens: usage.cacheWrite,
+  };
+  const split = usage.longCache && {
+    cache_creation: {
+      ephemeral_5m_input_tokens: usage.cacheWrite - usage.longCache,
+      ephemeral_1h_input_tokens: usage.longCache,
+    },
   };
   const block = tool ? { type: 'tool_use', id: `toolu_${n}`, ...tool } : { type: 'text', text };
   const stop = { stop_reason: tool ? 'tool_use' : 'end_turn', stop_sequence: null };
@@ -13,16 +19,16 @@ function message({ model }, { text, tool, usage }, n) {
     ? { type: 'input_json_delta', partial_json: JSON.stringify(tool.input) }
     : { type: 'text_delta', text };
   return {
-    whole: { ...head, content: [block], ...stop, usage: { ...input, output_tokens: usage.output } },
+    whole: { ...head, content: [block], ...stop, usage: { ...input, ...split, output_tokens: usage.output } },
     events: [
       {
         type: 'message_start',
-        message: { ...head, content: [], stop_reason: null, usage: { ...input, output_tokens: 1 } },
+        message: { ...head, content: [], stop_reason: null, usage: { ...input, ...split, output_tokens: 1 } },
       },
       { type: 'content_block_start', index: 0, content_block: tool ? { ...block, input: {} } : { ...block, text: '' } },
       { type: 'content_block_delta', index: 0, delta },
       { type: 'content_block_stop', index: 0 },
-      { type: 'message_delta', delta: stop, usage: { output_tokens: usage.output } },
+      { type: 'message_delta', delta: stop, usage: { ...(fullDelta && input), output_tokens: usage.output } },
       { type: 'message_stop' },
     ],
   };

@@ -6,3 +6,4 @@ export * from './records.ts';
 export { summarise, type Summary } from './summary.ts';
 export { Tally, type Details } from './tally.ts';
 export { verify, type Verdict } from './verify.ts';
+export { CAUSES, type Cause } from './causes.ts';

@@ -1,3 +1,5 @@
+import type { Cause } from './causes.ts';
+
 export const FORMAT = 1;
 
 /** Token counts. What is not known is null, never 0. */
@@ -56,6 +58,7 @@ export interface StartEntry {
   upstreamKind: string;
   limits: Limits;
   version: string;
+  tags?: string[];
   /** Carries the chain across lines that a crash tore. */
   torn?: string;
 }
@@ -84,6 +87,14 @@ export interface ResponseEntry {
   usage: Usage;
   costUsd: number | null;
   costSource: string | null;
+  /** The reply did not say enough for `costUsd` to be sure. */
+  estimated?: true;
+  /** The model that the reply names. */
+  answeredBy?: string;
+  /** LiteLLM answered from its cache. */
+  cacheHit?: true;
+  /** Why the upstream turned the call down. */
+  cause?: Cause;
   /** `costUsd` covers the input only. */
   partial?: boolean;
   /** What the budget counted in place of usage that was not reported. */

@@ -23,6 +23,9 @@ export interface Details {
   refusalsByCode: Record<string, number>;
   /** Calls whose output limit was lowered to fit the budget. */
   loweredRequests: number;
+  /** Calls that the upstream turned down. */
+  failuresByCause: Record<string, number>;
+  estimatedRequests: number;
   egress: { requests: number; refusals: number };
   /** By `HOST:PORT`, each service that was used, with the last reason for which it was not reached. */
   forwards: Record<string, ServiceUse>;
@@ -33,6 +36,8 @@ export class Tally {
   private readonly refusalsByCode = new Map<string, number>();
   private readonly egress = { requests: 0, refusals: 0 };
   private readonly forwards = new Map<string, ServiceUse>();
+  private readonly failuresByCause = new Map<string, number>();
+  private estimated = 0;
   private lowered = 0;
   private partlyPriced = 0;
   private requests = 0;
@@ -81,6 +86,8 @@ export class Tally {
     return {
       refusalsByCode: Object.fromEntries(this.refusalsByCode),
       loweredRequests: this.lowered,
+      failuresByCause: Object.fromEntries(this.failuresByCause),
+      estimatedRequests: this.estimated,
       egress: { ...this.egress },
       forwards: Object.fromEntries([...this.forwards].map(([service, use]) => [service, { ...use }])),
     };
@@ -94,7 +101,9 @@ export class Tally {
     else if (entry.error) Object.assign(use, { failures: use.failures + 1, error: entry.error });
   }
 
-  private addResponse({ usage, costUsd, costSource, partial }: ResponseEntry): void {
+  private addResponse({ usage, costUsd, costSource, partial, estimated, cause }: ResponseEntry): void {
+    if (estimated) this.estimated++;
+    if (cause) this.failuresByCause.set(cause, (this.failuresByCause.get(cause) ?? 0) + 1);
     for (const count of COUNTS) {
       const tokens = usage[count];
       if (tokens !== null) this.usage[count] = (this.usage[count] ?? 0) + tokens;

@@ -11,12 +11,20 @@ export interface MaskStream {
 
 /** Overwrites secrets with as many asterisks, so that lengths and framing stay true. */
 export class SecretMask {
-  private readonly spellings: string[];
-  private readonly needles: Buffer[];
+  private readonly spellings: string[] = [];
+  private readonly needles: Buffer[] = [];
 
   constructor(secrets: readonly string[]) {
-    this.spellings = [...new Set(secrets.filter((secret) => secret.length >= SHORTEST_SECRET).flatMap(spell))];
-    this.needles = this.spellings.map((spelling) => Buffer.from(spelling));
+    this.add(secrets);
+  }
+
+  /** They are masked in streams that have begun, too. */
+  add(secrets: readonly string[]): void {
+    for (const spelling of secrets.filter((secret) => secret.length >= SHORTEST_SECRET).flatMap(spell)) {
+      if (this.spellings.includes(spelling)) continue;
+      this.spellings.push(spelling);
+      this.needles.push(Buffer.from(spelling));
+    }
   }
 
   text(text: string): string {

@@ -1,7 +1,7 @@
-import { hash, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import type { Agent, IncomingMessage, Server, ServerResponse } from 'node:http';
 import { FloodGate, type Recorder, type RequestEntry, type ResponseEntry } from '@llm-proxy/audit';
-import { describeError, SecretMask } from '@llm-proxy/base';
+import { describeError } from '@llm-proxy/base';
 import { BodyMemory, type BodyLease } from './admit/body-memory.ts';
 import { sendError } from './admit/error-reply.ts';
 import { createBoundedServer } from './admit/http-server.ts';
@@ -15,6 +15,8 @@ import { catalogueFor } from './spend/catalogue.ts';
 import type { History } from './spend/history.ts';
 import { Ledger, notBilled } from './spend/ledger.ts';
 import { Forwarder } from './upstream/forwarder.ts';
+import { keyedCall } from './upstream/keyed-call.ts';
+import { Keyring } from './upstream/keyring.ts';
 import { filterModelList } from './upstream/model-list.ts';
 import { headerBuilder, type HeaderBuilder } from './upstream/outgoing-headers.ts';
 import { ReplyCarrier } from './upstream/reply-carrier.ts';
@@ -25,7 +27,6 @@ export class Host {
   readonly server: Server;
   private readonly forwarder: Forwarder;
   private readonly headersFor: HeaderBuilder;
-  private readonly mask: SecretMask;
   private readonly refusals: FloodGate;
   private readonly ledger: Ledger;
   private readonly allowsModel: (model: string) => boolean;
@@ -43,17 +44,12 @@ export class Host {
     private readonly log: Recorder,
     private readonly history: History,
     agent: Agent,
+    private readonly keys = new Keyring(settings),
   ) {
-    this.ledger = new Ledger(
-      settings,
-      catalogueFor(settings, upstreamGetter(settings.upstream, settings.key, agent)),
-      history,
-    );
+    this.ledger = new Ledger(settings, catalogueFor(settings, upstreamGetter(settings.upstream, keys, agent)), history);
     this.allowsModel = modelMatcher(settings.limits.models);
     this.forwarder = new Forwarder(new URL(settings.upstream.url), agent, settings.upstream.socketPath);
     this.headersFor = headerBuilder(settings);
-    // LiteLLM's errors quote the key's SHA-256, against which guesses could be checked.
-    this.mask = new SecretMask([settings.key, hash('sha256', settings.key)]);
     this.refusals = new FloodGate(log);
     this.server = createBoundedServer(
       (req, res) => void this.accept(req, res),
@@ -102,27 +98,20 @@ export class Host {
     }
 
     // Forward
-    const outgoing = {
-      path: upstreamPath(route, url),
-      headers: this.headersFor(req.headers, callId),
-      body: (tab ?? body)?.bytes,
-    };
-    const tap = route === MODEL_LIST && settings.limits.models ? () => filterModelList(this.allowsModel) : tab?.tap;
-    const carrier = new ReplyCarrier(
-      this.forwarder.send(req, res, outgoing),
-      res,
-      this.mask,
-      settings.upstream.silenceMs,
-      tap,
+    const [path, clientHeaders, bytes] = [upstreamPath(route, url), req.headers, (tab ?? body)?.bytes];
+    const call = keyedCall(this.keys, (key) =>
+      this.forwarder.send(req, res, { path, headers: this.headersFor(clientHeaders, callId, key), body: bytes }),
     );
+    const tap = route === MODEL_LIST && settings.limits.models ? () => filterModelList(this.allowsModel) : tab?.tap;
+    const carrier = new ReplyCarrier(call, res, this.keys.mask, settings.upstream.silenceMs, tap);
     this.carriers.push(carrier);
     const ending = await carrier.ended;
     this.carriers.splice(this.carriers.indexOf(carrier), 1);
 
     // Meter
-    const { status, outcome, durationMs, firstByteMs } = ending;
+    const { status, outcome, durationMs, firstByteMs, cause } = ending;
     const bill = tab ? await tab.close(ending) : notBilled();
-    this.recordResponse({ type: 'response', callId, status, outcome, durationMs, firstByteMs, ...bill });
+    this.recordResponse({ type: 'response', callId, status, outcome, durationMs, firstByteMs, cause, ...bill });
   }
 
   /** Lets calls in flight end, cuts those that outlast the grace, and returns when all are on record. */
@@ -133,12 +122,14 @@ export class Host {
       for (const carrier of this.carriers) carrier.stop();
       // This ends a wait for prices too.
       this.forwarder.close();
+      this.keys.close();
       setImmediate(() => this.server.closeAllConnections());
     }, graceMs);
     if (this.calls > 0) await new Promise<void>((resolve) => (this.onIdle = resolve));
     clearTimeout(cut);
     this.server.closeAllConnections();
     this.forwarder.close();
+    this.keys.close();
     this.recordResponse();
     this.refusals.flush();
   }
@@ -163,7 +154,7 @@ export class Host {
     const refusal =
       error instanceof Refusal
         ? error
-        : new Refusal('internal_error', `The proxy failed: ${this.mask.text(describeError(error))}.`);
+        : new Refusal('internal_error', `The proxy failed: ${this.keys.mask.text(describeError(error))}.`);
     this.refusals.refuse({ type: 'refusal', status: refusal.status, code: refusal.code });
     sendError(res, refusal);
   }

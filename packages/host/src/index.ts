@@ -1,8 +1,13 @@
 export { Host } from './host.ts';
 export { readBody } from './read-body.ts';
 export { canAllowField } from './admit/allowable-fields.ts';
-export { canAllowHeader } from './admit/request-headers.ts';
+export { canAllowHeader, canSetHeader } from './admit/request-headers.ts';
 export * from './settings.ts';
 export { upstreamAgent } from './upstream/upstream-agent.ts';
 export { History } from './spend/history.ts';
 export { upstreamGetter, type UpstreamGet } from './upstream/upstream-get.ts';
+export { catalogueFor } from './spend/catalogue.ts';
+export { causeOf } from './upstream/failure-cause.ts';
+export { runKeyCommand } from './upstream/key-command.ts';
+export { Keyring, type KeySettings } from './upstream/keyring.ts';
+export { listOf } from './apis/reading.ts';

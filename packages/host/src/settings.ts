@@ -11,6 +11,17 @@ export interface Upstream {
   socketPath?: string;
   /** How long it may say nothing. */
   silenceMs: number;
+  /** From `--upstream-header`, by their names in lower case. */
+  headers?: Record<string, string>;
+}
+
+export interface KeyCommand {
+  /** For `sh -c`. */
+  command: string;
+  env: Record<string, string>;
+  ttlMs?: number;
+  /** When it was started for the run's first key. */
+  ranAt?: number;
 }
 
 /** What the operator lets through beyond the defaults. */
@@ -28,11 +39,16 @@ export interface StatedPrice {
   output: number;
   cacheRead?: number;
   cacheWrite?: number;
+  longCacheWrite?: number;
 }
 
 /** Checked already, and plain data, since it reaches the host process over a pipe. */
 export interface HostSettings extends RunIdentity {
   key: string;
+  keyCommand?: KeyCommand;
+  /** Masked like the key. */
+  otherSecrets?: string[];
+  tags?: string[];
   upstream: Upstream;
   allow: Allowances;
   limits: Limits;

@@ -3,8 +3,8 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { call } from '../../../test/support/http.js';
 import { FUZZ } from '../../../test/support/scratch.js';
-import { Budget } from '../src/spend/budget.ts';
 import { modelMatcher } from '../src/admit/models.ts';
+import { Budget } from '../src/spend/budget.ts';
 import { RequestLimits } from '../src/spend/request-limits.ts';
 import { holdStream, startBridge } from './bridge.js';
 
@@ -21,7 +21,7 @@ describe('the output limit', () => {
       { max_tokens: 64_000, thinking: { type: 'enabled', budget_tokens: 32_000 } },
       { max_tokens: 10_000, thinking: { type: 'enabled', budget_tokens: 5000 } },
     ],
-    [CHAT, {}, { max_completion_tokens: 10_000 }],
+    [CHAT, {}, { max_tokens: 10_000 }],
     [CHAT, { max_tokens: 9000, n: 4 }, { max_tokens: 2500 }],
     [CHAT, { max_tokens: 50, max_completion_tokens: 99_999 }, { max_tokens: 50, max_completion_tokens: 10_000 }],
     ['/v1/completions', { max_tokens: 9000, prompt: ['a', 'b'], best_of: 5 }, { max_tokens: 1000 }],
@@ -161,11 +161,12 @@ describe('reserving', () => {
             input: { tokens: input, costUsd: input / 2 },
             answers,
             wantedOutput: wanted,
+            highestLimit: wanted,
             leastOutput: 1,
             costPerOutputToken: 2,
           };
           const granted = (grant) => open.push({ grant, ...rest });
-          budget.reserve(ask, new Promise(() => {})).then(granted, () => total.answered++);
+          budget.reserve(() => ask, new Promise(() => {})).then(granted, () => total.answered++);
         }
         for (await null; open.length > 0; await null) {
           const [{ grant, used }] = open.splice(open[0].ends % open.length, 1);

@@ -6,11 +6,11 @@ import { BODIES } from '../../../test/support/http.js';
 import { replies } from '../../../test/support/provider-replies.js';
 import { sse, USAGE } from '../../../test/support/provider.js';
 import { FUZZ } from '../../../test/support/scratch.js';
-import { litellmCatalogue } from '../src/spend/litellm-catalogue.ts';
+import { findRoute } from '../src/admit/routes.ts';
 import { newReading } from '../src/apis/reading.ts';
+import { LiteLlmCatalogue } from '../src/spend/litellm/catalogue.ts';
 import { MAX_METERED_BYTES, meterReply } from '../src/spend/usage-meter.ts';
 import { withholdUsage } from '../src/spend/withhold-usage.ts';
-import { findRoute } from '../src/admit/routes.ts';
 import { holdStream, startBridge } from './bridge.js';
 
 const [MESSAGES, CHAT, RESPONSES] = ['/v1/messages', '/v1/chat/completions', '/v1/responses'];
@@ -204,7 +204,10 @@ describe('where the cost comes from', () => {
       model_name: 'm',
       model_info,
     }));
-    const { price, maxOutputTokens } = await litellmCatalogue(async () => ({ status: 200, json: { data } }))('m');
+    const { price, maxOutputTokens } = await new LiteLlmCatalogue(async () => ({
+      status: 200,
+      json: { data },
+    })).mayAnswer('m');
     const costs = [
       price.cost({ inputTokens: 200_000 }, 0),
       price.cost({ inputTokens: 200_001 }, 0),

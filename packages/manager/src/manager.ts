@@ -21,7 +21,7 @@ import type {
   SweepResult,
 } from './options/library-types.ts';
 import { bridgeEnv } from './sandboxing/bridge-env.ts';
-import { prepareCommand } from './sandboxing/prepare-command.ts';
+import { prepareCommand, writableBy } from './sandboxing/prepare-command.ts';
 import { resolveHostConfig, secretsOf, type HostConfig } from './settings/host-config.ts';
 import { resolveOrNameRun, resolveRun } from './settings/run-identity.ts';
 import { statusOf, type RunState, type RunStore } from './state/run-store.ts';
@@ -101,7 +101,7 @@ export class LlmProxyManager {
   async run(options: RunOptions): Promise<RunResult> {
     const scope = await this.#open(options);
     const run = resolveOrNameRun(options, scope.sources);
-    const config = await this.#configure(run, options, scope);
+    const config = await this.#configure(run, options, scope, () => writableBy(options, scope.sources));
     const command = await prepareCommand(options, {
       ...scope,
       run,
@@ -172,8 +172,13 @@ export class LlmProxyManager {
     return openScope({ ...this.#paths, config }, this.#env);
   }
 
-  #configure(run: RunIdentity, options: ProxyOptions, { store, sources }: Scope): Promise<HostConfig> {
-    return resolveHostConfig(run, options, store.stateDir, sources, this.#warn);
+  #configure(
+    run: RunIdentity,
+    options: ProxyOptions,
+    { store, sources }: Scope,
+    writable?: () => string[],
+  ): Promise<HostConfig> {
+    return resolveHostConfig(run, options, store.stateDir, sources, this.#warn, writable);
   }
 
   async #launch(config: HostConfig, { store }: Scope, endsWithParent: boolean): Promise<LaunchedHost> {

@@ -17,7 +17,7 @@ test.each([
   ['llm.example:443', 'https://llm.example'],
   ['http://llm.example/v1/', 'http://llm.example'],
   ['HTTPS://llm.example/team/v1', 'https://llm.example/team'],
-])('the upstream %j is %s', (upstream, url) => expect(resolveUpstream({ upstream }, flagsOnly).url).toBe(url));
+])('the upstream %j is %s', (upstream, url) => expect(resolveUpstream({ upstream }, flagsOnly).upstream.url).toBe(url));
 
 test.each([
   '',

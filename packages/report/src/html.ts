@@ -3,13 +3,13 @@ import { fillTemplate } from '@llm-proxy/base';
 import { chartOf } from './chart.ts';
 import { count, dollars, escapeHtml } from './format.ts';
 import type { Report, RunReport } from './report.ts';
-import { notesOf, tablesOf, titleOf } from './tables.ts';
+import { notesOf, tablesOf, titleOf, type Grouping } from './tables.ts';
 import type { Timeline } from './timeline.ts';
 
 export const MAX_CHARTS = 50;
 
 /** One page that loads nothing and runs nothing. */
-export function asHtml(report: Report, timelines: Timeline[]): string {
+export function asHtml(report: Report, timelines: Timeline[], by: Grouping = 'model'): string {
   const figures = {
     Cost: dollars(report.costUsd),
     Requests: count(report.requests),
@@ -29,7 +29,7 @@ export function asHtml(report: Report, timelines: Timeline[]): string {
       .map((note) => `<li>${escapeHtml(note)}</li>`)
       .join(''),
     TIMELINES: charts.join('\n'),
-    TABLES: tablesOf(report).map(table).join('\n'),
+    TABLES: tablesOf(report, by).map(table).join('\n'),
     REFUSALS: refusals.length > 0 ? table([['Code', 'Times'], ...refusals]) : '<p>None.</p>',
   });
 }

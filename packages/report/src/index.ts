@@ -4,5 +4,5 @@ export { readingLog, readSummary } from './read-summary.ts';
 export { recordLine } from './record-line.ts';
 export { buildReport, type Report } from './report.ts';
 export { summaryLines } from './summary-lines.ts';
-export { asCsv, asMarkdown, asText, doubtAbout } from './tables.ts';
+export { asCsv, asMarkdown, asText, doubtAbout, GROUPINGS } from './tables.ts';
 export { changeLines } from './change-lines.ts';

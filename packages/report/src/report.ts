@@ -15,15 +15,27 @@ import { Timeline } from './timeline.ts';
 const MAX_MODELS = 200;
 const NO_MODEL = '(no model)';
 const OTHER_MODELS = '(other models)';
+const NO_TAG = '(no tag)';
 
-export interface ModelRow extends Pick<Totals, 'requests' | 'usage' | 'costUsd' | 'unpricedRequests'> {
+export type Figures = Pick<Totals, 'requests' | 'usage' | 'costUsd' | 'unpricedRequests'>;
+
+export interface ModelRow extends Figures {
+  /** The name that was asked for. */
   model: string;
+  /** How many of its calls each model answered, where the replies say. */
+  answeredBy?: Record<string, number>;
+}
+
+/** A call counts in each of its tags. */
+export interface TagRow extends Figures {
+  tag: string;
 }
 
 export interface RunReport extends Summary {
   verdict: Verdict['state'];
   /** Those of its last start. */
   limits: Limits;
+  tags: string[];
   models: ModelRow[];
 }
 
@@ -32,52 +44,88 @@ export interface Report extends Totals, Details {
   auditLogPath: string | null;
   head: string | null;
   models: ModelRow[];
+  byTag: TagRow[];
   runs: RunReport[];
 }
 
+const figuresOf = ({ totals: { requests, usage, costUsd, unpricedRequests } }: Tally): Figures => ({
+  requests,
+  usage,
+  costUsd,
+  unpricedRequests,
+});
+
+const dearestFirst = <Row extends Figures>(rows: Row[], nameOf: (row: Row) => string): Row[] =>
+  rows.sort((a, b) => (b.costUsd ?? 0) - (a.costUsd ?? 0) || (nameOf(a) < nameOf(b) ? -1 : 1));
+
+const bounded = (names: Map<string, unknown>, name: string): string =>
+  names.has(name) || names.size < MAX_MODELS ? name : OTHER_MODELS;
+
 class ByModel {
-  private readonly tallies = new Map<string, Tally>();
+  private readonly models = new Map<string, { tally: Tally; answerers: Map<string, number> }>();
 
   add(model: string, record: AuditRecord): void {
-    const name = this.tallies.has(model) || this.tallies.size < MAX_MODELS ? model : OTHER_MODELS;
-    const tally = this.tallies.get(name) ?? new Tally();
-    this.tallies.set(name, tally);
-    tally.add(record);
+    const name = bounded(this.models, model);
+    const row = this.models.get(name) ?? { tally: new Tally(), answerers: new Map<string, number>() };
+    this.models.set(name, row);
+    row.tally.add(record);
+    if (record.type !== 'response' || typeof record.answeredBy !== 'string') return;
+    const answerer = bounded(row.answerers, record.answeredBy);
+    row.answerers.set(answerer, (row.answerers.get(answerer) ?? 0) + 1);
   }
 
   get rows(): ModelRow[] {
-    return [...this.tallies]
-      .map(([model, { totals }]) => ({
-        model,
-        requests: totals.requests,
-        usage: totals.usage,
-        costUsd: totals.costUsd,
-        unpricedRequests: totals.unpricedRequests,
-      }))
-      .sort((a, b) => (b.costUsd ?? 0) - (a.costUsd ?? 0) || (a.model < b.model ? -1 : 1));
+    const rows = [...this.models].map(([model, { tally, answerers }]) => ({
+      model,
+      ...figuresOf(tally),
+      ...(answerers.size > 0 && { answeredBy: Object.fromEntries(answerers) }),
+    }));
+    return dearestFirst(rows, ({ model }) => model);
+  }
+}
+
+class ByTag {
+  private readonly tallies = new Map<string, Tally>();
+
+  add(tags: string[], record: AuditRecord): void {
+    for (const tag of tags.length > 0 ? tags : [NO_TAG]) {
+      const tally = this.tallies.get(tag) ?? new Tally();
+      this.tallies.set(tag, tally);
+      tally.add(record);
+    }
+  }
+
+  get rows(): TagRow[] {
+    return dearestFirst(
+      [...this.tallies].map(([tag, tally]) => ({ tag, ...figuresOf(tally) })),
+      ({ tag }) => tag,
+    );
   }
 }
 
 /** Reads the logs in constant memory. The first `withTimelines` runs get a timeline. */
 export function buildReport(paths: string[], withTimelines = 0): { report: Report; timelines: Timeline[] } {
-  const [tally, allModels] = [new Tally(), new ByModel()];
+  const [tally, allModels, byTag] = [new Tally(), new ByModel(), new ByTag()];
   const timelines: Timeline[] = [];
   const runs = paths.map((path, index): RunReport => {
     const timeline = index < withTimelines ? new Timeline() : undefined;
     const models = new ByModel();
     const inFlight = new Map<string, string>();
     let limits: Limits = {};
+    let tags: string[] = [];
     const summary = readSummary(path, (record) => {
       tally.add(record);
       if (record.type === 'start') limits = record.limits ?? {};
+      if (record.type === 'start') tags = Array.isArray(record.tags) ? record.tags.map(String) : [];
       if (record.type === 'request') inFlight.set(record.callId, record.model ?? NO_MODEL);
       const model = record.type === 'request' || record.type === 'response' ? inFlight.get(record.callId) : undefined;
       if (model !== undefined) for (const table of [models, allModels]) table.add(model, record);
+      if (model !== undefined) byTag.add(tags, record);
       if (record.type === 'response') inFlight.delete(record.callId);
       timeline?.add(record, model);
     });
     if (timeline) timelines.push(timeline);
-    return { ...summary, verdict: readingLog(path, () => verify(path)).state, limits, models: models.rows };
+    return { ...summary, verdict: readingLog(path, () => verify(path)).state, limits, tags, models: models.rows };
   });
   const single = runs.length === 1 ? runs[0] : undefined;
   return {
@@ -88,6 +136,7 @@ export function buildReport(paths: string[], withTimelines = 0): { report: Repor
       ...tally.totals,
       ...tally.details,
       models: allModels.rows,
+      byTag: byTag.rows,
       runs,
     },
     timelines,

@@ -1,4 +1,4 @@
-import { label, type Details, type Summary, type Totals } from '@llm-proxy/audit';
+import { CAUSES, label, type Cause, type Details, type Summary, type Totals } from '@llm-proxy/audit';
 import { printable } from '@llm-proxy/base';
 import { canAllowField } from '@llm-proxy/host';
 import { changeLines } from './change-lines.ts';
@@ -40,11 +40,16 @@ function spendWords({ requests, usage, costUsd }: Totals): string {
 export function remarks(totals: Totals & Details): string[] {
   const lines: string[] = [];
   const others: string[] = [];
+  const failures = new Map(Object.entries(totals.failuresByCause));
   for (const [code, times] of Object.entries(totals.refusalsByCode)) {
     if (Object.hasOwn(STOPPING_LIMITS, code))
       lines.push(`${STOPPING_LIMITS[code]}, which stopped ${plural(times, 'call')}.`);
+    else if (Object.hasOwn(CAUSES, code)) failures.set(code, (failures.get(code) ?? 0) + times);
     else others.push(`${code} (${count(times)})`);
   }
+  for (const [cause, times] of failures) lines.push(`${plural(times, 'call')} failed: ${causeWords(cause)}.`);
+  if (totals.estimatedRequests > 0)
+    lines.push(`The cost of ${plural(totals.estimatedRequests, 'call')} is an estimate: the reply did not say enough.`);
   if (totals.loweredRequests > 0)
     lines.push(`The output limit of ${plural(totals.loweredRequests, 'call')} was lowered to fit the budget.`);
   if (totals.unpricedRequests > 0)
@@ -60,6 +65,12 @@ export function remarks(totals: Totals & Details): string[] {
   if (others.length > 0) lines.push(`Refused: ${others.join(', ')}.`);
   if (totals.dropped.length > 0) lines.push(`Dropped: ${totals.dropped.map(withCure).join(', ')}.`);
   return lines;
+}
+
+function causeWords(cause: string): string {
+  if (!Object.hasOwn(CAUSES, cause)) return cause;
+  const { what, cure } = CAUSES[cause as Cause];
+  return `${what}. ${cure.charAt(0).toUpperCase()}${cure.slice(1)}`;
 }
 
 function withCure(name: string): string {

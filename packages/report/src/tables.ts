@@ -2,12 +2,15 @@ import { label } from '@llm-proxy/audit';
 import { printable } from '@llm-proxy/base';
 import { changeLines } from './change-lines.ts';
 import { count, dollars, plural, textTable } from './format.ts';
-import type { ModelRow, Report, RunReport } from './report.ts';
+import type { Figures, ModelRow, Report, RunReport } from './report.ts';
 import { remarks } from './summary-lines.ts';
+
+export const GROUPINGS = ['model', 'tag'] as const;
+export type Grouping = (typeof GROUPINGS)[number];
 
 const FIGURES = ['Requests', 'Input', 'Cache read', 'Cache write', 'Output', 'Cost'];
 
-const numbersOf = ({ requests, usage }: Omit<ModelRow, 'model'>): (number | null)[] => [
+const numbersOf = ({ requests, usage }: Figures): (number | null)[] => [
   requests,
   usage.inputTokens,
   usage.cacheReadTokens,
@@ -15,20 +18,22 @@ const numbersOf = ({ requests, usage }: Omit<ModelRow, 'model'>): (number | null
   usage.outputTokens,
 ];
 
-const figuresOf = (row: Omit<ModelRow, 'model'>): string[] => [...numbersOf(row).map(count), dollars(row.costUsd)];
+const figuresOf = (row: Figures): string[] => [...numbersOf(row).map(count), dollars(row.costUsd)];
 
 export const titleOf = ({ runs }: Report): string =>
   runs.length === 1 && runs[0] ? `Run ${label(runs[0])}` : plural(runs.length, 'run');
 
 /** Each is a heading row and then rows, with one column of names and the rest figures. */
-export function tablesOf(report: Report): string[][][] {
-  const byModel = [
-    ['Model', ...FIGURES],
-    ...report.models.map((row) => [row.model, ...figuresOf(row)]),
+export function tablesOf(report: Report, by: Grouping): string[][][] {
+  const grouped = [
+    [by === 'tag' ? 'Tag' : 'Model', ...FIGURES],
+    ...(by === 'tag'
+      ? report.byTag.map((row) => [row.tag, ...figuresOf(row)])
+      : report.models.map((row) => [row.model, ...figuresOf(row)])),
     ['Total', ...figuresOf(report)],
   ];
   const byRun = [['Run', ...FIGURES], ...report.runs.map((run) => [label(run), ...figuresOf(run)])];
-  return report.runs.length > 1 ? [byModel, byRun] : [byModel];
+  return report.runs.length > 1 ? [grouped, byRun] : [grouped];
 }
 
 export function notesOf(report: Report): string[] {
@@ -44,10 +49,18 @@ export function notesOf(report: Report): string[] {
   return [
     ...doubts,
     ...spent,
+    ...report.models.flatMap(whoAnswered),
     ...remarks(report),
     ...changed,
     ...(report.head ? [`Head of the log: ${report.head}`] : []),
   ];
+}
+
+/** Says nothing when the model that was asked for answered every call. */
+function whoAnswered({ model, answeredBy = {} }: ModelRow): string[] {
+  const answerers = Object.entries(answeredBy);
+  if (answerers.every(([name]) => name === model || name.endsWith(`/${model}`))) return [];
+  return [`${model} was answered by ${answerers.map(([name, times]) => `${name} (${count(times)})`).join(', ')}.`];
 }
 
 export function doubtAbout(run: RunReport): string | undefined {
@@ -58,17 +71,17 @@ export function doubtAbout(run: RunReport): string | undefined {
     : undefined;
 }
 
-export function asText(report: Report): string {
+export function asText(report: Report, by: Grouping = 'model'): string {
   return [
     printable(titleOf(report)),
-    ...tablesOf(report).map((rows) => textTable(rows, 1)),
+    ...tablesOf(report, by).map((rows) => textTable(rows, 1)),
     notesOf(report).map(printable).join('\n'),
   ]
     .join('\n\n')
     .trimEnd();
 }
 
-export function asMarkdown(report: Report): string {
+export function asMarkdown(report: Report, by: Grouping = 'model'): string {
   const escape = (text: string): string =>
     printable(text).replace(/[\\`*[\]<>|&~!#@]|\b_+|_+\b|:(?=\/)|(?<=www)\./g, (marks) =>
       `&#${marks.charCodeAt(0)};`.repeat(marks.length),
@@ -77,23 +90,24 @@ export function asMarkdown(report: Report): string {
   const table = ([head = [], ...rows]: string[][]): string =>
     [line(head), `| --- |${' ---: |'.repeat(head.length - 1)}`, ...rows.map(line)].join('\n');
   const notes = notesOf(report).map((note) => `- ${escape(note)}`);
-  return [`### LLM calls: ${escape(titleOf(report))}`, ...tablesOf(report).map(table), notes.join('\n')]
+  return [`### LLM calls: ${escape(titleOf(report))}`, ...tablesOf(report, by).map(table), notes.join('\n')]
     .join('\n\n')
     .trimEnd();
 }
 
-/** One row for each run and model. What is not known is an empty cell. */
-export function asCsv({ runs }: Report): string {
+/** One row for each run and model, or for each tag. What is not known is an empty cell. */
+export function asCsv({ runs, byTag }: Report, by: Grouping = 'model'): string {
   const cell = (value: string | number | null): string => {
     if (typeof value !== 'string') return value === null ? '' : value.toFixed(12).replace(/\.?0+$/, '');
     // A spreadsheet would run a cell that begins like a formula.
     const text = printable(value).replace(/^\s*[=+\-@]/, "'$&");
     return /[",;]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
   };
-  const head =
-    'runId,attempt,model,requests,inputTokens,cacheReadTokens,cacheWriteTokens,outputTokens,costUsd,unpricedRequests';
-  const rows = runs.flatMap((run) =>
-    run.models.map((row) => [run.runId, run.attempt, row.model, ...numbersOf(row), row.costUsd, row.unpricedRequests]),
-  );
+  const figures = (row: Figures): (number | null)[] => [...numbersOf(row), row.costUsd, row.unpricedRequests];
+  const head = `${by === 'tag' ? 'tag' : 'runId,attempt,model'},requests,inputTokens,cacheReadTokens,cacheWriteTokens,outputTokens,costUsd,unpricedRequests`;
+  const rows =
+    by === 'tag'
+      ? byTag.map((row) => [row.tag, ...figures(row)])
+      : runs.flatMap((run) => run.models.map((row) => [run.runId, run.attempt, row.model, ...figures(row)]));
   return [head, ...rows.map((row) => row.map(cell).join(','))].join('\n');
 }

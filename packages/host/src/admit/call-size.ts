@@ -22,6 +22,7 @@ export interface CallSize {
   defaultLimit: number | undefined;
   canBeLowered: boolean;
   thinks: boolean;
+  effort: string | undefined;
   cacheWrites: 'none' | 'short' | 'long';
 }
 
@@ -31,8 +32,10 @@ export function sizeOf(body: JsonNode, bytes: ByteString, media: InlineMedia[], 
     (total, item) => total + Math.max(TOKENS_PER_IMAGE, item.isImage ? 0 : item.bytes / DOCUMENT_BYTES_PER_TOKEN),
     0,
   );
-  const limits = output?.fields.flatMap((name) => countField(body, name) ?? []) ?? [0];
+  const limits = output?.fields.flatMap((name) => countField(body, name, output.takesZero ? 0 : 1) ?? []) ?? [0];
+  const effort = output?.effort?.(body);
   return {
+    effort: (effort?.get('effort') ?? effort)?.text?.slice(0, 16),
     inputTokens: Math.ceil(textBytes / BYTES_PER_TOKEN + mediaTokens),
     answers: output?.answers?.(body) ?? 1,
     outputLimit: limits.length > 0 ? Math.max(...limits) : undefined,

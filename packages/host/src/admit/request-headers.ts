@@ -1,3 +1,5 @@
+import type { UpstreamKind } from '../settings.ts';
+
 /** The client's headers that pass. */
 export const CLIENT_HEADERS = [
   'accept',
@@ -19,4 +21,13 @@ const FRAMING_OR_ROUTE =
 export function canAllowHeader(name: string): boolean {
   const plain = name.toLowerCase().replaceAll('_', '-');
   return HARMLESS_LITELLM_HEADERS.test(plain) || !(CREDENTIAL_OR_PAYER.test(plain) || FRAMING_OR_ROUTE.test(plain));
+}
+
+const IDENTITY = /^x-litellm-(api-key|end-user-id|customer-id|call-id|spend-logs-metadata|tags)$/;
+
+/** Whether `--upstream-header` may set it. A gateway before Anthropic may have `Authorization`, which an API key leaves free. */
+export function canSetHeader(name: string, kind: UpstreamKind): boolean {
+  const plain = name.toLowerCase().replaceAll('_', '-');
+  const keyHeader = kind === 'anthropic' ? 'x-api-key' : 'authorization';
+  return plain !== keyHeader && !IDENTITY.test(plain) && !FRAMING_OR_ROUTE.test(plain);
 }

@@ -26,6 +26,8 @@ export interface Billing {
   read: (reading: Reading, payload: Payload) => void;
   /** Asks for usage in a stream that would have none, and says whether it had to. */
   askForUsage?: (body: JsonNode) => boolean;
+  /** The replies on which LiteLLM may not show that they came from its cache. */
+  hidesCacheHit?: 'whole' | 'stream';
   /** Missing when the call makes no output. */
   output?: OutputLimit;
 }
@@ -33,6 +35,12 @@ export interface Billing {
 export interface OutputLimit {
   /** The fields that limit each answer. The first is set when the client gave none. */
   fields: readonly string[];
+  /** Set in place of the first, through LiteLLM. */
+  litellmField?: string;
+  /** A limit of 0 asks for no output, as when a cache is warmed. Elsewhere it could mean no limit. */
+  takesZero?: boolean;
+  /** The reasoning effort, or the object that holds it. */
+  effort?: (body: JsonNode) => JsonNode | undefined;
   /** The limit that the API documents for a call that gives none, where that is not the model's most. */
   byDefault?: number;
   /** How many answers the call makes, each up to the limit. */

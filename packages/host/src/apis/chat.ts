@@ -3,7 +3,7 @@ import type { JsonNode } from '../json/json-node.ts';
 import { names, setUser, toolKind, type Api } from './api.ts';
 import { openaiError } from './error-shapes.ts';
 import { readOpenAiUsage } from './openai-usage.ts';
-import { listOf, type Payload, type Reading } from './reading.ts';
+import { listOf, readService, type Payload, type Reading } from './reading.ts';
 
 const SHARED_FIELDS = `model stream stream_options max_tokens n stop seed temperature top_p frequency_penalty
   presence_penalty logit_bias logprobs`;
@@ -28,6 +28,7 @@ function read(reading: Reading, payload: Payload): void {
   const choices = listOf(payload?.choices);
   const saysSomething = (choice: Payload): boolean =>
     [choice?.finish_reason, choice?.text, ...Object.values(choice?.delta ?? {})].some(Boolean);
+  readService(reading, payload);
   reading.failed ||= Boolean(payload?.error);
   reading.answered ||= reading.failed || choices.some((choice) => choice?.finish_reason);
   // LiteLLM's usage chunk has one empty choice, and OpenAI's has none.
@@ -51,7 +52,13 @@ export const chat: Api = {
   hostedFields: { web_search_options: 'web_search' },
   billing: {
     ...METERING,
-    output: { fields: ['max_completion_tokens', 'max_tokens'], answers: (body) => countField(body, 'n') ?? 1 },
+    output: {
+      fields: ['max_completion_tokens', 'max_tokens'],
+      // LiteLLM translates this one for every provider, and the newer one only for some.
+      litellmField: 'max_tokens',
+      effort: (body) => body.get('reasoning_effort'),
+      answers: (body) => countField(body, 'n') ?? 1,
+    },
   },
   fields: names(`${SHARED_FIELDS} messages audio function_call functions max_completion_tokens modalities moderation
     parallel_tool_calls prediction prompt_cache_key prompt_cache_options prompt_cache_retention reasoning_effort

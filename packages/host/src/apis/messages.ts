@@ -1,8 +1,9 @@
+import type { Usage } from '@llm-proxy/audit';
 import type { JsonNode } from '../json/json-node.ts';
 import type { UpstreamKind } from '../settings.ts';
 import { names, toolKind, type Api } from './api.ts';
 import { anthropicError } from './error-shapes.ts';
-import { amount, listOf, textOf, type Payload, type Reading } from './reading.ts';
+import { amount, listOf, readService, textOf, type Payload, type Reading } from './reading.ts';
 
 // Left out on purpose: `fallbacks` calls a second model, and `thread` reaches state kept by the provider.
 const PROMPT_FIELDS = `model messages system tools tool_choice thinking cache_control compaction context_management
@@ -28,6 +29,8 @@ function read(reading: Reading, payload: Payload): void {
   const type = textOf(payload?.type);
   const opening = type === 'message_start';
   const usage = opening ? payload?.message?.usage : payload?.usage;
+  readService(reading, payload?.message ?? payload);
+  readService(reading, usage);
   reading.failed ||= type === 'error';
   reading.answered ||= type === 'message_delta' || type === 'message_stop' || type === 'error';
   // Rounds such as compaction are billed, but left out of the top-level counts.
@@ -42,13 +45,34 @@ function read(reading: Reading, payload: Payload): void {
   }
   const longCacheTokens = amount(usage?.cache_creation?.ephemeral_1h_input_tokens) ?? reading.longCacheTokens;
   reading.longCacheTokens = Math.min(longCacheTokens, reading.usage.cacheWriteTokens ?? 0);
-  if (!opening) reading.costUsd = amount(usage?.cost) ?? reading.costUsd;
+  if (rounds.length > 0) reading.sideRounds = rounds.flatMap(sideRound);
+  if (!opening && usage)
+    reading.costUsd = coversCall(usage, reading) ? (amount(usage.cost) ?? reading.costUsd) : reading.costUsd;
+}
+
+function sideRound(round: Payload): Reading['sideRounds'] {
+  const model = textOf(round?.model);
+  const counts = Object.fromEntries(COUNTS.map(([ours, theirs]) => [ours, amount(round?.[theirs])]));
+  return model && textOf(round?.type) === 'advisor_message' ? [{ model, usage: counts as unknown as Usage }] : [];
+}
+
+/** On a stream LiteLLM states the cost of the last event alone, which often lacks the input and the hour's cache writes. */
+function coversCall(usage: Payload, reading: Reading): boolean {
+  return (
+    COUNTS.every(([ours, theirs]) => (amount(usage?.[theirs]) ?? 0) === (reading.usage[ours] ?? 0)) &&
+    (amount(usage?.cache_creation?.ephemeral_1h_input_tokens) ?? 0) === reading.longCacheTokens
+  );
 }
 
 export const messages: Api = {
   hostedTool,
   hostedFields: { mcp_servers: 'mcp', container: 'code_execution' },
-  billing: { notable: /"(usage|error|message_(delta|stop))"/, read, output: { fields: ['max_tokens'] } },
+  billing: {
+    notable: /"(usage|error|message_(delta|stop))"/,
+    read,
+    hidesCacheHit: 'whole',
+    output: { fields: ['max_tokens'], takesZero: true, effort: (body) => body.get('output_config') },
+  },
   fields: names(
     `${PROMPT_FIELDS} max_tokens stream stop_sequences temperature top_k top_p service_tier inference_geo diagnostics`,
   ),

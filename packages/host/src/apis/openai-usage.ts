@@ -16,5 +16,7 @@ export function readOpenAiUsage(reading: Reading, usage: Payload): void {
     cacheWriteTokens,
     outputTokens: amount(usage?.completion_tokens) ?? amount(usage?.output_tokens),
   };
+  const longCacheTokens = amount(details?.cache_creation_token_details?.ephemeral_1h_input_tokens);
+  reading.longCacheTokens = Math.min(longCacheTokens ?? 0, cacheWriteTokens ?? 0);
   reading.costUsd = amount(usage?.cost) ?? reading.costUsd;
 }

@@ -8,8 +8,14 @@ export interface Reading {
   usage: Usage;
   /** The part of `cacheWriteTokens` that is kept for an hour, and costs more. */
   longCacheTokens: number;
-  /** LiteLLM's own figure. */
+  /** LiteLLM's own figure, where it covers the whole call. */
   costUsd: number | null;
+  model?: string;
+  serviceTier?: string;
+  /** The parts of `usage` that another model made, such as an advisor. */
+  sideRounds: { model: string; usage: Usage }[];
+  /** A stream has carried some of the answer. */
+  hasOutput: boolean;
   /** The model has stopped, though its usage may be still to come. */
   answered: boolean;
   /** The reply carried an error after its 200. */
@@ -26,6 +32,8 @@ export function newReading(): Reading {
     usage: { ...UNKNOWN_USAGE },
     longCacheTokens: 0,
     costUsd: null,
+    sideRounds: [],
+    hasOutput: false,
     answered: false,
     failed: false,
     usageOnly: false,
@@ -40,3 +48,9 @@ export const amount = (value: unknown): number | null =>
 export const textOf = (value: unknown): string | undefined => (typeof value === 'string' ? value : undefined);
 
 export const listOf = (value: unknown): Payload[] => (Array.isArray(value) ? (value as Payload[]) : []);
+
+/** Notes the model and the tier that a reply, or its usage, names. */
+export function readService(reading: Reading, holder: Payload): void {
+  reading.model = textOf(holder?.model) || reading.model;
+  reading.serviceTier = textOf(holder?.service_tier) ?? reading.serviceTier;
+}

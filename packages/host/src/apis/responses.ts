@@ -2,7 +2,7 @@ import type { JsonNode } from '../json/json-node.ts';
 import { names, setUser, toolKind, type Api } from './api.ts';
 import { openaiError } from './error-shapes.ts';
 import { readOpenAiUsage } from './openai-usage.ts';
-import { listOf, textOf, type Payload, type Reading } from './reading.ts';
+import { listOf, readService, textOf, type Payload, type Reading } from './reading.ts';
 
 const PROMPT_FIELDS = `model input instructions previous_response_id prompt_cache_key prompt_cache_options
   prompt_cache_retention service_tier tools parallel_tool_calls reasoning text`;
@@ -30,6 +30,7 @@ function storedIds(body: JsonNode): (string | null)[] {
 function read(reading: Reading, payload: Payload): void {
   const type = textOf(payload?.type) ?? '';
   const response = payload?.response ?? payload;
+  readService(reading, response);
   reading.failed ||= /^(error|response\.failed)$/.test(type) || Boolean(response?.error);
   reading.answered ||= reading.failed || /^response\.(completed|incomplete)$/.test(type);
   for (const stored of [response, ...listOf(response?.output), payload?.item]) {
@@ -44,7 +45,11 @@ const METERING = { notable: /"(response\.(created|completed|incomplete|failed|ou
 export const responses: Api = {
   hostedTool,
   storedIds,
-  billing: { ...METERING, output: { fields: ['max_output_tokens'] } },
+  billing: {
+    ...METERING,
+    hidesCacheHit: 'stream',
+    output: { fields: ['max_output_tokens'], effort: (body) => body.get('reasoning') },
+  },
   // Left out on purpose: `background` runs on after the reply, unmetered; `conversation` and `prompt` reach stored state.
   fields: names(`${PROMPT_FIELDS} context_management include max_output_tokens max_tool_calls moderation store stream
     stream_options temperature tool_choice top_logprobs top_p truncation`),

@@ -2,10 +2,13 @@ import { Refusal } from '../refusal.ts';
 import type { JsonNode } from './json-node.ts';
 
 /** A count that a budget rests on. The upstream would take "50" for 50, so anything but a number is refused. */
-export function countField(object: JsonNode | undefined, name: string): number | undefined {
+export function countField(object: JsonNode | undefined, name: string, least = 1): number | undefined {
   const field = object?.get(name);
   if (!field) return undefined;
   const value = field.number;
-  if (value !== undefined && Number.isInteger(value) && value >= 1) return value;
-  throw new Refusal('invalid_body', `"${name}" must be a whole number of 1 or more, since this run has a budget.`);
+  if (value !== undefined && Number.isInteger(value) && value >= least) return value;
+  throw new Refusal(
+    'invalid_body',
+    `"${name}" must be a whole number of ${least} or more, since this run has a budget.`,
+  );
 }

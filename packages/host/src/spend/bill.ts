@@ -1,24 +1,51 @@
-import type { ResponseEntry, Spend } from '@llm-proxy/audit';
+import type { ResponseEntry, Spend, Usage } from '@llm-proxy/audit';
 import { BYTES_PER_TOKEN } from '../admit/call-size.ts';
 import type { Reading } from '../apis/reading.ts';
 import type { Ending } from '../upstream/reply-carrier.ts';
 import type { Grant } from './budget.ts';
-import { allInput, allTokens, type Price } from './price.ts';
+import { allInput, allTokens, type ModelFacts, type Price } from './price.ts';
 
 /** Covers reasoning that a model does not stream. */
 const HIDDEN_TOKENS_PER_SECOND = 500;
 
-export type Bill = Pick<ResponseEntry, 'usage' | 'costUsd' | 'costSource' | 'partial' | 'charged'>;
+export type Bill = Pick<
+  ResponseEntry,
+  'usage' | 'costUsd' | 'costSource' | 'partial' | 'charged' | 'estimated' | 'cacheHit'
+>;
+
+/** The prices of the model that answered, and of each of the reading's side rounds. */
+export interface Prices extends ModelFacts {
+  sidePrices?: (Price | undefined)[];
+}
 
 /** LiteLLM's own figure is the truth. Its 0 only means that it does not know the model. */
 export const needsPrice = ({ costUsd, usage }: Reading): boolean => !costUsd && usage.inputTokens !== null;
 
-export function billOf(reading: Reading, price: Price | undefined): Bill {
-  const { usage, costUsd } = reading;
+export function billOf(reading: Reading, { price, isGuess, sidePrices = [] }: Prices): Bill {
+  const { usage, costUsd, sideRounds, serviceTier } = reading;
   if (costUsd) return { usage, costUsd, costSource: 'litellm' };
   if (!price || usage.inputTokens === null) return { usage, costUsd: null, costSource: null };
-  const cost = Number(price.cost(usage, reading.longCacheTokens).toFixed(12));
-  return { usage, costUsd: cost, costSource: price.source, ...(usage.outputTokens === null && { partial: true }) };
+  const own = sideRounds.reduce((rest, round) => less(rest, round.usage), usage);
+  const cost = sideRounds.reduce(
+    (total, round, at) => total + (sidePrices[at] ?? price).cost(round.usage, 0),
+    price.cost(own, Math.min(reading.longCacheTokens, own.cacheWriteTokens ?? 0), serviceTier),
+  );
+  // The price library has no rates for faster service.
+  const isPremium = price.source === 'price_library' && serviceTier === 'priority';
+  return {
+    usage,
+    costUsd: Number(cost.toFixed(12)),
+    costSource: price.source,
+    ...((isGuess || isPremium || sidePrices.includes(undefined)) && { estimated: true }),
+    ...(usage.outputTokens === null && { partial: true }),
+  };
+}
+
+function less(whole: Usage, part: Usage): Usage {
+  const rest = { ...whole };
+  for (const count of Object.keys(rest) as (keyof Usage)[])
+    rest[count] = Math.max(0, (whole[count] ?? 0) - (part[count] ?? 0));
+  return rest;
 }
 
 export const knownSpend = ({ usage, costUsd }: Bill): Spend => ({ tokens: allTokens(usage), costUsd: costUsd ?? 0 });

@@ -6,9 +6,13 @@ export interface Ask {
   input: Spend;
   answers: number;
   wantedOutput: number;
+  /** The highest limit that is safe to set, when the call cannot have all that it wants. */
+  highestLimit: number;
   /** Below this the call is invalid or useless. */
   leastOutput: number;
   costPerOutputToken: number;
+  /** A margin may come on top of these costs. */
+  mayCostMore?: boolean;
 }
 
 export interface Grant {
@@ -18,12 +22,16 @@ export interface Grant {
 }
 
 interface Waiter {
-  ask: Ask;
+  /** Asked anew at each turn, since a price can be learned while a call waits. */
+  askNow: () => Ask;
   resolve: (grant: Grant | undefined) => void;
   reject: (refusal: Refusal) => void;
 }
 
 export const sum = (a: Spend, b: Spend): Spend => ({ tokens: a.tokens + b.tokens, costUsd: a.costUsd + b.costUsd });
+
+/** A margin that no reply has shown is taken to be 100% at most. */
+export const withUnseenMargin = (spend: Spend): Spend => ({ ...spend, costUsd: 2 * spend.costUsd });
 
 /** Holds a run within `--max-cost` and `--max-tokens`: each call reserves its worst case before it leaves. */
 export class Budget {
@@ -36,9 +44,9 @@ export class Budget {
   ) {}
 
   /** Resolves in turn: with a grant, or with nothing if `gone` comes first. Rejects when the budget cannot buy the call. */
-  reserve(ask: Ask, gone: Promise<unknown>): Promise<Grant | undefined> {
+  reserve(askNow: () => Ask, gone: Promise<unknown>): Promise<Grant | undefined> {
     return new Promise((resolve, reject) => {
-      const waiter = { ask, resolve, reject };
+      const waiter = { askNow, resolve, reject };
       this.waiting.add(waiter);
       this.serve();
       void gone.then(() => {
@@ -57,30 +65,32 @@ export class Budget {
 
   private serve(): void {
     for (const waiter of this.waiting) {
-      const { ask } = waiter;
+      const ask = waiter.askNow();
       const alone = this.buys(ask, this.spent);
       const refusal = this.refusalFor(ask, alone);
-      const outputLimit = Math.min(ask.wantedOutput, alone.byCost, alone.byTokens);
+      const affordable = Math.min(alone.byCost, alone.byTokens);
+      const outputLimit = affordable >= ask.wantedOutput ? ask.wantedOutput : Math.min(affordable, ask.highestLimit);
       if (refusal) {
         waiter.reject(refusal);
       } else {
-        // Calls in flight mostly use a fraction of what they reserved. Waiting for them beats a needlessly short answer.
-        const beside = this.buys(
-          ask,
-          [...this.open].reduce((total, { reserved }) => sum(total, reserved), this.spent),
-        );
-        if (Math.min(beside.byCost, beside.byTokens) < outputLimit) return;
         const output = outputLimit * ask.answers;
-        const grant = {
-          ask,
-          outputLimit,
-          reserved: sum(ask.input, { tokens: output, costUsd: output * ask.costPerOutputToken }),
-        };
+        const reserved = sum(ask.input, { tokens: output, costUsd: output * ask.costPerOutputToken });
+        const grant = { ask, outputLimit, reserved };
+        // Calls in flight mostly use a fraction of what they reserved. Waiting for them beats a needlessly short answer.
+        if (this.open.size > 0 && !this.fitsBesideOpen(grant)) return;
         this.open.add(grant);
         waiter.resolve(grant);
       }
       this.waiting.delete(waiter);
     }
+  }
+
+  private fitsBesideOpen(grant: Grant): boolean {
+    const most = ({ ask, reserved }: Grant): Spend => (ask.mayCostMore ? withUnseenMargin(reserved) : reserved);
+    const ownMargin = { tokens: 0, costUsd: most(grant).costUsd - grant.reserved.costUsd };
+    const taken = [...this.open].map(most).reduce(sum, sum(this.spent, ownMargin));
+    const { byCost, byTokens } = this.buys(grant.ask, taken);
+    return Math.min(byCost, byTokens) >= grant.outputLimit;
   }
 
   /** The output for each answer that each limit leaves room for. It is negative when the input alone does not fit. */

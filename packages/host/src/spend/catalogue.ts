@@ -1,25 +1,53 @@
 import { modelMatcher } from '../admit/models.ts';
-import type { HostSettings, StatedPrice } from '../settings.ts';
+import type { HostSettings, StatedPrice, UpstreamKind } from '../settings.ts';
 import type { UpstreamGet } from '../upstream/upstream-get.ts';
-import { litellmCatalogue } from './litellm-catalogue.ts';
-import { costAt, type Catalogue, type Price } from './price.ts';
+import { LiteLlmCatalogue } from './litellm/catalogue.ts';
+import { costAt, type Catalogue, type ModelFacts, type Price, type StatedPrices } from './price.ts';
 
 const PER_MILLION = 1e-6;
 
 /** Where a run's prices come from: `--price` first, then LiteLLM or the price library. */
-export function catalogueFor({ upstream, prices }: HostSettings, get: UpstreamGet): Catalogue {
-  const stated = prices.map((price) => ({ matches: modelMatcher([price.model]), price: statedPrice(price) }));
-  const listed: Catalogue =
-    upstream.kind === 'litellm'
-      ? litellmCatalogue(get)
-      : async (model) => (await import('./price-library.ts')).libraryFacts(model, upstream.kind);
-  return async (model) => {
-    const price = stated.find(({ matches }) => matches(model))?.price;
-    return price ? { ...(await listed(model).catch(() => ({}))), price } : listed(model);
+export function catalogueFor(
+  { upstream, prices }: Pick<HostSettings, 'upstream' | 'prices'>,
+  get: UpstreamGet,
+): Catalogue {
+  const given = prices.map((price) => ({ matches: modelMatcher([price.model]), price: statedPrice(price) }));
+  const stated: StatedPrices = (...names) =>
+    names.flatMap((name) => given.find(({ matches }) => matches(name))?.price ?? [])[0];
+  const listed =
+    upstream.kind === 'litellm' ? new LiteLlmCatalogue(get, stated) : directCatalogue(upstream.kind, stated);
+  // With --price, a run goes on when the upstream will not say its own.
+  const orStated = (facts: Promise<ModelFacts>, model: string): Promise<ModelFacts> => {
+    const price = stated(model);
+    return price ? facts.catch(() => ({ price })) : facts;
+  };
+  return {
+    mayAnswer: (model) => orStated(listed.mayAnswer(model), model),
+    answered: (model, answerer) => orStated(listed.answered(model, answerer), answerer.fallback ?? model),
+    learn: (model, answerer) => listed.learn(model, answerer),
+    hasCache: () => listed.hasCache(),
   };
 }
 
-function statedPrice({ input, output, cacheRead = input, cacheWrite = input }: StatedPrice): Price {
-  const rates = { input, output, cacheRead, cacheWrite, longCacheWrite: cacheWrite };
+function directCatalogue(kind: UpstreamKind, stated: StatedPrices): Catalogue {
+  const mayAnswer = async (model: string): Promise<ModelFacts> => {
+    const facts = (await import('./price-library.ts')).libraryFacts(model, kind);
+    return { ...facts, price: stated(model) ?? facts.price };
+  };
+  return {
+    mayAnswer,
+    // On Azure the name asked for is a deployment's, and only the reply names the model.
+    answered: async (model, answerer) => {
+      const byReply = stated(model) || !answerer.model ? undefined : await mayAnswer(answerer.model);
+      return byReply?.price ? byReply : mayAnswer(model);
+    },
+    learn: () => {},
+    hasCache: async () => false,
+  };
+}
+
+function statedPrice(price: StatedPrice): Price {
+  const { input, output, cacheRead = input, cacheWrite = input, longCacheWrite = cacheWrite } = price;
+  const rates = { input, output, cacheRead, cacheWrite, longCacheWrite };
   return { source: 'flag', cost: (usage, longCacheTokens) => costAt(rates, usage, longCacheTokens) * PER_MILLION };
 }

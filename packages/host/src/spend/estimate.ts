@@ -3,6 +3,7 @@ import type { CallSize } from '../admit/call-size.ts';
 import type { Billing } from '../apis/api.ts';
 import type { ByteString } from '../json/json-node.ts';
 import { reparseJson } from '../json/parse-json.ts';
+import type { UpstreamKind } from '../settings.ts';
 import type { Ask } from './budget.ts';
 import type { ModelFacts } from './price.ts';
 
@@ -10,14 +11,27 @@ import type { ModelFacts } from './price.ts';
 const LEAST_OUTPUT = 16;
 /** Anthropic wants a thinking budget of at least this, and an output limit above the budget. */
 const LEAST_THINKING = 1024;
-/** For a call with no limit to a model whose own is unknown. A larger guess would be rejected by many models. */
-const ASSUMED_OUTPUT = 16_384;
+/** The thinking budgets that LiteLLM makes of efforts, without looking at the output limit. */
+const THINKING_BY_EFFORT = new Map(
+  Object.entries({ minimal: 1024, low: 1024, medium: 2048, high: 4096, xhigh: 8192, max: 16_384 }),
+);
+/** Of a model whose own limit is unknown: the most that it is taken to make, and the highest limit that it is taken to accept. */
+const ASSUMED_LARGEST = 128_000;
+const ASSUMED_ACCEPTED = 16_384;
 const PROBE_TOKENS = 1000;
 
-export function askFor(size: CallSize, storedTokens: number, { price, maxOutputTokens }: ModelFacts): Ask {
+const largestOutput = (facts: ModelFacts): number => facts.largestOutput ?? facts.maxOutputTokens ?? ASSUMED_LARGEST;
+
+const losesLimit = (size: CallSize, facts: ModelFacts): boolean =>
+  size.canBeLowered && size.outputLimit === 0 && facts.dropsZeroLimit === true;
+
+export function askFor(size: CallSize, storedTokens: number, facts: ModelFacts): Ask {
+  const { price, maxOutputTokens = ASSUMED_ACCEPTED } = facts;
   const tokens = size.inputTokens + storedTokens;
-  const wantedOutput = size.outputLimit ?? size.defaultLimit ?? maxOutputTokens ?? ASSUMED_OUTPUT;
-  const least = size.thinks ? LEAST_THINKING + 1 : LEAST_OUTPUT;
+  const wantedOutput =
+    (losesLimit(size, facts) ? LEAST_OUTPUT : size.outputLimit) ?? size.defaultLimit ?? largestOutput(facts);
+  const derived = facts.derivesThinking ? THINKING_BY_EFFORT.get(size.effort ?? '') : undefined;
+  const least = Math.max(LEAST_OUTPUT, (size.thinks ? LEAST_THINKING : (derived ?? 0)) + 1);
   const plain = { ...UNKNOWN_USAGE, inputTokens: tokens };
   const plainCost = price?.cost(plain, 0) ?? 0;
   // Nothing says that the cache will be hit, and writing to it costs more than plain input.
@@ -27,24 +41,31 @@ export function askFor(size: CallSize, storedTokens: number, { price, maxOutputT
       : price?.cost({ ...UNKNOWN_USAGE, cacheWriteTokens: tokens }, size.cacheWrites === 'long' ? tokens : 0);
   return {
     input: { tokens, costUsd: Math.max(plainCost, cachedCost ?? 0) },
+    mayCostMore: facts.mayCostMore?.(),
     answers: size.answers,
     wantedOutput,
+    highestLimit: size.outputLimit ?? maxOutputTokens,
     leastOutput: size.canBeLowered ? Math.min(least, wantedOutput) : wantedOutput,
     costPerOutputToken: ((price?.cost({ ...plain, outputTokens: PROBE_TOKENS }, 0) ?? 0) - plainCost) / PROBE_TOKENS,
   };
 }
 
 /** Whether the call could make more than `limit` if it left as it is. */
-export function needsLimit(size: CallSize, { maxOutputTokens }: ModelFacts, limit: number): boolean {
-  return size.canBeLowered && limit < (size.outputLimit ?? maxOutputTokens ?? Infinity);
+export function needsLimit(size: CallSize, facts: ModelFacts, limit: number): boolean {
+  return losesLimit(size, facts) || (size.canBeLowered && limit < (size.outputLimit ?? largestOutput(facts)));
 }
 
-export function withOutputLimit(bytes: ByteString, { output }: Billing, limit: number): ByteString {
+export function withOutputLimit(
+  bytes: ByteString,
+  { output }: Billing,
+  limit: number,
+  upstream: UpstreamKind,
+): ByteString {
   const body = reparseJson(bytes);
   const fields = output?.fields ?? [];
   const given = fields.filter((name) => body.get(name));
-  for (const name of given.length > 0 ? given : fields.slice(0, 1))
-    body.set(name, Math.min(limit, body.get(name)?.number ?? limit));
+  const added = upstream === 'litellm' && output?.litellmField ? [output.litellmField] : fields.slice(0, 1);
+  for (const name of given.length > 0 ? given : added) body.set(name, Math.min(limit, body.get(name)?.number || limit));
   const thinking = body.get('thinking');
   // Half is left for the answer, which a budget just under the limit would crowd out.
   if ((thinking?.get('budget_tokens')?.number ?? 0) >= limit)

@@ -8,8 +8,9 @@ import type { ByteString } from '../json/json-node.ts';
 import { NO_RETRY, Refusal } from '../refusal.ts';
 import type { HostSettings } from '../settings.ts';
 import type { Ending, TapFactory } from '../upstream/reply-carrier.ts';
-import { billOf, knownSpend, needsPrice, presumedSpend, type Bill } from './bill.ts';
-import { Budget, type Grant } from './budget.ts';
+import { answererIn, type Answerer } from './answerer.ts';
+import { billOf, knownSpend, needsPrice, presumedSpend, type Bill, type Prices } from './bill.ts';
+import { Budget, withUnseenMargin, type Grant } from './budget.ts';
 import { askFor, needsLimit, withOutputLimit } from './estimate.ts';
 import type { History } from './history.ts';
 import { allTokens, type Catalogue, type ModelFacts } from './price.ts';
@@ -24,8 +25,22 @@ export interface Tab {
   noted: Pick<RequestEntry, 'reserved' | 'outputLimit'>;
   tap: TapFactory;
   /** Settles the call. Without an ending, it never left. */
-  close: (ending?: Ending) => Promise<Bill & Partial<Pick<ResponseEntry, 'stored' | 'outcome'>>>;
+  close: (
+    ending?: Ending,
+  ) => Promise<Bill & Partial<Pick<ResponseEntry, 'stored' | 'outcome' | 'cause' | 'answeredBy'>>>;
 }
+
+interface Call {
+  body: RewrittenBody;
+  billing: Billing;
+  reading: Reading;
+  answerer: Answerer;
+  /** These two under a budget. */
+  grant?: Grant;
+  facts?: ModelFacts;
+}
+
+const MAX_MODEL_LENGTH = 256;
 
 export const notBilled = (): Bill => ({ usage: newReading().usage, costUsd: 0, costSource: 'not_billed' });
 
@@ -48,28 +63,38 @@ export class Ledger {
     storedTokens: number,
     gone: Promise<unknown>,
   ): Promise<Tab | undefined> {
-    const reading = newReading();
-    const tap = this.tapFor(body, billing, reading);
-    if (!body.size) return { bytes: body.bytes, noted: {}, tap, close: (ending) => this.close(body, reading, ending) };
+    const call: Call = { body, billing, reading: newReading(), answerer: {} };
+    const tap = this.tapFor(call);
+    const close: Tab['close'] = (ending) => this.close(call, ending);
+    if (!body.size) return { bytes: body.bytes, noted: {}, tap, close };
 
+    const { size } = body;
     const facts = await this.factsForBudget(body.model);
-    const grant = await this.budget.reserve(askFor(body.size, storedTokens, facts), gone);
+    const grant = await this.budget.reserve(() => askFor(size, storedTokens, facts), gone);
     if (!grant) return undefined;
-    const lowered = needsLimit(body.size, facts, grant.outputLimit);
+    Object.assign(call, { grant, facts });
+    const lowered = needsLimit(size, facts, grant.outputLimit);
     return {
-      bytes: lowered ? withOutputLimit(body.bytes, billing, grant.outputLimit) : body.bytes,
+      bytes: lowered
+        ? withOutputLimit(body.bytes, billing, grant.outputLimit, this.settings.upstream.kind)
+        : body.bytes,
       noted: {
         reserved: grant.reserved,
-        ...(lowered && { outputLimit: { from: body.size.outputLimit ?? null, to: grant.outputLimit } }),
+        ...(lowered && { outputLimit: { from: size.outputLimit ?? null, to: grant.outputLimit } }),
       },
       tap,
-      close: (ending) => this.close(body, reading, ending, grant, facts),
+      close,
     };
   }
 
-  private tapFor(body: RewrittenBody, billing: Billing, reading: Reading): TapFactory {
+  private tapFor(call: Call): TapFactory {
+    const { body, billing, reading } = call;
     return (headers) => {
       const streamed = headers['content-type']?.includes('text/event-stream') ?? body.stream;
+      if (this.settings.upstream.kind === 'litellm') {
+        call.answerer = answererIn(headers);
+        this.catalogue.learn(body.model, call.answerer);
+      }
       // On a stream the header is sent before the cost is known.
       const stated = streamed ? NaN : Number(headers['x-litellm-response-cost']);
       if (stated > 0 && Number.isFinite(stated)) reading.costUsd = stated;
@@ -78,39 +103,60 @@ export class Ledger {
     };
   }
 
-  private async close(
-    body: RewrittenBody,
-    reading: Reading,
-    ending?: Ending,
-    grant?: Grant,
-    facts?: ModelFacts,
-  ): ReturnType<Tab['close']> {
-    if (!ending?.mayBeBilled) {
+  private async close(call: Call, ending?: Ending): ReturnType<Tab['close']> {
+    const { body, reading, grant } = call;
+    const failed = reading.failed && ({ outcome: 'upstream_error', cause: 'upstream_failed' } as const);
+    const failedAtOnce = failed && !reading.hasOutput && reading.usage.inputTokens === null;
+    if (!ending?.mayBeBilled || failedAtOnce) {
       if (grant) this.budget.settle(grant, { tokens: 0, costUsd: 0 });
-      return notBilled();
+      return { ...notBilled(), ...failed };
     }
     // Before any waiting: the client may already be sending the call that continues this one.
     const stored = reading.storedIds.map(digestOf);
     this.history.stored.add(stored, allTokens(reading.usage));
 
-    if (this.settings.upstream.kind !== 'litellm') reading.costUsd = null;
-    const known = facts ?? (needsPrice(reading) ? await this.catalogue(body.model).catch(() => undefined) : undefined);
-    const bill = billOf(reading, known?.price);
+    if (this.settings.upstream.kind !== 'litellm') {
+      reading.costUsd = null;
+      call.answerer = { model: reading.model };
+    }
+    const bill = await this.billFor(call);
     if (grant) {
       const reported = bill.usage.inputTokens !== null && bill.usage.outputTokens !== null;
-      if (!reported) bill.charged = presumedSpend(bill, reading, ending, body.stream, grant);
+      if (!reported && !bill.cacheHit) bill.charged = presumedSpend(bill, reading, ending, body.stream, grant);
+      else if (bill.estimated && call.facts?.mayCostMore?.()) bill.charged = withUnseenMargin(knownSpend(bill));
       this.budget.settle(grant, bill.charged ?? knownSpend(bill));
     }
     return {
       ...bill,
+      answeredBy: call.answerer.model?.slice(0, MAX_MODEL_LENGTH),
       stored: stored.length > 0 ? stored : undefined,
-      outcome: reading.failed ? 'upstream_error' : ending.outcome,
+      ...failed,
     };
   }
 
+  private async billFor(call: Call): Promise<Bill> {
+    const { body, billing, reading, answerer } = call;
+    if (answerer.cacheHit) return { usage: reading.usage, costUsd: 0, costSource: 'litellm', cacheHit: true };
+    const bill = billOf(reading, needsPrice(reading) ? await this.pricesFor(call) : {});
+    const mayBeHiddenHit = answerer.deploymentId && billing.hidesCacheHit === (body.stream ? 'stream' : 'whole');
+    if (bill.costUsd && mayBeHiddenHit && (await this.catalogue.hasCache())) bill.estimated = true;
+    return bill;
+  }
+
+  private async pricesFor({ body, reading, answerer, facts }: Call): Promise<Prices> {
+    const priceOf = (model: string, by: Answerer): Promise<ModelFacts> =>
+      this.catalogue.answered(model, by).catch(() => ({}));
+    const answered = await priceOf(body.model, answerer);
+    const sides = await Promise.all(reading.sideRounds.map(({ model }) => priceOf(model, {})));
+    // What was reserved stands in, so that losing the price list is no way to free calls.
+    const known = answered.price ? answered : { price: facts?.price, isGuess: true };
+    return { ...known, sidePrices: sides.map(({ price }) => price) };
+  }
+
   private async factsForBudget(model: string): Promise<ModelFacts> {
-    if (this.settings.limits.maxCost === undefined) return this.catalogue(model).catch(() => ({}));
-    const facts = await this.catalogue(model).catch((error: unknown) => {
+    if (this.settings.limits.maxCost === undefined) return this.catalogue.mayAnswer(model).catch(() => ({}));
+    const facts = await this.catalogue.mayAnswer(model).catch((error: unknown) => {
+      if (error instanceof Refusal) throw error;
       const message = `--max-cost needs the upstream's prices, which cannot be had (${describeError(error)}). On the host, check --upstream, or give --price.`;
       throw new Refusal('upstream_unreachable', message);
     });

@@ -1,13 +1,35 @@
 import { calcPrice } from '@pydantic/genai-prices';
 import { allInput, type ModelFacts } from './price.ts';
 
+/** OpenAI sells flex processing at its batch rates. */
+const FLEX_SHARE = 0.5;
+
+/** The library has no output limits. The first match counts. */
+const OUTPUT_LIMITS: [RegExp, number][] = [
+  [/^gpt-5[\d.]*-chat|^(chat)?gpt-4o(?!-2024-05)/, 16_384],
+  [/^gpt-5-pro/, 272_000],
+  [/^gpt-5/, 128_000],
+  [/^o(1(?!-mini|-preview)|3|4)/, 100_000],
+  [/^gpt-4\.1/, 32_768],
+  [/^gpt-(3\.5|4o|4-turbo)/, 4096],
+];
+
 /** A direct provider's list prices, from the data bundled with the library. It never goes online. */
-export function libraryFacts(model: string, providerId: string): ModelFacts {
-  if (!calcPrice({ input_tokens: 1 }, model, { providerId })?.total_price) return {};
+export function libraryFacts(name: string, kind: string): ModelFacts {
+  // Bedrock puts the maker, and perhaps a region, before the model's name.
+  const bare = name.replace(/^(\w+\.)?(anthropic|openai)\./, '');
+  const places = [...(bare === name ? [] : [[name, 'aws'] as const]), [bare, kind] as const];
+  const place = places.find(
+    ([model, providerId]) => calcPrice({ input_tokens: 1 }, model, { providerId })?.total_price,
+  );
+  const maxOutputTokens = OUTPUT_LIMITS.find(([pattern]) => pattern.test(bare))?.[1];
+  if (!place) return { maxOutputTokens };
+  const [model, providerId] = place;
   return {
+    maxOutputTokens,
     price: {
       source: 'price_library',
-      cost: (usage, longCacheTokens) => {
+      cost: (usage, longCacheTokens, tier) => {
         const counts = {
           input_tokens: allInput(usage),
           cache_read_tokens: usage.cacheReadTokens ?? 0,
@@ -15,7 +37,7 @@ export function libraryFacts(model: string, providerId: string): ModelFacts {
           cache_write_1h_tokens: longCacheTokens,
           output_tokens: usage.outputTokens ?? 0,
         };
-        return calcPrice(counts, model, { providerId })?.total_price ?? 0;
+        return (calcPrice(counts, model, { providerId })?.total_price ?? 0) * (tier === 'flex' ? FLEX_SHARE : 1);
       },
     },
   };

@@ -8,6 +8,7 @@ const NOTHING = Buffer.alloc(0);
 export const MAX_METERED_BYTES = 8 * 1024 * 1024;
 /** Past that only the end is kept, which is where the APIs put usage. */
 const TAIL_BYTES = 64 * 1024;
+const OUTPUT = /"(delta|text|item|content_block)":/;
 
 /** Reads usage from a reply as it passes, and changes nothing. */
 export function meterReply(billing: Billing, reading: Reading, streamed: boolean): Tap {
@@ -19,7 +20,7 @@ export function meterReply(billing: Billing, reading: Reading, streamed: boolean
       // What is not JSON has no usage in it.
     }
   };
-  const sink = streamed ? eventSink(billing, take) : wholeSink(take);
+  const sink = streamed ? eventSink(billing, reading, take) : wholeSink(take);
   return {
     push: (chunk) => {
       reading.bytes += chunk.length;
@@ -40,11 +41,14 @@ interface Sink {
   end: () => void;
 }
 
-function eventSink({ notable }: Billing, take: (text: string) => void): Sink {
+function eventSink({ notable }: Billing, reading: Reading, take: (text: string) => void): Sink {
   let overflowed = false;
   const parser = createParser({
     maxBufferSize: MAX_METERED_BYTES,
-    onEvent: ({ data }) => void (notable?.test(data) !== false && take(data)),
+    onEvent: ({ data }) => {
+      reading.hasOutput ||= OUTPUT.test(data);
+      if (notable?.test(data) !== false) take(data);
+    },
     onError: ({ type }) => (overflowed ||= type === 'max-buffer-size-exceeded'),
   });
   const feed = (text: string): void => {

@@ -1,10 +1,12 @@
 import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:http';
 import type { Readable } from 'node:stream';
-import type { Outcome } from '@llm-proxy/audit';
+import type { Cause, Outcome } from '@llm-proxy/audit';
 import { decodeResponse, describeError, type SecretMask } from '@llm-proxy/base';
 import { sendError } from '../admit/error-reply.ts';
-import { NO_RETRY, Refusal } from '../refusal.ts';
+import { Refusal } from '../refusal.ts';
+import { causeOf, isAboutKey, keyRefusal, mayConcernKey } from './failure-cause.ts';
 import type { UpstreamCall } from './forwarder.ts';
+import { readStart } from './read-start.ts';
 import { responseHeaders } from './response-headers.ts';
 
 /** Ends a reply that trickles on for ever. */
@@ -35,6 +37,7 @@ export interface Ending {
   durationMs: number;
   /** False when the call never reached the upstream, or was turned down by it. */
   mayBeBilled: boolean;
+  cause?: Cause;
 }
 
 /** Carries one reply from the upstream to the client, chunk by chunk, and ends both sides when either goes. */
@@ -46,6 +49,7 @@ export class ReplyCarrier {
   private lingering: NodeJS.Timeout | undefined;
   private tap: Tap | undefined;
   private body: Readable | undefined;
+  private cause: Cause | undefined;
   private status: number | null = null;
   private firstByteMs: number | null = null;
 
@@ -84,7 +88,8 @@ export class ReplyCarrier {
     this.firstByteMs = this.elapsed();
     this.silence.refresh();
     const headers = responseHeaders(response.headers, this.mask);
-    if (status === 401 || status === 403) return this.deny(status, headers, body);
+    if (status >= 400) this.cause = causeOf(status, '');
+    if (mayConcernKey(status) && (await this.answerError(status, headers, body))) return;
 
     this.body = body;
     this.tap = status < 300 ? this.makeTap?.(response.headers) : undefined;
@@ -96,6 +101,7 @@ export class ReplyCarrier {
     // With neither a length nor chunks, a cut looks like an end, and only the content can tell.
     const framed = length !== undefined || response.headers['transfer-encoding'] !== undefined;
     this.pump(body, status < 300 ? 'completed' : 'upstream_error', framed);
+    body.resume();
   }
 
   private pump(body: Readable, outcome: Outcome, framed: boolean): void {
@@ -129,25 +135,25 @@ export class ReplyCarrier {
     });
   }
 
-  /** A reply about our key can quote part of it, which no mask would catch. Other denials keep their wording. */
-  private async deny(status: number, headers: Record<string, string>, body: Readable): Promise<void> {
-    let bytes = Buffer.alloc(0);
-    for await (const chunk of body) {
-      bytes = Buffer.concat([bytes, chunk as Buffer]);
-      if (bytes.length > MAX_DENIAL_BYTES) break;
-    }
-    if (!this.resolve) return;
-    const text = bytes.toString();
-    if (status === 401 || bytes.length > MAX_DENIAL_BYTES || /key|token|auth|credential|bearer/i.test(text)) {
-      const message = `The upstream answered ${status} to the host's key. On the host, check LITELLM_MASTER_KEY or --key-file, and that the key may use this model.`;
-      sendError(this.res, new Refusal('upstream_rejected_key', message, NO_RETRY, status));
-    } else {
-      this.res.writeHead(status, headers).end(this.mask.text(text));
-    }
+  /** A reply about our key can quote part of it, which no mask would catch. Other errors keep their wording. */
+  private async answerError(status: number, headers: Record<string, string>, body: Readable): Promise<boolean> {
+    const { bytes, isWhole } = await readStart(body, MAX_DENIAL_BYTES);
+    if (!this.resolve) return true;
+    const cause = (this.cause = status === 403 && !isWhole ? 'key_rejected' : causeOf(status, bytes.toString()));
+    if (isAboutKey(cause)) sendError(this.res, keyRefusal(cause, status, headers));
+    else if (isWhole)
+      this.res.writeHead(status, { ...headers, 'content-length': bytes.length }).end(this.mask.bytes(bytes));
+    else return false;
     this.finish('upstream_error');
+    if (!isWhole) this.call.cancel();
+    return true;
   }
 
   private upstreamFailed(error: unknown): void {
+    if (error instanceof Refusal) {
+      this.cause = 'key_command_failed';
+      return this.fail('upstream_unreachable', error);
+    }
     const cause = this.mask.text(describeError(error));
     if (this.call.mayHaveLeft()) {
       this.fail(
@@ -185,6 +191,7 @@ export class ReplyCarrier {
       firstByteMs: this.firstByteMs,
       durationMs: this.elapsed(),
       mayBeBilled: this.call.mayHaveLeft() && !turnedDown(this.status),
+      cause: this.cause,
     });
     this.resolve = undefined;
   }

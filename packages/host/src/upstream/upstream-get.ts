@@ -3,31 +3,41 @@ import { decodeResponse } from '@llm-proxy/base';
 import type { Payload } from '../apis/reading.ts';
 import { readBody } from '../read-body.ts';
 import type { Upstream } from '../settings.ts';
-import { whenProxyRefuses } from './forwarder.ts';
+import { whenProxyRefuses, type UpstreamCall } from './forwarder.ts';
+import { keyedCall } from './keyed-call.ts';
+import type { Keyring } from './keyring.ts';
 import { ANTHROPIC_VERSION, authHeader } from './outgoing-headers.ts';
 
 const TIMEOUT_MS = 8000;
 const MAX_BYTES = 64 * 1024 * 1024;
 
-export type UpstreamGet = (path: string) => Promise<{ status: number; json: Payload }>;
+/** With `renews`, a 401 has the key renewed. Without it, a 401 may only mean that the route is an administrator's. */
+export type UpstreamGet = (path: string, renews?: boolean) => Promise<{ status: number; json: Payload }>;
 
-/** The host's own questions to the upstream, such as its prices. No client's words go into these. */
-export function upstreamGetter({ kind, url, socketPath }: Upstream, key: string, agent: Agent): UpstreamGet {
-  const headers = { ...authHeader(kind, key), ...(kind === 'anthropic' && { 'anthropic-version': ANTHROPIC_VERSION }) };
-  return async (path) => {
-    const signal = AbortSignal.timeout(TIMEOUT_MS);
+/** The host's own questions to the upstream, such as its prices. Of a client's words, only a model's name goes into these. */
+export function upstreamGetter(upstream: Upstream, keys: Keyring, agent: Agent): UpstreamGet {
+  const { kind, url, socketPath } = upstream;
+  const own = { ...(kind === 'anthropic' && { 'anthropic-version': ANTHROPIC_VERSION }), ...upstream.headers };
+  const defaultPort = url.startsWith('https:') ? 443 : 80;
+  return async (path, renews = false) => {
+    let signal: AbortSignal | undefined;
+    const send = (key: string): UpstreamCall => {
+      signal = AbortSignal.timeout(TIMEOUT_MS);
+      const headers = { ...own, ...authHeader(kind, key) };
+      const outgoing = request(url + path, { agent, socketPath, headers, signal, defaultPort });
+      const response = new Promise<IncomingMessage>((resolve, reject) =>
+        whenProxyRefuses(outgoing.on('response', resolve).on('error', reject).end(), reject),
+      );
+      return { response, mayHaveLeft: () => true, cancel: () => outgoing.destroy() };
+    };
     try {
-      const response = await new Promise<IncomingMessage>((resolve, reject) => {
-        const defaultPort = url.startsWith('https:') ? 443 : 80;
-        const outgoing = request(url + path, { agent, socketPath, headers, signal, defaultPort }, resolve);
-        whenProxyRefuses(outgoing.on('error', reject).end(), reject);
-      });
+      const response = await (renews ? keyedCall(keys, send) : send(await keys.current())).response;
       const bytes = await readBody(decodeResponse(response), (size) => {
         if (size > MAX_BYTES) throw new Error(`its answer to ${path} is over 64 MiB`);
       });
       return { status: response.statusCode ?? 0, json: parseOrNothing(bytes) };
     } catch (error) {
-      throw signal.aborted ? new Error(`no answer in ${TIMEOUT_MS / 1000} s`) : error;
+      throw signal?.aborted && error instanceof Error ? new Error(`no answer in ${TIMEOUT_MS / 1000} s`) : error;
     }
   };
 }

@@ -1,19 +1,16 @@
 import { UsageError } from '@llm-proxy/base';
-import { asCsv, asHtml, asMarkdown, asText, buildReport, doubtAbout, MAX_CHARTS, type Report } from '@llm-proxy/report';
+import { asCsv, asHtml, asMarkdown, asText, buildReport, doubtAbout, GROUPINGS, MAX_CHARTS } from '@llm-proxy/report';
 import type { Command } from 'commander';
-import { toggle } from '../options/kinds.ts';
+import { oneOf, toggle } from '../options/kinds.ts';
+import { value } from '../options/option.ts';
+import { Sources } from '../options/sources.ts';
 import { openScope } from '../state/scope.ts';
 import { addCommand, JSON_OPTION, SCOPE_OPTIONS } from './add-command.ts';
 import { chooseLogs, LOG_CHOICE } from './choose-logs.ts';
 import { print, tell } from './output.ts';
 
-const FORMATS = {
-  json: (report: Report) => JSON.stringify(report, null, 2),
-  csv: asCsv,
-  markdown: asMarkdown,
-  html: asHtml,
-};
-type Format = keyof typeof FORMATS;
+const FORMATS = ['json', 'csv', 'markdown', 'html'] as const;
+const BY_OPTION = { by: value('--by <what>', oneOf(GROUPINGS), 'total by model or by tag', { byDefault: 'model' }) };
 
 export function addReportCommand(program: Command): void {
   addCommand(
@@ -24,6 +21,7 @@ export function addReportCommand(program: Command): void {
       options: {
         ...LOG_CHOICE,
         ...SCOPE_OPTIONS,
+        ...BY_OPTION,
         ...JSON_OPTION,
         csv: toggle('--csv', 'print a row for each run and model'),
         markdown: toggle('--markdown', "print Markdown, for a CI job's summary"),
@@ -32,15 +30,22 @@ export function addReportCommand(program: Command): void {
       example: 'report --run-id run_abc123 --html > report.html',
     },
     async (options, files) => {
-      const [format, second] = (Object.keys(FORMATS) as Format[]).filter((name) => options[name]);
+      const [format, second] = FORMATS.filter((name) => options[name]);
       if (second) throw new UsageError(`Choose one of --${format} and --${second}.`);
+      const { by } = new Sources({}).read(BY_OPTION, options);
       const { report, timelines } = buildReport(
         chooseLogs(options, files, await openScope(options, process.env), tell),
         format === 'html' ? MAX_CHARTS : 0,
       );
       // A CSV has no place for a doubt.
       if (format === 'csv') report.runs.flatMap((run) => doubtAbout(run) ?? []).forEach(tell);
-      await print(format ? FORMATS[format](report, timelines) : asText(report));
+      const render = {
+        json: () => JSON.stringify(report, null, 2),
+        csv: () => asCsv(report, by),
+        markdown: () => asMarkdown(report, by),
+        html: () => asHtml(report, timelines, by),
+      };
+      await print(format ? render[format]() : asText(report, by));
     },
   );
 }

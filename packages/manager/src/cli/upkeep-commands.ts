@@ -1,12 +1,12 @@
 import { label } from '@llm-proxy/audit';
 import { textTable } from '@llm-proxy/report';
 import type { Command } from 'commander';
-import { KEY_OPTIONS, PROXY_OPTIONS, SANDBOX_OPTIONS, UPSTREAM_OPTIONS } from '../options/declared.ts';
+import { KEY_SOURCE_OPTIONS, PROXY_OPTIONS, SANDBOX_OPTIONS, UPSTREAM_OPTIONS } from '../options/declared.ts';
 import { addCommand, JSON_OPTION, SCOPE_OPTIONS } from './add-command.ts';
 import { managerFor, print, printJson } from './output.ts';
 
-const { upstream, upstreamKind } = UPSTREAM_OPTIONS;
-const { egress, forwards } = PROXY_OPTIONS;
+const { upstream, upstreamKind, upstreamHeaders } = UPSTREAM_OPTIONS;
+const { egress, forwards, prices } = PROXY_OPTIONS;
 
 export function addUpkeepCommands(program: Command): void {
   addCommand(
@@ -51,9 +51,11 @@ export function addUpkeepCommands(program: Command): void {
       summary: "Check the sandbox, the upstream and the key, or try a project's command, and name each cure.",
       options: {
         ...SCOPE_OPTIONS,
-        ...KEY_OPTIONS,
+        ...KEY_SOURCE_OPTIONS,
         upstream,
         upstreamKind,
+        upstreamHeaders,
+        prices,
         egress,
         forwards,
         ...SANDBOX_OPTIONS,

@@ -1,42 +1,65 @@
+import { CAUSES } from '@llm-proxy/audit';
 import { describeError } from '@llm-proxy/base';
-import { upstreamAgent, upstreamGetter, type Upstream, type UpstreamGet } from '@llm-proxy/host';
+import {
+  causeOf,
+  Keyring,
+  upstreamAgent,
+  type KeySettings,
+  upstreamGetter,
+  type Upstream,
+  type UpstreamGet,
+} from '@llm-proxy/host';
+import { PROXY_OPTIONS } from '../options/declared.ts';
 import type { ProxyOptions } from '../options/library-types.ts';
 import { DEMO } from '../options/proxy-values.ts';
 import type { Sources } from '../options/sources.ts';
-import { chooseKeySource, readKey } from '../settings/key.ts';
+import { writableBy } from '../sandboxing/prepare-command.ts';
+import { chooseKeySource, obtainKey } from '../settings/key.ts';
 import { resolveUpstream } from '../settings/upstream.ts';
+import { checkPrices } from './check-prices.ts';
 import { finding, type Finding } from './finding.ts';
 
 const [MAJOR, MINOR] = [1, 81];
 
-/** Asks only what is free: the model list and the version. */
+/** Asks only what is free: the model list, the prices and the version. */
 export async function checkUpstream(options: ProxyOptions, sources: Sources): Promise<Finding[]> {
-  const upstream = resolveUpstream(options, sources);
+  const { upstream } = resolveUpstream(options, sources);
   if (upstream.url === DEMO)
     return [{ check: 'upstream', status: 'ok', message: 'The built-in demo, which needs no key.' }];
 
-  let key = '';
+  let keySettings: KeySettings = { key: 'none' };
   const notes: Finding[] = [];
-  const keyRead = await finding('key', () => {
+  const keyRead = await finding('key', async () => {
     const note = (message: string): void => void notes.push({ check: 'key source', status: 'warn', message });
-    key = readKey(chooseKeySource(options, upstream.kind, sources, note), upstream.kind, sources.env);
+    const source = chooseKeySource(options, upstream.kind, sources, note);
+    const writable = source.keyCommand ? writableBy({ ...options, command: ['true'] }, sources) : [];
+    keySettings = { key: (await obtainKey(source, upstream.kind, sources.env, writable)).key };
     return 'It was read.';
   });
   const agent = await upstreamAgent(new URL(upstream.url));
-  const get = upstreamGetter(upstream, key || 'none', agent);
+  const get = upstreamGetter(upstream, new Keyring(keySettings), agent);
   try {
     const { status, json } = await get('/v1/models');
+    // Azure's and Bedrock's endpoints for Anthropic's API are known by this path.
+    if (status === 404 && upstream.kind === 'anthropic' && upstream.url.endsWith('/anthropic')) {
+      const message = `${upstream.url} answers, but lists no models, so the key could not be tried.`;
+      return [{ check: 'upstream', status: 'warn', message }, ...notes, keyRead];
+    }
     if (status === 404 || (status < 400 && !Array.isArray(json?.data))) {
       const message = `${upstream.url} answers, but has no model list at /v1/models (${status}). Check the scheme, port and path in --upstream.`;
       return [{ check: 'upstream', status: 'fail', message }];
     }
     const reached: Finding = { check: 'upstream', status: 'ok', message: `${upstream.url} answers.` };
-    const verdict = keyRead.status === 'ok' ? judgeKey(status, upstream) : keyRead;
+    const verdict = keyRead.status === 'ok' ? judgeKey(status, JSON.stringify(json ?? ''), upstream) : keyRead;
+    if (verdict.status !== 'ok') return [reached, ...notes, verdict];
+    const models = (json?.data as unknown as { id?: unknown }[]).map((model) => String(model?.id));
+    const { prices } = sources.read({ prices: PROXY_OPTIONS.prices }, options);
     return [
       reached,
       ...notes,
       verdict,
-      ...(upstream.kind === 'litellm' && verdict.status === 'ok' ? [await checkVersion(get)] : []),
+      ...(upstream.kind === 'litellm' ? [await checkVersion(get)] : []),
+      await checkPrices(models, { upstream, prices }, get),
     ];
   } catch (error) {
     const cure = /certificate/.test(describeError(error))
@@ -55,10 +78,15 @@ export async function checkUpstream(options: ProxyOptions, sources: Sources): Pr
   }
 }
 
-function judgeKey(status: number, { kind }: Upstream): Finding {
+function judgeKey(status: number, body: string, { kind }: Upstream): Finding {
   if (status === 200) return { check: 'key', status: 'ok', message: 'The upstream accepts it.' };
+  const cause = causeOf(status, body);
+  if (cause.startsWith('key_') && cause !== 'key_rejected') {
+    const { what, cure } = CAUSES[cause];
+    return { check: 'key', status: 'fail', message: `The upstream answered ${status}: ${what}. On the host, ${cure}.` };
+  }
   // Without a database, LiteLLM answers a wrong key with 400 or 500.
-  const expected = kind === 'litellm' ? "LiteLLM's master_key" : 'a live key of the provider';
+  const expected = kind === 'litellm' ? "LiteLLM's master_key or a live virtual key" : 'a live key of the provider';
   return {
     check: 'key',
     status: 'fail',
@@ -67,8 +95,10 @@ function judgeKey(status: number, { kind }: Upstream): Finding {
 }
 
 async function checkVersion(get: UpstreamGet): Promise<Finding> {
+  let isWithheld = false;
   for (const path of ['/health/readiness/details', '/health/readiness']) {
-    const { json } = await get(path).catch(() => ({ json: undefined }));
+    const { status, json } = await get(path).catch(() => ({ status: 0, json: undefined }));
+    isWithheld ||= status === 401 || status === 403;
     const [version, major, minor] = /^(\d+)\.(\d+)[\w.]*/.exec(String(json?.litellm_version)) ?? [];
     if (!version) continue;
     if (Number(major) > MAJOR || (Number(major) === MAJOR && Number(minor) >= MINOR))
@@ -76,6 +106,8 @@ async function checkVersion(get: UpstreamGet): Promise<Finding> {
     const message = `LiteLLM ${version} is too old to honour x-litellm-end-user-id, so billing rests on the body's user field, which some routes lack. Upgrade to ${MAJOR}.${MINOR} or newer.`;
     return { check: 'version', status: 'warn', message };
   }
+  if (isWithheld || (await get('/key/info').catch(() => undefined))?.json?.info)
+    return { check: 'version', status: 'ok', message: 'LiteLLM does not tell it to a virtual key.' };
   return {
     check: 'version',
     status: 'warn',

@@ -11,7 +11,7 @@ import { receive, send } from './messages.ts';
  * what a command changed, since the host alone writes the log.
  * Only the run's owner can reach this socket, and no sandbox is given it.
  */
-export function createControlServer(secrets: string[], log: Recorder): Server {
+export function createControlServer(secrets: () => string[], log: Recorder): Server {
   const record = (changes: ChangeSummary): boolean => {
     try {
       log.append({ type: 'workspace', ...changes });
@@ -22,7 +22,7 @@ export function createControlServer(secrets: string[], log: Recorder): Server {
   };
   const answer = async (socket: Socket): Promise<void> => {
     for (let message; (message = await receive<string[] | ChangeSummary>(socket));) {
-      send(socket, Array.isArray(message) ? message.map((text) => holdsSecret(text, secrets)) : record(message));
+      send(socket, Array.isArray(message) ? message.map((text) => holdsSecret(text, secrets())) : record(message));
     }
     socket.destroy();
   };

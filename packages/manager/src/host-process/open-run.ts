@@ -13,7 +13,7 @@ import {
   UserError,
   VERSION,
 } from '@llm-proxy/base';
-import { History, Host, upstreamAgent, type HostSettings } from '@llm-proxy/host';
+import { History, Host, Keyring, upstreamAgent, type HostSettings } from '@llm-proxy/host';
 import { createDemoUpstream } from '../demo/demo-upstream.ts';
 import { DEMO } from '../options/proxy-values.ts';
 import { secretsOf, type HostConfig } from '../settings/host-config.ts';
@@ -39,7 +39,7 @@ export async function openRun(config: HostConfig): Promise<OpenRun> {
 }
 
 async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
-  const { upstream, limits } = config.settings;
+  const { upstream, limits, tags } = config.settings;
   const run = { runId: config.settings.runId, attempt: config.settings.attempt };
   const store = new RunStore(config.stateDir);
   claimRun(run, store.folderOf(run), undo);
@@ -58,7 +58,11 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
   writeFileSync(files.empty, '');
   // A container's user may not be ours.
   chmodSync(files.empty, 0o444);
-  await listen(createControlServer(secretsOf(config), log), { path: files.control });
+  const keys = new Keyring(config.settings);
+  await listen(
+    createControlServer(() => [...secretsOf(config), ...keys.secrets], log),
+    { path: files.control },
+  );
 
   let settings: HostSettings = config.settings;
   if (upstream.url === DEMO) {
@@ -75,7 +79,7 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
       : await (
           await import('../services/open-services.ts')
         ).openServices(config.services, upstreamUrl, log, runtimeDir);
-  const host = new Host(settings, log, history, await upstreamAgent(new URL(settings.upstream.url)));
+  const host = new Host(settings, log, history, await upstreamAgent(new URL(settings.upstream.url)), keys);
   const socketPath = config.socketPath ?? files.socket;
   await listenOnSocket(host.server, socketPath, undo);
 
@@ -89,6 +93,7 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
     auditLogPath,
     secretFiles: [...config.keyFiles, ...(config.egress?.files ?? [])],
     configFile: config.configFile,
+    keyCommandPaths: config.keyCommandPaths,
     egress: egress?.state,
     services: services?.state,
     port: config.port,
@@ -96,7 +101,14 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
   store.save(state);
   undo.push(() => (previous ? store.save(previous) : rmSync(join(store.folderOf(run), 'state.json'))));
   writingLog(auditLogPath, () => {
-    log.append({ type: 'start', upstream: upstream.url, upstreamKind: upstream.kind, limits, version: VERSION });
+    log.append({
+      type: 'start',
+      upstream: upstream.url,
+      upstreamKind: upstream.kind,
+      limits,
+      version: VERSION,
+      ...(tags?.length && { tags }),
+    });
   });
 
   const close = async (reason: string, graceMs: number): Promise<void> => {

@@ -7,12 +7,15 @@ import {
   ADDRESS,
   allowable,
   DOLLARS,
+  HEADER,
+  KEY_COMMAND,
   KEY_FILE,
   KEY_VARIABLE,
   MODEL_GLOB,
   PRICE,
   RATE,
   RUN_ID,
+  TAG,
 } from './proxy-values.ts';
 import { IMAGE, MOUNT, SIZE, VARIABLE } from './sandbox-values.ts';
 import { BRIDGE_PORT, SERVICE } from './service-values.ts';
@@ -45,6 +48,12 @@ export const KEY_OPTIONS = {
   keyEnv: value('--key-env <name>', KEY_VARIABLE, 'read the key from this variable'),
 };
 
+export const KEY_SOURCE_OPTIONS = {
+  ...KEY_OPTIONS,
+  keyCommand: value('--key-command <command>', KEY_COMMAND, 'run this on the host for the key, and again after a 401'),
+  keyTtl: value('--key-ttl <time>', DURATION, 'how long its key lasts; it is run again before then'),
+};
+
 export const UPSTREAM_OPTIONS = {
   upstream: value('--upstream <address>', ADDRESS, 'host:port, an http(s) URL, or demo', {
     variable: 'LITELLM_HOST',
@@ -56,6 +65,7 @@ export const UPSTREAM_OPTIONS = {
   upstreamTimeout: value('--upstream-timeout <time>', DURATION, 'how long the upstream may be silent', {
     byDefault: '15m',
   }),
+  upstreamHeaders: list('--upstream-header <name: value>', HEADER, 'send this header too; ${NAME} is a variable'),
 };
 
 export const LIMIT_OPTIONS = {
@@ -72,8 +82,9 @@ const port = value('--port <n>', BRIDGE_PORT, "the bridge's port in the sandbox;
 });
 
 export const PROXY_OPTIONS = {
-  ...KEY_OPTIONS,
+  ...KEY_SOURCE_OPTIONS,
   ...UPSTREAM_OPTIONS,
+  tags: list('--tag <text>', TAG, "a tag for the run's calls, in LiteLLM and in the log"),
   socket: value('--socket <path>', PATH, "the run's socket", {
     variable: 'SOCKET_PATH',
     otherwise: 'in a private folder',

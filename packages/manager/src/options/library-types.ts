@@ -13,7 +13,7 @@ export interface ManagerOptions extends Given<typeof STATE_OPTIONS>, Given<typeo
 export interface RunRef extends Given<typeof RUN_OPTIONS>, Given<typeof CONFIG_OPTIONS> {}
 
 export interface ProxyOptions extends Given<typeof PROXY_OPTIONS> {
-  /** The key itself. Default: `keyFile`, `keyEnv`, or `LITELLM_MASTER_KEY`. */
+  /** The key itself. Default: `keyFile`, `keyEnv`, `keyCommand`, or `LITELLM_MASTER_KEY`. */
   key?: string;
 }
 

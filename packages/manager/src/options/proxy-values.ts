@@ -62,19 +62,19 @@ export const PRICE: Kind<string, StatedPrice> = {
   read: (text, origin) => {
     const [, model, list] = /^(.+)=([^=]+)$/.exec(text) ?? [];
     const numbers = list?.split(',').map(dollarsIn) ?? [];
-    const [input, output, cacheRead, cacheWrite] = numbers;
+    const [input, output, cacheRead, cacheWrite, longCacheWrite] = numbers;
     if (
       !model ||
       input === undefined ||
       output === undefined ||
-      numbers.length > 4 ||
+      numbers.length > 5 ||
       !numbers.every(Number.isFinite)
     ) {
       throw new UsageError(
-        `${origin.name} takes MODEL=INPUT,OUTPUT[,CACHE_READ[,CACHE_WRITE]] in USD per million tokens; got ${quoted(text)}.`,
+        `${origin.name} takes MODEL=INPUT,OUTPUT[,CACHE_READ[,CACHE_WRITE[,HOUR_CACHE_WRITE]]] in USD per million tokens; got ${quoted(text)}.`,
       );
     }
-    return { model: MODEL_GLOB.read(model, origin), input, output, cacheRead, cacheWrite };
+    return { model: MODEL_GLOB.read(model, origin), input, output, cacheRead, cacheWrite, longCacheWrite };
   },
 };
 
@@ -90,3 +90,31 @@ export function allowable(canAllow: (name: string) => boolean = () => true): Kin
     },
   };
 }
+
+/** LiteLLM splits its header of tags at commas. */
+export const TAG = matching(
+  /^[ -+\--~]{1,128}$/,
+  'one tag of 1 to 128 ASCII characters with no comma, and repeats for more',
+);
+
+export const KEY_COMMAND: Kind<string, string> = {
+  read: (text, { name }) => {
+    if (text.trim() !== '' && !/^sk-[\w-]+$/.test(text.trim())) return text.trim().replaceAll('\r\n', '\n');
+    throw new UsageError(`${name} takes a shell command that prints the key.`);
+  },
+};
+
+export interface HeaderWish {
+  name: string;
+  /** With `${NAME}` where a variable goes. */
+  template: string;
+}
+
+export const HEADER: Kind<string, HeaderWish> = {
+  read: (text, origin) => {
+    const [, name, template] = /^([A-Za-z][\w-]*)\s*:\s*(\S.*)$/.exec(text.trim()) ?? [];
+    if (name && template && !/\$(?!\{\w+\})[{A-Z]/.test(template)) return { name: name.toLowerCase(), template };
+    // The text is not repeated, since it may be a secret.
+    throw new UsageError(`${origin.name} takes 'Name: \${VARIABLE}' or 'Name: text', in single quotes.`);
+  },
+};

@@ -36,7 +36,7 @@ const words = (list: string[]): string => JSON.stringify(list.map((word) => word
 export function renderKubernetes(given: Given<typeof JOB_OPTIONS>, command: string[]): string {
   const job = new Sources({}).read(JOB_OPTIONS, given);
   // This machine's LITELLM_HOST means nothing inside a cluster.
-  const upstream = resolveUpstream(given, new Sources(job.upstreamKind === 'litellm' ? { LITELLM_HOST } : {}));
+  const { upstream } = resolveUpstream(given, new Sources(job.upstreamKind === 'litellm' ? { LITELLM_HOST } : {}));
   const limits = Object.entries(LIMIT_OPTIONS).flatMap(([name, option]) =>
     [job[name as keyof typeof LIMIT_OPTIONS] ?? []].flat().map((limit) => `--${keyOf(option)}=${limit}`),
   );

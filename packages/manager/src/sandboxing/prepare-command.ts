@@ -18,8 +18,9 @@ import type { ExecResult, SandboxOptions } from '../options/library-types.ts';
 import { refuseDefaultIn } from '../options/open-sources.ts';
 import type { Values } from '../options/option.ts';
 import type { Sources } from '../options/sources.ts';
+import { refuseKeyCommandIn } from '../settings/key-command.ts';
 import { refusePortClash } from '../settings/services.ts';
-import type { RunState, RunStore } from '../state/run-store.ts';
+import { statusOf, type RunState, type RunStore } from '../state/run-store.ts';
 import { RUNTIME_ROOT, runtimeFiles } from '../state/runtime-dir.ts';
 import { bridgeEnv, socketMounts } from './bridge-env.ts';
 import { isEmpty, linesOf, recordChanges } from './changes.ts';
@@ -42,6 +43,12 @@ export function readSandboxOptions(options: Partial<SandboxOptions>, sources: So
   const values = sources.read(SANDBOX_OPTIONS, options);
   if (options.sandbox === undefined || CONTAINER_KINDS.includes(values.sandbox)) return values;
   return { ...values, ...sources.withoutFile.read(CONTAINER_OPTIONS, options) };
+}
+
+/** The host's paths that the command will be able to write. */
+export function writableBy(options: SandboxOptions, sources: Sources): string[] {
+  const values = { ...readSandboxOptions(options, sources), command: options.command };
+  return writableSources(resolveRequest(values, sources.env, () => {}).mounts);
 }
 
 /** Checks all that can be checked before a run exists, so that a mistake leaves nothing behind. */
@@ -67,6 +74,8 @@ export async function prepareCommand(options: SandboxOptions, context: CommandCo
     refusePortClash(port, state.egress !== undefined, state.services ?? []);
     const { stdio, onTerminal } = chooseStreams(options, state, context);
     const runs = [state, ...store.all()];
+    for (const run of runs)
+      if (run.keyCommandPaths && statusOf(run) === 'running') refuseKeyCommandIn(run.keyCommandPaths, writable);
     let changes: Changes | undefined;
     let isRecorded = false;
     const result = await runSandbox({

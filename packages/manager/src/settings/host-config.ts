@@ -7,11 +7,12 @@ import { PROXY_OPTIONS } from '../options/declared.ts';
 import type { ProxyOptions } from '../options/library-types.ts';
 import { DEMO } from '../options/proxy-values.ts';
 import type { Sources } from '../options/sources.ts';
-import { chooseKeySource, keyFilesOf, namesKey, readKey } from './key.ts';
+import { chooseKeySource, keyFilesOf, namesKey, obtainKey } from './key.ts';
 import { limitsOf } from './limits.ts';
 import { distinctServices, refusePortClash } from './services.ts';
 import { resolveUpstream } from './upstream.ts';
 
+const MAX_TAGS = 32;
 const FREE = { model: '*', input: 0, output: 0 };
 
 /** All that the host process is told. */
@@ -19,6 +20,7 @@ export interface HostConfig {
   settings: HostSettings;
   stateDir: string;
   keyFiles: string[];
+  keyCommandPaths?: string[];
   /** The key came from standard input, where a sandbox could read it again. */
   keyWasOnStdin: boolean;
   configFile?: string;
@@ -36,10 +38,11 @@ export async function resolveHostConfig(
   stateDir: string,
   sources: Sources,
   warn: (message: string) => void,
+  writable: () => string[] = () => [],
 ): Promise<HostConfig> {
   const { env } = sources;
   const values = sources.read(PROXY_OPTIONS, options);
-  const upstream = resolveUpstream(options, sources);
+  const { upstream, secrets: inHeaders } = resolveUpstream(options, sources);
   const socketPath = values.socket && checkSocketPath(resolve(values.socket));
   const egress =
     values.egress === undefined ? undefined : (await import('./egress-rules.ts')).readRules(values.egress, env);
@@ -48,10 +51,18 @@ export async function resolveHostConfig(
   const keySource = chooseKeySource(options, upstream.kind, sources, warn);
   // The demo needs no key, but one that is at hand must still be kept from the sandbox.
   const needsKey = upstream.url !== DEMO || namesKey(keySource) || setting(env, 'LITELLM_MASTER_KEY');
+  const tags = [...new Set(values.tags)];
+  if (tags.length > MAX_TAGS) throw new UsageError(`A run takes at most ${MAX_TAGS} tags. Leave some --tag out.`);
+  const { key, keyCommand, otherSecrets } = needsKey
+    ? await obtainKey(keySource, upstream.kind, env, keySource.keyCommand ? writable() : [])
+    : { key: '', otherSecrets: [] };
   const config = {
     settings: {
       ...run,
-      key: needsKey ? readKey(keySource, upstream.kind, env) : '',
+      key,
+      keyCommand,
+      otherSecrets: [...otherSecrets, ...inHeaders],
+      tags,
       upstream,
       allow: {
         fields: values.allowFields,
@@ -64,6 +75,7 @@ export async function resolveHostConfig(
     },
     stateDir,
     keyFiles: keyFilesOf(keySource, sources),
+    keyCommandPaths: keyCommand?.paths,
     keyWasOnStdin: /^(-|\/dev\/stdin|\/(dev|proc\/self)\/fd\/0)$/.test(keySource.keyFile ?? ''),
     configFile: sources.file?.path,
     egress,
@@ -80,6 +92,7 @@ export async function resolveHostConfig(
 /** The values that no sandbox may be given. */
 export const secretsOf = (config: HostConfig): string[] => [
   config.settings.key,
+  ...(config.settings.otherSecrets ?? []),
   ...(config.egress?.rules.flatMap(({ secrets }) => secrets) ?? []),
 ];
 

@@ -1,8 +1,9 @@
 import { cleanSecret, quoted, readTextFile, realPath, setting, UsageError, type Environment } from '@llm-proxy/base';
-import type { UpstreamKind } from '@llm-proxy/host';
-import { KEY_OPTIONS } from '../options/declared.ts';
+import { runKeyCommand, type UpstreamKind } from '@llm-proxy/host';
+import { KEY_OPTIONS, KEY_SOURCE_OPTIONS } from '../options/declared.ts';
 import type { ProxyOptions } from '../options/library-types.ts';
 import type { Sources } from '../options/sources.ts';
+import { planKeyCommand, type PlannedKeyCommand } from './key-command.ts';
 
 const MAX_KEY_FILE_BYTES = 64 * 1024;
 
@@ -12,10 +13,11 @@ const KEY_VARIABLES: Record<UpstreamKind, string> = {
   openai: 'OPENAI_API_KEY',
 };
 
-/** Where the key is. With none of the three, it is in the usual variable. */
-export type KeySource = Pick<ProxyOptions, 'key' | 'keyFile' | 'keyEnv'>;
+/** Where the key is. With none named, it is in the usual variable. */
+export type KeySource = Pick<ProxyOptions, 'key' | 'keyFile' | 'keyEnv' | 'keyCommand'> & { keyTtl?: number };
 
-export const namesKey = (source: KeySource): boolean => (source.key ?? source.keyFile ?? source.keyEnv) !== undefined;
+export const namesKey = (source: KeySource): boolean =>
+  (source.key ?? source.keyFile ?? source.keyEnv ?? source.keyCommand) !== undefined;
 
 /** The ways to give the key are one setting, so a flag for one beats the file's line for another. */
 export function chooseKeySource(
@@ -24,19 +26,41 @@ export function chooseKeySource(
   sources: Sources,
   warn: (message: string) => void,
 ): KeySource {
-  const given = { key: options.key, ...sources.withoutFile.read(KEY_OPTIONS, options) };
+  const given = { key: options.key, ...sources.withoutFile.read(KEY_SOURCE_OPTIONS, options) };
+  if (given.keyTtl !== undefined && !sources.read(KEY_SOURCE_OPTIONS, options).keyCommand)
+    throw new UsageError('--key-ttl says when to run --key-command again. Give that too, or leave it out.');
   if (namesKey(given)) return given;
-  const inFile = sources.read(KEY_OPTIONS, {});
+  const inFile = sources.read(KEY_SOURCE_OPTIONS, options);
   const usual = KEY_VARIABLES[kind];
-  if (!namesKey(inFile) || inFile.keyEnv === usual || !setting(sources.env, usual)) return inFile;
+  // A command may well need that variable, to mint a lesser key with.
+  if (!namesKey(inFile) || inFile.keyCommand || inFile.keyEnv === usual || !setting(sources.env, usual)) return inFile;
   warn(`${usual} is set, and beats the key that the config file names. Unset it to use the file's.`);
   return {};
 }
 
-export function readKey({ key, keyFile, keyEnv }: KeySource, kind: UpstreamKind, env: Environment): string {
-  if ([key, keyFile, keyEnv].filter((source) => source !== undefined).length > 1) {
-    throw new UsageError('The key was given twice. Use one of --key-file and --key-env.');
-  }
+export interface ObtainedKey {
+  key: string;
+  keyCommand?: PlannedKeyCommand;
+  /** The key with which a command may have minted this one. */
+  otherSecrets: string[];
+}
+
+/** `writable` is what a sandbox will be able to write, where that is known already. */
+export async function obtainKey(
+  source: KeySource,
+  kind: UpstreamKind,
+  env: Environment,
+  writable: string[],
+): Promise<ObtainedKey> {
+  if ([source.key, source.keyFile, source.keyEnv, source.keyCommand].filter((one) => one !== undefined).length > 1)
+    throw new UsageError('The key was given twice. Use one of --key-file, --key-env and --key-command.');
+  if (source.keyCommand === undefined) return { key: readKey(source, kind, env), otherSecrets: [] };
+  const keyCommand = { ...planKeyCommand(source.keyCommand, source.keyTtl, env, writable), ranAt: Date.now() };
+  const minter = setting(env, KEY_VARIABLES[kind])?.trim();
+  return { key: await runKeyCommand(keyCommand), keyCommand, otherSecrets: minter ? [minter] : [] };
+}
+
+function readKey({ key, keyFile, keyEnv }: KeySource, kind: UpstreamKind, env: Environment): string {
   if (key !== undefined) return cleanSecret(key, 'The key option');
   if (keyFile !== undefined) return readKeyFile(keyFile);
   // A provider's own variable comes first, so that a LiteLLM key lying about is not sent to it.

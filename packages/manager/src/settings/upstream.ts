@@ -3,6 +3,7 @@ import { UPSTREAM_OPTIONS } from '../options/declared.ts';
 import type { ProxyOptions } from '../options/library-types.ts';
 import { DEMO } from '../options/proxy-values.ts';
 import type { Sources } from '../options/sources.ts';
+import { resolveUpstreamHeaders } from './upstream-headers.ts';
 
 const DEFAULTS: Record<UpstreamKind, string> = {
   litellm: 'localhost:4000',
@@ -10,10 +11,13 @@ const DEFAULTS: Record<UpstreamKind, string> = {
   openai: 'https://api.openai.com',
 };
 
-export function resolveUpstream(options: ProxyOptions, sources: Sources): Upstream {
-  const { upstreamKind: kind, upstream, upstreamTimeout } = sources.read(UPSTREAM_OPTIONS, options);
+/** With the secrets that its headers hold. */
+export function resolveUpstream(options: ProxyOptions, sources: Sources): { upstream: Upstream; secrets: string[] } {
+  const { upstreamKind: kind, upstream, upstreamTimeout, upstreamHeaders } = sources.read(UPSTREAM_OPTIONS, options);
   const address = upstream ?? DEFAULTS[kind];
-  return { kind, url: address === DEMO ? DEMO : upstreamUrl(address, kind), silenceMs: upstreamTimeout };
+  const { headers, secrets } = resolveUpstreamHeaders(upstreamHeaders, kind, sources.env);
+  const url = address === DEMO ? DEMO : upstreamUrl(address, kind);
+  return { upstream: { kind, url, silenceMs: upstreamTimeout, headers }, secrets };
 }
 
 /** The base to which a route's `/v1/...` is appended. */

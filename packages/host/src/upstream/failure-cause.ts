@@ -1,0 +1,37 @@
+import { CAUSES, type Cause } from '@llm-proxy/audit';
+import { NO_RETRY, Refusal, type RefusalCode } from '../refusal.ts';
+
+/** Replies that may be about the host's key, and so are read before any of them is passed on. */
+export const mayConcernKey = (status: number): boolean => [400, 401, 402, 403, 422, 429].includes(status);
+
+/** Why the upstream turned a call down. It goes by LiteLLM's error types, which an agent's words in a message cannot forge. */
+export function causeOf(status: number, body: string): Cause {
+  const isType = (types: string): boolean => new RegExp(`"type":\\s*"(${types})"`).test(body);
+  if (isType('budget_exceeded')) return 'key_budget_spent';
+  if (isType('expired_key')) return 'key_expired';
+  if (isType('\\w*model_access_denied')) return 'key_model_denied';
+  // Without a database, this is how LiteLLM answers any key but its own.
+  if (isType('no_db_connection|token_not_found_in_db')) return 'key_rejected';
+  if (status === 401) return /litellm\.AuthenticationError/.test(body) ? 'provider_key_rejected' : 'key_rejected';
+  if (status === 403 && /key|token|auth|credential|bearer/i.test(body)) return 'key_rejected';
+  // LiteLLM gives a provider's rate limit the same type, under its own exception's name.
+  if (status === 429 && !/litellm\.RateLimitError/.test(body) && (isType('throttling_error') || /api_key: /.test(body)))
+    return 'key_rate_limited';
+  if (status === 429) return 'rate_limited';
+  return status >= 500 ? 'upstream_failed' : 'request_rejected';
+}
+
+export const isAboutKey = (cause: Cause): cause is Cause & RefusalCode => /^(provider_)?key_/.test(cause);
+
+/** Stands in for a reply about our key, which can quote its end, its alias and its spend. */
+export function keyRefusal(
+  cause: Cause,
+  status: number,
+  headers: Record<string, string>,
+  code: RefusalCode = 'upstream_rejected_key',
+): Refusal {
+  const wait = Object.entries(headers).filter(([name]) => name.startsWith('retry-after'));
+  const retry = cause === 'key_rate_limited' ? Object.fromEntries(wait) : NO_RETRY;
+  const { what, cure } = CAUSES[cause];
+  return new Refusal(code, `The upstream answered ${status}: ${what}. On the host, ${cure}.`, retry, status);
+}

@@ -1,0 +1,64 @@
+import type { Readable } from 'node:stream';
+import { cleanSecret, decodeText, SHORTEST_SECRET, signalQuietly, spawnExactly, UserError } from '@llm-proxy/base';
+import type { KeyCommand } from '../settings.ts';
+
+const TIMEOUT_MS = 30_000;
+const MAX_BYTES = 64 * 1024;
+const SOURCE = 'The output of --key-command';
+
+const failure = (what: string): UserError =>
+  new UserError(
+    'key_command_failed',
+    `--key-command ${what}. Run it by hand, from /, and check that it prints the key alone.`,
+  );
+
+/** Runs the command for a key. Nothing that it prints goes into an error, since any of it may be a secret. */
+export async function runKeyCommand(
+  { command, env }: KeyCommand,
+  stop?: AbortSignal,
+  timeoutMs = TIMEOUT_MS,
+): Promise<string> {
+  const child = spawnExactly('/bin/sh', ['-c', command], ['ignore', 'pipe', 'ignore'], {
+    env,
+    cwd: '/',
+    detached: true,
+  });
+  const output = child.stdio[1] as Readable;
+  let bytes = Buffer.alloc(0);
+  let timer: NodeJS.Timeout | undefined;
+  let onStop = (): void => {};
+  try {
+    await new Promise<void>((resolve, reject) => {
+      const give = (what: string): void => {
+        if (child.pid) signalQuietly(-child.pid, 'SIGKILL');
+        reject(failure(what));
+      };
+      timer = setTimeout(() => give(`did not end in ${timeoutMs / 1000} s`), timeoutMs);
+      stop?.addEventListener('abort', (onStop = () => give('was stopped with the run')));
+      output.on('data', (chunk: Buffer) => {
+        bytes = Buffer.concat([bytes, chunk]);
+        if (bytes.length > MAX_BYTES) give('printed more than 64 KiB');
+      });
+      child.on('error', () => give('could not be started'));
+      child.on('close', (code, signal) => (code === 0 ? resolve() : give(`ended with ${signal ?? `status ${code}`}`)));
+    });
+  } finally {
+    clearTimeout(timer);
+    stop?.removeEventListener('abort', onStop);
+    output.destroy();
+  }
+  return keyIn(bytes);
+}
+
+function keyIn(bytes: Buffer): string {
+  let key: string;
+  try {
+    key = cleanSecret(decodeText(bytes), SOURCE);
+  } catch {
+    throw failure(bytes.toString().trim() === '' ? 'printed nothing' : 'printed something that is not one key');
+  }
+  // What `jq` or `curl` print when the service behind them has failed.
+  if (key.length < SHORTEST_SECRET || /^(undefined$|[[{<])/.test(key))
+    throw failure('printed something that is not one key');
+  return key;
+}

@@ -1,0 +1,38 @@
+import { describeError, printable } from '@llm-proxy/base';
+import { catalogueFor, listOf, type HostSettings, type UpstreamGet } from '@llm-proxy/host';
+import type { Finding } from './finding.ts';
+
+const MOST_NAMED = 20;
+const SERVED_MODES = /^(chat|completion|responses|embedding)$/;
+
+/** Asks for each listed model's price as a run with `--max-cost` would. */
+export async function checkPrices(
+  models: string[],
+  settings: Pick<HostSettings, 'upstream' | 'prices'>,
+  get: UpstreamGet,
+): Promise<Finding> {
+  const warn = (message: string): Finding => ({ check: 'prices', status: 'warn', message });
+  const catalogue = catalogueFor(settings, get);
+  const unpriced: string[] = [];
+  let status = 200;
+  try {
+    const info = settings.upstream.kind === 'litellm' ? await get('/model/info') : undefined;
+    status = info?.status ?? status;
+    // A wildcard also lists models of images and sound, which the socket has no route for.
+    const unreachable = listOf(info?.json?.data)
+      .filter((entry) => !SERVED_MODES.test(String(entry?.model_info?.mode ?? 'chat')))
+      .map((entry) => String(entry?.model_name));
+    const names = models.filter((model) => !model.includes('*') && !unreachable.includes(model));
+    for (const model of names) if (!(await catalogue.mayAnswer(model)).price) unpriced.push(model);
+  } catch (error) {
+    return warn(
+      `They cannot be read (${describeError(error)}), so --max-cost will refuse every model without a --price.`,
+    );
+  }
+  if (unpriced.length === 0) return { check: 'prices', status: 'ok', message: 'Every listed model has one.' };
+  const more = unpriced.length > MOST_NAMED ? ` and ${unpriced.length - MOST_NAMED} more` : '';
+  const cure = status === 200 ? 'Give' : `The key may not read /model/info (${status}): allow it that route, or give`;
+  return warn(
+    `--max-cost will refuse ${printable(unpriced.slice(0, MOST_NAMED).join(', '))}${more}, for want of a price. ${cure} --price.`,
+  );
+}
