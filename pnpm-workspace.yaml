@@ -6,6 +6,12 @@ packages:
 onlyBuiltDependencies:
   - '@anthropic-ai/claude-code'
   - bun
+  - opencode-ai
 ignoredBuiltDependencies:
+  - '@github/keytar'
+  - '@google/genai'
   - esbuild
   - koffi
+  - node-pty
+  - protobufjs
+  - yarn

@@ -3,6 +3,7 @@
 #
 #   shim.sh [--fresh-home] [--] COMMAND...
 #
+# It sets the agents' variables, where they are not set. LLM_PROXY_API and LLM_PROXY_MODEL say what the run offers.
 # --fresh-home says that HOME is disposable, and writes the agents' settings in it.
 
 fail() {
@@ -32,9 +33,13 @@ absent() {
   for _path; do [ ! -e "$_path" ] || return; done
 }
 
-# put FOLDER FILE TEXT
+# put FILE TEXT
 put() {
-  { [ -d "$1" ] || mkdir -p "$1"; } && printf '%s\n' "$3" >"$2"
+  printf '%s\n' "$2" >"$1"
+}
+
+set_variables() {
+  {{VARIABLES}}
 }
 
 write_settings() {
@@ -42,6 +47,11 @@ write_settings() {
 }
 
 _port=${LLM_PROXY_PORT:-{{LLM_PORT}}}
+# These two go into JSON and TOML as they are.
+case $PWD in *[\"\\[:cntrl:]]*) _folder=/ ;; *) _folder=$PWD ;; esac
+case $LLM_PROXY_MODEL in *[!A-Za-z0-9_.:/@+-]*) _model= ;; *) _model=$LLM_PROXY_MODEL ;; esac
+_offer=${LLM_PROXY_API:-all}${_model:+-model}${LLM_PROXY_WEB_SEARCH:+-search}
+set_variables
 if [ "$1" = --fresh-home ]; then
   shift
   write_settings 2>/dev/null &

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { runsOnce, shellTool } from './support/agent-scripts.js';
-import { BODIES, call } from './support/http.js';
+import { BODIES, call, GEMINI, GEMINI_STREAM } from './support/http.js';
 import { startLiteLlm, VENV } from './support/litellm.js';
 import { USAGE } from './support/provider.js';
 import { read, write } from './support/scratch.js';
@@ -61,6 +61,8 @@ const CALLS = [
   .concat([
     ['/v1/responses/compact', 'gpt-test', undefined],
     ['/v1/embeddings', 'embed-test', undefined],
+    [GEMINI, 'evil', undefined],
+    [GEMINI_STREAM, 'evil', undefined],
   ]);
 
 describe('billing', () => {
@@ -82,6 +84,22 @@ describe('billing', () => {
       }
     },
   );
+
+  test.each([
+    ['gemini-priced', GEMINI_STREAM],
+    ['gpt-test', GEMINI],
+    ['gpt-test', GEMINI_STREAM],
+  ])('%s on %s is billed to the run, and logged as an estimate that is not too low', async (model, path) => {
+    const { cli, stop, records } = await setUp();
+    const runId = `guess-${litellm.billed().length}`;
+    const { socketPath } = JSON.parse((await cli(['start', '--run-id', runId])).stdout);
+    await call(socketPath, path.replace('gemini-test', model), BODIES[path]);
+    await stop(runId);
+    const rows = () => litellm.billed().filter(({ payer }) => payer === `${runId}/0`);
+    await expect.poll(rows).toHaveLength(1);
+    expect(records('response', runId)).toMatchObject([{ estimated: true }]);
+    expect(records('response', runId)[0].costUsd).toBeGreaterThanOrEqual(rows()[0].costUsd);
+  });
 
   test("LiteLLM's own figure is used where it gives one", async () => {
     const { start, stop, records } = await setUp();
@@ -106,13 +124,13 @@ describe('what LiteLLM would do for a client', () => {
     const body = {
       ...BODIES['/v1/messages'],
       model: 'gpt-test',
-      tools: [{ name: 'web_search', input_schema: { type: 'object' } }],
+      tools: ['web_search', 'other'].map((name) => ({ name, input_schema: { type: 'object' } })),
     };
     await direct('/v1/messages', body);
     await call((await (await setUp()).start()).socketPath, '/v1/messages', body);
     expect(litellm.provider.calls.map(({ body }) => body.tools?.[0].type)).toEqual([
       expect.stringMatching(/^web_search/),
-      undefined,
+      'function',
     ]);
   });
 
@@ -176,20 +194,30 @@ print(o.responses.create(model="gpt-test", input="hi").output_text)`,
 });
 
 describe('budgets', () => {
-  test.each([
-    ['--max-cost', 0.5, (rows) => rows.reduce((sum, row) => sum + row.costUsd, 0)],
-    ['--max-tokens', 30_000, (rows) => rows.reduce((sum, row) => sum + row.inputTokens + row.outputTokens, 0)],
-  ])(
-    "fifty parallel calls that use all their output stay within %s, by LiteLLM's count",
-    async (flag, limit, total) => {
+  const asks = {
+    Messages: (stream) => ['/v1/messages', { ...BODIES['/v1/messages'], max_tokens: 4000, stream }],
+    Gemini: (stream) => [
+      stream ? GEMINI_STREAM : GEMINI,
+      { ...BODIES[GEMINI], generation_config: { max_output_tokens: 2000, candidateCount: 2 } },
+    ],
+  };
+  const allOutput = ({ max_tokens, generationConfig: config }) =>
+    max_tokens ?? config.maxOutputTokens * config.candidateCount;
+
+  test.each(
+    [
+      ['--max-cost', 0.5, (rows) => rows.reduce((sum, row) => sum + row.costUsd, 0)],
+      ['--max-tokens', 30_000, (rows) => rows.reduce((sum, row) => sum + row.inputTokens + row.outputTokens, 0)],
+    ].flatMap(([flag, ...rest]) => Object.keys(asks).map((api) => [api, flag, ...rest])),
+  )(
+    "fifty parallel calls to %s that use all their output stay within %s, by LiteLLM's count",
+    async (api, flag, limit, total) => {
       const { start, stop, records } = await setUp();
       litellm.provider.script = ({ body }) => ({
-        usage: { input: 20, cacheRead: 0, cacheWrite: 0, output: body.max_tokens },
+        usage: { input: 20, cacheRead: 0, cacheWrite: 0, output: allOutput(body) },
       });
       const { socketPath } = await start([flag, String(limit)]);
-      const calls = Array.from({ length: 50 }, (_call, n) =>
-        call(socketPath, '/v1/messages', { ...BODIES['/v1/messages'], max_tokens: 4000, stream: n % 2 === 0 }),
-      );
+      const calls = Array.from({ length: 50 }, (_call, n) => call(socketPath, ...asks[api](n % 2 === 0)));
       expect(new Set((await Promise.all(calls)).map(({ status }) => status))).toEqual(new Set([200, 402]));
       await stop();
       await expectSameAsLiteLlm(records('response'), 'r1/0');

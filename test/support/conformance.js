@@ -34,7 +34,7 @@ export function conformance(makeWorld) {
       for (const seen of ['OPENAI_API_KEY=sk-placeholder', 'COLOUR=green', 'echo: Bearer *****', 'UNIX-CONNECT'])
         expect(stdout).toContain(seen);
       expect(stdout).not.toContain(KEY);
-      expect(stdout).not.toContain('LITELLM');
+      expect(stdout).not.toMatch(/LITELLM(?!_LOCAL_MODEL_COST_MAP)/);
     });
   });
 
@@ -137,6 +137,16 @@ export function conformance(makeWorld) {
       expect(records('forward_open')).toMatchObject([8080, named.port].map((port) => ({ port, hostPort: named.port })));
       expect(records('forward').map(({ bytes, bytesSent }) => bytes > 0 && bytesSent > 0)).toEqual([true, true]);
       expect(stderr).toContain(`Forwarded to localhost:${named.port}: 1 connection.`);
+    });
+  });
+
+  describe('agents', () => {
+    test('get their variables and settings, and what the user sets wins', async () => {
+      const { sh } = await setUp();
+      const script = 'echo "$ANTHROPIC_MODEL $COPILOT_MODEL ${OPENAI_API_KEY-none}"; cat ~/.qwen/settings.json';
+      const flags = ['--model', 'team/a', '--upstream-kind', 'anthropic', '--env', 'COPILOT_MODEL=mine'];
+      const [said, settings] = (await sh(script, flags)).stdout.split('\n');
+      expect([said, JSON.parse(settings).model]).toEqual(['team/a mine none', { name: 'team/a' }]);
     });
   });
 

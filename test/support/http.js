@@ -3,6 +3,10 @@ import { connect } from 'node:net';
 
 const hello = [{ role: 'user', content: 'hello' }];
 
+export const GEMINI = '/v1beta/models/gemini-test:generateContent';
+export const GEMINI_STREAM = '/v1beta/models/gemini-test:streamGenerateContent';
+const contents = [{ role: 'user', parts: [{ text: 'hello' }] }];
+
 /** A smallest valid body for each route that takes one. */
 export const BODIES = {
   '/v1/messages': { model: 'claude-test', max_tokens: 100, messages: hello },
@@ -12,6 +16,10 @@ export const BODIES = {
   '/v1/responses': { model: 'gpt-test', input: 'hello' },
   '/v1/responses/compact': { model: 'gpt-test', input: 'hello' },
   '/v1/embeddings': { model: 'embed-test', input: 'hello' },
+  '/v1/responses/input_tokens': { model: 'gpt-test', input: 'hello' },
+  [GEMINI]: { contents },
+  [GEMINI_STREAM]: { contents },
+  '/v1beta/models/gemini-test:countTokens': { contents },
 };
 
 const addressOf = (target) =>

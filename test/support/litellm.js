@@ -21,6 +21,8 @@ export const PRICES = {
 const USUAL_MODELS = [
   ['claude-test', 'anthropic/claude-opus-5-5', PRICES],
   ['gpt-test', 'openai/gpt-4o', PRICES],
+  ['gemini-test', 'gemini/gemini-2.5-pro'],
+  ['gemini-priced', 'gemini/gemini-2.5-pro', PRICES],
   ['text-test', 'text-completion-openai/gpt-3.5-turbo-instruct', PRICES],
   ['embed-test', 'openai/text-embedding-3-small', PRICES],
   ['unpriced-test', 'openai/no-such-model'],
@@ -36,7 +38,7 @@ export async function startLiteLlm(settings = {}, { models = USUAL_MODELS, route
     litellm_params: {
       model,
       api_key: 'provider-key',
-      api_base: model.startsWith('anthropic/') ? provider.url : `${provider.url}/v1`,
+      api_base: provider.url + ({ anthropic: '', gemini: '/v1beta' }[model.split('/')[0]] ?? '/v1'),
       ...more,
     },
   });

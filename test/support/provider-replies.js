@@ -1,6 +1,6 @@
 const allInput = ({ input, cacheRead }) => input + cacheRead;
 
-function message({ model }, { text, tool, usage, fullDelta }, n) {
+function message({ model, safeguards }, { text, tool, usage, fullDelta }, n) {
   const input = {
     input_tokens: usage.input,
     cache_read_input_tokens: usage.cacheRead,
@@ -13,7 +13,9 @@ function message({ model }, { text, tool, usage, fullDelta }, n) {
     },
   };
   const block = tool ? { type: 'tool_use', id: `toolu_${n}`, ...tool } : { type: 'text', text };
-  const stop = { stop_reason: tool ? 'tool_use' : 'end_turn', stop_sequence: null };
+  const tool_uses = tool ? { [block.id]: { type: 'evaluated', outcome: 'not_flagged' } } : {};
+  const safeguard_results = safeguards?.map(({ type }) => ({ type, status: { type: 'available', tool_uses } }));
+  const stop = { stop_reason: tool ? 'tool_use' : 'end_turn', stop_sequence: null, safeguard_results };
   const head = { id: `msg_${n}`, type: 'message', role: 'assistant', model };
   const delta = tool
     ? { type: 'input_json_delta', partial_json: JSON.stringify(tool.input) }
@@ -34,7 +36,7 @@ function message({ model }, { text, tool, usage, fullDelta }, n) {
   };
 }
 
-function completion({ model, messages, stream_options }, { text, usage: used }, n) {
+function completion({ model, messages, stream_options }, { text, tool, usage: used }, n) {
   const usage = {
     prompt_tokens: allInput(used),
     completion_tokens: used.output,
@@ -43,16 +45,24 @@ function completion({ model, messages, stream_options }, { text, usage: used }, 
   };
   const head = { id: `cmpl-${n}`, created: 1, model, object: messages ? 'chat.completion' : 'text_completion' };
   const chunk = { ...head, object: messages ? 'chat.completion.chunk' : head.object };
-  const said = { role: 'assistant', content: text };
+  const called = tool && { name: tool.name, arguments: JSON.stringify(tool.input) };
+  const said = tool
+    ? {
+        role: 'assistant',
+        content: null,
+        tool_calls: [{ index: 0, id: `call_${n}`, type: 'function', function: called }],
+      }
+    : { role: 'assistant', content: text };
+  const finish_reason = tool ? 'tool_calls' : 'stop';
   return {
     whole: {
       ...head,
-      choices: [{ index: 0, finish_reason: 'stop', ...(messages ? { message: said } : { text }) }],
+      choices: [{ index: 0, finish_reason, ...(messages ? { message: said } : { text }) }],
       usage,
     },
     events: [
       { ...chunk, choices: [{ index: 0, finish_reason: null, ...(messages ? { delta: said } : { text }) }] },
-      { ...chunk, choices: [{ index: 0, finish_reason: 'stop', ...(messages ? { delta: {} } : { text: '' }) }] },
+      { ...chunk, choices: [{ index: 0, finish_reason, ...(messages ? { delta: {} } : { text: '' }) }] },
       ...(stream_options?.include_usage ? [{ ...chunk, choices: [], usage }] : []),
       '[DONE]',
     ],
@@ -107,7 +117,35 @@ function embedding({ model, encoding_format }, { usage }) {
   return { whole: { object: 'list', model, data, usage: { prompt_tokens: usage.input, total_tokens: usage.input } } };
 }
 
+/** A quarter of its output is thought. */
+function content({ model }, { text, tool, usage: used }) {
+  const thoughtsTokenCount = Math.floor(used.output / 4);
+  const input = { promptTokenCount: allInput(used), cachedContentTokenCount: used.cacheRead };
+  const usageMetadata = {
+    ...input,
+    candidatesTokenCount: used.output - thoughtsTokenCount,
+    thoughtsTokenCount,
+    totalTokenCount: allInput(used) + used.output,
+  };
+  const chunk = (part, finishReason, usageMetadata) => ({
+    candidates: [{ content: { role: 'model', parts: [part] }, finishReason, index: 0 }],
+    usageMetadata,
+    modelVersion: model,
+  });
+  const part = tool ? { functionCall: { name: tool.name, args: tool.input } } : { text };
+  return {
+    whole: chunk(part, 'STOP', usageMetadata),
+    events: [chunk(part, undefined, input), chunk({ text: '' }, 'STOP', usageMetadata)],
+  };
+}
+
 export const replies = {
+  generateContent: content,
+  streamGenerateContent: content,
+  countTokens: (_body, { usage }) => ({ whole: { totalTokens: usage.input } }),
+  '/v1/responses/input_tokens': (_body, { usage }) => ({ whole: { input_tokens: usage.input } }),
+  '/v1/models/gpt-test': () => ({ whole: { id: 'gpt-test', object: 'model' } }),
+  '/v1beta/models': () => ({ whole: { models: [{ name: 'models/gemini-2.5-pro' }] } }),
   '/v1/messages': message,
   '/v1/messages/count_tokens': (_body, { usage }) => ({ whole: { input_tokens: usage.input } }),
   '/v1/chat/completions': completion,

@@ -1,4 +1,4 @@
-// The only fake in these tests: a model provider on loopback that speaks Anthropic's and OpenAI's APIs.
+// The only fake in these tests: a model provider on loopback that speaks Anthropic's, OpenAI's and Google's APIs.
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { replies } from './provider-replies.js';
@@ -18,14 +18,16 @@ export async function startProvider({ server = createServer(), port = 0 } = {}) 
   const provider = { calls: [], connections: 0, script: () => ({}), handle: undefined, models: [], server };
   provider.answer = async (call, res) => {
     const turn = { text: 'Hello from the fake provider.', usage: USAGE, ...(await provider.script(call)) };
-    const reply = replies[call.path.replace(/^.*(?=\/v1\/)/, '')]?.(
-      call.body ?? {},
+    const [, model, verb] = /\/models\/(.+):(\w+)$/.exec(call.path) ?? [];
+    const reply = replies[verb ?? call.path.replace(/^.*(?=\/v1\/)/, '')]?.(
+      { model, ...call.body },
       turn,
       provider.calls.indexOf(call),
     );
     if (!reply)
       return res.writeHead(404, { 'content-type': 'application/json' }).end('{"error":{"message":"no such route"}}');
-    if (!call.body?.stream) return res.setHeader('content-type', 'application/json').end(JSON.stringify(reply.whole));
+    if (!call.body?.stream && verb !== 'streamGenerateContent')
+      return res.setHeader('content-type', 'application/json').end(JSON.stringify(reply.whole));
     res.writeHead(200, { 'content-type': 'text/event-stream' });
     for (const event of reply.events) res.write(sse(event));
     res.end();

@@ -20,7 +20,7 @@ export class FloodGate {
     const many =
       entry.type === 'egress'
         ? { ...entry, host: null, port: null, method: null, path: null, sessionId: undefined }
-        : entry;
+        : { type: entry.type, status: entry.status, code: entry.code };
     this.counted.set(entry.code, { ...many, count });
   }
 

@@ -107,6 +107,11 @@ export interface RefusalEntry {
   type: 'refusal';
   status: number;
   code: string;
+  /** Of a route that is not offered. The path has no query. */
+  method?: string;
+  path?: string;
+  /** The hosted tool that the call was for. */
+  tool?: string;
   /** How many refusals this line stands for, when it stands for a flood. */
   count?: number;
 }

@@ -10,6 +10,7 @@ import {
 
 /** The sandbox chooses these names, so their number is bounded. */
 const MAX_DROPPED_NAMES = 256;
+const MAX_REFUSED_NAMES = 20;
 const COUNTS = Object.keys(UNKNOWN_USAGE) as (keyof Usage)[];
 
 interface ServiceUse {
@@ -21,6 +22,10 @@ interface ServiceUse {
 /** What a summary says beyond the totals that are sealed. */
 export interface Details {
   refusalsByCode: Record<string, number>;
+  /** By `METHOD PATH`, the first routes that were refused. */
+  refusedRoutes: Record<string, number>;
+  /** The hosted tools for which whole calls were refused. */
+  refusedTools: Record<string, number>;
   /** Calls whose output limit was lowered to fit the budget. */
   loweredRequests: number;
   /** Calls that the upstream turned down. */
@@ -31,12 +36,24 @@ export interface Details {
   forwards: Record<string, ServiceUse>;
 }
 
+class Counts extends Map<string, number> {
+  constructor(private readonly most = Infinity) {
+    super();
+  }
+
+  add(name: string, times = 1): void {
+    if (this.has(name) || this.size < this.most) this.set(name, (this.get(name) ?? 0) + times);
+  }
+}
+
 /** Adds records up as they come. */
 export class Tally {
-  private readonly refusalsByCode = new Map<string, number>();
+  private readonly refusalsByCode = new Counts();
+  private readonly refusedRoutes = new Counts(MAX_REFUSED_NAMES);
+  private readonly refusedTools = new Counts(MAX_REFUSED_NAMES);
   private readonly egress = { requests: 0, refusals: 0 };
   private readonly forwards = new Map<string, ServiceUse>();
-  private readonly failuresByCause = new Map<string, number>();
+  private readonly failuresByCause = new Counts();
   private estimated = 0;
   private lowered = 0;
   private partlyPriced = 0;
@@ -63,7 +80,9 @@ export class Tally {
       this.addForward(entry);
     } else if (entry.type === 'refusal') {
       this.refusals += entry.count ?? 1;
-      this.refusalsByCode.set(entry.code, (this.refusalsByCode.get(entry.code) ?? 0) + (entry.count ?? 1));
+      this.refusalsByCode.add(entry.code, entry.count);
+      if (entry.path) this.refusedRoutes.add(`${entry.method} ${entry.path}`);
+      if (entry.tool) this.refusedTools.add(entry.tool);
     }
   }
 
@@ -85,6 +104,8 @@ export class Tally {
   get details(): Details {
     return {
       refusalsByCode: Object.fromEntries(this.refusalsByCode),
+      refusedRoutes: Object.fromEntries(this.refusedRoutes),
+      refusedTools: Object.fromEntries(this.refusedTools),
       loweredRequests: this.lowered,
       failuresByCause: Object.fromEntries(this.failuresByCause),
       estimatedRequests: this.estimated,
@@ -103,7 +124,7 @@ export class Tally {
 
   private addResponse({ usage, costUsd, costSource, partial, estimated, cause }: ResponseEntry): void {
     if (estimated) this.estimated++;
-    if (cause) this.failuresByCause.set(cause, (this.failuresByCause.get(cause) ?? 0) + 1);
+    if (cause) this.failuresByCause.add(cause);
     for (const count of COUNTS) {
       const tokens = usage[count];
       if (tokens !== null) this.usage[count] = (this.usage[count] ?? 0) + tokens;

@@ -1,3 +1,4 @@
+export { betasFor } from './anthropic-betas.ts';
 export { reportOwnErrors, runProgram, say } from './command-line.ts';
 export { decodeResponse } from './decode-response.ts';
 export { exitCodeOf, FORWARDED_SIGNALS } from './exit-code.ts';

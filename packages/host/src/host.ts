@@ -9,7 +9,7 @@ import { modelMatcher, modelRefusal } from './admit/models.ts';
 import { rewriteBody, type RewrittenBody } from './admit/request-body.ts';
 import { admitRoute, HEALTH, MODEL_LIST, upstreamPath } from './admit/routes.ts';
 import { readBody } from './read-body.ts';
-import { Refusal } from './refusal.ts';
+import { isSpent, Refusal } from './refusal.ts';
 import type { HostSettings } from './settings.ts';
 import { catalogueFor } from './spend/catalogue.ts';
 import type { History } from './spend/history.ts';
@@ -25,6 +25,8 @@ import { upstreamGetter } from './upstream/upstream-get.ts';
 /** One run's proxy. `serve` is the whole path of a call. */
 export class Host {
   readonly server: Server;
+  /** Called before each answer that says that a budget is spent. */
+  onSpent: (() => void) | undefined;
   private readonly forwarder: Forwarder;
   private readonly headersFor: HeaderBuilder;
   private readonly refusals: FloodGate;
@@ -67,15 +69,16 @@ export class Host {
     const url = req.url ?? '';
 
     // Admit
-    const route = admitRoute(req.method ?? '', url);
+    const route = admitRoute(req.method ?? '', url, settings.upstream.kind);
     if (route === HEALTH) return void res.setHeader('content-type', 'application/json').end('{"status":"ok"}');
     if ((req.headers['content-encoding'] ?? 'identity') !== 'identity') {
       throw new Refusal('encoding_not_supported', 'A compressed body cannot be checked. Send it uncompressed.');
     }
 
     // Rewrite
-    const body = route.api && rewriteBody(await readBody(req, lease.grow), route.api, settings);
-    if (body && !this.allowsModel(body.model)) throw modelRefusal(body.model, settings.limits.models);
+    const body = route.api && rewriteBody(await readBody(req, lease.grow), route.api, settings, route);
+    const model = body?.model ?? route.model;
+    if (model !== undefined && !this.allowsModel(model)) throw modelRefusal(model, settings.limits.models);
     const storedTokens = history.stored.admit(body?.storedIds ?? []);
 
     // Reserve
@@ -98,7 +101,11 @@ export class Host {
     }
 
     // Forward
-    const [path, clientHeaders, bytes] = [upstreamPath(route, url), req.headers, (tab ?? body)?.bytes];
+    const [path, clientHeaders, bytes] = [
+      upstreamPath(route, url, settings.upstream.kind),
+      req.headers,
+      (tab ?? body)?.bytes,
+    ];
     const call = keyedCall(this.keys, (key) =>
       this.forwarder.send(req, res, { path, headers: this.headersFor(clientHeaders, callId, key), body: bytes }),
     );
@@ -155,7 +162,10 @@ export class Host {
       error instanceof Refusal
         ? error
         : new Refusal('internal_error', `The proxy failed: ${this.keys.mask.text(describeError(error))}.`);
-    this.refusals.refuse({ type: 'refusal', status: refusal.status, code: refusal.code });
+    const { status, code, subject } = refusal;
+    const path = subject.path && this.keys.mask.text(subject.path);
+    this.refusals.refuse({ type: 'refusal', status, code, ...subject, path });
+    if (isSpent(refusal)) this.onSpent?.();
     sendError(res, refusal);
   }
 

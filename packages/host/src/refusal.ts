@@ -1,3 +1,5 @@
+import type { RefusalEntry } from '@llm-proxy/audit';
+
 /** Every reason for which the proxy answers a call itself, with its status. */
 const STATUS = {
   malformed_request: 400,
@@ -5,6 +7,7 @@ const STATUS = {
   invalid_model: 400,
   remote_media: 400,
   foreign_response_id: 400,
+  hosted_tool_only: 400,
   // On 402 both Claude Code and Codex show our message and stop.
   cost_limit: 402,
   token_limit: 402,
@@ -37,16 +40,33 @@ const STATUS = {
   upstream_timeout: 504,
 } as const;
 
+const MAX_SUBJECT_LENGTH = 128;
+
+type Subject = Pick<RefusalEntry, 'method' | 'path' | 'tool'>;
+
 export type RefusalCode = keyof typeof STATUS;
 
 /** One decision, which feeds the reply and the log alike. It is thrown, but is no Error: a flood needs no stack traces. */
 export class Refusal {
+  /** What the record says besides the code. */
+  subject: Subject = {};
+
   constructor(
     readonly code: RefusalCode,
     readonly message: string,
     readonly headers: Record<string, string> = {},
     readonly status: number = STATUS[code],
   ) {}
+
+  /** The sandbox chose these words, so the record takes them short and in plain ASCII. */
+  about(subject: Subject): this {
+    const fit = (text: string): string => text.slice(0, MAX_SUBJECT_LENGTH).replace(/[^!-~]/g, '?');
+    this.subject = Object.fromEntries(Object.entries(subject).map(([name, text]) => [name, fit(text)]));
+    return this;
+  }
 }
 
 export const NO_RETRY = { 'x-should-retry': 'false' };
+
+/** Waiting cures none of these. */
+export const isSpent = ({ code }: Refusal): boolean => /^(cost|token|request)_limit$/.test(code);

@@ -1,6 +1,6 @@
 import type { Limits, RunIdentity } from '@llm-proxy/audit';
 
-export const UPSTREAM_KINDS = ['litellm', 'anthropic', 'openai'] as const;
+export const UPSTREAM_KINDS = ['litellm', 'anthropic', 'openai', 'gemini'] as const;
 export type UpstreamKind = (typeof UPSTREAM_KINDS)[number];
 
 export interface Upstream {

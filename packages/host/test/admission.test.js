@@ -26,11 +26,34 @@ describe('routes', () => {
     });
   });
 
-  test("OpenAI's routes work without /v1, under the upstream's own path", async () => {
+  test("Anthropic's and OpenAI's routes work without /v1, under the upstream's own path", async () => {
     const { provider, socket } = await startBridge({ upstream: ({ url }) => ({ url: `${url}/team/llm` }) });
     await call(socket, '/chat/completions', chat);
     await call(socket, '/models');
-    expect(provider.calls.map(({ url }) => url)).toEqual([`/team/llm${CHAT}`, '/team/llm/v1/models']);
+    await call(socket, '/messages', chat);
+    expect(provider.calls.map(({ url }) => url)).toEqual([
+      `/team/llm${CHAT}`,
+      '/team/llm/v1/models',
+      '/team/llm/v1/messages',
+    ]);
+  });
+
+  test('one model can be looked up, within --model', async () => {
+    const { provider, socket } = await startBridge({ limits: { models: ['gpt-test', 'a/*'] } });
+    expect((await call(socket, '/v1/models/gpt-test')).json.id).toBe('gpt-test');
+    expect((await call(socket, '/v1/models/claude-test')).code).toBe('model_not_allowed');
+    await call(socket, '/models/a%2Fb');
+    expect(provider.calls.map(({ url }) => url)).toEqual(['/v1/models/gpt-test', '/v1/models/a%2Fb']);
+  });
+
+  test('a refused route is recorded short, and without its query', async () => {
+    const { socket, records } = await startBridge();
+    await raw(socket, rawPost(`/a${'x'.repeat(999)}`, chat));
+    await call(socket, '/v1/files?key=secret');
+    expect(records('refusal')).toMatchObject([
+      { method: 'POST', path: `/a${'x'.repeat(126)}` },
+      { method: 'GET', path: '/v1/files' },
+    ]);
   });
 
   test('/health is answered without the upstream', async () => {
@@ -148,7 +171,14 @@ describe('a client that tries to change the key, the payer or the route', () => 
       '/v1/files',
       '/v1/mcp/server',
       '/anthropic/v1/messages',
-      '/messages',
+      '/v1beta/cachedContents',
+      '/v1beta/models/a:embedContent',
+      '/v1beta/models/../../key/generate:generateContent',
+      '/v1beta/models/a%2F..%2Fb:generateContent',
+      '/v1beta/models/a%3Fkey=b:generateContent',
+      '/v1beta/models/a,b:generateContent',
+      '/v1beta/models/{model}:generateContent',
+      '/v1/models/%2e%2e',
       '/v1/responses/resp_1',
     ],
     ...[
@@ -230,7 +260,8 @@ describe('bodies and headers', () => {
     const { provider, post } = await startBridge();
     for (const path of Object.keys(BODIES)) await post(path);
     const named = provider.calls.map(({ body }) => body.user ?? body.metadata);
-    expect(named).toEqual([{ user_id: 'run_1/2' }, undefined, 'run_1/2', 'run_1/2', 'run_1/2', undefined, 'run_1/2']);
+    const [run, none] = ['run_1/2', undefined];
+    expect(named).toEqual([{ user_id: run }, none, run, run, run, none, run, none, run, run, none]);
   });
 
   test('kept values arrive byte for byte', async () => {
@@ -281,7 +312,11 @@ describe('bodies and headers', () => {
 
   test.each([
     ['anthropic', KEY, { 'x-api-key': KEY, 'anthropic-version': '2023-06-01' }],
-    ['anthropic', 'sk-ant-oat01-abc', { authorization: 'Bearer sk-ant-oat01-abc' }],
+    [
+      'anthropic',
+      'sk-ant-oat01-abc',
+      { authorization: 'Bearer sk-ant-oat01-abc', 'anthropic-beta': 'oauth-2025-04-20' },
+    ],
     ['openai', KEY, { authorization: `Bearer ${KEY}` }],
   ])('a direct %s provider gets its own auth header and nothing meant for LiteLLM', async (kind, key, expected) => {
     const { provider, post } = await startBridge({ key, upstream: { kind } });

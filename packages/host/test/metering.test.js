@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { BODIES } from '../../../test/support/http.js';
+import { BODIES, GEMINI_STREAM } from '../../../test/support/http.js';
 import { replies } from '../../../test/support/provider-replies.js';
 import { sse, USAGE } from '../../../test/support/provider.js';
 import { FUZZ } from '../../../test/support/scratch.js';
@@ -14,7 +14,7 @@ import { withholdUsage } from '../src/spend/withhold-usage.ts';
 import { holdStream, startBridge } from './bridge.js';
 
 const [MESSAGES, CHAT, RESPONSES] = ['/v1/messages', '/v1/chat/completions', '/v1/responses'];
-const STREAMED = [MESSAGES, CHAT, '/v1/completions', RESPONSES];
+const STREAMED = [MESSAGES, CHAT, '/v1/completions', RESPONSES, GEMINI_STREAM];
 const prices = [{ model: '*', input: 10, output: 100, cacheRead: 1, cacheWrite: 20 }];
 
 const usageOf = (path) =>
@@ -23,7 +23,7 @@ const usageOf = (path) =>
     : { inputTokens: 100, cacheReadTokens: 40, cacheWriteTokens: path === MESSAGES ? 10 : null, outputTokens: 20 };
 const costOf = (path) => ({ [MESSAGES]: 0.00324, '/v1/embeddings': 0.001 })[path] ?? 0.00304;
 const replyTo = (path, text, include_usage = true) =>
-  replies[path]({ ...BODIES[path], stream_options: { include_usage } }, { text, usage: USAGE }, 0);
+  replies[path.split(':').at(-1)]({ ...BODIES[path], stream_options: { include_usage } }, { text, usage: USAGE }, 0);
 
 describe('every billable route is metered', () => {
   const calls = [
@@ -92,6 +92,7 @@ test('no reply, however odd, gives a count that is not a count', () => {
     'input_tokens',
     'output_tokens',
     'prompt_tokens',
+    ...['usageMetadata', 'promptTokenCount', 'cachedContentTokenCount', 'totalTokenCount', 'candidates'],
   );
   const property = fc.property(
     fc.constantFrom(...STREAMED, '/v1/embeddings'),

@@ -129,6 +129,14 @@ describe('an upstream in trouble', () => {
 });
 
 describe('what comes back', () => {
+  test.each([200, 429])('rate limits pass on a 429 alone: %i', async (status) => {
+    const { provider, post } = await startBridge();
+    const limits = { 'anthropic-ratelimit-unified-reset': '9', 'x-ratelimit-reset-tokens': '6s' };
+    provider.handle = (_call, res) => res.writeHead(status, limits).end('{}');
+    const { headers } = await post('/v1/messages');
+    expect(Object.keys(limits).filter((name) => headers[name])).toHaveLength(status === 429 ? 2 : 0);
+  });
+
   test('only listed headers, with the key masked', async () => {
     const { provider, post } = await startBridge();
     const hidden = {

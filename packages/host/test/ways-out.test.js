@@ -85,28 +85,67 @@ describe('hosted tools', () => {
 
   test('fields that declare one are removed too, and pass when it is allowed', () => {
     const mcp_servers = [{ type: 'url', url: URL }];
-    expect(rewrite(MESSAGES, { mcp_servers }).dropped).toEqual(['tool:mcp']);
+    expect(rewrite(MESSAGES, { mcp_servers, tools: OWN[MESSAGES] }).dropped).toEqual(['tool:mcp']);
     expect(rewrite(MESSAGES, { mcp_servers }, { hostedTools: ['mcp'] }).body.mcp_servers).toEqual(mcp_servers);
-    expect(rewrite(CHAT, { web_search_options: {}, functions: [{ googleSearch: {} }] }).dropped).toEqual([
-      'tool:web_search',
-      'tool:googleSearch',
-    ]);
-    expect(rewrite(CHAT, { tools: { type: 'mcp' } }).body.tools).toBeUndefined();
+    expect(rewrite(CHAT, { web_search_options: {}, functions: [{ googleSearch: {} }, { name: 'f' }] }).dropped).toEqual(
+      ['tool:web_search', 'tool:googleSearch'],
+    );
+    expect(rewrite(CHAT, { tools: { type: 'mcp' }, functions: [{ name: 'f' }] }).body.tools).toBeUndefined();
   });
 
-  test('a choice of a removed tool goes with it, and so does an emptied list', () => {
-    const search = { type: 'web_search_20250305', name: 's' };
-    const chosen = (name) =>
-      rewrite(MESSAGES, { tools: [search, ...OWN[MESSAGES]], tool_choice: { type: 'tool', name } }).body.tool_choice
-        ?.name;
-    expect([chosen('s'), chosen('bash')]).toEqual([undefined, 'bash']);
-    expect(
-      rewrite(RESPONSES, { tools: OWN[RESPONSES], tool_choice: { type: 'web_search' } }).body.tool_choice,
-    ).toBeUndefined();
-    expect(rewrite(RESPONSES, { tools: [{ type: 'mcp' }], tool_choice: 'required' }).body).toEqual({
-      ...BODIES[RESPONSES],
-      user: 'r/0',
-    });
+  const search = { type: 'web_search_20250305', name: 's' };
+
+  test.each([
+    [MESSAGES, { tools: [search] }],
+    [MESSAGES, { tools: [search, ...OWN[MESSAGES]], tool_choice: { type: 'tool', name: 's' } }],
+    [CHAT, { web_search_options: {} }],
+    [RESPONSES, { tools: OWN[RESPONSES], tool_choice: { type: 'web_search' } }],
+    [RESPONSES, { tools: [{ type: 'mcp' }], tool_choice: 'required' }],
+    [RESPONSES, { tools: OWN[RESPONSES], tool_choice: { type: 'allowed_tools', tools: [{ type: 'mcp' }] } }],
+  ])('a call to %s that is only for one is refused: %j', (path, fields) => {
+    expect(rewrite(path, fields)).toEqual({ refused: 'hosted_tool_only' });
+  });
+
+  test('a count of tokens, or a call that may use no tool, loses the emptied list instead', () => {
+    const counted = rewrite('/v1/messages/count_tokens', { tools: [search], tool_choice: { type: 'tool', name: 's' } });
+    expect(counted.body).toEqual(BODIES['/v1/messages/count_tokens']);
+    expect(rewrite(RESPONSES, { tools: [{ type: 'mcp' }], tool_choice: 'none' }).body.tools).toBeUndefined();
+  });
+
+  test.each([
+    [MESSAGES, { type: 'tool_search_tool_bm25_20251119', name: 't' }, { defer_loading: true }],
+    [MESSAGES, { type: 'code_execution_20250825', name: 't' }, { allowed_callers: ['code_execution_20250825'] }],
+    [RESPONSES, { type: 'tool_search' }, { defer_loading: true }],
+    [RESPONSES, { type: 'programmatic_tool_calling' }, { allowed_callers: ['programmatic'] }],
+  ])('on %s, a tool that depended on %j stays usable', (path, hosted, dependence) => {
+    const [own] = OWN[path];
+    const dependent = { ...own, ...dependence };
+    expect(rewrite(path, { tools: [hosted, dependent] }).body.tools).toEqual([own]);
+    expect(rewrite(path, { tools: [{ type: 'mcp' }, dependent] }).body.tools).toEqual([dependent]);
+  });
+
+  test.each([
+    [MESSAGES, { safeguards: [{ type: 'dangerous_tool_use' }] }],
+    [MESSAGES, { tools: OWN[MESSAGES], tool_choice: { type: 'tool', name: 'bash' } }],
+    [CHAT, { tools: OWN[MESSAGES].slice(1), thinking: { type: 'enabled', budget_tokens: 1024 } }],
+    [RESPONSES, { tools: [{ type: 'video_read', execution: 'client' }] }],
+    [RESPONSES, { tools: OWN[RESPONSES], tool_choice: { type: 'shell' } }],
+  ])('%s passes %j, which the client runs', (path, fields) => {
+    expect(rewrite(path, fields)).toMatchObject({ body: fields, dropped: [] });
+  });
+
+  test('a hosted tool does not pass by saying that the client runs it', () => {
+    const tools = [{ type: 'mcp', execution: 'client' }, ...OWN[RESPONSES]];
+    expect(rewrite(RESPONSES, { tools }).dropped).toEqual(['tool:mcp']);
+  });
+
+  test.each([
+    ['code_execution', { type: 'bash_code_execution_output', file_id: 'file_1' }],
+    ['file_search', { type: 'file_search_call', results: [{ file_id: 'file_1' }] }],
+    ['code_interpreter', { type: 'code_interpreter_call', outputs: [{ type: 'image', url: URL }] }],
+  ])('the result of %s can be sent back where it is allowed, and only there', (tool, result) => {
+    expect(rewrite(RESPONSES, { input: [result] }, { hostedTools: [tool] }).body.input).toEqual([result]);
+    expect(rewrite(RESPONSES, { input: [result] }, { hostedTools: ['web_search'] }).refused).toBe('remote_media');
   });
 
   test("a client's own tool named web_search passes to Anthropic directly", () => {
@@ -185,12 +224,15 @@ test.each([false, true])(
       { previous_response_id: `resp_${n}` },
       { input: [{ type: 'item_reference', id: `msg_${n}` }] },
       { input: [{ id: `msg_${n}` }] },
+      { input: [{ type: 'reasoning', id: `msg_${n}`, summary: [] }] },
+      { prompt_cache_options: { comparison_response_id: `resp_${n}` } },
     ];
     for (const fields of references(0)) expect((await post(RESPONSES, fields)).status).toBe(200);
     for (const fields of [...references(99), { previous_response_id: ['resp_0'] }]) {
       for (const path of [RESPONSES, '/v1/responses/compact'])
         expect((await post(path, fields)).code).toBe('foreign_response_id');
     }
-    expect(provider.calls).toHaveLength(4);
+    await post(RESPONSES, { input: [{ type: 'reasoning', id: 'rs_99', encrypted_content: 'carried' }] });
+    expect(provider.calls).toHaveLength(7);
   },
 );

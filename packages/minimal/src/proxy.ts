@@ -1,6 +1,6 @@
 import { Agent as HttpAgent, createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import { Agent as HttpsAgent } from 'node:https';
-import { describeError } from '@llm-proxy/base';
+import { betasFor, describeError } from '@llm-proxy/base';
 import { Forwarder, KEEP_ALIVE, readBody } from '@llm-proxy/host/for-minimal';
 import { replaceModel } from './replace-model.ts';
 import type { Settings } from './settings.ts';
@@ -28,11 +28,12 @@ export function createProxy(settings: Settings, log: (line: string) => void): Se
   };
 
   const forward = async (req: IncomingMessage, res: ServerResponse, body: Buffer): Promise<void> => {
-    const { 'anthropic-version': version = '2023-06-01', 'anthropic-beta': beta } = req.headers;
+    const { 'anthropic-version': version = '2023-06-01', 'anthropic-beta': asked } = req.headers;
+    const beta = betasFor(settings.key, asked?.toString());
     const headers = {
       ...settings.auth,
       'anthropic-version': String(version),
-      ...(beta && { 'anthropic-beta': String(beta) }),
+      ...(beta && { 'anthropic-beta': beta }),
     };
     const call = forwarder.send(req, res, { path: '/v1/messages', headers, body });
     let timedOut = false;

@@ -2,6 +2,7 @@ import { cleanSecret, parseDuration, parseWhole, quoted, setting, UsageError, ty
 
 export interface Settings {
   upstream: URL;
+  key: string;
   auth: Record<string, string>;
   model: string | undefined;
   timeoutMs: number;
@@ -25,6 +26,7 @@ export function readSettings(env: Environment): Settings {
 
   return {
     upstream,
+    key,
     auth: style === 'bearer' ? { authorization: `Bearer ${key}` } : { 'x-api-key': key },
     model: setting(env, 'PROXY_DEFAULT_MODEL'),
     timeoutMs: parseDuration(setting(env, 'PROXY_TIMEOUT') ?? 30, 'PROXY_TIMEOUT'),

@@ -179,3 +179,13 @@ describe('responses', () => {
     expect([logged, provider.calls.length]).toEqual([[expect.stringContaining(cause)], answer ? 1 : 0]);
   });
 });
+
+test.each([
+  [undefined, 'oauth-2025-04-20'],
+  ['a', 'a,oauth-2025-04-20'],
+  ['oauth-2025-04-20, a', 'oauth-2025-04-20, a'],
+])('an OAuth token with the betas %s is sent with %s', async (asked, sent) => {
+  const { post, provider } = await setUp({ PROXY_API_KEY: 'sk-ant-oat01-a' });
+  await post(BODY, { headers: asked && { 'anthropic-beta': asked } });
+  expect(provider.calls[0].headers['anthropic-beta']).toBe(sent);
+});

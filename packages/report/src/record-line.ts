@@ -28,7 +28,14 @@ function details(record: AuditRecord): (string | number | false | null | undefin
       return [String(record.callId).slice(0, 8), record.status, record.outcome, `${record.durationMs}ms`, spend];
     }
     case 'refusal':
-      return [record.status, record.code, record.count !== undefined && plural(record.count, 'time')];
+      return [
+        record.status,
+        record.code,
+        record.method,
+        record.path,
+        record.tool,
+        record.count !== undefined && plural(record.count, 'time'),
+      ];
     case 'egress_open':
       return [record.method, record.host, record.path];
     case 'egress': {

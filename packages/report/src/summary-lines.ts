@@ -12,9 +12,20 @@ const STOPPING_LIMITS: Record<string, string> = {
   model_not_allowed: 'The agent asked for a model that --model does not allow',
 };
 
+/** What agents do on every run, and do as well without. It stays in the log. */
+const HARMLESS_FIELDS = ['client_metadata'];
+const HARMLESS_ROUTES = ['HEAD /api/hello'];
+
+const ROUTE_CODES = ['route_not_allowed', 'method_not_allowed'];
+const NAMED_BELOW = [...ROUTE_CODES, 'hosted_tool_only'];
+
+const NO_CALL =
+  'No call reached the proxy. If one was meant to, check that the agent was given a model and a task, and that it uses ANTHROPIC_BASE_URL, OPENAI_BASE_URL or GOOGLE_GEMINI_BASE_URL.';
+
 /** The few lines that end a run. */
 export function summaryLines(summary: Summary, subjects?: Map<string, string>): string[] {
   const lines = [`Run ${label(summary)}: ${spendWords(summary)}.`, ...remarks(summary)];
+  if (summary.requests === 0 && lines.length === 1) lines.push(NO_CALL);
   const { changes, runId, attempt } = summary;
   lines.push(...changeLines(changes, { most: 10, subjects }));
   if (changes?.workspace === 'copy' && changes.fileCount + changes.commitCount > 0)
@@ -42,6 +53,7 @@ export function remarks(totals: Totals & Details): string[] {
   const others: string[] = [];
   const failures = new Map(Object.entries(totals.failuresByCause));
   for (const [code, times] of Object.entries(totals.refusalsByCode)) {
+    if (NAMED_BELOW.includes(code)) continue;
     if (Object.hasOwn(STOPPING_LIMITS, code))
       lines.push(`${STOPPING_LIMITS[code]}, which stopped ${plural(times, 'call')}.`);
     else if (Object.hasOwn(CAUSES, code)) failures.set(code, (failures.get(code) ?? 0) + times);
@@ -63,8 +75,23 @@ export function remarks(totals: Totals & Details): string[] {
     lines.push(`Forwarded to ${service}: ${plural(connections, 'connection')}${failed}.`);
   }
   if (others.length > 0) lines.push(`Refused: ${others.join(', ')}.`);
-  if (totals.dropped.length > 0) lines.push(`Dropped: ${totals.dropped.map(withCure).join(', ')}.`);
+  lines.push(...routeLines(totals));
+  for (const [tool, times] of Object.entries(totals.refusedTools))
+    lines.push(`Refused ${plural(times, 'call')} made only for a hosted tool: ${withCure(`tool:${tool}`)}.`);
+  const dropped = totals.dropped.filter((name) => !HARMLESS_FIELDS.includes(name));
+  if (dropped.length > 0) lines.push(`Dropped: ${dropped.map(withCure).join(', ')}.`);
   return lines;
+}
+
+function routeLines({ refusedRoutes, refusalsByCode }: Details): string[] {
+  const routes = Object.entries(refusedRoutes);
+  const all = ROUTE_CODES.reduce((total, code) => total + (refusalsByCode[code] ?? 0), 0);
+  const unnamed = routes.reduce((rest, [, times]) => rest - times, all);
+  const said = routes.flatMap(([route, times]) =>
+    HARMLESS_ROUTES.includes(route) ? [] : `${route} (${count(times)})`,
+  );
+  if (unnamed > 0) said.push(`${count(unnamed)} not named`);
+  return said.length > 0 ? [`Refused routes that the socket does not offer: ${said.join(', ')}.`] : [];
 }
 
 function causeWords(cause: string): string {

@@ -32,7 +32,8 @@ export function sizeOf(body: JsonNode, bytes: ByteString, media: InlineMedia[], 
     (total, item) => total + Math.max(TOKENS_PER_IMAGE, item.isImage ? 0 : item.bytes / DOCUMENT_BYTES_PER_TOKEN),
     0,
   );
-  const limits = output?.fields.flatMap((name) => countField(body, name, output.takesZero ? 0 : 1) ?? []) ?? [0];
+  const holder = output?.holder ? body.get(output.holder) : body;
+  const limits = output?.fields.flatMap((name) => countField(holder, name, output.takesZero ? 0 : 1) ?? []) ?? [0];
   const effort = output?.effort?.(body);
   return {
     effort: (effort?.get('effort') ?? effort)?.text?.slice(0, 16),

@@ -1,13 +1,15 @@
 import { STATUS_CODES, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
-import { anthropicError, openaiError } from '../apis/error-shapes.ts';
+import { anthropicError, googleError, openaiError } from '../apis/error-shapes.ts';
 import type { Refusal } from '../refusal.ts';
 import { findRoute } from './routes.ts';
 
 function render(refusal: Refusal, req: IncomingMessage | undefined): { headers: Record<string, string>; body: string } {
   const url = req?.url ?? '';
   const looksAnthropic = url.startsWith('/v1/messages') || req?.headers['anthropic-version'] !== undefined;
-  const shape = findRoute(url)?.api?.errorBody ?? (looksAnthropic ? anthropicError : openaiError);
+  const looksGoogle = url.startsWith('/v1beta/') || req?.headers['x-goog-api-key'] !== undefined;
+  const guessed = looksAnthropic ? anthropicError : looksGoogle ? googleError : openaiError;
+  const shape = findRoute(url)?.api?.errorBody ?? guessed;
   const body = JSON.stringify(shape(refusal.status, refusal.code, `llm-proxy-manager: ${refusal.message}`));
   const headers = {
     ...refusal.headers,

@@ -4,13 +4,16 @@ import { JsonError, parseJson } from '../json/parse-json.ts';
 import { Refusal } from '../refusal.ts';
 import { billingIdentity, type HostSettings } from '../settings.ts';
 import { sizeOf, type CallSize, type InlineMedia } from './call-size.ts';
-import { HostedTools, isAllowedTool } from './ways-out/hosted-tools.ts';
+import type { Route } from './routes.ts';
+import { HostedTools } from './ways-out/hosted-tools.ts';
 import { checkMedia } from './ways-out/remote-media.ts';
 import { walkPrompt } from './ways-out/walk-prompt.ts';
 
 const BYTE_ORDER_MARK = Buffer.from('\uFEFF');
 const MAX_DROPPED_NAMES = 32;
 const MAX_NAME_LENGTH = 64;
+
+type InPath = Pick<Route, 'model' | 'stream'>;
 
 export interface RewrittenBody {
   bytes: ByteString;
@@ -25,23 +28,25 @@ export interface RewrittenBody {
 }
 
 /** Turns the client's body into the one that leaves, or refuses it. */
-export function rewriteBody(sent: Buffer, api: Api, settings: HostSettings): RewrittenBody {
+export function rewriteBody(sent: Buffer, api: Api, settings: HostSettings, inPath: InPath = {}): RewrittenBody {
   const body = parseObject(sent);
-  const model = admitModel(body);
-  const dropped = dropUnlistedFields(body, api, settings);
-  const stream = admitStream(body);
-
+  const model = admitModel(inPath.model ?? body.get('model')?.text);
   const tools = new HostedTools(api, settings);
+  const dropped = api.normalise?.(body, model, settings.allow.fields) ?? [];
+  tools.cleanFields(body);
+  dropped.push(...dropUnlistedFields(body, api, settings));
+  const stream = inPath.stream ?? admitStream(body);
+
   const media: InlineMedia[] = [];
-  walkPrompt(body, (object, holder) => {
+  walkPrompt(body, api.opaque, (object, holder) => {
     tools.clean(object);
-    checkMedia(object, holder, settings.allow.remoteMedia, media);
+    checkMedia(object, holder, settings.allow, media);
   });
   tools.tidy(body);
   for (const kind of tools.removed) dropped.push(`tool:${kind}`);
 
   const withholdsUsage = stream && (api.billing?.askForUsage?.(body) ?? false);
-  api.identify?.(body, billingIdentity(settings));
+  api.identify?.(body, billingIdentity(settings), settings.upstream.kind);
   const bytes = body.toBytes();
   const { maxCost, maxTokens } = settings.limits;
   const size =
@@ -76,8 +81,7 @@ function parseObject(sent: Buffer): JsonNode {
   }
 }
 
-function admitModel(body: JsonNode): string {
-  const model = body.get('model')?.text;
+function admitModel(model: string | undefined): string {
   if (model === undefined || !/^[\x21-\x7e][\x20-\x7e]{0,255}$/.test(model)) {
     throw new Refusal('invalid_model', '"model" must be a name of 1 to 256 printable ASCII characters.');
   }
@@ -88,25 +92,28 @@ function admitModel(body: JsonNode): string {
   return model;
 }
 
-function dropUnlistedFields(body: JsonNode, api: Api, { allow, limits }: HostSettings): string[] {
+function dropUnlistedFields(body: JsonNode, api: Api, { allow, limits, upstream }: HostSettings): string[] {
   const dropped: string[] = [];
   for (const [name, value] of body.members ?? []) {
-    const tool = api.hostedFields && Object.hasOwn(api.hostedFields, name) ? api.hostedFields[name] : undefined;
-    const listed = tool ? isAllowedTool(tool, allow.hostedTools) : api.fields.has(name);
+    const listed =
+      api.fields.has(name) ||
+      (upstream.kind === 'litellm' && api.litellmFields?.has(name)) ||
+      // One that is still here was allowed.
+      Object.hasOwn(api.hostedFields ?? {}, name);
     if (allow.fields.includes(name) || (listed && !(limits.maxCost !== undefined && costsExtra(name, value)))) continue;
     body.delete(name);
     // The user field is replaced in every call; naming it would bury the drops that matter.
     const onlyUser =
       name === 'user' || (name === 'metadata' && value.members?.size === 1 && value.members.has('user_id'));
-    if (!onlyUser) dropped.push(tool ? `tool:${tool}` : name);
+    if (!onlyUser) dropped.push(name);
   }
   return dropped;
 }
 
 /** Faster service is sold above the list price on which `--max-cost` reserves. */
 function costsExtra(name: string, value: JsonNode): boolean {
-  if (name !== 'service_tier' && name !== 'speed') return false;
-  return value.kind !== 'null' && !/^(auto|default|flex|standard|standard_only)$/.test(value.text ?? '');
+  if (name !== 'service_tier' && name !== 'serviceTier' && name !== 'speed') return false;
+  return value.kind !== 'null' && !/^(auto|default|flex|standard|standard_only|unspecified)$/i.test(value.text ?? '');
 }
 
 /** The sandbox chooses these names, so the log takes only a few short ones. */

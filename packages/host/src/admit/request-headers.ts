@@ -23,11 +23,17 @@ export function canAllowHeader(name: string): boolean {
   return HARMLESS_LITELLM_HEADERS.test(plain) || !(CREDENTIAL_OR_PAYER.test(plain) || FRAMING_OR_ROUTE.test(plain));
 }
 
+export const KEY_HEADERS: Record<UpstreamKind, string> = {
+  litellm: 'authorization',
+  openai: 'authorization',
+  anthropic: 'x-api-key',
+  gemini: 'x-goog-api-key',
+};
+
 const IDENTITY = /^x-litellm-(api-key|end-user-id|customer-id|call-id|spend-logs-metadata|tags)$/;
 
 /** Whether `--upstream-header` may set it. A gateway before Anthropic may have `Authorization`, which an API key leaves free. */
 export function canSetHeader(name: string, kind: UpstreamKind): boolean {
   const plain = name.toLowerCase().replaceAll('_', '-');
-  const keyHeader = kind === 'anthropic' ? 'x-api-key' : 'authorization';
-  return plain !== keyHeader && !IDENTITY.test(plain) && !FRAMING_OR_ROUTE.test(plain);
+  return plain !== KEY_HEADERS[kind] && !IDENTITY.test(plain) && !FRAMING_OR_ROUTE.test(plain);
 }

@@ -6,10 +6,18 @@ import type { Payload, Reading } from './reading.ts';
 export interface Api {
   /** The top-level fields that pass. */
   fields: ReadonlySet<string>;
+  /** More that pass to LiteLLM, which translates them. */
+  litellmFields?: ReadonlySet<string>;
+  /** Runs first. Brings a body to one spelling, and returns the nested fields that it dropped. */
+  normalise?: (body: JsonNode, model: string, allowedFields: string[]) => string[];
+  /** The members that hold the client's own data, where they are not the usual ones. */
+  opaque?: ReadonlySet<string>;
   /** Names the run in the API's own user field, if it has one. */
-  identify?: (body: JsonNode, identity: string) => void;
+  identify?: (body: JsonNode, identity: string, upstream: UpstreamKind) => void;
   /** The kind of a tool that would run outside the sandbox, or undefined for one that the client runs. */
   hostedTool?: (tool: JsonNode, upstream: UpstreamKind) => string | undefined;
+  /** Where a tool has no type, and each member is one: the members that the client runs. */
+  clientMembers?: ReadonlySet<string>;
   /** Fields that declare a hosted tool, with its kind. */
   hostedFields?: Readonly<Record<string, string>>;
   /** The ids of things stored upstream that this body reads. Null stands for one that is no string. */
@@ -28,11 +36,15 @@ export interface Billing {
   askForUsage?: (body: JsonNode) => boolean;
   /** The replies on which LiteLLM may not show that they came from its cache. */
   hidesCacheHit?: 'whole' | 'stream';
+  /** LiteLLM may bill a stream at the list price, though the deployment has its own. */
+  streamsAtListPrice?: boolean;
   /** Missing when the call makes no output. */
   output?: OutputLimit;
 }
 
 export interface OutputLimit {
+  /** The object that holds `fields`, if the body does not. */
+  holder?: string;
   /** The fields that limit each answer. The first is set when the client gave none. */
   fields: readonly string[];
   /** Set in place of the first, through LiteLLM. */
@@ -54,3 +66,6 @@ export const setUser = (body: JsonNode, identity: string): void => body.set('use
 /** A tool's type without its date, as in `web_search_20250305`. */
 export const toolKind = (tool: JsonNode): string | undefined =>
   tool.get('type')?.text?.replace(/_\d{4}_?\d\d_?\d\d$/, '');
+
+/** Anthropic's own tools that the client runs. LiteLLM takes them in a chat call too. */
+export const ANTHROPIC_CLIENT_TOOLS = names('bash text_editor computer computer_toolset browser_toolset memory wait');

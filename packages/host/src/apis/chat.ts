@@ -1,6 +1,6 @@
 import { countField } from '../json/count-field.ts';
 import type { JsonNode } from '../json/json-node.ts';
-import { names, setUser, toolKind, type Api } from './api.ts';
+import { ANTHROPIC_CLIENT_TOOLS, names, setUser, toolKind, type Api } from './api.ts';
 import { openaiError } from './error-shapes.ts';
 import { readOpenAiUsage } from './openai-usage.ts';
 import { listOf, readService, type Payload, type Reading } from './reading.ts';
@@ -10,9 +10,9 @@ const SHARED_FIELDS = `model stream stream_options max_tokens n stop seed temper
 
 function hostedTool(tool: JsonNode): string | undefined {
   const kind = toolKind(tool) ?? 'function';
-  if (kind !== 'function' && kind !== 'custom') return kind;
+  if (kind !== 'function' && kind !== 'custom' && !ANTHROPIC_CLIENT_TOOLS.has(kind)) return kind;
   // LiteLLM reads {"type":"function","googleSearch":{}} as Gemini's search, so the type alone proves nothing.
-  if (tool.get(kind) ?? tool.get('name')) return undefined;
+  if (tool.get(kind === 'custom' ? kind : 'function') ?? tool.get('name')) return undefined;
   return [...(tool.members?.keys() ?? [])].find((name) => name !== 'type') ?? 'unknown';
 }
 
@@ -63,6 +63,7 @@ export const chat: Api = {
   fields: names(`${SHARED_FIELDS} messages audio function_call functions max_completion_tokens modalities moderation
     parallel_tool_calls prediction prompt_cache_key prompt_cache_options prompt_cache_retention reasoning_effort
     response_format service_tier store tool_choice tools top_logprobs verbosity`),
+  litellmFields: names('thinking'),
   identify: setUser,
   errorBody: openaiError,
 };

@@ -16,3 +16,19 @@ export function anthropicError(status: number, _code: string, message: string): 
 export function openaiError(status: number, code: string, message: string): object {
   return { error: { message, type: status < 500 ? 'invalid_request_error' : 'server_error', param: null, code } };
 }
+
+const GOOGLE_STATUSES: Record<number, string> = {
+  400: 'INVALID_ARGUMENT',
+  401: 'UNAUTHENTICATED',
+  403: 'PERMISSION_DENIED',
+  404: 'NOT_FOUND',
+  429: 'RESOURCE_EXHAUSTED',
+  502: 'UNAVAILABLE',
+  503: 'UNAVAILABLE',
+  504: 'DEADLINE_EXCEEDED',
+};
+
+export function googleError(code: number, _ours: string, message: string): object {
+  const status = GOOGLE_STATUSES[code] ?? (code < 500 ? 'FAILED_PRECONDITION' : 'INTERNAL');
+  return { error: { code, message, status } };
+}

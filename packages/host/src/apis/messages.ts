@@ -1,15 +1,13 @@
 import type { Usage } from '@llm-proxy/audit';
 import type { JsonNode } from '../json/json-node.ts';
 import type { UpstreamKind } from '../settings.ts';
-import { names, toolKind, type Api } from './api.ts';
+import { ANTHROPIC_CLIENT_TOOLS, names, toolKind, type Api } from './api.ts';
 import { anthropicError } from './error-shapes.ts';
 import { amount, listOf, readService, textOf, type Payload, type Reading } from './reading.ts';
 
 // Left out on purpose: `fallbacks` calls a second model, and `thread` reaches state kept by the provider.
 const PROMPT_FIELDS = `model messages system tools tool_choice thinking cache_control compaction context_management
-  output_config output_format speed`;
-
-const CLIENT_TOOLS = names('custom bash text_editor computer computer_toolset browser_toolset memory wait');
+  output_config output_format speed safeguards`;
 
 const COUNTS = [
   ['inputTokens', 'input_tokens'],
@@ -20,7 +18,7 @@ const COUNTS = [
 
 function hostedTool(tool: JsonNode, upstream: UpstreamKind): string | undefined {
   const kind = tool.get('type') || !tool.get('name') ? (toolKind(tool) ?? 'unknown') : 'custom';
-  if (!CLIENT_TOOLS.has(kind)) return kind;
+  if (kind !== 'custom' && !ANTHROPIC_CLIENT_TOOLS.has(kind)) return kind;
   // For an OpenAI model, LiteLLM turns any tool of this name into the provider's own search.
   return upstream === 'litellm' && tool.get('name')?.text === 'web_search' ? 'web_search' : undefined;
 }

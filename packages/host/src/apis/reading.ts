@@ -18,6 +18,10 @@ export interface Reading {
   hasOutput: boolean;
   /** The model has stopped, though its usage may be still to come. */
   answered: boolean;
+  /** Where no event closes a stream: the answers that have begun and not ended. */
+  openAnswers?: Set<number>;
+  /** The usage was translated, and does not say what came from a cache. */
+  lacksCacheSplit?: boolean;
   /** The reply carried an error after its 200. */
   failed: boolean;
   /** The last event held usage and nothing else. */

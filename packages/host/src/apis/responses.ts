@@ -12,19 +12,22 @@ const MAX_STORED_IDS = 256;
 
 function hostedTool(tool: JsonNode): string | undefined {
   const kind = toolKind(tool) ?? 'unknown';
-  // These two run on either side, and say which.
+  // These run on either side, and say which.
   if (kind === 'shell' && tool.get('environment')?.get('type')?.text === 'local') return undefined;
-  if (kind === 'tool_search' && tool.get('execution')?.text === 'client') return undefined;
+  if ((kind === 'tool_search' || kind === 'video_read') && tool.get('execution')?.text === 'client') return undefined;
   return CLIENT_TOOLS.has(kind) ? undefined : kind;
 }
 
 function storedIds(body: JsonNode): (string | null)[] {
   const isReference = (item: JsonNode): boolean => {
     const type = item.get('type')?.text;
+    // The provider loads reasoning by its id, unless the item carries it.
+    if (type === 'reasoning') return !item.get('encrypted_content')?.text;
     return type === 'item_reference' || (type === undefined && !item.get('role'));
   };
   const references = (body.get('input')?.items ?? []).filter(isReference).map((item) => item.get('id'));
-  return [body.get('previous_response_id'), ...references].flatMap((id) => (id ? [id.text ?? null] : []));
+  const compared = body.get('prompt_cache_options')?.get('comparison_response_id');
+  return [body.get('previous_response_id'), compared, ...references].flatMap((id) => (id ? [id.text ?? null] : []));
 }
 
 function read(reading: Reading, payload: Payload): void {
@@ -51,8 +54,9 @@ export const responses: Api = {
     output: { fields: ['max_output_tokens'], effort: (body) => body.get('reasoning') },
   },
   // Left out on purpose: `background` runs on after the reply, unmetered; `conversation` and `prompt` reach stored state.
-  fields: names(`${PROMPT_FIELDS} context_management include max_output_tokens max_tool_calls moderation store stream
-    stream_options temperature tool_choice top_logprobs top_p truncation`),
+  fields:
+    names(`${PROMPT_FIELDS} access_programs context_management image include max_output_tokens max_tool_calls moderation
+    store stream stream_options temperature tool_choice top_logprobs top_p truncation`),
   identify: setUser,
   errorBody: openaiError,
 };
@@ -62,5 +66,12 @@ export const compaction: Api = {
   storedIds,
   billing: { ...METERING, output: { fields: [] } },
   fields: names(PROMPT_FIELDS),
+  errorBody: openaiError,
+};
+
+export const inputTokens: Api = {
+  hostedTool,
+  storedIds,
+  fields: names(`${PROMPT_FIELDS} personality tool_choice truncation`),
   errorBody: openaiError,
 };

@@ -28,6 +28,8 @@ export class JsonNode {
   members: Map<string, JsonNode> | undefined;
   items: JsonNode[] | undefined;
   private edited = false;
+  /** Its name and colon, if it was renamed. */
+  private label: ByteString | undefined;
 
   constructor(
     readonly kind: JsonKind,
@@ -63,6 +65,14 @@ export class JsonNode {
     this.touch();
   }
 
+  rename(from: string, to: string): void {
+    const member = this.members?.get(from);
+    if (!member) return;
+    member.label = `${encode(to)}:`;
+    this.delete(from);
+    this.members?.set(to, member);
+  }
+
   delete(name: string): void {
     if (this.members?.delete(name)) this.touch();
   }
@@ -79,7 +89,8 @@ export class JsonNode {
     if (!this.members) return `[${this.items?.map((item) => item.toBytes()).join(',')}]`;
     let bytes = '';
     for (const member of this.members.values()) {
-      bytes += (bytes === '' ? '' : ',') + member.source.slice(member.nameStart, member.start) + member.toBytes();
+      const label = member.label ?? member.source.slice(member.nameStart, member.start);
+      bytes += (bytes === '' ? '' : ',') + label + member.toBytes();
     }
     return `{${bytes}}`;
   }

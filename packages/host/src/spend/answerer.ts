@@ -14,6 +14,7 @@ export interface Answerer {
   fallback?: string;
   margin?: Margin;
   cacheHit?: boolean;
+  mayUseListPrice?: boolean;
 }
 
 export function answererIn(headers: IncomingHttpHeaders): Answerer {

@@ -36,7 +36,7 @@ export function billOf(reading: Reading, { price, isGuess, sidePrices = [] }: Pr
     usage,
     costUsd: Number(cost.toFixed(12)),
     costSource: price.source,
-    ...((isGuess || isPremium || sidePrices.includes(undefined)) && { estimated: true }),
+    ...((isGuess || isPremium || reading.lacksCacheSplit || sidePrices.includes(undefined)) && { estimated: true }),
     ...(usage.outputTokens === null && { partial: true }),
   };
 }

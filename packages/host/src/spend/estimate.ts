@@ -63,9 +63,13 @@ export function withOutputLimit(
 ): ByteString {
   const body = reparseJson(bytes);
   const fields = output?.fields ?? [];
-  const given = fields.filter((name) => body.get(name));
+  const holder = output?.holder ? body.get(output.holder) : body;
+  const given = fields.filter((name) => holder?.get(name));
   const added = upstream === 'litellm' && output?.litellmField ? [output.litellmField] : fields.slice(0, 1);
-  for (const name of given.length > 0 ? given : added) body.set(name, Math.min(limit, body.get(name)?.number || limit));
+  for (const name of given.length > 0 ? given : added) {
+    if (holder) holder.set(name, Math.min(limit, holder.get(name)?.number || limit));
+    else body.set(output?.holder ?? '', { [name]: limit });
+  }
   const thinking = body.get('thinking');
   // Half is left for the answer, which a budget just under the limit would crowd out.
   if ((thinking?.get('budget_tokens')?.number ?? 0) >= limit)

@@ -92,7 +92,7 @@ export class Ledger {
     return (headers) => {
       const streamed = headers['content-type']?.includes('text/event-stream') ?? body.stream;
       if (this.settings.upstream.kind === 'litellm') {
-        call.answerer = answererIn(headers);
+        call.answerer = { ...answererIn(headers), mayUseListPrice: streamed && billing.streamsAtListPrice };
         this.catalogue.learn(body.model, call.answerer);
       }
       // On a stream the header is sent before the cost is known.

@@ -1,12 +1,14 @@
 import { calcPrice } from '@pydantic/genai-prices';
 import { allInput, type ModelFacts } from './price.ts';
 
-/** OpenAI sells flex processing at its batch rates. */
+/** Flex processing is sold at the batch rates. */
 const FLEX_SHARE = 0.5;
 
 /** The library has no output limits. The first match counts. */
 const OUTPUT_LIMITS: [RegExp, number][] = [
   [/^gpt-5[\d.]*-chat|^(chat)?gpt-4o(?!-2024-05)/, 16_384],
+  [/^gemini-2\.0/, 8192],
+  [/^gemini-(2\.5|3)/, 65_536],
   [/^gpt-5-pro/, 272_000],
   [/^gpt-5/, 128_000],
   [/^o(1(?!-mini|-preview)|3|4)/, 100_000],
@@ -18,7 +20,10 @@ const OUTPUT_LIMITS: [RegExp, number][] = [
 export function libraryFacts(name: string, kind: string): ModelFacts {
   // Bedrock puts the maker, and perhaps a region, before the model's name.
   const bare = name.replace(/^(\w+\.)?(anthropic|openai)\./, '');
-  const places = [...(bare === name ? [] : [[name, 'aws'] as const]), [bare, kind] as const];
+  const places = [
+    ...(bare === name ? [] : [[name, 'aws'] as const]),
+    [bare, kind === 'gemini' ? 'google' : kind] as const,
+  ];
   const place = places.find(
     ([model, providerId]) => calcPrice({ input_tokens: 1 }, model, { providerId })?.total_price,
   );

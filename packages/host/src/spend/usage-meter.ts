@@ -8,7 +8,8 @@ const NOTHING = Buffer.alloc(0);
 export const MAX_METERED_BYTES = 8 * 1024 * 1024;
 /** Past that only the end is kept, which is where the APIs put usage. */
 const TAIL_BYTES = 64 * 1024;
-const OUTPUT = /"(delta|text|item|content_block)":/;
+const USAGE_NAMES = ['"usage":', '"usageMetadata":'];
+const OUTPUT = /"(delta|text|item|content_block|parts)":/;
 
 /** Reads usage from a reply as it passes, and changes nothing. */
 export function meterReply(billing: Billing, reading: Reading, streamed: boolean): Tap {
@@ -71,6 +72,6 @@ function wholeSink(take: (text: string) => void): Sink {
       isTail = true;
     },
     // A quote inside a string is escaped, so this text can only be a member's name.
-    end: () => take(isTail ? `{${held.slice(held.lastIndexOf('"usage":'))}` : held),
+    end: () => take(isTail ? `{${held.slice(Math.max(...USAGE_NAMES.map((name) => held.lastIndexOf(name))))}` : held),
   };
 }

@@ -12,6 +12,7 @@ export function causeOf(status: number, body: string): Cause {
   if (isType('\\w*model_access_denied')) return 'key_model_denied';
   // Without a database, this is how LiteLLM answers any key but its own.
   if (isType('no_db_connection|token_not_found_in_db')) return 'key_rejected';
+  if (/"reason":\s*"API_KEY_\w+"/.test(body)) return 'key_rejected';
   if (status === 401) return /litellm\.AuthenticationError/.test(body) ? 'provider_key_rejected' : 'key_rejected';
   if (status === 403 && /key|token|auth|credential|bearer/i.test(body)) return 'key_rejected';
   // LiteLLM gives a provider's rate limit the same type, under its own exception's name.

@@ -1,15 +1,23 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import { CLIENT_HEADERS } from '../admit/request-headers.ts';
+import { betasFor } from '@llm-proxy/base';
+import { CLIENT_HEADERS, KEY_HEADERS } from '../admit/request-headers.ts';
 import { billingIdentity, type HostSettings, type UpstreamKind } from '../settings.ts';
 
 /** Anthropic requires the header, so this stands in when a client sends none. */
-export const ANTHROPIC_VERSION = '2023-06-01';
+const ANTHROPIC_VERSION = '2023-06-01';
 
-export function authHeader(kind: UpstreamKind, key: string): Record<string, string> {
-  // Anthropic takes API keys in its own header, and as Bearer its OAuth tokens and, on Azure, Entra's JWTs.
-  return kind === 'anthropic' && !/^(sk-ant-oat|eyJ[\w-]+\.[\w-]+\.)/.test(key)
-    ? { 'x-api-key': key }
-    : { authorization: `Bearer ${key}` };
+/** OAuth tokens of Anthropic's and Google's, and the JWTs of Azure's Entra. */
+const IS_TOKEN = /^(sk-ant-oat|ya29\.|eyJ[\w-]+\.[\w-]+\.)/;
+
+/** Adds the key, and what the provider requires beside it. */
+export function authorise(headers: Record<string, string>, kind: UpstreamKind, key: string): Record<string, string> {
+  if (KEY_HEADERS[kind] === 'authorization' || IS_TOKEN.test(key)) headers.authorization = `Bearer ${key}`;
+  else headers[KEY_HEADERS[kind]] = key;
+  if (kind !== 'anthropic') return headers;
+  headers['anthropic-version'] ??= ANTHROPIC_VERSION;
+  const betas = betasFor(key, headers['anthropic-beta']);
+  if (betas) headers['anthropic-beta'] = betas;
+  return headers;
 }
 
 export type HeaderBuilder = (client: IncomingHttpHeaders, callId: string, key: string) => Record<string, string>;
@@ -39,7 +47,6 @@ export function headerBuilder(settings: HostSettings): HeaderBuilder {
       if (typeof value === 'string') headers[name] = value;
     }
     if (kind === 'litellm') headers['x-litellm-call-id'] = callId;
-    if (kind === 'anthropic') headers['anthropic-version'] ??= ANTHROPIC_VERSION;
-    return Object.assign(headers, own, authHeader(kind, key));
+    return authorise(Object.assign(headers, own), kind, key);
   };
 }

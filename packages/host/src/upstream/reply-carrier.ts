@@ -87,7 +87,7 @@ export class ReplyCarrier {
     this.status = status;
     this.firstByteMs = this.elapsed();
     this.silence.refresh();
-    const headers = responseHeaders(response.headers, this.mask);
+    const headers = responseHeaders(response, this.mask);
     if (status >= 400) this.cause = causeOf(status, '');
     if (mayConcernKey(status) && (await this.answerError(status, headers, body))) return;
 

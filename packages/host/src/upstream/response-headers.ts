@@ -1,12 +1,19 @@
-import type { IncomingHttpHeaders } from 'node:http';
+import type { IncomingMessage } from 'node:http';
 import type { SecretMask } from '@llm-proxy/base';
 
 // Anything else may reveal the host's set-up, or forge x-llm-proxy-error.
 const PASSED = ['content-type', 'request-id', 'x-request-id', 'retry-after', 'retry-after-ms', 'x-should-retry'];
 
-export function responseHeaders(upstream: IncomingHttpHeaders, mask: SecretMask): Record<string, string> {
+/** Clients read these on a 429, to know how long to wait. */
+const RATE_LIMITS = /^(anthropic|x)-ratelimit-/;
+
+export function responseHeaders(
+  { headers: upstream, statusCode }: IncomingMessage,
+  mask: SecretMask,
+): Record<string, string> {
   const headers: Record<string, string> = {};
-  for (const name of PASSED) {
+  const limits = statusCode === 429 ? Object.keys(upstream).filter((name) => RATE_LIMITS.test(name)) : [];
+  for (const name of [...PASSED, ...limits]) {
     const value = upstream[name];
     if (typeof value === 'string') headers[name] = mask.text(value);
   }

@@ -6,7 +6,7 @@ import type { Upstream } from '../settings.ts';
 import { whenProxyRefuses, type UpstreamCall } from './forwarder.ts';
 import { keyedCall } from './keyed-call.ts';
 import type { Keyring } from './keyring.ts';
-import { ANTHROPIC_VERSION, authHeader } from './outgoing-headers.ts';
+import { authorise } from './outgoing-headers.ts';
 
 const TIMEOUT_MS = 8000;
 const MAX_BYTES = 64 * 1024 * 1024;
@@ -17,13 +17,12 @@ export type UpstreamGet = (path: string, renews?: boolean) => Promise<{ status: 
 /** The host's own questions to the upstream, such as its prices. Of a client's words, only a model's name goes into these. */
 export function upstreamGetter(upstream: Upstream, keys: Keyring, agent: Agent): UpstreamGet {
   const { kind, url, socketPath } = upstream;
-  const own = { ...(kind === 'anthropic' && { 'anthropic-version': ANTHROPIC_VERSION }), ...upstream.headers };
   const defaultPort = url.startsWith('https:') ? 443 : 80;
   return async (path, renews = false) => {
     let signal: AbortSignal | undefined;
     const send = (key: string): UpstreamCall => {
       signal = AbortSignal.timeout(TIMEOUT_MS);
-      const headers = { ...own, ...authHeader(kind, key) };
+      const headers = authorise({ ...upstream.headers }, kind, key);
       const outgoing = request(url + path, { agent, socketPath, headers, signal, defaultPort });
       const response = new Promise<IncomingMessage>((resolve, reject) =>
         whenProxyRefuses(outgoing.on('response', resolve).on('error', reject).end(), reject),

@@ -67,7 +67,8 @@ export function addRunCommands(program: Command, spareHost: HostProcess | undefi
   );
 }
 
-function finish({ exitCode, timedOut }: ExecResult): void {
+function finish({ exitCode, timedOut, stoppedAtLimit }: ExecResult): void {
+  if (stoppedAtLimit) tell('The command was stopped by --stop-at-limit, because the budget is spent.');
   if (timedOut) tell('The command was ended because it reached --timeout.');
   process.exitCode = exitCode;
 }

@@ -81,6 +81,15 @@ const embedding: Replier = ({ model, input, encoding_format }, prompt_tokens) =>
   return { whole: { object: 'list', model, data, usage: { prompt_tokens, total_tokens: prompt_tokens } } };
 };
 
+const content: Replier = ({ model }, promptTokenCount) => {
+  const whole = {
+    candidates: [{ content: { role: 'model', parts: [{ text: TEXT }] }, finishReason: 'STOP' }],
+    usageMetadata: { promptTokenCount, candidatesTokenCount: OUTPUT_TOKENS },
+    modelVersion: model,
+  };
+  return { whole, events: [whole] };
+};
+
 const said = { role: 'assistant', content: TEXT };
 
 export const demoReplies: Record<string, Replier | undefined> = {
@@ -90,6 +99,10 @@ export const demoReplies: Record<string, Replier | undefined> = {
   '/v1/completions': completion('text_completion', 'text_completion', { text: TEXT }, { text: TEXT }),
   '/v1/responses': response,
   '/v1/responses/compact': response,
+  '/v1/responses/input_tokens': (_request, input_tokens) => ({ whole: { input_tokens } }),
+  generateContent: content,
+  streamGenerateContent: content,
+  countTokens: (_request, totalTokens) => ({ whole: { totalTokens } }),
   '/v1/embeddings': embedding,
   '/model/info': () => ({ whole: { data: [] } }),
   '/v1/models': () => ({ whole: { object: 'list', data: [{ id: DEMO_MODEL, object: 'model', owned_by: 'demo' }] } }),

@@ -7,12 +7,14 @@ export function createDemoUpstream(): Server {
   return createServer((req, res) => {
     const answer = (bytes: Buffer): void => {
       const request = { model: DEMO_MODEL, ...(JSON.parse(bytes.toString() || '{}') as object) } as DemoRequest;
+      // A Gemini route goes by the verb after its colon.
+      const route = req.url?.split('?')[0]?.split(':').at(-1) ?? '';
       // No tokeniser stands behind the demo: four bytes count as a token.
-      const reply = demoReplies[req.url?.split('?')[0] ?? '']?.(request, Math.ceil(bytes.length / 4));
+      const reply = demoReplies[route]?.(request, Math.ceil(bytes.length / 4));
       if (!reply) {
         res.writeHead(501, { 'content-type': 'application/json' });
         res.end(JSON.stringify({ error: { message: 'The demo model does not offer this route.' } }));
-      } else if (request.stream && reply.events) {
+      } else if ((request.stream || route === 'streamGenerateContent') && reply.events) {
         res.writeHead(200, { 'content-type': 'text/event-stream' });
         for (const event of reply.events) {
           const name = typeof event === 'object' && 'type' in event ? `event: ${String(event.type)}\n` : '';

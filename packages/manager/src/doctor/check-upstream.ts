@@ -3,9 +3,10 @@ import { describeError } from '@llm-proxy/base';
 import {
   causeOf,
   Keyring,
+  listOf,
   upstreamAgent,
-  type KeySettings,
   upstreamGetter,
+  type KeySettings,
   type Upstream,
   type UpstreamGet,
 } from '@llm-proxy/host';
@@ -39,20 +40,22 @@ export async function checkUpstream(options: ProxyOptions, sources: Sources): Pr
   const agent = await upstreamAgent(new URL(upstream.url));
   const get = upstreamGetter(upstream, new Keyring(keySettings), agent);
   try {
-    const { status, json } = await get('/v1/models');
+    const isGoogle = upstream.kind === 'gemini';
+    const { status, json } = await get(isGoogle ? '/v1beta/models?pageSize=1000' : '/v1/models');
+    const listed = isGoogle ? json?.models : json?.data;
     // Azure's and Bedrock's endpoints for Anthropic's API are known by this path.
     if (status === 404 && upstream.kind === 'anthropic' && upstream.url.endsWith('/anthropic')) {
       const message = `${upstream.url} answers, but lists no models, so the key could not be tried.`;
       return [{ check: 'upstream', status: 'warn', message }, ...notes, keyRead];
     }
-    if (status === 404 || (status < 400 && !Array.isArray(json?.data))) {
+    if (status === 404 || (status < 400 && !Array.isArray(listed))) {
       const message = `${upstream.url} answers, but has no model list at /v1/models (${status}). Check the scheme, port and path in --upstream.`;
       return [{ check: 'upstream', status: 'fail', message }];
     }
     const reached: Finding = { check: 'upstream', status: 'ok', message: `${upstream.url} answers.` };
     const verdict = keyRead.status === 'ok' ? judgeKey(status, JSON.stringify(json ?? ''), upstream) : keyRead;
     if (verdict.status !== 'ok') return [reached, ...notes, verdict];
-    const models = (json?.data as unknown as { id?: unknown }[]).map((model) => String(model?.id));
+    const models = listOf(listed).map((model) => String(model?.id ?? model?.name).replace(/^models\//, ''));
     const { prices } = sources.read({ prices: PROXY_OPTIONS.prices }, options);
     return [
       reached,

@@ -1,3 +1,4 @@
+import { EventEmitter } from 'node:events';
 import { chmodSync, existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import type { Server } from 'node:net';
 import { dirname, join } from 'node:path';
@@ -17,6 +18,7 @@ import { History, Host, Keyring, upstreamAgent, type HostSettings } from '@llm-p
 import { createDemoUpstream } from '../demo/demo-upstream.ts';
 import { DEMO } from '../options/proxy-values.ts';
 import { secretsOf, type HostConfig } from '../settings/host-config.ts';
+import { offerOf } from '../settings/offer.ts';
 import { RunStore, type RunState } from '../state/run-store.ts';
 import { makeRuntimeDir, removeLeftovers, runtimeFiles } from '../state/runtime-dir.ts';
 import { claimRun, makeFolders, type Undo } from './claim-run.ts';
@@ -59,8 +61,9 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
   // A container's user may not be ours.
   chmodSync(files.empty, 0o444);
   const keys = new Keyring(config.settings);
+  const budget = new EventEmitter().setMaxListeners(0);
   await listen(
-    createControlServer(() => [...secretsOf(config), ...keys.secrets], log),
+    createControlServer(() => [...secretsOf(config), ...keys.secrets], log, budget),
     { path: files.control },
   );
 
@@ -80,6 +83,7 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
           await import('../services/open-services.ts')
         ).openServices(config.services, upstreamUrl, log, runtimeDir);
   const host = new Host(settings, log, history, await upstreamAgent(new URL(settings.upstream.url)), keys);
+  host.onSpent = () => budget.emit('spent');
   const socketPath = config.socketPath ?? files.socket;
   await listenOnSocket(host.server, socketPath, undo);
 
@@ -97,6 +101,7 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
     egress: egress?.state,
     services: services?.state,
     port: config.port,
+    offer: offerOf(config.settings),
   };
   store.save(state);
   undo.push(() => (previous ? store.save(previous) : rmSync(join(store.folderOf(run), 'state.json'))));

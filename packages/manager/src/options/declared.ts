@@ -137,6 +137,7 @@ export const SANDBOX_OPTIONS = {
   }),
   port,
   timeout: value('--timeout <time>', DURATION, 'end the command after this long, and exit 124'),
+  stopAtLimit: toggle('--stop-at-limit', 'end the command once a spent budget has refused it, and exit 123'),
 };
 
 /** What a config file may hold. */

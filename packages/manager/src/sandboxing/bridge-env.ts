@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import {
+  APIS,
   EGRESS_CA,
   EGRESS_SOCKET,
   LLM_PORT,
@@ -11,7 +12,8 @@ import {
 import type { RunState } from '../state/run-store.ts';
 
 /** What points a sandbox's shim and clients at the bridge. */
-export function bridgeEnv({ runId, attempt, egress, services, port = LLM_PORT }: RunState): Record<string, string> {
+export function bridgeEnv(state: RunState): Record<string, string> {
+  const { runId, attempt, egress, services, port = LLM_PORT, offer: { api, model, webSearch } = {} } = state;
   const base = `http://127.0.0.1:${port}`;
   const egressUrl = `http://127.0.0.1:${port + 1}`;
   return {
@@ -19,10 +21,14 @@ export function bridgeEnv({ runId, attempt, egress, services, port = LLM_PORT }:
     ATTEMPT: String(attempt),
     LLM_PROXY_SOCKET: LLM_SOCKET,
     ANTHROPIC_BASE_URL: base,
-    ANTHROPIC_API_KEY: PLACEHOLDER_KEY,
     OPENAI_BASE_URL: `${base}/v1`,
     OPENAI_API_BASE: `${base}/v1`,
-    OPENAI_API_KEY: PLACEHOLDER_KEY,
+    GOOGLE_GEMINI_BASE_URL: base,
+    // Agents choose their provider by the keys that they find.
+    ...Object.fromEntries((api ? [api] : APIS).map((name) => [`${name.toUpperCase()}_API_KEY`, PLACEHOLDER_KEY])),
+    ...(api && { LLM_PROXY_API: api }),
+    ...(model && { LLM_PROXY_MODEL: model }),
+    ...(webSearch && { LLM_PROXY_WEB_SEARCH: '1' }),
     ...(port !== LLM_PORT && { LLM_PROXY_PORT: String(port) }),
     ...(egress && { ...egress.env, HTTPS_PROXY: egressUrl, https_proxy: egressUrl }),
     ...(services && {

@@ -13,6 +13,7 @@ import {
   type Launch,
   type SandboxRequest,
 } from '@llm-proxy/sandbox';
+import { connectControl } from '../host-process/control.ts';
 import { CONTAINER_OPTIONS, SANDBOX_OPTIONS } from '../options/declared.ts';
 import type { ExecResult, SandboxOptions } from '../options/library-types.ts';
 import { refuseDefaultIn } from '../options/open-sources.ts';
@@ -76,6 +77,8 @@ export async function prepareCommand(options: SandboxOptions, context: CommandCo
     const runs = [state, ...store.all()];
     for (const run of runs)
       if (run.keyCommandPaths && statusOf(run) === 'running') refuseKeyCommandIn(run.keyCommandPaths, writable);
+    const watcher = values.stopAtLimit ? await connectControl(state) : undefined;
+    const budgetSpent = (await watcher?.watchBudget())?.spent;
     let changes: Changes | undefined;
     let isRecorded = false;
     const result = await runSandbox({
@@ -88,16 +91,18 @@ export async function prepareCommand(options: SandboxOptions, context: CommandCo
       env: bridgeEnv({ ...state, port }),
       scratchRoot: state.runtimeDir,
       stdio,
-      supervision: { ...options, timeoutMs: values.timeout, onTerminal, hostEnded },
+      supervision: { ...options, timeoutMs: values.timeout, onTerminal, hostEnded, budgetSpent },
       onChanges: async (all) => {
         changes = isEmpty(all) ? undefined : all;
         isRecorded = changes !== undefined && (await recordChanges(state, changes));
       },
-    }).catch((error: unknown) => {
-      // There will be no summary to say it.
-      if (changes) linesOf(changes).forEach((line) => warn(line));
-      throw error;
-    });
+    })
+      .catch((error: unknown) => {
+        // There will be no summary to say it.
+        if (changes) linesOf(changes).forEach((line) => warn(line));
+        throw error;
+      })
+      .finally(() => watcher?.close());
     if (changes && !isRecorded) linesOf(changes).forEach((line) => warn(line));
     return { ...result, ...(changes && { changes }) };
   };

@@ -11,6 +11,7 @@ const KEY_VARIABLES: Record<UpstreamKind, string> = {
   litellm: 'LITELLM_MASTER_KEY',
   anthropic: 'ANTHROPIC_API_KEY',
   openai: 'OPENAI_API_KEY',
+  gemini: 'GEMINI_API_KEY',
 };
 
 /** Where the key is. With none named, it is in the usual variable. */

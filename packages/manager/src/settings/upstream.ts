@@ -9,6 +9,7 @@ const DEFAULTS: Record<UpstreamKind, string> = {
   litellm: 'localhost:4000',
   anthropic: 'https://api.anthropic.com',
   openai: 'https://api.openai.com',
+  gemini: 'https://generativelanguage.googleapis.com',
 };
 
 /** With the secrets that its headers hold. */
@@ -24,5 +25,5 @@ export function resolveUpstream(options: ProxyOptions, sources: Sources): { upst
 function upstreamUrl(given: string, kind: UpstreamKind): string {
   const secure = /:443(\/|$)/.test(given) || (kind !== 'litellm' && !/:\d+(\/|$)/.test(given));
   const url = new URL(given.includes('://') ? given : `${secure ? 'https' : 'http'}://${given}`);
-  return url.origin + url.pathname.replace(/\/+$/, '').replace(/\/v1$/, '');
+  return url.origin + url.pathname.replace(/\/+$/, '').replace(kind === 'gemini' ? /\/v1(beta)?$/ : /\/v1$/, '');
 }

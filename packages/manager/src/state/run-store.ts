@@ -4,6 +4,7 @@ import { label, type RunIdentity } from '@llm-proxy/audit';
 import { describeError, errorCode, isAlive, quoted, UserError, type ProcessIdentity } from '@llm-proxy/base';
 import type { Storage } from '@llm-proxy/sandbox';
 import type { RunListing } from '../options/library-types.ts';
+import type { Offer } from '../settings/offer.ts';
 
 export interface EgressState {
   socketPath: string;
@@ -38,6 +39,7 @@ export interface RunState extends RunIdentity {
   services?: ServiceState[];
   /** The bridge's port in a sandbox, if it was moved. */
   port?: number;
+  offer?: Offer;
 }
 
 export function statusOf(state: RunState): RunListing['status'] {

@@ -1,30 +1,96 @@
 import { dirname, isAbsolute } from 'node:path';
 import { fillTemplate } from '@llm-proxy/base';
+import { APIS, type Bridge } from '../agents/agent.ts';
 import { AGENTS } from '../agents/agents.ts';
 import { LLM_PORT, LLM_SOCKET, PLACEHOLDER_KEY } from '../plan/places.ts';
 import { shellWord } from './shell-text.ts';
 
-/** Stands for the bridge's port, which the shim learns only when it runs. */
-const PORT_MARK = '\0';
-const BRIDGE = { url: `http://127.0.0.1:${PORT_MARK}`, placeholderKey: PLACEHOLDER_KEY };
+/** These stand for the shim's variables, which it learns only when it runs. */
+const MARKS = { _port: '<<port>>', _model: '<<model>>', _folder: '<<folder>>' };
 
-/** `files` are written with the agents' settings, each unless the user has mounted one of that name. */
-export function renderShim(files: Record<string, string> = {}): string {
-  const settings = [
-    ...AGENTS.map((agent) => settingsCode(agent.owns, agent.files(BRIDGE)).replaceAll(PORT_MARK, `'"$_port"'`)),
-    ...Object.entries(files).map(([path, text]) => settingsCode([path], { [path]: text.replaceAll('\0', '') })),
-  ];
-  return fillTemplate('shim.sh', { LLM_PORT, LLM_SOCKET, SETTINGS: settings.join('\n').trim() });
-}
+/** Each thing that a run can offer, by the shim's `_offer`. */
+const OFFERS = [undefined, ...APIS].flatMap((api) =>
+  [undefined, MARKS._model].flatMap((model) =>
+    [false, true].map((webSearch): [string, Bridge] => [
+      `${api ?? 'all'}${model ? '-model' : ''}${webSearch ? '-search' : ''}`,
+      {
+        url: `http://127.0.0.1:${MARKS._port}`,
+        placeholderKey: PLACEHOLDER_KEY,
+        folder: MARKS._folder,
+        api,
+        model,
+        webSearch,
+      },
+    ]),
+  ),
+);
 
 const pathWord = (path: string): string => (isAbsolute(path) ? '' : '"$HOME"/') + shellWord(path);
 
-/** Calls of the shim's `absent` and `put`. */
-function settingsCode(unless: string[], files: Record<string, string>): string {
-  const puts = Object.entries(files).map(
-    ([path, text]) => `    put ${pathWord(dirname(path))} ${pathWord(path)} ${shellWord(text)}\n`,
+const markedWord = (text: string): string =>
+  Object.entries(MARKS).reduce((word, [name, mark]) => word.replaceAll(mark, `'"$${name}"'`), shellWord(text));
+
+/** The lines that `linesFor` gives, each once, and under a condition unless every offer has it. */
+function byOffer(linesFor: (bridge: Bridge) => string[]): string[] {
+  const having = new Map<string, Set<string>>();
+  for (const [name, bridge] of OFFERS)
+    for (const line of linesFor(bridge)) having.set(line, (having.get(line) ?? new Set()).add(name));
+  return [...having].map(([line, names]) =>
+    names.size === OFFERS.length ? line : `case $_offer in ${[...names].join(' | ')}) ${line} ;; esac`,
   );
-  return `  if absent ${unless.map(pathWord).join(' ')}; then\n${puts.join('')}  fi`;
+}
+
+const variablesOf = (bridge: Bridge): string[] =>
+  AGENTS.flatMap((agent) => Object.entries(agent.variables?.(bridge) ?? {})).flatMap(([name, value]) =>
+    value === undefined ? [] : `[ "\${${name}+set}" ] || export ${name}=${markedWord(value)}`,
+  );
+
+interface FileGroup {
+  /** If one of these paths exists, the group is not written. */
+  unless: string[];
+  paths: string[];
+  puts: string[];
+}
+
+function agentGroups(): FileGroup[] {
+  return AGENTS.flatMap(({ owns = [], files, script }) => {
+    if (!files) return [];
+    const paths = new Set<string>();
+    const puts = byOffer((bridge) =>
+      Object.entries(files(bridge)).map(
+        ([path, text]) => (paths.add(path), `put ${pathWord(path)} ${markedWord(text)}`),
+      ),
+    );
+    return { unless: owns, paths: [...paths], puts: script ? [...puts, script] : puts };
+  });
+}
+
+/** Decides on every group first, so that one `mkdir` serves them all. */
+function settingsCode(groups: FileGroup[]): string[] {
+  const foldersOf = (paths: string[]): string => [...new Set(paths.map(dirname))].map(pathWord).join(' ');
+  return [
+    ...groups.map(
+      ({ unless, paths }, at) =>
+        `if absent ${unless.map(pathWord).join(' ')}; then _put${at}=1 && set -- "$@" ${foldersOf(paths)}; fi`,
+    ),
+    'mkdir -p "$@"',
+    ...groups.flatMap(({ puts }, at) => [`if [ "$_put${at}" ]; then`, ...puts.map((line) => `  ${line}`), 'fi']),
+  ];
+}
+
+/** `files` are written with the agents' settings, each unless the user has mounted one of that name. */
+export function renderShim(files: Record<string, string> = {}): string {
+  const others = Object.entries(files).map(([path, text]) => ({
+    unless: [path],
+    paths: [path],
+    puts: [`put ${pathWord(path)} ${shellWord(text.replaceAll('\0', ''))}`],
+  }));
+  return fillTemplate('shim.sh', {
+    LLM_PORT,
+    LLM_SOCKET,
+    VARIABLES: byOffer(variablesOf).join('\n  '),
+    SETTINGS: settingsCode([...agentGroups(), ...others]).join('\n  '),
+  });
 }
 
 /**

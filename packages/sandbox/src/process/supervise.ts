@@ -3,12 +3,16 @@ import { FORWARDED_SIGNALS, UserError, wasTyped } from '@llm-proxy/base';
 import type { RunningSandbox } from '../plan/sandbox.ts';
 
 const KILL_AFTER_MS = 5000;
+/** For the agent to show the refusal, and end by itself if it will. */
+const LAST_WORDS_MS = 1000;
 const MAX_CAPTURED_BYTES = 64 * 1024 * 1024;
 
 export interface ExecResult {
-  /** The command's own, 128+N for signal N, 124 for a timeout, or 127 for no such command. */
+  /** The command's own, 128+N for signal N, 123 for `stopAtLimit`, 124 for a timeout, or 127 for no such command. */
   exitCode: number;
   timedOut: boolean;
+  /** Present when `stopAtLimit` was given and a spent budget refused a call. */
+  stoppedAtLimit?: true;
   /** Empty unless `stdio` is `capture`. */
   stdout: string;
   stderr: string;
@@ -21,15 +25,16 @@ export interface Supervision {
   timeoutMs: number | undefined;
   onTerminal: boolean;
   hostEnded: Promise<unknown>;
+  budgetSpent?: Promise<unknown>;
 }
 
-/** Waits for the command, and ends it when its time is up, its caller says so, or its proxy is gone. */
+/** Waits for the command, and ends it when its time is up, its caller says so, its budget is spent, or its proxy is gone. */
 export async function supervise(sandbox: RunningSandbox, supervision: Supervision): Promise<ExecResult> {
   const { timeoutMs, signal, forwardSignals, onTerminal } = supervision;
   const resizes = onTerminal && !sandbox.sharesTerminal ? (['SIGWINCH'] as const) : [];
   const forwarded = forwardSignals ? [...FORWARDED_SIGNALS, ...resizes] : [];
   const timers: NodeJS.Timeout[] = [];
-  let cause: 'timeout' | 'abort' | 'host' | 'exit' | undefined;
+  let cause: 'timeout' | 'abort' | 'host' | 'limit' | 'exit' | undefined;
   const end = (why: typeof cause): void => {
     if (cause) return;
     cause = why;
@@ -46,6 +51,12 @@ export async function supervise(sandbox: RunningSandbox, supervision: Supervisio
   if (signal?.aborted) abort();
   signal?.addEventListener('abort', abort);
   void supervision.hostEnded.then(() => end('host'));
+  let isSpent = false;
+  void supervision.budgetSpent?.then(() => {
+    if (cause) return;
+    isSpent = true;
+    timers.push(setTimeout(() => end('limit'), LAST_WORDS_MS));
+  });
   for (const name of forwarded) process.on(name, forward);
   sandbox.process.stdin?.end(supervision.input);
   const [stdout, stderr] = [capture(sandbox.process.stdout), capture(sandbox.stderr)];
@@ -58,9 +69,11 @@ export async function supervise(sandbox: RunningSandbox, supervision: Supervisio
         "The run's proxy was stopped, crashed or reached its --ttl, so the command was ended. Start the run again.",
       );
     }
+    const timedOut = cause === 'timeout';
     return {
-      exitCode: cause === 'timeout' ? 124 : exitCode,
-      timedOut: cause === 'timeout',
+      exitCode: timedOut ? 124 : isSpent ? 123 : exitCode,
+      timedOut,
+      ...(isSpent && !timedOut ? { stoppedAtLimit: true } : {}),
       stdout: stdout(),
       stderr: stderr(),
     };

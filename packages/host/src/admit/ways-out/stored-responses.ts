@@ -24,7 +24,7 @@ export class StoredResponses {
       if (tokens === undefined) {
         throw new Refusal(
           'foreign_response_id',
-          'The call refers to a stored response or item that this run did not create. Send its content instead.',
+          'The call refers to a stored response, item or cache that this run did not create. Send its content instead.',
         );
       }
       most = Math.max(most, tokens);

@@ -17,15 +17,16 @@ const OPAQUE = new Set([
  * `holder` is the name of the member that it stands in, and empty for the body.
  */
 export function walkPrompt(
-  node: JsonNode,
+  body: JsonNode,
+  opaque: ReadonlySet<string> = OPAQUE,
   visit: (object: JsonNode, holder: string) => void,
-  holder = '',
-  isBody = true,
 ): void {
-  if (node.items) for (const item of node.items) walkPrompt(item, visit, holder, false);
-  if (!node.members) return;
-  visit(node, holder);
-  for (const [name, member] of node.members) {
-    if ((member.members ?? member.items) && (isBody || !OPAQUE.has(name))) walkPrompt(member, visit, name, false);
-  }
+  const walk = (node: JsonNode, holder: string): void => {
+    if (node.items) for (const item of node.items) walk(item, holder);
+    if (!node.members) return;
+    visit(node, holder);
+    for (const [name, member] of node.members)
+      if ((member.members ?? member.items) && (node === body || !opaque.has(name))) walk(member, name);
+  };
+  walk(body, '');
 }

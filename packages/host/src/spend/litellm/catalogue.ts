@@ -77,6 +77,10 @@ export class LiteLlmCatalogue implements Catalogue {
       return { price, isGuess: price?.source !== 'flag' && possible.length > 1 };
     }
     const { deployment, price } = await this.answering(all, model, answerer);
+    if (answerer.mayUseListPrice && deployment.hasOwnPrice && price?.source !== 'flag') {
+      const atList = await this.withRates({ ...deployment, name: '*', info: undefined, isFree: false });
+      return { price: dearestOf([price, this.candidate(atList, model).price]) ?? price, isGuess: true };
+    }
     const isKnown = named(all, answerer) && this.margins.has(providerOf(deployment.model));
     return { price, isGuess: price?.source !== 'flag' && !isKnown };
   }

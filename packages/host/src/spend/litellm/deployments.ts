@@ -13,6 +13,7 @@ export interface Deployment {
   info: Payload;
   /** The operator wrote a price of 0, as opposed to none. */
   isFree: boolean;
+  hasOwnPrice?: boolean;
 }
 
 export const withoutProvider = (model: string): string => model.slice(model.indexOf('/') + 1);
@@ -28,6 +29,7 @@ export function deploymentsIn(data: Payload): Deployment[] {
       model: textOf(params?.model) ?? name,
       id: textOf(entry?.model_info?.id),
       info: { tiered_pricing: params?.tiered_pricing, ...entry?.model_info },
+      hasOwnPrice: amount(params?.input_cost_per_token) !== null,
       isFree: amount(params?.input_cost_per_token) === 0 && amount(params?.output_cost_per_token) === 0,
     };
   });
