@@ -6,13 +6,17 @@ inputs:
     description: A shell script to run inside the sandbox.
     required: true
   key:
-    description: The key of LiteLLM or the provider. Not needed when upstream is demo.
+    description: The key of LiteLLM or the provider, from `secrets`. The runner prints any other value before it can be masked.
+  key-file:
+    description: A file that holds the key, for one that an earlier step has made.
   upstream:
     description: host:port, an http(s) URL, or demo. By default LITELLM_HOST, or the usual address of upstream-kind.
   upstream-kind:
-    description: litellm, anthropic or openai.
+    description: litellm, anthropic, openai or gemini.
   max-cost:
     description: The budget in US dollars.
+  timeout:
+    description: Ends the command after this long, such as 30m. Unlike the step's timeout-minutes, it keeps the outputs.
   config:
     description: A config file, relative to working-directory. The other inputs beat it.
   sandbox:
@@ -36,6 +40,18 @@ outputs:
   cost:
     description: In US dollars. Empty if it is not known.
     value: ${{ steps.report.outputs.cost }}
+  input-tokens:
+    description: Input that was neither read from a cache nor written to one. Empty if it is not known.
+    value: ${{ steps.report.outputs.input-tokens }}
+  cache-read-tokens:
+    description: Input read from a cache. Empty if it is not known.
+    value: ${{ steps.report.outputs.cache-read-tokens }}
+  cache-write-tokens:
+    description: Input written to a cache. Empty if it is not known.
+    value: ${{ steps.report.outputs.cache-write-tokens }}
+  output-tokens:
+    description: Output, with reasoning. Empty if it is not known.
+    value: ${{ steps.report.outputs.output-tokens }}
   audit-log:
     description: The path of the audit log.
     value: ${{ steps.report.outputs.audit-log }}
@@ -67,6 +83,8 @@ runs:
         INPUT_COMMAND: ${{ inputs.command }}
         INPUT_CONFIG: ${{ inputs.config }}
         INPUT_KEY: ${{ inputs.key }}
+        INPUT_KEY_FILE: ${{ inputs.key-file }}
+        INPUT_TIMEOUT: ${{ inputs.timeout }}
         INPUT_UPSTREAM: ${{ inputs.upstream }}
         INPUT_UPSTREAM_KIND: ${{ inputs.upstream-kind }}
         INPUT_MAX_COST: ${{ inputs.max-cost }}

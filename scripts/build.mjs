@@ -4,7 +4,6 @@ import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { generateDtsBundle } from 'dts-bundle-generator';
 import * as esbuild from 'esbuild';
 import { noticesFor } from './notices.mjs';
 
@@ -112,7 +111,8 @@ async function withHelp(declarations) {
   );
 }
 
-if (!process.argv.includes('--no-types')) {
+if (process.env.LLM_PROXY_BUILD_TYPES !== 'no') {
+  const { generateDtsBundle } = await import('dts-bundle-generator');
   const entries = Object.values(LIBRARY).map((filePath) => ({
     filePath,
     output: { noBanner: true, exportReferencedTypes: false },

@@ -35,16 +35,31 @@ spec:
               umask 077
               llm-proxy-manager render shim --output /llm-sock/shim
               mkfifo /llm-sock/lifeline
-              llm-proxy-manager start --key-file /llm-key/key --state-dir /tmp/state --socket /llm-sock/llm.sock \
+              printf %s "$CONFIG_TEXT" >/tmp/config.yaml
+              llm-proxy-manager start --config /tmp/config.yaml --state-dir /tmp/state --socket /llm-sock/llm.sock \
                 --audit-log "/logs/$RUN_ID.$ATTEMPT.jsonl" "$@" >/tmp/run.json
               trap 'llm-proxy-manager stop --state-dir /tmp/state' EXIT
               trap 'exit 143' TERM
+              # The sockets of egress and of forwarded services lie where the agent's container cannot see them.
+              for file in /tmp/llm-proxy-manager-*/*/sock/*; do
+                [ ! -f "$file" ] || cp "$file" /llm-sock
+                [ -S "$file" ] || continue
+                socat -t86400 "UNIX-LISTEN:/llm-sock/${file##*/},fork,backlog=1024" "UNIX-CONNECT:$file" &
+                until [ -S "/llm-sock/${file##*/}" ]; do sleep 0.1; done
+              done
               node -p 'Object.entries(require("/tmp/run.json").env).map((pair) => "export " + pair.join("=")).join("\n")' >/llm-sock/env.new
               mv /llm-sock/env.new /llm-sock/env
+              # An agent that never comes must not hold the pod. One that has come keeps the FIFO open through this.
+              (sleep "$AGENT_WAIT" && rm /llm-sock/env && : >/llm-sock/lifeline) &
               cat /llm-sock/lifeline >/dev/null
             - proxy
           args: {{PROXY_FLAGS}}
+          envFrom:
+            - secretRef: { name: {{ENV_SECRET}}, optional: true }
           env:
+            - { name: CONFIG_TEXT, value: {{CONFIG_TEXT}} }
+            # Seconds for the agent's container to start, its image's pull included.
+            - { name: AGENT_WAIT, value: "900" }
             - name: JOB_NAME
               valueFrom: { fieldRef: { fieldPath: "metadata.labels['batch.kubernetes.io/job-name']" } }
             - name: JOB_UID
@@ -105,7 +120,7 @@ spec:
             - { name: home, mountPath: /home/agent }
             - { name: agent-tmp, mountPath: /tmp }
       volumes:
-        - { name: key, secret: { secretName: {{SECRET}}, optional: false } }
+        - { name: key, secret: { secretName: {{SECRET}}, optional: {{KEY_IS_OPTIONAL}} } }
         - { name: logs, persistentVolumeClaim: { claimName: {{LOG_CLAIM}} } }
         - { name: socket, emptyDir: {} }
         - { name: proxy-tmp, emptyDir: {} }

@@ -51,6 +51,7 @@ const AGENT = `
   grep -E '^Cap(Eff|Bnd)' /proc/self/status | cut -f 2
   node -e 'fetch(process.env.OPENAI_BASE_URL + "/responses", { method: "POST", body: JSON.stringify({ model: "gpt-4o" }) }).then((reply) => console.log(reply.status))'
   echo "$RUN_ID/$ATTEMPT $(ls /logs /llm-key 2>/dev/null | grep -c 'jsonl\\|^key')"
+  node -e 'fetch("https://b.test").catch(() => {})'
   env; cat /proc/*/environ /proc/*/cmdline; exit 6`;
 
 test("the Job fits the API's schema, and takes any command", async () => {
@@ -71,6 +72,20 @@ test("the Job fits the API's schema, and takes any command", async () => {
   expect(spec).toMatchObject({ completionMode: 'Indexed', completions: 20, parallelism: 20 });
   expect(spec.template.spec.containers.map(({ args }) => args.at(-1))).toEqual(['--max-cost=5', 'a: "b"\n$$(C) $$$']);
   expect(stdout).not.toContain(KEY);
+});
+
+test('a config file goes into the Job, and what a pod cannot honour is said', async () => {
+  const { cli, dir } = await makeWorld();
+  const render = (text) => cli(['render', 'kubernetes', '--config', write(join(dir, 'llm.yaml'), text)]);
+  const text = 'upstream: llm:1\nkey-command: echo $(cat /token)\nsandbox: docker\n';
+  const { stdout, stderr } = await render(text);
+  const [proxy] = parse(stdout).spec.template.spec.containers;
+  expect([proxy.env[0].value, proxy.args]).toEqual([
+    text.replace('$', '$$$$'),
+    ['--upstream=http://llm:1', '--upstream-kind=litellm'],
+  ]);
+  expect(stderr).toContain('no effect: sandbox');
+  expect((await render('egress: rules.yaml')).stderr).toContain('Write its rules under "egress"');
 });
 
 test(
@@ -98,8 +113,11 @@ test(
       'localhost/llm-proxy-manager:test',
       '--upstream',
       '127.0.0.1:4000',
-      '--upstream-kind',
-      'openai',
+      '--config',
+      write(
+        join(dir, 'llm.yaml'),
+        'upstream-kind: openai\nprice: gpt-4o=5,10,5\negress: { hosts: [{ host: a.test }] }',
+      ),
     ];
     const job = parse((await cli(['render', 'kubernetes', ...flags, '--', 'sh', '-c', AGENT])).stdout);
     // Podman 4.3 mounts a Secret without decoding it.
@@ -140,14 +158,24 @@ test(
         ...job.spec.template.spec.volumes.filter(({ emptyDir }) => emptyDir).map(({ name }) => name),
       );
     }
+
+    // An agent's container that ends before it opens the FIFO must not leave the proxy waiting.
+    const broken = podOf(job, 2, 0);
+    broken.spec.containers[0].env.find(({ name }) => name === 'AGENT_WAIT').value = '1';
+    broken.spec.containers[1].command = ['false'];
+    const play = ['podman', 'kube', 'play', '--network=host', write(join(dir, 'pod.yaml'), stringify(broken))];
+    await execa(inside[0], [...inside.slice(1), ...play], { env: podman.env });
+    expect(await podman.ask('wait', 'pod-2-proxy')).toBe('0');
+
     expect(provider.calls.map(({ headers, body }) => [headers.authorization, body.user])).toEqual(
       ['0/0', '1/2'].map((run) => [expect.stringMatching(asMounted), `agent-1a2b3c4d-${run}`]),
     );
     const volume = await podman.ask('volume', 'inspect', '--format', '{{.Mountpoint}}', 'llm-proxy-logs');
     expect(JSON.parse((await cli(['report', volume, '--json'])).stdout)).toMatchObject({
       requests: 2,
-      costUsd: 0.001,
-      runs: [{ verdict: 'sealed' }, { verdict: 'sealed' }],
+      costUsd: 0.0018,
+      egress: { refusals: 2 },
+      runs: Array(3).fill({ verdict: 'sealed' }),
     });
   },
 );

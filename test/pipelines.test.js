@@ -113,6 +113,17 @@ describe('the GitHub Action', () => {
     expect(read(join(work, 'new'))).toBe('made\n');
   });
 
+  test("the summary is written by the run's own step too, since a step's timeout cancels the last one", async () => {
+    const { step, summary, work } = await makeRunner({ command: `${CURL_CHAT}; touch waiting; sleep 1000` });
+    const run = step('run');
+    await expect.poll(() => existsSync(join(work, 'waiting'))).toBe(true);
+    process.kill(run.pid, 'SIGINT');
+    await run.done;
+    const written = summary();
+    await step('report').done;
+    expect([written, summary()]).toEqual([expect.stringContaining('| gpt-test | 1 |'), written]);
+  });
+
   test('a config file chooses what the inputs leave open', async () => {
     const { step, work } = await makeRunner({ config: 'llm.yaml', command: 'echo "$HOME $B"', 'run-id': 'mine' });
     write(join(work, 'llm.yaml'), 'sandbox: firejail\nrun-id: other\nenv: [B=2]');
@@ -168,7 +179,6 @@ test("the GitLab template fits GitLab's schema, and its scripts run a job", asyn
     CI_PROJECT_URL: 'https://example.com/app',
   };
   const variables = {
-    ...job.variables,
     ...gitlab,
     PATH: `${dir}/bin:${env.PATH}`,
     LLM_PROXY_FLAGS: '--model gpt-*',

@@ -1,23 +1,28 @@
 // The GitHub Action's last step, which also runs when the command failed or the job was cancelled.
-import { execFileSync } from 'node:child_process';
 import { appendFileSync, writeFileSync } from 'node:fs';
 import { LlmProxyManager } from '../../dist/index.js';
+import { summarise } from './summarise.mjs';
 
-const { STATE_DIR: stateDir, GITHUB_OUTPUT, GITHUB_STEP_SUMMARY } = process.env;
+const { STATE_DIR: stateDir, GITHUB_OUTPUT } = process.env;
 const manager = new LlmProxyManager({ stateDir, config: '/dev/null' });
 const [run] = await manager.list();
 
 if (run) {
   // After a cancel the proxy may still be sealing its log.
-  const { runId, costUsd, auditLogPath, head } = await manager.stop(run);
+  const { runId, costUsd, usage, auditLogPath, head } = await manager.stop(run);
   const cost = costUsd?.toFixed(12).replace(/\.?0+$/, '') ?? '';
-  const outputs = { 'run-id': runId, cost, 'audit-log': auditLogPath, head };
-  for (const [name, value] of Object.entries(outputs)) appendFileSync(GITHUB_OUTPUT, `${name}=${value}\n`);
-  const cli = `${import.meta.dirname}/../../dist/llm-proxy-manager.cjs`;
-  appendFileSync(
-    GITHUB_STEP_SUMMARY,
-    execFileSync(process.execPath, [cli, 'report', '--config=/dev/null', '--markdown', auditLogPath]),
-  );
+  const outputs = {
+    'run-id': runId,
+    cost,
+    'audit-log': auditLogPath,
+    head,
+    'input-tokens': usage.inputTokens,
+    'cache-read-tokens': usage.cacheReadTokens,
+    'cache-write-tokens': usage.cacheWriteTokens,
+    'output-tokens': usage.outputTokens,
+  };
+  for (const [name, value] of Object.entries(outputs)) appendFileSync(GITHUB_OUTPUT, `${name}=${value ?? ''}\n`);
+  summarise();
   await handOverWork(run);
 }
 

@@ -54,7 +54,7 @@ export function addRenderCommand(program: Command): void {
   addTemplate(render, 'kubernetes [command...]', {
     summary: 'An indexed Job, with one run for each pod.',
     options: JOB_OPTIONS,
-    render: renderKubernetes,
+    render: (given, command) => renderKubernetes(given, command, tell),
   });
   addTemplate(render, 'systemd', {
     summary: 'A hardened unit for llm-proxy-minimal.',

@@ -17,7 +17,8 @@ export function renderConfigSchema(): string {
   return `${JSON.stringify(schema, null, 2)}\n`;
 }
 
-function schemaOf({ form, byName, kind: { schema = { type: 'string' } } }: Option): object {
+function schemaOf({ form, byName, inline, kind: { schema = { type: 'string' } } }: Option): object {
+  if (inline) return { anyOf: [schema, { type: 'object' }] };
   if (form !== 'list') return schema;
   const mapping = { type: 'object', additionalProperties: { type: ['string', 'number', 'boolean'] } };
   return { anyOf: [{ type: 'array', items: schema }, schema, ...(byName ? [mapping] : [])] };

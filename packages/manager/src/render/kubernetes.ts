@@ -1,8 +1,16 @@
-import { fillTemplate } from '@llm-proxy/base';
-import { LIMIT_OPTIONS, UPSTREAM_OPTIONS } from '../options/declared.ts';
-import { matching, TEXT, whole } from '../options/kinds.ts';
-import { keyOf, value, type Given } from '../options/option.ts';
-import { Sources } from '../options/sources.ts';
+import { fillTemplate, UsageError } from '@llm-proxy/base';
+import {
+  LIMIT_OPTIONS,
+  PROXY_OPTIONS,
+  RUN_OPTIONS,
+  SANDBOX_OPTIONS,
+  STATE_OPTIONS,
+  UPSTREAM_OPTIONS,
+} from '../options/declared.ts';
+import { matching, PATH, TEXT, whole } from '../options/kinds.ts';
+import { openSources } from '../options/open-sources.ts';
+import { keyOf, value, type Given, type Option } from '../options/option.ts';
+import { Sources, type ConfigFile } from '../options/sources.ts';
 import { resolveUpstream } from '../settings/upstream.ts';
 
 // Room is left for the index and the suffix that a Job adds to its pods' names.
@@ -11,6 +19,7 @@ const COUNT = whole(1, 100_000);
 const LITELLM_HOST = 'litellm:4000';
 
 export const JOB_OPTIONS = {
+  config: value('--config <file>', PATH, "the proxy's other options, which go into the Job"),
   name: value('--name <name>', NAME, "the Job's name", { byDefault: 'agent' }),
   image: value('--image <name>', TEXT, 'built from the Containerfile', { byDefault: 'llm-proxy-manager:latest' }),
   agentImage: value('--agent-image <name>', TEXT, 'built FROM that image, with your agent', { otherwise: 'the same' }),
@@ -31,24 +40,67 @@ export const JOB_OPTIONS = {
 };
 
 /** JSON is YAML. Kubernetes expands `$(NAME)` in a container's arguments, and reads `$$` as one dollar sign. */
-const words = (list: string[]): string => JSON.stringify(list.map((word) => word.replace(/\$(?=[$(])/g, '$$$$')));
+const escaped = (text: string): string => text.replace(/\$(?=[$(])/g, '$$$$');
+const words = (list: string[]): string => JSON.stringify(list.map(escaped));
 
-export function renderKubernetes(given: Given<typeof JOB_OPTIONS>, command: string[]): string {
+/** The pod decides these. */
+const NOT_FROM_FILE = {
+  ...RUN_OPTIONS,
+  ...STATE_OPTIONS,
+  ...SANDBOX_OPTIONS,
+  socket: PROXY_OPTIONS.socket,
+  auditLog: PROXY_OPTIONS.auditLog,
+};
+
+async function readJobConfig(path: string, warn: (message: string) => void): Promise<ConfigFile | undefined> {
+  const { file } = await openSources(path, process.env);
+  if (!file) return undefined;
+  const { egress, keyFile } = file.values;
+  if (egress !== undefined && egress !== file.path)
+    throw new UsageError('A pod cannot read the file that "egress" names. Write its rules under "egress" instead.');
+  if (keyFile !== undefined) warn('The key comes from --secret, and not from "key-file".');
+  const ignored = Object.entries<Option>(NOT_FROM_FILE).filter(([name]) => name !== 'port' && name in file.values);
+  if (ignored.length > 0)
+    warn(
+      `The pod is the sandbox and names its run, so these have no effect: ${ignored.map(([, option]) => keyOf(option)).join(', ')}.`,
+    );
+  return file;
+}
+
+export async function renderKubernetes(
+  given: Given<typeof JOB_OPTIONS>,
+  command: string[],
+  warn: (message: string) => void,
+): Promise<string> {
   const job = new Sources({}).read(JOB_OPTIONS, given);
+  const file = job.config === undefined ? undefined : await readJobConfig(job.config, warn);
+  const { upstream: address, upstreamKind } = new Sources({}, file).read(JOB_OPTIONS, given);
   // This machine's LITELLM_HOST means nothing inside a cluster.
-  const { upstream } = resolveUpstream(given, new Sources(job.upstreamKind === 'litellm' ? { LITELLM_HOST } : {}));
+  const { upstream } = resolveUpstream(
+    { upstream: address, upstreamKind },
+    new Sources(upstreamKind === 'litellm' ? { LITELLM_HOST } : {}),
+  );
   const limits = Object.entries(LIMIT_OPTIONS).flatMap(([name, option]) =>
     [job[name as keyof typeof LIMIT_OPTIONS] ?? []].flat().map((limit) => `--${keyOf(option)}=${limit}`),
   );
+  const hasOwnKey = (file?.values.keyCommand ?? file?.values.keyEnv) !== undefined;
   return fillTemplate('kubernetes-job.yaml', {
     NAME: JSON.stringify(job.name),
     SECRET: JSON.stringify(job.secret),
+    ENV_SECRET: JSON.stringify(`${job.secret}-env`),
+    KEY_IS_OPTIONAL: String(hasOwnKey),
+    CONFIG_TEXT: JSON.stringify(escaped(file?.text ?? '')),
     LOG_CLAIM: JSON.stringify(job.logClaim),
     IMAGE: JSON.stringify(job.image),
     AGENT_IMAGE: JSON.stringify(job.agentImage ?? job.image),
     COMPLETIONS: job.completions,
     PARALLELISM: job.parallelism ?? job.completions,
-    PROXY_FLAGS: words([`--upstream=${upstream.url}`, `--upstream-kind=${upstream.kind}`, ...limits]),
+    PROXY_FLAGS: words([
+      ...(hasOwnKey ? [] : ['--key-file=/llm-key/key']),
+      `--upstream=${upstream.url}`,
+      `--upstream-kind=${upstream.kind}`,
+      ...limits,
+    ]),
     COMMAND: words(command.length > 0 ? command : ['claude', '-p', 'Replace this command with your task.']),
   });
 }
