@@ -38,6 +38,23 @@ put() {
   printf '%s\n' "$2" >"$1"
 }
 
+# trust_gateway PORT
+# For the tools that HTTPS_PROXY and SSL_CERT_FILE do not reach, or whose own settings would beat them.
+trust_gateway() {
+  _url=http://127.0.0.1:$1
+  export npm_config_https_proxy="${npm_config_https_proxy-$_url}" YARN_HTTPS_PROXY="${YARN_HTTPS_PROXY-$_url}"
+  if [ -e "$LLM_PROXY_EGRESS_STORE" ]; then
+    _java="-Dhttps.proxyHost=127.0.0.1 -Dhttps.proxyPort=$1 -Daether.connector.http.useSystemProperties=true"
+    _java="$_java -Djavax.net.ssl.trustStore=$LLM_PROXY_EGRESS_STORE -Djavax.net.ssl.trustStoreType=PKCS12"
+    export JAVA_TOOL_OPTIONS="$_java${JAVA_TOOL_OPTIONS:+ $JAVA_TOOL_OPTIONS}"
+  fi
+  _folder=$(mktemp -d 2>/dev/null) || return 0
+  cat "$HOME/.wgetrc" >"$_folder/wgetrc" 2>/dev/null
+  printf '\nca_certificate = %s\n' "$SSL_CERT_FILE" >>"$_folder/wgetrc"
+  put "$_folder/apt.conf" "Acquire::https::CaInfo \"$SSL_CERT_FILE\"; APT::Sandbox::User \"root\";"
+  export WGETRC="${WGETRC-$_folder/wgetrc}" APT_CONFIG="${APT_CONFIG-$_folder/apt.conf}"
+}
+
 set_variables() {
   {{VARIABLES}}
 }
@@ -67,7 +84,10 @@ command -v -- "$1" >/dev/null ||
   fail 127 "$(printf %s "$1" | tr -c ' -~' '?'): no such command in the sandbox. Install it, or --mount its folder."
 
 bridge "$_port" "${LLM_PROXY_SOCKET:-{{LLM_SOCKET}}}"
-[ -z "$LLM_PROXY_EGRESS_SOCKET" ] || bridge $((_port + 1)) "$LLM_PROXY_EGRESS_SOCKET"
+if [ -n "$LLM_PROXY_EGRESS_SOCKET" ]; then
+  bridge $((_port + 1)) "$LLM_PROXY_EGRESS_SOCKET"
+  trust_gateway $((_port + 1))
+fi
 IFS=,
 for _service in $LLM_PROXY_FORWARDS; do
   # After one side has finished sending, socat would give the other only half a second.

@@ -12,8 +12,8 @@ import { call, raw } from './support/http.js';
 import { freePort, memoryOf } from './support/machine.js';
 import { nginxTempPaths, startNginx } from './support/nginx.js';
 import { hashSlowly, randomStream } from './support/origin.js';
-import { read, recordsIn, write } from './support/scratch.js';
 import { startOuterProxy } from './support/outer-proxy.js';
+import { read, recordsIn, write } from './support/scratch.js';
 import { connectThrough, makeTunnelWorld, requestOn } from './support/tunnel.js';
 import { asUser, CLIENTS, printed, USER } from './support/world.js';
 
@@ -62,7 +62,7 @@ describe.each(['Node', 'Bun'])('under %s', (runtime) => {
     const proxy = await startOuterProxy(portOf(gateway.url));
     const words = ['env', `NODE_EXTRA_CA_CERTS=${caFile}`, `HTTPS_PROXY=${proxy.url}`, ...wordsIn(world)];
     expect(await statusThrough(await world.startRelay('https://gateway.api.test', [], words))).toBe(200);
-    expect(proxy.targets).toEqual(['gateway.api.test:443', 'gateway.api.test:443']);
+    expect(proxy.targets).toEqual(Array(3).fill('gateway.api.test:443'));
   });
 
   test("another process of the same ordinary user cannot read the relay's memory", async () => {

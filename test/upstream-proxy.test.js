@@ -70,7 +70,8 @@ test('it starts the relay, writes the bundle, deletes the token, and gives the v
 test('NO_PROXY can be replaced, and a missing system bundle is no failure', async () => {
   const { init } = await setUp();
   const { env } = await init({ noProxy: ['a', 'b'], systemBundlePath: '/nowhere' });
-  expect([env.NO_PROXY, read(env.SSL_CERT_FILE).match(/BEGIN/g)]).toEqual(['a,b', ['BEGIN']]);
+  expect(env.NO_PROXY).toBe('localhost,127.0.0.1,::1,a,b');
+  expect(read(env.SSL_CERT_FILE)).toMatch(/^(?!.*SYSTEM).*END CERTIFICATE-----\n$/s);
 });
 
 test("a child that cannot start a relay passes on its parent's variables, if it has both", async () => {

@@ -39,6 +39,7 @@ export async function makeTunnelWorld(options) {
       'echo "$HTTPS_PROXY"; exec sleep 1000',
     ]);
     const { said } = await serving(child, '\n', 'stdout');
+    if (!said.trim()) throw new Error((await (child.kill(), child)).stderr);
     return { child, port: Number(new URL(said).port), ca: readFileSync(join(world.home, '.ccr/ca-bundle.crt')) };
   };
   return { ...world, origin, tokenPath, tunnel, startGateway, relayArgs, startRelay };

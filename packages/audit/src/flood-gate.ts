@@ -19,7 +19,7 @@ export class FloodGate {
     const count = (this.counted.get(entry.code)?.count ?? 0) + 1;
     const many =
       entry.type === 'egress'
-        ? { ...entry, host: null, port: null, method: null, path: null, sessionId: undefined }
+        ? { ...entry, host: null, port: null, method: null, path: null, sessionId: undefined, rule: undefined }
         : { type: entry.type, status: entry.status, code: entry.code };
     this.counted.set(entry.code, { ...many, count });
   }

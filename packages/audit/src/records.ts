@@ -141,8 +141,14 @@ export interface EgressEntry extends EgressRequest {
   injected: string[];
   /** Why it was refused, if it was. */
   code?: string;
-  /** Why it did not end as it should. */
+  /** Of a refusal by a rule: its host, unless it is an `--allow-host`, and its keys that stood in the way. */
+  rule?: string;
+  lacks?: string[];
+  /** Why it did not end as it should, as a code and in words. */
   error?: string;
+  cause?: string;
+  /** A credential in the body was replaced by asterisks. */
+  masked?: true;
   count?: number;
 }
 

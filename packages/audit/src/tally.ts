@@ -1,5 +1,6 @@
 import {
   UNKNOWN_USAGE,
+  type EgressEntry,
   type Entry,
   type ForwardEntry,
   type ForwardOpenEntry,
@@ -11,12 +12,20 @@ import {
 /** The sandbox chooses these names, so their number is bounded. */
 const MAX_DROPPED_NAMES = 256;
 const MAX_REFUSED_NAMES = 20;
+const MAX_TROUBLES = 50;
 const COUNTS = Object.keys(UNKNOWN_USAGE) as (keyof Usage)[];
 
 interface ServiceUse {
   connections: number;
   failures: number;
   error?: string;
+}
+
+export interface EgressTrouble extends Pick<EgressEntry, 'port' | 'method' | 'path' | 'rule' | 'lacks' | 'cause'> {
+  host: string;
+  /** The record's `code` or `error`, or `masked`. */
+  code: string;
+  count: number;
 }
 
 /** What a summary says beyond the totals that are sealed. */
@@ -32,6 +41,8 @@ export interface Details {
   failuresByCause: Record<string, number>;
   estimatedRequests: number;
   egress: { requests: number; refusals: number };
+  /** The first tunnelled requests that were refused, failed or masked. Like ones share an entry. */
+  egressTroubles: EgressTrouble[];
   /** By `HOST:PORT`, each service that was used, with the last reason for which it was not reached. */
   forwards: Record<string, ServiceUse>;
 }
@@ -52,6 +63,7 @@ export class Tally {
   private readonly refusedRoutes = new Counts(MAX_REFUSED_NAMES);
   private readonly refusedTools = new Counts(MAX_REFUSED_NAMES);
   private readonly egress = { requests: 0, refusals: 0 };
+  private readonly egressTroubles = new Map<string, EgressTrouble>();
   private readonly forwards = new Map<string, ServiceUse>();
   private readonly failuresByCause = new Counts();
   private estimated = 0;
@@ -76,6 +88,7 @@ export class Tally {
       this.egress.requests++;
     } else if (entry.type === 'egress') {
       if (entry.code) this.egress.refusals += entry.count ?? 1;
+      this.addTrouble(entry);
     } else if (entry.type === 'forward_open' || entry.type === 'forward') {
       this.addForward(entry);
     } else if (entry.type === 'refusal') {
@@ -110,8 +123,18 @@ export class Tally {
       failuresByCause: Object.fromEntries(this.failuresByCause),
       estimatedRequests: this.estimated,
       egress: { ...this.egress },
+      egressTroubles: [...this.egressTroubles.values()].map((trouble) => ({ ...trouble })),
       forwards: Object.fromEntries([...this.forwards].map(([service, use]) => [service, { ...use }])),
     };
+  }
+
+  private addTrouble({ host, port, method, path, rule, lacks, cause, ...entry }: EgressEntry): void {
+    const code = entry.code ?? entry.error ?? (entry.masked && 'masked');
+    if (!code || code === 'client_closed' || typeof host !== 'string') return;
+    const key = JSON.stringify([code, host, port, lacks && [method, path]]);
+    const trouble = this.egressTroubles.get(key) ?? { code, host, port, method, path, rule, lacks, cause, count: 0 };
+    trouble.count++;
+    if (this.egressTroubles.size < MAX_TROUBLES) this.egressTroubles.set(key, trouble);
   }
 
   private addForward(entry: ForwardOpenEntry | ForwardEntry): void {

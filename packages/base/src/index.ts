@@ -3,9 +3,11 @@ export { reportOwnErrors, runProgram, say } from './command-line.ts';
 export { decodeResponse } from './decode-response.ts';
 export { exitCodeOf, FORWARDED_SIGNALS } from './exit-code.ts';
 export { installedFile, PROGRAM, VERSION } from './installation.ts';
+export { Keyring, type KeySettings } from './keyring.ts';
 export { libcCall, protectMemory, tryLock } from './libc.ts';
 export { listen } from './listen.ts';
-export { agentFor } from './outer-proxy.ts';
+export { isLocalName } from './local-name.ts';
+export { agentFor, proxyFor } from './outer-proxy.ts';
 export {
   findProgram,
   isWithin,
@@ -18,11 +20,13 @@ export {
   STANDARD_PATH,
   tracePath,
 } from './paths.ts';
+export { planKeyCommand, refuseKeyCommandIn, type PlannedKeyCommand } from './plan-key-command.ts';
 export { listenPrivately, MAX_SOCKET_PATH_BYTES, removeStaleSocket } from './private-socket.ts';
 export { birthOf, isAlive, signalQuietly, type ProcessIdentity } from './process-identity.ts';
 export { processStat, wasTyped } from './process-stat.ts';
-export { parseProxyUrl, PROXY_VARIABLES } from './proxy-url.ts';
+export { parseProxyUrl, PROXY_VARIABLES, whenProxyRefuses } from './proxy-url.ts';
 export { parseDuration, parseWhole } from './quantities.ts';
+export { runKeyCommand, type KeyCommand } from './run-key-command.ts';
 export { SecretMask, type MaskStream } from './secret-mask.ts';
 export { cleanSecret, holdsSecret, SHORTEST_SECRET, type SecretCheck } from './secret.ts';
 export { SettingsDocument } from './settings-document.ts';

@@ -1,16 +1,20 @@
 import { hash } from 'node:crypto';
-import { SecretMask } from '@llm-proxy/base';
-import type { HostSettings, KeyCommand } from '../settings.ts';
-import { runKeyCommand } from './key-command.ts';
+import { runKeyCommand, type KeyCommand } from './run-key-command.ts';
+import { SecretMask } from './secret-mask.ts';
 
 /** The part of `--key-ttl` after which the next key is fetched. */
 const RENEW_AT = 0.8;
 /** After a renewal that failed or did not help, so that an agent cannot have keys minted at will. */
 const PAUSE_MS = 5000;
 
-export type KeySettings = Pick<HostSettings, 'key' | 'keyCommand' | 'otherSecrets'>;
+export interface KeySettings {
+  key: string;
+  keyCommand?: KeyCommand;
+  /** Masked like the key. */
+  otherSecrets?: string[];
+}
 
-/** The run's key, its renewal, and every secret that the run has had. */
+/** A key, its renewal, and every secret that it has been. */
 export class Keyring {
   readonly secrets: string[] = [];
   readonly mask = new SecretMask([]);
@@ -22,7 +26,10 @@ export class Keyring {
   private readonly closed = new AbortController();
   private readonly command: KeyCommand | undefined;
 
-  constructor({ key, keyCommand, otherSecrets = [] }: KeySettings) {
+  constructor(
+    { key, keyCommand, otherSecrets = [] }: KeySettings,
+    private readonly onKey?: (key: string) => void,
+  ) {
     this.command = keyCommand;
     this.secrets.push(...otherSecrets);
     this.mask.add(otherSecrets);
@@ -73,6 +80,7 @@ export class Keyring {
   private take(key: string, ranAt: number): void {
     if (!this.secrets.includes(key)) {
       this.secrets.push(key);
+      this.onKey?.(key);
       // LiteLLM's errors quote the key's SHA-256, against which guesses could be checked.
       this.mask.add([key, hash('sha256', key)]);
     }

@@ -5,13 +5,13 @@ import { getProxyForUrl } from 'proxy-from-env';
 import { parseProxyUrl } from './proxy-url.ts';
 
 /** The proxy that this process's HTTPS_PROXY and NO_PROXY choose for a URL. */
-function proxyFromEnv(url: URL): URL | undefined {
+export function proxyFor(url: URL): URL | undefined {
   const given = (process.env.https_proxy || process.env.HTTPS_PROXY)?.trim();
   return given && getProxyForUrl(`https://${url.host}`) ? parseProxyUrl(given, 'HTTPS_PROXY') : undefined;
 }
 
 /** An agent that reaches an http(s) URL, through an HTTP CONNECT proxy if there is one. */
-export function agentFor(url: URL, options: AgentOptions, proxy = proxyFromEnv(url)): HttpAgent {
+export function agentFor(url: URL, options: AgentOptions, proxy = proxyFor(url)): HttpAgent {
   const secure = url.protocol === 'https:';
   if (!proxy) return secure ? new HttpsAgent(options) : new HttpAgent(options);
   // The agent otherwise guesses the protocol from the call stack, and then fails to reuse its connections.

@@ -1,19 +1,11 @@
-// What `--key-command` runs, and what it is run with. The agent must not be able to change either.
+// What a command that prints a key runs, and what it is run with. The agent must not be able to change either.
 import { existsSync } from 'node:fs';
 import { isAbsolute, resolve } from 'node:path';
-import {
-  expandHome,
-  findProgram,
-  homeOf,
-  isWithin,
-  isWithinAny,
-  quoted,
-  searchPath,
-  tracePath,
-  UsageError,
-  type Environment,
-} from '@llm-proxy/base';
-import type { KeyCommand } from '@llm-proxy/host';
+import { findProgram, isWithin, isWithinAny, searchPath, tracePath } from './paths.ts';
+import type { KeyCommand } from './run-key-command.ts';
+import { expandHome, homeOf } from './state-dir.ts';
+import { quoted, type Environment } from './text.ts';
+import { UsageError } from './user-error.ts';
 
 export interface PlannedKeyCommand extends KeyCommand {
   /** The files that it names and the folders of its PATH, none of which a sandbox may write. */
@@ -48,7 +40,7 @@ export function refuseKeyCommandIn(paths: string[], writable: string[]): void {
   const path = paths.find((one) => leadsInto(one, writable));
   if (path === undefined) return;
   throw new UsageError(
-    `--key-command uses ${quoted(path)}, which the sandbox could change and so run on the host. Move it out of the working folder and of every writable mount.`,
+    `The command that prints a key or a credential uses ${quoted(path)}, which the sandbox could change and so run on the host. Move it out of the working folder and of every writable mount.`,
   );
 }
 

@@ -1,20 +1,33 @@
 import type { Readable } from 'node:stream';
-import { cleanSecret, decodeText, SHORTEST_SECRET, signalQuietly, spawnExactly, UserError } from '@llm-proxy/base';
-import type { KeyCommand } from '../settings.ts';
+import { signalQuietly } from './process-identity.ts';
+import { cleanSecret, SHORTEST_SECRET } from './secret.ts';
+import { spawnExactly } from './spawn-exactly.ts';
+import { decodeText } from './text.ts';
+import { UserError } from './user-error.ts';
+
+export interface KeyCommand {
+  /** For `sh -c`. */
+  command: string;
+  /** What an error calls it. Default: `--key-command`. */
+  name?: string;
+  env: Record<string, string>;
+  ttlMs?: number;
+  /** When it was started for the first key. */
+  ranAt?: number;
+}
 
 const TIMEOUT_MS = 30_000;
 const MAX_BYTES = 64 * 1024;
-const SOURCE = 'The output of --key-command';
 
-const failure = (what: string): UserError =>
+const failure = (name: string, what: string): UserError =>
   new UserError(
     'key_command_failed',
-    `--key-command ${what}. Run it by hand, from /, and check that it prints the key alone.`,
+    `${name} ${what}. Run it by hand, from /, and check that it prints the key alone.`,
   );
 
 /** Runs the command for a key. Nothing that it prints goes into an error, since any of it may be a secret. */
 export async function runKeyCommand(
-  { command, env }: KeyCommand,
+  { command, env, name = '--key-command' }: KeyCommand,
   stop?: AbortSignal,
   timeoutMs = TIMEOUT_MS,
 ): Promise<string> {
@@ -31,7 +44,7 @@ export async function runKeyCommand(
     await new Promise<void>((resolve, reject) => {
       const give = (what: string): void => {
         if (child.pid) signalQuietly(-child.pid, 'SIGKILL');
-        reject(failure(what));
+        reject(failure(name, what));
       };
       timer = setTimeout(() => give(`did not end in ${timeoutMs / 1000} s`), timeoutMs);
       stop?.addEventListener('abort', (onStop = () => give('was stopped with the run')));
@@ -47,18 +60,18 @@ export async function runKeyCommand(
     stop?.removeEventListener('abort', onStop);
     output.destroy();
   }
-  return keyIn(bytes);
+  return keyIn(bytes, name);
 }
 
-function keyIn(bytes: Buffer): string {
+function keyIn(bytes: Buffer, name: string): string {
   let key: string;
   try {
-    key = cleanSecret(decodeText(bytes), SOURCE);
+    key = cleanSecret(decodeText(bytes), name);
   } catch {
-    throw failure(bytes.toString().trim() === '' ? 'printed nothing' : 'printed something that is not one key');
+    throw failure(name, bytes.toString().trim() === '' ? 'printed nothing' : 'printed something that is not one key');
   }
   // What `jq` or `curl` print when the service behind them has failed.
   if (key.length < SHORTEST_SECRET || /^(undefined$|[[{<])/.test(key))
-    throw failure('printed something that is not one key');
+    throw failure(name, 'printed something that is not one key');
   return key;
 }

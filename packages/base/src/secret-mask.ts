@@ -7,6 +7,10 @@ export interface MaskStream {
   /** The bytes that are safe to send now. Only a tail that could begin a secret is held back. */
   push(chunk: Buffer): Buffer;
   end(): Buffer;
+  /** Whether a secret has been seen. */
+  found(): boolean;
+  /** Whether a tail is held back now. */
+  holds(): boolean;
 }
 
 /** Overwrites secrets with as many asterisks, so that lengths and framing stay true. */
@@ -40,10 +44,14 @@ export class SecretMask {
     let held: Buffer = NOTHING;
     // The held tail is kept as it came, since it may both end one secret and begin another.
     let heldCovered: Buffer = NOTHING;
+    let found = false;
     return {
+      found: () => found,
+      holds: () => held.length > 0,
       push: (chunk) => {
         const source = held.length === 0 ? chunk : Buffer.concat([held, chunk]);
         const bytes = this.cover(source, heldCovered);
+        found ||= bytes !== source && !bytes.equals(source);
         const safe = source.length - this.openTail(source);
         held = safe === source.length ? NOTHING : Buffer.from(source.subarray(safe));
         heldCovered = safe === source.length ? NOTHING : Buffer.from(bytes.subarray(safe));

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Agent, IncomingMessage, Server, ServerResponse } from 'node:http';
 import { FloodGate, type Recorder, type RequestEntry, type ResponseEntry } from '@llm-proxy/audit';
-import { describeError } from '@llm-proxy/base';
+import { describeError, Keyring } from '@llm-proxy/base';
 import { BodyMemory, type BodyLease } from './admit/body-memory.ts';
 import { sendError } from './admit/error-reply.ts';
 import { createBoundedServer } from './admit/http-server.ts';
@@ -16,7 +16,6 @@ import type { History } from './spend/history.ts';
 import { Ledger, notBilled } from './spend/ledger.ts';
 import { Forwarder } from './upstream/forwarder.ts';
 import { keyedCall } from './upstream/keyed-call.ts';
-import { Keyring } from './upstream/keyring.ts';
 import { filterModelList } from './upstream/model-list.ts';
 import { headerBuilder, type HeaderBuilder } from './upstream/outgoing-headers.ts';
 import { ReplyCarrier } from './upstream/reply-carrier.ts';

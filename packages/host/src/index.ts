@@ -8,6 +8,4 @@ export { History } from './spend/history.ts';
 export { upstreamGetter, type UpstreamGet } from './upstream/upstream-get.ts';
 export { catalogueFor } from './spend/catalogue.ts';
 export { causeOf } from './upstream/failure-cause.ts';
-export { runKeyCommand } from './upstream/key-command.ts';
-export { Keyring, type KeySettings } from './upstream/keyring.ts';
 export { listOf } from './apis/reading.ts';

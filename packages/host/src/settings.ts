@@ -1,4 +1,5 @@
 import type { Limits, RunIdentity } from '@llm-proxy/audit';
+import type { KeySettings } from '@llm-proxy/base';
 
 export const UPSTREAM_KINDS = ['litellm', 'anthropic', 'openai', 'gemini'] as const;
 export type UpstreamKind = (typeof UPSTREAM_KINDS)[number];
@@ -13,15 +14,6 @@ export interface Upstream {
   silenceMs: number;
   /** From `--upstream-header`, by their names in lower case. */
   headers?: Record<string, string>;
-}
-
-export interface KeyCommand {
-  /** For `sh -c`. */
-  command: string;
-  env: Record<string, string>;
-  ttlMs?: number;
-  /** When it was started for the run's first key. */
-  ranAt?: number;
 }
 
 /** What the operator lets through beyond the defaults. */
@@ -43,11 +35,7 @@ export interface StatedPrice {
 }
 
 /** Checked already, and plain data, since it reaches the host process over a pipe. */
-export interface HostSettings extends RunIdentity {
-  key: string;
-  keyCommand?: KeyCommand;
-  /** Masked like the key. */
-  otherSecrets?: string[];
+export interface HostSettings extends RunIdentity, KeySettings {
   tags?: string[];
   upstream: Upstream;
   allow: Allowances;

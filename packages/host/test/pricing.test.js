@@ -1,10 +1,10 @@
+import { runKeyCommand } from '@llm-proxy/base';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { sse } from '../../../test/support/provider.js';
 import { answererIn } from '../src/spend/answerer.ts';
 import { LiteLlmCatalogue } from '../src/spend/litellm/catalogue.ts';
 import { causeOf } from '../src/upstream/failure-cause.ts';
-import { runKeyCommand } from '../src/upstream/key-command.ts';
 import { startBridge } from './bridge.js';
 
 const [MESSAGES, CHAT, RESPONSES] = ['/v1/messages', '/v1/chat/completions', '/v1/responses'];

@@ -11,6 +11,7 @@ const HELP = `llm-proxy-minimal adds your key to POST /v1/messages on 127.0.0.1.
   PROXY_TIMEOUT        seconds for a whole upstream call (default: 30)
   PROXY_PORT           (default: 9000)
   PROXY_AUTH_STYLE     bearer or x-api-key (default: by upstream and key)
+  HTTPS_PROXY          a proxy on the way to an https upstream, unless NO_PROXY names it
 
 Example:
   PROXY_UPSTREAM_BASE=https://api.anthropic.com PROXY_API_KEY=... PROXY_TIMEOUT=600 llm-proxy-minimal`;

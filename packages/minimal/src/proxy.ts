@@ -1,6 +1,6 @@
 import { Agent as HttpAgent, createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import { Agent as HttpsAgent } from 'node:https';
-import { betasFor, describeError } from '@llm-proxy/base';
+import { agentFor, betasFor, describeError } from '@llm-proxy/base';
 import { Forwarder, KEEP_ALIVE, readBody } from '@llm-proxy/host/for-minimal';
 import { replaceModel } from './replace-model.ts';
 import type { Settings } from './settings.ts';
@@ -18,9 +18,15 @@ class Refusal extends Error {
   }
 }
 
+/** Through HTTPS_PROXY, unless the upstream is plain HTTP or on this machine. */
+function agentTo(upstream: URL): HttpAgent {
+  if (upstream.protocol === 'http:') return new HttpAgent(KEEP_ALIVE);
+  const isLocal = /^(localhost|127\.[\d.]+|\[::1\])$/.test(upstream.hostname);
+  return isLocal ? new HttpsAgent(KEEP_ALIVE) : agentFor(upstream, KEEP_ALIVE);
+}
+
 export function createProxy(settings: Settings, log: (line: string) => void): Server {
-  const agent = new (settings.upstream.protocol === 'https:' ? HttpsAgent : HttpAgent)(KEEP_ALIVE);
-  const forwarder = new Forwarder(settings.upstream, agent);
+  const forwarder = new Forwarder(settings.upstream, agentTo(settings.upstream));
 
   const failed = (res: ServerResponse, status: number, cause: string): void => {
     log(`Upstream request failed: ${cause}.`);

@@ -37,15 +37,16 @@ function details(record: AuditRecord): (string | number | false | null | undefin
         record.count !== undefined && plural(record.count, 'time'),
       ];
     case 'egress_open':
-      return [record.method, record.host, record.path];
+      return [record.method, `${record.host}:${record.port}`, record.path];
     case 'egress': {
       const result = record.code ?? record.error ?? plural(record.bytes, 'byte');
       return [
         record.method,
-        record.host,
+        record.host && `${record.host}:${record.port}`,
         record.path,
         record.status,
         result,
+        record.cause,
         record.count !== undefined && plural(record.count, 'time'),
       ];
     }

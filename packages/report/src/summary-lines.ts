@@ -2,6 +2,7 @@ import { CAUSES, label, type Cause, type Details, type Summary, type Totals } fr
 import { printable } from '@llm-proxy/base';
 import { canAllowField } from '@llm-proxy/host';
 import { changeLines } from './change-lines.ts';
+import { egressLines } from './egress-lines.ts';
 import { count, dollars, plural } from './format.ts';
 
 const STOPPING_LIMITS: Record<string, string> = {
@@ -68,8 +69,7 @@ export function remarks(totals: Totals & Details): string[] {
     lines.push(
       `The cost of ${plural(totals.unpricedRequests, 'call')} is not fully known: cut short, or with no --price.`,
     );
-  const { requests, refusals } = totals.egress;
-  if (requests + refusals > 0) lines.push(`Egress: ${plural(requests, 'request')}, ${count(refusals)} refused.`);
+  lines.push(...egressLines(totals));
   for (const [service, { connections, failures, error }] of Object.entries(totals.forwards)) {
     const failed = failures > 0 ? `; ${count(failures)} failed (${error}). Check that it runs, and --forward` : '';
     lines.push(`Forwarded to ${service}: ${plural(connections, 'connection')}${failed}.`);

@@ -74,7 +74,7 @@ program
   .option('--token-path <file>', 'read and then deleted (default: /run/ccr/session_token)')
   .option('--ca-bundle-path <file>', 'written for the command to trust (default: ~/.ccr/ca-bundle.crt)')
   .option('--system-bundle-path <file>', "the CAs to keep in it (default: SSL_CERT_FILE, or the system's)")
-  .option('--direct <hosts>', 'replaces the NO_PROXY list; with commas')
+  .option('--direct <hosts>', 'the hosts that go around the gateway, besides loopback; with commas')
   .option('--outer-proxy <url>', 'a CONNECT proxy on the way to the gateway (HTTPS_PROXY)')
   .option('--port <n>', "the relay's port (default: a free one)")
   .option('--keepalive <time>', 'how often an idle tunnel speaks (default: 30s)')

@@ -2,62 +2,17 @@ import { once } from 'node:events';
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { AuditLog } from '@llm-proxy/audit';
-import { listen } from '@llm-proxy/base';
 import { execa } from 'execa';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { WebSocket, WebSocketServer } from 'ws';
-import { SECRET, startOrigin } from '../../../test/support/origin.js';
-import { read, recordsIn, scratch, write } from '../../../test/support/scratch.js';
-import { connectThrough, requestOn } from '../../../test/support/tunnel.js';
+import { SECRET } from '../../../test/support/origin.js';
+import { read, scratch, write } from '../../../test/support/scratch.js';
+import { requestOn } from '../../../test/support/tunnel.js';
 import { findDestination } from '../src/gateway/address-guard.ts';
-import { CertificateAuthority, createSocketDoor, Gateway, readRules } from '../src/index.ts';
+import { CertificateAuthority } from '../src/index.ts';
+import { startGateway as setUp } from './gateway.js';
 
 const STARS = '*'.repeat(SECRET.length);
-
-async function setUp(changes = {}, resolver) {
-  const dir = scratch();
-  const origin = await startOrigin(dir);
-  const [logPath, socketPath] = [join(dir, 'audit.jsonl'), join(dir, 'egress.sock')];
-  const authority = await CertificateAuthority.create(1);
-  const rule = { ...readRules(origin.rules, { TOKEN: SECRET }).rules[0], ...changes };
-  const gateway = new Gateway(
-    [rule],
-    authority,
-    new AuditLog(logPath, { runId: 'r', attempt: 0 }, { lock: () => true }),
-    resolver,
-  );
-  const door = createSocketDoor(gateway);
-  await listen(door, { path: socketPath });
-  onTestFinished(() => (door.close(), gateway.close()));
-  const connect = (target) => connectThrough({ socketPath, ca: authority.certificatePem }, target);
-  const ask = async (path, options = {}) => {
-    const response = await requestOn(await connect(options.target), path, options).end(options.body).response;
-    const { statusCode: status, headers } = response;
-    return {
-      status,
-      headers,
-      code: headers['x-llm-proxy-error'],
-      text: Buffer.concat(await response.toArray()).toString(),
-    };
-  };
-  const rawly = async (text) => {
-    const socket = await connect();
-    socket.write(text);
-    return Buffer.concat(await socket.toArray()).toString();
-  };
-  return {
-    dir,
-    origin,
-    gateway,
-    authority,
-    logPath,
-    connect,
-    ask,
-    rawly,
-    records: (type = 'egress') => recordsIn(logPath, type),
-  };
-}
 
 describe('requests', () => {
   test("the rule's header replaces the client's, comes back masked, and is recorded by name", async () => {
@@ -118,10 +73,10 @@ describe('requests', () => {
     expect(Buffer.concat(await response.toArray()).toString()).toBe(STARS);
   });
 
-  test('a secret is masked in a compressed reply, and a cut reply stays cut', async () => {
+  test('a compressed reply with a secret is refused, and a cut reply stays cut', async () => {
     const { origin, ask, records } = await setUp();
     origin.handle = (_req, res) => res.setHeader('content-encoding', 'gzip').end(gzipSync(SECRET));
-    expect((await ask('/')).text).toBe(STARS);
+    expect((await ask('/')).code).toBe('secret_in_reply');
     origin.handle = (_req, res) => res.write('half', () => res.destroy());
     await expect(ask('/')).rejects.toThrow();
     await expect.poll(() => records()[1]?.error).toBe('upstream_failed');

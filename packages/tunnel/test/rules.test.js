@@ -1,10 +1,10 @@
 import { join, posix } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { FUZZ, PASTED_AS, read, SAVED_AS, scratch, write } from '../../../test/support/scratch.js';
 import { makeCertificates } from '../../../test/support/certificates.js';
-import { pathMatcher } from '../src/gateway/request-policy.ts';
-import { readRules } from '../src/rules/read-rules.ts';
+import { FUZZ, PASTED_AS, read, SAVED_AS, scratch, write } from '../../../test/support/scratch.js';
+import { pathMatcher } from '../src/gateway/path-matcher.ts';
+import { readOnlyRule, readRules } from '../src/rules/read-rules.ts';
 import { findRule } from '../src/rules/rule.ts';
 
 const YAML = `# The hosts that the agent may reach.
@@ -126,3 +126,28 @@ test('no path that a glob allows leaves it, however a server decodes it', () => 
   });
   fc.assert(property, { ...FUZZ, numRuns: FUZZ.numRuns * 10 });
 });
+
+test.each([
+  ['/@acme/**', '/@acme%2fx', true],
+  ['/@acme/**', '/%40acme%2Fx', false],
+  ['/projects/*/issues', '/projects/group%2Fproject/issues', true],
+  ['/projects/group%2fproject/**', '/projects/group%2Fproject/issues', true],
+  ['/projects/group/project/**', '/projects/group%2Fproject/issues', true],
+  ['/debian/Release', '/debian/./Release', true],
+  ['/a/*/b', '/a/./b', false],
+  ['/projects/*/issues', '/projects/..%2Fadmin/issues', false],
+  ['/projects/*/issues', '/projects/a%2Fkeys%3F/issues', false],
+  ['/projects/*/issues', '/projects/a%252Fkeys/issues', false],
+  ['/@acme/**', '/@acme%2f..%2fother', false],
+])('the glob %s and the path %s: %s', (glob, path, passes) => expect(pathMatcher([glob])(path)).toBe(passes));
+
+test.each([
+  [' Example.com ', { host: 'example.com', port: 443 }],
+  ['*.example.com:8443', { host: '*.example.com', port: 8443 }],
+  ['https://example.com/', { host: 'example.com', port: 443 }],
+])('--allow-host %j is read', (given, rule) => expect(readOnlyRule(given)).toMatchObject(rule));
+
+test.each(['*', 'a.example,b.example', 'example.com/path', 'example.com:0', 'http://example.com', 'me:pw@example.com'])(
+  '--allow-host %j is refused',
+  (given) => expect(() => readOnlyRule(given)).toThrow(/^--allow-host takes HOST(?!.*pw@)/),
+);

@@ -1,5 +1,6 @@
 import { Agent, type ClientRequest, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { Stream } from 'node:stream';
+import { whenProxyRefuses } from '@llm-proxy/base';
 import httpProxy from 'http-proxy';
 
 /** Uvicorn, which serves LiteLLM, closes a connection after five idle seconds. Closing first avoids racing it. */
@@ -19,15 +20,6 @@ export interface UpstreamCall {
   /** False while the call cannot have reached the upstream. */
   mayHaveLeft: () => boolean;
   cancel: () => void;
-}
-
-/** The HTTPS_PROXY agent would present the proxy's refusal as the upstream's own reply. */
-export function whenProxyRefuses(request: ClientRequest, fail: (error: Error) => void): void {
-  request.on('proxyConnect', ({ statusCode }: { statusCode: number }) => {
-    if (statusCode === 200) return;
-    fail(new Error(`HTTPS_PROXY answered ${statusCode}`));
-    request.destroy();
-  });
 }
 
 /**

@@ -1,8 +1,7 @@
 import type { IncomingMessage } from 'node:http';
-import { describeError } from '@llm-proxy/base';
+import { describeError, type Keyring } from '@llm-proxy/base';
 import { NO_RETRY, Refusal } from '../refusal.ts';
 import type { UpstreamCall } from './forwarder.ts';
-import type { Keyring } from './keyring.ts';
 
 const noKey = (error: unknown): never => {
   throw new Refusal('key_command_failed', `The host has no key, because ${describeError(error)}`, NO_RETRY);

@@ -1,11 +1,10 @@
 import { request, type Agent, type IncomingMessage } from 'node:http';
-import { decodeResponse } from '@llm-proxy/base';
+import { decodeResponse, whenProxyRefuses, type Keyring } from '@llm-proxy/base';
 import type { Payload } from '../apis/reading.ts';
 import { readBody } from '../read-body.ts';
 import type { Upstream } from '../settings.ts';
-import { whenProxyRefuses, type UpstreamCall } from './forwarder.ts';
+import type { UpstreamCall } from './forwarder.ts';
 import { keyedCall } from './keyed-call.ts';
-import type { Keyring } from './keyring.ts';
 import { authorise } from './outgoing-headers.ts';
 
 const TIMEOUT_MS = 8000;

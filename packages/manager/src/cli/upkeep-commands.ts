@@ -6,7 +6,7 @@ import { addCommand, JSON_OPTION, SCOPE_OPTIONS } from './add-command.ts';
 import { managerFor, print, printJson } from './output.ts';
 
 const { upstream, upstreamKind, upstreamHeaders } = UPSTREAM_OPTIONS;
-const { egress, forwards, prices } = PROXY_OPTIONS;
+const { egress, allowHosts, forwards, prices } = PROXY_OPTIONS;
 
 export function addUpkeepCommands(program: Command): void {
   addCommand(
@@ -57,6 +57,7 @@ export function addUpkeepCommands(program: Command): void {
         upstreamHeaders,
         prices,
         egress,
+        allowHosts,
         forwards,
         ...SANDBOX_OPTIONS,
         ...JSON_OPTION,

@@ -1,15 +1,6 @@
 import { CAUSES } from '@llm-proxy/audit';
-import { describeError } from '@llm-proxy/base';
-import {
-  causeOf,
-  Keyring,
-  listOf,
-  upstreamAgent,
-  upstreamGetter,
-  type KeySettings,
-  type Upstream,
-  type UpstreamGet,
-} from '@llm-proxy/host';
+import { describeError, Keyring, type KeySettings } from '@llm-proxy/base';
+import { causeOf, listOf, upstreamAgent, upstreamGetter, type Upstream, type UpstreamGet } from '@llm-proxy/host';
 import { PROXY_OPTIONS } from '../options/declared.ts';
 import type { ProxyOptions } from '../options/library-types.ts';
 import { DEMO } from '../options/proxy-values.ts';

@@ -48,7 +48,9 @@ export function diagnose(trial: Trial, inside: Inside): string[] {
     ...ports(trial),
   ];
   if (NO_NETWORK.test(output))
-    cures.push('It tried the network. Install its dependencies on the host first, or allow the host with --egress.');
+    cures.push(
+      'It tried the network. Install its dependencies on the host first, or allow the host with --allow-host.',
+    );
   if (NO_SPACE.test(output)) cures.push('A temporary folder was full. Raise --tmp-size.');
   return [...new Set(cures)];
 }

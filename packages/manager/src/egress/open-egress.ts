@@ -1,30 +1,55 @@
-// Loaded only with --egress.
+// Loaded only with --egress or --allow-host.
 import { writeFileSync } from 'node:fs';
 import type { Recorder } from '@llm-proxy/audit';
 import { listenPrivately } from '@llm-proxy/base';
-import { EGRESS_CA, EGRESS_SOCKET, LLM_PORT } from '@llm-proxy/sandbox';
-import { CertificateAuthority, createSocketDoor, Gateway, LOOPBACK, proxyEnv, type Rule } from '@llm-proxy/tunnel';
+import { EGRESS_CA, EGRESS_SOCKET, EGRESS_STORE, LLM_PORT, PLACEHOLDER_KEY } from '@llm-proxy/sandbox';
+import {
+  CertificateAuthority,
+  createSocketDoor,
+  Gateway,
+  LOOPBACK,
+  proxyEnv,
+  trustStoreOf,
+  type Rule,
+} from '@llm-proxy/tunnel';
 import type { EgressState } from '../state/run-store.ts';
 import { runtimeFiles } from '../state/runtime-dir.ts';
 
 /** Beyond the longest --ttl. */
 const CA_DAYS = 30;
 
+/** Without a token of its own, gh asks for a login before it sends anything. */
+function githubPlaceholders(rules: Rule[]): Record<string, string> {
+  const hosts = rules.filter(({ inject }) => inject.authorization).map(({ host }) => host);
+  const isGitHub = (host: string): boolean => /(^|\.)(github|ghe)\.com$/.test(host);
+  return {
+    ...(hosts.some(isGitHub) && { GH_TOKEN: PLACEHOLDER_KEY }),
+    ...(!hosts.every(isGitHub) && { GH_ENTERPRISE_TOKEN: PLACEHOLDER_KEY }),
+  };
+}
+
 /** A gateway inside the run's host, which writes to the run's log. Its CA's key is only ever in this process's memory. */
 export async function openEgress(
   rules: Rule[],
   log: Recorder,
   runtimeDir: string,
-): Promise<{ state: EgressState; close: () => Promise<void> }> {
-  const { egress: socketPath, egressCa: caBundlePath } = runtimeFiles(runtimeDir);
+): Promise<{ state: EgressState; secrets: () => string[]; close: () => Promise<void> }> {
+  const { egress: socketPath, egressCa: caBundlePath, egressStore: trustStorePath } = runtimeFiles(runtimeDir);
   const authority = await CertificateAuthority.create(CA_DAYS);
   const gateway = new Gateway(rules, authority, log);
   const door = createSocketDoor(gateway);
   await listenPrivately(door, socketPath);
   writeFileSync(caBundlePath, authority.certificatePem);
-  const env = { LLM_PROXY_EGRESS_SOCKET: EGRESS_SOCKET, ...proxyEnv(LLM_PORT + 1, EGRESS_CA, LOOPBACK) };
+  writeFileSync(trustStorePath, trustStoreOf(authority.certificatePem));
+  const env = {
+    LLM_PROXY_EGRESS_SOCKET: EGRESS_SOCKET,
+    LLM_PROXY_EGRESS_STORE: EGRESS_STORE,
+    ...proxyEnv(LLM_PORT + 1, EGRESS_CA, LOOPBACK),
+    ...githubPlaceholders(rules),
+  };
   return {
-    state: { socketPath, caBundlePath, env },
+    state: { socketPath, caBundlePath, trustStorePath, env },
+    secrets: () => gateway.secrets,
     close: () => {
       door.close();
       return gateway.close();

@@ -30,9 +30,10 @@ export async function launchHost(
   env: Environment,
   spare?: HostProcess,
 ): Promise<LaunchedHost> {
-  const host = config.settings.upstream.url.startsWith('https:')
-    ? spawnHost(tlsEnvironment(env))
-    : (spare ?? spawnHost({}));
+  const host =
+    config.egress || config.settings.upstream.url.startsWith('https:')
+      ? spawnHost(tlsEnvironment(env))
+      : (spare ?? spawnHost({}));
   if (host !== spare) spare?.input.destroy();
   send(host.input, { config, endsWithParent } satisfies Greeting);
   const reply = await receive<Readiness>(host.output);

@@ -7,6 +7,7 @@ import {
   attempt,
   birthOf,
   describeError,
+  Keyring,
   listen,
   listenPrivately,
   quoted,
@@ -14,7 +15,7 @@ import {
   UserError,
   VERSION,
 } from '@llm-proxy/base';
-import { History, Host, Keyring, upstreamAgent, type HostSettings } from '@llm-proxy/host';
+import { History, Host, upstreamAgent, type HostSettings } from '@llm-proxy/host';
 import { createDemoUpstream } from '../demo/demo-upstream.ts';
 import { DEMO } from '../options/proxy-values.ts';
 import { secretsOf, type HostConfig } from '../settings/host-config.ts';
@@ -60,10 +61,13 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
   writeFileSync(files.empty, '');
   // A container's user may not be ours.
   chmodSync(files.empty, 0o444);
+  const egress =
+    config.egress &&
+    (await (await import('../egress/open-egress.ts')).openEgress(config.egress.rules, log, runtimeDir));
   const keys = new Keyring(config.settings);
   const budget = new EventEmitter().setMaxListeners(0);
   await listen(
-    createControlServer(() => [...secretsOf(config), ...keys.secrets], log, budget),
+    createControlServer(() => [...secretsOf(config), ...keys.secrets, ...(egress?.secrets() ?? [])], log, budget),
     { path: files.control },
   );
 
@@ -72,9 +76,6 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
     await listen(createDemoUpstream(), { path: files.demo });
     settings = { ...settings, upstream: { ...upstream, url: 'http://demo', socketPath: files.demo } };
   }
-  const egress =
-    config.egress &&
-    (await (await import('../egress/open-egress.ts')).openEgress(config.egress.rules, log, runtimeDir));
   const upstreamUrl = upstream.url === DEMO ? undefined : new URL(upstream.url);
   const services =
     config.services.length === 0

@@ -1,7 +1,7 @@
 // Every option of a run, once. The name is the library's.
 import { canAllowField, canAllowHeader, UPSTREAM_KINDS } from '@llm-proxy/host';
 import { CONTAINER_DEFAULTS, DEFAULT_TMP_SIZE, LLM_PORT, SANDBOX_KINDS, WORKSPACE_MODES } from '@llm-proxy/sandbox';
-import { DURATION, oneOf, PATH, toggle, whole } from './kinds.ts';
+import { DURATION, oneOf, PATH, TEXT, toggle, whole } from './kinds.ts';
 import { list, pairs, value } from './option.ts';
 import {
   ADDRESS,
@@ -96,7 +96,12 @@ export const PROXY_OPTIONS = {
   ttl: value('--ttl <time>', DURATION, 'when the proxy ends itself', { byDefault: '24h' }),
   ...LIMIT_OPTIONS,
   prices: list('--price <model=in,out>', PRICE, "a model's price in USD per million tokens", { firstWins: true }),
-  egress: value('--egress <file>', PATH, 'rules for HTTPS to named hosts, with injected credentials'),
+  egress: value('--egress <file>', PATH, 'rules for HTTPS to named hosts, with injected credentials', { inline: true }),
+  allowHosts: list(
+    '--allow-host <host[:port]>',
+    TEXT,
+    'allow reading from this host over HTTPS: GET, HEAD and git fetch',
+  ),
   forwards: list('--forward <[port:host:]port>', SERVICE, "offer a TCP service on the sandbox's loopback"),
   port,
   allowHostedTools: list(

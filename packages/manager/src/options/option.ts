@@ -35,6 +35,8 @@ interface Details {
   mayBeEmpty?: boolean;
   /** Of a list whose first match wins: flags then go before the file's entries, not after them. */
   firstWins?: boolean;
+  /** Of a path: a config file may hold that file's mapping instead, and the value is then the config file's own path. */
+  inline?: boolean;
   /** Of a list of NAME=VALUE, which may be given as values by name. */
   byName?: boolean;
 }

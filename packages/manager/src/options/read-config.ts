@@ -22,6 +22,10 @@ export function readConfig(path: string, text: string, env: Environment): Record
   for (const [key, { value }] of document.members(document.root, 'The file', [...BY_KEY.keys(), '$schema'])) {
     const { name, option } = BY_KEY.get(key) ?? {};
     if (!name || !option) continue;
+    if (option.inline && document.isMapping(value)) {
+      values[name] = path;
+      continue;
+    }
     const read = ([node, given]: Entry): unknown => {
       try {
         return option.kind.read(given, { name: `"${key}"`, locate });

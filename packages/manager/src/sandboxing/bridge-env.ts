@@ -3,6 +3,7 @@ import {
   APIS,
   EGRESS_CA,
   EGRESS_SOCKET,
+  EGRESS_STORE,
   LLM_PORT,
   LLM_SOCKET,
   PLACEHOLDER_KEY,
@@ -43,6 +44,7 @@ export function socketMounts({ socketPath, egress, services = [] }: RunState): M
   const files = {
     [LLM_SOCKET]: socketPath,
     ...(egress && { [EGRESS_SOCKET]: egress.socketPath, [EGRESS_CA]: egress.caBundlePath }),
+    ...(egress?.trustStorePath && { [EGRESS_STORE]: egress.trustStorePath }),
     ...Object.fromEntries(services.map(({ socketPath: path }) => [`${SOCKET_FOLDER}/${basename(path)}`, path])),
   };
   return Object.entries(files).map(([target, source]) => ({ source, target, writable: false, role: 'socket' }));

@@ -1,7 +1,7 @@
 import { fstatSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import type { RunIdentity } from '@llm-proxy/audit';
-import { homeOf, realPath, UsageError, type SecretCheck } from '@llm-proxy/base';
+import { homeOf, realPath, refuseKeyCommandIn, UsageError, type SecretCheck } from '@llm-proxy/base';
 import {
   CONTAINER_KINDS,
   prepareSandbox,
@@ -19,7 +19,6 @@ import type { ExecResult, SandboxOptions } from '../options/library-types.ts';
 import { refuseDefaultIn } from '../options/open-sources.ts';
 import type { Values } from '../options/option.ts';
 import type { Sources } from '../options/sources.ts';
-import { refuseKeyCommandIn } from '../settings/key-command.ts';
 import { refusePortClash } from '../settings/services.ts';
 import { statusOf, type RunState, type RunStore } from '../state/run-store.ts';
 import { RUNTIME_ROOT, runtimeFiles } from '../state/runtime-dir.ts';

@@ -45,7 +45,9 @@ export async function resolveHostConfig(
   const { upstream, secrets: inHeaders } = resolveUpstream(options, sources);
   const socketPath = values.socket && checkSocketPath(resolve(values.socket));
   const egress =
-    values.egress === undefined ? undefined : (await import('./egress-rules.ts')).readRules(values.egress, env);
+    values.egress === undefined && values.allowHosts.length === 0
+      ? undefined
+      : await (await import('./egress-rules.ts')).resolveEgress(values.egress, values.allowHosts, sources, writable);
   const services = distinctServices(values.forwards);
   refusePortClash(values.port, egress !== undefined, services);
   const keySource = chooseKeySource(options, upstream.kind, sources, warn);
@@ -56,6 +58,7 @@ export async function resolveHostConfig(
   const { key, keyCommand, otherSecrets } = needsKey
     ? await obtainKey(keySource, upstream.kind, env, keySource.keyCommand ? writable() : [])
     : { key: '', otherSecrets: [] };
+  const commandPaths = [...(keyCommand?.paths ?? []), ...(egress?.commandPaths ?? [])];
   const config = {
     settings: {
       ...run,
@@ -75,7 +78,7 @@ export async function resolveHostConfig(
     },
     stateDir,
     keyFiles: keyFilesOf(keySource, sources),
-    keyCommandPaths: keyCommand?.paths,
+    keyCommandPaths: commandPaths.length > 0 ? commandPaths : undefined,
     keyWasOnStdin: /^(-|\/dev\/stdin|\/(dev|proc\/self)\/fd\/0)$/.test(keySource.keyFile ?? ''),
     configFile: sources.file?.path,
     egress,
@@ -85,6 +88,7 @@ export async function resolveHostConfig(
     auditLogPath: values.auditLog && resolve(values.auditLog),
     ttlMs: values.ttl,
   };
+  if (egress && values.egress === sources.file?.path) refuseInlineSecrets(egress, sources);
   checkSecrets(secretsOf(config), sources, warn);
   return config;
 }
@@ -108,6 +112,17 @@ function checkSecrets(secrets: string[], { file }: Sources, warn: (message: stri
       `A key or injected value of under ${SHORTEST_SECRET} characters cannot be told from ordinary text, so it is not masked. Use a longer one.`,
     );
   }
+}
+
+function refuseInlineSecrets({ rules }: RuleSet, { file }: Sources): void {
+  const injected = rules.flatMap(({ inject, secrets }) =>
+    Object.values(inject).filter((value) => secrets.includes(value)),
+  );
+  const line = file?.text.split('\n').findIndex((text) => holdsSecret(text, injected)) ?? -1;
+  if (line === -1) return;
+  throw new UsageError(
+    `${file?.path}, line ${line + 1}: A config file cannot hold an injected value, since a sandbox may read it. Write \${VARIABLE}, or use "set" if it is no secret.`,
+  );
 }
 
 function checkSocketPath(path: string): string {

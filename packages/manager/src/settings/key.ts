@@ -1,9 +1,19 @@
-import { cleanSecret, quoted, readTextFile, realPath, setting, UsageError, type Environment } from '@llm-proxy/base';
-import { runKeyCommand, type UpstreamKind } from '@llm-proxy/host';
+import {
+  cleanSecret,
+  planKeyCommand,
+  quoted,
+  readTextFile,
+  realPath,
+  runKeyCommand,
+  setting,
+  UsageError,
+  type Environment,
+  type PlannedKeyCommand,
+} from '@llm-proxy/base';
+import type { UpstreamKind } from '@llm-proxy/host';
 import { KEY_OPTIONS, KEY_SOURCE_OPTIONS } from '../options/declared.ts';
 import type { ProxyOptions } from '../options/library-types.ts';
 import type { Sources } from '../options/sources.ts';
-import { planKeyCommand, type PlannedKeyCommand } from './key-command.ts';
 
 const MAX_KEY_FILE_BYTES = 64 * 1024;
 

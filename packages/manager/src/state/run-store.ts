@@ -9,6 +9,8 @@ import type { Offer } from '../settings/offer.ts';
 export interface EgressState {
   socketPath: string;
   caBundlePath: string;
+  /** The same CA, for Java. */
+  trustStorePath?: string;
   /** What sends a sandbox's HTTPS there. */
   env: Record<string, string>;
 }

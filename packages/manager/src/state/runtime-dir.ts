@@ -11,10 +11,11 @@ export const RUNTIME_ROOT = `/tmp/llm-proxy-manager-${process.getuid?.()}`;
 
 export const runtimeFiles = (
   dir: string,
-): Record<'socket' | 'egress' | 'egressCa' | 'control' | 'demo' | 'empty', string> => ({
+): Record<'socket' | 'egress' | 'egressCa' | 'egressStore' | 'control' | 'demo' | 'empty', string> => ({
   socket: join(dir, 'sock/llm.sock'),
   egress: join(dir, 'sock/egress.sock'),
   egressCa: join(dir, 'sock/egress-ca.pem'),
+  egressStore: join(dir, 'sock/egress-ca.p12'),
   control: join(dir, 'control.sock'),
   demo: join(dir, 'demo.sock'),
   empty: join(dir, 'empty'),

@@ -3,7 +3,7 @@ import type { Duplex } from 'node:stream';
 import type { SecretMask } from '@llm-proxy/base';
 import { WebSocket, WebSocketServer, type ClientOptions } from 'ws';
 import { authorityOf, Denial, deny } from '../wire/connect-head.ts';
-import { upstreamFailure, type Outgoing, type Traffic } from './forward-request.ts';
+import { failureOf, upstreamFailure, type Outgoing, type Traffic } from './forward-request.ts';
 
 /** Messages are passed whole and uncompressed, since a secret could hide in a compressed or fragmented one. */
 const MESSAGES = { maxPayload: 16 * 1024 * 1024, perMessageDeflate: false };
@@ -14,12 +14,12 @@ export function forwardWebSocket(
   req: IncomingMessage,
   socket: Duplex,
   head: Buffer,
-  { route, dialling, headers }: Outgoing,
+  { route, dialling, headers, renew }: Outgoing,
 ): Promise<Traffic> {
   const traffic: Traffic = { status: null, bytesSent: 0, bytes: 0 };
   const refuse = (denial: Denial): void => {
     if (traffic.status !== null) return;
-    Object.assign(traffic, { status: denial.status, error: denial.code });
+    Object.assign(traffic, { status: denial.status, ...failureOf(denial) });
     deny(socket, denial);
   };
   const protocols = req.headers['sec-websocket-protocol']?.split(',').map((name) => name.trim()) ?? [];
@@ -34,6 +34,8 @@ export function forwardWebSocket(
   } as ClientOptions);
   upstream.on('error', (error) => refuse(upstreamFailure(error, route.mask)));
   upstream.on('unexpected-response', (_request, { statusCode = 502 }) => {
+    // For the client's next try.
+    if (statusCode === 401) renew?.().catch(() => {});
     refuse(
       new Denial(
         statusCode >= 400 ? statusCode : 502,

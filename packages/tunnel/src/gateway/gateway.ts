@@ -1,4 +1,4 @@
-import { createServer, type IncomingMessage, type Server } from 'node:http';
+import { createServer, type IncomingMessage, type OutgoingHttpHeaders, type Server } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { TLSSocket } from 'node:tls';
 import { FloodGate, type EgressEntry, type EgressRequest, type Recorder } from '@llm-proxy/audit';
@@ -6,12 +6,19 @@ import { describeError } from '@llm-proxy/base';
 import { findRule, type Rule } from '../rules/rule.ts';
 import { authorityOf, Denial, deny, parseConnect, readHead, type Target } from '../wire/connect-head.ts';
 import { ESTABLISHED } from '../wire/protocol.ts';
-import { findDestination, systemResolver, type Destination, type Resolver } from './address-guard.ts';
+import {
+  findDestination,
+  systemProxy,
+  systemResolver,
+  type Destination,
+  type ProxyChooser,
+  type Resolver,
+} from './address-guard.ts';
 import type { CertificateAuthority } from './certificate-authority.ts';
-import { forwardRequest, sendDenial, type Outgoing, type Traffic } from './forward-request.ts';
+import { failureOf, forwardRequest, sendDenial, type Outgoing, type Traffic } from './forward-request.ts';
 import { forwardWebSocket } from './forward-websocket.ts';
-import { admitRequest, outgoingHeaders } from './request-policy.ts';
-import { Route } from './route.ts';
+import { admitByRule, admitRequest, outgoingHeaders, RuleDenial } from './request-policy.ts';
+import { Route, type Added } from './route.ts';
 import type { Session } from './tokens.ts';
 
 const IDLE_TUNNEL_MS = 15 * 60_000;
@@ -21,6 +28,8 @@ const MAX_PIPELINED = 16;
 interface Tunnel {
   target: Target;
   route: Route;
+  /** `--allow-host` names the host. */
+  mayRead: boolean;
   destination: Destination;
   session: Session | undefined;
   /** Its requests go one at a time, so that pipelining cannot multiply connections. */
@@ -30,6 +39,8 @@ interface Tunnel {
 
 /** Ends TLS for the hosts that the rules name, adds their credentials, and records each request. Both doors lead here. */
 export class Gateway {
+  readonly rules: Rule[];
+  private readonly readable: Rule[];
   private readonly routes: Map<Rule, Route>;
   private readonly refusals: FloodGate;
   private readonly http: Server;
@@ -39,11 +50,14 @@ export class Gateway {
   private closed = false;
 
   constructor(
-    private readonly rules: Rule[],
+    rules: Rule[],
     private readonly authority: CertificateAuthority,
     private readonly log: Recorder,
     private readonly resolve: Resolver = systemResolver,
+    private readonly chooseProxy: ProxyChooser = systemProxy,
   ) {
+    this.rules = rules.filter(({ readOnly }) => !readOnly);
+    this.readable = rules.filter(({ readOnly }) => readOnly);
     this.routes = new Map(rules.map((rule) => [rule, new Route(rule)]));
     this.refusals = new FloodGate(log);
     this.http = createServer({ keepAliveTimeout: 0, requestTimeout: 0, requireHostHeader: false }, (req, res) => {
@@ -72,11 +86,16 @@ export class Gateway {
       const head = await readHead(stream);
       target = parseConnect(head);
       session = authenticate?.(head);
-      const rule = findRule(this.rules, target);
+      const reading = findRule(this.readable, target);
+      const rule = findRule(this.rules, target) ?? reading;
       const route = rule && this.routes.get(rule);
       if (!route)
-        throw new Denial(403, 'host_not_allowed', `No rule names ${authorityOf(target)}. Add it to the rules file.`);
-      const destination = await findDestination(route.rule, target, this.resolve);
+        throw new Denial(
+          403,
+          'host_not_allowed',
+          `No rule names ${authorityOf(target)}. Add a rule, or --allow-host to read from it.`,
+        );
+      const destination = await findDestination(route.rule, target, this.resolve, this.chooseProxy);
       const secureContext = await this.authority.contextFor(target.host);
       await new Promise((resolve) => stream.write(ESTABLISHED, resolve));
       if (stream.destroyed || this.closed) return void stream.destroy();
@@ -85,8 +104,10 @@ export class Gateway {
         'error',
         () => {},
       );
-      this.tunnels.set(secure, { target, route, destination, session, turn: Promise.resolve(), waiting: 0 });
+      const mayRead = reading !== undefined;
+      this.tunnels.set(secure, { target, route, mayRead, destination, session, turn: Promise.resolve(), waiting: 0 });
       stream.on('close', () => secure.destroy());
+      if (session) this.closeAtExpiry(secure, session);
       this.http.emit('connection', secure);
     } catch (error) {
       if (!(error instanceof Denial)) return void stream.destroy();
@@ -96,6 +117,7 @@ export class Gateway {
         method: 'CONNECT',
         path: null,
         sessionId: session?.id,
+        ...(error.status === 502 && { cause: failureOf(error).cause }),
       });
       deny(stream, error);
     }
@@ -103,16 +125,26 @@ export class Gateway {
 
   recordRefusal(
     { status, code }: Denial,
-    request: EgressRequest = { host: null, port: null, method: null, path: null },
+    request: EgressRequest & Pick<EgressEntry, 'rule' | 'lacks' | 'cause'> = {
+      host: null,
+      port: null,
+      method: null,
+      path: null,
+    },
   ): void {
     this.refusals.refuse({ type: 'egress', ...request, status, bytes: 0, bytesSent: 0, injected: [], code });
+  }
+
+  /** All that the rules have injected. */
+  get secrets(): string[] {
+    return [...this.routes.values()].flatMap(({ secrets }) => secrets);
   }
 
   /** Cuts every tunnel, and returns when all that passed is on record. */
   async close(): Promise<void> {
     this.closed = true;
     for (const stream of this.streams) stream.destroy();
-    for (const { agent } of this.routes.values()) agent.destroy();
+    for (const route of this.routes.values()) route.close();
     await Promise.all(this.exchanges);
     this.refusals.flush();
   }
@@ -146,34 +178,46 @@ export class Gateway {
     const { target, route, session } = tunnel;
     const path = (req.url ?? '').replace(/[?#].*/s, '').slice(0, MAX_LOGGED_PATH);
     const request: EgressRequest = { ...target, method: req.method ?? null, path, sessionId: session?.id };
+    let added: Added = { headers: {} };
     try {
       if (session && session.expires <= Date.now())
         throw new Denial(403, 'token_expired', "The tunnel's token has expired. Get a new one.");
-      admitRequest(req, target, route.rule, route.allowsPath);
-      // Any other protocol would carry requests that no rule sees.
-      if (
-        (req as { upgrade?: boolean }).upgrade &&
-        (req.method !== 'GET' || req.headers.upgrade?.toLowerCase() !== 'websocket')
-      ) {
-        throw new Denial(403, 'upgrade_not_allowed', 'The only upgrade that passes is to a WebSocket.');
-      }
+      admitRequest(req, target);
+      if (admitByRule(req, route, tunnel.mayRead) === 'by rule') added = await route.added();
+      if (req.socket.destroyed) return;
       this.recordOpening(request);
     } catch (error) {
       if (!(error instanceof Denial)) throw error;
-      this.recordRefusal(error, request);
+      const { host, readOnly } = route.rule;
+      this.recordRefusal(error, {
+        ...request,
+        ...(error instanceof RuleDenial && { lacks: error.lacks, rule: readOnly ? undefined : host }),
+        ...(error.status === 502 && { cause: failureOf(error).cause }),
+      });
       return refuse(error);
     }
+    const headersWith = ({ headers }: Added): OutgoingHttpHeaders =>
+      outgoingHeaders(req.headers, target, headers, route.secrets.length > 0);
+    const { renew } = added;
     const traffic = await forward({
       route,
       dialling: route.dialling(target, tunnel.destination),
-      headers: outgoingHeaders(req.headers, target, route.rule),
+      headers: headersWith(added),
+      renew: renew && (() => renew().then(headersWith)),
     });
-    this.log.append({
-      type: 'egress',
-      ...request,
-      ...traffic,
-      injected: Object.keys(route.rule.inject),
-    } satisfies EgressEntry);
+    const injected = Object.keys(route.rule.inject).filter((name) => name in added.headers);
+    this.log.append({ type: 'egress', ...request, ...traffic, injected } satisfies EgressEntry);
+  }
+
+  /** A client that kept the tunnel open then makes a new one, with the relay's new token. */
+  private closeAtExpiry(secure: Duplex, { expires }: Session): void {
+    const close = (): void => {
+      const tunnel = this.tunnels.get(secure);
+      if (tunnel?.waiting) void tunnel.turn.then(close);
+      else secure.end();
+    };
+    const timer = setTimeout(close, expires - Date.now()).unref();
+    secure.on('close', () => clearTimeout(timer));
   }
 
   private recordOpening(request: EgressRequest): void {

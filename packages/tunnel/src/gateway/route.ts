@@ -1,29 +1,84 @@
+import type { Agent as HttpAgent } from 'node:http';
 import { Agent, type RequestOptions } from 'node:https';
 import { isIP, type LookupFunction } from 'node:net';
 import { checkServerIdentity } from 'node:tls';
-import { SecretMask } from '@llm-proxy/base';
+import { agentFor, describeError, Keyring, SecretMask } from '@llm-proxy/base';
+import { credentialsIn, withOutput } from '../rules/credentials.ts';
 import type { Rule } from '../rules/rule.ts';
-import type { Target } from '../wire/connect-head.ts';
+import { Denial, type Target } from '../wire/connect-head.ts';
 import type { Destination } from './address-guard.ts';
-import { pathMatcher } from './request-policy.ts';
+import { pathMatcher } from './path-matcher.ts';
 
 /** Shorter than servers keep an idle connection, so that we do not race their closing it. */
-const IDLE_CONNECTION_MS = 4000;
+const KEEP_ALIVE = { keepAlive: true, timeout: 4000 };
+
+/** The headers that a rule adds to one request. */
+export interface Added {
+  headers: Record<string, string>;
+  /** Present where a command gives some of them. After a 401, it gives the headers anew. */
+  renew?: () => Promise<Added>;
+}
+
+const noCredential = (error: unknown): never => {
+  throw new Denial(502, 'credential_failed', describeError(error));
+};
 
 /** A rule, ready for use. */
 export class Route {
+  /** All that it has injected. */
+  readonly secrets: string[];
   readonly mask: SecretMask;
   readonly allowsPath: (path: string) => boolean;
-  readonly agent: Agent;
+  private readonly agent: Agent;
+  private proxyAgent: HttpAgent | undefined;
+  private readonly keyrings: [header: string, Keyring][];
 
   constructor(readonly rule: Rule) {
+    this.secrets = [...rule.secrets];
     this.mask = new SecretMask(rule.secrets);
     this.allowsPath = pathMatcher(rule.paths);
-    this.agent = new Agent({ keepAlive: true, timeout: IDLE_CONNECTION_MS, ...(rule.ca && { ca: rule.ca }) });
+    this.agent = new Agent({ ...KEEP_ALIVE, ...(rule.ca && { ca: rule.ca }) });
+    this.keyrings = Object.entries(rule.renewals ?? {}).map(([header, renewal]) => [
+      header,
+      new Keyring(renewal, (key) => {
+        const secrets = [key, ...credentialsIn(withOutput(rule.inject[header] ?? '', key))];
+        this.secrets.push(...secrets);
+        this.mask.add(secrets);
+      }),
+    ]);
+  }
+
+  async added(): Promise<Added> {
+    return this.withKeys(await Promise.all(this.keyrings.map(async ([, keys]) => keys.current())).catch(noCredential));
+  }
+
+  private withKeys(outputs: string[]): Added {
+    const { set, inject } = this.rule;
+    const headers = { ...set, ...inject };
+    this.keyrings.forEach(([name], at) => (headers[name] = withOutput(inject[name] ?? '', outputs[at] ?? '')));
+    const renew = async (): Promise<Added> => {
+      const renewed = await Promise.all(this.keyrings.map(([, keys], at) => keys.renew(outputs[at] ?? ''))).catch(
+        noCredential,
+      );
+      // The agent can draw a 401 at will, so each renewal is followed by a pause.
+      for (const [, keys] of this.keyrings) keys.didNotHelp();
+      return this.withKeys(renewed);
+    };
+    return { headers, renew: outputs.length > 0 ? renew : undefined };
+  }
+
+  close(): void {
+    this.agent.destroy();
+    this.proxyAgent?.destroy();
+    for (const [, keys] of this.keyrings) keys.close();
   }
 
   /** Dials only the addresses that were checked, and accepts only a certificate for the CONNECT target. */
-  dialling({ host }: Target, { addresses, port }: Destination): RequestOptions {
+  dialling({ host }: Target, { addresses, port, proxy }: Destination): RequestOptions {
+    if (proxy) {
+      this.proxyAgent ??= agentFor(new URL('https://any'), KEEP_ALIVE, proxy);
+      return { agent: this.proxyAgent, host, port, ca: this.rule.ca, rejectUnauthorized: true };
+    }
     const [first = { address: '', family: 4 }] = addresses;
     const lookup: LookupFunction = (_name, { all }, done) =>
       process.nextTick(() => (all ? done(null, addresses) : done(null, first.address, first.family)));

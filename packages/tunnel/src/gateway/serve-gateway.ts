@@ -14,6 +14,7 @@ import {
   UsageError,
   type Environment,
 } from '@llm-proxy/base';
+import { obtainCredentials } from '../rules/credentials.ts';
 import { readRules } from '../rules/read-rules.ts';
 import { authorityOf } from '../wire/connect-head.ts';
 import { KEEPALIVE_MS } from '../wire/protocol.ts';
@@ -54,6 +55,7 @@ export async function serveGateway(
   protectMemory();
   const { host = '127.0.0.1', tlsCert, tlsKey } = options;
   const { rules } = readRules(options.rules, env);
+  await obtainCredentials(rules, env, () => []);
   const wantedPort = parseWhole(options.port ?? 8081, '--port', 0, 65535);
   const keepaliveMs = options.keepalive === undefined ? KEEPALIVE_MS : parseDuration(options.keepalive, '--keepalive');
   if ((tlsCert === undefined) !== (tlsKey === undefined))

@@ -1,9 +1,9 @@
-import { createServer as createHttpServer, type RequestListener, type Server } from 'node:http';
+import { createServer as createHttpServer, type IncomingMessage, type RequestListener, type Server } from 'node:http';
 import { createServer as createHttpsServer } from 'node:https';
 import { WebSocketServer } from 'ws';
 import { chunkStream } from '../wire/chunk-stream.ts';
 import { Denial, deny } from '../wire/connect-head.ts';
-import { CA_PATH, MAX_TUNNELS, WEBSOCKET_OPTIONS, WEBSOCKET_PATH } from '../wire/protocol.ts';
+import { CA_PATH, HOSTS_PATH, MAX_TUNNELS, WEBSOCKET_OPTIONS, WEBSOCKET_PATH } from '../wire/protocol.ts';
 import { sendDenial } from './forward-request.ts';
 import type { Gateway } from './gateway.ts';
 import { verifyToken, type Session } from './tokens.ts';
@@ -23,19 +23,25 @@ export function createWebSocketDoor(
   gateway: Gateway,
   { secret, certificatePem, keepaliveMs, tls }: DoorSettings,
 ): Server {
-  const serveCa: RequestListener = (req, res) => {
+  const bearerOf = ({ headers }: IncomingMessage): Session | undefined =>
+    verifyToken(secret, /^Bearer (\S+)$/i.exec(headers.authorization ?? '')?.[1] ?? '', Date.now());
+  const serve: RequestListener = (req, res) => {
+    if (req.method === 'GET' && req.url === HOSTS_PATH && bearerOf(req))
+      return void res
+        .setHeader('content-type', 'application/json')
+        .end(JSON.stringify(gateway.rules.map(({ host }) => host)));
     if (req.method !== 'GET' || req.url?.split('?')[0] !== CA_PATH) return sendDenial(res, notFound());
     res.writeHead(200, { 'content-type': 'application/x-pem-file' }).end(certificatePem);
   };
   const bounds = { headersTimeout: 10_000, requestTimeout: 10_000, connectionsCheckingInterval: 5000 };
-  const server = tls ? createHttpsServer({ ...bounds, ...tls }, serveCa) : createHttpServer(bounds, serveCa);
+  const server = tls ? createHttpsServer({ ...bounds, ...tls }, serve) : createHttpServer(bounds, serve);
   const websockets = new WebSocketServer({ ...WEBSOCKET_OPTIONS, noServer: true, clientTracking: false });
   server.maxConnections = MAX_TUNNELS;
 
   return server.on('upgrade', (req, socket, head) => {
     socket.on('error', () => {});
     if (req.url?.split('?')[0] !== WEBSOCKET_PATH) return deny(socket, notFound());
-    const bearer = verifyToken(secret, /^Bearer (\S+)$/i.exec(req.headers.authorization ?? '')?.[1] ?? '', Date.now());
+    const bearer = bearerOf(req);
     if (!bearer) {
       const denial = new Denial(
         401,

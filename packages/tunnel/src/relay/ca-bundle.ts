@@ -2,20 +2,21 @@ import { X509Certificate } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { get as httpGet, type Agent, type IncomingMessage } from 'node:http';
 import { get as httpsGet } from 'node:https';
-import { dirname } from 'node:path';
-import { decodeText, setting, type Environment } from '@llm-proxy/base';
+import { dirname, join } from 'node:path';
+import { decodeText, homeOf, setting, type Environment } from '@llm-proxy/base';
+import { CA_VARIABLES } from './proxy-env.ts';
 
 const TIMEOUT_MS = 5000;
 const MAX_BYTES = 64 * 1024;
 const SYSTEM_BUNDLES = ['/etc/ssl/certs/ca-certificates.crt', '/etc/pki/tls/certs/ca-bundle.crt', '/etc/ssl/cert.pem'];
 
-/** The gateway's CA, in PEM. */
-export function fetchCa(url: URL, agent: Agent): Promise<string> {
+/** A short answer of the gateway's. */
+export function fetchText(url: URL, agent: Agent, headers?: Record<string, string>): Promise<string> {
   return new Promise<string>((resolve, reject) => {
     const request = (url.protocol === 'https:' ? httpsGet : httpGet)(
       url,
-      { agent },
-      (response) => void readCertificate(response).then(resolve, reject),
+      { agent, headers },
+      (response) => void readText(response).then(resolve, reject),
     );
     const timer = setTimeout(() => {
       reject(new Error('no answer in 5 s'));
@@ -25,10 +26,16 @@ export function fetchCa(url: URL, agent: Agent): Promise<string> {
   });
 }
 
-async function readCertificate(response: IncomingMessage): Promise<string> {
+async function readText(response: IncomingMessage): Promise<string> {
   let text = '';
   for await (const chunk of response) if ((text += String(chunk)).length > MAX_BYTES) break;
   if (response.statusCode !== 200) throw new Error(`the answer was ${response.statusCode}`);
+  return text;
+}
+
+/** The gateway's CA, in PEM. */
+export async function fetchCa(url: URL, agent: Agent): Promise<string> {
+  const text = await fetchText(url, agent);
   try {
     return new X509Certificate(text).toString();
   } catch {
@@ -43,11 +50,35 @@ export function findSystemBundle(env: Environment, ownPath: string): string | un
   );
 }
 
-/** The system's CAs stay in it, because hosts in NO_PROXY are still reached directly. */
-export function writeBundle(path: string, systemBundle: string | undefined, ca: string): void {
-  const system =
-    systemBundle && existsSync(systemBundle) ? `${decodeText(readFileSync(systemBundle)).trimEnd()}\n` : '';
+/** The files of CAs that the container's tools were told to trust, and will not see once the bundle replaces them. */
+export const extraBundles = (env: Environment, ownPath: string): string[] =>
+  [...CA_VARIABLES, 'NPM_CONFIG_CAFILE'].flatMap((name) => setting(env, name) ?? []).filter((path) => path !== ownPath);
+
+function textOf(path: string | undefined): string {
+  try {
+    return `${decodeText(readFileSync(path ?? '')).trimEnd()}\n`;
+  } catch {
+    return '';
+  }
+}
+
+/** The CAs of `others` stay in it, because hosts in NO_PROXY are still reached directly. */
+export function writeBundle(path: string, others: (string | undefined)[], ca: string): void {
   mkdirSync(dirname(path), { recursive: true });
-  writeFileSync(`${path}.${process.pid}`, system + ca);
+  writeFileSync(`${path}.${process.pid}`, [...new Set(others.map(textOf)), ca].join(''));
   renameSync(`${path}.${process.pid}`, path);
+}
+
+/** wget and apt take a CA only from a settings file. Each is the user's own, with one line more. */
+export function writeToolSettings(bundle: string, env: Environment): Record<string, string> {
+  const files = {
+    WGETRC: ['wgetrc', setting(env, 'WGETRC') ?? join(homeOf(env), '.wgetrc'), `ca_certificate = ${bundle}`],
+    APT_CONFIG: ['apt.conf', setting(env, 'APT_CONFIG'), `Acquire::https::CaInfo "${bundle}";`],
+  };
+  const variables = Object.entries(files).map(([variable, [suffix, own, line]]) => {
+    // The user's may hold a password.
+    writeFileSync(`${bundle}.${suffix}`, `${textOf(own)}${line}\n`, { mode: 0o600 });
+    return [variable, `${bundle}.${suffix}`];
+  });
+  return Object.fromEntries(variables) as Record<string, string>;
 }

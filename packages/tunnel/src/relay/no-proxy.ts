@@ -1,7 +1,9 @@
 import { readFileSync } from 'node:fs';
+import { isIP } from 'node:net';
 import { join } from 'node:path';
 import { homeOf, setting, type Environment } from '@llm-proxy/base';
 import { execa } from 'execa';
+import ipaddr from 'ipaddr.js';
 import { LOOPBACK } from './proxy-env.ts';
 
 const LOOKUP_TIMEOUT_MS = 4000;
@@ -10,13 +12,41 @@ const PRIVATE_RANGES = ['10.0.0.0/8', '172.16.0.0/12', '192.168.0.0/16'];
 /** Clients disagree on how to name a domain with its subdomains, so each gets all three spellings. */
 const spellings = (domain: string): string[] => [domain, `.${domain}`, `*.${domain}`];
 
-/** What needs no credential from the gateway, and so goes direct. */
-export async function defaultNoProxy(env: Environment): Promise<string[]> {
-  const domains = ['anthropic.com', 'github.com', 'githubusercontent.com'].flatMap(spellings);
-  const settings = await Promise.all([npmRegistries(env), pipIndexes(env), cargoRegistries(env)]);
-  const urls = settings.flat().flatMap((text) => text.match(/https?:\/\/[^\s'"()\\]+/g) ?? []);
+export interface ContainerSettings {
+  /** What needs no credential from the gateway, and so goes around it. */
+  direct: string[];
+  npmCaFile: string | undefined;
+}
+
+/** `given` replaces the default list, though loopback stays. */
+export async function readContainer(env: Environment, given: string[] | undefined): Promise<ContainerSettings> {
+  const [npm, pip] = await Promise.all([
+    ask(env, 'npm', 'config', 'list', '--json', '--no-update-notifier'),
+    given ? [] : pipIndexes(env),
+  ]);
+  const settings = [...(npm.match(/"(@[^"]+:)?registry": ".*"/g) ?? []), ...pip, ...cargoRegistries(env)];
+  const urls = settings.flatMap((text) => text.match(/https?:\/\/[^\s'"()\\]+/g) ?? []);
   const registries = urls.flatMap((url) => (URL.canParse(url) ? new URL(url).hostname : []));
-  return [...new Set([...LOOPBACK, ...PRIVATE_RANGES, ...domains, ...registries])];
+  const domains = ['anthropic.com', 'github.com', 'githubusercontent.com'].flatMap(spellings);
+  return {
+    direct: [...LOOPBACK, ...(given ?? [...PRIVATE_RANGES, ...domains, ...registries])],
+    npmCaFile: /"cafile": "(.*)"/.exec(npm)?.[1],
+  };
+}
+
+export const ownNoProxy = (env: Environment): string[] =>
+  ['NO_PROXY', 'no_proxy'].flatMap((name) => setting(env, name)?.split(/[\s,]+/) ?? []).filter(Boolean);
+
+/** Whether a NO_PROXY list names a host, or some of those of a wildcard. */
+export function isListed(list: string[], host: string): boolean {
+  return list.some((entry) => {
+    if (ipaddr.isValidCIDR(entry) && isIP(host)) {
+      const [address, range] = [ipaddr.parse(host), ipaddr.parseCIDR(entry)];
+      return address.kind() === range[0].kind() && address.match(range);
+    }
+    const name = entry.toLowerCase().replace(/^\*?\./, '');
+    return entry === '*' || `.${host}`.endsWith(`.${name}`) || (host.startsWith('*.') && name.endsWith(host.slice(1)));
+  });
 }
 
 /** A tool that is missing or slow says nothing. It runs in /, where no project's files can steer it. */
@@ -30,13 +60,6 @@ async function ask(env: Environment, file: string, ...args: string[]): Promise<s
     reject: false,
   } as const;
   return (await execa(file, args, options)).stdout ?? '';
-}
-
-async function npmRegistries(env: Environment): Promise<string[]> {
-  return (
-    (await ask(env, 'npm', 'config', 'list', '--json', '--no-update-notifier')).match(/"(@[^"]+:)?registry": ".*"/g) ??
-    []
-  );
 }
 
 async function pipIndexes(env: Environment): Promise<string[]> {

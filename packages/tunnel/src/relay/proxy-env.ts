@@ -1,6 +1,6 @@
 export const LOOPBACK = ['localhost', '127.0.0.1', '::1'];
 
-const CA_VARIABLES = [
+export const CA_VARIABLES = [
   'SSL_CERT_FILE',
   'NODE_EXTRA_CA_CERTS',
   'REQUESTS_CA_BUNDLE',
@@ -9,6 +9,9 @@ const CA_VARIABLES = [
   'PIP_CERT',
   'CARGO_HTTP_CAINFO',
   'AWS_CA_BUNDLE',
+  // These beat a cafile in an npmrc, for npm, pnpm and Yarn 1.
+  'npm_config_cafile',
+  'pnpm_config_cafile',
 ];
 
 /** What sends a child's HTTPS through the tunnel. HTTP_PROXY is never set, since the tunnel takes CONNECT only. */

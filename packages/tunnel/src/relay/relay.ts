@@ -1,4 +1,6 @@
-import type { Agent } from 'node:http';
+import { once } from 'node:events';
+import { request as httpRequest, type Agent, type IncomingMessage } from 'node:http';
+import { request as httpsRequest } from 'node:https';
 import { createServer, type Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { describeError, listen } from '@llm-proxy/base';
@@ -6,14 +8,18 @@ import { WebSocket } from 'ws';
 import { chunkStream } from '../wire/chunk-stream.ts';
 import { authorityOf, Denial, deny, parseConnect, readHead, type Target } from '../wire/connect-head.ts';
 import { ESTABLISHED, MAX_TUNNELS, WEBSOCKET_OPTIONS } from '../wire/protocol.ts';
+import type { TokenFile } from './token-file.ts';
 
 const OPEN_TIMEOUT_MS = 30_000;
+const TOKEN_REFUSED = 'the gateway refused the token, which is wrong or expired';
 
 export interface RelaySettings {
   url: URL;
   agent: Agent;
   sessionId: string;
-  token: string;
+  tokenFile: TokenFile;
+  /** The container's own proxy, for a target that goes around the gateway. */
+  outerProxyFor: (target: Target) => URL | undefined;
   keepaliveMs: number;
   port: number;
   warn: (message: string) => void;
@@ -45,7 +51,10 @@ export async function startRelay(settings: RelaySettings): Promise<Relay> {
 async function carry(client: Socket, settings: RelaySettings): Promise<void> {
   // From here until the pipe below nothing reads the client, so its early bytes wait in order.
   const target = parseConnect(await readHead(client));
-  const tunnel = await openTunnel(client, target, settings).catch((error: unknown) => {
+  const outer = settings.outerProxyFor(target);
+  const tunnel = await (
+    outer ? connectThrough(outer, client, target) : openWithFreshToken(client, target, settings)
+  ).catch((error: unknown) => {
     const message = `No tunnel to ${authorityOf(target)}: ${describeError(error)}.`;
     if (!client.destroyed) settings.warn(message);
     throw new Denial(502, 'tunnel_failed', message);
@@ -56,10 +65,41 @@ async function carry(client: Socket, settings: RelaySettings): Promise<void> {
   client.pipe(tunnel).pipe(client);
 }
 
+async function connectThrough(proxy: URL, client: Socket, target: Target): Promise<Duplex> {
+  const path = authorityOf(target);
+  const login = Buffer.from(decodeURIComponent(`${proxy.username}:${proxy.password}`)).toString('base64');
+  const headers = { host: path, ...(proxy.username && { 'proxy-authorization': `Basic ${login}` }) };
+  const request = (proxy.protocol === 'https:' ? httpsRequest : httpRequest)(proxy.origin, {
+    method: 'CONNECT',
+    path,
+    headers,
+    agent: false,
+  });
+  request.on('error', () => {});
+  client.on('close', () => request.socket?.end());
+  const [{ statusCode }, socket, head] = (await once(request.end(), 'connect', {
+    signal: AbortSignal.timeout(OPEN_TIMEOUT_MS),
+  })) as [IncomingMessage, Socket, Buffer];
+  socket.on('error', () => {}).unshift(head);
+  if (statusCode === 200) return socket;
+  socket.destroy();
+  throw new Error(`HTTPS_PROXY answered ${statusCode}`);
+}
+
+async function openWithFreshToken(client: Socket, target: Target, settings: RelaySettings): Promise<Duplex> {
+  const { tokenFile } = settings;
+  const tried = tokenFile.current;
+  return openTunnel(client, target, settings).catch((error: unknown) => {
+    if (describeError(error) === TOKEN_REFUSED) tokenFile.refresh();
+    if (tokenFile.current === tried || client.destroyed) throw error;
+    return openTunnel(client, target, settings);
+  });
+}
+
 async function openTunnel(
   client: Socket,
   target: Target,
-  { url, agent, sessionId, token, keepaliveMs }: RelaySettings,
+  { url, agent, sessionId, tokenFile: { current: token }, keepaliveMs }: RelaySettings,
 ): Promise<Duplex> {
   const headers = { authorization: `Bearer ${token}`, 'content-type': 'application/proto' };
   const socket = new WebSocket(url, { ...WEBSOCKET_OPTIONS, agent, headers, handshakeTimeout: OPEN_TIMEOUT_MS });
@@ -72,13 +112,7 @@ async function openTunnel(
   const opened = await new Promise<Duplex>((resolve, reject) => {
     socket.on('open', () => resolve((tunnel = chunkStream(socket, keepaliveMs)))).on('error', reject);
     socket.on('unexpected-response', (_request, { statusCode }) => {
-      reject(
-        new Error(
-          statusCode === 401
-            ? 'the gateway refused the token, which is wrong or expired'
-            : `the upgrade was answered with ${statusCode}`,
-        ),
-      );
+      reject(new Error(statusCode === 401 ? TOKEN_REFUSED : `the upgrade was answered with ${statusCode}`));
       socket.terminate();
     });
   });

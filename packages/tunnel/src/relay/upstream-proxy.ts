@@ -1,9 +1,8 @@
-import { unlinkSync } from 'node:fs';
+import type { Agent } from 'node:http';
 import { join, resolve } from 'node:path';
 import {
   attempt,
   agentFor,
-  cleanSecret,
   describeError,
   homeOf,
   parseDuration,
@@ -11,16 +10,16 @@ import {
   parseWhole,
   protectMemory,
   quoted,
-  readTextFile,
   say,
   setting,
   type Environment,
 } from '@llm-proxy/base';
-import { CA_PATH, KEEPALIVE_MS, WEBSOCKET_PATH } from '../wire/protocol.ts';
-import { fetchCa, findSystemBundle, writeBundle } from './ca-bundle.ts';
-import { defaultNoProxy } from './no-proxy.ts';
-import { proxyEnv } from './proxy-env.ts';
+import { CA_PATH, HOSTS_PATH, KEEPALIVE_MS, WEBSOCKET_PATH } from '../wire/protocol.ts';
+import { extraBundles, fetchCa, fetchText, findSystemBundle, writeBundle, writeToolSettings } from './ca-bundle.ts';
+import { isListed, ownNoProxy, readContainer } from './no-proxy.ts';
+import { LOOPBACK, proxyEnv } from './proxy-env.ts';
 import { startRelay } from './relay.ts';
+import { TokenFile } from './token-file.ts';
 
 export interface UpstreamProxyOptions {
   /** Where variables are looked up. Default: `process.env`. */
@@ -35,7 +34,7 @@ export interface UpstreamProxyOptions {
   caBundlePath?: string;
   /** Default: `SSL_CERT_FILE`, or the system's own. */
   systemBundlePath?: string;
-  /** Replaces the whole default list. */
+  /** Replaces the default list, but for loopback. */
   noProxy?: string[];
   /** An HTTP CONNECT proxy on the way to the gateway. Default: this process's `HTTPS_PROXY`, unless `NO_PROXY` says no. */
   outerProxy?: string;
@@ -67,7 +66,7 @@ export async function initUpstreamProxy(options: UpstreamProxyOptions = {}): Pro
 export function getUpstreamProxyEnv(): Record<string, string> {
   if (running) return { ...running };
   if (!process.env.HTTPS_PROXY || !process.env.SSL_CERT_FILE) return {};
-  const names = Object.keys(proxyEnv(0, '', []));
+  const names = [...Object.keys(proxyEnv(0, '', [])), 'WGETRC', 'APT_CONFIG'];
   return Object.fromEntries(
     names.flatMap((name) => (process.env[name] === undefined ? [] : [[name, process.env[name]]])),
   );
@@ -89,10 +88,7 @@ async function bringUp(
   warn: (message: string) => void,
 ): Promise<UpstreamProxy> {
   const { tokenPath = '/run/ccr/session_token' } = options;
-  const token = cleanSecret(
-    readTextFile(tokenPath, 'the token file', 16 * 1024),
-    `The token file ${quoted(tokenPath)}`,
-  );
+  const tokenFile = new TokenFile(tokenPath);
   protectMemory();
 
   const sessionId = options.sessionId?.trim() || setting(env, 'CCR_SESSION_ID');
@@ -104,25 +100,49 @@ async function bringUp(
   const agent = agentFor(new URL(base), {}, outerProxy);
 
   const caBundlePath = resolve(options.caBundlePath ?? join(homeOf(env), '.ccr/ca-bundle.crt'));
-  const [ca, noProxy] = await Promise.all([
+  const [ca, { direct, npmCaFile }, ruled] = await Promise.all([
     attempt('no_ca', `fetch the CA from ${base}`, 'Check ANTHROPIC_BASE_URL or --base-url.', () =>
       fetchCa(new URL(base + CA_PATH), agent),
     ),
-    options.noProxy ?? defaultNoProxy(env),
+    readContainer(env, options.noProxy),
+    fetchRuledHosts(base, agent, tokenFile.current),
   ]);
-  await attempt('unwritable', `write ${quoted(caBundlePath)}`, 'Choose another --ca-bundle-path.', () =>
-    writeBundle(caBundlePath, options.systemBundlePath ?? findSystemBundle(env, caBundlePath), ca),
+  const toolSettings = await attempt(
+    'unwritable',
+    `write ${quoted(caBundlePath)}`,
+    'Choose another --ca-bundle-path.',
+    () => {
+      const system = options.systemBundlePath ?? findSystemBundle(env, caBundlePath);
+      const npm = npmCaFile === caBundlePath ? undefined : npmCaFile;
+      writeBundle(caBundlePath, [system, ...extraBundles(env, caBundlePath), npm], ca);
+      return writeToolSettings(caBundlePath, env);
+    },
   );
+
+  const own = ownNoProxy(env);
+  const bypassed = ruled.filter((host) => isListed([...direct, ...own], host));
+  if (bypassed.length > 0)
+    warn(
+      `The gateway's rule for ${bypassed.join(', ')} will not be used, since that is reached directly. Give --direct, and NO_PROXY, without it.`,
+    );
+  // In NO_PROXY, a host would lose the container's own proxy. So it comes to the relay, which passes it on to that.
+  const containerProxy = outerProxy ?? proxyOf(env);
+  const noProxy = [...new Set([...(containerProxy ? LOOPBACK : direct), ...own])];
 
   const relay = await attempt(
     'no_relay',
     'listen on 127.0.0.1',
     'Leave out --port, and check that loopback is up.',
-    () => startRelay({ url: new URL(base + WEBSOCKET_PATH), agent, sessionId, token, keepaliveMs, port, warn }),
+    () =>
+      startRelay({
+        ...{ url: new URL(base + WEBSOCKET_PATH), agent, sessionId, keepaliveMs, port, warn },
+        tokenFile,
+        outerProxyFor: ({ host }) => (isListed(direct, host) ? containerProxy : undefined),
+      }),
   );
   // Last, so that a restart after any failure above finds the token again.
   try {
-    if (tokenPath !== '-') unlinkSync(tokenPath);
+    tokenFile.take();
   } catch (error) {
     relay.stop();
     throw new Error(
@@ -131,12 +151,28 @@ async function bringUp(
     );
   }
 
-  const variables = (running = proxyEnv(relay.port, caBundlePath, noProxy));
+  const variables = (running = { ...proxyEnv(relay.port, caBundlePath, noProxy), ...toolSettings });
   const stop = (): void => {
     relay.stop();
+    tokenFile.stop();
     if (running === variables) running = undefined;
   };
   return { enabled: true, port: relay.port, caBundlePath, stop };
+}
+
+function proxyOf(env: Environment): URL | undefined {
+  const given = setting(env, 'https_proxy') ?? setting(env, 'HTTPS_PROXY');
+  return given === undefined ? undefined : parseProxyUrl(given, 'HTTPS_PROXY');
+}
+
+/** Only for a warning, so a gateway that does not tell is no fault. */
+async function fetchRuledHosts(base: string, agent: Agent, token: string): Promise<string[]> {
+  try {
+    const text = await fetchText(new URL(base + HOSTS_PATH), agent, { authorization: `Bearer ${token}` });
+    return (JSON.parse(text) as unknown[]).map(String);
+  } catch {
+    return [];
+  }
 }
 
 function gatewayBase(text: string): string {

@@ -8,26 +8,27 @@ import {
   quoted,
   readTextFile,
   SettingsDocument,
-  setting,
+  UsageError,
   type Environment,
 } from '@llm-proxy/base';
 import type { Node } from 'yaml';
 import { parseAuthority } from '../wire/connect-head.ts';
+import { readHeaders } from './read-headers.ts';
 import type { Rule, RuleSet } from './rule.ts';
 
 const MAX_FILE_BYTES = 1024 * 1024;
-const RULE_KEYS = ['host', 'port', 'methods', 'paths', 'inject', 'connectTo', 'caFile'];
-const FRAMING_HEADERS =
-  /^(host|connection|keep-alive|te|trailer|transfer-encoding|upgrade|expect|content-length|accept-encoding|sec-websocket-.*)$/;
-/** Written out in the file, these are no secret, and masking `application/json` would wreck replies. */
-const PLAIN_HEADERS = /^(accept.*|content-type|user-agent|.*-version)$/;
+const RULE_KEYS = ['host', 'port', 'methods', 'paths', 'inject', 'set', 'connectTo', 'caFile'];
 
-export function readRules(path: string, env: Environment): RuleSet {
-  const document: SettingsDocument = new SettingsDocument(path, readTextFile(path, 'the rules file', MAX_FILE_BYTES));
-  const root = document.root ?? document.fail(undefined, 'The file is empty. It needs a "hosts" list.');
+/** With `inline`, the rules stand under that key of a file that holds other settings too. */
+export function readRules(path: string, env: Environment, inline?: { key: string; text: string }): RuleSet {
+  const text = inline?.text ?? readTextFile(path, 'the rules file', MAX_FILE_BYTES);
+  const document: SettingsDocument = new SettingsDocument(path, text);
+  const top = document.root ?? document.fail(undefined, 'The file is empty. It needs a "hosts" list.');
+  const root = (inline && document.members(top, 'The file').get(inline.key)?.value) ?? top;
+  const what = inline ? `"${inline.key}"` : 'The file';
   const hosts =
-    document.members(root, 'The file', ['hosts']).get('hosts') ?? document.fail(root, 'The file needs a "hosts" list.');
-  const set: RuleSet = { rules: [], files: [resolve(path)] };
+    document.members(root, what, ['hosts']).get('hosts') ?? document.fail(root, `${what} needs a "hosts" list.`);
+  const set: RuleSet = { rules: [], files: inline ? [] : [resolve(path)] };
   for (const node of document.list(hosts.value)) {
     const rule = readRule(document, node, env, (name) => {
       const file = resolve(dirname(path), name);
@@ -71,7 +72,6 @@ function readRule(document: SettingsDocument, node: Node, env: Environment, read
     }
   };
 
-  const inject = members.get('inject');
   return {
     host:
       one('host', 'a name such as api.example.com or *.example.com, with no scheme, port or path', parseHost) ??
@@ -85,7 +85,7 @@ function readRule(document: SettingsDocument, node: Node, env: Environment, read
     ),
     connectTo: one('connectTo', 'HOST:PORT', (text) => parseAuthority(text)),
     ca: one('caFile', 'a file', readCa),
-    ...(inject ? readInjections(document, inject.value, env) : { inject: {}, secrets: [] }),
+    ...readHeaders(document, { inject: members.get('inject')?.value, set: members.get('set')?.value }, env),
   };
 }
 
@@ -96,48 +96,13 @@ function parseHost(text: string): string | undefined {
   return host && star + host;
 }
 
-function readInjections(document: SettingsDocument, node: Node, env: Environment): Pick<Rule, 'inject' | 'secrets'> {
-  const inject = new Map<string, string>();
-  const secrets = new Set<string>();
-  for (const [given, member] of document.members(node, '"inject"')) {
-    const name = given.toLowerCase();
-    if (!/^[a-z][\w.-]*$/.test(name) || FRAMING_HEADERS.test(name) || inject.has(name)) {
-      document.fail(
-        member.key,
-        'This must be the name of a header, given once, and not one that frames or routes the request.',
-      );
-    }
-    const template = document.text(member.value, `The header ${quoted(given)}`);
-    const value = template.replace(/\$\$|\$\{([A-Za-z_]\w*)\}|\$[{(A-Za-z_]/g, (mark, variable?: string) => {
-      if (mark === '$$') return '$';
-      if (!variable) document.fail(member.value, 'Write a variable as ${NAME}, and a plain dollar sign as $$.');
-      const secret =
-        setting(env, variable) ??
-        document.fail(member.value, `The variable ${variable} is not set. Export it on the host.`);
-      secrets.add(secret);
-      return secret;
-    });
-    if (!/^[ -~]+$/.test(value))
-      document.fail(
-        member.value,
-        `The header ${quoted(given)} must come to one line of ASCII. Check for curly quotes.`,
-      );
-    inject.set(name, value);
-    if (value !== template || !PLAIN_HEADERS.test(name)) for (const secret of credentialsIn(value)) secrets.add(secret);
-  }
-  return { inject: Object.fromEntries(inject), secrets: [...secrets] };
-}
-
-/** A server may echo the whole value, the token without its scheme, or the password inside Basic. */
-function credentialsIn(value: string): string[] {
-  const [, scheme, token] = /^(\w+) +(\S+)$/.exec(value) ?? [];
-  if (!token) return [value];
-  const pair = scheme?.toLowerCase() === 'basic' ? Buffer.from(token, 'base64').toString() : '';
-  const [, user, password] = /^([ -9;-~]*):([ -~]*)$/.exec(pair) ?? [];
-  // Some services take the token as the user, with a filler for the password.
-  return [
-    value,
-    token,
-    ...(user === undefined ? [] : [pair, password && !/^(x|x-oauth-basic)$/.test(password) ? password : user]),
-  ];
+/** The rule of one `--allow-host`. */
+export function readOnlyRule(given: string): Rule {
+  const [, name = '', digits = '443'] = /^(?:https:\/\/)?(.*?)(?::(\d+))?\/?$/s.exec(given.trim()) ?? [];
+  const [host, port] = [parseHost(name), parseAuthority(`a:${digits}`)?.port];
+  if (host && port) return { host, port, readOnly: true, inject: {}, secrets: [] };
+  const got = given.includes('@') ? '' : `; got ${quoted(given)}`;
+  throw new UsageError(
+    `--allow-host takes HOST or HOST:PORT, such as example.com or *.example.com, and repeats${got}.`,
+  );
 }

@@ -1,14 +1,31 @@
+import type { KeyCommand } from '@llm-proxy/base';
 import type { Target } from '../wire/connect-head.ts';
+
+/** Stands in an injected value for what its command printed. */
+export const OUTPUT_MARK = '\0';
+
+/** The command behind an injected value that expires. */
+export interface Renewal {
+  keyCommand: KeyCommand;
+  /** What it printed first. Empty until `obtainCredentials` has run it. */
+  key: string;
+}
 
 /** Plain data, since it reaches a run's host over a pipe. */
 export interface Rule {
   /** A name, an address, or `*.` and a name. */
   host: string;
   port: number;
+  /** From `--allow-host`: it lets reading through, and nothing else. */
+  readOnly?: boolean;
   methods?: string[];
   paths?: string[];
   /** By lower-case name, with variables filled in. */
   inject: Record<string, string>;
+  /** By the name of the header in `inject`. */
+  renewals?: Record<string, Renewal>;
+  /** Headers that are no secret. */
+  set?: Record<string, string>;
   /** What must not come back in a response. */
   secrets: string[];
   connectTo?: Target;

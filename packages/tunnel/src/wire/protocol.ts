@@ -1,4 +1,5 @@
 export const CA_PATH = '/v1/code/upstreamproxy/ca-cert';
+export const HOSTS_PATH = '/v1/code/upstreamproxy/hosts';
 export const WEBSOCKET_PATH = '/v1/code/upstreamproxy/ws';
 
 /** Load balancers drop a tunnel that is idle for 50 s. */

@@ -1,7 +1,28 @@
 import { join } from 'node:path';
+import { withoutLogins } from '../../plan/logins.ts';
 import { childrenOf } from '../../plan/look.ts';
 import type { Ecosystem } from './ecosystem.ts';
-import { below, exists, partsOf } from './machine.ts';
+import { below, exists, partsOf, type Machine } from './machine.ts';
+
+/** pip's own settings files stay outside, since they hold logins. The indexes that they name go in. */
+function indexesOf(machine: Machine): Record<string, string | undefined> {
+  const files = [
+    machine.folder('PIP_CONFIG_FILE'),
+    machine.inConfig('pip/pip.conf'),
+    machine.inHome('.pip/pip.conf'),
+    '/etc/pip.conf',
+  ];
+  const text = files.map((path) => machine.settings(path) ?? '').join('\n');
+  const given = machine.pass('PIP_INDEX_URL PIP_EXTRA_INDEX_URL');
+  const inFiles = (key: string): string | undefined => {
+    const urls = new RegExp(`^${key}[ \\t]*[=:](.*(\\n[ \\t]+\\S.*)*)`, 'm').exec(text)?.[1];
+    return urls && withoutLogins(urls).trim().replace(/\s+/g, ' ');
+  };
+  return {
+    PIP_INDEX_URL: given.PIP_INDEX_URL ?? inFiles('index[-_]url'),
+    PIP_EXTRA_INDEX_URL: given.PIP_EXTRA_INDEX_URL ?? inFiles('extra[-_]index[-_]url'),
+  };
+}
 
 export const python: Ecosystem = {
   name: 'pip',
@@ -35,7 +56,7 @@ export const python: Ecosystem = {
         { paths: [pip], env: { PIP_CACHE_DIR: pip } },
         ...Object.entries(venvs).flatMap(([marker, cache]) => (project.foldersWith(marker).length > 0 ? cache : [])),
       ],
-      env: machine.pass('PIP_INDEX_URL PIP_EXTRA_INDEX_URL'),
+      env: indexesOf(machine),
     };
   },
 };
