@@ -17,6 +17,8 @@ inputs:
     description: The budget in US dollars.
   timeout:
     description: Ends the command after this long, such as 30m. Unlike the step's timeout-minutes, it keeps the outputs.
+  transcript:
+    description: With true, the conversation is kept beside the log, and the step summary lists the tool calls.
   config:
     description: A config file, relative to working-directory. The other inputs beat it.
   sandbox:
@@ -85,6 +87,7 @@ runs:
         INPUT_KEY: ${{ inputs.key }}
         INPUT_KEY_FILE: ${{ inputs.key-file }}
         INPUT_TIMEOUT: ${{ inputs.timeout }}
+        INPUT_TRANSCRIPT: ${{ inputs.transcript }}
         INPUT_UPSTREAM: ${{ inputs.upstream }}
         INPUT_UPSTREAM_KIND: ${{ inputs.upstream-kind }}
         INPUT_MAX_COST: ${{ inputs.max-cost }}

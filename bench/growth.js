@@ -108,6 +108,27 @@ export async function growth(rig) {
   return rows;
 }
 
+/** The peak over one call to a fresh host, less what the host held before it. */
+export async function memory(rig) {
+  await rig.startUpstream();
+  const body = Buffer.from(agentBody(Math.round(50e6 / (agentBody(2).length - agentBody(1).length))));
+  const above = await inTurns(
+    [[], ['--max-tokens', '17500000']],
+    async (flags) => {
+      const host = await rig.startHost(...flags);
+      const idle = memoryOf(host.pid);
+      await post(host, body);
+      return memoryOf(host.pid, 'VmHWM') - idle;
+    },
+    3,
+  );
+  const cells = above.map((mib) => `${round(mib)} (${round(mib / (body.length / 2 ** 20))} x)`);
+  return [
+    ['Measure', 'Ours', 'With a budget', 'Target'],
+    ['MiB above idle for a 50 MB body', ...cells, 'at most 3 x the body'],
+  ];
+}
+
 /** One call in ten is a stream that its client hangs up on, and one in ten a stream read whole. */
 export async function soak(rig) {
   await rig.startUpstream();

@@ -59,7 +59,7 @@ export async function proxy(rig) {
       agentBody(),
       1,
       'medianUs',
-      'at most 3 x',
+      'under 3 x, and 1.6 x bare http-proxy',
     ],
     ['The same, small request', SMALL, 1, 'medianUs', 'at most 2 x'],
     ['Requests a second, small, 32 connections', SMALL, 32, 'perSecond', 'at least 0.35 x'],
@@ -76,5 +76,25 @@ export async function streams(rig) {
   return [
     ['Measure', 'nginx', 'Ours', 'With limits set', 'Target'],
     ['Delay of an event in ms, 100 streams, p99', ...values.map(round), 'within 1 ms of nginx'],
+  ];
+}
+
+/** The collector takes each export and says nothing more. */
+const COLLECTOR = `require('http').createServer((req, res) => req.resume().on('end', () => res.end()))
+  .listen(0, '127.0.0.1', function () { console.log(this.address().port); })`;
+
+export async function observed(rig) {
+  await rig.startUpstream();
+  rig.env.OTEL_EXPORTER_OTLP_ENDPOINT = `http://127.0.0.1:${(await rig.serve([process.execPath, '-e', COLLECTOR])).said}`;
+  const targets = [await rig.startHost(), await rig.startHost('--transcript', '--otel')];
+  const [plain, both] = await inTurns(targets, async (each) => (await wrk(rig, each, agentBody(), 1)).medianUs);
+  return [
+    ['Measure', 'Without', 'With `--transcript` and `--otel`', 'Target'],
+    [
+      'Median round trip in µs, 48 KB request',
+      round(plain),
+      `${round(both)} (${round(both / plain)} x)`,
+      'at most 1.5 x',
+    ],
   ];
 }

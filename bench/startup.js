@@ -1,7 +1,25 @@
 import { spawnSync } from 'node:child_process';
+import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { memoryOf } from '../test/support/machine.js';
 import { inTurns, round, ROUNDS, timed } from './rig.js';
+
+const REPOSITORY = `git init -q && mkdir src && for n in $(seq 20); do echo $n > src/$n.js; done && echo {} > package.json &&
+  git add . && git -c user.name=bench -c user.email=bench@example.com commit -qm start`;
+
+/** Copies the one run in a state folder, until there are this many. */
+function multiplyRun(stateDir, count) {
+  const runs = join(stateDir, 'runs');
+  const [id] = readdirSync(runs);
+  const state = readFileSync(join(runs, id, '0/state.json'), 'utf8');
+  for (let n = 1; n < count; n++) {
+    const folder = join(runs, `stored-${n}/0`);
+    mkdirSync(folder, { recursive: true });
+    writeFileSync(join(folder, 'state.json'), state.replaceAll(id, `stored-${n}`));
+    cpSync(join(runs, id, '0/audit.jsonl'), join(folder, 'audit.jsonl'));
+  }
+}
 
 export async function startup(rig) {
   await rig.startUpstream();
@@ -9,8 +27,12 @@ export async function startup(rig) {
     const { status, stderr } = spawnSync(file, args, { cwd: rig.work, env: rig.env });
     if (status !== 0) throw new Error(String(stderr));
   };
-  const [node, run] = await inTurns(
-    [[process.execPath, '-e', '0'], rig.bin('manager', 'run', '--', 'true')],
+  once(['sh', '-c', REPOSITORY]);
+  const crowded = rig.bin('manager', 'run', '--state-dir', join(rig.dir, 'crowded'), '--', 'true');
+  once(crowded);
+  multiplyRun(join(rig.dir, 'crowded'), 10_000);
+  const [node, run, amongMany] = await inTurns(
+    [[process.execPath, '-e', '0'], rig.bin('manager', 'run', '--', 'true'), crowded],
     (words) => timed(() => once(words)),
     ROUNDS * 8,
   );
@@ -24,6 +46,7 @@ export async function startup(rig) {
   return [
     ['Measure', 'Bare Node', 'Ours', 'Ratio', 'Target'],
     ['`run -- true` in ms', round(node), round(run), round(run / node), 'at most 4.5'],
+    ['The same with 10,000 stored runs', round(node), round(amongMany), round(amongMany / node), 'no slower'],
     ["An idle host's resident MiB", round(bare), round(host), round(host / bare), 'at most 1.5'],
   ];
 }

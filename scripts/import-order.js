@@ -10,7 +10,8 @@ export const PACKAGES = {
   audit: { imports: [] },
   host: {
     imports: ['audit', 'base'],
-    layers: 'settings.ts refusal.ts read-body.ts json apis admit upstream spend host.ts for-minimal.ts index.ts',
+    layers:
+      'settings.ts refusal.ts read-body.ts json apis admit upstream spend transcript host.ts for-minimal.ts index.ts',
   },
   minimal: { imports: ['base', 'host/for-minimal'] },
   tunnel: { imports: ['audit', 'base'], layers: 'wire rules gateway relay main.ts library.ts index.ts' },
@@ -21,7 +22,8 @@ export const PACKAGES = {
   report: { imports: ['audit', 'base', 'host'] },
   manager: {
     imports: ['audit', 'base', 'host', 'report', 'sandbox', 'tunnel'],
-    layers: 'options settings state demo egress services host-process sandboxing manager.ts doctor render cli index.ts',
+    layers:
+      'options settings state demo egress services otel host-process sandboxing manager.ts doctor render cli index.ts',
   },
 };
 

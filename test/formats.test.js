@@ -55,3 +55,17 @@ test('a copy and the work of a killed command, stored in format 1, are still sho
     'in the copy\nbefore the crash\n?? b',
   );
 });
+
+test('a transcript stored in format 1 is verified and shown', async () => {
+  const { cli } = await makeWorld();
+  const log = join(import.meta.dirname, 'formats/transcript-1.jsonl');
+  expect((await cli(['verify', log])).stdout).toMatch(/^sealed.*2 lines are whole/);
+  expect((await cli(['transcript', log])).stdout).toMatch(/user\n {2}\| hello\n\[1\] assistant\n {2}\| \w/);
+});
+
+test('the paths in an index stored in format 1 are still guarded', async () => {
+  const { sh, state, work } = await makeWorld();
+  write(join(state, 'guarded.jsonl'), stored('guarded-1.jsonl').replaceAll('/WORK', work));
+  for (const name of ['old.jsonl', 'team.yaml']) write(join(work, name), name);
+  expect((await sh('echo x >> team.yaml; cat old.jsonl team.yaml')).stdout).toBe('team.yaml');
+});

@@ -7,3 +7,5 @@ export { summarise, type Summary } from './summary.ts';
 export { Tally, type Details, type EgressTrouble } from './tally.ts';
 export { verify, type Verdict } from './verify.ts';
 export { CAUSES, type Cause } from './causes.ts';
+export * from './transcript.ts';
+export { sha256 } from './chain.ts';

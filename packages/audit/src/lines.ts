@@ -69,6 +69,10 @@ function isRecord(value: AuditRecord): boolean {
     }
     case 'refusal':
       return typeof value.code === 'string' && isAmount(value.count ?? null);
+    case 'transcript':
+      return [value.at, value.bytes].every((number) => Number.isSafeInteger(number) && number >= 0);
+    case 'command':
+      return typeof value.program === 'string' && typeof value.folder === 'string';
     case 'egress':
       return isAmount(value.count ?? null);
     case 'workspace':

@@ -194,6 +194,30 @@ export interface WorkspaceEntry {
   notes: string[];
 }
 
+/** Written when a sandbox's command starts, and again with `exitCode` when it ends. Its arguments may hold a prompt. */
+export interface CommandEntry {
+  type: 'command';
+  program: string;
+  folder: string;
+  exitCode?: number;
+}
+
+/** Chains one line of the transcript: where it lies, and its SHA-256. */
+export interface TranscriptEntry {
+  type: 'transcript';
+  callId: string;
+  at: number;
+  bytes: number;
+  sha256: string;
+}
+
+/** Something beside the calls has failed, and stopped none. */
+export interface FaultEntry {
+  type: 'fault';
+  of: 'transcript' | 'otel';
+  error: string;
+}
+
 export interface StopEntry {
   type: 'stop';
   reason: string;
@@ -210,6 +234,9 @@ export type Entry =
   | ForwardOpenEntry
   | ForwardEntry
   | WorkspaceEntry
+  | CommandEntry
+  | TranscriptEntry
+  | FaultEntry
   | StopEntry;
 
 export interface RunIdentity {

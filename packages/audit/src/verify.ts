@@ -1,8 +1,10 @@
+import { existsSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { Chain } from './chain.ts';
 import { readLines, type Line } from './lines.ts';
-import type { Totals } from './records.ts';
+import type { Totals, TranscriptEntry } from './records.ts';
 import { Tally } from './tally.ts';
+import { transcriptPathOf, TranscriptReader } from './transcript.ts';
 
 export interface Verdict {
   /** `unsealed` is what a crash or a running proxy leaves; `edited` is what neither can leave. */
@@ -15,6 +17,37 @@ export interface Verdict {
 }
 
 export function verify(path: string, expectedHead?: string): Verdict {
+  const reader = existsSync(transcriptPathOf(path)) ? new TranscriptReader(path) : undefined;
+  let lines = 0;
+  let end = 0;
+  let firstChanged: number | undefined;
+  try {
+    const verdict = verifyLog(path, expectedHead, (entry) => {
+      lines++;
+      if (reader && (entry.at !== end || !reader.bytesOf(entry))) firstChanged ??= lines;
+      end = entry.at + entry.bytes;
+    });
+    if (verdict.state === 'edited' || (lines === 0 && !reader)) return verdict;
+    const saying = (words: string): Verdict => ({ ...verdict, message: `${verdict.message} ${words}` });
+    if (!reader) return saying('Its transcript is not beside it, and was not checked.');
+    // A line is written before its digest, so a crash can leave one more.
+    if (reader.size > end && verdict.state === 'sealed') firstChanged ??= lines + 1;
+    if (firstChanged === undefined) return saying(`Its transcript's ${lines} lines are whole.`);
+    return {
+      ...verdict,
+      state: 'edited',
+      message: `Line ${firstChanged} of the transcript was changed, added or removed.`,
+    };
+  } finally {
+    reader?.close();
+  }
+}
+
+function verifyLog(
+  path: string,
+  expectedHead: string | undefined,
+  onTranscript: (entry: TranscriptEntry) => void,
+): Verdict {
   const chain = new Chain();
   const tally = new Tally();
   let last: Line | undefined;
@@ -32,6 +65,7 @@ export function verify(path: string, expectedHead?: string): Verdict {
     }
     if (record?.type === 'start' && last && last.record?.type !== 'stop') crashes++;
     if (record) tally.add(record);
+    if (record?.type === 'transcript') onTranscript(record);
     last = line;
   }
 

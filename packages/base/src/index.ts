@@ -25,7 +25,7 @@ export { listenPrivately, MAX_SOCKET_PATH_BYTES, removeStaleSocket } from './pri
 export { birthOf, isAlive, signalQuietly, type ProcessIdentity } from './process-identity.ts';
 export { processStat, wasTyped } from './process-stat.ts';
 export { parseProxyUrl, PROXY_VARIABLES, whenProxyRefuses } from './proxy-url.ts';
-export { parseDuration, parseWhole } from './quantities.ts';
+export { durationIn, parseDuration, parseWhole } from './quantities.ts';
 export { runKeyCommand, type KeyCommand } from './run-key-command.ts';
 export { SecretMask, type MaskStream } from './secret-mask.ts';
 export { cleanSecret, holdsSecret, SHORTEST_SECRET, type SecretCheck } from './secret.ts';

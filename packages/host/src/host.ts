@@ -8,6 +8,7 @@ import { createBoundedServer } from './admit/http-server.ts';
 import { modelMatcher, modelRefusal } from './admit/models.ts';
 import { rewriteBody, type RewrittenBody } from './admit/request-body.ts';
 import { admitRoute, HEALTH, MODEL_LIST, upstreamPath } from './admit/routes.ts';
+import type { ByteString } from './json/json-node.ts';
 import { readBody } from './read-body.ts';
 import { isSpent, Refusal } from './refusal.ts';
 import type { HostSettings } from './settings.ts';
@@ -18,7 +19,7 @@ import { Forwarder } from './upstream/forwarder.ts';
 import { keyedCall } from './upstream/keyed-call.ts';
 import { filterModelList } from './upstream/model-list.ts';
 import { headerBuilder, type HeaderBuilder } from './upstream/outgoing-headers.ts';
-import { ReplyCarrier } from './upstream/reply-carrier.ts';
+import { ReplyCarrier, type Witness } from './upstream/reply-carrier.ts';
 import { upstreamGetter } from './upstream/upstream-get.ts';
 
 /** One run's proxy. `serve` is the whole path of a call. */
@@ -26,6 +27,8 @@ export class Host {
   readonly server: Server;
   /** Called before each answer that says that a budget is spent. */
   onSpent: (() => void) | undefined;
+  /** With `--transcript`. It only looks. */
+  witness: ((callId: string, request: ByteString) => Witness) | undefined;
   private readonly forwarder: Forwarder;
   private readonly headersFor: HeaderBuilder;
   private readonly refusals: FloodGate;
@@ -109,7 +112,8 @@ export class Host {
       this.forwarder.send(req, res, { path, headers: this.headersFor(clientHeaders, callId, key), body: bytes }),
     );
     const tap = route === MODEL_LIST && settings.limits.models ? () => filterModelList(this.allowsModel) : tab?.tap;
-    const carrier = new ReplyCarrier(call, res, this.keys.mask, settings.upstream.silenceMs, tap);
+    const witness = tab && this.witness?.(callId, tab.bytes);
+    const carrier = new ReplyCarrier(call, res, this.keys.mask, settings.upstream.silenceMs, tap, witness);
     this.carriers.push(carrier);
     const ending = await carrier.ended;
     this.carriers.splice(this.carriers.indexOf(carrier), 1);
@@ -117,6 +121,7 @@ export class Host {
     // Meter
     const { status, outcome, durationMs, firstByteMs, cause } = ending;
     const bill = tab ? await tab.close(ending) : notBilled();
+    witness?.end();
     this.recordResponse({ type: 'response', callId, status, outcome, durationMs, firstByteMs, cause, ...bill });
   }
 

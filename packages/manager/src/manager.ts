@@ -1,15 +1,17 @@
 import { dirname, resolve } from 'node:path';
-import { label, type RunIdentity, type Summary } from '@llm-proxy/audit';
+import { label, type Limits, type RunIdentity, type Summary } from '@llm-proxy/audit';
 import { expandHome, holdsSecret, homeOf, UserError, type Environment } from '@llm-proxy/base';
 import { readSummary } from '@llm-proxy/report';
 import { applyWork, diffWork, sweepSandboxes, type Changes } from '@llm-proxy/sandbox';
 import { connectControl } from './host-process/control.ts';
 import { launchHost, stopHost, type LaunchedHost } from './host-process/launch.ts';
 import type { HostProcess } from './host-process/spawn-host.ts';
+import { RECENT_OPTIONS } from './options/declared.ts';
 import type {
   DiffOptions,
   ExecOptions,
   ExecResult,
+  ListOptions,
   ManagerOptions,
   ProxyOptions,
   RunInfo,
@@ -20,13 +22,23 @@ import type {
   StartOptions,
   SweepResult,
 } from './options/library-types.ts';
+import type { Sources } from './options/sources.ts';
 import { bridgeEnv } from './sandboxing/bridge-env.ts';
-import { prepareCommand, writableBy } from './sandboxing/prepare-command.ts';
+import { prepareCommand, writableBy, type CommandStart } from './sandboxing/prepare-command.ts';
 import { resolveHostConfig, secretsOf, type HostConfig } from './settings/host-config.ts';
 import { resolveOrNameRun, resolveRun } from './settings/run-identity.ts';
+import { listingOf, recentOf } from './state/listing.ts';
 import { statusOf, type RunState, type RunStore } from './state/run-store.ts';
 import { removeLeftovers } from './state/runtime-dir.ts';
 import { openScope, type Scope } from './state/scope.ts';
+
+export interface CommandLineHooks {
+  /** Started before the flags were read. */
+  spareHost?: HostProcess;
+  /** A config file may be a pipe, so it is read only once. */
+  onSources?: (sources: Sources) => void;
+  onRunStart?: (start: CommandStart, limits: Limits) => void;
+}
 
 /** Starts and stops runs' proxies, and runs commands in sandboxes behind them. Failures are `LlmProxyError`s. */
 export class LlmProxyManager {
@@ -36,12 +48,12 @@ export class LlmProxyManager {
   readonly #started = new Map<string, RunState>();
   readonly #stores = new Map<string, RunStore>();
 
-  #spareHost: HostProcess | undefined;
+  #hooks: CommandLineHooks = {};
 
-  /** @internal For the command line, which starts a host before it has read its flags. */
-  static withSpareHost(options: ManagerOptions, spareHost: HostProcess | undefined): LlmProxyManager {
+  /** @internal */
+  static forCommandLine(options: ManagerOptions, hooks: CommandLineHooks): LlmProxyManager {
     const manager = new LlmProxyManager(options);
-    manager.#spareHost = spareHost;
+    manager.#hooks = { ...hooks };
     return manager;
   }
 
@@ -108,6 +120,7 @@ export class LlmProxyManager {
       warn: this.#warn,
       checkSecrets: async (texts) => texts.map((text) => holdsSecret(text, secretsOf(config))),
       stdinHeldKey: config.keyWasOnStdin,
+      onStart: (start) => this.#hooks.onRunStart?.(start, config.settings.limits),
     });
     const { state, ended } = await this.#launch(config, scope, true);
     const result = await command(state, ended).finally(() => this.#end(state, ended));
@@ -147,15 +160,12 @@ export class LlmProxyManager {
     return state !== undefined && statusOf(state) === 'running';
   }
 
-  /** Every run in the state folder, oldest first. */
-  async list(): Promise<RunListing[]> {
-    return (await this.#open()).store.all(this.#warn).map((state) => {
-      const { runId, attempt, startedAt, auditLogPath } = state;
-      const status = statusOf(state);
-      const live =
-        status === 'running' ? { pid: state.host.pid, socketPath: state.socketPath } : { pid: null, socketPath: null };
-      return { runId, attempt, status, ...live, startedAt, auditLogPath };
-    });
+  /** The runs in the state folder, oldest first. */
+  async list(options: ListOptions = {}): Promise<RunListing[]> {
+    const { store, sources } = await this.#open();
+    return recentOf(store.all(this.#warn), sources.read(RECENT_OPTIONS, options), (state) => state.startedAt).map(
+      listingOf,
+    );
   }
 
   /** Removes what crashed runs left. It touches no running run and no log. */
@@ -168,8 +178,10 @@ export class LlmProxyManager {
     return { runs, containers: await sweepSandboxes(this.#env) };
   }
 
-  #open({ config = this.#paths.config }: RunRef = {}): Promise<Scope> {
-    return openScope({ ...this.#paths, config }, this.#env);
+  async #open({ config = this.#paths.config }: RunRef = {}): Promise<Scope> {
+    const scope = await openScope({ ...this.#paths, config }, this.#env);
+    this.#hooks.onSources?.(scope.sources);
+    return scope;
   }
 
   #configure(
@@ -182,8 +194,8 @@ export class LlmProxyManager {
   }
 
   async #launch(config: HostConfig, { store }: Scope, endsWithParent: boolean): Promise<LaunchedHost> {
-    const spare = this.#spareHost;
-    this.#spareHost = undefined;
+    const spare = this.#hooks.spareHost;
+    this.#hooks.spareHost = undefined;
     const host = await launchHost(config, endsWithParent, this.#env, spare);
     this.#started.set(label(host.state), host.state);
     if (store.stateDir !== this.#paths.stateDir) this.#stores.set(label(host.state), store);

@@ -4,7 +4,9 @@ import type { CallMark, Timeline } from './timeline.ts';
 const [WIDTH, LEFT, RIGHT] = [920, 76, 904];
 const [COST_TOP, COST_BOTTOM] = [22, 160];
 const [LANE_HEIGHT, MAX_LANES] = [14, 12];
-const TICKS = 5;
+const MOST_STEPS = { time: 7, cost: 4 };
+/** Steps of time that people count in, in seconds, up to a day. */
+const CLOCK_STEPS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200, 86_400];
 
 const at = (value: number): string => value.toFixed(1);
 
@@ -12,7 +14,10 @@ const at = (value: number): string => value.toFixed(1);
 export function chartOf(timeline: Timeline, budget: number | undefined): string {
   const span = Math.max(1, timeline.end - timeline.start);
   const x = (time: number): number => LEFT + ((time - timeline.start) / span) * (RIGHT - LEFT);
-  const top = Math.max(timeline.totalUsd, budget ?? 0);
+  const most = Math.max(timeline.totalUsd, budget ?? 0);
+  const costStep = most > 0 ? roundStep(most / MOST_STEPS.cost) : 1;
+  const top = Math.ceil(most / costStep - 1e-9) * costStep;
+  const timeStep = timeStepFor(span / MOST_STEPS.time);
   const y = (usd: number): number => COST_BOTTOM - (top > 0 ? usd / top : 0) * (COST_BOTTOM - COST_TOP);
   const label = (text: string, height: number): string =>
     `<text x="${LEFT - 8}" y="${at(height + 4)}" text-anchor="end">${text}</text>`;
@@ -24,12 +29,12 @@ export function chartOf(timeline: Timeline, budget: number | undefined): string 
 
   const steps = timeline.calls.kept.map((call) => `H${at(x(call.end))}V${at(y(call.totalUsd))}`).join('');
   const parts = [
-    ...Array.from({ length: TICKS + 1 }, (_tick, index) => {
-      const place = at(LEFT + (index / TICKS) * (RIGHT - LEFT));
-      const anchor = index === TICKS ? 'end' : 'middle';
-      return `<path class="grid" d="M${place} ${COST_TOP}V${axis}"/><text x="${place}" y="${axis + 16}" text-anchor="${anchor}">${elapsed((index / TICKS) * span)}</text>`;
+    ...multiplesOf(timeStep, span).map((ms) => {
+      const place = at(LEFT + (ms / span) * (RIGHT - LEFT));
+      const anchor = ms / span > 0.98 ? 'end' : 'middle';
+      return `<path class="grid" d="M${place} ${COST_TOP}V${axis}"/><text x="${place}" y="${axis + 16}" text-anchor="${anchor}">${tickText(ms, timeStep)}</text>`;
     }),
-    ...(top > 0 ? [0, top / 2, top] : [0]).map(
+    ...multiplesOf(costStep, top).map(
       (usd) => `<path class="grid" d="M${LEFT} ${at(y(usd))}H${RIGHT}"/>${label(dollars(usd), y(usd))}`,
     ),
     `<path class="cost" d="M${LEFT} ${COST_BOTTOM}${steps}H${RIGHT}V${at(y(timeline.totalUsd))}"/>`,
@@ -51,6 +56,28 @@ export function chartOf(timeline: Timeline, budget: number | undefined): string 
     ),
   ];
   return `<svg viewBox="0 0 ${WIDTH} ${axis + 24}" role="img" aria-label="Cost, calls and refusals over time">${parts.join('')}</svg>`;
+}
+
+/** The least of 1, 2 and 5 times a power of ten that is no smaller. */
+function roundStep(least: number): number {
+  const power = 10 ** Math.floor(Math.log10(least));
+  return ([1, 2, 5].find((factor) => factor * power >= least) ?? 10) * power;
+}
+
+function timeStepFor(leastMs: number): number {
+  if (leastMs <= 500) return Math.max(1, roundStep(leastMs));
+  return 1000 * (CLOCK_STEPS.find((step) => step * 1000 >= leastMs) ?? 86_400 * roundStep(leastMs / 86_400_000));
+}
+
+const multiplesOf = (step: number, most: number): number[] =>
+  Array.from({ length: Math.floor(most / step + 1e-9) + 1 }, (_tick, index) => index * step);
+
+function tickText(ms: number, step: number): string {
+  const [unit, size] = Object.entries({ h: 3_600_000, min: 60_000, s: 1000 }).find(([, one]) => step >= one) ?? [
+    'ms',
+    1,
+  ];
+  return ms === 0 ? '0' : `${ms / size} ${unit}`;
 }
 
 /** Calls that overlap go in separate lanes. */

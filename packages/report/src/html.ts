@@ -5,6 +5,7 @@ import { count, dollars, escapeHtml } from './format.ts';
 import type { Report, RunReport } from './report.ts';
 import { notesOf, tablesOf, titleOf, type Grouping } from './tables.ts';
 import type { Timeline } from './timeline.ts';
+import { transcriptsHtml } from './transcript-html.ts';
 
 export const MAX_CHARTS = 50;
 
@@ -30,6 +31,7 @@ export function asHtml(report: Report, timelines: Timeline[], by: Grouping = 'mo
       .join(''),
     TIMELINES: charts.join('\n'),
     TABLES: tablesOf(report, by).map(table).join('\n'),
+    TRANSCRIPTS: transcriptsHtml(report.runs),
     REFUSALS: refusals.length > 0 ? table([['Code', 'Times'], ...refusals]) : '<p>None.</p>',
   });
 }

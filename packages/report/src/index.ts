@@ -1,8 +1,10 @@
-export { textTable } from './format.ts';
+export { dollars, textTable } from './format.ts';
 export { asHtml, MAX_CHARTS } from './html.ts';
 export { readingLog, readSummary } from './read-summary.ts';
 export { recordLine } from './record-line.ts';
 export { buildReport, type Report } from './report.ts';
-export { summaryLines } from './summary-lines.ts';
+export { startLine, summaryLines } from './summary-lines.ts';
 export { asCsv, asMarkdown, asText, doubtAbout, GROUPINGS } from './tables.ts';
 export { changeLines } from './change-lines.ts';
+export { stepText } from './transcript-text.ts';
+export { TurnReader } from './turns.ts';

@@ -59,6 +59,12 @@ function details(record: AuditRecord): (string | number | false | null | undefin
       ];
     case 'workspace':
       return [record.workspace, plural(record.fileCount, 'file'), plural(record.commitCount, 'commit')];
+    case 'command':
+      return [record.program, `in ${record.folder}`, record.exitCode !== undefined && `exit=${record.exitCode}`];
+    case 'transcript':
+      return [String(record.callId).slice(0, 8), plural(record.bytes, 'byte')];
+    case 'fault':
+      return [record.of, record.error];
     case 'stop':
       return [record.reason];
     default:

@@ -1,4 +1,13 @@
-import { CAUSES, label, type Cause, type Details, type Summary, type Totals } from '@llm-proxy/audit';
+import {
+  CAUSES,
+  label,
+  type Cause,
+  type Details,
+  type Limits,
+  type RunIdentity,
+  type Summary,
+  type Totals,
+} from '@llm-proxy/audit';
 import { printable } from '@llm-proxy/base';
 import { canAllowField } from '@llm-proxy/host';
 import { changeLines } from './change-lines.ts';
@@ -23,18 +32,42 @@ const NAMED_BELOW = [...ROUTE_CODES, 'hosted_tool_only'];
 const NO_CALL =
   'No call reached the proxy. If one was meant to, check that the agent was given a model and a task, and that it uses ANTHROPIC_BASE_URL, OPENAI_BASE_URL or GOOGLE_GEMINI_BASE_URL.';
 
+/** The line that begins a run. */
+export function startLine(start: RunIdentity & { workspace: string; workdir: string }, limits: Limits): string {
+  const { maxCost, maxTokens, maxRequests, ratePerMinute, models } = limits;
+  const set = [
+    maxCost !== undefined && dollars(maxCost),
+    maxTokens !== undefined && plural(maxTokens, 'token'),
+    maxRequests !== undefined && plural(maxRequests, 'request'),
+    ratePerMinute !== undefined && `${count(ratePerMinute)} a minute`,
+    models && `only ${models.join(' or ')}`,
+  ].filter(Boolean);
+  const within = set.length > 0 ? `limits: ${set.join(', ')}` : 'no limits';
+  return printable(`Starting ${label(start)}; ${within}; workspace: ${start.workspace}, ${start.workdir}`);
+}
+
+export function faultLines({ faults: { transcript, otel } = {} }: Summary): string[] {
+  return [
+    ...(transcript
+      ? [`The transcript is not whole: ${transcript}. Check that file, and for space beside the log.`]
+      : []),
+    ...(otel ? [`Some spans were not exported: ${otel}. Check OTEL_EXPORTER_OTLP_ENDPOINT.`] : []),
+  ];
+}
+
 /** The few lines that end a run. */
 export function summaryLines(summary: Summary, subjects?: Map<string, string>): string[] {
   const lines = [`Run ${label(summary)}: ${spendWords(summary)}.`, ...remarks(summary)];
   if (summary.requests === 0 && lines.length === 1) lines.push(NO_CALL);
   const { changes, runId, attempt } = summary;
+  const which = `--run-id ${runId}${attempt > 0 ? ` --attempt ${attempt}` : ''}`;
   lines.push(...changeLines(changes, { most: 10, subjects }));
   if (changes?.workspace === 'copy' && changes.fileCount + changes.commitCount > 0)
-    lines.push(
-      `See the copy's changes with diff, and take them with apply: --run-id ${runId}${attempt > 0 ? ` --attempt ${attempt}` : ''}`,
-    );
+    lines.push(`See the copy's changes with diff, and take them with apply: ${which}`);
   if (!summary.sealed)
     lines.push('The log is not sealed: the proxy crashed or could not write. Starting the run again continues it.');
+  lines.push(...faultLines(summary));
+  if (summary.transcriptPath) lines.push(`Read the conversation with transcript ${which}`);
   lines.push(`Log: ${summary.auditLogPath} (head ${summary.head})`);
   return lines.map(printable);
 }

@@ -3,11 +3,14 @@ import { printable } from '@llm-proxy/base';
 import { changeLines } from './change-lines.ts';
 import { count, dollars, plural, textTable } from './format.ts';
 import type { Figures, ModelRow, Report, RunReport } from './report.ts';
-import { remarks } from './summary-lines.ts';
+import { faultLines, remarks } from './summary-lines.ts';
+import { textOf } from './transcript-text.ts';
+import { stepsOf } from './turns.ts';
 
 export const GROUPINGS = ['model', 'tag'] as const;
 export type Grouping = (typeof GROUPINGS)[number];
 
+const MAX_LISTED_CALLS = 200;
 const FIGURES = ['Requests', 'Input', 'Cache read', 'Cache write', 'Output', 'Cost'];
 
 const numbersOf = ({ requests, usage }: Figures): (number | null)[] => [
@@ -32,7 +35,11 @@ export function tablesOf(report: Report, by: Grouping): string[][][] {
       : report.models.map((row) => [row.model, ...figuresOf(row)])),
     ['Total', ...figuresOf(report)],
   ];
-  const byRun = [['Run', ...FIGURES], ...report.runs.map((run) => [label(run), ...figuresOf(run)])];
+  const byRun = [
+    ['Run', ...FIGURES],
+    ...report.runs.map((run) => [label(run), ...figuresOf(run)]),
+    ['Total', ...figuresOf(report)],
+  ];
   return report.runs.length > 1 ? [grouped, byRun] : [grouped];
 }
 
@@ -51,6 +58,7 @@ export function notesOf(report: Report): string[] {
     ...spent,
     ...report.models.flatMap(whoAnswered),
     ...remarks(report),
+    ...report.runs.flatMap(faultLines),
     ...changed,
     ...(report.head ? [`Head of the log: ${report.head}`] : []),
   ];
@@ -83,16 +91,39 @@ export function asText(report: Report, by: Grouping = 'model'): string {
 
 export function asMarkdown(report: Report, by: Grouping = 'model'): string {
   const escape = (text: string): string =>
-    printable(text).replace(/[\\`*[\]<>|&~!#@]|\b_+|_+\b|:(?=\/)|(?<=www)\./g, (marks) =>
+    printable(text).replace(/[\\`*[\]<>|&~!#@]|\$(?!\d)|\b_+|_+\b|:(?=\/)|(?<=www)\./g, (marks) =>
       `&#${marks.charCodeAt(0)};`.repeat(marks.length),
     );
   const line = (cells: string[]): string => `| ${cells.map(escape).join(' | ')} |`;
   const table = ([head = [], ...rows]: string[][]): string =>
     [line(head), `| --- |${' ---: |'.repeat(head.length - 1)}`, ...rows.map(line)].join('\n');
   const notes = notesOf(report).map((note) => `- ${escape(note)}`);
-  return [`### LLM calls: ${escape(titleOf(report))}`, ...tablesOf(report, by).map(table), notes.join('\n')]
+  const calls =
+    report.runs.length === 1 && report.runs[0]?.transcriptPath ? toolCallsOf(report.runs[0].auditLogPath) : [];
+  const toolCalls = calls.length > 0 ? ['#### Tool calls', calls.map((call) => `- ${escape(call)}`).join('\n')] : [];
+  return [
+    `### LLM calls: ${escape(titleOf(report))}`,
+    ...tablesOf(report, by).map(table),
+    notes.join('\n'),
+    ...toolCalls,
+  ]
     .join('\n\n')
     .trimEnd();
+}
+
+function toolCallsOf(auditLogPath: string): string[] {
+  const lines: string[] = [];
+  let more = 0;
+  for (const step of stepsOf(auditLogPath)) {
+    if (typeof step === 'string') return [...lines, step];
+    // Those in a request are the agent's word, and those in a reply the model's.
+    for (const item of step.line?.part === 'reply' ? step.line.items : []) {
+      if (item.type !== 'tool_call') continue;
+      if (lines.length >= MAX_LISTED_CALLS) more++;
+      else lines.push(`Turn ${step.turn.number}, ${item.name}: ${textOf(item).slice(0, 200).replace(/\s+/g, ' ')}`);
+    }
+  }
+  return more > 0 ? [...lines, `and ${count(more)} more`] : lines;
 }
 
 /** One row for each run and model, or for each tag. What is not known is an empty cell. */

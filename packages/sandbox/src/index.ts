@@ -17,5 +17,6 @@ export { prepareSandbox } from './prepare-sandbox.ts';
 export { renderShim } from './process/shim.ts';
 export type { ExecResult } from './process/supervise.ts';
 export type { Changes, FileChange } from './workspace/changes.ts';
-export type { Storage } from './workspace/session.ts';
+export { removeTree } from './workspace/files/tree.ts';
+export { hasStoredWork, type Storage } from './workspace/session.ts';
 export { applyWork, diffWork, discardCopy } from './on-demand.ts';

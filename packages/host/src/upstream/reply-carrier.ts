@@ -29,6 +29,12 @@ export interface Tap {
 
 export type TapFactory = (headers: IncomingHttpHeaders) => Tap;
 
+/** Is shown each chunk of a successful reply once that has been sent on. */
+export interface Witness {
+  see: (chunk: Buffer) => void;
+  end: () => void;
+}
+
 export interface Ending {
   outcome: Outcome;
   /** The upstream's status, or ours where it gave none; null when nobody was answered. */
@@ -59,6 +65,7 @@ export class ReplyCarrier {
     private readonly mask: SecretMask,
     silenceMs: number,
     private readonly makeTap?: TapFactory,
+    private readonly witness?: Witness,
   ) {
     this.ended = new Promise((resolve) => (this.resolve = resolve));
     this.silence = setTimeout(() => {
@@ -101,6 +108,7 @@ export class ReplyCarrier {
     // With neither a length nor chunks, a cut looks like an end, and only the content can tell.
     const framed = length !== undefined || response.headers['transfer-encoding'] !== undefined;
     this.pump(body, status < 300 ? 'completed' : 'upstream_error', framed);
+    if (this.witness && status < 300) body.on('data', this.witness.see);
     body.resume();
   }
 

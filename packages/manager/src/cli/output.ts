@@ -1,15 +1,15 @@
 import { once } from 'node:events';
 import { PROGRAM, say } from '@llm-proxy/base';
-import type { HostProcess } from '../host-process/spawn-host.ts';
-import { LlmProxyManager } from '../manager.ts';
+import { LlmProxyManager, type CommandLineHooks } from '../manager.ts';
 import type { ManagerOptions } from '../options/library-types.ts';
 
 export const tell = (message: string): void => say(PROGRAM, message);
 
 export const managerFor = (
   { stateDir, config }: Pick<ManagerOptions, 'stateDir' | 'config'>,
-  spareHost?: HostProcess,
-): LlmProxyManager => LlmProxyManager.withSpareHost({ stateDir, config, onWarning: tell }, spareHost);
+  hooks: CommandLineHooks = {},
+  onWarning = tell,
+): LlmProxyManager => LlmProxyManager.forCommandLine({ stateDir, config, onWarning }, hooks);
 
 /** Waits for a slow reader, so that a long output is never held whole. */
 export async function print(text: string): Promise<void> {

@@ -1,9 +1,11 @@
-import { summaryLines } from '@llm-proxy/report';
+import { startLine, summaryLines } from '@llm-proxy/report';
 import type { Command } from 'commander';
 import type { HostProcess } from '../host-process/spawn-host.ts';
-import { PROXY_OPTIONS, RUN_OPTIONS, SANDBOX_OPTIONS } from '../options/declared.ts';
+import type { CommandLineHooks, LlmProxyManager } from '../manager.ts';
+import { OUTPUT_OPTIONS, PROXY_OPTIONS, RUN_OPTIONS, SANDBOX_OPTIONS } from '../options/declared.ts';
 import { toggle } from '../options/kinds.ts';
 import type { ExecResult } from '../options/library-types.ts';
+import type { Given } from '../options/option.ts';
 import { linesOf, subjectsOf } from '../sandboxing/changes.ts';
 import { addCommand, JSON_OPTION, SCOPE_OPTIONS } from './add-command.ts';
 import { managerFor, print, printJson, tell } from './output.ts';
@@ -16,13 +18,14 @@ export function addRunCommands(program: Command, spareHost: HostProcess | undefi
     {
       syntax: 'run [command...]',
       summary: 'Run a command in a sandbox behind its own proxy: start, exec and stop in one.',
-      options: { ...ONE_RUN, ...PROXY_OPTIONS, ...SANDBOX_OPTIONS },
+      options: { ...ONE_RUN, ...PROXY_OPTIONS, ...SANDBOX_OPTIONS, ...OUTPUT_OPTIONS },
       example: 'run --run-id run_abc123 -- claude -p "fix the failing test"',
     },
     async (options, command) => {
-      const result = await managerFor(options, spareHost).run({ ...options, command, forwardSignals: true });
-      finish(result);
-      summaryLines(result.summary, subjectsOf(result.changes)).forEach(tell);
+      const { manager, remark } = speakingManager(options, spareHost);
+      const result = await manager.run({ ...options, command, forwardSignals: true });
+      finish(result, remark);
+      summaryLines(result.summary, subjectsOf(result.changes)).forEach(remark);
     },
   ).passThroughOptions();
 
@@ -34,7 +37,7 @@ export function addRunCommands(program: Command, spareHost: HostProcess | undefi
       options: { ...ONE_RUN, ...PROXY_OPTIONS, json: toggle('--json', 'print JSON, as it does anyway') },
       example: 'start --run-id run_abc123 --key-file litellm.key',
     },
-    async (options) => printJson(await managerFor(options, spareHost).start(options)),
+    async (options) => printJson(await managerFor(options, { spareHost }).start(options)),
   );
 
   addCommand(
@@ -42,13 +45,14 @@ export function addRunCommands(program: Command, spareHost: HostProcess | undefi
     {
       syntax: 'exec [command...]',
       summary: 'Run a command in a sandbox behind the proxy of a running run.',
-      options: { ...ONE_RUN, ...SANDBOX_OPTIONS },
+      options: { ...ONE_RUN, ...SANDBOX_OPTIONS, ...OUTPUT_OPTIONS },
       example: 'exec --run-id run_abc123 -- codex exec "add a test"',
     },
     async (options, command) => {
-      const result = await managerFor(options).exec({ ...options, command, forwardSignals: true });
-      finish(result);
-      if (result.changes) linesOf(result.changes).forEach(tell);
+      const { manager, remark } = speakingManager(options);
+      const result = await manager.exec({ ...options, command, forwardSignals: true });
+      finish(result, remark);
+      if (result.changes) linesOf(result.changes).forEach(remark);
     },
   ).passThroughOptions();
 
@@ -67,8 +71,25 @@ export function addRunCommands(program: Command, spareHost: HostProcess | undefi
   );
 }
 
-function finish({ exitCode, timedOut, stoppedAtLimit }: ExecResult): void {
-  if (stoppedAtLimit) tell('The command was stopped by --stop-at-limit, because the budget is spent.');
-  if (timedOut) tell('The command was ended because it reached --timeout.');
+type Remark = (line: string) => void;
+
+/** `remark` says a line of ours, unless `--quiet` was given. */
+function speakingManager(
+  options: Given<typeof SCOPE_OPTIONS & typeof OUTPUT_OPTIONS>,
+  spareHost?: HostProcess,
+): { manager: LlmProxyManager; remark: Remark } {
+  let quiet = false;
+  const remark: Remark = (line) => void (quiet || tell(line));
+  const hooks: CommandLineHooks = {
+    spareHost,
+    onSources: (sources) => ({ quiet } = sources.read(OUTPUT_OPTIONS, options)),
+    onRunStart: (start, limits) => remark(startLine(start, limits)),
+  };
+  return { manager: managerFor(options, hooks, remark), remark };
+}
+
+function finish({ exitCode, timedOut, stoppedAtLimit }: ExecResult, remark: Remark): void {
+  if (stoppedAtLimit) remark('The command was stopped by --stop-at-limit, because the budget is spent.');
+  if (timedOut) remark('The command was ended because it reached --timeout.');
   process.exitCode = exitCode;
 }

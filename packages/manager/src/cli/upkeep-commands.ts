@@ -1,12 +1,39 @@
 import { label } from '@llm-proxy/audit';
-import { textTable } from '@llm-proxy/report';
+import { attempt, printable, UsageError } from '@llm-proxy/base';
+import { dollars, textTable } from '@llm-proxy/report';
 import type { Command } from 'commander';
-import { KEY_SOURCE_OPTIONS, PROXY_OPTIONS, SANDBOX_OPTIONS, UPSTREAM_OPTIONS } from '../options/declared.ts';
+import {
+  KEY_SOURCE_OPTIONS,
+  PROXY_OPTIONS,
+  RECENT_OPTIONS,
+  SANDBOX_OPTIONS,
+  UPSTREAM_OPTIONS,
+} from '../options/declared.ts';
+import { MOMENT, toggle } from '../options/kinds.ts';
+import type { RunListing } from '../options/library-types.ts';
+import { value } from '../options/option.ts';
+import { prune } from '../state/prune.ts';
+import { openScope } from '../state/scope.ts';
 import { addCommand, JSON_OPTION, SCOPE_OPTIONS } from './add-command.ts';
-import { managerFor, print, printJson } from './output.ts';
+import { managerFor, print, printJson, tell } from './output.ts';
 
 const { upstream, upstreamKind, upstreamHeaders } = UPSTREAM_OPTIONS;
 const { egress, allowHosts, forwards, prices } = PROXY_OPTIONS;
+
+const PRUNE_OPTIONS = {
+  olderThan: value('--older-than <time>', MOMENT, 'runs that ended before then: an age such as 30d, or a date'),
+  dryRun: toggle('--dry-run', 'only say what would be removed'),
+};
+
+function runTable(runs: RunListing[]): string {
+  const rows = runs.map((run) => [
+    ...[label(run), run.status, run.startedAt, run.program ?? '-', run.folder ?? '-'],
+    ...[String(run.exitCode ?? '-'), dollars(run.costUsd ?? null), run.auditLogPath],
+  ]);
+  const total = dollars(runs.reduce((sum, { costUsd }) => sum + (costUsd ?? 0), 0));
+  const head = ['RUN', 'STATUS', 'STARTED', 'PROGRAM', 'FOLDER', 'EXIT', 'COST', 'LOG'];
+  return textTable([head, ...rows, ...(runs.length > 1 ? [['Total', '', '', '', '', '', total]] : [])]);
+}
 
 export function addUpkeepCommands(program: Command): void {
   addCommand(
@@ -14,14 +41,35 @@ export function addUpkeepCommands(program: Command): void {
     {
       syntax: 'list',
       summary: 'List the runs, running or not.',
-      options: { ...SCOPE_OPTIONS, ...JSON_OPTION },
-      example: 'list --json',
+      options: { ...SCOPE_OPTIONS, ...RECENT_OPTIONS, ...JSON_OPTION },
+      example: 'list --since 2h',
     },
     async (options) => {
-      const runs = await managerFor(options).list();
-      if (options.json) return printJson(runs);
-      const rows = runs.map((run) => [label(run), run.status, run.startedAt, run.auditLogPath]);
-      return print(runs.length === 0 ? 'No runs.' : textTable([['RUN', 'STATUS', 'STARTED', 'LOG'], ...rows]));
+      const runs = await managerFor(options).list(options);
+      return options.json ? printJson(runs) : print(runs.length === 0 ? 'No runs.' : runTable(runs));
+    },
+  );
+
+  addCommand(
+    program,
+    {
+      syntax: 'prune',
+      summary: 'Remove ended runs with their logs, but none whose work has not been applied.',
+      options: { ...SCOPE_OPTIONS, ...PRUNE_OPTIONS, ...JSON_OPTION },
+      example: 'prune --older-than 30d --dry-run',
+    },
+    async (options) => {
+      const { store, sources } = await openScope(options, process.env);
+      const { olderThan, dryRun } = sources.read(PRUNE_OPTIONS, options);
+      if (olderThan === undefined) throw new UsageError('prune needs --older-than, such as --older-than 30d.');
+      const cure = 'The rest are as they were.';
+      const pruned = await attempt('bad_state', 'remove a run', cure, () => prune(store, olderThan, dryRun, tell));
+      if (options.json) return printJson(pruned);
+      const lines = [
+        ...pruned.removed.map((run) => `${dryRun ? 'Would remove' : 'Removed'} ${label(run)}.`),
+        ...pruned.kept.map((run) => `Kept ${label(run)}, whose work has not been applied. See diff and apply.`),
+      ];
+      return print(lines.map(printable).join('\n') || 'Nothing to remove.');
     },
   );
 

@@ -1,23 +1,25 @@
 import { once, type EventEmitter } from 'node:events';
 import { connect, createServer, type Server, type Socket } from 'node:net';
-import type { ChangeSummary, Recorder } from '@llm-proxy/audit';
+import type { CommandEntry, Recorder, WorkspaceEntry } from '@llm-proxy/audit';
 import { describeError, holdsSecret, UserError, type SecretCheck } from '@llm-proxy/base';
 import type { RunState } from '../state/run-store.ts';
 import { runtimeFiles } from '../state/runtime-dir.ts';
 import { receive, send } from './messages.ts';
+
+type Told = WorkspaceEntry | CommandEntry;
 
 /** Is answered at once, and again when a spent budget has refused a call. */
 const WATCH = 'watch-budget';
 
 /**
  * `exec` must keep the key out of a sandbox without knowing it, so it asks the host. It also tells the host
- * what a command changed, since the host alone writes the log.
+ * what a command is and what it changed, since the host alone writes the log.
  * Only the run's owner can reach this socket, and no sandbox is given it.
  */
 export function createControlServer(secrets: () => string[], log: Recorder, budget: EventEmitter): Server {
-  const record = (changes: ChangeSummary): boolean => {
+  const record = (entry: Told): boolean => {
     try {
-      log.append({ type: 'workspace', ...changes });
+      log.append(entry);
       return true;
     } catch {
       return false;
@@ -30,7 +32,7 @@ export function createControlServer(secrets: () => string[], log: Recorder, budg
     send(socket, true);
   };
   const answer = async (socket: Socket): Promise<void> => {
-    for (let message; (message = await receive<string[] | ChangeSummary | typeof WATCH>(socket));) {
+    for (let message; (message = await receive<string[] | Told | typeof WATCH>(socket));) {
       if (message === WATCH) return watch(socket);
       send(socket, Array.isArray(message) ? message.map((text) => holdsSecret(text, secrets())) : record(message));
     }
@@ -41,8 +43,8 @@ export function createControlServer(secrets: () => string[], log: Recorder, budg
 
 export interface Control {
   checkSecrets: SecretCheck;
-  /** Says whether they are in the log. */
-  recordChanges: (changes: ChangeSummary) => Promise<boolean>;
+  /** Says whether it is in the log. */
+  record: (entry: Told) => Promise<boolean>;
   /** The last use of a connection. `spent` resolves when a spent budget next refuses a call. */
   watchBudget: () => Promise<{ spent: Promise<void> }>;
   /** Resolves when the host is gone. */
@@ -60,8 +62,8 @@ export async function connectControl(state: RunState): Promise<Control> {
       send(socket, texts);
       return (await receive<boolean[]>(socket)) ?? Promise.reject(lost('it ended'));
     },
-    recordChanges: async (changes) => {
-      send(socket, changes);
+    record: async (entry) => {
+      send(socket, entry);
       return (await receive<boolean>(socket)) ?? false;
     },
     watchBudget: async () => {
@@ -72,4 +74,25 @@ export async function connectControl(state: RunState): Promise<Control> {
     ended: new Promise((resolve) => socket.resume().on('close', resolve)),
     close: () => socket.destroy(),
   };
+}
+
+/** Tells a run's host what to put in its log, one record after another. */
+export class ToldLog {
+  private readonly control: Promise<Control | undefined>;
+  private last: Promise<unknown>;
+
+  constructor(state: RunState) {
+    this.last = this.control = connectControl(state).catch(() => undefined);
+  }
+
+  /** Says whether it is in the log, which it is not if the proxy is gone. */
+  tell(entry: Told): Promise<boolean> {
+    const told = this.last.then(async () => (await (await this.control)?.record(entry)) ?? false);
+    this.last = told;
+    return told;
+  }
+
+  close(): void {
+    void this.control.then((control) => control?.close());
+  }
 }

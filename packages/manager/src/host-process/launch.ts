@@ -31,7 +31,7 @@ export async function launchHost(
   spare?: HostProcess,
 ): Promise<LaunchedHost> {
   const host =
-    config.egress || config.settings.upstream.url.startsWith('https:')
+    config.egress || config.otel || config.settings.upstream.url.startsWith('https:')
       ? spawnHost(tlsEnvironment(env))
       : (spare ?? spawnHost({}));
   if (host !== spare) spare?.input.destroy();

@@ -2,7 +2,7 @@ import { EventEmitter } from 'node:events';
 import { chmodSync, existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import type { Server } from 'node:net';
 import { dirname, join } from 'node:path';
-import { AuditLog, label, type RunIdentity } from '@llm-proxy/audit';
+import { AuditLog, label, type AuditRecord, type RunIdentity } from '@llm-proxy/audit';
 import {
   attempt,
   birthOf,
@@ -20,10 +20,12 @@ import { createDemoUpstream } from '../demo/demo-upstream.ts';
 import { DEMO } from '../options/proxy-values.ts';
 import { secretsOf, type HostConfig } from '../settings/host-config.ts';
 import { offerOf } from '../settings/offer.ts';
+import { guardPaths, noteCommandPaths } from '../state/guarded-paths.ts';
 import { RunStore, type RunState } from '../state/run-store.ts';
 import { makeRuntimeDir, removeLeftovers, runtimeFiles } from '../state/runtime-dir.ts';
 import { claimRun, makeFolders, type Undo } from './claim-run.ts';
 import { createControlServer } from './control.ts';
+import { Observers } from './observers.ts';
 
 export interface OpenRun {
   state: RunState;
@@ -51,7 +53,10 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
 
   const auditLogPath = chooseLog(config, previous) ?? join(store.folderOf(run), 'audit.jsonl');
   const history = new History(limits);
-  const log = writingLog(auditLogPath, () => openLog(auditLogPath, run, history, undo));
+  const observers = new Observers(config);
+  const replay = (record: AuditRecord): void => (history.add(record), observers.replay(record));
+  const auditLog = writingLog(auditLogPath, () => openLog(auditLogPath, run, replay, undo));
+  const log = await observers.watchLog(auditLog);
 
   const runtimeDir = makeRuntimeDir();
   const removeRuntimeDir = (): void => rmSync(runtimeDir, { recursive: true, force: true });
@@ -65,11 +70,9 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
     config.egress &&
     (await (await import('../egress/open-egress.ts')).openEgress(config.egress.rules, log, runtimeDir));
   const keys = new Keyring(config.settings);
+  const secrets = (): string[] => [...secretsOf(config), ...keys.secrets, ...(egress?.secrets() ?? [])];
   const budget = new EventEmitter().setMaxListeners(0);
-  await listen(
-    createControlServer(() => [...secretsOf(config), ...keys.secrets, ...(egress?.secrets() ?? [])], log, budget),
-    { path: files.control },
-  );
+  await listen(createControlServer(secrets, log, budget), { path: files.control });
 
   let settings: HostSettings = config.settings;
   if (upstream.url === DEMO) {
@@ -85,6 +88,7 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
         ).openServices(config.services, upstreamUrl, log, runtimeDir);
   const host = new Host(settings, log, history, await upstreamAgent(new URL(settings.upstream.url)), keys);
   host.onSpent = () => budget.emit('spent');
+  if (config.keyCommandPaths) noteCommandPaths(runtimeDir, config.keyCommandPaths);
   const socketPath = config.socketPath ?? files.socket;
   await listenOnSocket(host.server, socketPath, undo);
 
@@ -98,12 +102,12 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
     auditLogPath,
     secretFiles: [...config.keyFiles, ...(config.egress?.files ?? [])],
     configFile: config.configFile,
-    keyCommandPaths: config.keyCommandPaths,
     egress: egress?.state,
     services: services?.state,
     port: config.port,
     offer: offerOf(config.settings),
   };
+  guardPaths(store, state);
   store.save(state);
   undo.push(() => (previous ? store.save(previous) : rmSync(join(store.folderOf(run), 'state.json'))));
   writingLog(auditLogPath, () => {
@@ -117,11 +121,14 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
     });
   });
 
+  await observers.watchCalls(host, log, auditLogPath, secrets);
+
   const close = async (reason: string, graceMs: number): Promise<void> => {
     await Promise.all([host.drain(graceMs), egress?.close(), services?.close()]);
+    await observers.close(log).catch(() => {});
     // On a full disk the run stays unsealed, and shows as crashed.
     tryTo(() => {
-      log.seal(reason);
+      auditLog.seal(reason);
       store.save({ ...state, stoppedAt: new Date().toISOString() });
     });
     removeRuntimeDir();
@@ -139,10 +146,10 @@ function chooseLog({ auditLogPath }: HostConfig, previous: RunState | undefined)
   );
 }
 
-function openLog(path: string, run: RunIdentity, history: History, undo: Undo): AuditLog {
+function openLog(path: string, run: RunIdentity, replay: (record: AuditRecord) => void, undo: Undo): AuditLog {
   makeFolders(dirname(path), undo);
   const isNew = !existsSync(path);
-  const log = new AuditLog(path, run, { lock: tryLock, replay: (record) => history.add(record) });
+  const log = new AuditLog(path, run, { lock: tryLock, replay });
   if (isNew) undo.push(() => rmSync(path));
   return log;
 }

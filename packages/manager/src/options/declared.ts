@@ -1,7 +1,7 @@
 // Every option of a run, once. The name is the library's.
 import { canAllowField, canAllowHeader, UPSTREAM_KINDS } from '@llm-proxy/host';
 import { CONTAINER_DEFAULTS, DEFAULT_TMP_SIZE, LLM_PORT, SANDBOX_KINDS, WORKSPACE_MODES } from '@llm-proxy/sandbox';
-import { DURATION, oneOf, PATH, TEXT, toggle, whole } from './kinds.ts';
+import { DURATION, MOMENT, oneOf, PATH, TEXT, toggle, whole } from './kinds.ts';
 import { list, pairs, value } from './option.ts';
 import {
   ADDRESS,
@@ -93,6 +93,8 @@ export const PROXY_OPTIONS = {
     variable: 'ACCESS_LOG_PATH',
     otherwise: "in the run's folder",
   }),
+  transcript: toggle('--transcript', 'keep the conversation in a private file beside the log'),
+  otel: toggle('--otel', 'export spans, as the OTEL_* variables say'),
   ttl: value('--ttl <time>', DURATION, 'when the proxy ends itself', { byDefault: '24h' }),
   ...LIMIT_OPTIONS,
   prices: list('--price <model=in,out>', PRICE, "a model's price in USD per million tokens", { firstWins: true }),
@@ -145,5 +147,18 @@ export const SANDBOX_OPTIONS = {
   stopAtLimit: toggle('--stop-at-limit', 'end the command once a spent budget has refused it, and exit 123'),
 };
 
+export const RECENT_OPTIONS = {
+  last: value('--last <n>', whole(1), 'only the newest runs, this many'),
+  since: value('--since <time>', MOMENT, 'only runs started since then: an age such as 2h or 30d, or a date'),
+};
+
+export const OUTPUT_OPTIONS = { quiet: toggle('--quiet', 'print nothing of our own but errors') };
+
 /** What a config file may hold. */
-export const FILE_OPTIONS = { ...RUN_OPTIONS, ...STATE_OPTIONS, ...PROXY_OPTIONS, ...SANDBOX_OPTIONS };
+export const FILE_OPTIONS = {
+  ...RUN_OPTIONS,
+  ...STATE_OPTIONS,
+  ...PROXY_OPTIONS,
+  ...SANDBOX_OPTIONS,
+  ...OUTPUT_OPTIONS,
+};

@@ -1,5 +1,5 @@
 // The kinds of value that many options share.
-import { parseDuration, parseWhole, quoted, UsageError } from '@llm-proxy/base';
+import { durationIn, parseDuration, parseWhole, quoted, UsageError } from '@llm-proxy/base';
 import type { Kind, Option } from './option.ts';
 
 const NUMBER_OR_TEXT = { type: ['number', 'string'] };
@@ -16,6 +16,25 @@ export const PATH: Kind<string, string> = {
 
 /** Seconds, or text such as `90s`, read as milliseconds. */
 export const DURATION = numeric(parseDuration);
+
+const DATE = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:\d\d)?)?$/;
+
+/** An age, or a date in UTC unless it names its zone, read as milliseconds since 1970. */
+export const MOMENT: Kind<string, number> = {
+  read: (text, { name }) => {
+    const [, day, time = '00:00', zone = 'Z'] = DATE.exec(text.trim()) ?? [];
+    // A bare number is not taken for seconds here: `prune --older-than 30` means days to most people.
+    const moment = day
+      ? Date.parse(`${day}T${time}${zone}`)
+      : /[a-z]\s*$/i.test(text)
+        ? Date.now() - durationIn(text)
+        : NaN;
+    if (!Number.isNaN(moment)) return moment;
+    throw new UsageError(
+      `${name} must be an age such as 2h or 30d, or a date such as 2026-01-31; got ${quoted(text)}.`,
+    );
+  },
+};
 
 export function numeric(read: (text: string, name: string) => number): Kind<number | string, number> {
   return { read: (text, { name }) => read(text, name), schema: NUMBER_OR_TEXT };

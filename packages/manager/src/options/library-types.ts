@@ -1,6 +1,13 @@
 import type { Summary } from '@llm-proxy/audit';
 import type { Changes, ExecResult as Ending } from '@llm-proxy/sandbox';
-import type { CONFIG_OPTIONS, PROXY_OPTIONS, RUN_OPTIONS, SANDBOX_OPTIONS, STATE_OPTIONS } from './declared.ts';
+import type {
+  CONFIG_OPTIONS,
+  PROXY_OPTIONS,
+  RECENT_OPTIONS,
+  RUN_OPTIONS,
+  SANDBOX_OPTIONS,
+  STATE_OPTIONS,
+} from './declared.ts';
 import type { Given } from './option.ts';
 
 export interface ManagerOptions extends Given<typeof STATE_OPTIONS>, Given<typeof CONFIG_OPTIONS> {
@@ -70,7 +77,14 @@ export interface RunListing {
   socketPath: string | null;
   startedAt: string;
   auditLogPath: string;
+  /** Of its last command. Null where the log does not say. */
+  program?: string | null;
+  folder?: string | null;
+  exitCode?: number | null;
+  costUsd?: number | null;
 }
+
+export type ListOptions = Given<typeof RECENT_OPTIONS>;
 
 export interface SweepResult {
   /** The crashed runs whose sockets were removed. Their logs are kept. */

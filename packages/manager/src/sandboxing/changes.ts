@@ -1,8 +1,6 @@
 import { boundChanges, type ChangeSummary } from '@llm-proxy/audit';
 import { changeLines } from '@llm-proxy/report';
 import type { Changes } from '@llm-proxy/sandbox';
-import { connectControl } from '../host-process/control.ts';
-import type { RunState } from '../state/run-store.ts';
 
 export const summaryOf = ({ workspace, files, commits, notes }: Changes): ChangeSummary =>
   boundChanges({
@@ -22,9 +20,3 @@ export const linesOf = (changes: Changes): string[] =>
 
 export const isEmpty = ({ files, commits, notes }: Changes): boolean =>
   files.length + commits.length + notes.length === 0;
-
-/** Says whether the changes are in the log, which they are not if the proxy is gone. */
-export async function recordChanges(state: RunState, changes: Changes): Promise<boolean> {
-  const control = await connectControl(state).catch(() => undefined);
-  return (await control?.recordChanges(summaryOf(changes)).finally(control.close)) ?? false;
-}

@@ -1,4 +1,5 @@
 import { fstatSync } from 'node:fs';
+import { basename } from 'node:path';
 import { isatty } from 'node:tty';
 import type { RunIdentity } from '@llm-proxy/audit';
 import { homeOf, realPath, refuseKeyCommandIn, UsageError, type SecretCheck } from '@llm-proxy/base';
@@ -13,17 +14,18 @@ import {
   type Launch,
   type SandboxRequest,
 } from '@llm-proxy/sandbox';
-import { connectControl } from '../host-process/control.ts';
+import { connectControl, ToldLog } from '../host-process/control.ts';
 import { CONTAINER_OPTIONS, SANDBOX_OPTIONS } from '../options/declared.ts';
 import type { ExecResult, SandboxOptions } from '../options/library-types.ts';
 import { refuseDefaultIn } from '../options/open-sources.ts';
 import type { Values } from '../options/option.ts';
 import type { Sources } from '../options/sources.ts';
 import { refusePortClash } from '../settings/services.ts';
-import { statusOf, type RunState, type RunStore } from '../state/run-store.ts';
+import { commandPaths, guardedPaths } from '../state/guarded-paths.ts';
+import { type RunState, type RunStore } from '../state/run-store.ts';
 import { RUNTIME_ROOT, runtimeFiles } from '../state/runtime-dir.ts';
 import { bridgeEnv, socketMounts } from './bridge-env.ts';
-import { isEmpty, linesOf, recordChanges } from './changes.ts';
+import { isEmpty, linesOf, summaryOf } from './changes.ts';
 import { configPaths, refuseLinkedConfig } from './guard-config.ts';
 
 export interface CommandContext {
@@ -34,6 +36,12 @@ export interface CommandContext {
   warn: (message: string) => void;
   /** Standard input was where the key came from, and could be read again. */
   stdinHeldKey?: boolean;
+  onStart?: (start: CommandStart) => void;
+}
+
+export interface CommandStart extends RunIdentity {
+  workspace: string;
+  workdir: string;
 }
 
 export type PreparedCommand = (state: RunState, hostEnded: Promise<unknown>) => Promise<ExecResult>;
@@ -73,18 +81,18 @@ export async function prepareCommand(options: SandboxOptions, context: CommandCo
     const port = values.port ?? state.port;
     refusePortClash(port, state.egress !== undefined, state.services ?? []);
     const { stdio, onTerminal } = chooseStreams(options, state, context);
-    const runs = [state, ...store.all()];
-    for (const run of runs)
-      if (run.keyCommandPaths && statusOf(run) === 'running') refuseKeyCommandIn(run.keyCommandPaths, writable);
+    refuseKeyCommandIn(commandPaths(), writable);
+    const { secret, readOnly } = guardedPaths(store, state);
     const watcher = values.stopAtLimit ? await connectControl(state) : undefined;
     const budgetSpent = (await watcher?.watchBudget())?.spent;
+    const log = new ToldLog(state);
+    const command = { type: 'command', program: basename(request.command[0] ?? ''), folder: request.workdir } as const;
+    void log.tell(command);
+    context.onStart?.({ ...context.run, workspace: request.workspace ?? 'live', workdir: request.workdir });
     let changes: Changes | undefined;
     let isRecorded = false;
     const result = await runSandbox({
-      protections: {
-        secret: privatePaths(store, runs),
-        readOnly: [...configPaths(sources, writable), ...runs.flatMap(({ configFile }) => configFile ?? [])],
-      },
+      protections: { secret, readOnly: [...configPaths(sources, writable), ...readOnly] },
       emptyFile: runtimeFiles(state.runtimeDir).empty,
       sockets: socketMounts(state),
       env: bridgeEnv({ ...state, port }),
@@ -93,15 +101,16 @@ export async function prepareCommand(options: SandboxOptions, context: CommandCo
       supervision: { ...options, timeoutMs: values.timeout, onTerminal, hostEnded, budgetSpent },
       onChanges: async (all) => {
         changes = isEmpty(all) ? undefined : all;
-        isRecorded = changes !== undefined && (await recordChanges(state, changes));
+        isRecorded = changes !== undefined && (await log.tell({ type: 'workspace', ...summaryOf(changes) }));
       },
     })
+      .then(async (ended) => (await log.tell({ ...command, exitCode: ended.exitCode }), ended))
       .catch((error: unknown) => {
         // There will be no summary to say it.
         if (changes) linesOf(changes).forEach((line) => warn(line));
         throw error;
       })
-      .finally(() => watcher?.close());
+      .finally(() => (watcher?.close(), log.close()));
     if (changes && !isRecorded) linesOf(changes).forEach((line) => warn(line));
     return { ...result, ...(changes && { changes }) };
   };
@@ -114,13 +123,6 @@ async function refuseSecrets({ command, env }: SandboxRequest, check: SecretChec
   const name = Object.keys(env)[inValues.indexOf(true)];
   if (name)
     throw new UsageError(`--env ${name} holds the key or an injected credential. Leave it out: the proxy adds it.`);
-}
-
-/** The logs, sockets and key files of these runs. */
-function privatePaths(store: RunStore, runs: RunState[]): string[] {
-  const roots = [store.runsDir, store.workspacesDir, RUNTIME_ROOT];
-  const paths = runs.flatMap((run) => [run.auditLogPath, run.socketPath, ...run.secretFiles]);
-  return [...roots, ...paths.filter((path) => !roots.some((root) => path.startsWith(`${root}/`)))];
 }
 
 function chooseStreams(

@@ -9,6 +9,7 @@ import { DEMO } from '../options/proxy-values.ts';
 import type { Sources } from '../options/sources.ts';
 import { chooseKeySource, keyFilesOf, namesKey, obtainKey } from './key.ts';
 import { limitsOf } from './limits.ts';
+import { resolveOtel, type OtelSettings } from './otel.ts';
 import { distinctServices, refusePortClash } from './services.ts';
 import { resolveUpstream } from './upstream.ts';
 
@@ -30,6 +31,8 @@ export interface HostConfig {
   socketPath?: string;
   auditLogPath?: string;
   ttlMs: number;
+  transcript: boolean;
+  otel?: OtelSettings;
 }
 
 export async function resolveHostConfig(
@@ -87,6 +90,8 @@ export async function resolveHostConfig(
     socketPath,
     auditLogPath: values.auditLog && resolve(values.auditLog),
     ttlMs: values.ttl,
+    transcript: values.transcript,
+    otel: values.otel ? resolveOtel(env) : undefined,
   };
   if (egress && values.egress === sources.file?.path) refuseInlineSecrets(egress, sources);
   checkSecrets(secretsOf(config), sources, warn);

@@ -35,8 +35,6 @@ export interface RunState extends RunIdentity {
   secretFiles: string[];
   /** The config file that the run was started with, which sandboxes must not change. */
   configFile?: string;
-  /** What `--key-command` runs, which no sandbox may be able to write. */
-  keyCommandPaths?: string[];
   egress?: EgressState;
   services?: ServiceState[];
   /** The bridge's port in a sandbox, if it was moved. */

@@ -1,5 +1,5 @@
 // What is stored of a workspace, so that its work can be brought back after a crash.
-import { readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { describeError, errorCode, isWithin, quoted, UserError, type ProcessIdentity } from '@llm-proxy/base';
 import { childrenOf } from '../plan/look.ts';
@@ -64,6 +64,9 @@ export const liveFolders = (store: string, name?: string): string[] =>
   childrenOf(store).filter(
     (folder) => /\.live-\w+$/.test(folder) && (name === undefined || basename(folder).startsWith(`${name}.live-`)),
   );
+
+export const hasStoredWork = ({ store, name }: Storage): boolean =>
+  existsSync(copyFolder(store, name)) || liveFolders(store, name).length > 0;
 
 export function saveSession(folder: string, session: LiveSession | CopySession): void {
   writeFileSync(join(folder, 'session.new'), `${JSON.stringify(session)}\n`);

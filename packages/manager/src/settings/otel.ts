@@ -1,0 +1,32 @@
+import { resolve } from 'node:path';
+import { quoted, setting, UsageError, type Environment } from '@llm-proxy/base';
+
+export interface OtelSettings {
+  asJson: boolean;
+  /** The standard variables, for the libraries to read. */
+  variables: Record<string, string>;
+}
+
+/** Undefined when those variables turn tracing off. */
+export function resolveOtel(env: Environment): OtelSettings | undefined {
+  const forTraces = (name: string): string | undefined =>
+    setting(env, `OTEL_EXPORTER_OTLP_TRACES_${name}`) ?? setting(env, `OTEL_EXPORTER_OTLP_${name}`);
+  if (setting(env, 'OTEL_SDK_DISABLED')?.toLowerCase() === 'true' || setting(env, 'OTEL_TRACES_EXPORTER') === 'none')
+    return undefined;
+  const protocol = forTraces('PROTOCOL') ?? 'http/protobuf';
+  if (protocol !== 'http/protobuf' && protocol !== 'http/json')
+    throw new UsageError(
+      `--otel cannot speak ${quoted(protocol)}. Set OTEL_EXPORTER_OTLP_PROTOCOL to http/protobuf or http/json.`,
+    );
+  const endpoint = forTraces('ENDPOINT') ?? 'http://localhost:4318';
+  if (!/^https?:\/\//i.test(endpoint) || !URL.canParse(endpoint))
+    throw new UsageError('OTEL_EXPORTER_OTLP_ENDPOINT must be an http(s) URL, such as http://localhost:4318.');
+  const variables = Object.keys(env)
+    .filter((name) => /^(OTEL_|TRACEPARENT$|TRACESTATE$)/.test(name))
+    .map((name) => {
+      const value = setting(env, name) ?? '';
+      // The host runs in another folder.
+      return [name, value && /_(CERTIFICATE|CLIENT_KEY)$/.test(name) ? resolve(value) : value];
+    });
+  return { asJson: protocol === 'http/json', variables: Object.fromEntries(variables) as Record<string, string> };
+}
