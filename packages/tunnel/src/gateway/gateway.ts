@@ -24,6 +24,8 @@ import type { Session } from './tokens.ts';
 const IDLE_TUNNEL_MS = 15 * 60_000;
 const MAX_LOGGED_PATH = 1024;
 const MAX_PIPELINED = 16;
+/** Past this a timer would fire at once. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 interface Tunnel {
   target: Target;
@@ -216,7 +218,7 @@ export class Gateway {
       if (tunnel?.waiting) void tunnel.turn.then(close);
       else secure.end();
     };
-    const timer = setTimeout(close, expires - Date.now()).unref();
+    const timer = setTimeout(close, Math.min(expires - Date.now(), LONGEST_TIMER_MS)).unref();
     secure.on('close', () => clearTimeout(timer));
   }
 
