@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import { basename, dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import * as esbuild from 'esbuild';
+import { addCodeCache } from './code-cache.mjs';
 import { noticesFor } from './notices.mjs';
 
 process.chdir(join(dirname(fileURLToPath(import.meta.url)), '..'));
@@ -89,6 +90,8 @@ await Promise.all([
     },
   }),
 ]);
+
+for (const name of ['host', 'part-commands']) addCodeCache('dist', name);
 
 for (const path of Object.values(JSON.parse(readFileSync('package.json', 'utf8')).bin)) chmodSync(path, 0o755);
 

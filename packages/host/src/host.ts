@@ -8,7 +8,8 @@ import { createBoundedServer } from './admit/http-server.ts';
 import { modelMatcher, modelRefusal } from './admit/models.ts';
 import { rewriteBody, type RewrittenBody } from './admit/request-body.ts';
 import { admitRoute, HEALTH, MODEL_LIST, upstreamPath } from './admit/routes.ts';
-import type { ByteString } from './json/json-node.ts';
+import type { BodyText } from './json/body-text.ts';
+import type { Recent } from './json/parse-json.ts';
 import { readBody } from './read-body.ts';
 import { isSpent, Refusal } from './refusal.ts';
 import type { HostSettings } from './settings.ts';
@@ -28,12 +29,13 @@ export class Host {
   /** Called before each answer that says that a budget is spent. */
   onSpent: (() => void) | undefined;
   /** With `--transcript`. It only looks. */
-  witness: ((callId: string, request: ByteString) => Witness) | undefined;
+  witness: ((callId: string, request: BodyText) => Witness) | undefined;
   private readonly forwarder: Forwarder;
   private readonly headersFor: HeaderBuilder;
   private readonly refusals: FloodGate;
   private readonly ledger: Ledger;
   private readonly allowsModel: (model: string) => boolean;
+  private readonly recent: Recent = new Map();
   private readonly memory = new BodyMemory();
   /** Not a Set: one that changes on every call makes garbage collection measurably dearer. */
   private readonly carriers: ReplyCarrier[] = [];
@@ -78,7 +80,7 @@ export class Host {
     }
 
     // Rewrite
-    const body = route.api && rewriteBody(await readBody(req, lease.grow), route.api, settings, route);
+    const body = route.api && rewriteBody(await readBody(req, lease.grow), route.api, settings, route, this.recent);
     const model = body?.model ?? route.model;
     if (model !== undefined && !this.allowsModel(model)) throw modelRefusal(model, settings.limits.models);
     const storedTokens = history.stored.admit(body?.storedIds ?? []);
@@ -103,16 +105,16 @@ export class Host {
     }
 
     // Forward
-    const [path, clientHeaders, bytes] = [
+    const [path, clientHeaders, pieces] = [
       upstreamPath(route, url, settings.upstream.kind),
       req.headers,
-      (tab ?? body)?.bytes,
+      (tab ?? body)?.text.pieces,
     ];
     const call = keyedCall(this.keys, (key) =>
-      this.forwarder.send(req, res, { path, headers: this.headersFor(clientHeaders, callId, key), body: bytes }),
+      this.forwarder.send(req, res, { path, headers: this.headersFor(clientHeaders, callId, key), body: pieces }),
     );
     const tap = route === MODEL_LIST && settings.limits.models ? () => filterModelList(this.allowsModel) : tab?.tap;
-    const witness = tab && this.witness?.(callId, tab.bytes);
+    const witness = tab && this.witness?.(callId, tab.text);
     const carrier = new ReplyCarrier(call, res, this.keys.mask, settings.upstream.silenceMs, tap, witness);
     this.carriers.push(carrier);
     const ending = await carrier.ended;

@@ -271,6 +271,14 @@ describe('bodies and headers', () => {
     expect(provider.calls[0].raw.toString()).toBe(`{${kept},"user":"run_1/2"}`);
   });
 
+  test('so do those of a large body, whose limit is lowered', async () => {
+    const { provider, post } = await startBridge({ limits: { maxTokens: 1_500_000 } });
+    const messages = Array.from({ length: 300 }, (_message, n) => ({ content: `é${n} `.repeat(2000) }));
+    await post(CHAT, { messages, max_tokens: 9_000_000 });
+    expect(provider.calls[0].raw.includes(JSON.stringify(messages))).toBe(true);
+    expect(provider.calls[0].body.max_tokens).toBeLessThan(1_500_000);
+  });
+
   test('unknown fields are dropped and named, in a form fit for a terminal', async () => {
     const { post, records } = await startBridge();
     await post(CHAT, { user: 'me', shiny: 1, metadata: { tags: [] }, '\u001b[2J\n': 1, ['x'.repeat(999)]: 1 });

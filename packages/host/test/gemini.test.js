@@ -16,8 +16,8 @@ function rewrite(fields, { path = GEMINI, allow } = {}) {
   const settings = { upstream: { kind: 'gemini' }, allow: { fields: [], hostedTools: [], ...allow }, limits: {} };
   try {
     const sent = Buffer.from(JSON.stringify({ ...BODIES[path], ...fields }));
-    const { bytes, ...rest } = rewriteBody(sent, route.api, settings, route);
-    return { body: JSON.parse(Buffer.from(bytes, 'latin1')), ...rest };
+    const { text, ...rest } = rewriteBody(sent, route.api, settings, route);
+    return { body: JSON.parse(Buffer.from(text.pieces.join(''), 'latin1')), ...rest };
   } catch (refusal) {
     return { refused: refusal.code ?? refusal };
   }

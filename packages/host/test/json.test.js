@@ -1,9 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { FUZZ } from '../../../test/support/scratch.js';
+import { rewriteBody } from '../src/admit/request-body.ts';
+import { findRoute } from '../src/admit/routes.ts';
 import { chat } from '../src/apis/chat.ts';
 import { JsonError, parseJson } from '../src/json/parse-json.ts';
-import { rewriteBody } from '../src/admit/request-body.ts';
 
 function valueOf(node) {
   if (node.members) return Object.fromEntries([...node.members].map(([name, member]) => [name, valueOf(member)]));
@@ -67,9 +68,48 @@ test('any body keeps the bytes of its allowed values, and loses the rest', () =>
   const member = ([key, value]) => `,${JSON.stringify(key)}:${value}`;
   const property = fc.property(fields, (sent) => {
     fc.pre(sent.every(([key]) => !['model', 'stream', 'tools', 'functions'].includes(key)));
-    const { bytes } = rewriteBody(Buffer.from(`{"model":"m"${sent.map(member).join('')}}`), chat, settings);
+    const { text } = rewriteBody(Buffer.from(`{"model":"m"${sent.map(member).join('')}}`), chat, settings);
     const kept = sent.filter(([key]) => chat.fields.has(key));
-    expect(Buffer.from(bytes, 'latin1').toString()).toBe(`{"model":"m"${kept.map(member).join('')},"user":"r/0"}`);
+    expect(Buffer.from(text.pieces.join(''), 'latin1').toString()).toBe(
+      `{"model":"m"${kept.map(member).join('')},"user":"r/0"}`,
+    );
+  });
+  fc.assert(property, FUZZ);
+});
+
+test('a call is rewritten the same whatever calls came before it, on whatever route', () => {
+  const settings = { upstream: { kind: 'litellm' }, allow: { fields: [], hostedTools: [] }, limits: {} };
+  const own = { name: 'a', defer_loading: true };
+  const tools = fc.constantFrom(
+    [own],
+    [own, { type: 'mcp' }],
+    [{ type: 'tool_search' }, own],
+    [{ function_declarations: [own] }],
+    [{ type: 'custom', name: 'a' }],
+    [],
+    1,
+    12,
+  );
+  const system = fc.constantFrom('a', 'ab', [{ type: 'image', source: { url: 'https://example.com' } }]);
+  const path = fc.constantFrom('/v1/messages', '/v1/responses', '/v1/chat/completions', '/v1/models/m:generateContent');
+  const calls = fc.array(fc.tuple(path, fc.record({ tools, system }, { requiredKeys: [] }), fc.nat(1)), {
+    maxLength: 20,
+  });
+  const property = fc.property(calls, (sent) => {
+    const recent = new Map();
+    for (const [url, fields, indent] of sent) {
+      const route = findRoute(url);
+      const rewrite = (memory) => {
+        try {
+          const bytes = Buffer.from(JSON.stringify({ model: 'm', ...fields }, null, indent));
+          const { text, dropped } = rewriteBody(bytes, route.api, settings, route, memory);
+          return [text.pieces.join(''), dropped];
+        } catch (refusal) {
+          return refusal.code ?? refusal;
+        }
+      };
+      expect(rewrite(recent)).toEqual(rewrite(undefined));
+    }
   });
   fc.assert(property, FUZZ);
 });

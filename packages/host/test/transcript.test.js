@@ -3,11 +3,13 @@ import { expect, test } from 'vitest';
 import { replies } from '../../../test/support/provider-replies.js';
 import { sse, USAGE } from '../../../test/support/provider.js';
 import { FUZZ } from '../../../test/support/scratch.js';
+import { BodyText } from '../src/json/body-text.ts';
+import { parseJson } from '../src/json/parse-json.ts';
 import { itemsOf } from '../src/transcript/items.ts';
 import { Novelty, Occurrences } from '../src/transcript/novelty.ts';
 import { replyItems } from '../src/transcript/replies.ts';
 
-const bytesOf = (body) => Buffer.from(JSON.stringify(body)).toString('latin1');
+const bytesOf = (body) => BodyText.of(parseJson(Buffer.from(JSON.stringify(body))));
 const words = fc.string({ unit: 'binary', minLength: 1 }).filter((text) => text.trim() !== '');
 
 test('a reply of any API gives the same items, streamed or whole', () => {

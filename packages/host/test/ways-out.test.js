@@ -18,12 +18,12 @@ function rewrite(path, fields, allow = {}, kind = 'litellm') {
     limits: {},
   };
   try {
-    const { bytes, dropped } = rewriteBody(
+    const { text, dropped } = rewriteBody(
       Buffer.from(JSON.stringify({ ...BODIES[path], ...fields })),
       findRoute(path).api,
       settings,
     );
-    return { body: JSON.parse(Buffer.from(bytes, 'latin1')), dropped };
+    return { body: JSON.parse(Buffer.from(text.pieces.join(''), 'latin1')), dropped };
   } catch (refusal) {
     return { refused: refusal.code ?? refusal };
   }

@@ -1,4 +1,4 @@
-export { APIS } from './agents/agent.ts';
+export { APIS, PLAIN_MODEL } from './agents/agent.ts';
 export { CONTAINER_KINDS, SANDBOX_KINDS, SANDBOXES, sweepSandboxes } from './kinds/sandboxes.ts';
 export type { VariableWish } from './plan/environment.ts';
 export { refuseMountsInside } from './plan/layers.ts';

@@ -26,8 +26,10 @@ export interface CallSize {
   cacheWrites: 'none' | 'short' | 'long';
 }
 
-export function sizeOf(body: JsonNode, bytes: ByteString, media: InlineMedia[], { output }: Billing): CallSize {
-  const textBytes = media.reduce((rest, item) => rest - item.bytes, bytes.length);
+export function sizeOf(body: JsonNode, pieces: ByteString[], media: InlineMedia[], { output }: Billing): CallSize {
+  const allBytes = pieces.reduce((total, { length }) => total + length, 0);
+  const textBytes = media.reduce((rest, item) => rest - item.bytes, allBytes);
+  const holds = (text: string): boolean => pieces.some((piece) => piece.includes(text));
   const mediaTokens = media.reduce(
     (total, item) => total + Math.max(TOKENS_PER_IMAGE, item.isImage ? 0 : item.bytes / DOCUMENT_BYTES_PER_TOKEN),
     0,
@@ -43,6 +45,6 @@ export function sizeOf(body: JsonNode, bytes: ByteString, media: InlineMedia[], 
     defaultLimit: output?.byDefault,
     canBeLowered: (output?.fields.length ?? 0) > 0,
     thinks: countField(body.get('thinking'), 'budget_tokens') !== undefined,
-    cacheWrites: !bytes.includes('"cache_control"') ? 'none' : bytes.includes('"1h"') ? 'long' : 'short',
+    cacheWrites: !holds('"cache_control"') ? 'none' : holds('"1h"') ? 'long' : 'short',
   };
 }

@@ -1,6 +1,7 @@
 import type { Api } from '../apis/api.ts';
-import type { ByteString, JsonNode } from '../json/json-node.ts';
-import { JsonError, parseJson } from '../json/parse-json.ts';
+import { BodyText } from '../json/body-text.ts';
+import type { JsonNode } from '../json/json-node.ts';
+import { JsonError, parseJson, type Recent } from '../json/parse-json.ts';
 import { Refusal } from '../refusal.ts';
 import { billingIdentity, type HostSettings } from '../settings.ts';
 import { sizeOf, type CallSize, type InlineMedia } from './call-size.ts';
@@ -16,7 +17,7 @@ const MAX_NAME_LENGTH = 64;
 type InPath = Pick<Route, 'model' | 'stream'>;
 
 export interface RewrittenBody {
-  bytes: ByteString;
+  text: BodyText;
   model: string;
   stream: boolean;
   dropped: string[];
@@ -28,8 +29,14 @@ export interface RewrittenBody {
 }
 
 /** Turns the client's body into the one that leaves, or refuses it. */
-export function rewriteBody(sent: Buffer, api: Api, settings: HostSettings, inPath: InPath = {}): RewrittenBody {
-  const body = parseObject(sent);
+export function rewriteBody(
+  sent: Buffer,
+  api: Api,
+  settings: HostSettings,
+  inPath: InPath = {},
+  recent?: Recent,
+): RewrittenBody {
+  const body = parseObject(sent, recent);
   const model = admitModel(inPath.model ?? body.get('model')?.text);
   const tools = new HostedTools(api, settings);
   const dropped = api.normalise?.(body, model, settings.allow.fields) ?? [];
@@ -47,12 +54,12 @@ export function rewriteBody(sent: Buffer, api: Api, settings: HostSettings, inPa
 
   const withholdsUsage = stream && (api.billing?.askForUsage?.(body) ?? false);
   api.identify?.(body, billingIdentity(settings), settings.upstream.kind);
-  const bytes = body.toBytes();
+  const text = BodyText.of(body);
   const { maxCost, maxTokens } = settings.limits;
   const size =
-    api.billing && (maxCost ?? maxTokens) !== undefined ? sizeOf(body, bytes, media, api.billing) : undefined;
+    api.billing && (maxCost ?? maxTokens) !== undefined ? sizeOf(body, text.pieces, media, api.billing) : undefined;
   return {
-    bytes,
+    text,
     model,
     stream,
     dropped: fitForRecord(dropped),
@@ -69,10 +76,10 @@ function admitStream(body: JsonNode): boolean {
   return stream?.isTrue ?? false;
 }
 
-function parseObject(sent: Buffer): JsonNode {
+function parseObject(sent: Buffer, recent: Recent | undefined): JsonNode {
   try {
     const marked = sent[0] === BYTE_ORDER_MARK[0] && sent.subarray(0, 3).equals(BYTE_ORDER_MARK);
-    const body = parseJson(marked ? sent.subarray(3) : sent);
+    const body = parseJson(marked ? sent.subarray(3) : sent, recent);
     if (body.kind !== 'object') throw new JsonError('it is not an object');
     return body;
   } catch (error) {

@@ -12,7 +12,7 @@ export function decodeString(literal: ByteString): string {
     : literal.slice(1, -1);
 }
 
-function encode(value: unknown): ByteString {
+export function encode(value: unknown): ByteString {
   const json = JSON.stringify(value);
   return NOT_ASCII.test(json) ? Buffer.from(json).toString('latin1') : json;
 }
@@ -35,7 +35,7 @@ export class JsonNode {
     readonly kind: JsonKind,
     private readonly source: ByteString,
     readonly start: number,
-    private readonly parent: JsonNode | undefined,
+    private parent: JsonNode | undefined,
   ) {}
 
   get text(): string | undefined {
@@ -82,6 +82,13 @@ export class JsonNode {
     if (kept?.length === this.items?.length) return;
     this.items = kept;
     this.touch();
+  }
+
+  /** Makes it a member of another document, if `source` has the same bytes at `at` and nothing in it was edited. */
+  moveTo(parent: JsonNode, source: ByteString, at: number): boolean {
+    if (this.edited || this.label || source.slice(at, at + this.end - this.start) !== this.toBytes()) return false;
+    this.parent = parent;
+    return true;
   }
 
   toBytes(): ByteString {

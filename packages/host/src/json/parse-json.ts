@@ -21,15 +21,27 @@ const CLOSE_ARRAY = 0x5d;
 const OPEN_OBJECT = 0x7b;
 const CLOSE_OBJECT = 0x7d;
 
+/** An agent sends these again with each call, byte for byte. */
+const REPEATED = new Set(['tools', 'system', 'instructions', 'systemInstruction']);
+/** Nothing of a larger document is remembered, since a member keeps all of it in memory. */
+const LARGE_BYTES = 1024 * 1024;
+
+/** The last document's repeated members, which need not be parsed again. Its tree must no longer be in use. */
+export type Recent = Map<string, JsonNode>;
+
 export class JsonError extends Error {}
 
 /**
  * Parses JSON strictly. It also refuses what two parsers could read in two ways:
- * a name repeated in one object, and bytes that are not UTF-8.
+ * a name repeated in one object, and bytes that are not UTF-8. A `source` of over 1 MiB is used up.
  */
-export function parseJson(source: Buffer): JsonNode {
+export function parseJson(source: Buffer, recent?: Recent): JsonNode {
   if (!isUtf8(source)) throw new JsonError('it is not UTF-8');
-  return reparseJson(source.toString('latin1'));
+  const text = source.toString('latin1');
+  if (source.length <= LARGE_BYTES) return new Parser(text, recent).document();
+  // Handed to an object that nothing holds, its memory goes at the next small collection, and not the next full one.
+  structuredClone(source.buffer, { transfer: [source.buffer as ArrayBuffer] });
+  return new Parser(text).document();
 }
 
 /** For bytes that came from `toBytes`. */
@@ -39,7 +51,10 @@ class Parser {
   private at = 0;
   private values = 0;
 
-  constructor(private readonly text: ByteString) {}
+  constructor(
+    private readonly text: ByteString,
+    private readonly recent?: Recent,
+  ) {}
 
   document(): JsonNode {
     const root = this.value(undefined, 1);
@@ -68,12 +83,26 @@ class Parser {
       if (this.peek() !== COLON) this.fail();
       this.at++;
       const count = members.size;
-      const member = this.value(node, depth + 1);
-      member.nameStart = nameStart;
+      const mayRepeat = depth === 1 && REPEATED.has(name);
+      let member = mayRepeat ? this.repeated(name, node) : undefined;
+      if (!member) {
+        member = this.value(node, depth + 1);
+        member.nameStart = nameStart;
+        // The same bytes could begin a longer number.
+        if (mayRepeat && member.kind !== 'number') this.recent?.set(name, member);
+      }
       members.set(name, member);
       if (members.size === count) throw new JsonError(`an object has the name ${quoted(name)} twice`);
     }
     return members;
+  }
+
+  private repeated(name: string, parent: JsonNode): JsonNode | undefined {
+    const known = this.recent?.get(name);
+    this.peek();
+    if (!known?.moveTo(parent, this.text, this.at)) return undefined;
+    this.at += known.end - known.start;
+    return known;
   }
 
   private items(node: JsonNode, depth: number): JsonNode[] {

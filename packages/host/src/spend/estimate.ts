@@ -1,8 +1,7 @@
 import { UNKNOWN_USAGE } from '@llm-proxy/audit';
 import type { CallSize } from '../admit/call-size.ts';
 import type { Billing } from '../apis/api.ts';
-import type { ByteString } from '../json/json-node.ts';
-import { reparseJson } from '../json/parse-json.ts';
+import type { BodyText } from '../json/body-text.ts';
 import type { UpstreamKind } from '../settings.ts';
 import type { Ask } from './budget.ts';
 import type { ModelFacts } from './price.ts';
@@ -55,24 +54,19 @@ export function needsLimit(size: CallSize, facts: ModelFacts, limit: number): bo
   return losesLimit(size, facts) || (size.canBeLowered && limit < (size.outputLimit ?? largestOutput(facts)));
 }
 
-export function withOutputLimit(
-  bytes: ByteString,
-  { output }: Billing,
-  limit: number,
-  upstream: UpstreamKind,
-): ByteString {
-  const body = reparseJson(bytes);
+export function withOutputLimit(text: BodyText, { output }: Billing, limit: number, upstream: UpstreamKind): BodyText {
   const fields = output?.fields ?? [];
-  const holder = output?.holder ? body.get(output.holder) : body;
-  const given = fields.filter((name) => holder?.get(name));
   const added = upstream === 'litellm' && output?.litellmField ? [output.litellmField] : fields.slice(0, 1);
-  for (const name of given.length > 0 ? given : added) {
-    if (holder) holder.set(name, Math.min(limit, holder.get(name)?.number || limit));
-    else body.set(output?.holder ?? '', { [name]: limit });
-  }
-  const thinking = body.get('thinking');
-  // Half is left for the answer, which a budget just under the limit would crowd out.
-  if ((thinking?.get('budget_tokens')?.number ?? 0) >= limit)
-    thinking?.set('budget_tokens', Math.max(LEAST_THINKING, Math.floor(limit / 2)));
-  return body.toBytes();
+  return text.edited([...fields, output?.holder ?? '', 'thinking'], (body) => {
+    const holder = output?.holder ? body.get(output.holder) : body;
+    const given = fields.filter((name) => holder?.get(name));
+    for (const name of given.length > 0 ? given : added) {
+      if (holder) holder.set(name, Math.min(limit, holder.get(name)?.number || limit));
+      else body.set(output?.holder ?? '', { [name]: limit });
+    }
+    const thinking = body.get('thinking');
+    // Half is left for the answer, which a budget just under the limit would crowd out.
+    if ((thinking?.get('budget_tokens')?.number ?? 0) >= limit)
+      thinking?.set('budget_tokens', Math.max(LEAST_THINKING, Math.floor(limit / 2)));
+  });
 }

@@ -4,7 +4,7 @@ import type { RewrittenBody } from '../admit/request-body.ts';
 import { digestOf } from '../admit/ways-out/stored-responses.ts';
 import type { Billing } from '../apis/api.ts';
 import { newReading, type Reading } from '../apis/reading.ts';
-import type { ByteString } from '../json/json-node.ts';
+import type { BodyText } from '../json/body-text.ts';
 import { NO_RETRY, Refusal } from '../refusal.ts';
 import type { HostSettings } from '../settings.ts';
 import type { Ending, TapFactory } from '../upstream/reply-carrier.ts';
@@ -20,7 +20,7 @@ import { withholdUsage } from './withhold-usage.ts';
 /** One billable call, from its reservation to its bill. */
 export interface Tab {
   /** The body to send, with its output limit lowered if need be. */
-  bytes: ByteString;
+  text: BodyText;
   /** What the request record says of the budget. */
   noted: Pick<RequestEntry, 'reserved' | 'outputLimit'>;
   tap: TapFactory;
@@ -66,7 +66,7 @@ export class Ledger {
     const call: Call = { body, billing, reading: newReading(), answerer: {} };
     const tap = this.tapFor(call);
     const close: Tab['close'] = (ending) => this.close(call, ending);
-    if (!body.size) return { bytes: body.bytes, noted: {}, tap, close };
+    if (!body.size) return { text: body.text, noted: {}, tap, close };
 
     const { size } = body;
     const facts = await this.factsForBudget(body.model);
@@ -75,9 +75,7 @@ export class Ledger {
     Object.assign(call, { grant, facts });
     const lowered = needsLimit(size, facts, grant.outputLimit);
     return {
-      bytes: lowered
-        ? withOutputLimit(body.bytes, billing, grant.outputLimit, this.settings.upstream.kind)
-        : body.bytes,
+      text: lowered ? withOutputLimit(body.text, billing, grant.outputLimit, this.settings.upstream.kind) : body.text,
       noted: {
         reserved: grant.reserved,
         ...(lowered && { outputLimit: { from: size.outputLimit ?? null, to: grant.outputLimit } }),

@@ -2,7 +2,8 @@
 import { hash } from 'node:crypto';
 import type { Item } from '@llm-proxy/audit';
 import type { Payload } from '../apis/reading.ts';
-import type { ByteString, JsonNode } from '../json/json-node.ts';
+import type { BodyText } from '../json/body-text.ts';
+import type { ByteString } from '../json/json-node.ts';
 import { reparseJson } from '../json/parse-json.ts';
 import { itemsOf, toolsItem } from './items.ts';
 
@@ -50,15 +51,15 @@ export class Novelty {
   /** The items' digests by the digest of a message's bytes, so that a known message is not read again. */
   private readonly read = new Map<string, string[]>();
 
-  inRequest(bytes: ByteString, occurrences: Occurrences): News {
+  inRequest(body: BodyText, occurrences: Occurrences): News {
     if (this.stored.size + this.read.size > MAX_REMEMBERED) for (const map of [this.stored, this.read]) map.clear();
-    const body = reparseJson(bytes);
     // Such a call sends only what it adds, so nothing in it is a repeat.
-    const continues = body.get('previous_response_id') !== undefined;
+    const continues = (body.get('previous_response_id') ?? 'null') !== 'null';
     const found = Object.entries(READERS).flatMap(([field, reader]) => {
       const [value, isList] = [body.get(field), LISTS.includes(field)];
-      const nodes = (isList && value?.items) || (value ? [value] : []);
-      return nodes.flatMap((node) => this.newIn(node, field, reader, occurrences, continues && isList));
+      if (value === undefined) return [];
+      const parts = (isList && reparseJson(value).items?.map((item) => item.toBytes())) || [value];
+      return parts.flatMap((part) => this.newIn(part, field, reader, occurrences, continues && isList));
     });
     return this.newsOf(found);
   }
@@ -73,13 +74,13 @@ export class Novelty {
   }
 
   private newIn(
-    node: JsonNode,
+    part: ByteString,
     field: string,
     reader: (value: Payload) => Item[],
     occurrences: Occurrences,
     all: boolean,
   ): Found[] {
-    const bytes = Buffer.from(node.toBytes(), 'latin1');
+    const bytes = Buffer.from(part, 'latin1');
     const key = field + hash('sha256', bytes, 'base64');
     let items: Item[] | undefined;
     const readItems = (): Item[] => (items ??= reader(JSON.parse(bytes.toString()) as Payload));

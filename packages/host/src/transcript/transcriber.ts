@@ -1,7 +1,7 @@
 // Loaded only with --transcript.
 import { TRANSCRIPT_FORMAT, type Item, type Recorder, type TranscriptLine } from '@llm-proxy/audit';
 import { describeError, SecretMask } from '@llm-proxy/base';
-import type { ByteString } from '../json/json-node.ts';
+import type { BodyText } from '../json/body-text.ts';
 import type { Witness } from '../upstream/reply-carrier.ts';
 import { Novelty, Occurrences, type News } from './novelty.ts';
 import { replyItems } from './replies.ts';
@@ -30,15 +30,15 @@ export class Transcriber {
     this.guarded(() => (this.file ??= new TranscriptFile(this.path, this.log, this.chained)));
   }
 
-  witness(callId: string, request: ByteString): Witness {
+  witness(callId: string, request: BodyText): Witness {
     const occurrences = new Occurrences();
     const chunks: Buffer[] = [];
     let size = 0;
-    let unread: ByteString | undefined = request;
+    let unread: BodyText | undefined = request;
     const storeRequest = (): void => {
-      const bytes = unread;
+      const body = unread;
       unread = undefined;
-      if (bytes !== undefined) this.store(callId, 'request', () => this.novelty.inRequest(bytes, occurrences));
+      if (body) this.store(callId, 'request', () => this.novelty.inRequest(body, occurrences));
     };
     setImmediate(storeRequest);
     return {

@@ -6,13 +6,15 @@ import httpProxy from 'http-proxy';
 /** Uvicorn, which serves LiteLLM, closes a connection after five idle seconds. Closing first avoids racing it. */
 export const KEEP_ALIVE = { keepAlive: true, timeout: 4000, maxFreeSockets: 256 };
 
+const SLICE_BYTES = 256 * 1024;
+
 export interface OutgoingCall {
   /** Appended to the base URL's path. */
   path: string;
   /** The only headers that leave, besides Host and the content headers. */
   headers: Record<string, string>;
-  /** A string holds one byte in each character, and leaves in one write with the headers. */
-  body: Buffer | string | undefined;
+  /** Strings hold one byte in each character. */
+  body: Buffer | string[] | undefined;
 }
 
 export interface UpstreamCall {
@@ -50,9 +52,10 @@ export class Forwarder {
 
   send(req: IncomingMessage, res: ServerResponse, { path, headers, body }: OutgoingCall): UpstreamCall {
     headers.host = this.host;
+    const length = Array.isArray(body) ? body.reduce((total, piece) => total + piece.length, 0) : (body?.length ?? 0);
     if (body) {
       headers['content-type'] = 'application/json';
-      headers['content-length'] = String(body.length);
+      headers['content-length'] = String(length);
     }
     // http-proxy copies these two. Its proxyReq hook is no place to change them: it is skipped when a client sends Expect.
     req.headers = headers;
@@ -76,7 +79,14 @@ export class Forwarder {
           if (request.reusedSocket) connected = true;
           else socket.once(request.protocol === 'https:' ? 'secureConnect' : 'connect', () => (connected = true));
         });
-        request.end(body, 'latin1');
+        if (!Array.isArray(body)) request.end(body);
+        // A string leaves in one write with the headers.
+        else if (length <= SLICE_BYTES)
+          request.end(
+            body.reduce((whole, piece) => whole + piece),
+            'latin1',
+          );
+        else writeInSlices(request, slicesOf(body));
       };
       this.proxy.web(req, res, { buffer: { pipe } as unknown as Stream }, reject);
     });
@@ -90,4 +100,16 @@ export class Forwarder {
   close(): void {
     this.agent.destroy();
   }
+}
+
+function* slicesOf(pieces: string[]): Generator<string> {
+  for (const piece of pieces)
+    for (let at = 0; at < piece.length; at += SLICE_BYTES) yield piece.slice(at, at + SLICE_BYTES);
+}
+
+/** Node copies what it is given to write, so a large body is given as the socket takes it. */
+function writeInSlices(request: ClientRequest, slices: Generator<string>): void {
+  const { done, value } = slices.next();
+  if (done) request.end();
+  else request.write(value, 'latin1', (error) => error || writeInSlices(request, slices));
 }

@@ -1,4 +1,5 @@
 import type { HostSettings, UpstreamKind } from '@llm-proxy/host';
+import { PLAIN_MODEL } from '@llm-proxy/sandbox';
 
 /** What a run's agents are told of it. */
 export interface Offer {
@@ -9,14 +10,11 @@ export interface Offer {
   webSearch?: boolean;
 }
 
-/** No glob, and nothing that a settings file would need escaped. The shim holds to the same characters. */
-const PLAIN_NAME = /^[\w.:/@+-]+$/;
-
 export function offerOf({ upstream, limits, allow }: HostSettings): Offer {
   const [model = '', ...others] = new Set(limits.models);
   return {
     ...(upstream.kind !== 'litellm' && { api: upstream.kind }),
-    ...(others.length === 0 && PLAIN_NAME.test(model) && { model }),
+    ...(others.length === 0 && PLAIN_MODEL.test(model) && { model }),
     ...(allow.hostedTools.includes('web_search') && { webSearch: true }),
   };
 }

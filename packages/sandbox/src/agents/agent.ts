@@ -1,6 +1,9 @@
 export const APIS = ['anthropic', 'openai', 'gemini'] as const;
 export type Api = (typeof APIS)[number];
 
+/** No glob, and nothing that a settings file would need escaped. The shim holds to the same characters. */
+export const PLAIN_MODEL = /^[\w.:/@+-]+$/;
+
 /** How a sandbox's clients reach the model. The texts may be marks that the shim fills in, so they are only ever copied. */
 export interface Bridge {
   /** Without `/v1`. */

@@ -92,7 +92,7 @@ function launchBwrap(
     ...(overlays ? [program, ...overlays.outer] : []),
     ...[program, '--args', String(FIRST_INPUT_FD)],
     ...signals('default'),
-    ...behindShim(command, files),
+    ...behindShim(command, { files, env }),
   ];
   return runInNamespaces({ name: 'bubblewrap', argv, inputs, cure }, stdio, onTerminal);
 }

@@ -72,7 +72,7 @@ export const firejail: Sandbox = async (request, project) => {
       // Over a pipe, because Firejail takes only a few short arguments.
       const script = `exec ${FIRST_INPUT_FD}<&-; mkdir -p ${HOME} && cd ${shellWord(request.workdir)} || exit
         unset OLDPWD $(env | sed 's/=.*//; /^PWD$/d')
-        ${exportLines(inPlace)}exec ${behindShim(request.command, files).map(shellWord).join(' ')}`;
+        ${exportLines(inPlace)}exec ${behindShim(request.command, { files, env }).map(shellWord).join(' ')}`;
       const argv = [program, ...FLAGS, `--profile=${profile}`, '/bin/sh', '-c', `eval "$(cat <&${FIRST_INPUT_FD})"`];
 
       // Firejail is setuid, so it cannot be told to die with us. And it ends the sandbox on Ctrl-C, so it stays off the terminal.

@@ -10,7 +10,8 @@ export const FIRST_INPUT_FD = 5;
 // Tells us the command's pid in the sandbox, and swaps the tool's stderr for the user's.
 const PRELUDE = 'echo $$ >&3 || exit 125; exec 2>&4 3>&- 4>&-';
 
-export const behindShim = (command: string[], files: Launch['files']): string[] => shimCommand(command, files, PRELUDE);
+export const behindShim = (command: string[], launch: Pick<Launch, 'files' | 'env'>): string[] =>
+  shimCommand(command, launch, PRELUDE);
 
 export interface NamespaceTool {
   name: string;

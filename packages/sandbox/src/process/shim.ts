@@ -1,8 +1,9 @@
 import { dirname, isAbsolute } from 'node:path';
-import { fillTemplate } from '@llm-proxy/base';
-import { APIS, type Bridge } from '../agents/agent.ts';
+import { fillTemplate, type Environment } from '@llm-proxy/base';
+import { APIS, PLAIN_MODEL, type Bridge } from '../agents/agent.ts';
 import { AGENTS } from '../agents/agents.ts';
 import { LLM_PORT, LLM_SOCKET, PLACEHOLDER_KEY } from '../plan/places.ts';
+import type { Launch } from '../plan/sandbox.ts';
 import { shellWord } from './shell-text.ts';
 
 /** These stand for the shim's variables, which it learns only when it runs. */
@@ -25,18 +26,31 @@ const OFFERS = [undefined, ...APIS].flatMap((api) =>
   ),
 );
 
+type Offers = typeof OFFERS;
+
+/** What the shim will make of these variables. Knowing it, we need not write out the rest. */
+function offerIn({
+  LLM_PROXY_API: api,
+  LLM_PROXY_MODEL: model = '',
+  LLM_PROXY_WEB_SEARCH: search,
+}: Environment): Offers {
+  const name = `${api ?? 'all'}${PLAIN_MODEL.test(model) ? '-model' : ''}${search ? '-search' : ''}`;
+  const own = OFFERS.filter(([one]) => one === name);
+  return own.length > 0 ? own : OFFERS;
+}
+
 const pathWord = (path: string): string => (isAbsolute(path) ? '' : '"$HOME"/') + shellWord(path);
 
 const markedWord = (text: string): string =>
   Object.entries(MARKS).reduce((word, [name, mark]) => word.replaceAll(mark, `'"$${name}"'`), shellWord(text));
 
 /** The lines that `linesFor` gives, each once, and under a condition unless every offer has it. */
-function byOffer(linesFor: (bridge: Bridge) => string[]): string[] {
+function byOffer(offers: Offers, linesFor: (bridge: Bridge) => string[]): string[] {
   const having = new Map<string, Set<string>>();
-  for (const [name, bridge] of OFFERS)
+  for (const [name, bridge] of offers)
     for (const line of linesFor(bridge)) having.set(line, (having.get(line) ?? new Set()).add(name));
   return [...having].map(([line, names]) =>
-    names.size === OFFERS.length ? line : `case $_offer in ${[...names].join(' | ')}) ${line} ;; esac`,
+    names.size === offers.length ? line : `case $_offer in ${[...names].join(' | ')}) ${line} ;; esac`,
   );
 }
 
@@ -52,11 +66,11 @@ interface FileGroup {
   puts: string[];
 }
 
-function agentGroups(): FileGroup[] {
+function agentGroups(offers: Offers): FileGroup[] {
   return AGENTS.flatMap(({ owns = [], files, script }) => {
     if (!files) return [];
     const paths = new Set<string>();
-    const puts = byOffer((bridge) =>
+    const puts = byOffer(offers, (bridge) =>
       Object.entries(files(bridge)).map(
         ([path, text]) => (paths.add(path), `put ${pathWord(path)} ${markedWord(text)}`),
       ),
@@ -79,7 +93,7 @@ function settingsCode(groups: FileGroup[]): string[] {
 }
 
 /** `files` are written with the agents' settings, each unless the user has mounted one of that name. */
-export function renderShim(files: Record<string, string> = {}): string {
+export function renderShim(files: Record<string, string> = {}, offers = OFFERS): string {
   const others = Object.entries(files).map(([path, text]) => ({
     unless: [path],
     paths: [path],
@@ -88,8 +102,8 @@ export function renderShim(files: Record<string, string> = {}): string {
   return fillTemplate('shim.sh', {
     LLM_PORT,
     LLM_SOCKET,
-    VARIABLES: byOffer(variablesOf).join('\n  '),
-    SETTINGS: settingsCode([...agentGroups(), ...others]).join('\n  '),
+    VARIABLES: byOffer(offers, variablesOf).join('\n  '),
+    SETTINGS: settingsCode([...agentGroups(offers), ...others]).join('\n  '),
   });
 }
 
@@ -97,6 +111,14 @@ export function renderShim(files: Record<string, string> = {}): string {
  * The command, behind the shim. `prelude` is shell code of ours that runs first.
  * The user's words are arguments, and are never part of the script.
  */
-export function shimCommand(command: string[], files: Record<string, string>, prelude = ''): string[] {
-  return ['/bin/sh', '-c', `${prelude}\n${renderShim(files)}`, 'llm-proxy-shim', '--fresh-home', '--', ...command];
+export function shimCommand(command: string[], { files, env }: Pick<Launch, 'files' | 'env'>, prelude = ''): string[] {
+  return [
+    '/bin/sh',
+    '-c',
+    `${prelude}\n${renderShim(files, offerIn(env))}`,
+    'llm-proxy-shim',
+    '--fresh-home',
+    '--',
+    ...command,
+  ];
 }

@@ -94,7 +94,7 @@ export async function prepareContainer(name: EngineName, request: SandboxRequest
     filesWereLent = lend.length > 0;
 
     const fresh = ['/tmp', '/var/tmp', SANDBOX_HOME].filter((path) => !layers.some(({ target }) => target === path));
-    const [shell = '', ...shellArgs] = shimCommand(request.command, launch.files, PRELUDE);
+    const [shell = '', ...shellArgs] = shimCommand(request.command, launch, PRELUDE);
     const args = [
       ...[
         'run',
