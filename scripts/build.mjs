@@ -106,8 +106,8 @@ async function withHelp(declarations) {
   const { outputFiles } = await esbuild.build({ ...shared, stdin, format: 'cjs', write: false, logLevel: 'error' });
   const module = {};
   new Function('module', 'require', outputFiles[0].text)(module, createRequire(import.meta.url));
-  const { helpOf, CONFIG_OPTIONS, FILE_OPTIONS } = module.exports;
-  const options = { ...CONFIG_OPTIONS, ...FILE_OPTIONS };
+  const { helpOf, CONFIG_OPTIONS, FILE_OPTIONS, RECENT_OPTIONS } = module.exports;
+  const options = { ...CONFIG_OPTIONS, ...FILE_OPTIONS, ...RECENT_OPTIONS };
   return declarations.replace(
     /^\t(\w+): Option</gm,
     (line, name) => `\t/** \`${options[name].flag}\`: ${helpOf(options[name])} */\n${line}`,
