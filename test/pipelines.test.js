@@ -124,6 +124,13 @@ describe('the GitHub Action', () => {
     expect([written, summary()]).toEqual([expect.stringContaining('| gpt-test | 1 |'), written]);
   });
 
+  test('with transcript, the summary lists the tool calls', async () => {
+    const { step, summary, provider } = await makeRunner({ transcript: 'true', command: CURL_CHAT });
+    provider.script = () => ({ tool: { name: 'bash', input: { command: 'ls' } } });
+    await step('run').done;
+    expect(summary()).toContain('- Turn 1, bash: command: ls');
+  });
+
   test('a config file chooses what the inputs leave open', async () => {
     const { step, work } = await makeRunner({ config: 'llm.yaml', command: 'echo "$HOME $B"', 'run-id': 'mine' });
     write(join(work, 'llm.yaml'), 'sandbox: firejail\nrun-id: other\nenv: [B=2]');
