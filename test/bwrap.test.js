@@ -246,7 +246,7 @@ test('where namespaces are forbidden, that is one line with the cure, and the co
   ]);
   expect(result).toMatchObject({
     exitCode: 125,
-    stderr: expect.stringMatching(/^llm-proxy-manager: bubblewrap could not .*user namespaces.*$/),
+    stderr: expect.stringMatching(/^.*Starting.*\nllm-proxy-manager: bubblewrap could not .*user namespaces.*$/),
   });
   expect(readdirSync(work)).toEqual([]);
 });

@@ -66,7 +66,7 @@ test('every command that looks at runs reads the file', async () => {
   expect(await said('list')).toMatch(/filed\/2 +running/);
   expect(await said('doctor')).toMatch(/ok +config .*ok +sandbox .*ok +key/s);
   expect(await said('stop')).toContain('Run filed/2');
-  expect(await said('logs')).toMatch(/start.*\n.*stop/);
+  expect(await said('logs')).toMatch(/start.*\n(.*command.*\n)*.*stop/);
 });
 
 test('the library takes it in the constructor or in one call', async () => {

@@ -54,7 +54,7 @@ describe('doctor -- COMMAND', () => {
     ['cat ~/fixtures/a.json', '--mount "~/fixtures/a.json:~/fixtures/a.json"'],
     [': "${TEST_DATABASE:?}"', '--env TEST_DATABASE'],
     ['touch /usr/share/misc/llm-proxy-probe', '--mount "/usr/share/misc:rw"', 'is not tried'],
-    ['curl -sS https://packages.invalid', '--egress', 'is not tried'],
+    ['curl -sS https://packages.invalid', '--allow-host', 'is not tried'],
     ['head -c 2000000 /dev/zero > /tmp/f', '--tmp-size', 'is not tried'],
     ['no-such-tool', "not on the host's PATH either", 'is not tried'],
   ])('when `%s` fails, it names %s', async (script, cure, untried) => {

@@ -6,9 +6,9 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { BODIES, call, raw } from './support/http.js';
+import { memoryOf } from './support/machine.js';
 import { startProvider } from './support/provider.js';
 import { FUZZ, read, recordsIn } from './support/scratch.js';
-import { memoryOf } from './support/machine.js';
 import { CURL_CHAT, makeWorld, printed, stillAlive } from './support/world.js';
 
 const CHAT = '/v1/chat/completions';
@@ -105,7 +105,7 @@ describe('the host', () => {
       process.kill(JSON.parse((await cli(['list', '--json'])).stdout)[0].pid, 'SIGKILL');
       expect(await running).toMatchObject({
         exitCode: 125,
-        stderr: expect.stringMatching(/^.*proxy was stopped, crashed.*$/),
+        stderr: expect.stringMatching(/^(.*Starting.*\n)?.*proxy was stopped, crashed.*$/),
       });
     },
   );

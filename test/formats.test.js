@@ -65,7 +65,7 @@ test('a transcript stored in format 1 is verified and shown', async () => {
 
 test('the paths in an index stored in format 1 are still guarded', async () => {
   const { sh, state, work } = await makeWorld();
-  write(join(state, 'guarded.jsonl'), stored('guarded-1.jsonl').replaceAll('/WORK', work));
+  write(join(state, 'guarded.index'), stored('guarded-1.index').replaceAll('/WORK', work));
   for (const name of ['old.jsonl', 'team.yaml']) write(join(work, name), name);
   expect((await sh('echo x >> team.yaml; cat old.jsonl team.yaml')).stdout).toBe('team.yaml');
 });

@@ -266,5 +266,7 @@ test("root in another user's checkout is told so before the command starts", asy
   const { asChild, spawn, work } = await setUp();
   await spawn(['chown', String(OTHER_USER), work]);
   chmodSync(work, 0o755);
-  expect((await asChild('echo started >&2')).stderr).toMatch(/^.*belongs to uid 43211.*Run as that user.*\nstarted\n/);
+  expect((await asChild('echo started >&2')).stderr).toMatch(
+    /^.*Starting.*\n.*belongs to uid 43211.*Run as that user.*\nstarted\n/,
+  );
 });

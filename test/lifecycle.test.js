@@ -30,9 +30,12 @@ describe('start, exec and stop', () => {
     expect((await cli(['verify', log(), '--head', summary.head.toUpperCase()])).exitCode).toBe(0);
     expect((await cli(['verify', log(), '--head', '0'.repeat(64)])).exitCode).toBe(1);
     expect((await cli(['logs', '--run-id', 'r1', '--json'])).stdout).toBe(read(log()).trimEnd());
-    expect((await cli(['logs', '--run-id', 'r1'])).stdout).toMatch(
-      /start.*\n.*request .*gpt-test\n.*200 completed.*\n.*stop/,
+    const { stdout: lines } = await cli(['logs', '--run-id', 'r1']);
+    // The command may end before the host has recorded the reply that it read.
+    expect(lines).toMatch(
+      /start.*\n.*command.*\n.*request .*gpt-test\n(.*exit=0\n)?.*200 completed.*\n(.*exit=0\n)?.*stop/,
     );
+    expect(lines.match(/exit=0/g)).toHaveLength(1);
     expect((await cli(['exec', '--run-id', 'r1', '--', 'true'])).exitCode).toBe(125);
   });
 

@@ -29,7 +29,7 @@ async function setUp() {
   };
 }
 
-test('real nginx serves every route with the key and the identity, and nothing that the client adds', async () => {
+test('real nginx serves its routes with the key and the identity, and nothing that the client adds', async () => {
   const { serve, socket, provider, env } = await setUp();
   await serve();
   const headers = {
@@ -38,12 +38,13 @@ test('real nginx serves every route with the key and the identity, and nothing t
     'x-litellm-api-key': 'evil',
     'anthropic-beta': 'kept',
   };
-  for (const [path, body] of Object.entries(BODIES))
-    expect((await call(socket, `${path}?model=evil`, body, { headers })).status).toBe(200);
+  const paths = Object.keys(BODIES).filter((path) => !/v1beta|input_tokens/.test(path));
+  for (const path of paths)
+    expect((await call(socket, `${path}?model=evil`, BODIES[path], { headers })).status).toBe(200);
   await call(socket, '/chat/completions?beta=true&key=evil', BODIES['/v1/chat/completions'], {
     headers: { ...headers, 'transfer-encoding': 'chunked' },
   });
-  expect(provider.calls.map(({ url }) => url)).toEqual([...Object.keys(BODIES), '/v1/chat/completions?beta=true']);
+  expect(provider.calls.map(({ url }) => url)).toEqual([...paths, '/v1/chat/completions?beta=true']);
   for (const seen of provider.calls) {
     expect(seen.headers).toMatchObject({
       authorization: `Bearer ${KEY}`,

@@ -1,10 +1,10 @@
 import { createServer } from 'node:https';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { makeCertificates } from './support/certificates.js';
 import { BODIES, call, open } from './support/http.js';
+import { startOuterProxy } from './support/outer-proxy.js';
 import { startProvider } from './support/provider.js';
 import { KEY } from './support/scratch.js';
-import { makeCertificates } from './support/certificates.js';
-import { startOuterProxy } from './support/outer-proxy.js';
 import { CURL_CHAT, makeWorld, stillAlive } from './support/world.js';
 
 const MESSAGES = '/v1/messages';
@@ -38,9 +38,9 @@ describe('a restarted run', () => {
 
 test('run ends with the spend, the limit that stopped it, and the flag for each thing dropped', async () => {
   const { sh } = await makeWorld();
-  const odd = CURL_CHAT.replace('{', '{"top_k":1,"api_key":"x","web_search_options":{},');
+  const odd = CURL_CHAT.replace('{', '{"top_k":1,"api_key":"x","web_search_options":{},"functions":[{"name":"f"}],');
   const { stderr } = await sh(`${odd}; ${CURL_CHAT}`, ['--max-requests', '1', '--price', 'gpt-*=3,15']);
-  expect(stderr.replaceAll('llm-proxy-manager: ', '').split('\n').slice(0, 3)).toEqual([
+  expect(stderr.replaceAll('llm-proxy-manager: ', '').split('\n').slice(1, 4)).toEqual([
     'Run r1/0: 1 request; tokens 100 in, 40 cached, 20 out; cost $0.00072.',
     'The run reached --max-requests, which stopped 1 call.',
     'Dropped: api_key (never allowed), tool:web_search (--allow-hosted-tool web_search), top_k (--allow-field top_k).',

@@ -78,7 +78,10 @@ test("the project's hooks run in the sandbox, and husky's install works there", 
   await agent('git commit -q --allow-empty -m one');
   await host('git config core.hooksPath .husky/_');
   const { stderr } = await agent('printf "" > .husky/_/h; git config core.hooksPath .husky/_');
-  expect([await host('git log -1 --format=%B'), stderr.split('\n').length]).toEqual(['one\nhooked\n', 2]);
+  expect([
+    await host('git log -1 --format=%B'),
+    stderr.replace(/^.*: (Starting|No call|Run|Log:) .*\n?/gm, ''),
+  ]).toEqual(['one\nhooked\n', '']);
 
   const edited = await agent('echo "npm test" > .husky/pre-commit; git add .husky/pre-commit');
   expect(edited.stderr).toMatch(/pre-commit", which git on the host reads or runs, is changed in git/);

@@ -207,7 +207,9 @@ export function conformance(makeWorld) {
       const input = readFileSync('/bin/sh');
       const result = await sh('cat; echo complaint >&2', [], { input, encoding: 'buffer', stripFinalNewline: false });
       expect(input.equals(result.stdout)).toBe(true);
-      expect(Buffer.from(result.stderr).toString()).toMatch(/^complaint\nllm-proxy-manager: Run r1\/0/);
+      expect(Buffer.from(result.stderr).toString()).toMatch(
+        /^.*Starting r1\/0.*\ncomplaint\nllm-proxy-manager: Run r1\/0/,
+      );
     });
 
     test.each([

@@ -24,7 +24,9 @@ export function projectSuite(uid) {
       const inside = await asChild(command);
       expect(inside.stdout, inside.stderr).toMatch(passes);
       expect(
-        inside.stderr.match(/^llm-proxy-manager: (?!Run |Log: |Changed |Read these |\d+ installed files were).*/gm),
+        inside.stderr.match(
+          /^llm-proxy-manager: (?!Starting |No call |Run |Log: |Changed |Read these |\d+ installed files were).*/gm,
+        ),
       ).toBeNull();
       const underFirejail = await asChild(withoutOverlay, ['--sandbox', 'firejail']);
       expect(underFirejail.exitCode, underFirejail.stdout + underFirejail.stderr).toBe(0);

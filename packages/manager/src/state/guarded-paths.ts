@@ -14,13 +14,13 @@ import {
 import type { RunState, RunStore } from './run-store.ts';
 import { RUNTIME_ROOT } from './runtime-dir.ts';
 
-/** A line of guarded.jsonl, format 1: real paths that lie outside the folders that are hidden whole. */
+/** A line of guarded.index, format 1: real paths that lie outside the folders that are hidden whole. */
 export interface Guarded {
   secret: string[];
   readOnly: string[];
 }
 
-const indexOf = (store: RunStore): string => join(store.stateDir, 'guarded.jsonl');
+const indexOf = (store: RunStore): string => join(store.stateDir, 'guarded.index');
 const lineOf = (paths: Guarded): string => `\n${JSON.stringify({ v: 1, ...paths })}`;
 
 /** A transcript may not exist yet. */
