@@ -1,3 +1,4 @@
+import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { agentBody, SMALL } from './bodies.js';
 import { inTurns, ROOT, round } from './rig.js';
@@ -19,12 +20,13 @@ async function contenders(rig) {
   return [await rig.startNginx(), await rig.startHost(), await rig.startHost(...LIMITS)];
 }
 
-async function wrk(rig, target, body, connections) {
+async function wrk(rig, target, body, connections, moreLua = '') {
   const script = rig.write(
     'wrk.lua',
     `wrk.method = "POST"
     wrk.headers["content-type"] = "application/json"
     wrk.body = io.open("${rig.write('body.json', body)}"):read("*a")
+    ${moreLua}
     function done(all, latency)
       local e = all.errors
       print(latency:percentile(50), all.requests / all.duration * 1e6, e.connect + e.read + e.write + e.status + e.timeout)
@@ -79,15 +81,32 @@ export async function streams(rig) {
   ];
 }
 
-/** The collector takes each export and says nothing more. */
-const COLLECTOR = `require('http').createServer((req, res) => req.resume().on('end', () => res.end()))
+/** The collector takes each export, and tells a GET how many it had. */
+const COLLECTOR = `let taken = 0;
+  require('http').createServer((req, res) => req.resume().on('end', () => res.end(req.method === 'GET' ? String(taken) : void taken++)))
   .listen(0, '127.0.0.1', function () { console.log(this.address().port); })`;
+
+/** A repeated message is not stored again, so each call gets one of its own. */
+const NEW_MESSAGE_EACH_CALL = `local at, calls = wrk.body:find("failing", 1, true), os.time() * 1e5
+    function request()
+      calls = calls + 1
+      return wrk.format(nil, nil, nil, wrk.body:sub(1, at - 1) .. ("%.0f"):format(calls) .. wrk.body:sub(at))
+    end`;
 
 export async function observed(rig) {
   await rig.startUpstream();
-  rig.env.OTEL_EXPORTER_OTLP_ENDPOINT = `http://127.0.0.1:${(await rig.serve([process.execPath, '-e', COLLECTOR])).said}`;
+  const collector = `http://127.0.0.1:${(await rig.serve([process.execPath, '-e', COLLECTOR])).said}`;
+  rig.env.OTEL_EXPORTER_OTLP_ENDPOINT = collector;
   const targets = [await rig.startHost(), await rig.startHost('--transcript', '--otel')];
-  const [plain, both] = await inTurns(targets, async (each) => (await wrk(rig, each, agentBody(), 1)).medianUs);
+  const [plain, both] = await inTurns(
+    targets,
+    async (each) => (await wrk(rig, each, agentBody(), 1, NEW_MESSAGE_EACH_CALL)).medianUs,
+  );
+  const { auditLogPath } = targets[1];
+  const calls = readFileSync(auditLogPath, 'utf8').match(/"type":"request"/g).length;
+  const { size } = statSync(`${auditLogPath}.transcript`);
+  if (size < calls * 2000) throw new Error(`The transcript has only ${size} bytes for ${calls} calls.`);
+  if ((await (await fetch(collector)).text()) === '0') throw new Error('No span reached the collector.');
   return [
     ['Measure', 'Without', 'With `--transcript` and `--otel`', 'Target'],
     [

@@ -34,18 +34,7 @@ export async function tunnel(rig) {
     ).said,
   );
   const token = rig.write('token', (await rig.run(rig.bin('tunnel', 'token', '--session-id', 's'))).stdout);
-  const relayFlags = [
-    '--base-url',
-    url,
-    '--session-id',
-    's',
-    '--token-path',
-    token,
-    '--system-bundle-path',
-    '/nowhere',
-    '--direct',
-    'none',
-  ];
+  const relayFlags = ['--base-url', url, '--session-id', 's', '--token-path', token, '--direct', 'none'];
   const relay = (
     await rig.serve(rig.bin('tunnel', 'relay', ...relayFlags, '--', 'sh', '-c', 'echo $HTTPS_PROXY; exec sleep 3600'))
   ).said;
@@ -81,7 +70,9 @@ export async function tunnel(rig) {
     { env: { PYTHONUNBUFFERED: '1' } },
   );
 
-  const through = (proxy, ca = join(rig.dir, '.ccr/ca-bundle.crt')) => ['--proxy', proxy, '--cacert', ca];
+  // Each way trusts one CA. The relay's bundle holds the machine's too, and reading those takes curl longer than the call.
+  const ourCa = rig.write('gateway-ca.pem', await (await fetch(`${url}/v1/code/upstreamproxy/ca-cert`)).text());
+  const through = (proxy, ca = ourCa) => ['--proxy', proxy, '--cacert', ca];
   const ways = {
     'Direct TLS': ['--cacert', caFile, '-H', `authorization: ${TOKEN}`],
     'socat and the socket door': through(`http://127.0.0.1:${socatPort}`),
