@@ -196,6 +196,23 @@ describe('a private git folder is read as data', () => {
     expect(await host('git for-each-ref; git fsck --no-dangling')).toBe(before);
   });
 
+  test('a staged file that is not what its name says stays out of the index', async () => {
+    const { agent, host } = await setUp();
+    expect(await agent(FORGE.replace('git commit -qm g;', ''))).toMatchObject({
+      exitCode: 125,
+      stderr: expect.stringContaining('does not hold what its name says'),
+    });
+    expect(await host('git status -s; git fsck --no-dangling')).toBe('?? g');
+  });
+
+  test('an LFS file comes back only under its own hash', async () => {
+    const { agent, host } = await setUp();
+    const store = `store() { id=$(echo $1 | sha256sum | cut -c1-64); folder=.git/lfs/objects/$(echo $id | cut -c1-2)/$(echo $id | cut -c3-4)
+      mkdir -p $folder; echo $2 > $folder/$id; }`;
+    await agent(`${store}; store honest honest; store good evil; git commit -q --allow-empty -m x`);
+    expect(await host('cat .git/lfs/objects/*/*/*')).toBe('honest');
+  });
+
   test("links, FIFOs and borrowed folders in it bring in nothing of the host's", async () => {
     const { agent, host, dir } = await setUp(
       'git init -q ../secret; git -C ../secret commit -q --allow-empty -m secret',
