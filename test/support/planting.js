@@ -110,6 +110,10 @@ export const PLANTINGS = {
     plant: `git init -q --bare .; git config core.bare false; git config core.worktree .; git ${MONITOR}`,
     then: 'git status',
   },
+  'a nested git folder, entered under whatever name it has now': {
+    plant: `cd sub; git init -q; git config core.worktree "$PWD"; git ${MONITOR}`,
+    then: 'git -C sub/.git* status',
+  },
   'a bare repository that the user pushes to': {
     before: 'git init -q --bare remote.git',
     plant: hook('remote.git/hooks/update'),
