@@ -1,4 +1,5 @@
 export { betasFor } from './anthropic-betas.ts';
+export { authorityOf } from './authority.ts';
 export { reportOwnErrors, runProgram, say } from './command-line.ts';
 export { decodeResponse } from './decode-response.ts';
 export { exitCodeOf, FORWARDED_SIGNALS } from './exit-code.ts';

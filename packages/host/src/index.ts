@@ -7,7 +7,7 @@ export { upstreamAgent } from './upstream/upstream-agent.ts';
 export { History } from './spend/history.ts';
 export { upstreamGetter, type UpstreamGet } from './upstream/upstream-get.ts';
 export { catalogueFor } from './spend/catalogue.ts';
-export { causeOf } from './upstream/failure-cause.ts';
+export { causeOf, explainCause } from './upstream/failure-cause.ts';
 export { listOf } from './apis/reading.ts';
 export const loadTranscriber = (): Promise<typeof import('./transcript/transcriber.ts')> =>
   import('./transcript/transcriber.ts');

@@ -1,8 +1,6 @@
 import type { Details, EgressTrouble } from '@llm-proxy/audit';
-import { isLocalName } from '@llm-proxy/base';
+import { authorityOf, isLocalName } from '@llm-proxy/base';
 import { count, plural } from './format.ts';
-
-const placeOf = ({ host, port }: EgressTrouble): string => `${host.includes(':') ? `[${host}]` : host}:${port}`;
 
 /** The agent chose the path, so nothing in it may act as a glob. */
 const globOf = ({ path }: EgressTrouble): string => JSON.stringify((path ?? '').replace(/[*?[\]{}()!+|\\]/g, '\\$&'));
@@ -14,7 +12,7 @@ export function egressLines({ egress, egressTroubles }: Details): string[] {
   if (egress.requests + egress.refusals === 0) return [];
   const alike = new Map<string, [EgressTrouble, ...EgressTrouble[]]>();
   for (const trouble of egressTroubles) {
-    const key = `${placeOf(trouble)} ${trouble.lacks ? 'rule' : trouble.code}`;
+    const key = `${authorityOf(trouble)} ${trouble.lacks ? 'rule' : trouble.code}`;
     alike.set(key, [...(alike.get(key) ?? []), trouble]);
   }
   return [
@@ -27,7 +25,7 @@ export function egressLines({ egress, egressTroubles }: Details): string[] {
 
 function hostLine(trouble: EgressTrouble): string {
   const { code, host, port, cause } = trouble;
-  const place = `${placeOf(trouble)} (${count(trouble.count)})`;
+  const place = `${authorityOf(trouble)} (${count(trouble.count)})`;
   if (code === 'masked')
     return `An injected value was masked in replies from ${place}. If it is no secret, move it to "set".`;
   if (code === 'private_address' || (code === 'host_not_allowed' && isLocalName(host)))
@@ -38,7 +36,7 @@ function hostLine(trouble: EgressTrouble): string {
 }
 
 function ruleLine(first: EgressTrouble, troubles: EgressTrouble[]): string {
-  const asked = `Refused at ${placeOf(first)}: ${listOf(troubles.map(({ method, path }) => `${method} ${path}`))}.`;
+  const asked = `Refused at ${authorityOf(first)}: ${listOf(troubles.map(({ method, path }) => `${method} ${path}`))}.`;
   if (first.rule === undefined) {
     const rule = `host: "${first.host}", port: ${first.port}, methods: [${listOf(troubles.map(({ method }) => method))}], paths: [${listOf(troubles.map(globOf))}]`;
     return `${asked} To allow that, add to the hosts of --egress: { ${rule} }`;

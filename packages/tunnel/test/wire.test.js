@@ -3,9 +3,10 @@ import fc from 'fast-check';
 import protobuf from 'protobufjs';
 import { describe, expect, test } from 'vitest';
 import { FUZZ } from '../../../test/support/scratch.js';
+import { authorityOf } from '../../base/src/authority.ts';
 import { issueToken, verifyToken } from '../src/gateway/tokens.ts';
 import { decodeChunk, encodeChunk } from '../src/wire/chunk-codec.ts';
-import { authorityOf, Denial, parseConnect, readHead } from '../src/wire/connect-head.ts';
+import { Denial, parseConnect, readHead } from '../src/wire/connect-head.ts';
 
 const Chunk = protobuf.parse('syntax = "proto3"; message Chunk { bytes data = 1; }').root.lookupType('Chunk');
 const MAX = 512 * 1024;

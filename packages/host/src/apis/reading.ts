@@ -51,6 +51,15 @@ export const amount = (value: unknown): number | null =>
 
 export const textOf = (value: unknown): string | undefined => (typeof value === 'string' ? value : undefined);
 
+/** Undefined if the text is not JSON. */
+export function payloadIn(text: string): Payload {
+  try {
+    return JSON.parse(text) as Payload;
+  } catch {
+    return undefined;
+  }
+}
+
 export const listOf = (value: unknown): Payload[] => (Array.isArray(value) ? (value as Payload[]) : []);
 
 /** Notes the model and the tier that a reply, or its usage, names. */

@@ -1,7 +1,7 @@
 // Puts a reply together again, from its events if it was streamed.
 import type { Item } from '@llm-proxy/audit';
 import { createParser } from 'eventsource-parser';
-import { amount, listOf, textOf, type Payload } from '../apis/reading.ts';
+import { amount, listOf, payloadIn, textOf, type Payload } from '../apis/reading.ts';
 import { itemsOf } from './items.ts';
 
 /** One part of an answer, by its place in it. Deltas add to its members. */
@@ -65,21 +65,13 @@ function assemble(events: Payload[]): Item[] {
   return itemsOf([...parts.values()] as unknown as Payload, 'assistant');
 }
 
-function parse(text: string): Payload {
-  try {
-    return JSON.parse(text) as Payload;
-  } catch {
-    return undefined;
-  }
-}
-
 export function replyItems(text: string): Item[] {
   if (!/^\s*[[{]/.test(text)) {
     const events: Payload[] = [];
-    createParser({ onEvent: ({ data }) => events.push(parse(data)) }).feed(`${text}\n\n`);
+    createParser({ onEvent: ({ data }) => events.push(payloadIn(data)) }).feed(`${text}\n\n`);
     return assemble(events);
   }
-  const whole = parse(text);
+  const whole = payloadIn(text);
   if (Array.isArray(whole) || whole?.candidates) return assemble([whole].flat() as Payload[]);
   const choices = listOf(whole?.choices).map((choice) => choice?.message ?? choice?.text);
   return itemsOf(whole?.content ?? whole?.output ?? (choices as unknown as Payload), 'assistant');

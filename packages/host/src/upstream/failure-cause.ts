@@ -24,6 +24,11 @@ export function causeOf(status: number, body: string): Cause {
 
 export const isAboutKey = (cause: Cause): cause is Cause & RefusalCode => /^(provider_)?key_/.test(cause);
 
+export function explainCause(cause: Cause, status: number): string {
+  const { what, cure } = CAUSES[cause];
+  return `The upstream answered ${status}: ${what}. On the host, ${cure}.`;
+}
+
 /** Stands in for a reply about our key, which can quote its end, its alias and its spend. */
 export function keyRefusal(
   cause: Cause,
@@ -33,6 +38,5 @@ export function keyRefusal(
 ): Refusal {
   const wait = Object.entries(headers).filter(([name]) => name.startsWith('retry-after'));
   const retry = cause === 'key_rate_limited' ? Object.fromEntries(wait) : NO_RETRY;
-  const { what, cure } = CAUSES[cause];
-  return new Refusal(code, `The upstream answered ${status}: ${what}. On the host, ${cure}.`, retry, status);
+  return new Refusal(code, explainCause(cause, status), retry, status);
 }

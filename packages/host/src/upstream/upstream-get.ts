@@ -1,6 +1,6 @@
 import { request, type Agent, type IncomingMessage } from 'node:http';
 import { decodeResponse, whenProxyRefuses, type Keyring } from '@llm-proxy/base';
-import type { Payload } from '../apis/reading.ts';
+import { payloadIn, type Payload } from '../apis/reading.ts';
 import { readBody } from '../read-body.ts';
 import type { Upstream } from '../settings.ts';
 import type { UpstreamCall } from './forwarder.ts';
@@ -33,17 +33,9 @@ export function upstreamGetter(upstream: Upstream, keys: Keyring, agent: Agent):
       const bytes = await readBody(decodeResponse(response), (size) => {
         if (size > MAX_BYTES) throw new Error(`its answer to ${path} is over 64 MiB`);
       });
-      return { status: response.statusCode ?? 0, json: parseOrNothing(bytes) };
+      return { status: response.statusCode ?? 0, json: payloadIn(bytes.toString()) };
     } catch (error) {
       throw signal?.aborted && error instanceof Error ? new Error(`no answer in ${TIMEOUT_MS / 1000} s`) : error;
     }
   };
-}
-
-function parseOrNothing(bytes: Buffer): Payload {
-  try {
-    return JSON.parse(bytes.toString()) as Payload;
-  } catch {
-    return undefined;
-  }
 }

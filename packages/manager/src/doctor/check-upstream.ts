@@ -1,6 +1,13 @@
-import { CAUSES } from '@llm-proxy/audit';
 import { describeError, Keyring, type KeySettings } from '@llm-proxy/base';
-import { causeOf, listOf, upstreamAgent, upstreamGetter, type Upstream, type UpstreamGet } from '@llm-proxy/host';
+import {
+  causeOf,
+  explainCause,
+  listOf,
+  upstreamAgent,
+  upstreamGetter,
+  type Upstream,
+  type UpstreamGet,
+} from '@llm-proxy/host';
 import { PROXY_OPTIONS } from '../options/declared.ts';
 import type { ProxyOptions } from '../options/library-types.ts';
 import { DEMO } from '../options/proxy-values.ts';
@@ -75,10 +82,8 @@ export async function checkUpstream(options: ProxyOptions, sources: Sources): Pr
 function judgeKey(status: number, body: string, { kind }: Upstream): Finding {
   if (status === 200) return { check: 'key', status: 'ok', message: 'The upstream accepts it.' };
   const cause = causeOf(status, body);
-  if (cause.startsWith('key_') && cause !== 'key_rejected') {
-    const { what, cure } = CAUSES[cause];
-    return { check: 'key', status: 'fail', message: `The upstream answered ${status}: ${what}. On the host, ${cure}.` };
-  }
+  if (cause.startsWith('key_') && cause !== 'key_rejected')
+    return { check: 'key', status: 'fail', message: explainCause(cause, status) };
   // Without a database, LiteLLM answers a wrong key with 400 or 500.
   const expected = kind === 'litellm' ? "LiteLLM's master_key or a live virtual key" : 'a live key of the provider';
   return {

@@ -3,17 +3,8 @@ import { basename, dirname, join } from 'node:path';
 import { isWithin, realPath } from '@llm-proxy/base';
 
 /** Of an installation's folders, those that hold programs. `etc` and the top level often hold tokens. */
-export const PREFIX_PARTS = ['bin', 'lib', 'lib64', 'libexec', 'include', 'pyvenv.cfg'];
-export const VERSION_MANAGER_PARTS = [
-  'shims',
-  'bin',
-  'libexec',
-  'versions',
-  'version',
-  'plugins',
-  'pyenv.d',
-  'rbenv.d',
-];
+const PREFIX_PARTS = ['bin', 'lib', 'lib64', 'libexec', 'include', 'pyvenv.cfg'];
+const VERSION_MANAGER_PARTS = ['shims', 'bin', 'libexec', 'versions', 'version', 'plugins', 'pyenv.d', 'rbenv.d'];
 const SCRIPT_START_BYTES = 8192;
 
 /** What a program needs in order to run. */

@@ -1,9 +1,9 @@
 import type { LookupAddress } from 'node:dns';
 import { lookup } from 'node:dns/promises';
-import { describeError, isLocalName, proxyFor } from '@llm-proxy/base';
+import { authorityOf, describeError, isLocalName, proxyFor } from '@llm-proxy/base';
 import ipaddr from 'ipaddr.js';
 import type { Rule } from '../rules/rule.ts';
-import { authorityOf, Denial, type Target } from '../wire/connect-head.ts';
+import { Denial, type Target } from '../wire/connect-head.ts';
 
 const GLOBAL_IPV6 = ipaddr.parseCIDR('2000::/3');
 

@@ -1,8 +1,9 @@
 import type { IncomingMessage } from 'node:http';
 import type { Duplex } from 'node:stream';
 import type { SecretMask } from '@llm-proxy/base';
+import { authorityOf } from '@llm-proxy/base';
 import { WebSocket, WebSocketServer, type ClientOptions } from 'ws';
-import { authorityOf, Denial, deny } from '../wire/connect-head.ts';
+import { Denial, deny } from '../wire/connect-head.ts';
 import { failureOf, upstreamFailure, type Outgoing, type Traffic } from './forward-request.ts';
 
 /** Messages are passed whole and uncompressed, since a secret could hide in a compressed or fragmented one. */

@@ -2,9 +2,9 @@ import { createServer, type IncomingMessage, type OutgoingHttpHeaders, type Serv
 import type { Duplex } from 'node:stream';
 import { TLSSocket } from 'node:tls';
 import { FloodGate, type EgressEntry, type EgressRequest, type Recorder } from '@llm-proxy/audit';
-import { describeError } from '@llm-proxy/base';
+import { authorityOf, describeError } from '@llm-proxy/base';
 import { findRule, type Rule } from '../rules/rule.ts';
-import { authorityOf, Denial, deny, parseConnect, readHead, type Target } from '../wire/connect-head.ts';
+import { Denial, deny, parseConnect, readHead, type Target } from '../wire/connect-head.ts';
 import { ESTABLISHED } from '../wire/protocol.ts';
 import {
   findDestination,

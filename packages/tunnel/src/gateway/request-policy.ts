@@ -1,7 +1,8 @@
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import type { SecretMask } from '@llm-proxy/base';
+import { authorityOf } from '@llm-proxy/base';
 import type { Rule } from '../rules/rule.ts';
-import { authorityOf, Denial, parseAuthority, type Target } from '../wire/connect-head.ts';
+import { Denial, parseAuthority, type Target } from '../wire/connect-head.ts';
 
 const HOP_BY_HOP = /^(connection|keep-alive|te|trailer|transfer-encoding|upgrade|proxy-.*)$/;
 /** With these a server could be made to act on another host, path or method than the one that was checked. */
@@ -18,7 +19,7 @@ export class RuleDenial extends Denial {
   }
 }
 
-export const isUpgrade = (req: IncomingMessage): boolean => (req as { upgrade?: boolean }).upgrade === true;
+const isUpgrade = (req: IncomingMessage): boolean => (req as { upgrade?: boolean }).upgrade === true;
 
 export const hasBody = ({ headers }: IncomingMessage): boolean =>
   headers['transfer-encoding'] !== undefined || Number(headers['content-length'] ?? 0) > 0;

@@ -3,6 +3,7 @@ import type { Server } from 'node:net';
 import { dirname, join, resolve } from 'node:path';
 import { AuditLog } from '@llm-proxy/audit';
 import {
+  authorityOf,
   attempt,
   listen,
   listenPrivately,
@@ -16,7 +17,6 @@ import {
 } from '@llm-proxy/base';
 import { obtainCredentials } from '../rules/credentials.ts';
 import { readRules } from '../rules/read-rules.ts';
-import { authorityOf } from '../wire/connect-head.ts';
 import { KEEPALIVE_MS } from '../wire/protocol.ts';
 import { CertificateAuthority } from './certificate-authority.ts';
 import { Gateway } from './gateway.ts';

@@ -3,10 +3,10 @@ import { request as httpRequest, type Agent, type IncomingMessage } from 'node:h
 import { request as httpsRequest } from 'node:https';
 import { createServer, type Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
-import { describeError, listen } from '@llm-proxy/base';
+import { authorityOf, describeError, listen } from '@llm-proxy/base';
 import { WebSocket } from 'ws';
 import { chunkStream } from '../wire/chunk-stream.ts';
-import { authorityOf, Denial, deny, parseConnect, readHead, type Target } from '../wire/connect-head.ts';
+import { Denial, deny, parseConnect, readHead, type Target } from '../wire/connect-head.ts';
 import { ESTABLISHED, MAX_TUNNELS, WEBSOCKET_OPTIONS } from '../wire/protocol.ts';
 import type { TokenFile } from './token-file.ts';
 

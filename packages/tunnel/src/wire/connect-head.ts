@@ -69,8 +69,6 @@ export function parseAuthority(text: string, defaultPort = NaN): Target | undefi
   return host && host.length <= 253 && port >= 1 && port <= 65535 ? { host, port } : undefined;
 }
 
-export const authorityOf = ({ host, port }: Target): string => `${host.includes(':') ? `[${host}]` : host}:${port}`;
-
 export const denialBody = ({ message }: Denial): string => `llm-proxy-tunnel: ${message}\n`;
 
 /** Answers and closes. The peer's remaining bytes are read for a moment, or closing would reset the answer away. */

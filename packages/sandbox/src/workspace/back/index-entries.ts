@@ -14,7 +14,7 @@ const PATHS_AT_ONCE = 500;
 /** For each path, `MODE ID STAGE` once for each stage, joined by commas. `S` or `N` may follow, after a semicolon. */
 export type Index = Map<RawPath, string>;
 
-export const stagesOf = (entry: string | undefined): string[] => entry?.split(';')[0]?.split(',') ?? [];
+const stagesOf = (entry: string | undefined): string[] => entry?.split(';')[0]?.split(',') ?? [];
 export const isGitlink = (entry: string | undefined): boolean =>
   stagesOf(entry).some((stage) => stage.startsWith('160000'));
 export const idsOf = (entry: string | undefined): string[] => stagesOf(entry).map((stage) => stage.split(' ')[1] ?? '');

@@ -64,7 +64,7 @@ export function readPrivateState(folder: UntrustedFolder): PrivateState {
   };
 }
 
-export function parseLog(text = ''): LogEntry[] {
+function parseLog(text = ''): LogEntry[] {
   return text.split('\n').flatMap((line) => {
     const [, id, message = ''] = LOG_LINE.exec(line) ?? [];
     return id ? { line, id, message } : [];
