@@ -1,59 +1,74 @@
-// What has been released keeps working. The files in released/ may gain lines, and never lose one.
-import { cpSync, existsSync } from 'node:fs';
+// What has been released keeps working. released/ has a folder for each release, whose files never change.
+import { cpSync, existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { BODIES, call } from './support/http.js';
-import { flagsOffered, jsonOffered, namesOffered } from './support/interface.js';
+import { configOffered, flagsOffered, jsonOffered, namesOffered, workJsonOffered } from './support/interface.js';
 import { freePort } from './support/machine.js';
 import { serving } from './support/network.js';
 import { KEY, read, scratch, write } from './support/scratch.js';
 import { makeTunnelWorld } from './support/tunnel.js';
 import { CURL_CHAT, makeWorld, ROOT } from './support/world.js';
 
-const releasedFile = (name) => read(join(import.meta.dirname, 'released', name));
-const released = JSON.parse(releasedFile('interface.json'));
+const RELEASED = join(import.meta.dirname, 'released');
+const RELEASES = readdirSync(RELEASED);
+const TYPE_CHECKS = { '28646b8': 20, aca0b88: 22 };
 
-const missingFrom = (offered, promised) =>
-  Object.entries(promised).flatMap(([group, names]) =>
-    names.filter((name) => !offered[group]?.includes(name)).map((name) => `${group}: ${name}`),
+/** What any release promised of one kind, and is no longer offered. */
+const missingFrom = (offered, kind) =>
+  RELEASES.flatMap((release) =>
+    Object.entries(JSON.parse(read(join(RELEASED, release, 'interface.json')))[kind] ?? {}).flatMap(([group, names]) =>
+      names.filter((name) => !offered[group]?.includes(name)).map((name) => `${release}, ${group}: ${name}`),
+    ),
   );
 
 test('every command still takes its flags', async () => {
   const world = await makeWorld();
   const offered = await Promise.all(['manager', 'tunnel'].map((name) => flagsOffered(world, [`llm-proxy-${name}`])));
-  expect(missingFrom(Object.assign(...offered), released.flags)).toEqual([]);
+  expect(missingFrom(Object.assign(...offered), 'flags')).toEqual([]);
+});
+
+test('a config file still takes its keys, with their types', () => {
+  expect(missingFrom(configOffered(), 'config')).toEqual([]);
 });
 
 test('every JSON output still has its keys, with their types', async () => {
-  expect(missingFrom(await jsonOffered(await makeTunnelWorld()), released.json)).toEqual([]);
+  const offered = { ...(await jsonOffered(await makeTunnelWorld())), ...(await workJsonOffered(await makeWorld())) };
+  expect(missingFrom(offered, 'json')).toEqual([]);
 });
 
 test('the package, the library and the Action still have their names', async () => {
-  expect(missingFrom(await namesOffered(), released.names)).toEqual([]);
+  expect(missingFrom(await namesOffered(), 'names')).toEqual([]);
 });
 
-test("the library's types still take what they took, and give what they gave", async () => {
-  const dir = scratch();
-  const checks = ['index', 'tunnel'].flatMap((name) => {
-    // A class with private members is assignable only to itself.
-    const old = write(join(dir, `old-${name}.d.ts`), releasedFile(`${name}.d.ts.txt`).replace('#private;', ''));
-    cpSync(join(ROOT, `dist/${name}.d.ts`), join(dir, `new-${name}.d.ts`));
-    const types = [...read(old).matchAll(/^export (?:interface|type) (\w+)/gm)].map(([, type]) => type);
-    return [
-      `import type * as old_${name} from './old-${name}.js'; import * as ${name} from './new-${name}.js';`,
-      `export const all_${name}: typeof old_${name} = ${name};`,
-      ...types.map((type) =>
-        /Options$|Ref$/.test(type)
-          ? `export const ${type} = (given: Required<old_${name}.${type}>): Pick<${name}.${type}, keyof typeof given> => given;`
-          : `export const ${type} = (result: ${name}.${type}): old_${name}.${type} => result;`,
-      ),
-    ];
+describe.each(RELEASES)('since %s', (release) => {
+  test("the library's types still take what they took, and give what they gave", async () => {
+    const dir = scratch();
+    const checks = ['index', 'tunnel'].flatMap((name) => {
+      // A class with private members is assignable only to itself.
+      const old = write(
+        join(dir, `old-${name}.d.ts`),
+        read(join(RELEASED, release, `${name}.d.ts.txt`)).replace('#private;', ''),
+      );
+      cpSync(join(ROOT, `dist/${name}.d.ts`), join(dir, `new-${name}.d.ts`));
+      const exported = /^(?:export (?:interface|type)|\t\w+\$\d as) (\w+)/gm;
+      const types = [...read(old).matchAll(exported)].map(([, type]) => type);
+      return [
+        `import type * as old_${name} from './old-${name}.js'; import * as ${name} from './new-${name}.js';`,
+        `export const all_${name}: typeof old_${name} = ${name};`,
+        ...types.map((type) =>
+          /Options$|Ref$/.test(type)
+            ? `export const ${type} = (given: Required<old_${name}.${type}>): Pick<${name}.${type}, keyof typeof given> => given;`
+            : `export const ${type} = (result: ${name}.${type}): old_${name}.${type} => result;`,
+        ),
+      ];
+    });
+    const flags = ['--strict', '--noEmit', '--module', 'nodenext', '--target', 'es2022'];
+    const file = write(join(dir, 'checks.mts'), checks.join('\n'));
+    const result = await execa(join(ROOT, 'node_modules/.bin/tsc'), [...flags, file], { cwd: dir, reject: false });
+    expect([checks.length, result.stdout, result.exitCode]).toEqual([TYPE_CHECKS[release], '', 0]);
   });
-  const flags = ['--strict', '--noEmit', '--module', 'nodenext', '--target', 'es2022'];
-  const file = write(join(dir, 'checks.mts'), checks.join('\n'));
-  const result = await execa(join(ROOT, 'node_modules/.bin/tsc'), [...flags, file], { cwd: dir, reject: false });
-  expect([checks.length, result.stdout, result.exitCode]).toEqual([20, '', 0]);
 });
 
 test("the bridge's variables still choose the run, the key, the upstream and the files", async () => {
@@ -115,6 +130,9 @@ test.each([
   [['run', '--', 'sh', '-c', 'kill -TERM $$'], 143],
   [['stop', '--run-id', 'nobody'], 1],
   [['verify', '/dev/null'], 1],
+  [['diff', '--run-id', 'nobody'], 1],
+  [['apply', '--run-id', 'nobody'], 1],
+  [['prune'], 2],
   [['stop'], 2],
   [['list', '--no-such-flag'], 2],
 ])('%j still exits with %i', async (args, code) => {

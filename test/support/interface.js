@@ -1,6 +1,7 @@
 // Reads what the built programs offer, in the form in which test/released/ keeps it.
 import { join } from 'node:path';
 import { parse } from 'yaml';
+import { withRepository } from './git-world.js';
 import { SECRET } from './origin.js';
 import { read } from './scratch.js';
 import { CURL_CHAT, ROOT } from './world.js';
@@ -25,6 +26,9 @@ function shapeOf(value, path = '') {
   return Object.entries(value).flatMap(([key, member]) => shapeOf(member, path ? `${path}.${key}` : key));
 }
 
+const shapesOf = (printed) =>
+  Object.fromEntries(Object.entries(printed).map(([name, value]) => [name, [...new Set(shapeOf(value))]]));
+
 /** The shape of all JSON that is printed, over one run that calls, is refused, uses egress and crashes once. */
 export async function jsonOffered({ cli, start, tunnel, startGateway, origin, log }) {
   const json = async (...args) => JSON.parse((await cli([...args, '--json'])).stdout);
@@ -45,7 +49,37 @@ export async function jsonOffered({ cli, start, tunnel, startGateway, origin, lo
   printed.token = JSON.parse((await tunnel(['token', '--session-id', 's', '--json'])).stdout);
   printed.gateway = await startGateway();
   delete printed.gateway.child;
-  return Object.fromEntries(Object.entries(printed).map(([name, value]) => [name, [...new Set(shapeOf(value))]]));
+  return shapesOf(printed);
+}
+
+/** The same, over one run that keeps a transcript, has a tag, and commits in a copy. */
+export async function workJsonOffered(world) {
+  const { cli, log } = await withRepository(world);
+  const json = async (...args) => JSON.parse((await cli([...args, '--json'])).stdout);
+  const lines = async (...args) => (await cli([...args, '--json'])).stdout.split('\n').map((line) => JSON.parse(line));
+  const flags = ['--workspace=copy', '--transcript', '--tag=team', '--price=*=3,15'];
+  const script = `${CURL_CHAT}; touch Makefile; git add .; git commit -qm two; git config user.name x`;
+  await cli(['run', '--run-id', 'r1', ...flags, '--', 'sh', '-c', script]);
+  return shapesOf({
+    'stop, with work': await json('stop', '--run-id', 'r1'),
+    'list, with work': await json('list'),
+    'logs, with work': await lines('logs', '--run-id', 'r1'),
+    'verify, with a transcript': await json('verify', log()),
+    'report, by tag': await json('report', '--all', '--by', 'tag'),
+    transcript: await lines('transcript', '--run-id', 'r1'),
+    'prune, with work': await json('prune', '--older-than', '1ms'),
+    apply: await json('apply', '--run-id', 'r1'),
+    prune: await json('prune', '--older-than', '1ms'),
+  });
+}
+
+/** Each key of a config file, with the types that it takes. */
+export function configOffered() {
+  const { properties } = JSON.parse(read(join(ROOT, 'dist/config.schema.json')));
+  const typesOf = (schema) => [schema.type ?? schema.enum ?? [], ...(schema.anyOf ?? []).map(typesOf)].flat();
+  return {
+    keys: Object.entries(properties).flatMap(([key, schema]) => typesOf(schema).map((type) => `${key}: ${type}`)),
+  };
 }
 
 export async function namesOffered() {
