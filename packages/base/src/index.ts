@@ -8,6 +8,8 @@ export { Keyring, type KeySettings } from './keyring.ts';
 export { libcCall, protectMemory, tryLock } from './libc.ts';
 export { listen } from './listen.ts';
 export { isLocalName } from './local-name.ts';
+export { withoutLogins } from './logins.ts';
+export { childrenOf, entriesOf, readSmallFile, statOf } from './look.ts';
 export { agentFor, proxyFor } from './outer-proxy.ts';
 export {
   findProgram,

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { parse, stringify } from 'smol-toml';
 import { expect, test } from 'vitest';
 import { FUZZ } from '../../../test/support/scratch.js';
-import { withoutLogins } from '../src/plan/logins.ts';
+import { withoutLogins } from '../../base/src/logins.ts';
 import { keepOfToml, readPairs } from '../src/tools/ecosystems/settings-files.ts';
 
 test('no user, password or query is left in a URL, and the rest is', () => {

@@ -1,8 +1,7 @@
 import { mkdtempSync, readFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
-import { findProgram, requireProgram } from '@llm-proxy/base';
-import { statOf } from '../plan/look.ts';
+import { findProgram, requireProgram, statOf } from '@llm-proxy/base';
 import { SANDBOX_HOME } from '../plan/places.ts';
 import {
   DEFAULT_TMP_SIZE,

@@ -1,8 +1,7 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { hostname, userInfo } from 'node:os';
 import { dirname, join } from 'node:path';
-import { isWithin, quoted, realPath, requireProgram, UsageError } from '@llm-proxy/base';
-import { childrenOf } from '../plan/look.ts';
+import { childrenOf, isWithin, quoted, realPath, requireProgram, UsageError } from '@llm-proxy/base';
 import { writableSources, type Layer, type Sandbox } from '../plan/sandbox.ts';
 import { startKeeper } from '../process/keeper.ts';
 import { behindShim, FIRST_INPUT_FD, runInNamespaces } from '../process/namespaced-process.ts';

@@ -1,7 +1,6 @@
 import { mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { isWithin, linksOnTheWay, linkTarget, quoted, UserError } from '@llm-proxy/base';
-import { statOf } from './look.ts';
+import { isWithin, linksOnTheWay, linkTarget, quoted, statOf, UserError } from '@llm-proxy/base';
 import type { Layer, Link } from './sandbox.ts';
 
 export interface MountPoints {

@@ -1,4 +1,4 @@
-import { statOf, readSmallFile } from '../plan/look.ts';
+import { statOf, readSmallFile } from '@llm-proxy/base';
 
 /** Where an installation keeps settings that may hold credentials, and what stands in for each. */
 const PLACES = {

@@ -1,6 +1,14 @@
 import { basename, resolve } from 'node:path';
-import { homeOf, quoted, realPath, requireProgram, searchPath, STANDARD_PATH, UsageError } from '@llm-proxy/base';
-import { statOf } from '../plan/look.ts';
+import {
+  homeOf,
+  quoted,
+  realPath,
+  requireProgram,
+  searchPath,
+  STANDARD_PATH,
+  statOf,
+  UsageError,
+} from '@llm-proxy/base';
 import { NO_VIEW, type HostView, type Project, type SandboxRequest } from '../plan/sandbox.ts';
 import { guardStrandedVenvs, showEcosystems } from './host-tools.ts';
 import { openPathFolder, showPrograms } from './programs.ts';

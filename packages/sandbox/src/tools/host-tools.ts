@@ -1,6 +1,5 @@
 import { dirname, isAbsolute, join } from 'node:path';
-import { quoted, realPath, type Environment } from '@llm-proxy/base';
-import { withoutLogins } from '../plan/logins.ts';
+import { quoted, realPath, withoutLogins, type Environment } from '@llm-proxy/base';
 import type { HostView, Project } from '../plan/sandbox.ts';
 import { credentialFilesIn } from './credential-files.ts';
 import type { Cache, Offer } from './ecosystems/ecosystem.ts';

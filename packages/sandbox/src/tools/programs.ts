@@ -1,7 +1,6 @@
 import type { Dirent } from 'node:fs';
 import { isAbsolute, normalize } from 'node:path';
-import { findProgram, realPath, type Environment } from '@llm-proxy/base';
-import { entriesOf, statOf } from '../plan/look.ts';
+import { entriesOf, findProgram, realPath, statOf, type Environment } from '@llm-proxy/base';
 import { installationOf, needsOfScript, needsOfVenv, partsBeside, type Needs } from './installations.ts';
 import type { View } from './view.ts';
 

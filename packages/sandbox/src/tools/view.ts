@@ -1,6 +1,5 @@
 import { dirname } from 'node:path';
-import { isWithin, linksOnTheWay, linkTarget, realPath } from '@llm-proxy/base';
-import { statOf } from '../plan/look.ts';
+import { isWithin, linksOnTheWay, linkTarget, realPath, statOf } from '@llm-proxy/base';
 import { writableSources, type HostView, type Layer, type Link, type Mount } from '../plan/sandbox.ts';
 
 /** Many things share these, so no tool's variable gets one of them shown whole. */

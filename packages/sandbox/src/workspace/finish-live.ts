@@ -2,8 +2,7 @@
 import { appendFileSync, closeSync, existsSync, mkdirSync, openSync, renameSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { describeError, isWithin, isWithinAny, quoted, tryLock, uniqueSuffix } from '@llm-proxy/base';
-import { readSmallFile } from '../plan/look.ts';
+import { describeError, isWithin, isWithinAny, quoted, readSmallFile, tryLock, uniqueSuffix } from '@llm-proxy/base';
 import { readWork, type Work } from './back/read-work.ts';
 import { fromRaw } from './files/raw-path.ts';
 import { removeTree } from './files/tree.ts';

@@ -1,6 +1,5 @@
 import { join } from 'node:path';
-import { isWithin } from '@llm-proxy/base';
-import { readSmallFile } from '../plan/look.ts';
+import { isWithin, readSmallFile } from '@llm-proxy/base';
 import { newCommits, type Commit } from './back/read-work.ts';
 import { runsLater, type RawChanges } from './changes.ts';
 import { fromRaw, toRaw } from './files/raw-path.ts';

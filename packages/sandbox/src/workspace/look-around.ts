@@ -1,7 +1,15 @@
 // Reads the host's repositories and control files, before anything is written.
 import { dirname, join } from 'node:path';
-import { describeError, homeOf, isWithin, quoted, realPath, type Environment } from '@llm-proxy/base';
-import { childrenOf, statOf } from '../plan/look.ts';
+import {
+  childrenOf,
+  describeError,
+  homeOf,
+  isWithin,
+  quoted,
+  realPath,
+  statOf,
+  type Environment,
+} from '@llm-proxy/base';
 import { fromRaw, toRaw, type RawPath } from './files/raw-path.ts';
 import { walk, type Tree } from './files/tree.ts';
 import type { HostRepository } from './git/private-repository.ts';

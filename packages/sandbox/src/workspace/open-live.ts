@@ -1,8 +1,7 @@
 // Prepares the real folders that a command can write.
 import { mkdirSync, mkdtempSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { birthOf, installedFile, isWithin, isWithinAny, spawnExactly } from '@llm-proxy/base';
-import { statOf } from '../plan/look.ts';
+import { birthOf, installedFile, isWithin, isWithinAny, spawnExactly, statOf } from '@llm-proxy/base';
 import type { Mount } from '../plan/sandbox.ts';
 import { handOver, type Owner } from './files/write.ts';
 import { agentsCopy } from './finish-live.ts';

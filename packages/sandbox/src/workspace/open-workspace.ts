@@ -1,9 +1,8 @@
 // Makes what a plan needs, and when the command has ended, brings its work back.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describeError, isWithin, isWithinAny, quoted, realPath } from '@llm-proxy/base';
+import { describeError, isWithin, isWithinAny, quoted, realPath, statOf } from '@llm-proxy/base';
 import type { Protections } from '../plan/layers.ts';
-import { statOf } from '../plan/look.ts';
 import { writableSources, type Mount, type SandboxRequest, type SandboxUser } from '../plan/sandbox.ts';
 import { compareTrees, describeFiles, type Changes, type Moment } from './changes.ts';
 import type { OpenCopy } from './copy/open-copy.ts';

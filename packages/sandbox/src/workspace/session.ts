@@ -1,8 +1,15 @@
 // What is stored of a workspace, so that its work can be brought back after a crash.
 import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { describeError, errorCode, isWithin, quoted, UserError, type ProcessIdentity } from '@llm-proxy/base';
-import { childrenOf } from '../plan/look.ts';
+import {
+  childrenOf,
+  describeError,
+  errorCode,
+  isWithin,
+  quoted,
+  UserError,
+  type ProcessIdentity,
+} from '@llm-proxy/base';
 import type { RawPath } from './files/raw-path.ts';
 import type { PrivateRepository } from './git/private-repository.ts';
 import type { ControlFile } from './guard/control-files.ts';

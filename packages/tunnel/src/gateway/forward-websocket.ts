@@ -1,7 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import type { Duplex } from 'node:stream';
-import type { SecretMask } from '@llm-proxy/base';
-import { authorityOf } from '@llm-proxy/base';
+import { authorityOf, type SecretMask } from '@llm-proxy/base';
 import { WebSocket, WebSocketServer, type ClientOptions } from 'ws';
 import { Denial, deny } from '../wire/connect-head.ts';
 import { failureOf, upstreamFailure, type Outgoing, type Traffic } from './forward-request.ts';

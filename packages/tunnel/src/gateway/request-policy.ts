@@ -1,6 +1,5 @@
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
-import type { SecretMask } from '@llm-proxy/base';
-import { authorityOf } from '@llm-proxy/base';
+import { authorityOf, type SecretMask } from '@llm-proxy/base';
 import type { Rule } from '../rules/rule.ts';
 import { Denial, parseAuthority, type Target } from '../wire/connect-head.ts';
 

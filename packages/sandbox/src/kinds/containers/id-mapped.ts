@@ -1,8 +1,7 @@
 // Shows root's files to a container as its own user's, with no chown. That takes Linux 5.12 and a file system that can.
 import { once } from 'node:events';
 import { closeSync, mkdirSync, openSync, readdirSync, readlinkSync, statSync, writeFileSync } from 'node:fs';
-import { libcCall, spawnExactly, STANDARD_PATH } from '@llm-proxy/base';
-import { readSmallFile } from '../../plan/look.ts';
+import { libcCall, readSmallFile, spawnExactly, STANDARD_PATH } from '@llm-proxy/base';
 import { LENT_ID } from '../../process/keeper.ts';
 import type { EngineName } from './engine.ts';
 

@@ -1,6 +1,5 @@
 import { dirname, isAbsolute, join, resolve } from 'node:path';
-import { expandHome, findProgram, setting, type Environment } from '@llm-proxy/base';
-import { childrenOf, readSmallFile, statOf } from '../../plan/look.ts';
+import { childrenOf, expandHome, findProgram, readSmallFile, setting, statOf, type Environment } from '@llm-proxy/base';
 import type { View } from '../view.ts';
 
 /** Where the host keeps things, by its variables and its PATH. Nothing here comes from a file that an agent can write. */

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { readSmallFile } from '../../plan/look.ts';
+import { readSmallFile } from '@llm-proxy/base';
 import type { Project } from '../../plan/sandbox.ts';
 import type { Ecosystem } from './ecosystem.ts';
 import { exists, partsOf, type Machine } from './machine.ts';

@@ -1,6 +1,5 @@
 import { join } from 'node:path';
-import { withoutLogins } from '../../plan/logins.ts';
-import { childrenOf } from '../../plan/look.ts';
+import { childrenOf, withoutLogins } from '@llm-proxy/base';
 import type { Ecosystem } from './ecosystem.ts';
 import { below, exists, partsOf, type Machine } from './machine.ts';
 

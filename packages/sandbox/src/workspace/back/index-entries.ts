@@ -1,7 +1,7 @@
 // Staged work comes back entry by entry. The agent's index file never does: its times and flags could hide a change.
 import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { entriesOf } from '../../plan/look.ts';
+import { entriesOf } from '@llm-proxy/base';
 import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
 import { lstatOf } from '../files/tree.ts';
 import type { UntrustedFolder } from '../files/untrusted-folder.ts';

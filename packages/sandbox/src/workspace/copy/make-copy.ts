@@ -1,7 +1,6 @@
 import { chmodSync, mkdirSync, mkdtempSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { errorCode, isWithin, isWithinAny } from '@llm-proxy/base';
-import { readSmallFile } from '../../plan/look.ts';
+import { errorCode, isWithin, isWithinAny, readSmallFile } from '@llm-proxy/base';
 import { fromRaw, onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
 import { isDotGit, lstatOf, removeTree, type Tree } from '../files/tree.ts';
 import { copyEntry, writeFiles } from '../files/write.ts';

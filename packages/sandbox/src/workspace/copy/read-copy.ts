@@ -1,8 +1,7 @@
 // What an agent changed in a copy. It is read only while no sandbox has it, so nothing can change under our eyes.
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { birthOf, isAlive, uniqueSuffix } from '@llm-proxy/base';
-import { childrenOf, readSmallFile } from '../../plan/look.ts';
+import { birthOf, childrenOf, isAlive, readSmallFile, uniqueSuffix } from '@llm-proxy/base';
 import { changedPaths } from '../back/index-entries.ts';
 import { readWork, type Work } from '../back/read-work.ts';
 import { describeFiles, type Changes, type RawChanges } from '../changes.ts';

@@ -1,6 +1,13 @@
 import { join } from 'node:path';
-import { expandHome, homeOf, isWithinAny, linksOnTheWay, setting, type Environment } from '@llm-proxy/base';
-import { readSmallFile } from '../../plan/look.ts';
+import {
+  expandHome,
+  homeOf,
+  isWithinAny,
+  linksOnTheWay,
+  readSmallFile,
+  setting,
+  type Environment,
+} from '@llm-proxy/base';
 import { valueOf, type Setting } from './repository.ts';
 import { settingsForSandbox, settingsText } from './settings.ts';
 

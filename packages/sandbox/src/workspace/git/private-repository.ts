@@ -1,9 +1,7 @@
 // Makes the git folder that the sandbox gets in place of the real one.
 import { cpSync, mkdirSync } from 'node:fs';
 import { join, relative } from 'node:path';
-import { isWithin, realPath } from '@llm-proxy/base';
-import { withoutLogins } from '../../plan/logins.ts';
-import { entriesOf, readSmallFile, statOf } from '../../plan/look.ts';
+import { entriesOf, isWithin, readSmallFile, realPath, statOf, withoutLogins } from '@llm-proxy/base';
 import { GIT_ROOT } from '../../plan/places.ts';
 import type { Mount } from '../../plan/sandbox.ts';
 import { fromRaw, toRaw } from '../files/raw-path.ts';

@@ -1,7 +1,6 @@
 // The user's real repositories.
 import { dirname, join, resolve } from 'node:path';
-import { realPath } from '@llm-proxy/base';
-import { readSmallFile, statOf } from '../../plan/look.ts';
+import { readSmallFile, realPath, statOf } from '@llm-proxy/base';
 import { fromRaw, toRaw } from '../files/raw-path.ts';
 import { ownerOf } from '../files/write.ts';
 import { Git, settingsEnv, type GitProgram } from './run-git.ts';

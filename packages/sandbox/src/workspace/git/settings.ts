@@ -1,5 +1,5 @@
 // The lists of git's settings that go into a sandbox, and that come back.
-import { withoutLogins } from '../../plan/logins.ts';
+import { withoutLogins } from '@llm-proxy/base';
 import type { Setting } from './repository.ts';
 
 const anyOf = (list: string): RegExp =>

@@ -1,8 +1,16 @@
 // Finds the files that git on the host reads as configuration, or runs.
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
 import type { Stats } from 'node:fs';
-import { expandHome, homeOf, realPath, setting, type Environment } from '@llm-proxy/base';
-import { childrenOf, readSmallFile, statOf } from '../../plan/look.ts';
+import {
+  childrenOf,
+  expandHome,
+  homeOf,
+  readSmallFile,
+  realPath,
+  setting,
+  statOf,
+  type Environment,
+} from '@llm-proxy/base';
 import { fromRaw, toRaw } from '../files/raw-path.ts';
 import { filesOf, lstatOf, type Tree } from '../files/tree.ts';
 import { gitConfigFolder } from '../git/home-settings.ts';

@@ -1,7 +1,6 @@
 import { lstatSync, watch, type FSWatcher } from 'node:fs';
 import { dirname } from 'node:path';
-import { realPath, type SecretCheck } from '@llm-proxy/base';
-import { readSmallFile } from '../../plan/look.ts';
+import { readSmallFile, realPath, type SecretCheck } from '@llm-proxy/base';
 
 const PLACEHOLDER = 'masked-by-llm-proxy-manager';
 const ASSIGNMENT = /^\s*(?:export\s+)?[A-Za-z_][\w.-]{0,63}\s*[=:]\s*/;

@@ -1,6 +1,6 @@
 // Looking at files that may be missing or unreadable. What we cannot read, the sandbox cannot read either.
 import { readdirSync, readFileSync, statSync, type Dirent, type Stats } from 'node:fs';
-import { decodeText } from '@llm-proxy/base';
+import { decodeText } from './text.ts';
 
 const MAX_BYTES = 1024 * 1024;
 
