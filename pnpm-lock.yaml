@@ -160,6 +160,9 @@ importers:
       '@llm-proxy/tunnel':
         specifier: workspace:*
         version: link:../tunnel
+      '@llm-proxy/workspace':
+        specifier: workspace:*
+        version: link:../workspace
 
   packages/minimal:
     dependencies:
@@ -187,12 +190,21 @@ importers:
       '@llm-proxy/base':
         specifier: workspace:*
         version: link:../base
+      '@llm-proxy/workspace':
+        specifier: workspace:*
+        version: link:../workspace
 
   packages/tunnel:
     dependencies:
       '@llm-proxy/audit':
         specifier: workspace:*
         version: link:../audit
+      '@llm-proxy/base':
+        specifier: workspace:*
+        version: link:../base
+
+  packages/workspace:
+    dependencies:
       '@llm-proxy/base':
         specifier: workspace:*
         version: link:../base

@@ -15,7 +15,7 @@ const PROGRAMS = {
   'llm-proxy-manager': 'packages/manager/src/cli/main.ts',
   'llm-proxy-minimal': 'packages/minimal/src/main.ts',
   'llm-proxy-tunnel': 'packages/tunnel/src/main.ts',
-  guard: 'packages/sandbox/src/guard-main.ts',
+  guard: 'packages/workspace/src/guard-main.ts',
   host: 'packages/manager/src/host-process/main.ts',
 };
 

@@ -15,13 +15,15 @@ export const PACKAGES = {
   },
   minimal: { imports: ['base', 'host/for-minimal'] },
   tunnel: { imports: ['audit', 'base'], layers: 'wire rules gateway relay main.ts library.ts index.ts' },
-  sandbox: {
+  workspace: {
     imports: ['base'],
-    layers: 'plan agents tools workspace process kinds prepare-sandbox.ts on-demand.ts guard-main.ts index.ts',
+    layers:
+      'request.ts files git guard store before after stored open-copy.ts open-workspace.ts on-demand.ts guard-main.ts index.ts',
   },
+  sandbox: { imports: ['base', 'workspace'], layers: 'plan agents tools process kinds prepare-sandbox.ts index.ts' },
   report: { imports: ['audit', 'base', 'host'] },
   manager: {
-    imports: ['audit', 'base', 'host', 'report', 'sandbox', 'tunnel'],
+    imports: ['audit', 'base', 'host', 'report', 'sandbox', 'tunnel', 'workspace'],
     layers:
       'options settings state demo egress services otel host-process sandboxing manager.ts doctor render cli index.ts',
   },

@@ -16,4 +16,4 @@ export type {
   StartOptions,
   SweepResult,
 } from './options/library-types.ts';
-export type { Changes } from '@llm-proxy/sandbox';
+export type { Changes } from '@llm-proxy/workspace';

@@ -7,7 +7,6 @@ export { resolveRequest, type MountWish } from './plan/request.ts';
 export {
   CONTAINER_DEFAULTS,
   DEFAULT_TMP_SIZE,
-  WORKSPACE_MODES,
   writableSources,
   type Launch,
   type Mount,
@@ -16,7 +15,3 @@ export {
 export { prepareSandbox } from './prepare-sandbox.ts';
 export { renderShim } from './process/shim.ts';
 export type { ExecResult } from './process/supervise.ts';
-export type { Changes, FileChange } from './workspace/changes.ts';
-export { removeTree } from './workspace/files/tree.ts';
-export { hasStoredWork, type Storage } from './workspace/session.ts';
-export { applyWork, diffWork, discardCopy } from './on-demand.ts';

@@ -6,13 +6,16 @@ import { makeMountPoints } from './plan/mount-points.ts';
 import { SANDBOX_HOME } from './plan/places.ts';
 import type { HostView, Launch, Mount, PreparedSandbox, Sandbox, SandboxRequest } from './plan/sandbox.ts';
 import { supervise, type ExecResult, type Supervision } from './process/supervise.ts';
-import type { Changes } from './workspace/changes.ts';
-import { removeTree } from './workspace/files/tree.ts';
-import { watchCovers } from './workspace/guard/masks.ts';
-import { openWorkspace, type Workspace } from './workspace/open-workspace.ts';
-import { planWorkspace } from './workspace/plan-workspace.ts';
-import type { Storage } from './workspace/session.ts';
-import { survey } from './workspace/survey.ts';
+import {
+  openWorkspace,
+  planWorkspace,
+  removeTree,
+  survey,
+  watchCovers,
+  type Changes,
+  type Storage,
+  type Workspace,
+} from '@llm-proxy/workspace';
 
 export interface Caller {
   checkSecrets: SecretCheck;

@@ -1,7 +1,8 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { uniqueSuffix, type Environment } from '@llm-proxy/base';
-import { discardCopy, LLM_PORT } from '@llm-proxy/sandbox';
+import { LLM_PORT } from '@llm-proxy/sandbox';
+import { discardCopy } from '@llm-proxy/workspace';
 import { LlmProxyManager } from '../manager.ts';
 import type { RunOptions, RunResult } from '../options/library-types.ts';
 import { DEMO } from '../options/proxy-values.ts';

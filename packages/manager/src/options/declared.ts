@@ -1,6 +1,7 @@
 // Every option of a run, once. The name is the library's.
 import { canAllowField, canAllowHeader, UPSTREAM_KINDS } from '@llm-proxy/host';
-import { CONTAINER_DEFAULTS, DEFAULT_TMP_SIZE, LLM_PORT, SANDBOX_KINDS, WORKSPACE_MODES } from '@llm-proxy/sandbox';
+import { CONTAINER_DEFAULTS, DEFAULT_TMP_SIZE, LLM_PORT, SANDBOX_KINDS } from '@llm-proxy/sandbox';
+import { WORKSPACE_MODES } from '@llm-proxy/workspace';
 import { DURATION, MOMENT, oneOf, PATH, TEXT, toggle, whole } from './kinds.ts';
 import { list, pairs, value } from './option.ts';
 import {

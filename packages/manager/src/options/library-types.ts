@@ -1,5 +1,6 @@
 import type { Summary } from '@llm-proxy/audit';
-import type { Changes, ExecResult as Ending } from '@llm-proxy/sandbox';
+import type { ExecResult as Ending } from '@llm-proxy/sandbox';
+import type { Changes } from '@llm-proxy/workspace';
 import type {
   CONFIG_OPTIONS,
   PROXY_OPTIONS,

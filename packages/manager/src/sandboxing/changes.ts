@@ -1,6 +1,6 @@
 import { boundChanges, type ChangeSummary } from '@llm-proxy/audit';
 import { changeLines } from '@llm-proxy/report';
-import type { Changes } from '@llm-proxy/sandbox';
+import type { Changes } from '@llm-proxy/workspace';
 
 export const summaryOf = ({ workspace, files, commits, notes }: Changes): ChangeSummary =>
   boundChanges({

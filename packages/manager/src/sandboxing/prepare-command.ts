@@ -10,10 +10,10 @@ import {
   resolveRequest,
   SANDBOXES,
   writableSources,
-  type Changes,
   type Launch,
   type SandboxRequest,
 } from '@llm-proxy/sandbox';
+import { type Changes } from '@llm-proxy/workspace';
 import { connectControl, ToldLog } from '../host-process/control.ts';
 import { CONTAINER_OPTIONS, SANDBOX_OPTIONS } from '../options/declared.ts';
 import type { ExecResult, SandboxOptions } from '../options/library-types.ts';

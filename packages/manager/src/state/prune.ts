@@ -2,7 +2,7 @@ import { closeSync, openSync, readdirSync, rmdirSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { RunIdentity } from '@llm-proxy/audit';
 import { tryLock } from '@llm-proxy/base';
-import { hasStoredWork, removeTree } from '@llm-proxy/sandbox';
+import { hasStoredWork, removeTree } from '@llm-proxy/workspace';
 import { statusOf, type RunState, type RunStore } from './run-store.ts';
 import { removeLeftovers } from './runtime-dir.ts';
 

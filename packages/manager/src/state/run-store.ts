@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'no
 import { isAbsolute, join } from 'node:path';
 import { label, type RunIdentity } from '@llm-proxy/audit';
 import { describeError, errorCode, isAlive, quoted, UserError, type ProcessIdentity } from '@llm-proxy/base';
-import type { Storage } from '@llm-proxy/sandbox';
+import type { Storage } from '@llm-proxy/workspace';
 import type { RunListing } from '../options/library-types.ts';
 import type { Offer } from '../settings/offer.ts';
 

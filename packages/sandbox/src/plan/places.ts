@@ -2,8 +2,6 @@
 export const SANDBOX_HOME = '/home/agent';
 export const SOCKET_FOLDER = '/llm-sock';
 export const LLM_SOCKET = `${SOCKET_FOLDER}/llm.sock`;
-/** Holds the objects that private git folders borrow. */
-export const GIT_ROOT = '/llm-git';
 export const LLM_PORT = 8080;
 export const EGRESS_SOCKET = `${SOCKET_FOLDER}/egress.sock`;
 export const EGRESS_CA = `${SOCKET_FOLDER}/egress-ca.pem`;

@@ -1,21 +1,9 @@
 import type { ChildProcess } from 'node:child_process';
 import type { Readable } from 'node:stream';
-import { type Descriptor, type Environment } from '@llm-proxy/base';
+import type { Descriptor } from '@llm-proxy/base';
+import type { Mount, Project, SandboxUser, WorkspaceRequest } from '@llm-proxy/workspace';
 
-export interface Mount {
-  source: string;
-  target: string;
-  writable: boolean;
-  /**
-   * A `mask` is laid over a secret, and a `socket` is one of the files by which the run is reached.
-   * A `cache` looks writable, but the writes go to a throwaway layer and never to its source.
-   * What we `made` for the sandbox, such as a copy, may lack the folders that other layers are mounted on.
-   */
-  role?: 'mask' | 'socket' | 'cache' | 'made';
-}
-
-export const writableSources = (mounts: Mount[]): string[] =>
-  mounts.flatMap(({ source, writable }) => (writable ? [source] : []));
+export { writableSources, type Mount, type Project, type WorkspaceMode } from '@llm-proxy/workspace';
 
 /** One step in building the sandbox's file tree: a mount, or an empty folder that hides something or is `fresh` for use. */
 export type Layer = Mount | { source?: undefined; target: string; role?: 'fresh' };
@@ -24,9 +12,6 @@ export interface Link {
   target: string;
   pointsTo: string;
 }
-
-export const WORKSPACE_MODES = ['live', 'copy', 'shared'] as const;
-export type WorkspaceMode = (typeof WORKSPACE_MODES)[number];
 
 export const DEFAULT_TMP_SIZE = '4g';
 
@@ -39,28 +24,15 @@ export interface ContainerWishes {
 }
 
 /** What the user asked for, checked. */
-export interface SandboxRequest {
+export interface SandboxRequest extends WorkspaceRequest {
   command: string[];
-  workdir: string;
-  /** The working folder, then each `--mount`. */
-  mounts: Mount[];
   /** The host's terminal and locale, and `--env`. */
   env: Record<string, string>;
-  hostEnv: Environment;
   container: ContainerWishes;
   /** Whether all the host's programs are shown, or only what the command needs. */
   hostTools: boolean;
   /** Of each temporary folder, as in `512m`. */
   tmpSize?: string;
-  workspace?: WorkspaceMode;
-  /** Whether this kind of sandbox can show a folder at another path than the host's. */
-  canMoveMounts: boolean;
-}
-
-/** What lies in the user's mounts. The agent can write it, so it only selects among what the host offers. */
-export interface Project {
-  /** The folders that hold a file of one of these names. */
-  foldersWith: (...names: string[]) => string[];
 }
 
 export interface Launch {
@@ -114,15 +86,6 @@ export const NO_VIEW: HostView = {
   readOnly: [],
   warnings: [],
 };
-
-/** Who the command is, as the host sees it. */
-export interface SandboxUser {
-  uid: number;
-  gid: number;
-  isContainer: boolean;
-  /** Whether the user's files were handed to it by `chown`. */
-  filesWereLent?: () => boolean;
-}
 
 export interface PreparedSandbox {
   /** Default: we ourselves. */

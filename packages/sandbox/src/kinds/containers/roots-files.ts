@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { isWithinAny, quoted, UsageError } from '@llm-proxy/base';
-import { GIT_ROOT } from '../../plan/places.ts';
+import { GIT_ROOT } from '@llm-proxy/workspace';
 import { writableSources, type Layer, type SandboxRequest } from '../../plan/sandbox.ts';
 import { LENT_ID } from '../../process/keeper.ts';
 import type { EngineName } from './engine.ts';

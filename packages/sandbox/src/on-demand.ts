@@ -1,7 +1,0 @@
-import type * as StoredWork from './workspace/stored-work.ts';
-
-const load = (): Promise<typeof StoredWork> => import('./workspace/stored-work.ts');
-
-export const diffWork: typeof StoredWork.diffWork = async (...args) => (await load()).diffWork(...args);
-export const applyWork: typeof StoredWork.applyWork = async (...args) => (await load()).applyWork(...args);
-export const discardCopy: typeof StoredWork.discardCopy = async (storage) => (await load()).discardCopy(storage);

@@ -1,0 +1,125 @@
+// Decides how the user's folders and repositories are given to a sandbox. It only reads.
+import { existsSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { isAlive, isWithin, isWithinAny, quoted, UsageError, type SecretCheck } from '@llm-proxy/base';
+import { writableSources, type Mount, type WorkspaceRequest, type WorkspaceMode } from '../request.ts';
+import { fromRaw } from '../files/raw-path.ts';
+import { realGit } from '../git/repository.ts';
+import { findGit, type GitProgram } from '../git/run-git.ts';
+import { listOutside, type Outside } from '../git/sub-folder.ts';
+import { maskEnvFiles } from '../guard/masks.ts';
+import { lookAround, type Surrounding } from './look-around.ts';
+import { copyFolder, liveFolders, readSession, type LiveSession, type Storage } from '../store/session.ts';
+import { isEnvFile, type Survey } from './survey.ts';
+
+export interface WorkspacePlan {
+  mode: WorkspaceMode;
+  program: GitProgram | undefined;
+  around: Surrounding;
+  project: Survey;
+  /** The user's mounts, less any that would give a real git folder. */
+  mounts: Mount[];
+  hidden: string[];
+  /** Present when the working folder lies below its repository's top. */
+  outside: Outside | undefined;
+  /** Text for the `.env` files that hold a secret. */
+  standIns: Map<string, string>;
+  warnings: string[];
+}
+
+export interface Situation {
+  project: Survey;
+  hidden: string[];
+  storage: Storage;
+  checkSecrets: SecretCheck;
+}
+
+export async function planWorkspace(
+  request: WorkspaceRequest,
+  { project, hidden, storage, checkSecrets }: Situation,
+): Promise<WorkspacePlan> {
+  const { workdir, hostEnv } = request;
+  const reach = { roots: writableSources(request.mounts), hidden };
+  const program = findGit(hostEnv, reach.roots);
+  const around = await lookAround({ program, hostEnv, workdir, reach, tree: project.writable, store: storage.store });
+  const warnings = [...around.warnings, ...unfinishedWork(storage.store, reach.roots)];
+  const mode = chooseMode(request, around, storage, warnings);
+  if (mode === 'copy' && !program)
+    throw new UsageError('--workspace copy needs the git program, for its patch. Install git.');
+
+  const gitDirs = mode === 'shared' ? [] : around.repositories.flatMap(({ gitDir, commonDir }) => [gitDir, commonDir]);
+  const mounts = request.mounts.filter(({ source, target }) => target === workdir || !isWithinAny(source, gitDirs));
+  if (mounts.length < request.mounts.length)
+    warnings.push('A --mount of the git folder was left out: the sandbox has a private one, in which git works.');
+
+  const { main } = around;
+  const isShown = (top: string): boolean =>
+    mounts.some(({ source, target }) => source === target && isWithin(top, source));
+  const outside =
+    program && main && mode !== 'shared' && !isShown(main.top)
+      ? await listOutside(realGit(program, main), main.top, workdir)
+      : undefined;
+  if (outside)
+    warnings.push(
+      `The other tracked files of ${quoted(outside.top)}, and all its history, are visible read-only, so that git works.`,
+    );
+
+  const trackedEnvFiles = outside?.tracked.filter(isEnvFile).map((path) => join(outside.top, fromRaw(path))) ?? [];
+  const standIns = await maskEnvFiles([...project.envFiles, ...trackedEnvFiles], checkSecrets);
+  warnings.push(...(await describeMasks([...standIns.keys()], around, program, checkSecrets)));
+  return { mode, program, around, project, mounts, hidden, outside, standIns, warnings };
+}
+
+function chooseMode(
+  request: WorkspaceRequest,
+  { repositories }: Surrounding,
+  { store, name }: Storage,
+  warnings: string[],
+): WorkspaceMode {
+  // A run that has a copy goes on in it.
+  const wanted = request.workspace ?? (existsSync(copyFolder(store, name)) ? 'copy' : 'live');
+  if (wanted === 'copy' && !request.canMoveMounts)
+    throw new UsageError('Firejail cannot mount a copy in place of the folder. Use --sandbox bwrap, docker or podman.');
+  if (wanted === 'copy' && !writableSources(request.mounts).includes(request.workdir)) return 'live';
+  if (wanted !== 'live' || request.canMoveMounts) return wanted;
+  if (repositories.length > 0)
+    warnings.push(
+      'Firejail cannot give the agent a private git folder, so this is --workspace shared, which guards less. --sandbox bwrap can.',
+    );
+  return 'shared';
+}
+
+function unfinishedWork(store: string, roots: string[]): string[] {
+  return liveFolders(store).flatMap((folder) => {
+    const session = readSession<LiveSession>(folder);
+    const overlaps = session?.roots.some(
+      (root) => isWithinAny(root, roots) || roots.some((other) => isWithin(other, root)),
+    );
+    if (!session || !overlaps || isAlive(session.runner)) return [];
+    return `A command of ${basename(folder).replace(/\.live-\w+$/, '')} was cut off in this folder, and its work in git has not come back. Run apply for it.`;
+  });
+}
+
+async function describeMasks(
+  paths: string[],
+  { main }: Surrounding,
+  program: GitProgram | undefined,
+  check: SecretCheck,
+): Promise<string[]> {
+  const words: string[] = [];
+  for (const path of paths) {
+    const inGit = program && main && isWithin(path, main.top) ? `:0:${path.slice(main.top.length + 1)}` : undefined;
+    const tracked =
+      program && main && inGit
+        ? await realGit(program, main)
+            .run(['cat-file', 'blob', inGit])
+            .catch(() => '')
+        : '';
+    const warning =
+      tracked && (await check([tracked]))[0]
+        ? ' But it is in git too, where the agent can read it: change the key.'
+        : '';
+    words.push(`${quoted(path)} holds a secret, for which the agent sees a placeholder.${warning}`);
+  }
+  return words;
+}

@@ -1,0 +1,94 @@
+// Objects come back as they would from a remote that is not trusted: packed, hashed again, and checked.
+import { createHash } from 'node:crypto';
+import { copyFileSync, createReadStream, existsSync, linkSync, mkdirSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import type { UntrustedFolder } from '../files/untrusted-folder.ts';
+import { ownerOf, replaceFile } from '../files/write.ts';
+import type { PrivateRepository } from './private-repository.ts';
+import { objectFolders } from './repository.ts';
+import { linesOf, type Git, type GitProgram } from './run-git.ts';
+import { sterileGit } from './sterile.ts';
+
+const OBJECT_FILE = /^objects\/([\da-f]{2}\/[\da-f]{38,62}|pack\/pack-[\da-f]+\.(pack|idx))$/;
+const LFS_FILE = /^lfs\/objects\/(..)\/(..)\/\1\2[\da-f]{60}$/;
+const EMPTY_TREES = ['sha1', 'sha256'].map((format) => createHash(format).update('tree 0\0').digest('hex'));
+/** Faults of form that old histories have, and that harm nothing. */
+const TOLERATED = 'zeroPaddedFilemode badFilemode badTimezone missingSpaceBeforeDate missingTaggerEntry missingEmail';
+
+/** A sterile repository that has the agent's files of objects, and none of the lists by which they could name others. */
+export function stage(
+  program: GitProgram,
+  repository: PrivateRepository,
+  agents: UntrustedFolder,
+  folder: string,
+): Git {
+  const git = sterileGit(program, folder, repository.objectFormat, objectFolders(repository));
+  for (const name of agents.list('objects').filter((each) => OBJECT_FILE.test(each))) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    linkOrCopy(join(agents.path, name), join(folder, name));
+  }
+  return git;
+}
+
+function linkOrCopy(from: string, to: string): void {
+  try {
+    linkSync(from, to);
+  } catch {
+    copyFileSync(from, to);
+  }
+}
+
+/** The type of each of these objects that exists. */
+export async function typesOf(git: Git, ids: Iterable<string>): Promise<Map<string, string>> {
+  const input = linesOf(new Set(ids));
+  const lines = input === '' ? [] : await git.lines(['cat-file', '--batch-check=%(objectname) %(objecttype)'], input);
+  return new Map(lines.map((line) => line.split(' ') as [string, string]).filter(([, type]) => type !== 'missing'));
+}
+
+export interface Transfer {
+  staged: Git;
+  /** Sterile too, with the real repository's objects alone. */
+  existing: Git;
+  real: Git;
+  /** A partial clone lacks objects on purpose. */
+  isPartial: boolean;
+}
+
+/** Sends what `wanted` reaches and the real repository lacks. Returns only when it has them all, under their true names. */
+export async function sendObjects(
+  { staged, existing, real, isPartial }: Transfer,
+  wanted: string[],
+  known: string[],
+): Promise<void> {
+  if (wanted.length === 0) return;
+  const list = ['rev-list', '--objects', '--no-object-names', '--missing=allow-any', '--ignore-missing', '--stdin'];
+  const reached = await staged.lines(list, linesOf([...wanted, ...known.map((id) => `^${id}`)]));
+  const present = await typesOf(existing, reached);
+  // Git says that it has the empty tree even when it does not.
+  const lacking = reached.filter((id) => !present.has(id) || EMPTY_TREES.includes(id));
+  const check = isPartial ? '--fsck-objects' : `--strict=${TOLERATED.replace(/ |$/g, '=ignore,').slice(0, -1)}`;
+  if (lacking.length > 0)
+    await staged.pipe(['pack-objects', '--quiet', '--stdout'], linesOf(lacking), real, [
+      'index-pack',
+      '--stdin',
+      check,
+    ]);
+  const arrived = await typesOf(existing, wanted);
+  const forged = wanted.find((id) => !arrived.has(id));
+  if (forged) throw new Error(`the object ${forged} does not hold what its name says`);
+}
+
+/** Git LFS names a file by its hash, so one that matches its name can do no harm. */
+export async function sendLfsObjects(agents: UntrustedFolder, { commonDir }: PrivateRepository): Promise<void> {
+  for (const name of agents.list('lfs/objects')) {
+    const [from, to] = [join(agents.path, name), join(commonDir, name)];
+    if (!LFS_FILE.test(name) || existsSync(to)) continue;
+    const hash = createHash('sha256');
+    for await (const chunk of createReadStream(from)) hash.update(chunk as Buffer);
+    if (hash.digest('hex') === basename(name))
+      replaceFile(to, ownerOf(commonDir), (draft) => copyFileSync(from, draft));
+  }
+}
+
+export const blobId = (bytes: Buffer, objectFormat: string): string =>
+  createHash(objectFormat).update(`blob ${bytes.length}\0`).update(bytes).digest('hex');

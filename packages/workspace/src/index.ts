@@ -1,0 +1,18 @@
+export type { Changes, FileChange } from './after/changes.ts';
+export { planWorkspace } from './before/plan-workspace.ts';
+export { survey } from './before/survey.ts';
+export { removeTree } from './files/tree.ts';
+export { watchCovers } from './guard/masks.ts';
+export { applyWork, diffWork, discardCopy } from './on-demand.ts';
+export { openWorkspace, type Workspace } from './open-workspace.ts';
+export {
+  GIT_ROOT,
+  WORKSPACE_MODES,
+  writableSources,
+  type Mount,
+  type Project,
+  type SandboxUser,
+  type WorkspaceMode,
+  type WorkspaceRequest,
+} from './request.ts';
+export { hasStoredWork, type Storage } from './store/session.ts';

@@ -1,0 +1,50 @@
+// Loaded only with --workspace copy.
+import { join } from 'node:path';
+import { describeError, quoted, UsageError } from '@llm-proxy/base';
+import type { Mount } from './request.ts';
+import type { Changes } from './after/changes.ts';
+import { handOver } from './files/write.ts';
+import { holding } from './after/finish-live.ts';
+import { mountsOf } from './git/private-repository.ts';
+import type { Setting } from './before/open-live.ts';
+import { readSession, type CopySession } from './store/session.ts';
+import { makeCopy, type CopyPlan } from './before/make-copy.ts';
+import { changesOf, enter, isInUse, readCopy } from './after/read-copy.ts';
+import { inCopy } from './store/snapshot.ts';
+
+export interface OpenCopy {
+  mounts: Mount[];
+  /** Call when the sandbox has ended. Says nothing while another has the copy. */
+  close: () => Promise<Changes | undefined>;
+}
+
+/** The run's copy, which is made when it is first needed. */
+export async function openCopy(plan: CopyPlan, folder: string, { owner, emptyFile }: Setting): Promise<OpenCopy> {
+  if (!readSession(folder)) await makeCopy(plan, folder);
+  const session = readSession<CopySession>(folder) as CopySession;
+  if (session.workdir !== plan.workdir)
+    throw new UsageError(
+      `This run has a copy of ${quoted(session.workdir)} already. Apply it first, or use another run.`,
+    );
+  const leave = await holding(folder, async () => enter(folder));
+
+  const source = inCopy(folder, session, session.workdir);
+  for (const path of [source, ...session.repositories.map(({ name }) => join(folder, name, 'git'))])
+    handOver(path, owner);
+  const mounts: Mount[] = [
+    { source, target: session.workdir, writable: true, role: 'made' },
+    ...session.repositories.flatMap((repository) => mountsOf(repository, folder, true, emptyFile)),
+  ];
+  const close = (): Promise<Changes | undefined> => {
+    leave();
+    return holding(folder, async () =>
+      isInUse(folder) ? undefined : changesOf(await readCopy(plan.program, folder, session), session),
+    ).catch((error: unknown) => ({
+      workspace: 'copy',
+      files: [],
+      commits: [],
+      notes: [`The copy cannot be read: ${describeError(error)}.`],
+    }));
+  };
+  return { mounts, close };
+}

@@ -1,0 +1,48 @@
+// What a workspace is asked for, and the words in which it answers.
+import type { Environment } from '@llm-proxy/base';
+
+export interface Mount {
+  source: string;
+  target: string;
+  writable: boolean;
+  /**
+   * A `mask` is laid over a secret, and a `socket` is one of the files by which the run is reached.
+   * A `cache` looks writable, but the writes go to a throwaway layer and never to its source.
+   * What we `made` for the sandbox, such as a copy, may lack the folders that other layers are mounted on.
+   */
+  role?: 'mask' | 'socket' | 'cache' | 'made';
+}
+
+export const writableSources = (mounts: Mount[]): string[] =>
+  mounts.flatMap(({ source, writable }) => (writable ? [source] : []));
+
+export const WORKSPACE_MODES = ['live', 'copy', 'shared'] as const;
+export type WorkspaceMode = (typeof WORKSPACE_MODES)[number];
+
+export interface WorkspaceRequest {
+  workdir: string;
+  /** The working folder, then each `--mount`. */
+  mounts: Mount[];
+  hostEnv: Environment;
+  workspace?: WorkspaceMode;
+  /** Whether this kind of sandbox can show a folder at another path than the host's. */
+  canMoveMounts: boolean;
+}
+
+/** What lies in the user's mounts. The agent can write it, so it only selects among what the host offers. */
+export interface Project {
+  /** The folders that hold a file of one of these names. */
+  foldersWith: (...names: string[]) => string[];
+}
+
+/** Who the command is, as the host sees it. */
+export interface SandboxUser {
+  uid: number;
+  gid: number;
+  isContainer: boolean;
+  /** Whether the user's files were handed to it by `chown`. */
+  filesWereLent?: () => boolean;
+}
+
+/** In a sandbox, holds the objects that private git folders borrow. */
+export const GIT_ROOT = '/llm-git';
