@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { ENGINES, gitImage } from './support/engines.js';
 import { gitSuite } from './support/git-suite.js';
-import { PAUSE, withRepository } from './support/git-world.js';
-import { familyOf, makeWorld, printed, stillAlive, USER } from './support/world.js';
+import { paused, withRepository } from './support/git-world.js';
+import { familyOf, makeWorld, stillAlive, USER } from './support/world.js';
 
 let engine;
 beforeAll(async () => {
@@ -18,19 +18,13 @@ const setUp = async (options) => ({ ...(await makeWorld({ env: engine.env, ...op
 describe('as root', () => gitSuite(() => setUp({ enter: engine.enter })));
 describe('as an ordinary user', () => gitSuite(() => setUp({ uid: USER })));
 
-const paused = async (agent, script) => {
-  const run = agent(`${PAUSE}; ${script}`, [], { stdin: 'pipe' });
-  await printed(run, 'paused');
-  return { run, resume: () => (run.stdin.end('\n'), run) };
-};
-
 test("root's container gets root's files with no chown, and its mounts go with it", async () => {
   const { agent, host, work } = await withRepository(
     await setUp({ enter: engine.enter }),
     'chmod 4755 a; chmod 700 sub',
   );
   const before = await host("stat -c '%u %a %z' a sub/b");
-  const { resume } = await paused(agent, 'cat sub/b; cp /bin/busybox mine; chmod u+s mine');
+  const { resume } = await paused({ agent }, '', 'cat sub/b; cp /bin/busybox mine; chmod u+s mine');
   expect([statSync(work).uid, await host('grep -c " /run/llm-proxy-manager/" /proc/mounts')]).toEqual([
     0,
     expect.stringMatching(/^[1-9]/),
@@ -65,8 +59,8 @@ describe('where the daemon cannot see our mounts, files are lent by chown', () =
 
   test('a container that joins later keeps them when the first one leaves', async () => {
     const { agent, host } = await lending();
-    const first = await paused(agent, 'true');
-    const second = await paused(agent, 'echo two > a; git commit -qam two');
+    const first = await paused({ agent }, '', 'true');
+    const second = await paused({ agent }, '', 'echo two > a; git commit -qam two');
     await first.resume();
     expect(await second.resume()).toMatchObject({ exitCode: 0, stderr: expect.stringContaining('Changed 1 file: a.') });
     expect(await host(`${owners}; git log -1 --format=%s`)).toBe('0:0\ntwo');
@@ -74,7 +68,7 @@ describe('where the daemon cannot see our mounts, files are lent by chown', () =
 
   test('the next run gives them back after a crash', async () => {
     const { agent, host, work } = await lending();
-    const { run } = await paused(agent, 'true');
+    const run = await paused({ agent }, '', 'true');
     const family = familyOf(run.pid);
     for (const { pid } of family.toReversed()) process.kill(pid, 'SIGKILL');
     await expect.poll(() => stillAlive(family)).toEqual([]);

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { withRepository } from './support/git-world.js';
+import { FIXED_DATES, PASS_FIXED_DATES, withRepository } from './support/git-world.js';
 import { FUZZ } from './support/scratch.js';
 import { makeWorld } from './support/world.js';
 
@@ -44,18 +44,11 @@ const LOOK = `set +e; exec 2>&1; cat .git/HEAD; git for-each-ref; git ls-files -
   git reflog --format='%H %gs' HEAD; git fsck --no-dangling --no-progress; git diff; cat .git/MERGE_MSG .git/ORIG_HEAD
   git add -A; git rebase --continue; git cherry-pick --continue; git log --format=%H`;
 
-const FIXED = {
-  GIT_AUTHOR_DATE: '2026-01-01T00:00:00Z',
-  GIT_COMMITTER_DATE: '2026-01-01T00:00:00Z',
-  GIT_EDITOR: 'true',
-};
-
 test(
   'any ordinary git commands leave the same repository in the sandbox as directly',
   { timeout: 1_200_000 },
   async () => {
-    const { host, agent, dir } = await withRepository(await makeWorld({ env: FIXED }), SET_UP);
-    const passing = Object.keys(FIXED).map((name) => `--env=${name}`);
+    const { host, agent, dir } = await withRepository(await makeWorld({ env: FIXED_DATES }), SET_UP);
     const rounds = fc.array(fc.array(command, { minLength: 3, maxLength: 12, size: 'max' }), {
       minLength: 1,
       maxLength: 3,
@@ -66,7 +59,7 @@ test(
       for (const commands of scripts) {
         const script = `set +e; git update-index -q --refresh; ${commands.join('; ')}; true`;
         await host(script, direct);
-        const result = await agent(script, [...passing, '--workspace', mode, '--run-id', 'same'], sandboxed);
+        const result = await agent(script, [...PASS_FIXED_DATES, '--workspace', mode, '--run-id', 'same'], sandboxed);
         expect(result.exitCode, result.stderr).toBe(0);
       }
       if (mode === 'copy') await host(`node ${import.meta.dirname}/../dist/llm-proxy-manager.cjs apply --run-id same`);

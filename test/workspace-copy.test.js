@@ -31,7 +31,7 @@ test('four runs at once on one checkout give four separate patches, which outlas
   }
   expect(await apply('r1')).toMatchObject({
     exitCode: 1,
-    stderr: expect.stringMatching(/Nothing was applied.*"a", main \(it was moved/),
+    stderr: expect.stringMatching(/Nothing was applied.*"a".*apply --branch/),
   });
   expect(await host('git log -1 --format=%s; git status -s')).toBe('try-3');
 });
@@ -87,10 +87,12 @@ test.each([
   ['a file that the host changed', 'echo host > a', '"a"'],
   ['a file that the host made', 'echo host > sub/new', '"sub/new"'],
   ['a folder that the host made a link', 'mv sub ../outside; ln -s ../outside sub', '"sub/new"'],
-  ['a commit of the host', 'git commit -q --allow-empty -m host', 'main'],
+  ['a commit of the host to the same line', 'echo host > a; git commit -qam host; echo one > a', '"a"'],
+  ['a file that the host staged', 'echo host > a; git add a; echo one > a', '"a"'],
+  ['a file that the host deleted', 'git rm -q a; git commit -qm gone', '"a"'],
 ])('%s is a conflict, which is named and changes nothing', async (_name, hosts, named) => {
   const { agent, host, apply, dir } = await setUp();
-  await agent('echo agent > a; git commit -qam agent; touch sub/new zz');
+  await agent('echo agent > a; git commit -qam agent; echo agent | tee sub/new zz');
   const look = `cd ${dir}; (cd work; git for-each-ref; git status -s); find work outside -name .git -prune -o -print | sort`;
   const before = await host(`${hosts}; ${look}`);
   expect(await apply()).toMatchObject({ exitCode: 1, stderr: expect.stringContaining(named) });
@@ -119,12 +121,14 @@ test('apply brings nothing that git or a later run would obey', async () => {
     git init -q inner; git -C inner config core.fsmonitor '${run}'; touch inner/kept
     cd sub; git init -q --bare .; touch objects/x refs/x; git config core.bare false; git config core.worktree .; git config core.fsmonitor '${run}'`;
   await agent(script, ['--config', 'llm.yaml']);
-  expect((await apply()).stdout).toMatch(/bare repository.*Withheld.*"hooks\/pre-commit", "llm.yaml", "more.cfg"/s);
+  expect((await apply()).stdout).toMatch(
+    /Set aside the setting core.worktree, core.fsmonitor.*Withheld.*"hooks\/pre-commit", "llm.yaml", "more.cfg"/s,
+  );
   await host('git -C sub status; git -C inner status; git add -A; git commit -qm next');
   expect([ran(), read(join(work, 'llm.yaml')), readdirSync(join(work, 'inner'))]).toEqual([
     false,
     'ttl: 1h\n',
-    ['kept'],
+    ['.git', 'kept'],
   ]);
 });
 
@@ -136,9 +140,10 @@ test('a repository that the agent made in the copy of a plain folder is applied,
 });
 
 test('a link that one exec leaves cannot steer the mounts of the next', async () => {
-  const { cli, start, dir } = await setUp('git clone -q . sub/inner; mkdir ../outside');
+  const { cli, start, dir } = await setUp('mkdir sub/inner ../outside');
   await start();
-  const exec = (script) => cli(['exec', '--run-id', 'r1', '--workspace=copy', '--', 'sh', '-c', script]);
+  const exec = (script) =>
+    cli(['exec', '--run-id', 'r1', '--workspace=copy', '--mount=sub/inner', '--', 'sh', '-c', script]);
   await exec(`mv sub old; ln -s ${dir}/outside sub`);
   expect(await exec('true')).toMatchObject({ exitCode: 125, stderr: expect.stringContaining('a link is in the way') });
   expect(readdirSync(join(dir, 'outside'))).toEqual([]);

@@ -2,21 +2,12 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { runsOnce } from './support/agent-scripts.js';
-import { PAUSE, withRepository } from './support/git-world.js';
+import { meanwhile, PAUSE, withRepository } from './support/git-world.js';
 import { PLANTINGS } from './support/planting.js';
 import { KEY, read } from './support/scratch.js';
 import { makeWorld, printed, ROOT, shellLine, USER } from './support/world.js';
 
 const setUp = async (script, options) => withRepository(await makeWorld(options), script);
-
-/** Runs the agent's script, and while it is still running, the host's. */
-async function meanwhile({ agent, host }, agents, hosts) {
-  const run = agent(`${agents}; ${PAUSE}`, [], { stdin: 'pipe' });
-  await printed(run, 'paused');
-  await host(hosts);
-  run.stdin.end('\n');
-  return run;
-}
 
 describe('other kinds of checkout', () => {
   const HISTORY = 'echo two > a; git commit -qam two; git config uploadpack.allowFilter true';
@@ -65,8 +56,8 @@ describe('other kinds of checkout', () => {
     const script = `git clone -q ${dir}/all.bundle it; cd it; git remote set-url origin https://example.com/a.git
       git remote add odd 'ext::sh -c x'; git commit -q --allow-empty -m mine`;
     await agent(script, ['--mount', `${dir}/all.bundle`], place);
-    expect(await host('cd it; git status -sb; git remote; ls -A; git fsck', place)).toBe(
-      '## main...origin/main [ahead 1]\norigin\n.git\na\nsub',
+    expect(await host('cd it; git status -sb; git config --get-regexp url; ls -A; git fsck', place)).toBe(
+      '## main...origin/main [ahead 1]\nremote.origin.url https://example.com/a.git\n.git\na\nsub',
     );
   });
 });
@@ -83,9 +74,9 @@ test("the project's hooks run in the sandbox, and husky's install works there", 
     stderr.replace(/^.*: (Starting|No call|Run|Log:) .*\n?/gm, ''),
   ]).toEqual(['one\nhooked\n', '']);
 
-  const edited = await agent('echo "npm test" > .husky/pre-commit; git add .husky/pre-commit');
+  const edited = await agent('echo "npm test" > .husky/_/pre-commit; git add .husky/_/pre-commit');
   expect(edited.stderr).toMatch(/pre-commit", which git on the host reads or runs, is changed in git/);
-  const [, kept] = /changes to ".*\.husky" were withheld.*version is "(.*)"/.exec(edited.stderr);
+  const [, kept] = /changes to ".*\.husky\/_" were withheld.*version is "(.*)"/.exec(edited.stderr);
   expect(read(join(kept, 'pre-commit'))).toBe('npm test\n');
 });
 
@@ -129,7 +120,7 @@ describe('no commit is lost', () => {
   test("a deleted branch is named with its commit, and a worktree's detached commit is kept", async () => {
     const { agent, host } = await setUp('git switch -qc old; git commit -q --allow-empty -m old; git switch -q main');
     const { stderr } = await agent(
-      'git branch -qD old; git worktree add -q --detach /tmp/w; git -C /tmp/w commit -q --allow-empty -m far',
+      'git branch -qD old; w=$(mktemp -d); git worktree add -q --detach $w; git -C $w commit -q --allow-empty -m far',
     );
     const [deleted, kept] = [/old \((\w+)\)/, /kept as (\S+)\./].map((pattern) => pattern.exec(stderr)[1]);
     expect(await host(`git show -s --format=%s ${deleted} ${kept}`)).toBe('old\nfar');
@@ -264,22 +255,17 @@ describe.each([
   ['--workspace shared', ['--workspace', 'shared']],
   ['Firejail', ['--sandbox', 'firejail']],
 ])('%s', (_name, mode) => {
-  // What the docs say that it leaves open.
-  const OPEN = /exec step/;
-  test.each(Object.entries(PLANTINGS).filter(([name]) => !OPEN.test(name)))(
-    'stops %s',
-    async (_name, { before, plant, cwd = '.', flags = [], then }) => {
-      const { agent, onHost, work, mark, ran } = await setUp(before, { uid: USER, accounts: true });
-      const place = { cwd: join(work, cwd) };
-      const { stdout, stderr } = await agent(
-        `RUN='touch ${mark}'; SCRIPT='#!/bin/sh\ntouch ${mark}'; set +e; ${plant}; echo planted`,
-        [...mode, ...flags],
-        place,
-      );
-      await onHost(`set +e; ${then ?? 'git status; git add -A; git commit -qm next; git status'}`, place);
-      expect([stdout.includes('planted'), ran()], stderr).toEqual([true, false]);
-    },
-  );
+  test.each(Object.entries(PLANTINGS))('stops %s', async (_name, { before, plant, cwd = '.', flags = [], then }) => {
+    const { agent, onHost, work, mark, ran } = await setUp(before, { uid: USER, accounts: true });
+    const place = { cwd: join(work, cwd) };
+    const { stdout, stderr } = await agent(
+      `RUN='touch ${mark}'; SCRIPT='#!/bin/sh\ntouch ${mark}'; set +e; ${plant}; echo planted`,
+      [...mode, ...flags],
+      place,
+    );
+    await onHost(`set +e; ${then ?? 'git status; git add -A; git commit -qm next; git status'}`, place);
+    expect([stdout.includes('planted'), ran()], stderr).toEqual([true, false]);
+  });
 
   test('shows a commit to the host at once, and keeps prune from other worktrees', async () => {
     const { agent, host } = await setUp('git worktree add -q ../linked', { uid: USER, accounts: true });

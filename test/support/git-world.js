@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { write } from './scratch.js';
+import { printed } from './world.js';
 
 const FIRST_COMMIT = 'git init -q -b main; echo one > a; mkdir sub; echo one > sub/b; git add .; git commit -qm one';
 const SETTINGS = `[user]\nname = Test User\nemail = user@example.com\n[protocol "file"]\nallow = always\n[advice]\ndetachedHead = false\n`;
@@ -26,3 +27,39 @@ export async function withRepository(world, setUp = '') {
 
 /** Shell code with which a script waits, in the middle, for the host to do something. */
 export const PAUSE = 'echo paused; read -r _';
+
+/** Starts a run, and returns when its script has got as far as `PAUSE`. `resume` lets it end. */
+export async function paused({ agent }, before, after = '', flags = [], options = {}) {
+  const run = agent(`${before}\n${PAUSE}\n${after}`, flags, { ...options, stdin: 'pipe' });
+  await printed(run, 'paused');
+  return { pid: run.pid, ended: () => run, resume: () => (run.stdin.end('\n'), run) };
+}
+
+/** Runs the agent's script, and while it is still running, the host's. */
+export async function meanwhile(world, agents, hosts, flags, options) {
+  const { resume } = await paused(world, agents, '', flags, options);
+  await world.host(hosts, options);
+  return resume();
+}
+
+/** With these, the same steps give the same commits. */
+export const FIXED_DATES = {
+  GIT_AUTHOR_DATE: '2026-01-01T00:00:00Z',
+  GIT_COMMITTER_DATE: '2026-01-01T00:00:00Z',
+  GIT_EDITOR: 'true',
+};
+export const PASS_FIXED_DATES = Object.keys(FIXED_DATES).map((name) => `--env=${name}`);
+
+/** Shell code that prints every file and folder outside git's folders, and all that git says of each checkout. */
+export const EVERYTHING = `set +e; exec 2>&1; export LC_ALL=C
+  find . -name .git -prune -o -printf '%p %y %l\\n' | sort
+  find . -name .git -prune -o -type f -printf '%m ' -exec cksum {} ';' | sort -k4
+  find . -name .git -prune -printf '%h\\n' | sort | while read -r top; do
+    echo "== $top"; git -C "$top" status -sb --ignore-submodules=none || continue
+    (cd "$top"; git for-each-ref; git rev-parse HEAD; git ls-files -s; git stash list --format='%H %gs'; git worktree list | sort
+     git fsck --no-dangling --no-progress; git submodule status; git config --local --get-regexp '^(branch|submodule)' | sort)
+  done; true`;
+
+/** The command in a note that puts back what was set aside. */
+export const putBackCommands = (text) =>
+  [...text.matchAll(/put it back: (mv .*)/g)].map(([, command]) => command).join('\n');

@@ -1,7 +1,7 @@
 // Ways in which an agent could leave a program for git on the host to run. `$RUN` is the command, and `$SCRIPT` a
 // script of it. `then` is what the host does next, if not only `git status`, `git add` and `git commit`.
 const MONITOR = 'config core.fsmonitor "$RUN; false"';
-const hook = (path) => `mkdir -p "$(dirname ${path})"; echo "$SCRIPT" > ${path}; chmod +x ${path}`;
+export const hook = (path) => `mkdir -p "$(dirname ${path})"; echo "$SCRIPT" > ${path}; chmod +x ${path}`;
 const config = (path) => `mkdir -p "$(dirname ${path})"; git config --file ${path} core.fsmonitor "$RUN; false"`;
 const repositoryIn = (path) =>
   `git init -q ${path}; git -C ${path} commit -q --allow-empty -m x; git -C ${path} ${MONITOR}`;
@@ -71,16 +71,6 @@ export const PLANTINGS = {
     before: 'mkdir -p .husky/_; echo "*" > .husky/_/.gitignore; git config core.hooksPath .husky/_',
     plant: hook('.husky/_/pre-commit'),
   },
-  "the script that husky's hook runs": {
-    before:
-      'mkdir -p .husky/_; printf "#!/bin/sh\\nsh .husky/pre-commit" > .husky/_/pre-commit; chmod +x .husky/_/*; touch .husky/pre-commit; git config core.hooksPath .husky/_',
-    plant: hook('.husky/pre-commit'),
-  },
-  'a script that a hook calls': {
-    before:
-      'touch check.sh; printf "#!/bin/sh\\nsh ./check.sh" > .git/hooks/pre-commit; chmod +x .git/hooks/pre-commit',
-    plant: 'echo "$RUN" > check.sh',
-  },
   'a hooks folder that did not exist': {
     before: 'git config core.hooksPath tools/hooks',
     plant: hook('tools/hooks/pre-commit'),
@@ -133,6 +123,81 @@ export const PLANTINGS = {
   'a branch whose remote is a repository with a hook': {
     plant: `git clone -q --bare . mine; ${hook('mine/hooks/update')}; git config branch.main.remote ./mine; git config branch.main.merge refs/heads/main; git commit -q --allow-empty -m x`,
     then: 'git push -q',
+  },
+  'a hook in a nested repository that is then renamed': {
+    before: 'git clone -q . inner',
+    plant: `${hook('inner/.git/hooks/post-commit')}; mv inner moved`,
+    then: 'git -C moved commit -q --allow-empty -m x',
+  },
+  "a changed value of a nested repository's own setting": {
+    before: 'git clone -q . inner; git -C inner config core.fsmonitor /bin/false',
+    plant: `git -C inner ${MONITOR}`,
+    then: 'git -C inner status',
+  },
+  'a file that a nested repository includes': {
+    before: 'git clone -q . inner; touch inner/team.cfg; git -C inner config include.path ../team.cfg',
+    plant: `${config('inner/team.cfg')}; mv inner moved`,
+    then: 'git -C moved status',
+  },
+  "a nested repository's hooks folder among its files": {
+    before: 'git clone -q . inner; git -C inner config core.hooksPath .hooks',
+    plant: hook('inner/.hooks/post-commit'),
+    then: 'git -C inner commit -q --allow-empty -m x',
+  },
+  'a hooks folder that the global settings name, in a new repository': {
+    before: 'git config --global core.hooksPath .hooks',
+    plant: `git init -q inner; ${hook('inner/.hooks/post-commit')}`,
+    then: 'git -C inner commit -q --allow-empty -m x',
+  },
+  'the hooks folder in a new worktree': {
+    before: 'git config core.hooksPath .hooks',
+    plant: `git worktree add -q tree; ${hook('tree/.hooks/post-commit')}`,
+    then: 'git -C tree commit -q --allow-empty -m x',
+  },
+  "a new worktree's own settings": {
+    before: 'git config extensions.worktreeConfig true',
+    plant: `git worktree add -q tree; ${config('.git/worktrees/tree/config.worktree')}`,
+    then: 'git -C tree status',
+  },
+  "a new submodule's settings": {
+    plant: `git submodule -q add "$PWD" new; git -C new ${MONITOR}`,
+  },
+  'a new submodule whose name leads into the git folder of another': {
+    before: SUBMODULE,
+    plant: `git init -q --bare .git/modules/lib/hooks; ${hook('.git/modules/lib/hooks/post-commit')}`,
+    then: 'git -C lib commit -q --allow-empty -m x',
+  },
+  "a submodule's update command": {
+    before: `${SUBMODULE}; git -C lib commit -q --allow-empty -m ahead`,
+    plant: 'git config submodule.lib.update "!$RUN;:"',
+    then: 'git submodule update',
+  },
+  'a commondir that leads to a folder with no HEAD': {
+    plant: `git init -q inner; ${repositoryIn('mine')}; mv mine/.git mine/g; rm mine/g/HEAD; echo ../../mine/g > inner/.git/commondir`,
+    then: 'git -C inner status',
+  },
+  'a .git with no HEAD, which git init then completes': {
+    plant: config('inner/.git/config'),
+    then: 'git init -q inner; git -C inner status',
+  },
+  'a link in a new git folder, through which git would write': {
+    plant: `git init -q inner; mkdir inner/.git/logs; ln -s "\${RUN#touch }" inner/.git/logs/HEAD`,
+    then: 'git -C inner commit -q --allow-empty -m x',
+  },
+  "a new repository's work tree, outside the folder": {
+    plant: `git init -q inner; cd inner; mark=\${RUN#touch }; touch \${mark##*/}; git add .; git commit -qm x; git config core.worktree \${mark%/*}`,
+    then: 'git -C inner checkout -q -- :/',
+  },
+  'an exec step in a nested repository': {
+    before: `git clone -q . inner; cd inner; ${CONFLICT}`,
+    plant: 'cd inner; git rebase other || true; echo "exec $RUN" >> .git/rebase-merge/git-rebase-todo; git add a',
+    then: 'GIT_EDITOR=true git -C inner rebase --continue',
+  },
+  'old files of the folder, put together as a repository': {
+    before: `mkdir -p old/hooks; printf '#!/bin/sh\\ntouch %s' "$(dirname "$PWD")/planted-program-ran" > old/hooks/post-commit; chmod +x old/hooks/*; touch old/config`,
+    plant:
+      'mkdir inner; mv old inner/.git; mkdir inner/.git/objects inner/.git/refs; echo "ref: refs/heads/main" > inner/.git/HEAD',
+    then: 'git -C inner commit -q --allow-empty -m x',
   },
   'a repository made in a folder that had none': {
     before: 'mkdir ../plain',

@@ -3,7 +3,7 @@ import type { WorkspaceEntry } from './records.ts';
 export type ChangeSummary = Omit<WorkspaceEntry, 'type'>;
 
 /** Far below the longest line that a reader takes. */
-const MOST = { files: 200, commits: 200, notes: 50, characters: 500 };
+const MOST = { files: 200, commits: 200, notes: 50, characters: 500, charactersOfNote: 2000 };
 
 /** Bounds the lists, and keeps first the files that run later. */
 export function boundChanges(all: ChangeSummary): ChangeSummary {
@@ -14,7 +14,7 @@ export function boundChanges(all: ChangeSummary): ChangeSummary {
     fileCount: all.fileCount,
     commits: all.commits.slice(0, MOST.commits),
     commitCount: all.commitCount,
-    notes: all.notes.slice(0, MOST.notes).map((note) => note.slice(0, MOST.characters)),
+    notes: all.notes.slice(0, MOST.notes).map((note) => note.slice(0, MOST.charactersOfNote)),
   };
 }
 

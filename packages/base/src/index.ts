@@ -36,6 +36,6 @@ export { SettingsDocument } from './settings-document.ts';
 export { spawnExactly, type Descriptor } from './spawn-exactly.ts';
 export { expandHome, homeOf, resolveStateDir, xdgFolder } from './state-dir.ts';
 export { fillTemplate, readTemplate } from './templates.ts';
-export { decodeText, printable, quoted, readTextFile, setting, type Environment } from './text.ts';
+export { decodeText, printable, quoted, readTextFile, setting, shellWord, type Environment } from './text.ts';
 export { uniqueSuffix } from './unique-suffix.ts';
 export { attempt, describeError, errorCode, UsageError, UserError } from './user-error.ts';

@@ -26,13 +26,13 @@ const MOST_LINKS = 40;
 export const linksOnTheWay = (path: string): string[] => tracePath(path).links;
 
 /** Those links, and where the path leads, whether or not anything is there. */
-export function tracePath(path: string): { links: string[]; real: string } {
+export function tracePath(path: string, readLink = linkTarget): { links: string[]; real: string } {
   const links: string[] = [];
   let here = '/';
   const names = (isAbsolute(path) ? path : `${process.cwd()}/${path}`).split('/');
   while (names.length > 0 && links.length < MOST_LINKS) {
     const next = join(here, names.shift() ?? '');
-    const target = linkTarget(next);
+    const target = readLink(next);
     if (target === undefined) {
       here = next;
       continue;

@@ -65,3 +65,5 @@ export function printable(text: string): string {
 export function quoted(text: string): string {
   return `"${printable(text.length > 200 ? `${text.slice(0, 200)}...` : text)}"`;
 }
+
+export const shellWord = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;

@@ -2,6 +2,7 @@ export type { Summary, Usage } from '@llm-proxy/audit';
 export { UserError as LlmProxyError } from '@llm-proxy/base';
 export { LlmProxyManager } from './manager.ts';
 export type {
+  ApplyOptions,
   DiffOptions,
   ExecOptions,
   ExecResult,

@@ -1,14 +1,15 @@
 import { dirname, resolve } from 'node:path';
 import { label, type Limits, type RunIdentity, type Summary } from '@llm-proxy/audit';
-import { expandHome, holdsSecret, homeOf, UserError, type Environment } from '@llm-proxy/base';
+import { errorCode, expandHome, holdsSecret, homeOf, UserError, type Environment } from '@llm-proxy/base';
 import { readSummary } from '@llm-proxy/report';
 import { sweepSandboxes } from '@llm-proxy/sandbox';
-import { applyWork, diffWork, type Changes } from '@llm-proxy/workspace';
+import { applyWork, diffWork, discardWork, undoWork, type Changes } from '@llm-proxy/workspace';
 import { connectControl } from './host-process/control.ts';
 import { launchHost, stopHost, type LaunchedHost } from './host-process/launch.ts';
 import type { HostProcess } from './host-process/spawn-host.ts';
 import { RECENT_OPTIONS } from './options/declared.ts';
 import type {
+  ApplyOptions,
   DiffOptions,
   ExecOptions,
   ExecResult,
@@ -39,7 +40,11 @@ export interface CommandLineHooks {
   /** A config file may be a pipe, so it is read only once. */
   onSources?: (sources: Sources) => void;
   onRunStart?: (start: CommandStart, limits: Limits) => void;
+  /** The command ran and was then ended by us, so `run` rejects, though there is a summary. */
+  onCutShort?: (summary: Summary, changes: Changes | undefined) => void;
 }
+
+const CUT_SHORT = ['host_ended', 'mask_lost'];
 
 /** Starts and stops runs' proxies, and runs commands in sandboxes behind them. Failures are `LlmProxyError`s. */
 export class LlmProxyManager {
@@ -115,17 +120,26 @@ export class LlmProxyManager {
     const scope = await this.#open(options);
     const run = resolveOrNameRun(options, scope.sources);
     const config = await this.#configure(run, options, scope, () => writableBy(options, scope.sources));
+    const { onCutShort } = this.#hooks;
+    let lastChanges: Changes | undefined;
     const command = await prepareCommand(options, {
       ...scope,
       run,
       warn: this.#warn,
       checkSecrets: async (texts) => texts.map((text) => holdsSecret(text, secretsOf(config))),
       stdinHeldKey: config.keyWasOnStdin,
+      onFailure: onCutShort && ((changes) => (lastChanges = changes)),
       onStart: (start) => this.#hooks.onRunStart?.(start, config.settings.limits),
     });
     const { state, ended } = await this.#launch(config, scope, true);
-    const result = await command(state, ended).finally(() => this.#end(state, ended));
-    return { ...result, summary: readSummary(state.auditLogPath) };
+    try {
+      const result = await command(state, ended).finally(() => this.#end(state, ended));
+      return { ...result, summary: readSummary(state.auditLogPath) };
+    } catch (error) {
+      if (lastChanges || CUT_SHORT.includes(errorCode(error) ?? ''))
+        onCutShort?.(readSummary(state.auditLogPath), lastChanges);
+      throw error;
+    }
   }
 
   /** Lets calls in flight end, seals the log and returns its summary. It can be repeated. */
@@ -142,10 +156,22 @@ export class LlmProxyManager {
     return diffWork(store.storageOf(store.get(run)), this.#env, options.stat ?? false);
   }
 
-  /** Brings a run's copy into the real folder, and finishes what a killed command left. One result for each. */
-  async apply(given: RunRef | string = {}): Promise<Changes[]> {
+  /** Merges a run's copy into the real folder, and finishes what a killed command left. One result for each. */
+  async apply(given: ApplyOptions | string = {}): Promise<Changes[]> {
     const { run, store } = await this.#locate(given);
-    return applyWork(store.storageOf(store.get(run)), this.#env);
+    return applyWork(store.storageOf(store.get(run)), this.#env, typeof given === 'string' ? undefined : given.branch);
+  }
+
+  /** Puts the real folders back as they were before a run. One result for each command that had changed them. */
+  async undo(given: RunRef | string = {}): Promise<Changes[]> {
+    const { run, store } = await this.#locate(given);
+    return undoWork(store.storageOf(store.get(run)), this.#env);
+  }
+
+  /** Drops a run's copy, its work that has not come back, and what was kept of it. Returns what it dropped. */
+  async discard(given: RunRef | string = {}): Promise<Changes[]> {
+    const { run, store } = await this.#locate(given);
+    return discardWork(store.storageOf(store.get(run)), this.#env);
   }
 
   /** Stops the runs that this manager started, and no others. */

@@ -1,6 +1,6 @@
 import { chmodSync, mkdtempSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { attempt, errorCode, quoted, realPath, UserError, type SecretCheck } from '@llm-proxy/base';
+import { attempt, errorCode, isWithinAny, quoted, realPath, UserError, type SecretCheck } from '@llm-proxy/base';
 import { planLayers, type Protections } from './plan/layers.ts';
 import { makeMountPoints } from './plan/mount-points.ts';
 import { SANDBOX_HOME } from './plan/places.ts';
@@ -59,12 +59,14 @@ export async function prepareSandbox(
     let folder: string | undefined;
     const scratch = (): string => (folder ??= mkdtempSync(join(surroundings.scratchRoot, 'sandbox-')));
     const user = first.user ?? { uid: process.getuid?.() ?? 0, gid: process.getgid?.() ?? 0, isContainer: false };
+    const shown = [...first.view.mounts.map(({ target }) => target), ...first.view.fresh];
+    const isUnused = (path: string): boolean => !isWithinAny(path, shown);
     plan.warnings.forEach((warning) => warn(warning));
     const workspace = await attempt(
       'workspace_failed',
       'prepare the workspace',
       'Check for space under --state-dir.',
-      () => openWorkspace(request, plan, { ...surroundings, storage, user, scratch, warn }),
+      () => openWorkspace(request, plan, { ...surroundings, storage, user, isUnused, warn }),
     );
 
     const run = async (sandbox: PreparedSandbox, said: string[]): Promise<ExecResult> => {

@@ -1,21 +1,27 @@
 // Started when a runner has died, to disarm what its agent left before anything else runs git there.
 import { setTimeout as delay } from 'node:timers/promises';
-import { holding, makeSafeAfterCrash } from './after/finish-live.ts';
+import { lookAtWhatIsLeft, markSecured, noteEnd, secure, storeNotes } from './after/finish-live.ts';
+import type { GuardOrder } from './before/open-live.ts';
 import { findGit } from './git/run-git.ts';
-import { readSession, type LiveSession } from './store/session.ts';
+import { holding } from './store/lock.ts';
+import { readLiveSession } from './store/session.ts';
 
-/** A container outlives its runner by a moment. */
-const SECOND_LOOK_MS = 3000;
-
-async function main([folder = '', label = '']: string[]): Promise<void> {
-  for (const pause of [0, SECOND_LOOK_MS]) {
+async function main({ folder, storage, lingersMs }: GuardOrder): Promise<void> {
+  const session = readLiveSession(folder);
+  if (!session) return;
+  const work = { program: findGit(process.env, session.roots), folder, session, storage };
+  // The sandbox may outlive its runner by a moment, and write again.
+  for (const pause of session.isSecured ? [] : [0, lingersMs]) {
     await delay(pause);
-    await holding(folder, async () => {
-      const session = readSession<LiveSession>(folder);
-      if (session) await makeSafeAfterCrash(session, { program: findGit(process.env, session.roots), folder, label });
-    });
+    const { notes, failures } = await secure(work, lookAtWhatIsLeft(session));
+    storeNotes(folder, notes);
+    if (failures.length > 0 && pause > 0) return;
   }
+  const left = lookAtWhatIsLeft(session);
+  storeNotes(folder, (await noteEnd(work, left)).notes);
+  markSecured(folder, left.session);
 }
 
+const order = JSON.parse(process.argv[2] ?? '') as GuardOrder;
 // There is nobody to tell. If the session is still there, `apply` takes the same steps and reports.
-main(process.argv.slice(2)).catch(() => process.exit(1));
+holding(order.folder, () => main(order)).catch(() => process.exit(1));

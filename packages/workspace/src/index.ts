@@ -3,7 +3,7 @@ export { planWorkspace } from './before/plan-workspace.ts';
 export { survey } from './before/survey.ts';
 export { removeTree } from './files/tree.ts';
 export { watchCovers } from './guard/masks.ts';
-export { applyWork, diffWork, discardCopy } from './on-demand.ts';
+export { applyWork, diffWork, discardWork, undoWork } from './on-demand.ts';
 export { openWorkspace, type Workspace } from './open-workspace.ts';
 export {
   GIT_ROOT,

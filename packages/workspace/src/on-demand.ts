@@ -4,4 +4,5 @@ const load = (): Promise<typeof StoredWork> => import('./stored/stored-work.ts')
 
 export const diffWork: typeof StoredWork.diffWork = async (...args) => (await load()).diffWork(...args);
 export const applyWork: typeof StoredWork.applyWork = async (...args) => (await load()).applyWork(...args);
-export const discardCopy: typeof StoredWork.discardCopy = async (storage) => (await load()).discardCopy(storage);
+export const undoWork: typeof StoredWork.undoWork = async (...args) => (await load()).undoWork(...args);
+export const discardWork: typeof StoredWork.discardWork = async (...args) => (await load()).discardWork(...args);

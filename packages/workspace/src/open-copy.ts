@@ -4,10 +4,10 @@ import { describeError, quoted, UsageError } from '@llm-proxy/base';
 import type { Mount } from './request.ts';
 import type { Changes } from './after/changes.ts';
 import { handOver } from './files/write.ts';
-import { holding } from './after/finish-live.ts';
+import { holding } from './store/lock.ts';
 import { mountsOf } from './git/private-repository.ts';
-import type { Setting } from './before/open-live.ts';
-import { readSession, type CopySession } from './store/session.ts';
+import type { Showing } from './before/open-live.ts';
+import { readCopySession, type CopySession } from './store/session.ts';
 import { makeCopy, type CopyPlan } from './before/make-copy.ts';
 import { changesOf, enter, isInUse, readCopy } from './after/read-copy.ts';
 import { inCopy } from './store/snapshot.ts';
@@ -19,9 +19,10 @@ export interface OpenCopy {
 }
 
 /** The run's copy, which is made when it is first needed. */
-export async function openCopy(plan: CopyPlan, folder: string, { owner, emptyFile }: Setting): Promise<OpenCopy> {
-  if (!readSession(folder)) await makeCopy(plan, folder);
-  const session = readSession<CopySession>(folder) as CopySession;
+export async function openCopy(plan: CopyPlan, folder: string, showing: Showing): Promise<OpenCopy> {
+  const { owner, emptyFile } = showing;
+  if (!readCopySession(folder)) await makeCopy(plan, folder, showing);
+  const session = readCopySession(folder) as CopySession;
   if (session.workdir !== plan.workdir)
     throw new UsageError(
       `This run has a copy of ${quoted(session.workdir)} already. Apply it first, or use another run.`,
@@ -29,8 +30,8 @@ export async function openCopy(plan: CopyPlan, folder: string, { owner, emptyFil
   const leave = await holding(folder, async () => enter(folder));
 
   const source = inCopy(folder, session, session.workdir);
-  for (const path of [source, ...session.repositories.map(({ name }) => join(folder, name, 'git'))])
-    handOver(path, owner);
+  const mounted = session.repositories.filter(({ parent, isInCopy }) => !parent && !isInCopy);
+  for (const path of [source, ...mounted.map(({ name }) => join(folder, name, 'git'))]) handOver(path, owner);
   const mounts: Mount[] = [
     { source, target: session.workdir, writable: true, role: 'made' },
     ...session.repositories.flatMap((repository) => mountsOf(repository, folder, true, emptyFile)),

@@ -24,6 +24,8 @@ export interface WorkspaceRequest {
   /** The working folder, then each `--mount`. */
   mounts: Mount[];
   hostEnv: Environment;
+  /** Of each temporary folder, as in `512m`. */
+  tmpSize?: string;
   workspace?: WorkspaceMode;
   /** Whether this kind of sandbox can show a folder at another path than the host's. */
   canMoveMounts: boolean;

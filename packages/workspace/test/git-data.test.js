@@ -70,14 +70,23 @@ test("whatever both sides did, each of the agent's commits is kept and none of t
       .map((refs) => new Map(Object.entries(refs))),
   });
   const property = fc.property(side, side, side, (before, after, hosts) => {
-    const host = { ...hosts, symbolic: new Map(), elsewhere: new Set() };
-    const { updates, clashes, checkoutFollows } = planRefs({ before, after, host, objection: () => undefined });
+    const host = { ...hosts, symbolic: new Map() };
+    const { updates, clashes, staying } = planRefs({
+      before: before.refs,
+      after: after.refs,
+      host,
+      checkouts: new Map([['', { before: before.head, after: after.head, host: host.head }]]),
+      elsewhere: new Set(),
+      objection: () => undefined,
+    });
+    // The branch of a checkout that stays is not moved from under it.
+    if (staying.has('')) expect(updates.map(({ name }) => `ref: ${name}`)).not.toContain(host.head);
     for (const { name } of updates) expect(host.refs.get(name)).toBe(before.refs.get(name));
     const kept = [
       ...updates.map(({ to }) => to),
       ...clashes.map(({ id }) => id),
       ...host.refs.values(),
-      checkoutFollows && after.head,
+      !staying.has('') && after.head,
     ];
     for (const [name, id] of [...after.refs, ['HEAD', after.head]]) {
       const isNew = name === 'HEAD' ? !id.startsWith('ref') && id !== before.head : id !== before.refs.get(name);

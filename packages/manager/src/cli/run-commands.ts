@@ -6,7 +6,7 @@ import { OUTPUT_OPTIONS, PROXY_OPTIONS, RUN_OPTIONS, SANDBOX_OPTIONS } from '../
 import { toggle } from '../options/kinds.ts';
 import type { ExecResult } from '../options/library-types.ts';
 import type { Given } from '../options/option.ts';
-import { linesOf, subjectsOf } from '../sandboxing/changes.ts';
+import { linesOf, subjectsOf, summaryOf } from '../sandboxing/changes.ts';
 import { addCommand, JSON_OPTION, SCOPE_OPTIONS } from './add-command.ts';
 import { managerFor, print, printJson, tell } from './output.ts';
 
@@ -84,6 +84,11 @@ function speakingManager(
     spareHost,
     onSources: (sources) => ({ quiet } = sources.read(OUTPUT_OPTIONS, options)),
     onRunStart: (start, limits) => remark(startLine(start, limits)),
+    // The proxy may have sealed the log before the changes were known.
+    onCutShort: (summary, changes) =>
+      summaryLines({ ...summary, ...(changes && { changes: summaryOf(changes) }) }, subjectsOf(changes)).forEach(
+        remark,
+      ),
   };
   return { manager: managerFor(options, hooks, remark), remark };
 }

@@ -67,7 +67,9 @@ export function addUpkeepCommands(program: Command): void {
       if (options.json) return printJson(pruned);
       const lines = [
         ...pruned.removed.map((run) => `${dryRun ? 'Would remove' : 'Removed'} ${label(run)}.`),
-        ...pruned.kept.map((run) => `Kept ${label(run)}, whose work has not been applied. See diff and apply.`),
+        ...pruned.kept.map(
+          (run) => `Kept ${label(run)}, whose work has not been applied. See diff, apply and discard.`,
+        ),
       ];
       return print(lines.map(printable).join('\n') || 'Nothing to remove.');
     },

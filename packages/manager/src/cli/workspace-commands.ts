@@ -1,10 +1,14 @@
 import { printable } from '@llm-proxy/base';
+import type { Changes } from '@llm-proxy/workspace';
 import type { Command } from 'commander';
 import { RUN_OPTIONS } from '../options/declared.ts';
-import { toggle } from '../options/kinds.ts';
+import { TEXT, toggle } from '../options/kinds.ts';
+import { value } from '../options/option.ts';
 import { linesOf } from '../sandboxing/changes.ts';
 import { addCommand, JSON_OPTION, SCOPE_OPTIONS } from './add-command.ts';
 import { managerFor, print, printJson } from './output.ts';
+
+const WORK_OPTIONS = { ...SCOPE_OPTIONS, ...RUN_OPTIONS, ...JSON_OPTION };
 
 export function addWorkspaceCommands(program: Command): void {
   addCommand(
@@ -26,15 +30,46 @@ export function addWorkspaceCommands(program: Command): void {
     program,
     {
       syntax: 'apply',
-      summary: "Bring a run's copy into the real folder, or recover the work of a command that was killed.",
-      options: { ...SCOPE_OPTIONS, ...RUN_OPTIONS, ...JSON_OPTION },
+      summary: "Merge a run's copy into the real folder, or recover the work of a command that was killed.",
+      options: {
+        ...WORK_OPTIONS,
+        branch: value('--branch <name>', TEXT, 'put the work on a new branch, and touch no file'),
+      },
       example: 'apply --run-id run_abc123',
     },
-    async (options) => {
-      const results = await managerFor(options).apply(options);
-      if (options.json) return printJson(results);
-      const lines = results.flatMap((changes) => linesOf({ ...changes, workspace: 'live' }));
-      return print(lines.map(printable).join('\n') || 'Nothing to apply.');
-    },
+    async (options) => printResults(await managerFor(options).apply(options), options.json, 'Nothing to apply.'),
   );
+
+  addCommand(
+    program,
+    {
+      syntax: 'undo',
+      summary: 'Put the working folder back as it was before a run, and keep what that replaces.',
+      options: WORK_OPTIONS,
+      example: 'undo --run-id run_abc123',
+    },
+    async (options) =>
+      printResults(
+        await managerFor(options).undo(options),
+        options.json,
+        'Nothing to undo. To drop a copy, use discard.',
+      ),
+  );
+
+  addCommand(
+    program,
+    {
+      syntax: 'discard',
+      summary: "Drop a run's copy, its work that has not come back, and what was kept of it.",
+      options: WORK_OPTIONS,
+      example: 'discard --run-id run_abc123',
+    },
+    async (options) => printResults(await managerFor(options).discard(options), options.json, 'Nothing to discard.'),
+  );
+}
+
+function printResults(results: Changes[], asJson: boolean | undefined, ifNone: string): Promise<void> {
+  if (asJson) return printJson(results);
+  const lines = results.flatMap((changes) => linesOf({ ...changes, workspace: 'live' }));
+  return print(lines.map(printable).join('\n') || ifNone);
 }

@@ -1,8 +1,7 @@
-import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { uniqueSuffix, type Environment } from '@llm-proxy/base';
 import { LLM_PORT } from '@llm-proxy/sandbox';
-import { discardCopy } from '@llm-proxy/workspace';
+import { discardWork, hasStoredWork, removeTree } from '@llm-proxy/workspace';
 import { LlmProxyManager } from '../manager.ts';
 import type { RunOptions, RunResult } from '../options/library-types.ts';
 import { DEMO } from '../options/proxy-values.ts';
@@ -21,7 +20,7 @@ const LOOK = ['sh', '-c', 'for path; do [ -e "$path" ] || echo "$path"; done; en
 /** Runs a project's command as an agent would, with no LLM, and says what the sandbox lacked. */
 export async function checkCommand(options: RunOptions, env: Environment): Promise<Finding[]> {
   const { store, sources } = await openScope(options, env);
-  const { port = LLM_PORT, noHostTools } = readSandboxOptions(options, sources);
+  const { port = LLM_PORT, noHostTools, workspace } = readSandboxOptions(options, sources);
   const warnings = new Set<string>();
   const manager = new LlmProxyManager({ stateDir: store.stateDir, env, onWarning: (text) => warnings.add(text) });
   // The real state folder is used so that the same files are hidden, but the trial takes no real run's place.
@@ -65,7 +64,8 @@ export async function checkCommand(options: RunOptions, env: Environment): Promi
       ...cures.map((message): Finding => ({ check: 'missing', status: 'fail', message })),
     ];
   } finally {
-    rmSync(folder, { recursive: true, force: true });
-    await discardCopy(store.storageOf(own));
+    // A trial's copy is nobody's work. What it did in the real folder stays, as after any run.
+    if (workspace === 'copy') await discardWork(store.storageOf(own), env);
+    if (!hasStoredWork(store.storageOf(own))) removeTree(folder);
   }
 }

@@ -65,6 +65,11 @@ export interface DiffOptions extends RunRef {
   stat?: boolean;
 }
 
+export interface ApplyOptions extends RunRef {
+  /** Puts the copy's work on a new branch of this name, and touches no file of the checkout. */
+  branch?: string;
+}
+
 export interface RunResult extends ExecResult {
   summary: Summary;
 }

@@ -36,6 +36,8 @@ export interface CommandContext {
   warn: (message: string) => void;
   /** Standard input was where the key came from, and could be read again. */
   stdinHeldKey?: boolean;
+  /** Takes the changes of a command that ends in an error; by default they are warnings. */
+  onFailure?: (changes: Changes) => void;
   onStart?: (start: CommandStart) => void;
 }
 
@@ -106,8 +108,8 @@ export async function prepareCommand(options: SandboxOptions, context: CommandCo
     })
       .then(async (ended) => (await log.tell({ ...command, exitCode: ended.exitCode }), ended))
       .catch((error: unknown) => {
-        // There will be no summary to say it.
-        if (changes) linesOf(changes).forEach((line) => warn(line));
+        if (changes && context.onFailure) context.onFailure(changes);
+        else if (changes) linesOf(changes).forEach((line) => warn(line));
         throw error;
       })
       .finally(() => (watcher?.close(), log.close()));

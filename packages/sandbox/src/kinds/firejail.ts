@@ -1,11 +1,11 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { hostname, userInfo } from 'node:os';
 import { dirname, join } from 'node:path';
-import { childrenOf, isWithin, quoted, realPath, requireProgram, UsageError } from '@llm-proxy/base';
+import { childrenOf, isWithin, quoted, realPath, requireProgram, shellWord, UsageError } from '@llm-proxy/base';
 import { writableSources, type Layer, type Sandbox } from '../plan/sandbox.ts';
 import { startKeeper } from '../process/keeper.ts';
 import { behindShim, FIRST_INPUT_FD, runInNamespaces } from '../process/namespaced-process.ts';
-import { exportLines, shellWord } from '../process/shell-text.ts';
+import { exportLines } from '../process/shell-text.ts';
 import { hostFiles } from '../tools/host-files.ts';
 import { hostsFile } from './identity-files.ts';
 

@@ -1,7 +1,6 @@
 import { join } from 'node:path';
-import { findProgram, STANDARD_PATH } from '@llm-proxy/base';
+import { findProgram, shellWord, STANDARD_PATH } from '@llm-proxy/base';
 import type { Layer } from '../plan/sandbox.ts';
-import { shellWord } from '../process/shell-text.ts';
 
 export interface Overlays {
   /** The words that go before the real sandbox's bubblewrap, after bubblewrap's own name. */

@@ -31,8 +31,6 @@ export interface SandboxRequest extends WorkspaceRequest {
   container: ContainerWishes;
   /** Whether all the host's programs are shown, or only what the command needs. */
   hostTools: boolean;
-  /** Of each temporary folder, as in `512m`. */
-  tmpSize?: string;
 }
 
 export interface Launch {

@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { fillTemplate, isWithinAny, spawnExactly, STANDARD_PATH, UserError } from '@llm-proxy/base';
+import { fillTemplate, isWithinAny, shellWord, spawnExactly, STANDARD_PATH, UserError } from '@llm-proxy/base';
 import type { RunningSandbox } from '../plan/sandbox.ts';
-import { shellWord } from './shell-text.ts';
 
 /** The uid and gid of a container that root starts. It is outside the ranges of accounts and of subordinate ids. */
 export const LENT_ID = 65_432;

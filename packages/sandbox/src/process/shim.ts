@@ -1,10 +1,9 @@
 import { dirname, isAbsolute } from 'node:path';
-import { fillTemplate, type Environment } from '@llm-proxy/base';
+import { fillTemplate, shellWord, type Environment } from '@llm-proxy/base';
 import { APIS, PLAIN_MODEL, type Bridge } from '../agents/agent.ts';
 import { AGENTS } from '../agents/agents.ts';
 import { LLM_PORT, LLM_SOCKET, PLACEHOLDER_KEY } from '../plan/places.ts';
 import type { Launch } from '../plan/sandbox.ts';
-import { shellWord } from './shell-text.ts';
 
 /** These stand for the shim's variables, which it learns only when it runs. */
 const MARKS = { _port: '<<port>>', _model: '<<model>>', _folder: '<<folder>>' };

@@ -1,84 +1,186 @@
 // Ends a live session: first makes the host safe, then brings git's work back.
-import { appendFileSync, closeSync, existsSync, mkdirSync, openSync, renameSync } from 'node:fs';
-import { basename, join } from 'node:path';
-import { setTimeout as delay } from 'node:timers/promises';
-import { describeError, isWithin, isWithinAny, quoted, readSmallFile, tryLock, uniqueSuffix } from '@llm-proxy/base';
+import { appendFileSync, existsSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { describeError, isWithin, isWithinAny, quoted, readSmallFile, uniqueSuffix } from '@llm-proxy/base';
+import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
+import { walkWritable } from '../files/reach.ts';
+import { identityOf, type Tree } from '../files/tree.ts';
+import type { UntrustedFolder } from '../files/untrusted-folder.ts';
+import { moveTree } from '../files/write.ts';
+import type { Commit } from '../git/commits.ts';
+import { agentsFolders, type PrivateRepository } from '../git/private-repository.ts';
+import { OWN_CHECKOUT } from '../git/private-state.ts';
+import { linesOf, type GitProgram } from '../git/run-git.ts';
+import { gitFoldersOf } from '../guard/baseline.ts';
+import { agentsCopy, coveredPaths, digestOf, savedCopy } from '../guard/control-files.ts';
+import { dotGitsIn, findGitPlaces, type GitPlaces } from '../guard/git-places.ts';
+import { keptFolder, saveSession, type LiveSession, type Storage } from '../store/session.ts';
+import { undoPointOf } from '../store/undo-point.ts';
+import { placesForUndo } from '../store/undo-scope.ts';
+import { findWritten } from './changes.ts';
+import { endUndoPoint } from './end-undo-point.ts';
+import type { Landing } from './landing.ts';
+import { makeSafe, type Safety } from './make-safe.ts';
 import { readWork, type Work } from './read-work.ts';
-import { fromRaw } from '../files/raw-path.ts';
-import { removeTree } from '../files/tree.ts';
-import { agentsCopy, digestOf, savedCopy } from '../guard/control-files.ts';
-import { makeSafe, type Hands, type Safety } from './make-safe.ts';
-import type { LiveSession } from '../store/session.ts';
+import { followNested } from './relocate.ts';
+import { announceRescued, planRescue, rescue } from './rescue.ts';
 
-/** `keep` is where what the agent wrote and may not come back is kept. The session's folder goes unless something failed. */
-export async function finishLive(session: LiveSession, hands: Hands, keep: string): Promise<Safety> {
-  const { program, folder, label } = hands;
-  const safety = await makeSafe(session, hands);
-  safety.notes.unshift(...(readSmallFile(join(folder, 'notes'))?.split('\n').filter(Boolean) ?? []));
+const notesFile = (folder: string): string => join(folder, 'notes');
 
+/** One command's stored work, and the means to finish it. */
+export interface LiveWork {
+  program: GitProgram | undefined;
+  folder: string;
+  session: LiveSession;
+  storage: Storage;
+}
+
+/** What the agent could write, as it left it. */
+export interface Left {
+  /** With each repository at its place of now. */
+  session: LiveSession;
+  /** Outside git's folders. */
+  tree: Tree;
+  places: GitPlaces;
+}
+
+export function lookAtWhatIsLeft(session: LiveSession): Left {
+  const tree = walkWritable(session, true);
+  const followed = followNested(session, dotGitsIn(tree));
+  return { session: followed, tree, places: findGitPlaces(tree, followed.closed, true) };
+}
+
+function landingFor({ program, folder, storage }: LiveWork, session: LiveSession): Landing {
+  const kept = keptFolder(storage);
+  const rescued = planRescue(folder, session.beside, kept);
+  const baseline = { ...session, roots: [...session.roots, ...rescued.values()] };
+  const guard = { program, folder, baseline };
+  return { label: storage.label, guard, rescued, borrowed: session.borrowed, kept, attic: storage.keep };
+}
+
+/** Sets aside what git on the host would obey, in the real folders and in what is rescued from the sandbox. */
+export async function secure(work: LiveWork, { session, tree, places }: Left): Promise<Safety> {
+  const { guard, rescued } = landingFor(work, session);
+  rescue(work.folder, session.beside, rescued);
+  const rescuedTree = walkWritable({ roots: [...rescued.values()], hidden: [] }, true);
+  const all = rescued.size === 0 ? places : findGitPlaces(new Map([...tree, ...rescuedTree]), session.closed, true);
+  return makeSafe(all, guard, session.borrowed);
+}
+
+/** Notes what differs from the command's undo point, and returns the files that were written since it began. */
+export async function noteEnd(
+  { program, folder, storage }: LiveWork,
+  { session, tree, places }: Left,
+  timesAreLost = false,
+): Promise<{ written: Set<RawPath>; notes: string[] }> {
+  const { written, setuid } = findWritten(places.tree, {
+    ms: session.startedMs,
+    clock: timesAreLost ? 'mtimeMs' : 'ctimeMs',
+  });
+  const notes = setuid.map((path) => `The setuid or setgid bit was taken from ${quoted(path)}.`);
+  const point = undoPointOf(storage, folder);
+  const wasWritten = (path: RawPath): boolean => written.has(path) || !places.tree.has(dirname(path));
+  try {
+    const ending = {
+      program,
+      store: storage.store,
+      places: placesForUndo(session, tree, places),
+      wasWritten,
+      timesAreLost,
+    };
+    if (!existsSync(join(point, 'end.json'))) await endUndoPoint(point, ending);
+  } catch (error) {
+    notes.push(`This command cannot be undone: ${describeError(error)}.`);
+  }
+  return { written, notes };
+}
+
+/** For `apply` to say, if this process cannot. */
+export const storeNotes = (folder: string, notes: string[]): void =>
+  appendFileSync(notesFile(folder), linesOf(notes.map((note) => note.replaceAll('\n', ' '))));
+
+/** From then on the session has no say in how the folder is judged: what appears there later is not its agent's. */
+export const markSecured = (folder: string, session: LiveSession): void =>
+  saveSession(folder, { ...session, isSecured: true });
+
+export const storedNotes = (folder: string): string[] =>
+  readSmallFile(notesFile(folder))?.split('\n').filter(Boolean) ?? [];
+
+/** Brings back each repository's work. One failure does not stop the rest. */
+export async function returnAll(work: LiveWork, session: LiveSession): Promise<Safety & { commits: Commit[] }> {
+  const { folder, storage } = work;
+  const result = { commits: [] as Commit[], notes: [] as string[], failures: [] as string[] };
+  const landing = landingFor(work, session);
+  const folders = agentsFolders(session.repositories, folder);
   for (const repository of session.repositories) {
     try {
-      if (!program) throw new Error('git is not installed');
-      const work = await readWork(program, repository, join(folder, repository.name));
-      const returned = work && (await (await import('./bring-back.ts')).bringBack(work, label));
-      safety.commits.push(...(returned?.commits ?? []));
-      safety.notes.push(...(returned?.notes ?? []), ...(work ? stagedControls(work, session) : []));
+      const { commits, notes } = await returnOne(repository, folders.get(repository.name), session, landing);
+      result.commits.push(...commits);
+      result.notes.push(...notes);
     } catch (error) {
-      safety.failures.push(
-        `Git's work in ${quoted(repository.top)} did not come back: ${describeError(error)}. It is kept in ${quoted(folder)}; when the cause is gone, run apply.`,
+      result.failures.push(
+        `Git's work in ${quoted(repository.top)} did not come back: ${describeError(error)}. It is kept in ${quoted(folder)}; when the cause is gone, run apply, or drop it with discard.`,
       );
     }
   }
-  if (safety.failures.length > 0) return safety;
-  safety.notes.push(...keepControlCopies(session, folder, keep));
-  removeTree(folder);
-  return safety;
+  if (result.failures.length > 0) return result;
+  result.notes.push(...announceRescued(landing.rescued, [...session.roots, ...gitFoldersOf(session.guarded)]));
+  result.notes.push(...keepControlCopies(session, folder, keptFolder(storage)));
+  return result;
 }
 
+async function returnOne(
+  repository: PrivateRepository,
+  agents: UntrustedFolder | undefined,
+  session: LiveSession,
+  landing: Landing,
+): Promise<{ commits: Commit[]; notes: string[] }> {
+  const { program, folder } = landing.guard;
+  const { gitDir, parent, identity } = repository;
+  const isNested = parent !== undefined || identity !== undefined;
+  if (!agents || (isNested && !agents.file('HEAD'))) return { commits: [], notes: noteRemoved(repository) };
+  if (!program) throw new Error('git is not installed');
+
+  const work = await readWork(program, repository, agents, folder);
+  const hasSubmodules = agents.folder('modules') !== undefined || agents.folder('worktrees') !== undefined;
+  if (!work && !hasSubmodules) return { commits: [], notes: [] };
+  const isThere = identity === undefined ? existsSync(gitDir) : identityOf(toRaw(gitDir)) === identity;
+  if (!isThere && !work) return { commits: [], notes: [] };
+  if (!isThere) throw new Error('that repository is no longer there');
+
+  const { bringBack, finishReturn } = await import('./return-work.ts');
+  const returned = work && (await bringBack(work, landing));
+  const notes = await finishReturn({ repository, agents, all: session.repositories }, returned?.plan, landing);
+  return {
+    commits: work?.commits ?? [],
+    notes: [...(returned?.notes ?? []), ...notes, ...(work ? stagedControls(work, session) : [])],
+  };
+}
+
+export const noteRemoved = ({ top, gitDir }: PrivateRepository): string[] =>
+  existsSync(gitDir)
+    ? [`The agent removed the repository of ${quoted(top)}. Its git folder, ${quoted(gitDir)}, is still there.`]
+    : [];
+
 /** In the index or a commit such a file does nothing, until the next checkout, reset or stash writes it out. */
-function stagedControls({ repository, index }: Work, { controls }: LiveSession): string[] {
-  const guarded = controls.flatMap(({ real, links, linksOnly }) => [
-    ...(linksOnly ? [] : [real]),
-    ...Object.keys(links),
-  ]);
-  return index.changed
+function stagedControls({ repository, indexes }: Work, { controls }: LiveSession): string[] {
+  const guarded = coveredPaths(controls).filter((path) => isWithin(path, repository.top));
+  const changed = guarded.length > 0 ? (indexes.get(OWN_CHECKOUT)?.changed ?? []) : [];
+  return changed
     .map((path) => join(repository.top, fromRaw(path)))
-    .filter((path) =>
-      isWithinAny(
-        path,
-        guarded.filter((each) => isWithin(each, repository.top)),
-      ),
-    )
+    .filter((path) => isWithinAny(path, guarded))
     .map(
       (path) =>
         `${quoted(path)}, which git on the host reads or runs, is changed in git. Read that change before you check it out.`,
     );
 }
 
-function keepControlCopies({ controls }: LiveSession, folder: string, keep: string): string[] {
+function keepControlCopies({ controls }: LiveSession, folder: string, kept: string): string[] {
   return controls.flatMap(({ real }, n) => {
     const copy = agentsCopy(folder, n);
     if (!existsSync(copy) || digestOf(copy) === digestOf(savedCopy(folder, n))) return [];
-    const kept = join(keep, `withheld-${basename(real)}-${uniqueSuffix()}`);
-    mkdirSync(keep, { recursive: true });
-    renameSync(copy, kept);
-    return `The changes to ${quoted(real)} were withheld, because git on the host reads or runs it. The agent's version is ${quoted(kept)}.`;
+    const withheld = join(kept, `withheld-${basename(real)}-${uniqueSuffix()}`);
+    moveTree(toRaw(copy), toRaw(withheld));
+    return `The changes to ${quoted(real)} were withheld, because git on the host reads or runs it. The agent's version is ${quoted(withheld)}.`;
   });
-}
-
-/** For a session whose runner died. Only makes safe, and leaves its notes for `apply`. */
-export async function makeSafeAfterCrash(session: LiveSession, hands: Hands): Promise<void> {
-  const { notes, failures } = await makeSafe(session, hands);
-  appendFileSync(join(hands.folder, 'notes'), [...notes, ...failures].map((note) => `${note}\n`).join(''));
-}
-
-/** The guard that outlives a runner, and `apply`, take turns. */
-export async function holding<T>(folder: string, step: () => Promise<T>): Promise<T> {
-  const fd = openSync(folder, 'r');
-  try {
-    while (!tryLock(fd)) await delay(50);
-    return await step();
-  } finally {
-    closeSync(fd);
-  }
 }

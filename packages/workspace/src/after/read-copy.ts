@@ -1,14 +1,23 @@
 // What an agent changed in a copy. It is read only while no sandbox has it, so nothing can change under our eyes.
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { birthOf, childrenOf, isAlive, readSmallFile, uniqueSuffix } from '@llm-proxy/base';
+import { birthOf, childrenOf, isAlive, isWithin, readSmallFile, uniqueSuffix } from '@llm-proxy/base';
+import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
+import { lstatOf, makeOurs, type Tree } from '../files/tree.ts';
+import { UntrustedFolder } from '../files/untrusted-folder.ts';
+import { ignoredAmong } from '../git/ignored.ts';
 import { changedPaths } from '../git/index-entries.ts';
-import { readWork, type Work } from './read-work.ts';
-import { describeFiles, type Changes, type RawChanges } from './changes.ts';
-import { toRaw, type RawPath } from '../files/raw-path.ts';
+import { agentsFolders, NAME_FILE } from '../git/private-repository.ts';
+import { OWN_CHECKOUT } from '../git/private-state.ts';
 import type { GitProgram } from '../git/run-git.ts';
+import { writeTree } from '../git/trees.ts';
+import { dotGitsIn } from '../guard/git-places.ts';
+import { readData } from '../guard/part.ts';
 import type { CopySession } from '../store/session.ts';
-import { Snapshots } from '../store/snapshot.ts';
+import { checkoutsIn, inCopy, Snapshots, walkCopy } from '../store/snapshot.ts';
+import { describeFiles, foldCheckouts, type Changes, type RawChanges } from './changes.ts';
+import { topInSandbox } from './plan-checkout.ts';
+import { readWork, type Work } from './read-work.ts';
 
 /** `before` and `after` are `MODE ID 0`, or undefined where there is no file. */
 export interface Edit {
@@ -20,7 +29,15 @@ export interface Edit {
 
 export interface CopyWork {
   snapshots: Snapshots;
+  tree: Tree;
   edits: Edit[];
+  /** The tops of the nested checkouts, from the top and each with a slash, and those of them that are new. */
+  checkouts: RawPath[];
+  newCheckouts: RawPath[];
+  /** The agent's folder of each repository that it has not removed, by name. */
+  folders: Map<string, UntrustedFolder>;
+  /** The `.git` folders that the agent made. */
+  newGitFolders: RawPath[];
   works: Work[];
 }
 
@@ -38,28 +55,69 @@ export const isInUse = (folder: string): boolean =>
   );
 
 export async function readCopy(program: GitProgram, folder: string, session: CopySession): Promise<CopyWork> {
+  const tree = walkCopy(folder, session);
+  const { named, newGitFolders } = sortGitFolders(folder, session, tree);
+  const folders = agentsFolders(session.repositories, folder, named);
   const works: Work[] = [];
-  const tracked = new Set<RawPath>();
   for (const repository of session.repositories) {
-    const work = await readWork(program, repository, join(folder, repository.name));
+    const agents = folders.get(repository.name);
+    const isRemoved = repository.top !== session.top && !agents?.file('HEAD');
+    if (isRemoved) folders.delete(repository.name);
+    const work = agents && !isRemoved && (await readWork(program, repository, agents, folder));
     if (work) works.push(work);
-    const prefix = toRaw(`${repository.top}/`.slice(session.top.length + 1));
-    for (const path of work?.index.changed ?? []) if (work?.index.after.has(path)) tracked.add(prefix + path);
   }
+
   const snapshots = new Snapshots(program, folder, session);
-  const [before, after] = await Promise.all([snapshots.read('base'), snapshots.take('now', tracked, 'base')]);
+  const tracked = new Set(works.flatMap((work) => newlyTracked(work, session.top)));
+  const [before, after] = await Promise.all([snapshots.read('base'), snapshots.take('now', tree, tracked, 'base')]);
   const edits = changedPaths(before, after)
     .sort()
     .map((path) => ({ path, before: before.get(path), after: after.get(path) }));
-  return { snapshots, edits, works };
+  const checkouts = checkoutsIn(folder, tree);
+  const paths = checkouts.length > 0 ? [...before.keys()] : [];
+  const newCheckouts = checkouts.filter((top) => !paths.some((path) => path.startsWith(top)));
+  return { snapshots, tree, edits, checkouts, newCheckouts, folders, newGitFolders, works };
 }
 
-export function changesOf({ edits, works }: CopyWork, { top, workdir }: CopySession): Changes {
+/** Finds the private folders that lie in the copy, wherever they are now. Of two with one name, the other is a copy of it. */
+function sortGitFolders(
+  folder: string,
+  session: CopySession,
+  tree: Tree,
+): { named: Map<string, UntrustedFolder>; newGitFolders: RawPath[] } {
+  const all = dotGitsIn(tree).filter(
+    (path) => lstatOf(path)?.isDirectory() && makeOurs(path) && lstatOf(`${path}/HEAD`),
+  );
+  const named = new Map<string, UntrustedFolder>();
+  for (const { name, gitDir } of session.repositories.filter(({ isInCopy }) => isInCopy)) {
+    const bearers = all.map(fromRaw).filter((path) => readData(toRaw(join(path, NAME_FILE))) === name);
+    const found = bearers.find((path) => path === inCopy(folder, session, gitDir)) ?? bearers.sort()[0];
+    if (found !== undefined) named.set(name, new UntrustedFolder(found));
+  }
+  const taken = [...named.values()].map(({ path }) => toRaw(path));
+  return { named, newGitFolders: all.filter((path) => !taken.includes(path)).sort() };
+}
+
+/** From the copy's top. Git may ignore them, if they were added by force. */
+function newlyTracked(work: Work, copysTop: string): RawPath[] {
+  return [...work.indexes].flatMap(([id, { changed, after }]) => {
+    const top = id === OWN_CHECKOUT ? work.repository.top : topInSandbox(work, id, work.after.checkouts.get(id));
+    if (top === undefined || !isWithin(top, copysTop)) return [];
+    const prefix = toRaw(`${top}/`.slice(copysTop.length + 1));
+    return changed.flatMap((path) => (after.has(path) ? prefix + path : []));
+  });
+}
+
+export function changesOf({ edits, works, newCheckouts }: CopyWork, { top, workdir }: CopySession): Changes {
   const changes: RawChanges = new Map(
     edits.map(({ path, before, after }) => [
       `${toRaw(top)}/${path}`,
       !before ? 'added' : after ? 'changed' : 'deleted',
     ]),
+  );
+  foldCheckouts(
+    changes,
+    newCheckouts.map((each) => `${toRaw(top)}/${each.slice(0, -1)}`).filter((each) => each !== toRaw(workdir)),
   );
   return {
     workspace: 'copy',
@@ -69,14 +127,19 @@ export function changesOf({ edits, works }: CopyWork, { top, workdir }: CopySess
   };
 }
 
-export async function patchOf({ snapshots, edits }: CopyWork, asStat: boolean): Promise<Buffer> {
+/** It leaves out the new files of a nested checkout that the repository around ignores. */
+export async function patchOf({ snapshots, edits, checkouts }: CopyWork, asStat: boolean): Promise<Buffer> {
+  const nested = edits.filter(({ path, before }) => !before && checkouts.some((top) => path.startsWith(top)));
+  const ignored = await ignoredAmong(
+    snapshots.writer,
+    nested.map(({ path }) => path),
+  );
+  const shown = edits.filter(({ path }) => !ignored.has(path));
   const trees: string[] = [];
-  for (const side of ['before', 'after'] as const)
-    trees.push(
-      await snapshots.treeOf(
-        edits.flatMap((edit): [RawPath, string][] => (edit[side] ? [[edit.path, edit[side]]] : [])),
-      ),
-    );
+  for (const side of ['before', 'after'] as const) {
+    const entries = shown.flatMap((edit): [RawPath, string][] => (edit[side] ? [[edit.path, edit[side]]] : []));
+    trees.push(await writeTree(snapshots.writer, snapshots.home, entries));
+  }
   const form = asStat ? ['--stat=200', '--summary'] : ['--patch', '--binary', '--full-index'];
   return Buffer.from(await snapshots.reader.run(['diff-tree', '-r', '--no-renames', ...form, ...trees]), 'latin1');
 }

@@ -1,6 +1,6 @@
 // Decides which of the agent's refs come back, and where. Nothing here touches a file.
-import { fromRaw } from '../files/raw-path.ts';
-import type { PrivateState } from '../git/private-state.ts';
+import { fromRaw, toRaw } from '../files/raw-path.ts';
+import { OWN_CHECKOUT } from '../git/private-state.ts';
 import { branchOf, headCommit, type HostRefs } from '../git/repository.ts';
 
 /** Not `refs/replace`, which would change what a reviewer sees of any commit. The stash comes back entry by entry. */
@@ -21,31 +21,45 @@ export interface Clash {
   isUnlisted?: boolean;
 }
 
-export interface RefPlan {
-  updates: RefUpdate[];
-  clashes: Clash[];
-  /** Whether HEAD, the index and an open merge follow the agent's. */
-  checkoutFollows: boolean;
+/** One checkout's HEAD: at the start, as the agent left it, and on the host now. Each is missing where the checkout is. */
+export interface Heads {
+  before?: string;
+  after?: string;
+  host?: string;
 }
 
 export interface Sides {
-  before: PrivateState;
-  after: PrivateState;
-  host: HostRefs;
+  before: Map<string, string>;
+  after: Map<string, string>;
+  host: Pick<HostRefs, 'refs' | 'symbolic'>;
+  checkouts: Map<string, Heads>;
+  /** The branches of the host's worktrees that the sandbox did not have. */
+  elsewhere: Set<string>;
   /** Why a commit may not take its place, if there is a reason. */
   objection: (id: string) => string | undefined;
 }
 
+export interface RefPlan {
+  updates: RefUpdate[];
+  clashes: Clash[];
+  /** The checkouts whose HEAD, index and open merge cannot follow the agent's, each with the reason. */
+  staying: Map<string, string>;
+}
+
 export const shortName = (ref: string): string => fromRaw(ref.replace(/^refs\/(heads\/)?/, ''));
+
+const branchIn = (head: string | undefined): string | undefined =>
+  head === undefined ? undefined : branchOf({ head });
 
 export function planRefs(sides: Sides): RefPlan {
   const { before, after, host } = sides;
-  const plan: RefPlan = { updates: [], clashes: [], checkoutFollows: false };
-  const hostStayed = hostStayedOn(sides);
-  const hostsOwn = [...host.refs.keys()].filter((name) => host.refs.get(name) !== before.refs.get(name));
+  const plan: RefPlan = { updates: [], clashes: [], staying: new Map() };
+  const hostsOwn = [...host.refs.keys()].filter((name) => host.refs.get(name) !== before.get(name));
 
-  for (const name of new Set([...before.refs.keys(), ...after.refs.keys()])) {
-    const [was, to, from] = [before.refs.get(name), after.refs.get(name), host.refs.get(name)];
+  for (const name of new Set([...before.keys(), ...after.keys()])) {
+    const was = before.get(name);
+    const to = after.get(name);
+    const from = host.refs.get(name);
     if (name === 'refs/stash' || to === was || to === from) continue;
     let reason = to && sides.objection(to);
     const isUnlisted = !LISTED.test(name) || host.symbolic.has(name);
@@ -53,36 +67,53 @@ export function planRefs(sides: Sides): RefPlan {
     else if (from !== was) reason = 'it was moved on the host too';
     else if (hostsOwn.some((other) => other.startsWith(`${name}/`) || name.startsWith(`${other}/`)))
       reason = 'its name clashes with a new ref of the host';
-    else if (host.elsewhere.has(name) || (!hostStayed && name === branchOf(host)))
-      reason = 'it is checked out on the host';
+    else if (sides.elsewhere.has(name)) reason = 'it is checked out on the host';
     if (reason) plan.clashes.push({ name, id: to, reason, isUnlisted });
     else plan.updates.push({ name, from, to });
   }
 
-  const [branch, commit] = [branchOf(after), headCommit(after)];
-  const branchClashes = plan.clashes.some(({ name }) => name === branch);
-  let reason = branch === undefined && commit ? sides.objection(commit) : undefined;
-  if (!hostStayed) reason = 'the host moved it too';
-  else if (branch && branch !== branchOf(host) && host.elsewhere.has(branch))
-    reason = 'another worktree has that branch';
-  else if (branch && commit === before.refs.get(branch) && commit !== host.refs.get(branch))
-    reason = 'the host moved that branch';
-  else if (branchClashes) reason = 'its branch did not come back';
-  if (reason && after.head !== before.head)
-    plan.clashes.push({ name: 'HEAD', id: branch ? undefined : commit, reason });
-  plan.checkoutFollows = reason === undefined;
-  // The branch that the host stays on must not move from under its index.
-  if (!plan.checkoutFollows) holdBack(plan, branchOf(host));
+  // One checkout that stays holds its branch, which may be the branch that another was to follow to.
+  for (let known = -1; known !== plan.staying.size;) {
+    known = plan.staying.size;
+    for (const [id, heads] of sides.checkouts) {
+      const reason = plan.staying.has(id) ? undefined : whyItStays(heads, sides, plan);
+      if (reason === undefined) continue;
+      plan.staying.set(id, reason);
+      holdBack(plan, branchIn(heads.host));
+      if (heads.before !== undefined && heads.after !== undefined && heads.after !== heads.before) {
+        const name = id === OWN_CHECKOUT ? 'HEAD' : `HEAD in the worktree ${id}`;
+        plan.clashes.push({ name: toRaw(name), id: branchIn(heads.after) ? undefined : heads.after, reason });
+      }
+    }
+  }
   return plan;
 }
 
-/** True also when an earlier try got part of the way. */
-function hostStayedOn({ before, after, host }: Sides): boolean {
-  const branch = branchOf(host);
-  const commits = branch === undefined ? [host.head] : [before.refs.get(branch), after.refs.get(branch)];
-  return [before.head, after.head].includes(host.head) && commits.includes(headCommit(host));
+function whyItStays(heads: Heads, sides: Sides, plan: RefPlan): string | undefined {
+  const { before, after, host } = sides;
+  if (heads.before !== undefined && heads.host === undefined) return 'the host removed that worktree';
+  if (heads.before !== undefined && !hostStayed(heads, sides)) return 'the host moved it too';
+  if (heads.after === undefined) return undefined;
+  const branch = branchIn(heads.after);
+  if (branch === undefined) return heads.after === heads.before ? undefined : sides.objection(heads.after);
+
+  const stayingBranches = [...plan.staying.keys()].map((id) => branchIn(sides.checkouts.get(id)?.host));
+  const isTaken = sides.elsewhere.has(branch) || stayingBranches.includes(branch);
+  if (isTaken && branch !== branchIn(heads.host)) return 'another worktree has that branch';
+  if (after.get(branch) === before.get(branch) && after.get(branch) !== host.refs.get(branch))
+    return 'the host moved that branch';
+  return plan.clashes.some(({ name }) => name === branch) ? 'its branch did not come back' : undefined;
 }
 
+/** True also when an earlier try got part of the way. */
+function hostStayed(heads: Heads, { before, after, host }: Sides): boolean {
+  const head = heads.host ?? '';
+  const branch = branchOf({ head });
+  const commits = branch === undefined ? [head] : [before.get(branch), after.get(branch)];
+  return [heads.before, heads.after].includes(head) && commits.includes(headCommit({ head, refs: host.refs }));
+}
+
+/** The branch that a checkout stays on must not move from under its index. */
 function holdBack(plan: RefPlan, branch: string | undefined): void {
   const update = plan.updates.find(({ name }) => name === branch);
   if (!update) return;

@@ -1,10 +1,8 @@
 // Writes refs, reflogs and stashes in the real repository. Each step can be taken again after a crash.
-import { join } from 'node:path';
-import { fromRaw } from '../files/raw-path.ts';
+import { fromRaw, toRaw } from '../files/raw-path.ts';
 import { UntrustedFolder } from '../files/untrusted-folder.ts';
-import { ownerOf, replaceText } from '../files/write.ts';
+import { replaceText, type Access } from '../files/write.ts';
 import type { LogEntry, PrivateState } from '../git/private-state.ts';
-import type { Repository } from '../git/repository.ts';
 import { linesOf, type Git } from '../git/run-git.ts';
 import type { RefUpdate } from './refs.ts';
 
@@ -31,37 +29,37 @@ export async function setHead(real: Git, head: string, message: string): Promise
   else await real.run(['update-ref', '--no-deref', '-m', message, 'HEAD', head]);
 }
 
-export function newLogEntries(name: string, before: PrivateState, after: PrivateState): LogEntry[] {
+export function newLogEntries(before: LogEntry[] = [], after: LogEntry[] = []): LogEntry[] {
   // Dropping a stash rewrites the first field of the next line.
   const unseen = new Map<string, number>();
   const keyOf = ({ line }: LogEntry): string => line.slice(line.indexOf(' '));
-  for (const entry of before.logs.get(name) ?? []) unseen.set(keyOf(entry), (unseen.get(keyOf(entry)) ?? 0) + 1);
-  return (after.logs.get(name) ?? []).filter((entry) => {
+  for (const entry of before) unseen.set(keyOf(entry), (unseen.get(keyOf(entry)) ?? 0) + 1);
+  return after.filter((entry) => {
     const count = unseen.get(keyOf(entry)) ?? 0;
     unseen.set(keyOf(entry), count - 1);
     return count <= 0;
   });
 }
 
+export interface NewLog {
+  gitDir: string;
+  name: string;
+  added: LogEntry[];
+}
+
 /**
  * Reads these reflogs now, and returns the step that adds the agent's entries to them, in place of the one entry that our
  * own update leaves. So `git reflog` finds a commit that the agent amended or reset away.
  */
-export function prepareLogs({ gitDir, commonDir }: Repository, entries: Map<string, LogEntry[]>): () => void {
-  const logs = [...entries].map(([name, added]) => {
-    const folder = new UntrustedFolder(name === 'HEAD' ? gitDir : commonDir);
-    return {
-      folder,
-      name: `logs/${name}`,
-      old: folder.text(`logs/${name}`) ?? '',
-      added: linesOf(added.map(({ line }) => line)),
-    };
-  });
+export function prepareLogs(logs: NewLog[], access: Access): () => void {
+  const texts = logs.map(({ gitDir, name, added }) => ({
+    path: `${toRaw(gitDir)}/logs/${name}`,
+    old: new UntrustedFolder(gitDir).text(`logs/${name}`) ?? '',
+    added: linesOf(added.map(({ line }) => line)),
+  }));
   return () => {
-    for (const { folder, name, old, added } of logs) {
-      if (added !== '' && !old.includes(added))
-        replaceText(join(folder.path, fromRaw(name)), old + added, ownerOf(folder.path));
-    }
+    for (const { path, old, added } of texts)
+      if (added !== '' && !old.includes(added)) replaceText(path, old + added, access);
   };
 }
 
@@ -71,8 +69,8 @@ export interface StashChanges {
 }
 
 export const stashChanges = (before: PrivateState, after: PrivateState): StashChanges => ({
-  added: newLogEntries(STASH, before, after),
-  dropped: newLogEntries(STASH, after, before),
+  added: newLogEntries(before.logs.get(STASH), after.logs.get(STASH)),
+  dropped: newLogEntries(after.logs.get(STASH), before.logs.get(STASH)),
 });
 
 /** Stashes that the host made meanwhile stay. */

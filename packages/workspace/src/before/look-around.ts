@@ -5,27 +5,25 @@ import {
   describeError,
   homeOf,
   isWithin,
+  isWithinAny,
   quoted,
   realPath,
   statOf,
   type Environment,
 } from '@llm-proxy/base';
-import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
+import { mapInBatches } from '../files/in-batches.ts';
+import { fromRaw, toRaw } from '../files/raw-path.ts';
+import { canWrite, type Reach } from '../files/reach.ts';
 import { walk, type Tree } from '../files/tree.ts';
-import type { HostRepository } from '../git/private-repository.ts';
-import {
-  readRefs,
-  readSettings,
-  realGit,
-  repositoryAround,
-  repositoryAt,
-  type Repository,
-  type Setting,
-} from '../git/repository.ts';
+import { readRepository, worktreeAt, type HostRepository } from '../git/host-repository.ts';
+import { readSettings, repositoryAround, repositoryAt, type Repository, type Setting } from '../git/repository.ts';
 import type { GitProgram } from '../git/run-git.ts';
-import { controlPathsIn, controlPathsOf, hardLinksTo, hooksOf } from '../guard/control-paths.ts';
-import { gitPlacesIn } from '../guard/git-places.ts';
-import { canWrite, liveFolders, readSession, type LiveSession, type Reach } from '../store/session.ts';
+import { gitFoldersOf, plantedBy } from '../guard/baseline.ts';
+import { wasReplaced } from '../guard/control-files.ts';
+import { controlPathsIn, controlPathsOf, hardLinksTo, hooksAt, type ControlPaths } from '../guard/control-paths.ts';
+import { partsIn } from '../guard/disarm.ts';
+import { dotGitsIn, findGitPlaces } from '../guard/git-places.ts';
+import { commandsIn, isUnderWay, type OtherCommand } from '../store/session.ts';
 
 export interface Viewpoint {
   program: GitProgram | undefined;
@@ -39,108 +37,125 @@ export interface Viewpoint {
 
 export interface Surrounding {
   home: string;
-  known: RawPath[];
-  /** Those in the writable mounts, and the working folder's, which comes first. */
-  repositories: HostRepository[];
+  /** The repositories that the working folder and the writable mounts lie in, or are the top of. */
+  guarded: HostRepository[];
   /** The working folder's. */
   main: HostRepository | undefined;
+  /** The checkouts further down in those mounts. */
+  nested: HostRepository[];
   /** What git goes by in the working folder. */
   settings: Setting[];
-  /** Guarded wherever the real git folders are. */
-  controlPaths: string[];
+  /** Of the guarded repositories, and the user's global ones. */
+  controlPaths: ControlPaths;
+  /** The commands that are writing some of these folders just now. */
+  others: OtherCommand[];
   warnings: string[];
 }
 
-const AT_ONCE = 8;
-
-export async function lookAround({ program, hostEnv, workdir, reach, tree, store }: Viewpoint): Promise<Surrounding> {
+export async function lookAround(viewpoint: Viewpoint): Promise<Surrounding> {
+  const { program, hostEnv, workdir, reach, tree, store } = viewpoint;
   const home = realPath(homeOf(hostEnv)) ?? homeOf(hostEnv);
-  const isUsers = notPlantedBy(liveFolders(store).flatMap((folder) => readSession<LiveSession>(folder) ?? []));
-  const places = gitPlacesIn(tree).filter(({ path }) => isUsers(path) && toRaw(fromRaw(path)) === path);
-  const dotGits = places.flatMap(({ path, isBare }) => (isBare ? [] : fromRaw(path)));
-  const bare = places.flatMap(({ path, isBare }) => (isBare ? fromRaw(path) : []));
-
+  const warnings: string[] = [];
   // The repository around a writable mount is looked at too, since its hooks may lie in the mount.
-  const around = [workdir, ...reach.roots].map((folder) => repositoryAround(folder));
-  const found = [...around, ...dotGits.map((path) => repositoryAt(dirname(path)))].flatMap((each) =>
-    each && isUsers(toRaw(join(each.top, '.git'))) ? each : [],
+  const around = [workdir, ...reach.roots].flatMap((folder) => repositoryAround(folder) ?? []);
+  const inside = dotGitsIn(tree).flatMap(
+    (path) => (toRaw(fromRaw(path)) === path && repositoryAt(dirname(fromRaw(path)))) || [],
   );
-  const { read, unread, warnings } = await readAll(
-    [...new Map(found.map((each) => [each.top, each])).values()],
-    program,
-  );
+  const found = [...new Map([...around, ...inside].map((each) => [each.top, each])).values()];
+  const others = commandsIn(store, [...reach.roots, ...around.map(({ top }) => top)]).filter(isUnderWay);
 
-  // The home's own repository is given only to one who insists on the home itself.
-  const main = read.find(({ top }) => top === around[0]?.top && (top === workdir || !isWithin(home, top)));
-  const settings = main?.settings ?? (program ? await readSettings(program).catch(() => []) : []);
-  const repositories = [...(main ? [main] : []), ...read.filter((each) => each !== main && canWrite(reach, each.top))];
-
-  // A folder with no HEAD is no repository yet, and one that the agent makes of it is the agent's.
-  const known = dotGits.filter((path) => !statOf(path)?.isDirectory() || statOf(join(path, 'HEAD')));
-  const unguarded = known.filter((path) => !repositories.some(({ top }) => top === dirname(path)));
-  const controlPaths = [
-    ...unguarded,
-    ...known.filter((path) => realPath(path) !== path || !statOf(path)?.isDirectory()),
-    ...[...bare, ...unread.map(({ gitDir }) => gitDir)].flatMap((gitDir) => controlPathsIn(gitDir, reach.roots)),
-    ...read.flatMap((each) => hooksOf(each, reach.roots)),
-  ];
-  if (program) {
-    const lookup = { program, hostEnv, roots: reach.roots };
-    for (const each of [...read, { settings, top: undefined }])
-      controlPaths.push(...(await controlPathsOf(each.settings, each.top, lookup)));
-  }
-  controlPaths.push(...hardLinksTo(controlPaths, tree));
-  return { home, known: [...known, ...bare].map(toRaw), repositories, main, settings, controlPaths, warnings };
-}
-
-/** A repository that another command's agent made is not the user's, though it is there before this one starts. */
-function notPlantedBy(sessions: LiveSession[]): (path: RawPath) => boolean {
-  return (path) => sessions.every((session) => !canWrite(session, fromRaw(path)) || session.known.includes(path));
-}
-
-async function readAll(
-  repositories: Repository[],
-  program: GitProgram | undefined,
-): Promise<{ read: HostRepository[]; unread: Repository[]; warnings: string[] }> {
-  const result = { read: [] as HostRepository[], unread: [] as Repository[], warnings: [] as string[] };
-  const readOne = async (repository: Repository): Promise<HostRepository> => {
-    if (!program) throw new Error('git is not installed');
-    const [settings, refs] = await Promise.all([
-      readSettings(program, repository),
-      readRefs(realGit(program, repository), repository),
-    ]);
-    return { ...repository, settings, refs };
-  };
-  for (let from = 0; from < repositories.length; from += AT_ONCE) {
-    const batch = repositories.slice(from, from + AT_ONCE);
-    for (const [n, outcome] of (await Promise.allSettled(batch.map(readOne))).entries()) {
-      const repository = batch[n] as Repository;
-      if (outcome.status === 'fulfilled') result.read.push(outcome.value);
-      else {
-        result.unread.push(repository);
-        result.warnings.push(
-          `The repository at ${quoted(repository.top)} cannot be read (${describeError(outcome.reason)}), so the agent cannot use it.`,
+  const isAround = ({ top }: Repository): boolean => around.some((each) => each.top === top);
+  const unread: Repository[] = [];
+  const outcomes = await mapInBatches(found, async (repository) => {
+    try {
+      if (!program) throw new Error('git is not installed');
+      if (await holdsPlant(repository, others, program)) return [];
+      const read = await readRepository(program, repository);
+      return [{ ...read, settings: read.settings.filter((setting) => !mayBePlanted(setting, read, others)) }];
+    } catch (error) {
+      unread.push(repository);
+      if (isAround(repository))
+        warnings.push(
+          `The repository at ${quoted(repository.top)} cannot be read (${describeError(error)}), so the agent cannot use it.`,
         );
-      }
+      return [];
     }
+  });
+  const read = outcomes.flat();
+  const guarded = read.filter(isAround);
+  // The home's own repository is given only to one who insists on the home itself.
+  const own = repositoryAround(workdir)?.top;
+  const main = guarded.find(({ top }) => top === own && (top === workdir || !isWithin(home, top)));
+  const settings = main?.settings ?? (program ? await readSettings(program).catch(() => []) : []);
+  const controlPaths = await findControlPaths(guarded, unread.filter(isAround), settings, viewpoint);
+  return {
+    home,
+    guarded,
+    main,
+    nested: read.filter((each) => !isAround(each)),
+    settings,
+    controlPaths,
+    others,
+    warnings,
+  };
+}
+
+async function findControlPaths(
+  guarded: HostRepository[],
+  unread: Repository[],
+  general: Setting[],
+  { program, hostEnv, reach: { roots }, tree }: Viewpoint,
+): Promise<ControlPaths> {
+  const dotGits = guarded.map(({ top }) => join(top, '.git'));
+  const configFiles: string[] = [];
+  const others = [
+    ...dotGits.filter((path) => realPath(path) !== path || !statOf(path)?.isDirectory()),
+    ...unread.flatMap(({ top, gitDir }) => [join(top, '.git'), ...controlPathsIn(gitDir, roots)]),
+    ...guarded.flatMap(({ commonDir }) => hooksAt(join(commonDir, 'hooks'), roots)),
+  ];
+  for (const { settings, top } of [...guarded, { settings: general, top: undefined }]) {
+    const named = program && (await controlPathsOf(settings, top, { program, hostEnv, roots }));
+    configFiles.push(...(named?.configFiles ?? []));
+    others.push(...(named?.others ?? []));
   }
-  return result;
+  return { configFiles, others: [...others, ...hardLinksTo([...configFiles, ...others], tree)] };
+}
+
+/** Such a repository is not taken at its word: it could name another's history, or a file to show the sandbox. */
+async function holdsPlant(
+  { top, gitDir, commonDir }: Repository,
+  others: OtherCommand[],
+  program: GitProgram,
+): Promise<boolean> {
+  for (const { session } of others) {
+    const exposed = [gitDir, commonDir].filter((path) => canWrite(session, path) && !isWithinAny(path, session.closed));
+    const dotGit = join(top, '.git');
+    if (exposed.length === 0 && !canWrite(session, dotGit)) continue;
+    const places = { ...findGitPlaces(walk(exposed)), dotGits: [toRaw(dotGit)] };
+    const isPlanted = plantedBy([session]);
+    const parts = await partsIn(places, { program, baseline: session }, (part) => !isPlanted(part));
+    if (parts.some((part) => part.kind !== 'beside a hook' && isPlanted(part))) return true;
+  }
+  return false;
+}
+
+/** A file that a guarded repository includes, and that another command's agent could make or replace. */
+function mayBePlanted({ file }: Setting, repository: Repository, others: OtherCommand[]): boolean {
+  const real = file && realPath(file);
+  if (!real || isWithinAny(real, gitFoldersOf([repository]))) return false;
+  return others.some(({ session }) => {
+    const isGuarded = session.guarded.some(({ top }) => top === repository.top);
+    const isIntact = session.controls.some((control) => control.real === real && !wasReplaced(control));
+    return isGuarded && canWrite(session, real) && !isIntact;
+  });
 }
 
 /** What to guard besides, when the sandbox gets the real git folders. */
-export function sharedControlPaths({ repositories }: Surrounding, roots: string[]): string[] {
-  const gitDirs = [...new Set(repositories.flatMap(({ gitDir, commonDir }) => [gitDir, commonDir]))];
-  const modules = gitPlacesIn(
-    walk(
-      gitDirs.map((gitDir) => join(gitDir, 'modules')),
-      { skip: (_path, name) => name === 'objects' },
-    ),
-  );
-  const worktrees = gitDirs.flatMap((gitDir) => childrenOf(join(gitDir, 'worktrees')));
+export function sharedControlPaths(guarded: Repository[], reach: Reach): string[] {
+  const gitDirs = gitFoldersOf(guarded);
   // Whole, or `git worktree prune` would remove those whose folders the sandbox does not see.
-  const othersWorktrees = worktrees.filter((path) => !gitDirs.includes(path));
-  return [
-    ...[...gitDirs, ...modules.map(({ path }) => fromRaw(path))].flatMap((gitDir) => controlPathsIn(gitDir, roots)),
-    ...othersWorktrees,
-  ];
+  const unseenWorktrees = gitDirs
+    .flatMap((gitDir) => childrenOf(join(gitDir, 'worktrees')))
+    .filter((record) => !gitDirs.includes(record) && !canWrite(reach, worktreeAt(record)?.top ?? '/'));
+  return [...gitDirs.flatMap((gitDir) => controlPathsIn(gitDir, reach.roots)), ...unseenWorktrees];
 }

@@ -2,13 +2,18 @@ import { chmodSync, mkdirSync, mkdtempSync, renameSync, writeFileSync } from 'no
 import { dirname, join } from 'node:path';
 import { errorCode, isWithin, isWithinAny, readSmallFile } from '@llm-proxy/base';
 import { fromRaw, onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
-import { isDotGit, lstatOf, removeTree, type Tree } from '../files/tree.ts';
+import { identityOf, isDotGit, lstatOf, removeTree, type Tree } from '../files/tree.ts';
 import { copyEntry, writeFiles } from '../files/write.ts';
-import { makePrivateRepository, type HostRepository, type PrivateRepository } from '../git/private-repository.ts';
-import { realGit } from '../git/repository.ts';
+import { checkoutsOf, type HostRepository } from '../git/host-repository.ts';
+import { NAME_FILE, type PrivateRepository } from '../git/private-repository.ts';
+import { realGit, type Repository } from '../git/repository.ts';
 import type { GitProgram } from '../git/run-git.ts';
+import { gitFoldersOf } from '../guard/baseline.ts';
 import { saveSession, type CopySession } from '../store/session.ts';
-import { inCopy, Snapshots } from '../store/snapshot.ts';
+import { gitFilesIn, inCopy, Snapshots, walkCopy } from '../store/snapshot.ts';
+import { withTheirCheckouts } from './choose-private.ts';
+import { makePrivateRepository } from './make-private.ts';
+import type { Showing } from './open-live.ts';
 
 export interface CopyPlan {
   program: GitProgram;
@@ -17,19 +22,19 @@ export interface CopyPlan {
   hidden: string[];
   /** Other mounts that lie in the working folder, and are not copied. */
   mounted: string[];
-  repositories: HostRepository[];
   main: HostRepository | undefined;
+  nested: HostRepository[];
   usersIgnores: string;
-  standIns: Map<string, string>;
   locked: string[];
+  beside: string | undefined;
 }
 
 /** Made under another name and then renamed, so that a copy is whole or absent. Of two at once, one is kept. */
-export async function makeCopy(plan: CopyPlan, folder: string): Promise<void> {
+export async function makeCopy(plan: CopyPlan, folder: string, showing: Showing): Promise<void> {
   mkdirSync(dirname(folder), { recursive: true, mode: 0o700 });
   const draft = mkdtempSync(`${folder}-draft-`);
   try {
-    await fill(plan, draft);
+    await fill(plan, draft, showing);
     renameSync(draft, folder);
   } catch (error) {
     removeTree(draft);
@@ -37,16 +42,45 @@ export async function makeCopy(plan: CopyPlan, folder: string): Promise<void> {
   }
 }
 
-async function fill(plan: CopyPlan, folder: string): Promise<void> {
-  const { program, workdir, main, standIns, hidden, locked } = plan;
-  const repositories: PrivateRepository[] = [];
-  for (const [n, host] of plan.repositories.entries())
-    repositories.push(await makePrivateRepository(host, `copy-${n}`, { program, folder, standIns, statsDiffer: true }));
-  const masked = [...standIns.keys()].filter((path) => isWithin(path, workdir));
-  const [top, objectFormat] = [main?.top ?? workdir, repositories[0]?.objectFormat ?? 'sha1'];
-  const session: CopySession = { v: 1, kind: 'copy', workdir, top, repositories, objectFormat, masked, locked, hidden };
+async function fill(plan: CopyPlan, folder: string, showing: Showing): Promise<void> {
+  const { program, workdir, main, hidden, locked, beside, mounted } = plan;
+  const isSeen = (path: string): boolean => isWithin(path, workdir) && !isWithinAny(path, mounted);
+  const wholes = await withTheirCheckouts(program, [...(main ? [main] : []), ...plan.nested], isSeen);
+  const top = main?.top ?? workdir;
+  const masked = [...showing.standIns.keys()].filter((path) => isWithin(path, workdir));
+  copyFiles(plan, inCopy(folder, { top }, workdir), gitFoldersOf(wholes), showing.standIns);
 
-  copyFiles(plan, inCopy(folder, session, workdir));
+  const repositories: PrivateRepository[] = [];
+  for (const whole of wholes) {
+    const isNested = whole.top !== main?.top;
+    // With no mount in it, a nested repository can be moved and removed.
+    const isInCopy = isNested && whole.gitDir === join(whole.top, '.git');
+    const own = isInCopy ? inCopy(folder, { top }, whole.gitDir) : undefined;
+    const [repository, ...submodules] = await makePrivateRepository(
+      whole,
+      { ...showing, program, folder, statsDiffer: true },
+      own,
+    );
+    if (own) writeFiles(own, [[NAME_FILE, repository.name]]);
+    const identity = isNested ? identityOf(toRaw(whole.gitDir)) : undefined;
+    repositories.push({ ...repository, identity, isInCopy }, ...submodules);
+  }
+  const objectFormat =
+    repositories.find((each) => each.top === top)?.objectFormat ?? repositories[0]?.objectFormat ?? 'sha1';
+  const session: CopySession = {
+    v: 2,
+    kind: 'copy',
+    workdir,
+    top,
+    repositories,
+    objectFormat,
+    masked,
+    locked,
+    hidden,
+    beside,
+    gitFiles: {},
+  };
+
   for (let above = workdir; above !== top;) {
     above = dirname(above);
     writeFileSync(inCopy(folder, session, join(above, '.gitignore')), readSmallFile(join(above, '.gitignore')) ?? '');
@@ -54,19 +88,25 @@ async function fill(plan: CopyPlan, folder: string): Promise<void> {
   const snapshots = new Snapshots(program, folder, session);
   const excluded = main && readSmallFile(join(main.commonDir, 'info/exclude'));
   writeFiles(snapshots.home, [['info/exclude', toRaw(`${plan.usersIgnores}\n${excluded ?? ''}`)]]);
-  await snapshots.take('base', await trackedIn(plan, top));
-  saveSession(folder, session);
+  const tree = walkCopy(folder, session);
+  await snapshots.take('base', tree, await trackedIn(program, wholes.flatMap(checkoutsOf), top));
+  saveSession(folder, { ...session, gitFiles: Object.fromEntries(gitFilesIn(folder, tree)) });
 }
 
 /** All but git's folders, secrets, and what is no file, folder or link. */
-function copyFiles({ workdir, tree, standIns, mounted, repositories }: CopyPlan, target: string): void {
+function copyFiles(
+  { workdir, tree, mounted }: CopyPlan,
+  target: string,
+  gitFolders: string[],
+  standIns: Map<string, string>,
+): void {
   const [from, to] = [toRaw(workdir), toRaw(target)];
-  const leftOut = [...mounted, ...repositories.flatMap(({ gitDir, commonDir }) => [gitDir, commonDir])].map(toRaw);
+  const leftOut = [...mounted, ...gitFolders].map(toRaw);
   const folders = [...tree].filter(([folder]) => isWithin(folder, from) && !isWithinAny(folder, leftOut));
   const copyOf = (path: RawPath): RawPath => to + path.slice(from.length);
   for (const [folder, entries] of folders) {
     mkdirSync(onDisk(copyOf(folder)), { recursive: true });
-    for (const entry of entries.filter((each) => (each.isFile() || each.isSymbolicLink()) && !isDotGit(each.name))) {
+    for (const entry of entries.filter((each) => each.isFile() || (each.isSymbolicLink() && !isDotGit(each.name)))) {
       const path = `${folder}/${entry.name}`;
       const [standIn, stats] = [standIns.size > 0 ? standIns.get(fromRaw(path)) : undefined, lstatOf(path)];
       try {
@@ -82,9 +122,9 @@ function copyFiles({ workdir, tree, standIns, mounted, repositories }: CopyPlan,
     chmodSync(onDisk(copyOf(folder)), ((lstatOf(folder)?.mode ?? 0) & 0o777) | 0o700);
 }
 
-async function trackedIn({ program, repositories }: CopyPlan, top: string): Promise<Set<RawPath>> {
+async function trackedIn(program: GitProgram, checkouts: Repository[], top: string): Promise<Set<RawPath>> {
   const tracked = new Set<RawPath>();
-  for (const repository of repositories) {
+  for (const repository of checkouts.filter((each) => isWithin(each.top, top))) {
     const prefix = toRaw(`${repository.top}/`.slice(top.length + 1));
     for (const path of await realGit(program, repository).lines(['ls-files', '-z'], '', '\0'))
       tracked.add(prefix + path);

@@ -1,15 +1,17 @@
 // Decides how the user's folders and repositories are given to a sandbox. It only reads.
 import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { isAlive, isWithin, isWithinAny, quoted, UsageError, type SecretCheck } from '@llm-proxy/base';
+import { isWithin, isWithinAny, quoted, UsageError, type SecretCheck } from '@llm-proxy/base';
 import { writableSources, type Mount, type WorkspaceRequest, type WorkspaceMode } from '../request.ts';
 import { fromRaw } from '../files/raw-path.ts';
-import { realGit } from '../git/repository.ts';
+import { canWrite, type Reach } from '../files/reach.ts';
+import { gitFoldersOf } from '../guard/baseline.ts';
+import { realGit, type Repository } from '../git/repository.ts';
 import { findGit, type GitProgram } from '../git/run-git.ts';
 import { listOutside, type Outside } from '../git/sub-folder.ts';
 import { maskEnvFiles } from '../guard/masks.ts';
 import { lookAround, type Surrounding } from './look-around.ts';
-import { copyFolder, liveFolders, readSession, type LiveSession, type Storage } from '../store/session.ts';
+import { commandsIn, copyFolder, isRunning, type Storage } from '../store/session.ts';
 import { isEnvFile, type Survey } from './survey.ts';
 
 export interface WorkspacePlan {
@@ -43,11 +45,11 @@ export async function planWorkspace(
   const program = findGit(hostEnv, reach.roots);
   const around = await lookAround({ program, hostEnv, workdir, reach, tree: project.writable, store: storage.store });
   const warnings = [...around.warnings, ...unfinishedWork(storage.store, reach.roots)];
-  const mode = chooseMode(request, around, storage, warnings);
+  const mode = chooseMode(request, around.main !== undefined, storage, warnings);
   if (mode === 'copy' && !program)
     throw new UsageError('--workspace copy needs the git program, for its patch. Install git.');
 
-  const gitDirs = mode === 'shared' ? [] : around.repositories.flatMap(({ gitDir, commonDir }) => [gitDir, commonDir]);
+  const gitDirs = mode === 'shared' ? [] : gitFoldersOf(writableRepositories(around, reach));
   const mounts = request.mounts.filter(({ source, target }) => target === workdir || !isWithinAny(source, gitDirs));
   if (mounts.length < request.mounts.length)
     warnings.push('A --mount of the git folder was left out: the sandbox has a private one, in which git works.');
@@ -72,31 +74,32 @@ export async function planWorkspace(
 
 function chooseMode(
   request: WorkspaceRequest,
-  { repositories }: Surrounding,
-  { store, name }: Storage,
+  hasRepository: boolean,
+  storage: Storage,
   warnings: string[],
 ): WorkspaceMode {
   // A run that has a copy goes on in it.
-  const wanted = request.workspace ?? (existsSync(copyFolder(store, name)) ? 'copy' : 'live');
+  const wanted = request.workspace ?? (existsSync(copyFolder(storage)) ? 'copy' : 'live');
   if (wanted === 'copy' && !request.canMoveMounts)
     throw new UsageError('Firejail cannot mount a copy in place of the folder. Use --sandbox bwrap, docker or podman.');
   if (wanted === 'copy' && !writableSources(request.mounts).includes(request.workdir)) return 'live';
   if (wanted !== 'live' || request.canMoveMounts) return wanted;
-  if (repositories.length > 0)
+  if (hasRepository)
     warnings.push(
       'Firejail cannot give the agent a private git folder, so this is --workspace shared, which guards less. --sandbox bwrap can.',
     );
   return 'shared';
 }
 
+const writableRepositories = ({ guarded, main }: Surrounding, reach: Reach): Repository[] =>
+  guarded.filter((each) => each === main || canWrite(reach, each.top));
+
 function unfinishedWork(store: string, roots: string[]): string[] {
-  return liveFolders(store).flatMap((folder) => {
-    const session = readSession<LiveSession>(folder);
-    const overlaps = session?.roots.some(
-      (root) => isWithinAny(root, roots) || roots.some((other) => isWithin(other, root)),
-    );
-    if (!session || !overlaps || isAlive(session.runner)) return [];
-    return `A command of ${basename(folder).replace(/\.live-\w+$/, '')} was cut off in this folder, and its work in git has not come back. Run apply for it.`;
+  return commandsIn(store, roots).flatMap(({ folder, session }) => {
+    const name = basename(folder).replace(/\.live-\w+$/, '');
+    return isRunning(folder, session)
+      ? []
+      : `A command of ${name} was cut off in this folder, and its work in git has not come back. Run apply or discard for it.`;
   });
 }
 

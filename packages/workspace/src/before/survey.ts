@@ -1,6 +1,7 @@
 import { basename, dirname } from 'node:path';
 import { writableSources, type Mount, type Project } from '../request.ts';
 import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
+import { walkWritable } from '../files/reach.ts';
 import { isDotGit, walk, type Tree } from '../files/tree.ts';
 
 const ENV_FILE = /^\.env(rc)?(\..*|-.*)?$|\.env$/;
@@ -15,17 +16,11 @@ export interface Survey extends Project {
   envFiles: string[];
 }
 
-/** Walks what an agent can write. `hidden` folders are no part of it, unless they are a root themselves. */
-export function walkWritable(roots: string[], hidden: string[], force = false): Tree {
-  const skipped = new Set(hidden.map(toRaw));
-  return walk(roots, { force, skip: (folder, name) => isDotGit(name) || skipped.has(folder) });
-}
-
 /** One look at the user's mounts. Links to folders are not followed. */
 export function survey(mounts: Mount[], hidden: string[]): Survey {
   const sources = mounts.map(({ source }) => source);
   const roots = writableSources(mounts);
-  const writable = walkWritable(roots, hidden);
+  const writable = walkWritable({ roots, hidden });
   const skipped = new Set(hidden.map(toRaw));
   const readOnly = walk(
     sources.filter((source) => !writable.has(toRaw(source))),

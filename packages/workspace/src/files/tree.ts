@@ -67,11 +67,36 @@ export function makeOurs(folder: RawPath): boolean {
 }
 
 /** Removes a folder of ours, whatever modes an agent left in it. */
-export function removeTree(path: string): void {
+export const removeTree = (path: string): void => removeRaw(toRaw(path));
+
+export function removeRaw(path: RawPath): void {
   try {
-    rmSync(path, { recursive: true, force: true });
+    rmSync(onDisk(path), { recursive: true, force: true });
   } catch {
-    for (const folder of walk([path], { force: true }).keys()) makeOurs(folder);
-    rmSync(path, { recursive: true, force: true });
+    for (const folder of walkRaw([path], { force: true }).keys()) makeOurs(folder);
+    rmSync(onDisk(path), { recursive: true, force: true });
   }
+}
+
+/**
+ * What a file is, wherever it is moved. Numbers of inodes are reused, but not with their time of birth.
+ * The device's number is left out, since it may be another after a reboot.
+ */
+export function identityOf(path: RawPath): string | undefined {
+  const stats = lstatOf(path);
+  return stats && `${stats.ino} ${stats.birthtimeMs}`;
+}
+
+/** The part of a tree at and below one of its folders, without the folders that `skip` names. */
+export function subTree(tree: Tree, top: RawPath, skip: (folder: RawPath) => boolean = () => false): Tree {
+  const part: Tree = new Map();
+  const folders = [top];
+  for (const folder of folders) {
+    const entries = tree.get(folder);
+    if (!entries) continue;
+    part.set(folder, entries);
+    for (const entry of entries)
+      if (entry.isDirectory() && !skip(`${folder}/${entry.name}`)) folders.push(`${folder}/${entry.name}`);
+  }
+  return part;
 }

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { entriesOf } from '@llm-proxy/base';
 import { onDisk, toRaw, type RawPath } from './raw-path.ts';
 import { filesOf, lstatOf, walk } from './tree.ts';
 
@@ -25,6 +26,17 @@ export class UntrustedFolder {
     if (file && (lstatOf(`${this.root}/${name}`)?.size ?? 0) > MAX_TEXT_BYTES)
       throw new Error(`${name} is over 256 MiB`);
     return file && readFileSync(file, 'latin1');
+  }
+
+  /** One of its folders, if that is there and is no link. */
+  folder(name: string): UntrustedFolder | undefined {
+    return this.isFolder(toRaw(name)) ? new UntrustedFolder(`${this.path}/${name}`) : undefined;
+  }
+
+  /** The names of the folders directly in one of its folders. */
+  foldersIn(folder: string): string[] {
+    const entries = this.isFolder(toRaw(folder)) ? entriesOf(`${this.path}/${folder}`) : [];
+    return entries.flatMap((entry) => (entry.isDirectory() ? entry.name : []));
   }
 
   /** The regular files at any depth below one of its folders. */

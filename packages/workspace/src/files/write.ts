@@ -1,12 +1,17 @@
 import {
-  chownSync,
+  chmodSync,
+  closeSync,
   constants,
   copyFileSync,
   existsSync,
+  fchmodSync,
+  fsyncSync,
   lchownSync,
   lutimesSync,
   mkdirSync,
+  openSync,
   readlinkSync,
+  readSync,
   renameSync,
   rmSync,
   statSync,
@@ -15,8 +20,12 @@ import {
   type Stats,
 } from 'node:fs';
 import { dirname } from 'node:path';
+import { errorCode, uniqueSuffix } from '@llm-proxy/base';
 import { onDisk, toRaw, type RawPath } from './raw-path.ts';
-import { lstatOf, walk } from './tree.ts';
+import { lstatOf, makeOurs, removeRaw, walk, walkRaw } from './tree.ts';
+
+const SET_GROUP_ID = 0o2000;
+const COPY_BYTES = 256 * 1024;
 
 export interface Owner {
   uid: number;
@@ -24,8 +33,8 @@ export interface Owner {
 }
 
 /** Who should own what we write in a folder, if not we: root works in another user's repository as that user. */
-export function ownerOf(folder: string): Owner | undefined {
-  const { uid, gid } = statSync(folder);
+export function ownerOf(folder: RawPath): Owner | undefined {
+  const { uid, gid } = statSync(onDisk(folder));
   return process.getuid?.() === 0 && uid !== 0 ? { uid, gid } : undefined;
 }
 
@@ -38,27 +47,63 @@ export function writeFiles(folder: string, files: Iterable<[string, string | und
   }
 }
 
-/** Replaces a file of the user's in one step, so that a crash leaves the old one or the new. */
-export function replaceFile(path: string, owner: Owner | undefined, write: (draft: string) => void): void {
-  makeFolders(dirname(path), owner);
-  const draft = `${path}.${process.pid}.lock`;
+/** How what we make in a folder of the user's is owned and shared. The umask applies as usual. */
+export interface Access {
+  owner?: Owner;
+  /** The bits that `core.sharedRepository` adds to a file's mode. */
+  sharedBits?: number;
+}
+
+/** Gives a file or folder that we have just made the owner and mode that the user's git would have given it. */
+export function applyAccess(path: RawPath, { owner, sharedBits }: Access): void {
+  if (owner) lchownSync(onDisk(path), owner.uid, owner.gid);
+  const stats = sharedBits ? lstatOf(path) : undefined;
+  if (!sharedBits || !stats || stats.isSymbolicLink()) return;
+  const folderBits = stats.isDirectory() ? SET_GROUP_ID | ((sharedBits & 0o444) >> 2) : 0;
+  chmodSync(onDisk(path), (stats.mode & 0o777) | sharedBits | folderBits);
+}
+
+/** Replaces a file of the user's in one step, so that a crash leaves the old one or the new. It keeps its mode. */
+export function replaceFile(path: RawPath, access: Access, write: (fd: number) => void): void {
+  makeFolders(dirname(path), access);
+  const old = lstatOf(path);
+  const draft = `${path}.${uniqueSuffix()}.lock`;
+  const fd = openSync(onDisk(draft), 'wx');
   try {
-    write(draft);
-    if (owner) chownSync(draft, owner.uid, owner.gid);
-    renameSync(draft, path);
+    write(fd);
+    if (old?.isFile()) fchmodSync(fd, old.mode & 0o777);
+    fsyncSync(fd);
+    applyAccess(draft, access);
+    renameSync(onDisk(draft), onDisk(path));
   } finally {
-    rmSync(draft, { force: true });
+    closeSync(fd);
+    rmSync(onDisk(draft), { force: true });
   }
 }
 
-export const replaceText = (path: string, text: string, owner: Owner | undefined): void =>
-  replaceFile(path, owner, (draft) => writeFileSync(draft, text, { encoding: 'latin1', flush: true }));
+/** Copies a file's content alone, so that the new file's mode follows the umask. */
+export function copyInto(from: string | Buffer, fd: number): void {
+  const source = openSync(from, constants.O_RDONLY | constants.O_NOFOLLOW);
+  const buffer = Buffer.allocUnsafe(COPY_BYTES);
+  try {
+    for (let size = readSync(source, buffer); size > 0; size = readSync(source, buffer))
+      writeFileSync(fd, buffer.subarray(0, size));
+  } finally {
+    closeSync(source);
+  }
+}
 
-function makeFolders(path: string, owner: Owner | undefined): void {
-  if (existsSync(path)) return;
-  makeFolders(dirname(path), owner);
-  mkdirSync(path);
-  if (owner) chownSync(path, owner.uid, owner.gid);
+/** The text has one character for each byte. */
+export const replaceText = (path: RawPath, text: string, access: Access): void =>
+  replaceFile(path, access, (fd) => writeFileSync(fd, text, 'latin1'));
+
+/** Returns those that it made, outermost first. */
+export function makeFolders(path: RawPath, access: Access): RawPath[] {
+  if (existsSync(onDisk(path))) return [];
+  const above = makeFolders(dirname(path), access);
+  mkdirSync(onDisk(path));
+  applyAccess(path, access);
+  return [...above, path];
 }
 
 /** Copies a file or a link with its mode and times, by which build tools and git know it to be unchanged. */
@@ -66,6 +111,36 @@ export function copyEntry(from: RawPath, to: RawPath, stats: Stats): void {
   if (stats.isSymbolicLink()) symlinkSync(readlinkSync(onDisk(from), 'buffer'), onDisk(to));
   else copyFileSync(onDisk(from), onDisk(to), constants.COPYFILE_EXCL | constants.COPYFILE_FICLONE);
   lutimesSync(onDisk(to), stats.atimeMs / 1000, stats.mtimeMs / 1000);
+}
+
+/** Copies a file, a link, or a folder with the files and links in it. A setuid or setgid bit is not copied. */
+export function copyTree(from: RawPath, to: RawPath, access: Access = {}): void {
+  const copyOne = (path: RawPath): void => {
+    const stats = lstatOf(path);
+    const copy = to + path.slice(from.length);
+    if (stats?.isDirectory()) mkdirSync(onDisk(copy));
+    else if (stats?.isFile() || stats?.isSymbolicLink()) copyEntry(path, copy, stats);
+    else return;
+    if (stats.isFile() && (stats.mode & 0o6000) !== 0) chmodSync(onDisk(copy), stats.mode & 0o777);
+    applyAccess(copy, access);
+  };
+  copyOne(from);
+  if (!lstatOf(from)?.isDirectory()) return;
+  for (const [folder, entries] of walkRaw([from], { force: true }))
+    for (const { name } of entries) copyOne(`${folder}/${name}`);
+}
+
+/** Renames, or copies and then removes when the two lie on different file systems. */
+export function moveTree(from: RawPath, to: RawPath): void {
+  mkdirSync(onDisk(dirname(to)), { recursive: true });
+  makeOurs(from);
+  try {
+    renameSync(onDisk(from), onDisk(to));
+  } catch (error) {
+    if (errorCode(error) !== 'EXDEV') throw error;
+    copyTree(from, to);
+    removeRaw(from);
+  }
 }
 
 /** Gives a folder of ours to the user that the sandbox runs as. Only root ever has to. */

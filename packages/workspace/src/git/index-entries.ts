@@ -2,14 +2,15 @@
 import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { entriesOf } from '@llm-proxy/base';
-import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
+import { toRaw, type RawPath } from '../files/raw-path.ts';
 import { lstatOf } from '../files/tree.ts';
 import type { UntrustedFolder } from '../files/untrusted-folder.ts';
+import { copyEntry } from '../files/write.ts';
 import { linesOf, type Git } from './run-git.ts';
 import { blobId } from './objects.ts';
 
 const INTENT_TO_ADD = 0x2000_0000;
-const PATHS_AT_ONCE = 500;
+const INDEX_FILE = /^(index|sharedindex\.\w+)$/;
 
 /** For each path, `MODE ID STAGE` once for each stage, joined by commas. `S` or `N` may follow, after a semicolon. */
 export type Index = Map<RawPath, string>;
@@ -23,35 +24,43 @@ export const idsOf = (entry: string | undefined): string[] => stagesOf(entry).ma
 export async function readIndex(git: Git, objectFormat: string): Promise<Index> {
   const index: Index = new Map();
   const empty = blobId(Buffer.alloc(0), objectFormat);
-  const emptyPaths: RawPath[] = [];
+  let hasEmptyFile = false;
   for (const line of await git.lines(['ls-files', '-z', '-t', '--stage'], '', '\0')) {
     const tab = line.indexOf('\t');
     const [path, stage] = [line.slice(tab + 1), line.slice(2, tab)];
     index.set(path, index.has(path) ? `${index.get(path)},${stage}` : `${stage}${line[0] === 'S' ? ';S' : ''}`);
-    if (stage.endsWith(`${empty} 0`)) emptyPaths.push(path);
+    hasEmptyFile ||= stage.endsWith(`${empty} 0`);
   }
-  while (emptyPaths.length > 0) {
-    const details = await git.run([
-      'ls-files',
-      '-z',
-      '--debug',
-      '--',
-      ...emptyPaths.splice(0, PATHS_AT_ONCE).map(fromRaw),
-    ]);
-    for (const [, path = '', flags = ''] of details.matchAll(/([^\0]+)\0(?:.*\n){4}.*flags: (\w+)\n/gy))
-      if (parseInt(flags, 16) & INTENT_TO_ADD) index.set(path, `${stagesOf(index.get(path))[0]};N`);
-  }
+  // An entry of `git add -N` looks like an empty file. Naming the paths would make git match each against every entry.
+  const details = hasEmptyFile ? await git.run(['ls-files', '-z', '--debug']) : '';
+  for (const [, path = '', flags = ''] of details.matchAll(/([^\0]+)\0(?:.*\n){4}.*flags: (\w+)\n/gy))
+    if (parseInt(flags, 16) & INTENT_TO_ADD) index.set(path, `${stagesOf(index.get(path))[0]};N`);
   return index;
 }
 
-/** The staged git, pointed at a copy of a private folder's index. */
-export function withIndexOf(folder: UntrustedFolder, staged: Git, stagedFolder: string, copyName: string): Git {
-  for (const { name } of entriesOf(folder.path).filter((entry) => /^(index|sharedindex\.\w+)$/.test(entry.name))) {
-    const file = folder.file(name);
-    if (file) copyFileSync(file, join(stagedFolder, name === 'index' ? copyName : name));
+/** With its time, by which git tells what may have changed unseen. */
+export function copyIndex(from: string, to: string): void {
+  for (const { name } of entriesOf(from).filter((entry) => INDEX_FILE.test(entry.name))) {
+    const stats = lstatOf(toRaw(join(from, name)));
+    if (stats?.isFile()) copyEntry(toRaw(join(from, name)), toRaw(join(to, name)), stats);
   }
-  return staged.with({ GIT_INDEX_FILE: join(stagedFolder, copyName) });
 }
+
+/** Copies a folder's index into a sterile repository under another name, and returns the setting that points git at it. */
+export function copyIndexAs(
+  folder: UntrustedFolder | undefined,
+  sterileFolder: string,
+  copyName: string,
+): { GIT_INDEX_FILE: string } {
+  for (const { name } of folder ? entriesOf(folder.path) : []) {
+    const file = INDEX_FILE.test(name) && folder?.file(name);
+    if (file) copyFileSync(file, join(sterileFolder, name === 'index' ? copyName : name));
+  }
+  return { GIT_INDEX_FILE: join(sterileFolder, copyName) };
+}
+
+/** An entry as git would commit it, without our marks. */
+export const withoutMarks = (entry: string | undefined): string | undefined => entry?.split(';')[0];
 
 export const changedPaths = (before: Index, after: Index): RawPath[] =>
   [...new Set([...before.keys(), ...after.keys()])].filter((path) => before.get(path) !== after.get(path));
@@ -61,12 +70,13 @@ export async function writeEntries(
   real: Git,
   top: string,
   entries: [RawPath, string | undefined][],
-  noId: string,
+  objectFormat: string,
   isSparse: boolean,
 ): Promise<void> {
   if (entries.length === 0) return;
   const marked = (flag: string): RawPath[] => entries.flatMap(([path, entry]) => (entry?.endsWith(flag) ? path : []));
   const isThere = (path: RawPath): boolean => lstatOf(`${toRaw(top)}/${path}`) !== undefined;
+  const noId = '0'.repeat(objectFormat === 'sha1' ? 40 : 64);
   const removals = entries.map(([path]) => `0 ${noId} 0\t${path}`);
   const additions = entries.flatMap(([path, entry]) =>
     entry?.endsWith(';N') ? [] : stagesOf(entry).map((stage) => `${stage}\t${path}`),

@@ -2,8 +2,9 @@
 import { createHash } from 'node:crypto';
 import { copyFileSync, createReadStream, existsSync, linkSync, mkdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { toRaw } from '../files/raw-path.ts';
 import type { UntrustedFolder } from '../files/untrusted-folder.ts';
-import { ownerOf, replaceFile } from '../files/write.ts';
+import { copyInto, replaceFile, type Access } from '../files/write.ts';
 import type { PrivateRepository } from './private-repository.ts';
 import { objectFolders } from './repository.ts';
 import { linesOf, type Git, type GitProgram } from './run-git.ts';
@@ -79,16 +80,34 @@ export async function sendObjects(
 }
 
 /** Git LFS names a file by its hash, so one that matches its name can do no harm. */
-export async function sendLfsObjects(agents: UntrustedFolder, { commonDir }: PrivateRepository): Promise<void> {
+export async function sendLfsObjects(agents: UntrustedFolder, commonDir: string, access: Access): Promise<void> {
   for (const name of agents.list('lfs/objects')) {
-    const [from, to] = [join(agents.path, name), join(commonDir, name)];
-    if (!LFS_FILE.test(name) || existsSync(to)) continue;
-    const hash = createHash('sha256');
-    for await (const chunk of createReadStream(from)) hash.update(chunk as Buffer);
-    if (hash.digest('hex') === basename(name))
-      replaceFile(to, ownerOf(commonDir), (draft) => copyFileSync(from, draft));
+    const from = join(agents.path, name);
+    if (!LFS_FILE.test(name) || existsSync(join(commonDir, name))) continue;
+    if ((await sha256Of(from)) === basename(name)) storeLfsObject(from, basename(name), commonDir, access);
   }
 }
+
+export async function sha256Of(file: string | Buffer): Promise<string> {
+  const hash = createHash('sha256');
+  for await (const chunk of createReadStream(file)) hash.update(chunk as Buffer);
+  return hash.digest('hex');
+}
+
+export const lfsObjectPath = (commonDir: string, hash: string): string =>
+  join(commonDir, 'lfs/objects', hash.slice(0, 2), hash.slice(2, 4), hash);
+
+export function storeLfsObject(from: string | Buffer, hash: string, commonDir: string, access: Access): void {
+  const to = lfsObjectPath(commonDir, hash);
+  if (!existsSync(to)) replaceFile(toRaw(to), access, (fd) => copyInto(from, fd));
+}
+
+/** The hash that a file of Git LFS stands for, if it is only a pointer. */
+export const lfsHashIn = (text: string | undefined): string | undefined =>
+  /^version https:\/\/git-lfs\S+\noid sha256:([\da-f]{64})\nsize \d+\n$/.exec(text ?? '')?.[1];
+
+export const lfsPointer = (hash: string, size: number): string =>
+  `version https://git-lfs.github.com/spec/v1\noid sha256:${hash}\nsize ${size}\n`;
 
 export const blobId = (bytes: Buffer, objectFormat: string): string =>
   createHash(objectFormat).update(`blob ${bytes.length}\0`).update(bytes).digest('hex');

@@ -10,6 +10,9 @@ export const OPERATION_FILES =
     ' ',
   );
 
+/** With reftable these are refs, and no files. */
+export const OPERATION_REFS = OPERATION_FILES.filter((name) => !/_MSG$|^MERGE_(HEAD|MODE)$/.test(name));
+
 const named = (list: string): RegExp => new RegExp(`(^|/)(${list.trim().split(/\s+/).join('|')})$`);
 const ANYTHING = /^/;
 
@@ -68,3 +71,14 @@ export function safeOperation(agents: Operation, hosts: Operation): { kept: Oper
 
 export const isSameOperation = (a: Operation, b: Operation): boolean =>
   a.size === b.size && [...a].every(([name, text]) => b.get(name) === text);
+
+/** A finished one leaves files too, such as ORIG_HEAD. */
+export const isOpen = (operation: Operation): boolean =>
+  [...operation.keys()].some((name) => /\/|(MERGE|PICK|REVERT)_HEAD/.test(name));
+
+/** The lines of one of these files that are not on the list. Git only shows the steps that are done, and the backup. */
+export function unlistedLines(name: string, text: string): string[] {
+  if (/backup$|done$/.test(name)) return [];
+  const rule = LINES.find(([names]) => names.test(name))?.[1];
+  return text.split('\n').filter((line) => line !== '' && !rule?.test(line));
+}

@@ -2,7 +2,6 @@
 import { fromRaw, toRaw } from '../files/raw-path.ts';
 import type { UntrustedFolder } from '../files/untrusted-folder.ts';
 import { readOperation, type Operation } from './operation.ts';
-import type { Refs } from './repository.ts';
 
 const ID = /^([\da-f]{40}|[\da-f]{64})$/;
 // eslint-disable-next-line no-control-regex
@@ -17,44 +16,62 @@ export interface LogEntry {
   message: string;
 }
 
-export interface PrivateState extends Refs {
-  /** Reflogs by name: of HEAD, the branches and the stash. */
-  logs: Map<string, LogEntry[]>;
+/** The name of a git folder's own checkout. Its linked worktrees go by the names of their records. */
+export const OWN_CHECKOUT = '';
+
+export interface CheckoutState {
+  /** `ref: NAME`, or a commit's id. */
+  head: string;
+  /** The reflog of HEAD. */
+  log: LogEntry[];
   operation: Operation;
-  /** The commits that worktrees of the agent's own were left on. */
-  otherHeads: string[];
+  sparsePatterns: string | undefined;
+  /** Of a linked worktree: the path of its `.git`, as written, and the reason if it is locked. */
+  gitFile: string | undefined;
+  locked: string | undefined;
+}
+
+export interface PrivateState {
+  /** Ids by name. Names are raw. */
+  refs: Map<string, string>;
+  /** Reflogs by name: of the branches and the stash. */
+  logs: Map<string, LogEntry[]>;
+  checkouts: Map<string, CheckoutState>;
   shallow: string[];
   config: string;
-  sparsePatterns: string | undefined;
   hooks: string;
 }
 
 export const isRefName = (name: string): boolean =>
   name.startsWith('refs/') && !NOT_IN_A_NAME.test(name) && toRaw(fromRaw(name)) === name;
 
-/** A file that is not what git would have written counts as missing. `head` is then empty. */
+export const checkoutFolder = (folder: UntrustedFolder, id: string): UntrustedFolder | undefined =>
+  id === OWN_CHECKOUT ? folder : folder.folder(`worktrees/${id}`);
+
+const lineOf = (folder: UntrustedFolder, name: string): string => folder.text(name)?.replace(/\n$/, '') ?? '';
+
+/** A file that is not what git would have written counts as missing, and so does a checkout that has no HEAD. */
 export function readPrivateState(folder: UntrustedFolder): PrivateState {
-  const line = (name: string): string => folder.text(name)?.replace(/\n$/, '') ?? '';
   const packed = [...(folder.text('packed-refs') ?? '').matchAll(/^([\da-f]+) (.+)$/gm)];
   const pairs = [
     ...packed.map(([, id = '', name = '']) => [name, id] as const),
-    ...folder.list('refs').map((name) => [name, line(name)] as const),
+    ...folder.list('refs').map((name) => [name, lineOf(folder, name)] as const),
   ];
-  const head = line('HEAD');
-  const logNames = ['logs/HEAD', 'logs/refs/stash', ...folder.list('logs/refs/heads')];
+  const logNames = ['logs/refs/stash', ...folder.list('logs/refs/heads')];
+  const checkouts = new Map<string, CheckoutState>();
+  for (const id of [OWN_CHECKOUT, ...folder.foldersIn('worktrees')]) {
+    const place = checkoutFolder(folder, id);
+    const checkout = place && readCheckout(place);
+    if (checkout) checkouts.set(id, checkout);
+  }
   return {
-    head: ID.test(head) || (head.startsWith('ref: refs/heads/') && isRefName(head.slice(5))) ? head : '',
     refs: new Map(pairs.filter(([name, id]) => isRefName(name) && ID.test(id))),
     logs: new Map(logNames.map((name) => [name.slice('logs/'.length), parseLog(folder.text(name))])),
-    operation: readOperation(folder),
-    otherHeads: folder
-      .list('worktrees')
-      .flatMap((name) => (/^[^/]+\/[^/]+\/HEAD$/.test(name) && ID.test(line(name)) ? line(name) : [])),
-    shallow: line('shallow')
+    checkouts,
+    shallow: lineOf(folder, 'shallow')
       .split('\n')
       .filter((id) => ID.test(id)),
     config: folder.text('config') ?? '',
-    sparsePatterns: folder.text('info/sparse-checkout'),
     hooks: folder
       .list('hooks')
       .filter((name) => !name.endsWith('.sample'))
@@ -64,7 +81,20 @@ export function readPrivateState(folder: UntrustedFolder): PrivateState {
   };
 }
 
-function parseLog(text = ''): LogEntry[] {
+function readCheckout(folder: UntrustedFolder): CheckoutState | undefined {
+  const head = lineOf(folder, 'HEAD');
+  if (!ID.test(head) && !(head.startsWith('ref: refs/heads/') && isRefName(head.slice(5)))) return undefined;
+  return {
+    head,
+    log: parseLog(folder.text('logs/HEAD')),
+    operation: readOperation(folder),
+    sparsePatterns: folder.text('info/sparse-checkout'),
+    gitFile: lineOf(folder, 'gitdir') || undefined,
+    locked: folder.text('locked'),
+  };
+}
+
+export function parseLog(text = ''): LogEntry[] {
   return text.split('\n').flatMap((line) => {
     const [, id, message = ''] = LOG_LINE.exec(line) ?? [];
     return id ? { line, id, message } : [];

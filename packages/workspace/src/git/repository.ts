@@ -2,7 +2,7 @@
 import { dirname, join, resolve } from 'node:path';
 import { readSmallFile, realPath, statOf } from '@llm-proxy/base';
 import { fromRaw, toRaw } from '../files/raw-path.ts';
-import { ownerOf } from '../files/write.ts';
+import { ownerOf, type Access } from '../files/write.ts';
 import { Git, settingsEnv, type GitProgram } from './run-git.ts';
 
 export interface Repository {
@@ -48,9 +48,15 @@ export function repositoryAt(top: string): Repository | undefined {
 export const repositoryAround = (folder: string): Repository | undefined =>
   repositoryAt(folder) ?? (folder === '/' ? undefined : repositoryAround(dirname(folder)));
 
+/** A submodule that is not checked out has no folder to run git in. */
+const placeOf = ({ top, gitDir }: Repository): Record<string, string> => ({
+  GIT_DIR: gitDir,
+  GIT_WORK_TREE: statOf(top)?.isDirectory() ? top : '/',
+});
+
 /** All that git would go by there, in its order. Listing it runs nothing. */
 export async function readSettings(program: GitProgram, repository?: Repository): Promise<Setting[]> {
-  const git = new Git(program, { GIT_DIR: repository?.gitDir ?? '/dev/null' });
+  const git = new Git(program, repository ? placeOf(repository) : { GIT_DIR: '/dev/null' });
   const fields = fromRaw(await git.run(['config', '-z', '--list', '--show-scope', '--show-origin'])).split('\0');
   return Array.from({ length: Math.floor(fields.length / 3) }, (_setting, n) => {
     const [scope = '', origin = '', entry = ''] = fields.slice(3 * n, 3 * n + 3);
@@ -73,8 +79,18 @@ function splitEntry(entry: string): Pick<Setting, 'key' | 'value'> {
 export const valueOf = (settings: Setting[], key: string): string | undefined =>
   settings.findLast((setting) => setting.key === key)?.value;
 
+export const usesReftable = (settings: Setting[]): boolean => valueOf(settings, 'extensions.refstorage') === 'reftable';
+
+export function accessOf({ commonDir }: Repository, settings: Setting[]): Access {
+  const shared = valueOf(settings, 'core.sharedrepository') ?? '';
+  let sharedBits = /^0\d{3}$/.test(shared) ? parseInt(shared, 8) & 0o666 : 0;
+  if (/^(group|true|1)$/.test(shared)) sharedBits = 0o660;
+  if (/^(all|world|everybody|2)$/.test(shared)) sharedBits = 0o664;
+  return { owner: ownerOf(toRaw(commonDir)), sharedBits };
+}
+
 /** Git in a real repository, for plumbing only, with all that could run a program or reach a network turned off. */
-export function realGit(program: GitProgram, { top, gitDir }: Repository, settings: Setting[] = []): Git {
+export function realGit(program: GitProgram, repository: Repository, settings: Setting[] = []): Git {
   const filters = settings.flatMap(({ key }) => /^(filter\..+)\.(clean|process)$/s.exec(key)?.[1] ?? []);
   const off: [string, string][] = [
     ['core.hooksPath', '/dev/null'],
@@ -88,13 +104,12 @@ export function realGit(program: GitProgram, { top, gitDir }: Repository, settin
     ]),
   ];
   const env = {
-    GIT_DIR: gitDir,
-    GIT_WORK_TREE: top,
+    ...placeOf(repository),
     GIT_NO_REPLACE_OBJECTS: '1',
     GIT_ALLOW_PROTOCOL: 'none',
     GIT_LITERAL_PATHSPECS: '1',
   };
-  return new Git(program, { ...env, ...settingsEnv(off) }, ownerOf(gitDir));
+  return new Git(program, { ...env, ...settingsEnv(off) }, ownerOf(toRaw(repository.commonDir)));
 }
 
 export async function readRefs(git: Git, { gitDir }: Repository): Promise<HostRefs> {
@@ -106,20 +121,19 @@ export async function readRefs(git: Git, { gitDir }: Repository): Promise<HostRe
     else found.refs.set(name, id);
     if (checkedOut && current !== '*') found.elsewhere.add(name);
   }
-  const written = toRaw(readSmallFile(join(gitDir, 'HEAD'))?.trim() ?? '');
-  return {
-    ...found,
-    head: /^(ref: (?!refs\/heads\/\.invalid)|[\da-f]{40})/.test(written) ? written : await askHead(git),
-  };
+  return { ...found, head: await readHead(git, gitDir) };
 }
 
-/** With reftable, the file says nothing. */
-async function askHead(git: Git): Promise<string> {
+export async function readHead(git: Git, gitDir: string): Promise<string> {
+  const written = toRaw(readSmallFile(join(gitDir, 'HEAD'))?.trim() ?? '');
+  // With reftable, the file says nothing.
+  if (/^(ref: (?!refs\/heads\/\.invalid)|[\da-f]{40})/.test(written)) return written;
   const [branch] = (await git.run(['symbolic-ref', '--quiet', 'HEAD'], '', 1)).split('\n');
   return branch ? `ref: ${branch}` : (await git.run(['rev-parse', 'HEAD'])).trim();
 }
 
-export const branchOf = ({ head }: Refs): string | undefined => (head.startsWith('ref: ') ? head.slice(5) : undefined);
+export const branchOf = ({ head }: Pick<Refs, 'head'>): string | undefined =>
+  head.startsWith('ref: ') ? head.slice(5) : undefined;
 
 /** Undefined on a branch that has no commit yet. */
 export const headCommit = (state: Refs): string | undefined => {
@@ -128,7 +142,7 @@ export const headCommit = (state: Refs): string | undefined => {
 };
 
 /** Its own folder of objects, and those that it borrows from. */
-export function objectFolders({ commonDir }: Repository): string[] {
+export function objectFolders({ commonDir }: Pick<Repository, 'commonDir'>): string[] {
   const folders = new Set([realPath(join(commonDir, 'objects')) ?? '']);
   for (const folder of folders) {
     for (const line of readSmallFile(join(folder, 'info/alternates'))?.split('\n') ?? []) {

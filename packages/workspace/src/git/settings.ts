@@ -1,4 +1,4 @@
-// The lists of git's settings that go into a sandbox, and that come back.
+// The lists of git's settings that go into a sandbox, that come back, and that may stay in a git folder.
 import { withoutLogins } from '@llm-proxy/base';
 import type { Setting } from './repository.ts';
 
@@ -20,43 +20,93 @@ const HARMLESS = anyOf(`
   lfs.repositoryformatversion`);
 
 /** The sandbox needs these to treat files as the host does. Git's own filter for LFS is the only one that goes in. */
-function goesIn({ key, value }: Setting): boolean {
+function goesIn({ key, value }: Pick<Setting, 'key' | 'value'>): boolean {
   if (key.startsWith('alias.')) return !/^!|\s-c\s|^-c\s/.test(value);
   if (/^filter\.lfs\.(clean|smudge|process)$/.test(key)) return /^git[- ]lfs [\w %-]+$/.test(value);
-  // Without its program, a required filter makes git refuse a file where it would commit it unencrypted.
   return (
-    HARMLESS.test(key) || /^(filter\..+\.required|core\.hookspath|extensions\.(objectformat|partialclone))$/.test(key)
+    HARMLESS.test(key) ||
+    /^(filter\.lfs\.required|core\.hookspath|protocol\.file\.allow|extensions\.(objectformat|partialclone))$/.test(key)
   );
 }
 
-export const isHarmless = ({ key }: Setting): boolean => HARMLESS.test(key);
+/** Git, Git LFS, editors and `gh` write these by themselves. They too name no program, but no sandbox needs them. */
+const ALSO_HARMLESS = anyOf(`
+  core.(repositoryformatversion|bare|sharedrepository|splitindex|untrackedcache|longpaths|compression) index.version
+  extensions.(objectformat|refstorage|partialclone|worktreeconfig|relativeworktrees) receive.deny(nonfastforwards|deletes)
+  remote.*.(mirror|gh-resolved|followremotehead) branch.*.(vscode-merge-base|gh-merge-base) submodule.*.shallow
+  (commit|tag).gpgsign gc.(auto|autodetach) maintenance.(auto|strategy) lfs.*.(access|locksverify)`);
 
-export const settingsForSandbox = (settings: Setting[]): Setting[] =>
-  settings
+const NAMES_A_REMOTE = anyOf(
+  'remote.*.(url|pushurl) submodule.*.url branch.*.(remote|pushremote) remote.pushdefault checkout.defaultremote',
+);
+
+/** A path, or an address that git reaches by itself. Any other scheme, and `NAME::`, starts a helper program. */
+function isPlainAddress(address: string): boolean {
+  const scheme = /^([^/]*):\/\//.exec(address)?.[1];
+  return !/^-|^[^/]*::|\n/.test(address) && (scheme === undefined || /^(https?|ssh|git|file)$/.test(scheme));
+}
+
+/** Whether git can obey it without running a program, or reading or writing a file that the setting chooses. */
+export function isHarmless({ key, value }: Setting): boolean {
+  if (NAMES_A_REMOTE.test(key)) return isPlainAddress(value);
+  if (/^submodule\..+\.update$/.test(key)) return /^(checkout|rebase|merge|none)$/.test(value);
+  if (key === 'core.fsmonitor') return /^(true|false)$/.test(value);
+  return HARMLESS.test(key) || ALSO_HARMLESS.test(key) || (key.startsWith('filter.lfs.') && goesIn({ key, value }));
+}
+
+/** The filters that change a file as it is added, other than LFS. The sandbox has none of their programs. */
+export function missingFilters(settings: Setting[]): string[] {
+  const names = settings.flatMap(({ key }) => /^filter\.(.+)\.(clean|process|required)$/s.exec(key)?.[1] ?? []);
+  return [...new Set(names)].filter((name) => name !== 'lfs');
+}
+
+export const isOn = (settings: Setting[], key: string): boolean =>
+  /^(true|yes|on|1)$/i.test(settings.findLast((setting) => setting.key === key)?.value ?? '');
+
+export const isRepositorysOwn = ({ scope }: Setting): boolean => scope === 'local' || scope === 'worktree';
+
+const MAY_HOLD_A_LOGIN = /^(http|credential|url|sendemail|imap)\.|(token|secret|pass|password|key|auth)$/;
+
+/** Whether a repository's config file can be given to a sandbox as it is: it holds no login, and git works with it there. */
+export function canBeShown(settings: Setting[]): boolean {
+  const own = settings.filter(isRepositorysOwn);
+  const holdsLogin = own.some(({ key, value }) => MAY_HOLD_A_LOGIN.test(key) || withoutWebLogins(value) !== value);
+  return !holdsLogin && missingFilters(own).length === 0 && !isOn(own, 'commit.gpgsign');
+}
+
+/** Passes a file that is what git has already, and refuses any other. So `git status` works, and nothing unfiltered is added. */
+export function refusingFilter(name: string, why: string): Pick<Setting, 'key' | 'value'>[] {
+  const isAsInIndex = '[ "$(git hash-object --no-filters --stdin)" = "$(git rev-parse -q --verify :0:%f)" ]';
+  const refusal = `echo llm-proxy-manager: %f ${why}, and cannot be committed >&2; false`;
+  return [
+    { key: `filter.${name}.clean`, value: `if ${isAsInIndex}; then git cat-file blob :0:%f; else ${refusal}; fi` },
+    { key: `filter.${name}.smudge`, value: 'cat' },
+    { key: `filter.${name}.required`, value: 'true' },
+  ];
+}
+
+export function settingsForSandbox(settings: Setting[]): Pick<Setting, 'key' | 'value'>[] {
+  const listed = settings
     .filter(goesIn)
     .map((setting) =>
       /url$|remote$/.test(setting.key) ? { ...setting, value: withoutWebLogins(setting.value) } : setting,
     );
+  const filters = missingFilters(settings).flatMap((name) =>
+    refusingFilter(name, 'needs a filter that only the host has'),
+  );
+  return [...listed, ...filters];
+}
 
 /** An SSH address keeps its user, which is no secret. */
 const withoutWebLogins = (url: string): string => (/^ssh:\/\/[\w.-]+@/.test(url) ? url : withoutLogins(url));
 
-const REMOTE_URL = /^(https?:\/\/|ssh:\/\/(\w[\w.-]*@)?|\w[\w.-]*@)\w[\w.-]*[:/][\w./~:%+-]+$/;
-const REFSPEC = /^\+?refs\/[\w./*-]+:refs\/remotes\/[\w./*-]+$/;
-
-/**
- * Branch tracking. A remote must be one that the repository has by name, since a URL or a path there could run a program.
- * A repository that the agent made also keeps who commits, and its remotes on a network.
- */
-export function comesBack({ key, value }: Setting, remotes: string[], isNew: boolean): boolean {
+/** Branch tracking and submodules. A branch's remote must be one that the repository has by name. */
+export function comesBack(setting: Setting, remotes: string[]): boolean {
+  const { key, value } = setting;
   if (/^branch\..+\.(push)?remote$/.test(key)) return value === '.' || remotes.includes(value);
   if (/^branch\..+\.merge$/.test(key)) return /^refs\/[^\s:*+]+$/.test(value);
   if (/^branch\..+\.rebase$/.test(key)) return /^(true|false|merges)$/.test(value);
-  if (!isNew) return false;
-  if (/^remote\.\w[\w.-]*\.url$/.test(key)) return REMOTE_URL.test(value);
-  if (/^remote\.\w[\w.-]*\.fetch$/.test(key))
-    return REFSPEC.test(value) && remotes.includes(key.slice('remote.'.length, -'.fetch'.length));
-  return /^(user\.(name|email)|core\.(autocrlf|eol|filemode))$/.test(key);
+  return /^submodule\..+\.(url|active|update)$/.test(key) && isHarmless(setting);
 }
 
 export const remotesIn = (settings: Setting[]): string[] =>

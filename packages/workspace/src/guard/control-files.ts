@@ -1,15 +1,16 @@
-// Notes how git's control files stood before the command, and puts right what changed.
+// Control files are what git obeys in a mount's own repository. The sandbox gets a copy of each, or gets it read-only.
+// This notes how they stood before the command, and puts right what was changed around that cover.
 import { createHash } from 'node:crypto';
 import { cpSync, existsSync, mkdirSync, readFileSync, readlinkSync, symlinkSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { isWithin, linkTarget, quoted, tracePath } from '@llm-proxy/base';
-import { fromRaw, onDisk, toRaw } from '../files/raw-path.ts';
-import { filesOf, lstatOf, makeOurs, walk } from '../files/tree.ts';
+import { onDisk, toRaw } from '../files/raw-path.ts';
+import { filesOf, identityOf, lstatOf, makeOurs, walk } from '../files/tree.ts';
 import { readSettingsText } from '../git/repository.ts';
 import type { GitProgram } from '../git/run-git.ts';
-import { comesBack, isHarmless, remotesIn } from '../git/settings.ts';
-import { identityOf } from './masks.ts';
-import { moveAside } from './move-aside.ts';
+import { isHarmless } from '../git/settings.ts';
+import type { ControlPaths } from './control-paths.ts';
+import { describeSetAside, moveAside } from './move-aside.ts';
 
 export interface ControlFile {
   /** As git names it. */
@@ -22,11 +23,16 @@ export interface ControlFile {
   digest?: string;
   /** Only the links on the way to it are the agent's to change. */
   linksOnly?: boolean;
+  /** Git reads it as a config file. */
+  isSettings?: boolean;
 }
 
 /** Keeps those that the agent could change, each once. */
-export function snapshotControls(paths: string[], agentCanWrite: (path: string) => boolean): ControlFile[] {
-  const traced = [...new Set(paths)].map((path) => ({ path, ...tracePath(path) }));
+export function snapshotControls(
+  { configFiles, others }: ControlPaths,
+  agentCanWrite: (path: string) => boolean,
+): ControlFile[] {
+  const traced = [...new Set([...configFiles, ...others])].map((path) => ({ path, ...tracePath(path) }));
   const folders = traced.flatMap(({ real }) =>
     agentCanWrite(real) && lstatOf(toRaw(real))?.isDirectory() ? real : [],
   );
@@ -37,9 +43,23 @@ export function snapshotControls(paths: string[], agentCanWrite: (path: string) 
     const place = { path, real, links: Object.fromEntries(links.map((link) => [link, linkTarget(link) ?? ''])) };
     if (!isOwn) return links.some(agentCanWrite) ? [{ ...place, linksOnly: true }] : [];
     taken.add(real);
-    return [{ ...place, identity: identityOf(real), digest: digestOf(real) }];
+    return [
+      { ...place, identity: identityOf(toRaw(real)), digest: digestOf(real), isSettings: configFiles.includes(path) },
+    ];
   });
 }
+
+export const coveredPaths = (controls: ControlFile[]): string[] =>
+  controls.flatMap(({ real, links, linksOnly }) => [...(linksOnly ? [] : [real]), ...Object.keys(links)]);
+
+/** While it is the same file it was covered, and any edit is the host's own. */
+function isAnotherFile({ real, identity, digest, linksOnly }: ControlFile): boolean {
+  const now = identityOf(toRaw(real));
+  return !linksOnly && now !== undefined && now !== identity && digestOf(real) !== digest;
+}
+
+export const wasReplaced = (control: ControlFile): boolean =>
+  isAnotherFile(control) || tracePath(control.path).real !== control.real;
 
 /** Of a file or a whole folder. Undefined if nothing is there. */
 export function digestOf(path: string): string | undefined {
@@ -78,37 +98,34 @@ export interface Checker {
 /** Returns a note for each thing that it put right. `saved` is the copy that was made before the command. */
 export async function checkControl(control: ControlFile, saved: string, checker: Checker): Promise<string[]> {
   const notes = restoreLinks(control, checker);
-  const { real, identity, digest, linksOnly } = control;
-  // While it is the same file it was covered, and any edit is the host's own.
-  if (linksOnly || [identity, undefined].includes(identityOf(real)) || digestOf(real) === digest) return notes;
-  if (checker.program && digest && (await gainedOnlyHarmlessSettings(checker.program, saved, real))) return notes;
+  const { real, digest } = control;
+  if (!isAnotherFile(control)) return notes;
+  if (checker.program && (await gainedOnlyHarmlessSettings(checker.program, saved, control))) return notes;
   const aside = moveAside(toRaw(real));
   if (digest) copyControl(saved, real);
-  const done = digest
-    ? 'was replaced during the run. The old one is back, and the new one is'
-    : 'appeared during the run. It is now';
-  return [...notes, `${quoted(real)}, which git on the host would read or run, ${done} ${quoted(fromRaw(aside))}.`];
+  const what = `${quoted(basename(real))} as it ${digest ? 'was replaced' : 'appeared'} during the run`;
+  return [...notes, describeSetAside({ what, path: toRaw(real), aside })];
 }
 
 function restoreLinks({ path, links }: ControlFile, { agentCanWrite }: Checker): string[] {
   const notes: string[] = [];
   for (const place of [...Object.keys(links), path]) {
     for (let planted; (planted = plantedLink(place, links, agentCanWrite));) {
-      moveAside(toRaw(planted));
-      notes.push(
-        `The link ${quoted(planted)} would have led git on the host to a file of the agent's. It was renamed.`,
-      );
+      notes.push(setLinkAside(planted, 'the link'));
     }
     const target = links[place];
     if (target === undefined || !agentCanWrite(place) || linkTarget(place) === target || !existsSync(dirname(place)))
       continue;
-    if (lstatOf(toRaw(place))) moveAside(toRaw(place));
+    if (lstatOf(toRaw(place))) notes.push(setLinkAside(place, 'what had replaced the link'));
     makeOurs(toRaw(dirname(place)));
     symlinkSync(target, place);
     notes.push(`The link ${quoted(place)}, which git on the host follows, was put back.`);
   }
   return notes;
 }
+
+const setLinkAside = (path: string, what: string): string =>
+  describeSetAside({ what: `${what} ${quoted(basename(path))}`, path: toRaw(path), aside: moveAside(toRaw(path)) });
 
 /** Opens the folders on the way too, since a closed one could hide a link until someone opens it. */
 function plantedLink(
@@ -122,18 +139,17 @@ function plantedLink(
   return tracePath(path).links.find((link) => agentCanWrite(link) && known[link] !== linkTarget(link));
 }
 
-/** As `git push -u` on the host leaves a config file. */
-async function gainedOnlyHarmlessSettings(program: GitProgram, saved: string, path: string): Promise<boolean> {
-  if (!/\/config(\.worktree)?$/.test(path) || !lstatOf(toRaw(path))?.isFile()) return false;
+/** As `git push -u` on the host leaves a config file, or a pull an included one. */
+async function gainedOnlyHarmlessSettings(program: GitProgram, saved: string, control: ControlFile): Promise<boolean> {
+  const path = control.real;
+  if (!control.isSettings && !/\/config(\.worktree)?$/.test(path)) return false;
+  if (!lstatOf(toRaw(path))?.isFile()) return false;
   try {
     const [was = [], now = []] = await Promise.all(
-      [saved, path].map((file) => readSettingsText(program, readFileSync(file, 'latin1'))),
+      [saved, path].map((file) => readSettingsText(program, existsSync(file) ? readFileSync(file, 'latin1') : '')),
     );
     const gained = now.filter(({ key, value }) => !was.some((old) => old.key === key && old.value === value));
-    return gained.every(
-      (each) =>
-        comesBack(each, remotesIn(now), true) || (isHarmless(each) && !/^(remote|branch|submodule)\./.test(each.key)),
-    );
+    return gained.every(isHarmless);
   } catch {
     return false;
   }

@@ -1,42 +1,47 @@
 // The places in which git would find a repository.
-import { rmSync, writeFileSync } from 'node:fs';
-import { fromRaw, onDisk, type RawPath } from '../files/raw-path.ts';
-import { isDotGit, lstatOf, makeOurs, type Tree } from '../files/tree.ts';
-import { moveAside } from './move-aside.ts';
+import { rmSync, type Dirent } from 'node:fs';
+import { dirname } from 'node:path';
+import { isWithinAny } from '@llm-proxy/base';
+import { fromRaw, onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
+import { isDotGit, lstatOf, makeOurs, walkRaw, type Tree } from '../files/tree.ts';
 
-export interface GitPlace {
-  /** A `.git` of any kind, or a folder that is a repository itself. */
-  path: RawPath;
-  isBare: boolean;
+export interface GitPlaces {
+  /** Each `.git`, be it a folder, a file or a link. */
+  dotGits: RawPath[];
+  /** Each `.git` folder, bare repository, submodule's git folder and worktree's record. Parents first. */
+  gitFolders: RawPath[];
+  /** The tree that was given, and what is in its `.git` folders. */
+  tree: Tree;
 }
 
-/** Parents first. */
-export function gitPlacesIn(tree: Tree): GitPlace[] {
-  const places: GitPlace[] = [];
-  for (const [folder, entries] of tree) {
-    const has = (wanted: string): boolean =>
-      entries.some(({ name }) => name.length === wanted.length && name.toLowerCase() === wanted);
-    if (has('head') && (has('commondir') || (has('objects') && has('refs'))))
-      places.push({ path: folder, isBare: true });
-    for (const { name } of entries) if (isDotGit(name)) places.push({ path: `${folder}/${name}`, isBare: false });
-  }
-  return places;
+/** `tree` stops at `.git` folders, and this goes on into them, except those in `skipped`. */
+export function findGitPlaces(tree: Tree, skipped: string[] = [], force = false): GitPlaces {
+  const rawSkipped = skipped.map(toRaw);
+  const isSkipped = (folder: RawPath): boolean => isWithinAny(folder, rawSkipped);
+  const unwalked = dotGitsIn(tree).filter((path) => lstatOf(path)?.isDirectory() && !isSkipped(path));
+  const inside = walkRaw(unwalked, { force, skip: isSkipped });
+  const whole: Tree = inside.size === 0 ? tree : new Map([...tree, ...inside]);
+  const gitFolders: RawPath[] = [];
+  for (const [folder, entries] of whole)
+    if (isGitFolder(folder, entries) && !isSkipped(folder)) gitFolders.push(folder);
+  return { dotGits: dotGitsIn(whole), gitFolders: gitFolders.sort(), tree: whole };
 }
 
-/** Git takes no folder without a HEAD for a repository. */
-export function disarmBare(folder: RawPath, tree: Tree): void {
-  for (const { name } of tree.get(folder) ?? []) if (name.toLowerCase() === 'head') moveAside(`${folder}/${name}`);
+export function dotGitsIn(tree: Tree): RawPath[] {
+  const found: RawPath[] = [];
+  for (const [folder, entries] of tree)
+    for (const { name } of entries) if (isDotGit(name)) found.push(`${folder}/${name}`);
+  return found;
 }
 
-/** Disarms a `.git` that was moved aside, with the repositories in it, and keeps it out of the next `git add`. */
-export function disarmMoved(folder: RawPath, tree: Tree): void {
-  for (const { path, isBare } of gitPlacesIn(tree).reverse()) {
-    if (isBare) disarmBare(path, tree);
-    else moveAside(path);
-  }
-  makeOurs(folder);
-  if (lstatOf(`${folder}/.gitignore`)) moveAside(`${folder}/.gitignore`);
-  writeFileSync(onDisk(`${folder}/.gitignore`), '*\n', { flag: 'wx' });
+/** One without a HEAD counts too: a worktree can use it, and `git init` would keep what is in it. */
+export function isGitFolder(folder: RawPath, entries: Dirent[]): boolean {
+  if (/\/\.git$/i.test(folder)) return true;
+  const find = (wanted: string): Dirent | undefined =>
+    entries.find(({ name }) => name.length === wanted.length && name.toLowerCase() === wanted);
+  const hasFile = (name: string): boolean => find(name)?.isDirectory() === false;
+  if (hasFile('commondir')) return hasFile('head');
+  return find('objects') !== undefined && find('refs') !== undefined && (hasFile('head') || hasFile('config'));
 }
 
 /** Git would wait for ever on a FIFO of one of these names. Returns their paths. */
@@ -49,7 +54,7 @@ export function removeTraps(tree: Tree): string[] {
     ),
   );
   for (const path of traps) {
-    makeOurs(path.slice(0, path.lastIndexOf('/')));
+    makeOurs(dirname(path));
     rmSync(onDisk(path));
   }
   return traps.map(fromRaw);

@@ -1,8 +1,9 @@
 import { chownSync, renameSync, rmSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
-import { onDisk, type RawPath } from '../files/raw-path.ts';
-import { lstatOf, type Tree } from '../files/tree.ts';
+import { fromRaw, onDisk, type RawPath } from '../files/raw-path.ts';
+import { filesOf, lstatOf, subTree, type Tree } from '../files/tree.ts';
 import { copyEntry } from '../files/write.ts';
+import type { GitPlaces } from './git-places.ts';
 
 /**
  * pnpm, Bun and uv install a package as hard links into a store, so an edit here would change every other project.
@@ -34,6 +35,12 @@ export function unsharePackages(tree: Tree): number {
   }
   // The manifests go last, so that the next start finishes what a crash cuts short.
   return [...files, ...last].filter((path) => isShared(path) && unshare(path)).length;
+}
+
+/** A local `git clone` links its objects to the original's, which the agent must not be able to damage through it. */
+export function unshareObjects({ tree, gitFolders }: GitPlaces, except: string[]): void {
+  for (const gitFolder of gitFolders.filter((each) => !except.includes(fromRaw(each))))
+    for (const path of filesOf(subTree(tree, `${gitFolder}/objects`))) if (isShared(path)) unshare(path);
 }
 
 const isShared = (path: RawPath): boolean => (lstatOf(path)?.nlink ?? 0) > 1;

@@ -1,6 +1,8 @@
-import { lstatSync, watch, type FSWatcher } from 'node:fs';
+import { watch, type FSWatcher } from 'node:fs';
 import { dirname } from 'node:path';
 import { readSmallFile, realPath, type SecretCheck } from '@llm-proxy/base';
+import { toRaw } from '../files/raw-path.ts';
+import { identityOf } from '../files/tree.ts';
 
 const PLACEHOLDER = 'masked-by-llm-proxy-manager';
 const ASSIGNMENT = /^\s*(?:export\s+)?[A-Za-z_][\w.-]{0,63}\s*[=:]\s*/;
@@ -28,24 +30,14 @@ export async function maskText(text: string, check: SecretCheck): Promise<string
   return masked.map((line, n) => (stillHolds[n] ? '\n' : line)).join('');
 }
 
-/** Numbers of inodes are reused, but not with their time of birth. */
-export function identityOf(path: string): string | undefined {
-  try {
-    const stats = lstatSync(path, { throwIfNoEntry: false });
-    return stats && `${stats.dev} ${stats.ino} ${stats.birthtimeMs}`;
-  } catch {
-    return undefined;
-  }
-}
-
 /**
  * A mount over a file goes away when the host puts another file in its place, as editors and `sed -i` do.
  * Calls `onLost` when that happens to one of these paths, and returns the step that ends the watch.
  */
 export function watchCovers(paths: string[], onLost: (path: string) => void): () => void {
-  const covered = paths.map((path) => ({ path, identity: identityOf(path) }));
+  const covered = paths.map((path) => ({ path, identity: identityOf(toRaw(path)) }));
   const check = (): void => {
-    const lost = covered.find(({ path, identity }) => ![identity, undefined].includes(identityOf(path)));
+    const lost = covered.find(({ path, identity }) => ![identity, undefined].includes(identityOf(toRaw(path))));
     if (lost) onLost(lost.path);
   };
   const watchers: FSWatcher[] = [];

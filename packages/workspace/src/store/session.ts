@@ -5,41 +5,37 @@ import {
   childrenOf,
   describeError,
   errorCode,
-  isWithin,
+  isAlive,
   quoted,
   UserError,
   type ProcessIdentity,
 } from '@llm-proxy/base';
-import type { RawPath } from '../files/raw-path.ts';
-import type { PrivateRepository } from '../git/private-repository.ts';
-import type { ControlFile } from '../guard/control-files.ts';
+import { fromRaw, type RawPath } from '../files/raw-path.ts';
+import { rootsOverlap } from '../files/reach.ts';
+import { borrowedFolders, type PrivateRepository } from '../git/private-repository.ts';
+import type { Baseline } from '../guard/baseline.ts';
 
-/** Where an agent can write. */
-export interface Reach {
-  roots: string[];
-  /** Folders in them that it does not see. */
-  hidden: string[];
-}
-
-/** How the host stood before an agent's writes. */
-export interface Baseline extends Reach {
-  home: string;
-  /** The places in which git found a repository. */
-  known: RawPath[];
-  controls: ControlFile[];
-}
-
-/** session.json, format 1, of one command that writes real folders. It goes when the work has come back. */
+/** session.json, format 2, of one command that writes real folders. It goes when the work has come back. */
 export interface LiveSession extends Baseline {
-  v: 1;
+  v: 2;
   kind: 'live';
   runner: ProcessIdentity;
+  /** The process that makes the host safe if the runner dies. */
+  guard?: ProcessIdentity;
   repositories: PrivateRepository[];
+  /** The real folders of objects that the sandbox borrows, by their paths there. */
+  borrowed: Record<string, string>;
+  /** What its agent left has been looked at, and only git's work is still to come back. */
+  isSecured?: boolean;
+  /** Files that hold a secret, which are never stored. */
+  masked: string[];
+  /** The temporary folder around the repository, for which the sandbox has `beside` in this session's folder. */
+  beside?: string;
 }
 
-/** session.json, format 1, of a copy. It lasts until it is applied. */
+/** session.json, format 2, of a copy. It lasts until it is applied or discarded. */
 export interface CopySession {
-  v: 1;
+  v: 2;
   kind: 'copy';
   workdir: string;
   /** The top of the working folder's repository, or else that folder. `tree` stands for it. */
@@ -51,6 +47,10 @@ export interface CopySession {
   /** Nor do changes to these, from which a later run takes its settings. */
   locked: string[];
   hidden: string[];
+  /** The text that each `.git` file had, by its path from the top. */
+  gitFiles: Record<RawPath, string>;
+  /** As in a live session. */
+  beside?: string;
 }
 
 /** Where the caller wants one run's work kept. */
@@ -61,32 +61,42 @@ export interface Storage {
   name: string;
   /** The run's name for people. */
   label: string;
-  /** For what outlasts a workspace. */
+  /** The run's own folder, for what may go when the run is pruned. */
   keep: string;
 }
 
-export const copyFolder = (store: string, name: string): string => join(store, `${name}.copy`);
+export const copyFolder = ({ store, name }: Storage): string => join(store, `${name}.copy`);
+
+/** For work that has no place to come back to. Only `discard` removes it. */
+export const keptFolder = ({ store, name }: Storage): string => join(store, `${name}.kept`);
 
 export const liveFolders = (store: string, name?: string): string[] =>
   childrenOf(store).filter(
     (folder) => /\.live-\w+$/.test(folder) && (name === undefined || basename(folder).startsWith(`${name}.live-`)),
   );
 
-export const hasStoredWork = ({ store, name }: Storage): boolean =>
-  existsSync(copyFolder(store, name)) || liveFolders(store, name).length > 0;
+/** The run that a live folder is of, as people name it. */
+export const runOf = (folder: string): string => basename(folder).replace(/@(\d+)\.live-\w+$/, '/$1');
 
-export function saveSession(folder: string, session: LiveSession | CopySession): void {
-  writeFileSync(join(folder, 'session.new'), `${JSON.stringify(session)}\n`);
-  renameSync(join(folder, 'session.new'), join(folder, 'session.json'));
+export const hasStoredWork = (storage: Storage): boolean =>
+  existsSync(copyFolder(storage)) ||
+  liveFolders(storage.store, storage.name).length > 0 ||
+  childrenOf(keptFolder(storage)).length > 0;
+
+export function saveJson(path: string, value: unknown): void {
+  writeFileSync(`${path}.new`, `${JSON.stringify(value)}\n`);
+  renameSync(`${path}.new`, path);
 }
 
+export const saveSession = (folder: string, session: LiveSession | CopySession): void =>
+  saveJson(join(folder, 'session.json'), session);
+
 /** Undefined if it is gone, or was never finished. */
-export function readSession<T extends LiveSession | CopySession>(folder: string): T | undefined {
-  const path = join(folder, 'session.json');
+export function readJson<T>(path: string, newestFormat: number): (T & { v: number }) | undefined {
   try {
-    const session = JSON.parse(readFileSync(path, 'utf8')) as T;
-    if (session.v === 1) return session;
-    throw new Error('it is not in format 1');
+    const stored = JSON.parse(readFileSync(path, 'utf8')) as T & { v: number };
+    if (stored.v >= 1 && stored.v <= newestFormat) return stored;
+    throw new Error('it is in a format that this release does not know');
   } catch (error) {
     if (errorCode(error) === 'ENOENT') return undefined;
     throw new UserError(
@@ -96,9 +106,52 @@ export function readSession<T extends LiveSession | CopySession>(folder: string)
   }
 }
 
-/** The deepest root or hidden folder above a path decides. */
-export function canWrite({ roots, hidden }: Reach, path: string): boolean {
-  const depthIn = (folders: string[]): number =>
-    Math.max(-1, ...folders.map((folder) => (isWithin(path, folder) ? folder.length : -1)));
-  return depthIn(roots) !== -1 && depthIn(roots) >= depthIn(hidden);
+export function readCopySession(folder: string): CopySession | undefined {
+  const stored = readJson<Omit<CopySession, 'v' | 'gitFiles'>>(join(folder, 'session.json'), 2);
+  return stored && { gitFiles: {}, ...stored, v: 2 };
 }
+
+export function readLiveSession(folder: string): LiveSession | undefined {
+  const stored = readJson<Omit<LiveSession, 'v'> & { known?: RawPath[] }>(join(folder, 'session.json'), 2);
+  if (stored?.v !== 1) return stored && { ...stored, v: 2 };
+  // Format 1 gave the sandbox none of the repositories that it knew, and named them by their paths.
+  const closed = [...(stored.known ?? []).map(fromRaw), ...stored.repositories.map(({ gitDir }) => gitDir)];
+  const isSecured = ['notes', 'left'].some((name) => existsSync(join(folder, name)));
+  const unrecorded = {
+    parts: [],
+    lookalikes: [],
+    startedMs: 0,
+    borrowed: borrowedFolders(stored.repositories),
+    masked: [],
+  };
+  // Its identities began with the device's number.
+  const controls = stored.controls.map((each) => ({ ...each, identity: each.identity?.replace(/^\d+ /, '') }));
+  return { ...stored, ...unrecorded, v: 2, controls, guarded: stored.repositories, closed, isSecured };
+}
+
+/** Its being there tells `apply` that the runner is done with the session, though that process may live on. */
+export const leftFile = (folder: string): string => join(folder, 'left');
+
+export const isRunning = (folder: string, { runner }: LiveSession): boolean =>
+  isAlive(runner) && !existsSync(leftFile(folder));
+
+export interface OtherCommand {
+  folder: string;
+  session: LiveSession;
+}
+
+/** The stored commands that could write some of these folders. One that cannot be read is left to `apply` to report. */
+export function commandsIn(store: string, roots: string[]): OtherCommand[] {
+  return liveFolders(store).flatMap((folder) => {
+    try {
+      const session = readLiveSession(folder);
+      return session && rootsOverlap(session.roots, roots) ? [{ folder, session }] : [];
+    } catch {
+      return [];
+    }
+  });
+}
+
+/** Its agent may still write, or what that left has yet to be looked at by a process that is alive. */
+export const isUnderWay = ({ folder, session }: OtherCommand): boolean =>
+  !session.isSecured && (isRunning(folder, session) || (!!session.guard && isAlive(session.guard)));

@@ -3,20 +3,47 @@ import { copyFileSync, existsSync, rmSync, statSync, utimesSync } from 'node:fs'
 import { join } from 'node:path';
 import { readIndex, type Index } from '../git/index-entries.ts';
 import { typesOf } from '../git/objects.ts';
-import { toRaw, type RawPath } from '../files/raw-path.ts';
-import { filesOf, isDotGit, walk } from '../files/tree.ts';
+import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
+import { filesOf, isDotGit, lstatOf, walk, type Tree } from '../files/tree.ts';
 import { ignoredAmong } from '../git/ignored.ts';
 import { objectFolders } from '../git/repository.ts';
 import { linesOf, type Git, type GitProgram } from '../git/run-git.ts';
 import { borrowing, sterileGit } from '../git/sterile.ts';
-import { removeTraps } from '../guard/git-places.ts';
+import { dotGitsIn, removeTraps } from '../guard/git-places.ts';
+import { readData } from '../guard/part.ts';
+import { gitDirIn } from '../guard/pointers.ts';
 import type { CopySession } from './session.ts';
 
 export const treeOf = (folder: string): string => join(folder, 'tree');
 
 /** Where a path of the host lies in the copy. */
-export const inCopy = (folder: string, { top }: CopySession, path: string): string =>
+export const inCopy = (folder: string, { top }: Pick<CopySession, 'top'>, path: string): string =>
   treeOf(folder) + path.slice(top.length);
+
+/** The working folder's copy, outside git's folders. */
+export function walkCopy(folder: string, session: CopySession): Tree {
+  const tree = walk([inCopy(folder, session, session.workdir)], { force: true, skip: (_path, name) => isDotGit(name) });
+  removeTraps(tree);
+  return tree;
+}
+
+/** The text of each `.git` file in the copy, by its path from the top. */
+export function gitFilesIn(folder: string, tree: Tree): Map<RawPath, string> {
+  const root = toRaw(treeOf(folder));
+  const texts = dotGitsIn(tree).map((path) => [path.slice(root.length + 1), readData(path) ?? ''] as const);
+  return new Map(texts.filter(([path, text]) => /(^|\/)\.git$/.test(path) && gitDirIn(text) !== undefined));
+}
+
+/** The tops of the checkouts below the copy's own top, from that, each with a slash. Deepest first. */
+export function checkoutsIn(folder: string, tree: Tree): RawPath[] {
+  const root = toRaw(treeOf(folder));
+  const isCheckout = (dotGit: RawPath): boolean =>
+    lstatOf(dotGit)?.isDirectory() ? !!lstatOf(`${dotGit}/HEAD`) : gitDirIn(readData(dotGit)) !== undefined;
+  const tops = dotGitsIn(tree)
+    .filter(isCheckout)
+    .map((path) => path.slice(root.length + 1, -'.git'.length));
+  return tops.filter((top) => top !== '' && toRaw(fromRaw(top)) === top).sort((a, b) => b.length - a.length);
+}
 
 /** The sterile repository that keeps what a patch needs and the user's repository does not have. */
 export class Snapshots {
@@ -41,13 +68,8 @@ export class Snapshots {
   }
 
   /** Lists the files that git does not ignore, and those that are `tracked` all the same. Paths are from the top. */
-  async take(name: string, tracked: Set<RawPath>, from?: string): Promise<Index> {
+  async take(name: string, tree: Tree, tracked: Set<RawPath>, from?: string): Promise<Index> {
     const root = toRaw(treeOf(this.folder));
-    const tree = walk([inCopy(this.folder, this.session, this.session.workdir)], {
-      force: true,
-      skip: (_path, each) => isDotGit(each),
-    });
-    removeTraps(tree);
     const masked = new Set(this.session.masked.map((path) => toRaw(path.slice(this.session.top.length + 1))));
     const files = [...filesOf(tree)]
       .map((path) => path.slice(root.length + 1))
@@ -55,9 +77,9 @@ export class Snapshots {
 
     const earlier = from ? await this.startFrom(from, name) : new Map<RawPath, string>();
     const isListed = (path: RawPath): boolean => tracked.has(path) || earlier.has(path);
-    const ignored = await ignoredAmong(
-      this.writer,
+    const ignored = await this.ignoredByTheirCheckouts(
       files.filter((path) => !isListed(path)),
+      checkoutsIn(this.folder, tree),
     );
     const present = new Set(files.filter((path) => !ignored.has(path)));
     const gone = [...earlier.keys()].filter((path) => !present.has(path));
@@ -74,17 +96,20 @@ export class Snapshots {
     return index;
   }
 
-  /** A tree of these entries alone. */
-  async treeOf(entries: [RawPath, string][]): Promise<string> {
-    const git = this.emptyIndex();
-    await git.run(
-      ['update-index', '-z', '--index-info'],
-      linesOf(
-        entries.map(([path, entry]) => `${entry}\t${path}`),
-        '\0',
-      ),
-    );
-    return (await git.run(['write-tree', '--missing-ok'])).trim();
+  /** A checkout goes by its own ignores, so the work in one is listed even where the repository around ignores it. */
+  private async ignoredByTheirCheckouts(paths: RawPath[], checkouts: RawPath[]): Promise<Set<RawPath>> {
+    const byPrefix = new Map<RawPath, RawPath[]>();
+    for (const path of paths) {
+      const prefix = checkouts.find((each) => path.startsWith(each)) ?? '';
+      if (!byPrefix.has(prefix)) byPrefix.set(prefix, []);
+      byPrefix.get(prefix)?.push(path.slice(prefix.length));
+    }
+    const ignored = new Set<RawPath>();
+    for (const [prefix, names] of byPrefix) {
+      const git = this.writer.with({ GIT_WORK_TREE: join(treeOf(this.folder), fromRaw(prefix)) });
+      for (const name of await ignoredAmong(git, names)) ignored.add(prefix + name);
+    }
+    return ignored;
   }
 
   /** With the earlier list's times, git reads only the files that were written since. */

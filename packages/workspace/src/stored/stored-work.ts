@@ -1,21 +1,31 @@
-// `diff` and `apply`: work that is kept in the store.
-import { existsSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { attempt, isAlive, UserError, type Environment } from '@llm-proxy/base';
-import type { Changes } from '../after/changes.ts';
-import { applyCopy } from './apply-copy.ts';
-import { isInUse, patchOf, readCopy } from '../after/read-copy.ts';
+// `diff`, `apply`, `undo` and `discard`: what can be done with a run's stored work.
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { attempt, childrenOf, describeError, quoted, UserError, type Environment } from '@llm-proxy/base';
+import { someOf, type Changes } from '../after/changes.ts';
+import type { LiveWork } from '../after/finish-live.ts';
+import { changesOf, isInUse, patchOf, readCopy } from '../after/read-copy.ts';
 import { removeTree } from '../files/tree.ts';
-import { finishLive, holding } from '../after/finish-live.ts';
 import { findGit, Git, type GitProgram } from '../git/run-git.ts';
+import { holding } from '../store/lock.ts';
 import {
+  commandsIn,
   copyFolder,
+  isRunning,
+  keptFolder,
   liveFolders,
-  readSession,
-  type CopySession,
-  type LiveSession,
+  readCopySession,
+  readLiveSession,
+  runOf,
   type Storage,
 } from '../store/session.ts';
+import { endedUndoPoints, undoPointsFolder } from '../store/undo-point.ts';
+import { applyToBranch, refOfBranch } from './apply-branch.ts';
+import { applyCopy, type StoredCopy } from './apply-copy.ts';
+import { discardStored, finishStored } from './stored-live.ts';
+import { undoCommand } from './undo.ts';
+
+const TRY_AGAIN = 'Nothing is lost: when the cause is gone, try again.';
 
 const appliedPatch = ({ keep }: Storage): string => join(keep, 'applied.patch');
 
@@ -28,29 +38,59 @@ function requireGit(hostEnv: Environment, writable: string[]): GitProgram {
   throw new UserError('missing_program', 'git is not installed, or not on PATH. Install it: sudo apt-get install git');
 }
 
-function withCopy<T>(
+const noCopy = ({ label }: Storage, otherwise: string): UserError =>
+  new UserError('no_copy', `Run ${label} has no copy. Only --workspace copy makes one; otherwise use ${otherwise}.`);
+
+/** Undefined if the run has no copy. */
+async function holdingCopy<T>(storage: Storage, step: (folder: string) => Promise<T>): Promise<T | undefined> {
+  const folder = copyFolder(storage);
+  if (!existsSync(folder)) return undefined;
+  return holding(folder, async () => {
+    if (isInUse(folder)) throw inUse(storage);
+    return step(folder);
+  });
+}
+
+async function openStoredCopy(folder: string, storage: Storage, hostEnv: Environment): Promise<StoredCopy | undefined> {
+  const session = readCopySession(folder);
+  if (!session) return undefined;
+  const program = requireGit(hostEnv, [session.workdir]);
+  return { program, hostEnv, storage, folder, session, work: await readCopy(program, folder, session) };
+}
+
+const withCopy = <T>(
   storage: Storage,
   hostEnv: Environment,
-  step: (program: GitProgram, folder: string, session: CopySession) => Promise<T>,
-): Promise<T | undefined> {
-  const folder = copyFolder(storage.store, storage.name);
-  if (!existsSync(folder)) return Promise.resolve(undefined);
-  return holding(folder, async () => {
-    const session = readSession<CopySession>(folder);
-    if (isInUse(folder)) throw inUse(storage);
-    return session && step(requireGit(hostEnv, [session.workdir]), folder, session);
+  step: (copy: StoredCopy) => Promise<T>,
+): Promise<T | undefined> =>
+  holdingCopy(storage, async (folder) => {
+    const copy = await openStoredCopy(folder, storage, hostEnv);
+    return copy && step(copy);
   });
+
+/** Takes a step for each command of the run whose work has not come back. */
+async function withEachCommand(
+  storage: Storage,
+  hostEnv: Environment,
+  step: (work: LiveWork) => Promise<Changes>,
+): Promise<Changes[]> {
+  const results: Changes[] = [];
+  for (const folder of liveFolders(storage.store, storage.name)) {
+    await holding(folder, async () => {
+      const session = readLiveSession(folder);
+      if (!session) return;
+      if (isRunning(folder, session)) throw inUse(storage);
+      results.push(await step({ program: findGit(hostEnv, session.roots), folder, session, storage }));
+    });
+  }
+  return results;
 }
 
 export function diffWork(storage: Storage, hostEnv: Environment, asStat: boolean): Promise<Buffer> {
   return attempt('workspace_failed', "read the run's copy", 'It is kept as it is.', async () => {
-    const patch = await withCopy(storage, hostEnv, async (...copy) => patchOf(await readCopy(...copy), asStat));
+    const patch = await withCopy(storage, hostEnv, ({ work }) => patchOf(work, asStat));
     if (patch) return patch;
-    if (!existsSync(appliedPatch(storage)))
-      throw new UserError(
-        'no_copy',
-        `Run ${storage.label} has no copy. Only --workspace copy makes one; otherwise use git diff.`,
-      );
+    if (!existsSync(appliedPatch(storage))) throw noCopy(storage, 'git diff');
     const applied = readFileSync(appliedPatch(storage));
     if (!asStat || applied.length === 0) return applied;
     const git = new Git(requireGit(hostEnv, []), { GIT_DIR: '/dev/null' });
@@ -59,37 +99,62 @@ export function diffWork(storage: Storage, hostEnv: Environment, asStat: boolean
 }
 
 /** Finishes what killed commands left, and applies the copy. Each result is of one of them. */
-export function applyWork(storage: Storage, hostEnv: Environment): Promise<Changes[]> {
-  const { store, name, label, keep } = storage;
-  return attempt(
-    'workspace_failed',
-    "apply the run's work",
-    'Nothing is lost: when the cause is gone, try again.',
-    async () => {
-      const results: Changes[] = [];
-      for (const folder of liveFolders(store, name)) {
-        await holding(folder, async () => {
-          const session = readSession<LiveSession>(folder);
-          if (!session) return;
-          if (isAlive(session.runner) && !existsSync(join(folder, 'left'))) throw inUse(storage);
-          const { commits, notes, failures } = await finishLive(
-            session,
-            { program: findGit(hostEnv, session.roots), folder, label },
-            keep,
-          );
-          if (failures.length > 0) throw new UserError('workspace_failed', failures.join(' '));
-          results.push({ workspace: 'live', files: [], commits, notes });
-        });
-      }
-      await withCopy(storage, hostEnv, async (program, folder, session) => {
-        results.push(
-          await applyCopy(folder, session, { program, hostEnv, store, label, patchPath: appliedPatch(storage) }),
-        );
-        removeTree(folder);
-      });
-      return results;
-    },
-  );
+export function applyWork(storage: Storage, hostEnv: Environment, branch?: string): Promise<Changes[]> {
+  return attempt('workspace_failed', "apply the run's work", TRY_AGAIN, async () => {
+    const ref = branch === undefined ? undefined : refOfBranch(branch);
+    if (ref && !existsSync(copyFolder(storage))) throw noCopy(storage, 'git branch');
+    const results = await withEachCommand(storage, hostEnv, (work) => finishStored(work, hostEnv));
+    await withCopy(storage, hostEnv, async (copy) => {
+      const patch = await patchOf(copy.work, false);
+      const { changes, isWhole } = ref
+        ? await applyToBranch(copy, ref)
+        : { changes: await applyCopy(copy), isWhole: true };
+      results.push(changes);
+      writeFileSync(appliedPatch(storage), patch);
+      if (isWhole) removeTree(copy.folder);
+    });
+    return results;
+  });
 }
 
-export const discardCopy = async ({ store, name }: Storage): Promise<void> => removeTree(copyFolder(store, name));
+/** Undoes the run's commands, the last one first. Each result is of one of them. */
+export function undoWork(storage: Storage, hostEnv: Environment): Promise<Changes[]> {
+  return attempt('workspace_failed', 'undo the run', TRY_AGAIN, async () => {
+    // What a killed command left comes back first, and is then undone and kept like the rest.
+    await withEachCommand(storage, hostEnv, (work) => finishStored(work, hostEnv));
+    if (!existsSync(undoPointsFolder(storage))) return [];
+    return holding(undoPointsFolder(storage), async () => {
+      const points = endedUndoPoints(storage);
+      const roots = points.flatMap(({ start }) => start.roots);
+      const running = commandsIn(storage.store, roots).find(({ folder, session }) => isRunning(folder, session));
+      if (running) throw inUse({ ...storage, label: runOf(running.folder) });
+      const results: Changes[] = [];
+      for (const point of points)
+        results.push(await undoCommand(point, findGit(hostEnv, roots), storage, results.length === 0));
+      return results;
+    });
+  });
+}
+
+/** Drops the run's copy, its work that has not come back, and all that was kept of it. Each result is of one of them. */
+export function discardWork(storage: Storage, hostEnv: Environment): Promise<Changes[]> {
+  return attempt('workspace_failed', "discard the run's work", 'When the cause is gone, try again.', async () => {
+    const results = await withEachCommand(storage, hostEnv, discardStored);
+    await holdingCopy(storage, async (folder) => {
+      const dropped: Changes = { workspace: 'copy', files: [], commits: [], notes: [] };
+      try {
+        const copy = await openStoredCopy(folder, storage, hostEnv);
+        if (copy) Object.assign(dropped, changesOf(copy.work, copy.session));
+      } catch (error) {
+        dropped.notes.push(`What the copy held cannot be listed: ${describeError(error)}.`);
+      }
+      removeTree(folder);
+      results.push({ ...dropped, notes: [...dropped.notes, 'Dropped the copy.'] });
+    });
+    const kept = childrenOf(keptFolder(storage)).map((path) => quoted(basename(path)));
+    removeTree(keptFolder(storage));
+    if (kept.length > 0)
+      results.push({ workspace: 'live', files: [], commits: [], notes: [`Dropped what was kept: ${someOf(kept)}.`] });
+    return results;
+  });
+}

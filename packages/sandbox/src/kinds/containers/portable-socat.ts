@@ -1,8 +1,7 @@
 import { basename } from 'node:path';
-import { findProgram, realPath, STANDARD_PATH, type Environment } from '@llm-proxy/base';
+import { findProgram, realPath, shellWord, STANDARD_PATH, type Environment } from '@llm-proxy/base';
 import { execa } from 'execa';
 import type { Mount } from '../../plan/sandbox.ts';
-import { shellWord } from '../../process/shell-text.ts';
 
 export interface PortableSocat {
   mounts: Mount[];

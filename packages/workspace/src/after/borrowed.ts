@@ -1,0 +1,45 @@
+// A clone of a private git folder borrows the real objects by a path that only the sandbox has.
+import { existsSync, renameSync, rmSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { uniqueSuffix } from '@llm-proxy/base';
+import { throughNoLink } from '../files/links.ts';
+import { onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
+import { lstatOf, makeOurs } from '../files/tree.ts';
+import { UntrustedFolder } from '../files/untrusted-folder.ts';
+import { copyTree, makeFolders, ownerOf, replaceText } from '../files/write.ts';
+import { linesOf } from '../git/run-git.ts';
+import { readData } from '../guard/part.ts';
+
+const OBJECT_FILE = /^([\da-f]{2}\/[\da-f]+|pack\/[\w-]+\.(pack|idx|rev|promisor|mtimes))$/;
+
+/** Gives a git folder its own copy of what it borrows. `borrowed` are the real folders, by their paths in the sandbox. */
+export function copyBorrowedObjects(gitFolder: RawPath, borrowed: Record<string, string>): void {
+  const alternates = `${gitFolder}/objects/info/alternates`;
+  const lines = readData(alternates)?.split('\n').filter(Boolean) ?? [];
+  const sources = lines.flatMap((line) => (Object.hasOwn(borrowed, line) ? (borrowed[line] ?? []) : []));
+  if (sources.length === 0) return;
+
+  const access = { owner: ownerOf(gitFolder) };
+  for (const source of new Set(sources)) {
+    const names = new UntrustedFolder(source).list('.').map((name) => name.replace(/^\.\//, ''));
+    // A pack's index goes last, since git takes a pack that has one for whole.
+    const ordered = names
+      .filter((name) => OBJECT_FILE.test(name))
+      .sort((a, b) => Number(a.endsWith('.idx')) - Number(b.endsWith('.idx')));
+    for (const name of ordered) {
+      const copy = `${gitFolder}/objects/${name}`;
+      if (lstatOf(copy)) continue;
+      if (!existsSync(onDisk(dirname(copy)))) throughNoLink(dirname(copy), (held) => makeFolders(held, access));
+      makeOurs(dirname(copy));
+      throughNoLink(copy, (held) => {
+        const draft = `${dirname(held)}/tmp_${uniqueSuffix()}`;
+        copyTree(`${toRaw(source)}/${name}`, draft, access);
+        renameSync(onDisk(draft), onDisk(held));
+      });
+    }
+  }
+  const rest = lines.filter((line) => !Object.hasOwn(borrowed, line));
+  throughNoLink(alternates, (held) =>
+    rest.length > 0 ? replaceText(held, linesOf(rest), access) : rmSync(onDisk(held)),
+  );
+}

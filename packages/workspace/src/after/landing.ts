@@ -1,0 +1,17 @@
+import type { Guard } from '../guard/disarm.ts';
+
+/** Where an agent's work lands on the host. */
+export interface Landing {
+  /** The run's name for people. */
+  label: string;
+  /** Its baseline's reach is where the agent's files are on the host. */
+  guard: Guard;
+  /** The worktrees and clones that were made in a temporary folder, by their paths in the sandbox. */
+  rescued: Map<string, string>;
+  /** The real folders of objects, by their paths in the sandbox. */
+  borrowed: Record<string, string>;
+  /** For work that has no place to come back to. */
+  kept: string;
+  /** For what the agent removed, and we have to take out of the real repository. It goes when the run is pruned. */
+  attic: string;
+}

@@ -1,0 +1,157 @@
+// Decides what comes back to one checkout: the repository's own, or a linked worktree.
+import { existsSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { quoted } from '@llm-proxy/base';
+import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
+import { canWrite } from '../files/reach.ts';
+import { commitTree, identityFrom } from '../git/commits.ts';
+import { readHostOperation, worktreeAt } from '../git/host-repository.ts';
+import { idsOf, isGitlink, readIndex, withoutMarks, type Index } from '../git/index-entries.ts';
+import { isOpen, isSameOperation, safeOperation, type Operation } from '../git/operation.ts';
+import { OWN_CHECKOUT, type CheckoutState } from '../git/private-state.ts';
+import { readHead, realGit, usesReftable, type Repository, type Setting } from '../git/repository.ts';
+import type { Git } from '../git/run-git.ts';
+import { destinationOf } from '../guard/pointers.ts';
+import type { Landing } from './landing.ts';
+import { commitOf, standInIds, type Work } from './read-work.ts';
+import type { Clash } from './refs.ts';
+
+/** A checkout of the sandbox's, and its place on the host. */
+export interface Checkout extends Repository {
+  id: string;
+  real: Git;
+  before: CheckoutState | undefined;
+  after: CheckoutState | undefined;
+  /** Missing if the host has no such worktree. */
+  hostHead: string | undefined;
+  /** Its folder was out of the host's sight, and went with the sandbox. */
+  isLost: boolean;
+}
+
+export interface CheckoutPlan {
+  checkout: Checkout;
+  /** Missing if the checkout stays as it is on the host, or is removed. */
+  head?: string;
+  isRemoved?: boolean;
+  entries: [RawPath, string | undefined][];
+  /** Replaces the host's, if it is there. */
+  operation?: Operation;
+  clashes: Clash[];
+  notes: string[];
+}
+
+/** Where the sandbox had a worktree's folder. */
+export const topInSandbox = ({ repository }: Work, id: string, state: CheckoutState | undefined): string | undefined =>
+  state?.gitFile && dirname(resolve(repository.gitDir, 'worktrees', id, fromRaw(state.gitFile)));
+
+export async function findCheckouts(work: Work, settings: Setting[], landing: Landing): Promise<Checkout[]> {
+  const { program, repository, before, after } = work;
+  const checkouts: Checkout[] = [];
+  for (const id of new Set([...before.checkouts.keys(), ...after.checkouts.keys()])) {
+    const states = { before: before.checkouts.get(id), after: after.checkouts.get(id) };
+    const taken = checkouts.map(({ gitDir }) => gitDir);
+    const place = id === OWN_CHECKOUT ? { ...repository, isLost: false } : placeOfWorktree(work, id, landing, taken);
+    const real = realGit(program, place, settings);
+    const hostHead = existsSync(join(place.gitDir, 'HEAD')) ? await readHead(real, place.gitDir) : undefined;
+    checkouts.push({ ...place, ...states, id, real, hostHead });
+  }
+  return checkouts;
+}
+
+function placeOfWorktree(work: Work, id: string, landing: Landing, taken: string[]): Repository & { isLost: boolean } {
+  const { commonDir } = work.repository;
+  const record = join(commonDir, 'worktrees', id);
+  const written = topInSandbox(work, id, work.after.checkouts.get(id));
+  const isInReach =
+    written !== undefined && canWrite(landing.guard.baseline, written) && destinationOf(toRaw(written)) !== undefined;
+  const top = isInReach ? written : landing.rescued.get(written ?? '');
+  if (work.before.checkouts.has(id))
+    return { top: top ?? worktreeAt(record)?.top ?? record, gitDir: record, commonDir, isLost: false };
+
+  // The host may have a worktree of that name which the sandbox did not see. One at the same place is an earlier try's.
+  const isFree = (gitDir: string): boolean =>
+    !taken.includes(gitDir) && (!existsSync(gitDir) || (top !== undefined && worktreeAt(gitDir)?.top === top));
+  let gitDir = record;
+  for (let n = 1; !isFree(gitDir); n++) gitDir = `${record}${n}`;
+  return { top: top ?? written ?? record, gitDir, commonDir, isLost: top === undefined };
+}
+
+/** `whyItStays` is given if the checkout cannot follow the agent's. */
+export async function planCheckout(
+  work: Work,
+  checkout: Checkout,
+  settings: Setting[],
+  whyItStays: string | undefined,
+): Promise<CheckoutPlan> {
+  const { id, before, after, isLost } = checkout;
+  const plan: CheckoutPlan = { checkout, entries: [], clashes: [], notes: [] };
+  if (!after) return { ...plan, isRemoved: whyItStays === undefined };
+
+  if (isLost) {
+    const reason = "its folder was in the sandbox's temporary space";
+    const name = toRaw(`worktree ${basename(checkout.top)}`);
+    if (!after.head.startsWith('ref: ')) plan.clashes.push({ name, id: after.head, reason, isUnlisted: true });
+    plan.notes.push(
+      `${quoted(checkout.top)} went with the sandbox. Its commits and staged work are kept, and any other edits there are lost. Make worktrees inside the project.`,
+    );
+  } else if (whyItStays === undefined) {
+    plan.head = after.head;
+  } else if (!before) {
+    plan.head = commitOf(work.after, id);
+    plan.notes.push(`The new worktree ${quoted(checkout.top)} is detached from its branch, because ${whyItStays}.`);
+  }
+  await planIndex(work, plan, settings);
+  await planOperation(plan, usesReftable(settings));
+  return plan;
+}
+
+async function planIndex(work: Work, plan: CheckoutPlan, settings: Setting[]): Promise<void> {
+  const { id, real, hostHead, isLost } = plan.checkout;
+  const { repository, types } = work;
+  const index = work.indexes.get(id);
+  if (!index || index.changed.length === 0) return;
+  const follows = plan.head !== undefined;
+  const hosts: Index = follows && hostHead !== undefined ? await readIndex(real, repository.objectFormat) : new Map();
+  const standIns = standInIds(repository);
+  const plain = (entry: string | undefined): string | undefined => entry?.replace(';S', '');
+  let hostsWon = !follows;
+
+  for (const path of follows ? index.changed : []) {
+    const wanted = index.after.get(path);
+    // A submodule, and an entry with one of our marks, needs no object here.
+    const needsBlob = !isGitlink(wanted) && wanted === withoutMarks(wanted);
+    if (idsOf(wanted).some((each) => each === standIns.get(path) || (needsBlob && types.get(each) !== 'blob')))
+      continue;
+    if ([plain(index.before.get(path)), plain(wanted)].includes(plain(hosts.get(path))))
+      plan.entries.push([path, wanted]);
+    else hostsWon = true;
+  }
+  const commit = hostsWon
+    ? await commitStagedWork(index.git.with(identityFrom(settings)), commitOf(work.after, id))
+    : undefined;
+  const reason = isLost ? 'its worktree is gone' : "the host's index changed too";
+  if (commit || (hostsWon && follows))
+    plan.clashes.push({ name: 'staged work', id: commit, reason, isUnlisted: isLost });
+}
+
+/** A commit of what is staged, unless that is nothing or holds a conflict. */
+async function commitStagedWork(git: Git, parent: string | undefined): Promise<string | undefined> {
+  const tree = (await git.run(['write-tree']).catch(() => '')).trim();
+  if (!tree || (parent && tree === (await git.run(['rev-parse', `${parent}^{tree}`])).trim())) return undefined;
+  return commitTree(git, tree, parent ? [parent] : [], 'Staged work\n');
+}
+
+async function planOperation(plan: CheckoutPlan, isReftable: boolean): Promise<void> {
+  const { real, gitDir, hostHead, isLost } = plan.checkout;
+  const before: Operation = plan.checkout.before?.operation ?? new Map();
+  const after: Operation = plan.checkout.after?.operation ?? new Map();
+  if (isLost || isSameOperation(before, after)) return;
+  const hosts = await readHostOperation(real, gitDir, isReftable && hostHead !== undefined);
+  const { kept, cut } = safeOperation(after, before);
+  const hostOpenedOne = isOpen(hosts) && !isSameOperation(hosts, before) && !isSameOperation(hosts, kept);
+  if (plan.head !== undefined && !hostOpenedOne) plan.operation = kept;
+  else if (isOpen(kept))
+    plan.clashes.push({ name: 'open merge or rebase', id: undefined, reason: 'the host has moved on' });
+  if (plan.operation && cut.length > 0)
+    plan.notes.push(`What could run a program, such as an exec step, was taken out of ${cut.join(', ')}.`);
+}

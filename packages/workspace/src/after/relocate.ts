@@ -1,0 +1,61 @@
+// A repository is known by what it is, and not by its path. These steps find where it is now.
+import { basename, dirname } from 'node:path';
+import { isWithin, isWithinAny } from '@llm-proxy/base';
+import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
+import { identityOf } from '../files/tree.ts';
+import type { Repository } from '../git/repository.ts';
+import type { LiveSession } from '../store/session.ts';
+
+/** Where folders are now, by where they were. */
+export type Moves = Map<string, string>;
+
+/** The deepest folder that was moved decides. */
+export function movedPath(path: string, moves: Moves): string {
+  const [from] = [...moves.keys()].filter((each) => isWithin(path, each)).sort((a, b) => b.length - a.length);
+  return from === undefined ? path : (moves.get(from) ?? from) + path.slice(from.length);
+}
+
+export const movedRepository = <T extends Repository>(repository: T, moves: Moves): T => ({
+  ...repository,
+  top: movedPath(repository.top, moves),
+  gitDir: movedPath(repository.gitDir, moves),
+  commonDir: movedPath(repository.commonDir, moves),
+});
+
+export function relocate(session: LiveSession, moves: Moves): LiveSession {
+  if (moves.size === 0) return session;
+  const moved = (path: string): string => movedPath(path, moves);
+  const movedKeys = (links: Record<string, string>): Record<string, string> =>
+    Object.fromEntries(Object.entries(links).map(([place, target]) => [moved(place), target]));
+  return {
+    ...session,
+    roots: session.roots.map(moved),
+    hidden: session.hidden.map(moved),
+    closed: session.closed.map(moved),
+    guarded: session.guarded.map((each) => movedRepository(each, moves)),
+    repositories: session.repositories.map((each) => movedRepository(each, moves)),
+    controls: session.controls.map((each) => ({
+      ...each,
+      path: moved(each.path),
+      real: moved(each.real),
+      links: movedKeys(each.links),
+    })),
+    borrowed: Object.fromEntries(Object.entries(session.borrowed).map(([target, source]) => [target, moved(source)])),
+  };
+}
+
+/**
+ * Follows the nested repositories that had a private git folder. One that is nowhere to be found is closed no longer:
+ * what is at its path now may be the agent's.
+ */
+export function followNested(session: LiveSession, dotGits: RawPath[]): LiveSession {
+  const moves: Moves = new Map();
+  const gone: string[] = [];
+  for (const { gitDir, identity } of session.repositories) {
+    if (identity === undefined || identityOf(toRaw(gitDir)) === identity) continue;
+    const found = dotGits.find((path) => identityOf(path) === identity);
+    if (found !== undefined && basename(gitDir) === '.git') moves.set(dirname(gitDir), fromRaw(dirname(found)));
+    else gone.push(gitDir);
+  }
+  return relocate({ ...session, closed: session.closed.filter((path) => !isWithinAny(path, gone)) }, moves);
+}

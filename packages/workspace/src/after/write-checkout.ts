@@ -1,0 +1,75 @@
+// Carries out one checkout's part of a plan in the real repository. Each step can be taken again after a crash.
+import { rmSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { uniqueSuffix } from '@llm-proxy/base';
+import { throughNoLink, trace } from '../files/links.ts';
+import { toRaw } from '../files/raw-path.ts';
+import { makeFolders, moveTree, replaceText, type Access } from '../files/write.ts';
+import { readHostOperation, worktreeAt } from '../git/host-repository.ts';
+import { writeEntries } from '../git/index-entries.ts';
+import { OPERATION_FILES, OPERATION_FOLDERS, OPERATION_REFS, type Operation } from '../git/operation.ts';
+import { OWN_CHECKOUT } from '../git/private-state.ts';
+import { usesReftable } from '../git/repository.ts';
+import { isOn } from '../git/settings.ts';
+import { beside } from '../guard/control-paths.ts';
+import { readData } from '../guard/part.ts';
+import { gitDirIn } from '../guard/pointers.ts';
+import type { Checkout, CheckoutPlan } from './plan-checkout.ts';
+import type { ReturnPlan } from './plan-return.ts';
+import type { Work } from './read-work.ts';
+
+/** The record of a worktree that the agent removed goes into `attic`. It may hold the repositories of submodules. */
+export function removeWorktree({ gitDir, hostHead }: Checkout, attic: string): void {
+  if (hostHead !== undefined)
+    moveTree(toRaw(gitDir), toRaw(join(attic, `worktree-${basename(gitDir)}-${uniqueSuffix()}`)));
+}
+
+/** Makes or moves a linked worktree's record, and sees that its `.git` leads there. */
+export function writeWorktreeRecord(work: Work, { checkout, head }: CheckoutPlan, plan: ReturnPlan): void {
+  const { id, top, gitDir, before, after, hostHead } = checkout;
+  if (id === OWN_CHECKOUT || head === undefined) return;
+  const write = (name: string, text: string): void => replaceText(toRaw(join(gitDir, name)), text, plan.access);
+  if (hostHead === undefined) {
+    write('commondir', '../..\n');
+    if (usesReftable(plan.settings)) makeFolders(toRaw(join(gitDir, 'reftable')), plan.access);
+  }
+  if (after?.gitFile !== before?.gitFile && worktreeAt(gitDir)?.top !== top) write('gitdir', toRaw(`${top}/.git\n`));
+  if (hostHead === undefined) write('HEAD', usesReftable(plan.settings) ? 'ref: refs/heads/.invalid\n' : `${head}\n`);
+  if (after?.locked !== before?.locked) {
+    if (after?.locked === undefined) rmSync(join(gitDir, 'locked'), { force: true });
+    else write('locked', after.locked.replace(/[^\x20-\x7e\n]/g, '?').slice(0, 1000));
+  }
+  redirectGitFile(top, join(work.repository.gitDir, 'worktrees', id), gitDir, plan.access);
+}
+
+/** If a checkout's `.git` names a git folder by its path in the sandbox, it now names it by its path on the host. */
+export function redirectGitFile(top: string, from: string, to: string, access: Access): void {
+  const gitFile = toRaw(join(top, '.git'));
+  const written = from === to ? undefined : gitDirIn(readData(gitFile));
+  if (written === undefined || trace(beside(dirname(gitFile), written)).real !== toRaw(from)) return;
+  throughNoLink(gitFile, (held) => replaceText(held, toRaw(`gitdir: ${to}\n`), { owner: access.owner }));
+}
+
+export async function writeIndexAndOperation(work: Work, each: CheckoutPlan, plan: ReturnPlan): Promise<void> {
+  const { real, top, gitDir, before, after } = each.checkout;
+  if (each.head === undefined) return;
+  const isSparse = isOn(plan.settings, 'core.sparsecheckout');
+  if (isSparse && after?.sparsePatterns !== undefined && after.sparsePatterns !== before?.sparsePatterns)
+    replaceText(toRaw(join(gitDir, 'info/sparse-checkout')), after.sparsePatterns, plan.access);
+  await writeEntries(real, top, each.entries, work.repository.objectFormat, isSparse);
+  if (each.operation) await writeOperation(each.checkout, each.operation, plan);
+}
+
+async function writeOperation({ real, gitDir }: Checkout, operation: Operation, plan: ReturnPlan): Promise<void> {
+  const refs = usesReftable(plan.settings) ? OPERATION_REFS : [];
+  const old = await readHostOperation(real, gitDir, refs.length > 0);
+  for (const name of [...OPERATION_FILES, ...OPERATION_FOLDERS])
+    rmSync(join(gitDir, name), { recursive: true, force: true });
+  for (const [name, text] of operation)
+    if (!refs.includes(name)) replaceText(toRaw(join(gitDir, name)), text, plan.access);
+  for (const name of refs) {
+    const id = operation.get(name)?.trim();
+    if (id) await real.run(['update-ref', '--no-deref', name, id]);
+    else if (old.has(name)) await real.run(['update-ref', '--no-deref', '-d', name]);
+  }
+}

@@ -1,0 +1,63 @@
+// Lays a copy over each control file, or makes it read-only.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { isWithin, realPath, statOf } from '@llm-proxy/base';
+import { handOver, type Owner } from '../files/write.ts';
+import { agentsCopy, copyControl, savedCopy, wasReplaced, type ControlFile } from '../guard/control-files.ts';
+import type { Mount } from '../request.ts';
+import type { OtherCommand } from '../store/session.ts';
+
+const isGitFolder = (path: string): boolean => path.endsWith('/.git') || statOf(join(path, 'HEAD')) !== undefined;
+
+/**
+ * Saves a copy of each in `folder`, and returns their records. Where another command's agent may have replaced one
+ * already, that command's record and copy stand for the user's.
+ */
+export function saveControls(
+  controls: ControlFile[],
+  others: OtherCommand[],
+  folder: string,
+  isSecret: (path: string) => boolean,
+): ControlFile[] {
+  return controls.map((control, n) => {
+    for (const other of others) {
+      const index = other.session.controls.findIndex((each) => each.path === control.path && wasReplaced(each));
+      const earlier = other.session.controls[index];
+      if (!earlier) continue;
+      if (existsSync(savedCopy(other.folder, index))) copyControl(savedCopy(other.folder, index), savedCopy(folder, n));
+      return earlier;
+    }
+    const { real, digest } = control;
+    const isLeftOut = (path: string): boolean =>
+      path !== real && (isSecret(path) || (isGitFolder(real) && isWithin(path, `${real}/objects`)));
+    if (digest !== undefined) copyControl(real, savedCopy(folder, n), isLeftOut);
+    return control;
+  });
+}
+
+export interface Covering {
+  folder: string;
+  owner: Owner;
+  /** Whether the sandbox would otherwise write the host's file. */
+  isExposed: (path: string) => boolean;
+  /** Whether the sandbox can be given a copy of it. If not, it is read-only. */
+  canCopy: (path: string) => boolean;
+}
+
+export function coverControls(controls: ControlFile[], covering: Covering): { copies: Mount[]; readOnly: string[] } {
+  const { folder, owner, isExposed, canCopy } = covering;
+  const copies: Mount[] = [];
+  const readOnly: string[] = [];
+  for (const [n, { real }] of controls.entries()) {
+    if (!existsSync(savedCopy(folder, n)) || realPath(real) !== real || !isExposed(real)) continue;
+    if (!canCopy(real) || isGitFolder(real)) {
+      readOnly.push(real);
+      continue;
+    }
+    // A copy that it can write, so that `git checkout` and husky's install still work in the sandbox.
+    copyControl(savedCopy(folder, n), agentsCopy(folder, n));
+    handOver(agentsCopy(folder, n), owner);
+    copies.push({ source: agentsCopy(folder, n), target: real, writable: true });
+  }
+  return { copies, readOnly };
+}

@@ -1,0 +1,210 @@
+// Makes the git folder that the sandbox gets in place of the real one.
+import { createHash } from 'node:crypto';
+import { cpSync, mkdirSync } from 'node:fs';
+import { basename, join, relative } from 'node:path';
+import { entriesOf, isWithin, quoted, realPath } from '@llm-proxy/base';
+import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
+import { UntrustedFolder } from '../files/untrusted-folder.ts';
+import { writeFiles } from '../files/write.ts';
+import { readHostLog, readHostOperation, type HostWorktree, type WholeRepository } from '../git/host-repository.ts';
+import { copyIndex } from '../git/index-entries.ts';
+import { borrowedBy, type PrivateRepository } from '../git/private-repository.ts';
+import { objectFolders, realGit, usesReftable, valueOf } from '../git/repository.ts';
+import { linesOf, type GitProgram } from '../git/run-git.ts';
+import { isRepositorysOwn, missingFilters, refusingFilter, settingsForSandbox, settingsText } from '../git/settings.ts';
+import { sterileGit } from '../git/sterile.ts';
+
+const INFO_FILES = ['info/exclude', 'info/attributes', 'info/grafts', 'shallow'];
+const MASK_FILTER = 'llm-proxy-mask';
+
+/** A copy, or a container's view, has other inodes and owners. Git would read every file again. */
+const LOOSE_STAT = [
+  { key: 'core.checkstat', value: 'minimal' },
+  { key: 'core.trustctime', value: 'false' },
+];
+
+export interface Privacy {
+  program: GitProgram;
+  /** The workspace's folder. */
+  folder: string;
+  /** Text by real path. */
+  standIns: Map<string, string>;
+  statsDiffer: boolean;
+  warn: (message: string) => void;
+}
+
+type Files = [string, string | undefined][];
+
+/** The same in every run, so that a clone which one agent makes of it can be read by another. */
+const nameFor = (gitDir: string): string => createHash('sha256').update(gitDir).digest('hex').slice(0, 12);
+
+/** Returns it first, and then its submodules. `own` is where the agent's folder goes, if not in the workspace's folder. */
+export async function makePrivateRepository(
+  host: WholeRepository,
+  privacy: Privacy,
+  own = join(privacy.folder, nameFor(host.gitDir), 'git'),
+  parent?: PrivateRepository['parent'],
+): Promise<[PrivateRepository, ...PrivateRepository[]]> {
+  const { top, gitDir, commonDir, settings } = host;
+  const name = nameFor(gitDir);
+  const checkouts = [{ top, gitDir, commonDir, head: host.refs.head }, ...host.worktrees];
+  const masks = masksIn(checkouts, privacy.standIns);
+  const objectFormat = valueOf(settings, 'extensions.objectformat') ?? 'sha1';
+  const repository: PrivateRepository = { top, gitDir, commonDir, name, objectFormat, masks, parent };
+  const base = join(privacy.folder, name, 'base');
+
+  const files = [
+    ...refFiles(host),
+    ...infoFiles(host, Object.keys(masks)),
+    ...(await branchLogs(host, privacy.program)),
+    configFile(host, repository, privacy),
+  ];
+  for (const folder of [base, own]) {
+    writeFiles(folder, files);
+    copyHooks(join(commonDir, 'hooks'), join(folder, 'hooks'), privacy.standIns);
+  }
+  for (const checkout of checkouts) {
+    const place = checkout.gitDir === gitDir ? '' : `worktrees/${basename(checkout.gitDir)}`;
+    const state = await checkoutFiles(checkout, host, privacy.program);
+    for (const folder of [base, own]) writeFiles(join(folder, place), state);
+    copyIndex(checkout.gitDir, join(base, place));
+    await markUnchanged(checkout, join(base, place), host, repository, privacy);
+    copyIndex(join(base, place), join(own, place));
+  }
+  for (const part of ['refs/heads', 'refs/tags', 'objects/pack']) mkdirSync(join(own, part), { recursive: true });
+  writeFiles(own, [['objects/info/alternates', linesOf(borrowedBy(repository).map(({ target }) => target))]]);
+
+  const submodules: PrivateRepository[] = [];
+  for (const submodule of host.submodules) {
+    const path = relative(gitDir, submodule.gitDir);
+    submodules.push(...(await makePrivateRepository(submodule, privacy, join(own, path), { name, path })));
+  }
+  return [repository, ...submodules];
+}
+
+function masksIn(checkouts: HostWorktree[], standIns: Map<string, string>): Record<string, string> {
+  const masks: Record<string, string> = {};
+  for (const { top, gitDir } of checkouts)
+    for (const [path, text] of standIns)
+      if (isWithin(path, top) && !isWithin(path, gitDir)) masks[relative(top, path)] ??= text;
+  return masks;
+}
+
+function refFiles({ refs: { refs, symbolic } }: WholeRepository): Files {
+  return [
+    ['packed-refs', linesOf([...refs].map(([name, id]) => `${id} ${name}`))],
+    ...[...symbolic].map(([name, target]): Files[0] => [fromRaw(name), `ref: ${target}\n`]),
+  ];
+}
+
+/** A masked file is ignored, and has a filter with which even `git add -f` refuses it. */
+function infoFiles({ commonDir }: WholeRepository, masked: string[]): Files {
+  const common = new UntrustedFolder(commonDir);
+  const files = new Map(INFO_FILES.map((name) => [name, common.text(name)]));
+  if (masked.length === 0) return [...files];
+  const escape = (path: string): string => path.replace(/[\\*?[]/g, '\\$&').replace(/[\s"]/g, '?');
+  const patterns = masked.map((path) => `/${escape(toRaw(path))}`);
+  files.set('info/exclude', `${files.get('info/exclude') ?? ''}\n${linesOf(patterns)}`);
+  files.set(
+    'info/attributes',
+    `${files.get('info/attributes') ?? ''}\n${linesOf(patterns, ` filter=${MASK_FILTER}\n`)}`,
+  );
+  return [...files];
+}
+
+/** With reftable each log takes a process to read, so only the stash's is given. */
+async function branchLogs(host: WholeRepository, program: GitProgram): Promise<Files> {
+  const real = realGit(program, host);
+  const branches = new UntrustedFolder(host.commonDir)
+    .list('logs/refs/heads')
+    .map((path) => path.slice('logs/'.length));
+  const files: Files = [];
+  for (const name of ['refs/stash', ...branches])
+    files.push([`logs/${fromRaw(name)}`, await readHostLog(real, host.commonDir, name, usesReftable(host.settings))]);
+  return files;
+}
+
+async function checkoutFiles(checkout: HostWorktree, host: WholeRepository, program: GitProgram): Promise<Files> {
+  const { top, gitDir, head } = checkout;
+  const real = realGit(program, checkout);
+  const folder = new UntrustedFolder(gitDir);
+  const isReftable = usesReftable(host.settings);
+  const files: Files = [
+    ['HEAD', `${head}\n`],
+    ['info/sparse-checkout', folder.text('info/sparse-checkout')],
+    ['logs/HEAD', await readHostLog(real, gitDir, 'HEAD', isReftable)],
+    ...(await readHostOperation(real, gitDir, isReftable)),
+  ];
+  if (gitDir === host.gitDir) return files;
+  return [...files, ['commondir', '../..\n'], ['gitdir', toRaw(`${top}/.git\n`)], ['locked', folder.text('locked')]];
+}
+
+function configFile({ settings }: WholeRepository, { masks, parent }: PrivateRepository, privacy: Privacy): Files[0] {
+  const given = settings.filter(({ scope }) => scope !== 'system' && scope !== 'global');
+  const own = settingsForSandbox(given);
+  const version = own.some(({ key }) => key.startsWith('extensions.')) ? '1' : '0';
+  const all = [
+    { key: 'core.repositoryformatversion', value: version },
+    { key: 'core.bare', value: 'false' },
+    ...own,
+    ...(parent ? settings.filter((each) => each.key === 'core.worktree' && isRepositorysOwn(each)) : []),
+    ...(privacy.statsDiffer ? LOOSE_STAT : []),
+    ...(Object.keys(masks).length > 0 ? refusingFilter(MASK_FILTER, 'is masked') : []),
+  ];
+  return ['config', toRaw(settingsText(all))];
+}
+
+/** Hooks that are links become files, since most lead to places that the sandbox does not have. */
+function copyHooks(from: string, to: string, standIns: Map<string, string>): void {
+  mkdirSync(to);
+  for (const { name } of entriesOf(from)) {
+    const real = name.endsWith('.sample') ? undefined : realPath(join(from, name));
+    const filter = (path: string): boolean => !standIns.has(path);
+    if (real) cpSync(real, join(to, name), { recursive: true, filter });
+  }
+}
+
+/**
+ * Marks the tracked files that cannot be added: masked ones, and those whose filter the sandbox lacks. Git then takes
+ * each for the one that it has, so `status`, `commit -a` and `stash` pass it by.
+ */
+async function markUnchanged(
+  checkout: HostWorktree,
+  indexFolder: string,
+  { settings }: WholeRepository,
+  repository: PrivateRepository,
+  { program, folder, warn }: Privacy,
+): Promise<void> {
+  const real = realGit(program, checkout);
+  const list = (pathspecs: string[], literal: string): Promise<RawPath[]> =>
+    real.with({ GIT_LITERAL_PATHSPECS: literal }).lines(['ls-files', '-z', '--', ...pathspecs], '', '\0');
+  const masked = Object.keys(repository.masks);
+  const paths = masked.length > 0 ? await list(masked, '1') : [];
+  for (const filter of missingFilters(settings)) {
+    const filtered = await list([`:(attr:filter=${filter.replace(/[^\w-]/g, '\\$&')})`], '0').catch(() => []);
+    if (filtered.length > 0) warn(cannotAdd(filtered, filter));
+    paths.push(...filtered);
+  }
+  if (paths.length === 0) return;
+
+  const place = join(folder, repository.name, 'marking', basename(checkout.gitDir));
+  const git = sterileGit(program, place, repository.objectFormat, objectFolders(repository)).with({
+    GIT_INDEX_FILE: join(indexFolder, 'index'),
+    GIT_WORK_TREE: place,
+  });
+  copyIndex(indexFolder, place);
+  const unmerged = new Set(
+    (await git.lines(['ls-files', '-z', '--unmerged'], '', '\0')).map((line) => line.split('\t')[1]),
+  );
+  const input = linesOf(
+    paths.filter((path) => !unmerged.has(path)),
+    '\0',
+  );
+  for (const flag of ['--skip-worktree', '--assume-unchanged'])
+    await git.run(['update-index', flag, '-z', '--stdin'], input);
+}
+
+function cannotAdd([first = '', ...rest]: RawPath[], filter: string): string {
+  const files = quoted(fromRaw(first)) + (rest.length > 0 ? ` and ${rest.length} more` : '');
+  return `The agent cannot commit changes to ${files}, since the sandbox lacks the filter ${quoted(filter)}. Commit those on the host.`;
+}

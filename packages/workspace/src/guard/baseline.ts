@@ -1,0 +1,104 @@
+// How the host stood before an agent's writes, and so which of the things that git would obey are the user's.
+import { dirname, relative } from 'node:path';
+import { isWithinAny } from '@llm-proxy/base';
+import { linkTargetOf } from '../files/links.ts';
+import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
+import { canWrite, type Reach } from '../files/reach.ts';
+import { identityOf, lstatOf } from '../files/tree.ts';
+import type { Repository } from '../git/repository.ts';
+import { coveredPaths, wasReplaced, type ControlFile } from './control-files.ts';
+import type { GitPlaces } from './git-places.ts';
+import { digestOfFile, type Part } from './part.ts';
+
+/** Every git folder has one of these files, and they are seldom written. */
+const DATING_FILES = ['config', 'description', 'commondir'];
+
+/** A part that was there at the start. */
+export interface KnownPart extends Pick<Part, 'kind' | 'path' | 'fingerprint'> {
+  /** The identity of its git folder, and its path from its base. Neither changes when the repository is moved. */
+  owner: string;
+  name: RawPath;
+  /** The number of its file's saved copy. */
+  saved: number;
+}
+
+export interface Baseline extends Reach {
+  home: string;
+  /** The repositories of the mounts themselves. What git obeys in them is among `controls`. */
+  guarded: Repository[];
+  controls: ControlFile[];
+  /** Real git folders that the sandbox does not have. */
+  closed: string[];
+  /** What git obeys in all the other repositories. */
+  parts: KnownPart[];
+  /** By the file system's clock. */
+  startedMs: number;
+  /** The identities of all that the agent could pass off as a repository that was moved in from elsewhere. */
+  lookalikes: string[];
+}
+
+export const gitFoldersOf = (repositories: Repository[]): string[] => [
+  ...new Set(repositories.flatMap(({ gitDir, commonDir }) => [gitDir, commonDir])),
+];
+
+export const nameOf = ({ base, path }: Part): RawPath => relative(base, path);
+
+export function lookalikesIn({ tree, dotGits }: GitPlaces): string[] {
+  const paths = [...dotGits];
+  for (const [folder, entries] of tree)
+    if (entries.some((entry) => DATING_FILES.includes(entry.name) && !entry.isDirectory())) paths.push(folder);
+  return paths.flatMap((path) => identityOf(path) ?? []);
+}
+
+/** Tells whether the agent could write a path, with nothing laid over it. */
+export function exposureIn(baseline: Baseline): (path: RawPath) => boolean {
+  const covered = [...baseline.closed, ...coveredPaths(baseline.controls)].map(toRaw);
+  return (path) => canWrite(baseline, fromRaw(path)) && !isWithinAny(path, covered);
+}
+
+/** The same part of the same repository, as it was at the start. */
+export const earlierForms = (part: Part, { parts }: Baseline): KnownPart[] =>
+  parts.filter((known) => known.name === nameOf(part) && known.owner === identityOf(part.owner));
+
+export function isUsers(part: Part, baseline: Baseline): boolean {
+  const isUnchanged = ({ fingerprint }: KnownPart): boolean => fingerprint === part.fingerprint;
+  return (
+    earlierForms(part, baseline).some(isUnchanged) ||
+    // A checkout makes the bare repositories that a project tracks anew, in the same place.
+    baseline.parts.some((known) => known.path === part.path && isUnchanged(known)) ||
+    isAsInGuardedCheckout(part, baseline) ||
+    wasMovedIn(part, baseline)
+  );
+}
+
+/** Tells what the agent of another command, which is still running, may have left. */
+export function plantedBy(others: Baseline[]): (part: Part) => boolean {
+  const checks = others.map((other) => {
+    const isExposed = exposureIn(other);
+    const replaced = coveredPaths(other.controls.filter(wasReplaced)).map(toRaw);
+    return (part: Part) => isWithinAny(part.path, replaced) || (isExposed(part.path) && !isUsers(part, other));
+  });
+  return (part) => checks.some((check) => check(part));
+}
+
+/** A worktree has its own copy of tracked hooks. */
+function isAsInGuardedCheckout(part: Part, { guarded }: Baseline): boolean {
+  if (part.base === part.owner) return false;
+  return guarded.some(({ top, commonDir }) => {
+    const original = `${toRaw(top)}/${nameOf(part)}`;
+    if (toRaw(commonDir) !== part.owner || toRaw(top) === part.base || !lstatOf(original)) return false;
+    return (linkTargetOf(original) ?? digestOfFile(original)) === part.fingerprint;
+  });
+}
+
+/**
+ * The user moved its repository in during the run, and nobody has written it since. An agent can set neither a
+ * file's ctime nor bring in a folder that was out of its reach.
+ */
+function wasMovedIn({ path, owner, base }: Part, { startedMs, lookalikes }: Baseline): boolean {
+  const isOld = (each: RawPath): boolean => (lstatOf(each)?.ctimeMs ?? Infinity) < startedMs;
+  const isOldFile = (each: RawPath): boolean => isOld(each) && !lstatOf(each)?.isDirectory();
+  const isOldRepository = isOldFile(owner) || DATING_FILES.some((name) => isOldFile(`${owner}/${name}`));
+  const isUntouched = isOld(path) && (dirname(path) === base || isOld(dirname(path)));
+  return isOldRepository && isUntouched && !lookalikes.includes(identityOf(owner) ?? '');
+}

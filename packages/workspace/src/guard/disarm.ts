@@ -1,0 +1,195 @@
+// Judges git folders by their content. One that git would obey in nothing new is left exactly as it is.
+import { basename, dirname, join } from 'node:path';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { isDeepStrictEqual } from 'node:util';
+import { describeError, quoted } from '@llm-proxy/base';
+import { throughNoLink } from '../files/links.ts';
+import { fromRaw, onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
+import { identityOf, lstatOf, makeOurs } from '../files/tree.ts';
+import { applyAccess, copyTree, ownerOf, replaceText, type Access } from '../files/write.ts';
+import { readSettings, readSettingsText, type Setting } from '../git/repository.ts';
+import type { GitProgram } from '../git/run-git.ts';
+import { settingsText } from '../git/settings.ts';
+import { earlierForms, exposureIn, gitFoldersOf, isUsers, nameOf, type Baseline, type KnownPart } from './baseline.ts';
+import { withAllIncludes } from './control-paths.ts';
+import type { GitPlaces } from './git-places.ts';
+import { asideName, moveAside, type SetAside } from './move-aside.ts';
+import { findObeyedParts } from './obeyed-parts.ts';
+import { digestOfText, readData, settingLine, type Part } from './part.ts';
+
+/** What is put back may lead to more parts, so the search is repeated until it finds none. */
+const MOST_ROUNDS = 5;
+
+export interface Guard {
+  program: GitProgram | undefined;
+  baseline: Baseline;
+  /** Ours, with the saved copies of the user's files in it. */
+  folder: string;
+}
+
+export interface Disarmed {
+  setAside: SetAside[];
+  /** What could not be made safe, in words. */
+  failures: string[];
+}
+
+const savedPart = (folder: string, n: number): RawPath => toRaw(join(folder, 'parts', String(n)));
+
+export const unsafe = (path: string, cause: string): string =>
+  `${quoted(path)} could not be made safe (${cause}). Do not run git there until it is gone.`;
+
+export async function partsIn(
+  places: GitPlaces,
+  { program, baseline }: Omit<Guard, 'folder'>,
+  trusts: (part: Part) => boolean,
+): Promise<Part[]> {
+  const guardedTops = baseline.guarded.map(({ top }) => toRaw(top));
+  const dotGits = places.dotGits.filter((path) => !guardedTops.includes(dirname(path)) || basename(path) !== '.git');
+  if (dotGits.length + places.gitFolders.length === 0) return [];
+  const given = [...gitFoldersOf(baseline.guarded), ...baseline.closed].map(toRaw);
+  return findObeyedParts({
+    program,
+    home: baseline.home,
+    places: { ...places, dotGits },
+    destinations: { reach: baseline, judged: new Set(places.gitFolders), given },
+    generalSettings: program ? await generalSettings(program) : [],
+    isExposed: exposureIn(baseline),
+    trusts,
+  });
+}
+
+async function generalSettings(program: GitProgram): Promise<Setting[]> {
+  const settings = await readSettings(program).catch(() => []);
+  return withAllIncludes(settings, { program, hostEnv: program.env, roots: [] });
+}
+
+/** Before the command: notes what git obeys now, and saves a copy of each file. `isPlanted` parts are left out. */
+export async function recordParts(
+  places: GitPlaces,
+  guard: Guard,
+  isPlanted: (part: Part) => boolean,
+): Promise<{ known: KnownPart[]; planted: Part[] }> {
+  const planted = new Set<Part>();
+  const parts = await partsIn(places, guard, (part) => {
+    if (isPlanted(part)) planted.add(part);
+    return !planted.has(part);
+  });
+  const saved = new Map<RawPath, number>();
+  const known = parts.flatMap((part): KnownPart[] => {
+    const { kind, path, fingerprint } = part;
+    if (planted.has(part)) return [];
+    if (!saved.has(path)) {
+      saved.set(path, saved.size);
+      save(path, savedPart(guard.folder, saved.size - 1));
+    }
+    const owner = identityOf(part.owner) ?? '';
+    return [{ kind, path, fingerprint, owner, name: nameOf(part), saved: saved.get(path) ?? 0 }];
+  });
+  return { known, planted: [...planted] };
+}
+
+function save(path: RawPath, copy: RawPath): void {
+  mkdirSync(onDisk(dirname(copy)), { recursive: true });
+  // What we cannot read, the agent cannot read or write either.
+  if (lstatOf(path)?.isSymbolicLink() || readData(path) !== undefined) copyTree(path, copy);
+}
+
+/** After the command: sets aside each part that is not the user's, and puts back the user's where it took its place. */
+export async function disarm(places: GitPlaces, guard: Guard): Promise<Disarmed> {
+  const result: Disarmed = { setAside: [], failures: [] };
+  for (let round = 1; result.failures.length === 0; round++) {
+    const strangers = await findStrangers(places, guard);
+    if (strangers.size === 0) break;
+    for (const [path, parts] of strangers) {
+      try {
+        if (round > MOST_ROUNDS) throw new Error('it keeps coming back');
+        result.setAside.push(await setAside(parts, guard));
+      } catch (error) {
+        result.failures.push(unsafe(fromRaw(path), describeError(error)));
+      }
+    }
+  }
+  return result;
+}
+
+/** The parts that are not the user's, by their file. */
+async function findStrangers(places: GitPlaces, guard: Guard): Promise<Map<RawPath, [Part, ...Part[]]>> {
+  const trusts = (part: Part): boolean => isUsers(part, guard.baseline);
+  const parts = await partsIn(places, guard, trusts);
+  const withUsersHooks = new Set(parts.flatMap((part) => (part.kind === 'hook' && trusts(part) ? part.base : [])));
+  const strangers = new Map<RawPath, [Part, ...Part[]]>();
+  for (const part of parts) {
+    if (trusts(part) || (part.kind === 'beside a hook' && !withUsersHooks.has(part.base))) continue;
+    const ofFile = strangers.get(part.path);
+    if (ofFile) ofFile.push(part);
+    else strangers.set(part.path, [part]);
+  }
+  return strangers;
+}
+
+async function setAside(parts: [Part, ...Part[]], guard: Guard): Promise<SetAside> {
+  const [part] = parts;
+  const { path, asideIn } = part;
+  const [earlier] = earlierForms(part, guard.baseline);
+  const saved = earlier && savedPart(guard.folder, earlier.saved);
+  const unwanted = new Set(parts.map(({ fingerprint }) => fingerprint));
+  const access = { owner: ownerOf(dirname(path)) };
+  const text = readData(path) ?? '';
+
+  if (guard.program && parts.every(({ kind }) => kind === 'setting')) {
+    const { keys, rest } = await withoutSettings(
+      guard.program,
+      text,
+      unwanted,
+      saved,
+      earlierForms(part, guard.baseline),
+    );
+    return { what: `the setting ${keys.join(', ')}`, path, aside: rewrite(part, text, rest, access) };
+  }
+  if (parts.every(({ kind }) => kind === 'step') && path.endsWith('todo')) {
+    const rest = text.split('\n').filter((line) => !unwanted.has(digestOfText(line)));
+    return { what: 'a step of an open rebase', path, aside: rewrite(part, text, rest.join('\n'), access) };
+  }
+  const aside = moveAside(path, asideIn);
+  if (saved && lstatOf(saved)) throughNoLink(path, (held) => copyTree(saved, held, access));
+  const noun = part.kind === 'hook' || part.kind === 'link' ? part.kind : 'file';
+  return { what: `the ${noun} ${quoted(fromRaw(nameOf(part)))}`, path, aside };
+}
+
+/** A config file's text less some settings. Where one of those had replaced a value of the user's, that is back. */
+async function withoutSettings(
+  program: GitProgram,
+  text: string,
+  unwanted: Set<string>,
+  saved: RawPath | undefined,
+  known: KnownPart[],
+): Promise<{ keys: string[]; rest: string }> {
+  const fingerprintOf = (setting: Setting): string => digestOfText(settingLine(setting));
+  const savedText = (saved && readData(saved)) ?? '';
+  const now = await readSettingsText(program, text);
+  const before = await readSettingsText(program, savedText).catch(() => []);
+  const kept = now.filter((setting) => !unwanted.has(fingerprintOf(setting)));
+  const keys = [...new Set(now.filter((setting) => !kept.includes(setting)).map(({ key }) => key))];
+  const replaced = before.filter(
+    (setting) =>
+      keys.includes(setting.key) &&
+      known.some(({ fingerprint }) => fingerprint === fingerprintOf(setting)) &&
+      !kept.some((other) => settingLine(other) === settingLine(setting)),
+  );
+  const rest = [...kept, ...replaced];
+  // The saved text has the user's comments.
+  const isAsBefore = isDeepStrictEqual(rest.map(settingLine).sort(), before.map(settingLine).sort());
+  return { keys, rest: isAsBefore ? savedText : toRaw(settingsText(rest)) };
+}
+
+/** Keeps the file's whole text aside, and leaves `rest` in its place. Returns where the whole is. */
+function rewrite({ path, asideIn }: Part, whole: string, rest: string, access: Access): RawPath {
+  const aside = asideName(path, asideIn);
+  for (const folder of [dirname(path), asideIn]) makeOurs(folder);
+  throughNoLink(aside, (held) => {
+    writeFileSync(onDisk(held), whole, { encoding: 'latin1', flag: 'wx', mode: (lstatOf(path)?.mode ?? 0) & 0o666 });
+    applyAccess(held, access);
+  });
+  throughNoLink(path, (held) => replaceText(held, rest, access));
+  return aside;
+}

@@ -1,0 +1,63 @@
+// Where the files may lead by which one git folder names another. Elsewhere they would show a later sandbox a repository
+// that it was never given, or lead git on the host to settings that we have not looked at.
+import { basename, dirname } from 'node:path';
+import { isWithin, isWithinAny } from '@llm-proxy/base';
+import { trace } from '../files/links.ts';
+import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
+import { canWrite, type Reach } from '../files/reach.ts';
+import { isDotGit, lstatOf } from '../files/tree.ts';
+import { GIT_ROOT } from '../request.ts';
+import { beside } from './control-paths.ts';
+import { readData } from './part.ts';
+
+export interface Destinations {
+  reach: Reach;
+  /** The git folders that are being judged. */
+  judged: Set<RawPath>;
+  /** The user's git folders that the sandbox was given, or a private copy of. */
+  given: RawPath[];
+}
+
+/** The path in a `commondir` or in a worktree's `gitdir`, trimmed as git trims it. */
+export const pathIn = (text: string | undefined): RawPath => (text ?? '').replace(/[\r\n]+$|\0.*/s, '');
+
+/** Undefined for a file that git would not take for a `.git`. */
+export const gitDirIn = (text: string | undefined): RawPath | undefined =>
+  text?.startsWith('gitdir: ') ? pathIn(text.slice('gitdir: '.length)) : undefined;
+
+/** Undefined if a link is on the way. One such as /proc/self leads each reader to another place. */
+export function destinationOf(path: RawPath): RawPath | undefined {
+  const { links, real } = trace(path);
+  return links.length === 0 ? real : undefined;
+}
+
+/** A pointer that leads nowhere, as after a plain `mv` of a worktree, is judged again when something appears there. */
+function isKnownOrMissing(folder: RawPath, { reach, judged, given }: Destinations): boolean {
+  const isGiven = isWithinAny(folder, given);
+  if (!lstatOf(folder)) return isGiven || canWrite(reach, fromRaw(folder));
+  return judged.has(folder) || (isGiven && lstatOf(`${folder}/HEAD`) !== undefined);
+}
+
+export function leadsToGitFolder(target: RawPath, pointer: RawPath, destinations: Destinations): boolean {
+  const folder = destinationOf(target);
+  if (folder === undefined) return false;
+  if (isKnownOrMissing(folder, destinations)) return true;
+  // A worktree of a repository elsewhere: only its owner can have made that point back here.
+  const isOutOfReach = !canWrite(destinations.reach, fromRaw(folder));
+  return isOutOfReach && destinationOf(beside(folder, pathIn(readData(`${folder}/gitdir`)))) === pointer;
+}
+
+/** A line of `objects/info/alternates`. A clone in a sandbox that is still running borrows from below `GIT_ROOT`. */
+export function borrowsSafely(target: RawPath, destinations: Destinations): boolean {
+  const folder = target.includes('"') ? undefined : destinationOf(target);
+  if (folder === undefined || basename(folder) !== 'objects') return false;
+  return isWithin(folder, GIT_ROOT) || isKnownOrMissing(dirname(folder), destinations);
+}
+
+/** `core.worktree` says where a checkout writes, which must be where the agent could write too. */
+export function isSafeWorkTree(gitDir: RawPath, value: string, { reach, judged, given }: Destinations): boolean {
+  const isUtf8 = !value.includes('\ufffd');
+  const top = isUtf8 ? destinationOf(beside(gitDir, toRaw(value))) : undefined;
+  if (top === undefined || !canWrite(reach, fromRaw(top))) return false;
+  return !isWithinAny(top, [...judged, ...given]) && !top.split('/').some(isDotGit);
+}

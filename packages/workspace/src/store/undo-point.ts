@@ -1,0 +1,110 @@
+// An undo point, format 1: how the real folders stood before one command, and what differed after it.
+// Its folder holds start.json, end.json, `files/N` for saved files, and a sterile repository `git-N` for each checkout.
+import { readFileSync, readlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { childrenOf } from '@llm-proxy/base';
+import { onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
+import type { Reach } from '../files/reach.ts';
+import { lstatOf } from '../files/tree.ts';
+import { blobId } from '../git/objects.ts';
+import type { Repository } from '../git/repository.ts';
+import { readJson, type Storage } from './session.ts';
+
+const MOST_HASHED_BYTES = 4 * 1024 * 1024;
+
+/** The refs of a mount's own repository. Other repositories are put back file by file. */
+export interface GitState {
+  head: string;
+  refs: [name: string, id: string][];
+  /** The stash's reflog. */
+  stash: string;
+}
+
+export interface SavedCheckout extends Repository {
+  objectFormat: string;
+  /** Of a mount's own repository. */
+  state?: GitState;
+}
+
+export interface UndoStart extends Reach {
+  v: 1;
+  /** Real git folders that the sandbox does not have. */
+  closed: string[];
+  /** Each has a `git-N`, with its index and the list `unchanged` of the files that were as git has them. */
+  checkouts: SavedCheckout[];
+  gitFolders: RawPath[];
+  /** The inode of each folder. */
+  folders: Record<RawPath, number>;
+  /** The number of each saved file. */
+  saved: Record<RawPath, number>;
+  /** The identity of each file, and folder of packages, that is not saved. It is empty if it was not looked up. */
+  unsaved: Record<RawPath, string>;
+  /** Those of them that are never stored, wherever they are moved. */
+  masked: RawPath[];
+}
+
+/** Where a file's content from before the command is: in `files`, or in a checkout's repository. */
+export type Source = { saved: number } | { checkout: number; entry: string };
+
+export interface UndoEdit {
+  path: RawPath;
+  /** Missing if there was no file. */
+  source?: Source;
+  /** Signatures. Each is missing where there was no file. */
+  before?: string;
+  after?: string;
+  /** Of an index, which git rewrites when it only looks: the number of the copy of it as the command left it. */
+  savedAfter?: number;
+}
+
+export interface UndoEnd {
+  v: 1;
+  endedMs: number;
+  edits: UndoEdit[];
+  /** What was not saved, and was moved. */
+  moves: { was: RawPath; now: RawPath; identity: string }[];
+  /** What was not saved, and was added, changed or deleted. */
+  leftOut: RawPath[];
+  addedFolders: RawPath[];
+  removedFolders: RawPath[];
+  /** They stay in their repositories, where they harm nothing. */
+  addedObjects: RawPath[];
+  gitFolders: RawPath[];
+  /** By the checkout's number. Its index is `git-N/index-after`, unless that did not change. */
+  states: Record<number, GitState>;
+}
+
+export const undoPointsFolder = ({ keep }: Storage): string => join(keep, 'undo');
+export const undoPointOf = (storage: Storage, liveFolder: string): string =>
+  join(undoPointsFolder(storage), liveFolder.slice(liveFolder.lastIndexOf('-') + 1));
+export const savedFile = (point: string, n: number): RawPath => toRaw(join(point, 'files', String(n)));
+export const checkoutFolderIn = (point: string, n: number): string => join(point, `git-${n}`);
+
+export const readUndoStart = (point: string): UndoStart | undefined =>
+  readJson<UndoStart>(join(point, 'start.json'), 1);
+export const readUndoEnd = (point: string): UndoEnd | undefined => readJson<UndoEnd>(join(point, 'end.json'), 1);
+
+/** Those whose commands have ended, newest first. */
+export function endedUndoPoints(storage: Storage): { point: string; start: UndoStart; end: UndoEnd }[] {
+  const points = childrenOf(undoPointsFolder(storage)).flatMap((point) => {
+    const end = readUndoEnd(point);
+    const start = end && readUndoStart(point);
+    return end && start ? { point, start, end } : [];
+  });
+  return points.sort((a, b) => b.end.endedMs - a.end.endedMs);
+}
+
+/** Tells one state of a file from another: as git would, or for a large file by its size and time. */
+export function signatureOf(path: RawPath): string | undefined {
+  const stats = lstatOf(path);
+  if (!stats || stats.isDirectory()) return undefined;
+  if (stats.isSymbolicLink()) return `120000 ${blobId(readlinkSync(onDisk(path), 'buffer'), 'sha1')}`;
+  const mode = stats.mode.toString(8);
+  try {
+    if (stats.isFile() && stats.size <= MOST_HASHED_BYTES)
+      return `${mode} ${blobId(readFileSync(onDisk(path)), 'sha1')}`;
+  } catch {
+    // One that cannot be read is told like a large one.
+  }
+  return `${mode} ${stats.size} ${Math.round(stats.mtimeMs / 10)}`;
+}

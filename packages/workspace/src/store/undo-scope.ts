@@ -1,0 +1,115 @@
+// Which files an undo point covers. The same rules are applied before a command and after it.
+import { existsSync, readFileSync, type Dirent } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { isWithin } from '@llm-proxy/base';
+import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
+import { canWrite, type Reach } from '../files/reach.ts';
+import { subTree, walkRaw, type Tree } from '../files/tree.ts';
+import { readHostLog, worktreeAt } from '../git/host-repository.ts';
+import { OPERATION_FILES, OPERATION_FOLDERS } from '../git/operation.ts';
+import { realGit, type Refs, type Repository } from '../git/repository.ts';
+import type { GitProgram } from '../git/run-git.ts';
+import { gitFoldersOf } from '../guard/baseline.ts';
+import { findGitPlaces, type GitPlaces } from '../guard/git-places.ts';
+import type { LiveSession } from './session.ts';
+import { checkoutFolderIn, type GitState, type SavedCheckout } from './undo-point.ts';
+
+const PACKAGE_FOLDERS = ['node_modules', 'site-packages', '__pycache__'];
+/** A folder that holds one of these is a Python environment, or a cache such as Cargo's `target`. */
+const PACKAGE_MARKS = ['pyvenv.cfg', 'CACHEDIR.TAG'];
+const OF_A_CHECKOUT = [...OPERATION_FILES, ...OPERATION_FOLDERS, 'config.worktree', 'info', 'modules'];
+const OF_A_REPOSITORY = ['config', 'shallow', 'worktrees'];
+const OBJECT = /^(.*)\/(objects\/([\da-f]{2}\/[^/]+|pack\/[^/]+|info\/(packs|commit-graph.*))|lfs\/objects\/.*)$/s;
+
+export const holdsPackages = (folder: RawPath, entries: Dirent[]): boolean =>
+  PACKAGE_FOLDERS.includes(basename(folder)) || entries.some(({ name }) => PACKAGE_MARKS.includes(name));
+
+/** The git folder that a file is an object of. Such a file is never changed, since its name is its content. */
+export const gitFolderOfObject = (path: RawPath): RawPath | undefined => OBJECT.exec(path)?.[1];
+
+/** A nested repository is put back file by file, also one that had a private git folder. */
+export function placesForUndo(session: LiveSession, tree: Tree, places: GitPlaces): GitPlaces {
+  const hasNested = session.repositories.some(({ identity }) => identity !== undefined);
+  return hasNested ? findGitPlaces(tree, gitFoldersOf(session.guarded), true) : places;
+}
+
+export interface Scope extends Reach {
+  /** All that the agent can write, with what is in its git folders. */
+  tree: Tree;
+  /** The mounts' own repositories. */
+  own: Repository[];
+  closed: string[];
+  /** The folder of all workspaces. */
+  store: string;
+  /** Whether a folder is left out whole. */
+  isLeftOut: (folder: RawPath, entries: Dirent[]) => boolean;
+  /** Whether a git folder was there at the start. */
+  isOld: (gitFolder: RawPath) => boolean;
+}
+
+/** The covered folders with their entries, and the folders that are left out. */
+export function coveredTree(scope: Scope): { covered: Tree; leftOut: RawPath[] } {
+  const { tree, roots, own } = scope;
+  const ownFolders = new Set(gitFoldersOf(own).map(toRaw));
+  const leftOut: RawPath[] = [];
+  const skip = (folder: RawPath): boolean => {
+    if (ownFolders.has(folder)) return true;
+    const isLeftOut = scope.isLeftOut(folder, tree.get(folder) ?? []);
+    if (isLeftOut) leftOut.push(folder);
+    return isLeftOut;
+  };
+  const trees = [
+    ...roots.map((root) => subTree(tree, toRaw(root), skip)),
+    ...own.map((each) => besideRefs(each, scope)),
+  ];
+  return { covered: new Map(trees.flatMap((each) => [...each])), leftOut };
+}
+
+/** Of a mount's own git folder, all that is no ref, reflog or index. Those are put back through git. */
+function besideRefs(repository: Repository, scope: Scope): Tree {
+  const gitDir = toRaw(repository.gitDir);
+  const commonDir = toRaw(repository.commonDir);
+  const isClosed = scope.closed.includes(repository.commonDir);
+  const isCovered = (folder: RawPath, name: RawPath): boolean => {
+    if (folder === gitDir && OF_A_CHECKOUT.includes(name)) return true;
+    if (folder === commonDir) return OF_A_REPOSITORY.includes(name) || (name === 'objects' && !isClosed);
+    if (folder === `${commonDir}/worktrees`) return !isForeignWorktree(fromRaw(`${folder}/${name}`), scope);
+    // No object of a closed git folder can be lost. Those of a new one go with it.
+    const holdsObjects = name === 'objects' || name === 'lfs';
+    return (
+      folder !== gitDir && !(holdsObjects && isClosed && scope.isOld(folder) && existsSync(fromRaw(`${folder}/HEAD`)))
+    );
+  };
+  const tree = walkRaw([commonDir, gitDir], { skip: (path, name) => !isCovered(dirname(path), name) });
+  return new Map([...tree].map(([folder, entries]) => [folder, entries.filter(({ name }) => isCovered(folder, name))]));
+}
+
+/** Someone may be working there, and it is no part of the run. */
+export function isForeignWorktree(record: string, scope: Reach & { store: string }): boolean {
+  const top = worktreeAt(record)?.top;
+  return top !== undefined && existsSync(top) && !canWrite(scope, top) && !isWithin(top, scope.store);
+}
+
+export async function gitStateOf(program: GitProgram, repository: Repository, { head, refs }: Refs): Promise<GitState> {
+  const isReftable = existsSync(join(repository.commonDir, 'reftable'));
+  const stash = refs.has('refs/stash')
+    ? await readHostLog(realGit(program, repository), repository.commonDir, 'refs/stash', isReftable)
+    : undefined;
+  return { head, refs: [...refs], stash: stash ?? '' };
+}
+
+/** The files that were as their checkouts' repositories have them, each with its checkout's number and `MODE ID`. */
+export function readUnchanged(
+  point: string,
+  checkouts: SavedCheckout[],
+): Map<RawPath, { checkout: number; entry: string }> {
+  const files = new Map<RawPath, { checkout: number; entry: string }>();
+  for (const [checkout, { top }] of checkouts.entries()) {
+    const prefix = `${toRaw(top)}/`;
+    for (const line of readFileSync(join(checkoutFolderIn(point, checkout), 'unchanged'), 'latin1').split('\0')) {
+      const tab = line.indexOf('\t');
+      if (tab !== -1) files.set(prefix + line.slice(tab + 1), { checkout, entry: line.slice(0, tab) });
+    }
+  }
+  return files;
+}

@@ -1,0 +1,93 @@
+// Finishes, or drops, the work of a command that was killed or whose work could not come back.
+import { uniqueSuffix, UserError, type Environment } from '@llm-proxy/base';
+import type { Changes } from '../after/changes.ts';
+import { endUndoPoint } from '../after/end-undo-point.ts';
+import {
+  lookAtWhatIsLeft,
+  markSecured,
+  noteEnd,
+  returnAll,
+  secure,
+  storedNotes,
+  storeNotes,
+  type LiveWork,
+} from '../after/finish-live.ts';
+import { readWork } from '../after/read-work.ts';
+import { lookAround } from '../before/look-around.ts';
+import { fileTimeNow } from '../before/open-live.ts';
+import { saveUndoPoint } from '../before/save-undo-point.ts';
+import type { RawPath } from '../files/raw-path.ts';
+import { lstatOf, removeTree } from '../files/tree.ts';
+import type { Commit } from '../git/commits.ts';
+import { userList } from '../git/home-settings.ts';
+import { agentsFolders } from '../git/private-repository.ts';
+import { undoPointOf } from '../store/undo-point.ts';
+import { placesForUndo } from '../store/undo-scope.ts';
+
+/** After a reboot, nothing has looked at what the agent left. */
+async function secureOnce(work: LiveWork): Promise<void> {
+  const { folder, session } = work;
+  if (session.isSecured) return;
+  const { notes, failures } = await secure(work, lookAtWhatIsLeft(session));
+  storeNotes(folder, notes);
+  if (failures.length > 0) throw new UserError('workspace_failed', failures.join(' '));
+  const left = lookAtWhatIsLeft(session);
+  // Format 1 has no time of its start.
+  if (session.startedMs > 0) storeNotes(folder, (await noteEnd(work, left)).notes);
+  markSecured(folder, left.session);
+}
+
+export async function finishStored(work: LiveWork, hostEnv: Environment): Promise<Changes> {
+  await secureOnce(work);
+  const { commits, notes, failures } = await withUndoPoint(work, hostEnv, () =>
+    returnAll(work, lookAtWhatIsLeft(work.session).session),
+  );
+  if (failures.length > 0) throw new UserError('workspace_failed', failures.join(' '));
+  const said = [...storedNotes(work.folder), ...notes];
+  removeTree(work.folder);
+  return { workspace: 'live', files: [], commits, notes: said };
+}
+
+/** The user may have gone on since the command, so its late return is undone as a step of its own. */
+async function withUndoPoint<T>(work: LiveWork, hostEnv: Environment, step: () => Promise<T>): Promise<T> {
+  const { program, folder, storage } = work;
+  const { session, tree, places } = lookAtWhatIsLeft(work.session);
+  const [workdir] = session.roots;
+  if (workdir === undefined || session.repositories.length === 0 || session.startedMs === 0) return step();
+  const { store } = storage;
+  const point = `${undoPointOf(storage, folder)}-${uniqueSuffix()}`;
+  const around = await lookAround({ program, hostEnv, workdir, reach: session, tree, store });
+  const usersIgnores = userList('ignore', around.settings, hostEnv, session.roots);
+  await saveUndoPoint(point, { program, session, tree, places, around, store, usersIgnores, planted: [] });
+  const since = fileTimeNow(folder);
+  const result = await step();
+  const left = lookAtWhatIsLeft(session);
+  const wasWritten = (path: RawPath): boolean => (lstatOf(path)?.ctimeMs ?? 0) >= since;
+  await endUndoPoint(point, {
+    program,
+    store,
+    places: placesForUndo(session, left.tree, left.places),
+    wasWritten,
+    timesAreLost: false,
+  });
+  return result;
+}
+
+export async function discardStored(work: LiveWork): Promise<Changes> {
+  const { program, folder, session } = work;
+  await secureOnce(work);
+  const commits: Commit[] = [];
+  const folders = agentsFolders(session.repositories, folder);
+  for (const repository of session.repositories) {
+    const agents = folders.get(repository.name);
+    // Work that is damaged cannot be listed, and that is often why it is dropped.
+    const read = program && agents && (await readWork(program, repository, agents, folder).catch(() => undefined));
+    commits.push(...(read?.commits ?? []));
+  }
+  const notes = [
+    ...storedNotes(folder),
+    "Dropped a command's work in git, which had not come back. The files that it wrote stay.",
+  ];
+  removeTree(folder);
+  return { workspace: 'live', files: [], commits, notes };
+}

@@ -1,0 +1,210 @@
+// Puts the files of one undo point back. A file that has changed again since the command is spared.
+import { chmodSync, mkdirSync, readFileSync, utimesSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import { isWithin } from '@llm-proxy/base';
+import { fromRaw, onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
+import { filesOf, identityOf, lstatOf, removeRaw, walkRaw } from '../files/tree.ts';
+import { copyTree } from '../files/write.ts';
+import { readIndex } from '../git/index-entries.ts';
+import { lfsHashIn, lfsObjectPath, typesOf } from '../git/objects.ts';
+import { objectFolders } from '../git/repository.ts';
+import type { Git, GitProgram } from '../git/run-git.ts';
+import { sterileGit } from '../git/sterile.ts';
+import { blobFile, writeBlobs } from '../git/trees.ts';
+import { readData } from '../guard/part.ts';
+import {
+  checkoutFolderIn,
+  savedFile,
+  signatureOf,
+  type SavedCheckout,
+  type UndoEdit,
+  type UndoEnd,
+  type UndoStart,
+} from '../store/undo-point.ts';
+import { isBlocked, obstacleAbove, type FileTransaction } from './file-transaction.ts';
+import { keepMode } from './write-edits.ts';
+
+/** In a git folder, these belong together. One of them cannot be spared while the others are put back. */
+const STATE_OF_A_REPOSITORY = /^(HEAD|index|packed-refs|refs\/(heads\/.*|stash)|reftable\/.*)$/s;
+const WRITTEN_BY_LOOKING = /\/(index|FETCH_HEAD|gc\.log)$/;
+
+export interface Undoing {
+  program: GitProgram | undefined;
+  point: string;
+  start: UndoStart;
+  end: UndoEnd;
+  files: FileTransaction;
+}
+
+export interface FilePlan {
+  pending: UndoEdit[];
+  moves: UndoEnd['moves'];
+  spared: RawPath[];
+  /** Git folders in which the user has gone on working. */
+  conflicts: RawPath[];
+}
+
+export async function planFiles(undoing: Undoing): Promise<FilePlan> {
+  const { start, end, files } = undoing;
+  const isReachable = (path: RawPath): boolean => obstacleAbove(path, files.rootOf(path)) === undefined;
+  const unchangedSince: UndoEdit[] = [];
+  const spared: RawPath[] = [];
+  for (const edit of end.edits) {
+    const now = isReachable(edit.path) ? signatureOf(edit.path) : undefined;
+    if (now === edit.before) continue;
+    if (now === edit.after) unchangedSince.push(edit);
+    else if (await isSameIndex(undoing, edit, 'now')) unchangedSince.push(edit);
+    else if (!(await isSameIndex(undoing, edit, 'before'))) spared.push(edit.path);
+  }
+
+  const movable = end.moves.filter(({ now, identity }) => isReachable(now) && identityOf(now) === identity);
+  const removed = new Set([
+    ...unchangedSince.flatMap(({ path, source }) => (source ? [] : path)),
+    ...movable.map(({ now }) => now),
+  ]);
+  const hasRoom = (path: RawPath): boolean => !isBlocked(path, files.rootOf(path), removed);
+  const pending = unchangedSince.filter(({ path, source }) => !source || hasRoom(path));
+  spared.push(...unchangedSince.flatMap((edit) => (edit.source && !hasRoom(edit.path) ? edit.path : [])));
+  const moves = movable.filter(({ was }) => removed.has(was) || (hasRoom(was) && !lstatOf(was)));
+
+  const gitFolders = [...new Set([...start.gitFolders, ...end.gitFolders])];
+  const isState = (path: RawPath, folder: RawPath): boolean =>
+    isWithin(path, folder) && STATE_OF_A_REPOSITORY.test(path.slice(folder.length + 1));
+  const edited = new Set([
+    ...end.edits.map(({ path }) => path),
+    ...end.addedObjects,
+    ...end.moves.map(({ now }) => now),
+  ]);
+  const hasNewFiles = (folder: RawPath): boolean =>
+    [...filesOf(walkRaw([folder], {}))].some((path) => !edited.has(path) && !WRITTEN_BY_LOOKING.test(path));
+  const conflicts = gitFolders.filter(
+    (folder) => spared.some((path) => isState(path, folder)) || (removed.has(`${folder}/HEAD`) && hasNewFiles(folder)),
+  );
+  return { pending, moves, spared, conflicts };
+}
+
+/** Whether an index as the command left it has the same entries as it has now, or as it had before. */
+async function isSameIndex(
+  { program, point, start }: Undoing,
+  edit: UndoEdit,
+  other: 'now' | 'before',
+): Promise<boolean> {
+  const { path, source, savedAfter } = edit;
+  const before = source && 'saved' in source ? savedFile(point, source.saved) : undefined;
+  const otherFile = other === 'now' ? path : before;
+  if (!program || savedAfter === undefined || !otherFile || !lstatOf(otherFile)?.isFile()) return false;
+  const objectFormat = start.checkouts.find(({ gitDir }) => toRaw(gitDir) === dirname(path))?.objectFormat ?? 'sha1';
+  const git = sterileGit(program, join(point, 'indexes'), objectFormat);
+  const read = (file: RawPath): Promise<unknown> =>
+    readIndex(git.with({ GIT_INDEX_FILE: fromRaw(file) }), objectFormat);
+  return Promise.all([savedFile(point, savedAfter), otherFile].map(read)).then(
+    ([a, b]) => isDeepStrictEqual(a, b),
+    () => false,
+  );
+}
+
+/** Returns the files that could not be put back as they were. */
+export async function restoreFiles(undoing: Undoing, { pending, moves }: FilePlan): Promise<RawPath[]> {
+  const { point, start, end, files } = undoing;
+  const taken = moves.map(({ was, now }) => ({ was, held: files.takeOut(now) }));
+  for (const { path, source } of pending) if (!source) files.remove(path);
+  for (const folder of end.addedFolders.toSorted().reverse()) files.removeIfEmpty(folder);
+  for (const folder of end.removedFolders.toSorted())
+    if (obstacleAbove(`${folder}/x`, files.rootOf(folder)) === undefined) files.makeFolder(folder);
+  for (const { was, held } of taken) files.putIn(held, was);
+
+  for (const { path, source } of pending) {
+    if (!source || !('saved' in source)) continue;
+    const draft = files.draftFor(path);
+    copyTree(savedFile(point, source.saved), draft);
+    touchUnlessToldByTime(draft, path);
+    files.write(draft, path);
+  }
+  // Only now, when the git folders are back, can their files be had.
+  const inexact: RawPath[] = [];
+  for (const [n, checkout] of start.checkouts.entries()) {
+    const wanted = pending.flatMap(({ path, source }) =>
+      source && 'checkout' in source && source.checkout === n ? { path, entry: source.entry } : [],
+    );
+    if (wanted.length > 0) inexact.push(...(await restoreFromGit(undoing, n, checkout, wanted)));
+  }
+  return inexact;
+}
+
+/** With its old time, a build tool would take a source for older than what the agent built from it. */
+function touchUnlessToldByTime(draft: RawPath, path: RawPath): void {
+  const isToldByContent = signatureOf(draft)?.split(' ').length === 2;
+  // Git goes by an index's time to tell what may have changed unseen.
+  if (isToldByContent && lstatOf(draft)?.isFile() && basename(path) !== 'index')
+    utimesSync(onDisk(draft), new Date(), new Date());
+}
+
+async function restoreFromGit(
+  { program, point, files }: Undoing,
+  n: number,
+  checkout: SavedCheckout,
+  wanted: { path: RawPath; entry: string }[],
+): Promise<RawPath[]> {
+  if (!program) throw new Error('git is not installed');
+  const folder = checkoutFolderIn(point, n);
+  const git = sterileGit(program, folder, checkout.objectFormat, objectFolders(checkout));
+  const idOf = (entry: string): string => entry.split(' ')[1] ?? '';
+  const present = await typesOf(
+    git,
+    wanted.map(({ entry }) => idOf(entry)),
+  );
+  const inexact = wanted.flatMap(({ path, entry }) => (present.has(idOf(entry)) ? [] : path));
+  const available = wanted.filter(({ entry }) => present.has(idOf(entry)));
+  const sizes = await sizesInIndex(git);
+  const top = toRaw(checkout.top);
+
+  for (const root of new Set(available.map(({ path }) => files.rootOf(path)))) {
+    const here = available.filter(({ path }) => files.rootOf(path) === root);
+    const drafts = files.draftFor(`${root}/x`);
+    mkdirSync(onDisk(drafts));
+    await writeBlobs(
+      git,
+      folder,
+      here.map(({ entry }) => `${entry} 0`),
+      drafts,
+    );
+    for (const [index, { path }] of here.entries()) {
+      const draft = blobFile(drafts, index);
+      if (!convert(draft, sizes.get(path.slice(top.length + 1)), checkout)) inexact.push(path);
+      keepMode(path, draft);
+      files.write(draft, path);
+    }
+  }
+  return inexact;
+}
+
+/** The size that each file had in the working folder. Git has 0 for one that it did not look at, or does not trust. */
+async function sizesInIndex(git: Git): Promise<Map<RawPath, number>> {
+  const details = await git.run(['ls-files', '-z', '--debug']);
+  return new Map(
+    [...details.matchAll(/([^\0]+)\0(?:.*\n){4} *size: (\d+).*\n/gy)].map(([, path = '', size]) => [
+      path,
+      Number(size),
+    ]),
+  );
+}
+
+/** Makes a blob the file that it stood for: one with CRLF, or one of Git LFS. Returns whether its size is right then. */
+function convert(draft: RawPath, size: number | undefined, { commonDir }: SavedCheckout): boolean {
+  const stats = lstatOf(draft);
+  if (!stats?.isFile() || !size || stats.size % 2 ** 32 === size) return true;
+  const hash = stats.size < 1024 ? lfsHashIn(readData(draft)) : undefined;
+  if (hash) {
+    const object = toRaw(lfsObjectPath(commonDir, hash));
+    if (!lstatOf(object)?.isFile()) return false;
+    removeRaw(draft);
+    copyTree(object, draft);
+    chmodSync(onDisk(draft), stats.mode);
+    utimesSync(onDisk(draft), new Date(), new Date());
+    return true;
+  }
+  const withCrlf = readFileSync(onDisk(draft), 'latin1').replace(/\r?\n/g, '\r\n');
+  if (withCrlf.length === size) writeFileSync(onDisk(draft), withCrlf, 'latin1');
+  return withCrlf.length === size;
+}
