@@ -25,6 +25,8 @@ inputs:
     description: bwrap (the default), docker, podman or firejail.
   workspace:
     description: live (the default), copy or shared. With copy the checkout is not changed, and the patch output has the work.
+  branch:
+    description: Puts the work on a new local branch of this name, for a later step to push. It implies workspace copy.
   image:
     description: The image, for docker and podman.
   run-id:
@@ -63,6 +65,9 @@ outputs:
   patch:
     description: With workspace copy, the path of a patch for `git apply`. The file is empty if nothing changed.
     value: ${{ steps.report.outputs.patch }}
+  branch:
+    description: The branch that was made. Empty if there was no work to put on it.
+    value: ${{ steps.report.outputs.branch }}
 
 runs:
   using: composite
@@ -93,6 +98,7 @@ runs:
         INPUT_MAX_COST: ${{ inputs.max-cost }}
         INPUT_SANDBOX: ${{ inputs.sandbox }}
         INPUT_WORKSPACE: ${{ inputs.workspace }}
+        INPUT_BRANCH: ${{ inputs.branch }}
         INPUT_IMAGE: ${{ inputs.image }}
         INPUT_RUN_ID: ${{ inputs.run-id }}
         INPUT_FLAGS: ${{ inputs.flags }}
@@ -103,3 +109,4 @@ runs:
       run: node "$GITHUB_ACTION_PATH/scripts/action/report.mjs"
       env:
         STATE_DIR: ${{ steps.install.outputs.state-dir }}
+        INPUT_BRANCH: ${{ inputs.branch }}

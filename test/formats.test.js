@@ -43,17 +43,61 @@ test("a gateway's stored CA and signing secret still serve a token that was issu
   expect(files.map(read)).toEqual(names.map((name) => stored(`gateway-1-${name}`)));
 });
 
-test('a copy and the work of a killed command, stored in format 1, are still shown and applied', async () => {
-  const { cli, onHost, dir, state, log } = await makeWorld();
+/** A world with a folder and a state folder from an archive, and a stopped run of each of these names. */
+async function unpack(archive, runIds) {
+  const world = await makeWorld();
+  const { onHost, dir, state, log } = world;
   await onHost(
-    `cd ${dir}; tar -xzf ${import.meta.dirname}/formats/workspaces-1.tar.gz; sed -i s#/ROOT#${dir}#g state/workspaces/*/session.json`,
+    `cd ${dir}; tar -xzf ${import.meta.dirname}/formats/${archive}; grep -rlI /ROOT work state | xargs sed -i s#/ROOT#${dir}#g`,
   );
-  write(join(state, 'runs/kept/0/state.json'), stored('state-1.json').replace('/LOG', log('kept')));
+  for (const runId of runIds) {
+    const text = stored('state-1.json').replace('/LOG', log(runId)).replace('"kept"', JSON.stringify(runId));
+    write(join(state, 'runs', runId, '0/state.json'), text);
+  }
+  return world;
+}
+
+test('a copy and the work of a killed command, stored in format 1, are still shown and applied', async () => {
+  const { cli, onHost } = await unpack('workspaces-1.tar.gz', ['kept']);
   expect((await cli(['diff', '--run-id', 'kept'])).stdout).toMatch(/-one\n\+two.*\+new/s);
   expect((await cli(['apply', '--run-id', 'kept'])).exitCode).toBe(0);
   expect((await onHost('git show -s --format=%s main side; git status -s')).stdout).toBe(
     'in the copy\nbefore the crash\n?? b',
   );
+});
+
+test('so is the work in their nested repository, submodule and worktree', async () => {
+  const { cli, onHost } = await unpack('workspaces-1-nested.tar.gz', ['kept']);
+  const { exitCode, stdout, stderr } = await cli(['apply', '--run-id', 'kept']);
+  expect([exitCode, stdout + stderr]).toEqual([0, expect.not.stringMatching(/Set aside|did not take|removed/)]);
+  const look =
+    'for each in inner lib tree; do git -C $each log -1 --format=%s; git -C $each status -s; done; cd inner; git branch; git config team.name';
+  expect((await onHost(look)).stdout).toBe('in-the-copy\nin-the-submodule\nin-the-worktree\n* main\n  side\nours');
+});
+
+test('a copy that is stored in format 1 can be worked on', async () => {
+  const { cli, onHost } = await unpack('workspaces-1-nested.tar.gz', ['kept']);
+  const script = 'for each in inner lib tree; do git -C $each log -1 --format=%s; done; git -C inner branch later';
+  expect((await cli(['run', '--run-id', 'kept', '--', 'sh', '-c', script])).stdout).toBe(
+    'in-the-copy\nin-the-submodule\nlib',
+  );
+  await cli(['apply', '--run-id', 'kept']);
+  expect((await onHost('git -C inner log -1 --format=%s later')).stdout).toBe('in-the-copy');
+});
+
+test('a copy and the work of a killed command, stored in format 2, are applied', async () => {
+  const { cli, onHost } = await unpack('workspaces-2-undo-1.tar.gz', ['copied', 'killed']);
+  for (const runId of ['killed', 'copied']) expect((await cli(['apply', '--run-id', runId])).stderr).toBe('');
+  const look =
+    'git log -1 --format=%s side; git -C tree status -sb; cd moved; git log -1 --format=%s; git config team.name';
+  expect((await onHost(look)).stdout).toBe('undone\n## tree\nin-the-copy\nours');
+});
+
+test('an undo point that is stored in format 1 gives back the start', async () => {
+  const { cli, onHost } = await unpack('workspaces-2-undo-1.tar.gz', ['kept']);
+  expect((await cli(['undo', '--run-id', 'kept'])).stderr).toBe('');
+  const look = 'git log -1 --format=%s; git status -s; cat a loose; git -C inner log -1 --format=%s';
+  expect((await onHost(look)).stdout).toBe('ignore\n?? loose\none\nmine\none');
 });
 
 test('a transcript stored in format 1 is verified and shown', async () => {

@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
+import { withRepository } from './support/git-world.js';
 import { KEY, read, write } from './support/scratch.js';
 import { complaintOf } from './support/validate.js';
 import { copySource, CURL_CHAT, makeWorld, ROOT } from './support/world.js';
@@ -111,6 +112,37 @@ describe('the GitHub Action', () => {
     expect([read(join(work, 'new')), summary()]).toEqual([undefined, expect.stringContaining('new (added)')]);
     await spawn(['git', 'apply', outputs().patch]);
     expect(read(join(work, 'new'))).toBe('made\n');
+  });
+
+  test("with branch, the docs' job pushes all the work, and no file of the checkout changes", async () => {
+    const job = parse(recipe('A job that opens'));
+    const { with: inputs } = job.jobs.fix.steps.find(({ id }) => id === 'agent');
+    const runner = await makeRunner({ branch: 'agent/fix', command: 'echo two > a; git commit -qam two; touch new' });
+    const { step, outputs, dir, env } = runner;
+    const { host } = await withRepository(
+      runner,
+      'git clone -q --bare . ../origin.git; git remote add origin ../origin.git',
+    );
+    const workflow = write(join(dir, 'workflow.json'), JSON.stringify(job));
+    expect(await complaintOf('check-jsonschema', '--builtin-schema', 'github-workflows', workflow)).toBeUndefined();
+    expect(Object.keys(action.inputs)).toEqual(expect.arrayContaining(Object.keys(inputs)));
+
+    await step('run').done;
+    await step('report').done;
+    const [push] = job.jobs.fix.steps.at(-1).run.split('\n');
+    await host(push, { env: { ...env, BRANCH: outputs().branch } });
+    expect(await host('git status -sb; git -C ../origin.git diff --name-only main agent/fix')).toBe('## main\na\nnew');
+  });
+
+  test.each([
+    [{ branch: 'a b' }, 'a name that git takes'],
+    [{ branch: 'main' }, 'a branch that exists'],
+    [{ branch: 'b', workspace: 'live' }, 'needs workspace copy'],
+  ])('%j is refused before the command runs', async (inputs, words) => {
+    const runner = await makeRunner({ ...inputs, command: CURL_CHAT });
+    await withRepository(runner);
+    expect(await runner.step('run').done).toMatchObject({ exitCode: 125, stderr: expect.stringContaining(words) });
+    expect(runner.provider.calls).toEqual([]);
   });
 
   test("the summary is written by the run's own step too, since a step's timeout cancels the last one", async () => {

@@ -2,9 +2,9 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { runsOnce } from './support/agent-scripts.js';
-import { meanwhile, PAUSE, withRepository } from './support/git-world.js';
+import { meanwhile, PAUSE, paused, withRepository } from './support/git-world.js';
 import { PLANTINGS } from './support/planting.js';
-import { KEY, read } from './support/scratch.js';
+import { KEY, read, write } from './support/scratch.js';
 import { makeWorld, printed, ROOT, shellLine, USER } from './support/world.js';
 
 const setUp = async (script, options) => withRepository(await makeWorld(options), script);
@@ -301,6 +301,72 @@ test('real Claude Code commits, and the host sees it', async () => {
   provider.script = runsOnce('echo two > a && git commit -am "From Claude"');
   expect((await cli(['run', '--', 'claude', '-p', 'commit it'])).stdout).toBe('The task is done.');
   expect(await host('git log -1 --format="%an: %s"; git status -s')).toBe('Test User: From Claude');
+});
+
+test('real Claude Code works in its own worktree twice in a row', async () => {
+  const { cli, host, provider } = await setUp();
+  for (const n of [1, 2]) {
+    provider.script = runsOnce(`echo ${n} >> a && git commit -am "Turn ${n}" && echo ${n} >> loose`);
+    const { stdout, stderr } = await cli(['run', '--', 'claude', '--worktree', 'feat', '-p', 'commit it']);
+    expect([stdout, stderr], stderr).toEqual([
+      'The task is done.',
+      expect.not.stringMatching(/Set aside|did not take/),
+    ]);
+  }
+  expect(
+    await host('git log --format=%s; cd .claude/worktrees/feat; git status -sb; git log --format=%s; cat loose'),
+  ).toBe('one\n## worktree-feat\n?? loose\nTurn 2\nTurn 1\none\n1\n2');
+});
+
+test('git is run as often, and with as few words, however many files are empty', async () => {
+  const counts = [];
+  for (const empty of [1, 1200]) {
+    const { agent, host, dir, env } = await setUp(`seq ${empty} | xargs touch; git add .; git commit -qm empty`);
+    write(join(dir, 'bin/git'), `#!/bin/sh\necho "$#" >> ${dir}/calls\nexec /usr/bin/git "$@"`, 0o755);
+    const script = 'echo two > a; git commit -qam two; touch 0; git add -N 0';
+    await agent(script, ['--env', 'PATH=/usr/bin:/bin'], { env: { PATH: `${dir}/bin:${env.PATH}` } });
+    expect(await host('git status -s')).toBe(' A 0');
+    counts.push(read(join(dir, 'calls')).split('\n').sort().join());
+  }
+  expect(counts[1]).toBe(counts[0]);
+});
+
+test("a nested clone's objects are no way to damage those that they are linked to", async () => {
+  const { agent, host } = await setUp('git clone -q . inner');
+  await agent('for file in $(find inner/.git/objects -type f); do chmod u+w $file; echo damaged > $file; done');
+  expect(await host('git fsck; git show HEAD:a')).toBe('one');
+});
+
+test.each([
+  ['a .git file', 'echo "gitdir: $SECRET/.git" > .git'],
+  ['a link', 'ln -s $SECRET/.git .git'],
+  ['borrowed objects', 'git init -q; echo $SECRET/.git/objects > .git/objects/info/alternates'],
+  ['a commondir', 'git init -q; echo $SECRET/.git > .git/commondir'],
+])("%s that an agent leaves shows no other repository to a later run's, or to one beside it", async (_name, plant) => {
+  const world = await setUp(
+    'git init -q ../secret; git -C ../secret commit -q --allow-empty -m secret; mkdir ../plain',
+  );
+  const place = { cwd: join(world.dir, 'plain') };
+  const look = `git cat-file -t ${await world.host('git -C ../secret rev-parse HEAD')} || find /llm-git -type f || true`;
+  const planter = await paused(world, `SECRET=${world.dir}/secret; ${plant}`, '', [], place);
+  const beside = await world.agent(look, [], place);
+  expect([beside.stdout, beside.stderr + (await planter.resume()).stderr]).toEqual([
+    '',
+    expect.stringContaining('Set aside'),
+  ]);
+  expect((await world.agent(look, [], place)).stdout).toBe('');
+});
+
+test("from a worktree, a .git file of the agent's cannot claim another checkout of the repository", async () => {
+  const { agent, host, dir } = await setUp('git worktree add -q ../linked; git worktree add -q ../third');
+  const place = { cwd: join(dir, 'linked') };
+  await agent(
+    `mkdir x y; echo "gitdir: ${dir}/work/.git" > x/.git; echo "gitdir: ${dir}/work/.git/worktrees/third" > y/.git`,
+    [],
+    place,
+  );
+  await agent('for each in x y; do git -C $each commit -q --allow-empty -m $each; done', [], place);
+  expect(await host('git show -s --format=%s main third')).toBe('one');
 });
 
 test('real Aider commits, and the host sees it', async () => {

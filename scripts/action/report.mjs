@@ -3,7 +3,7 @@ import { appendFileSync, writeFileSync } from 'node:fs';
 import { LlmProxyManager } from '../../dist/index.js';
 import { summarise } from './summarise.mjs';
 
-const { STATE_DIR: stateDir, GITHUB_OUTPUT } = process.env;
+const { STATE_DIR: stateDir, INPUT_BRANCH, GITHUB_OUTPUT } = process.env;
 const manager = new LlmProxyManager({ stateDir, config: '/dev/null' });
 const [run] = await manager.list();
 
@@ -35,5 +35,17 @@ async function handOverWork(run) {
     if (error.code !== 'no_copy') throw error;
     // If the command was killed, the next step must not run git before this.
     await manager.apply(run);
+    return;
+  }
+  if (INPUT_BRANCH?.trim()) await makeBranch(run);
+}
+
+async function makeBranch({ runId, attempt }) {
+  try {
+    const results = await manager.apply({ runId, attempt, branch: INPUT_BRANCH });
+    appendFileSync(GITHUB_OUTPUT, `branch=${results.at(-1)?.branch ?? ''}\n`);
+  } catch (error) {
+    console.error(`llm-proxy-manager: ${error.message}`);
+    process.exitCode = 1;
   }
 }

@@ -1,15 +1,18 @@
+import { existsSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { execaSync } from 'execa';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { FUZZ } from '../../../test/support/scratch.js';
+import { FUZZ, scratch, write } from '../../../test/support/scratch.js';
 import { planRefs } from '../src/after/refs.ts';
 import { toRaw } from '../src/files/raw-path.ts';
 import { safeOperation } from '../src/git/operation.ts';
 import { isRefName } from '../src/git/private-state.ts';
 import { readSettingsText } from '../src/git/repository.ts';
 import { findGit } from '../src/git/run-git.ts';
-import { settingsText } from '../src/git/settings.ts';
+import { isHarmless, settingsText } from '../src/git/settings.ts';
 import { maskText } from '../src/guard/masks.ts';
+import { gitDirIn } from '../src/guard/pointers.ts';
 
 test('git reads back any settings that we write, and no others', async () => {
   const text = fc.stringMatching(/^[a\]["\\;#=. é\t]{0,8}$/);
@@ -107,4 +110,40 @@ test('a masked file has no secret, and its other lines as they were', async () =
     lines.forEach((each, n) => each.includes('hunter22') || expect(masked[n]).toBe(each));
   });
   await fc.assert(property, FUZZ);
+});
+
+test('a .git file leads us where it leads git, or else git refuses it', () => {
+  const dir = scratch();
+  for (const name of ['a', 'a ', 'a\r']) execaSync('git', ['init', '-q', '--bare', join(dir, name)]);
+  const piece = fc.constantFrom('a', 'a', ' ', '\n', '\r', '\0', '/', './');
+  const text = fc.tuple(
+    fc.constantFrom('gitdir: ', 'gitdir: ', 'gitdir:', ' gitdir: '),
+    fc.array(piece, { maxLength: 3 }),
+  );
+  const property = fc.property(text, ([start, pieces]) => {
+    const written = `${start}../${pieces.join('')}`;
+    write(join(dir, 'top/.git'), written);
+    const found = execaSync('git', ['rev-parse', '--git-dir'], {
+      cwd: join(dir, 'top'),
+      reject: false,
+      stripFinalNewline: false,
+    });
+    if (!found.failed) expect(`${resolve(dir, 'top', gitDirIn(written))}\n`).toBe(found.stdout);
+  });
+  fc.assert(property, FUZZ);
+});
+
+test('no address that we call harmless makes git start a helper of its choosing', () => {
+  const dir = scratch();
+  for (const name of ['x', 'ext']) write(join(dir, `git-remote-${name}`), `#!/bin/sh\ntouch ${dir}/ran`, 0o755);
+  const piece = fc.constantFrom('x', 'ext', 'file', ':', '::', '://', '/', '.', '-', '+');
+  const property = fc.property(fc.array(piece, { minLength: 1, maxLength: 4 }), (pieces) => {
+    const value = pieces.join('');
+    if (!isHarmless({ key: 'remote.origin.url', value })) return;
+    // With only these allowed, no address is dialled.
+    const env = { PATH: `${dir}:${process.env.PATH}`, GIT_ALLOW_PROTOCOL: 'x:ext:file' };
+    execaSync('git', ['ls-remote', '--', value], { cwd: dir, env, reject: false });
+    expect(existsSync(join(dir, 'ran'))).toBe(false);
+  });
+  fc.assert(property, FUZZ);
 });

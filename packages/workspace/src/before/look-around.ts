@@ -69,7 +69,12 @@ export async function lookAround(viewpoint: Viewpoint): Promise<Surrounding> {
   const outcomes = await mapInBatches(found, async (repository) => {
     try {
       if (!program) throw new Error('git is not installed');
-      if (await holdsPlant(repository, others, program)) return [];
+      if (await holdsPlant(repository, others, program)) {
+        warnings.push(
+          `Another command may have changed what git obeys in ${quoted(repository.top)}, so that gets no private git folder.`,
+        );
+        return [];
+      }
       const read = await readRepository(program, repository);
       return [{ ...read, settings: read.settings.filter((setting) => !mayBePlanted(setting, read, others)) }];
     } catch (error) {

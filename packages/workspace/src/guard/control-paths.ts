@@ -117,7 +117,10 @@ export function wordsOfCommand(setting: Setting, home: string): string[] {
     .map((word) => expandHome(word.replace(/^\$\{?HOME\}?/, '~'), home));
 }
 
-export const isWrittenAsPath = (word: string): boolean => /^\.{0,2}\/[\w./-]+$|^[\w./-]+\.(sh|py|pl|rb|js)$/.test(word);
+const isWrittenAsPath = (word: string): boolean =>
+  /^\.{0,2}\/[\w./-]+$|^[\w-]+\/[\w./-]+\.(sh|py|pl|rb|js)$/.test(word);
+
+export const mayBeScript = (word: string): boolean => isWrittenAsPath(word) || /^[\w.-]+\.(sh|py|pl|rb|js)$/.test(word);
 
 /** What to guard of a git folder that the sandbox can write. */
 export function controlPathsIn(gitDir: string, roots: string[]): string[] {

@@ -9,7 +9,7 @@ import { OPERATION_FOLDERS, unlistedLines } from '../git/operation.ts';
 import { readSettingsText, type Setting } from '../git/repository.ts';
 import type { GitProgram } from '../git/run-git.ts';
 import { isHarmless } from '../git/settings.ts';
-import { beside, HOOKS, isInclude, isWrittenAsPath, MOST_INCLUDES, wordsOfCommand } from './control-paths.ts';
+import { beside, HOOKS, isInclude, mayBeScript, MOST_INCLUDES, wordsOfCommand } from './control-paths.ts';
 import type { GitPlaces } from './git-places.ts';
 import { wasSetAside } from './move-aside.ts';
 import { digestOfFile, digestOfText, readData, settingLine, type Part } from './part.ts';
@@ -96,7 +96,7 @@ class PartFinder {
       ...(await this.inGitFolder(gitDir)),
     ]) {
       if (setting.key === 'core.hookspath') this.hooksIn(beside(top, toRaw(expandHome(setting.value, home))), origin);
-      for (const word of wordsOfCommand(setting, home).filter(isWrittenAsPath)) {
+      for (const word of wordsOfCommand(setting, home).filter(mayBeScript)) {
         const program = this.follow(beside(top, word), origin);
         if (program !== undefined && lstatOf(program)?.isFile())
           this.add('file', program, digestOfFile(program), { ...origin, asideIn: dirname(program) });
@@ -199,7 +199,7 @@ class PartFinder {
     if (written === undefined) return undefined;
     const target = beside(from, written);
     const { real } = trace(target);
-    const isSafe = leadsToGitFolder(target, path, this.inspection.destinations);
+    const isSafe = leadsToGitFolder(target, this.inspection.destinations);
     return isSafe || this.add('pointer', path, digestOfText(real), origin) ? real : undefined;
   }
 

@@ -33,18 +33,26 @@ export function destinationOf(path: RawPath): RawPath | undefined {
 
 /** A pointer that leads nowhere, as after a plain `mv` of a worktree, is judged again when something appears there. */
 function isKnownOrMissing(folder: RawPath, { reach, judged, given }: Destinations): boolean {
+  const isInReach = canWrite(reach, fromRaw(folder));
   const isGiven = isWithinAny(folder, given);
-  if (!lstatOf(folder)) return isGiven || canWrite(reach, fromRaw(folder));
-  return judged.has(folder) || (isGiven && lstatOf(`${folder}/HEAD`) !== undefined);
+  if (!lstatOf(folder)) return isInReach || isGiven;
+  return judged.has(folder) || (isInReach && isGiven && lstatOf(`${folder}/HEAD`) !== undefined);
 }
 
-export function leadsToGitFolder(target: RawPath, pointer: RawPath, destinations: Destinations): boolean {
+export function leadsToGitFolder(target: RawPath, destinations: Destinations): boolean {
+  const { reach } = destinations;
   const folder = destinationOf(target);
   if (folder === undefined) return false;
   if (isKnownOrMissing(folder, destinations)) return true;
-  // A worktree of a repository elsewhere: only its owner can have made that point back here.
-  const isOutOfReach = !canWrite(destinations.reach, fromRaw(folder));
-  return isOutOfReach && destinationOf(beside(folder, pathIn(readData(`${folder}/gitdir`)))) === pointer;
+  // A git folder elsewhere says itself where its checkout is, and only its owner can have made it name one here.
+  const checkout = canWrite(reach, fromRaw(folder)) ? undefined : checkoutNamedBy(folder);
+  return checkout !== undefined && canWrite(reach, fromRaw(trace(beside(folder, checkout)).real));
+}
+
+/** Of a worktree's record or a submodule's git folder, as git writes them. */
+function checkoutNamedBy(gitDir: RawPath): RawPath | undefined {
+  const ofWorktree = pathIn(readData(`${gitDir}/gitdir`));
+  return ofWorktree || /^\s*worktree = "?(.+?)"?$/m.exec(readData(`${gitDir}/config`) ?? '')?.[1];
 }
 
 /** A line of `objects/info/alternates`. A clone in a sandbox that is still running borrows from below `GIT_ROOT`. */

@@ -17,7 +17,7 @@ import { lookAround } from '../before/look-around.ts';
 import { recordBaseline } from '../before/open-live.ts';
 import { fromRaw, toRaw } from '../files/raw-path.ts';
 import { canWrite, walkWritable } from '../files/reach.ts';
-import { identityOf, removeTree, type Tree } from '../files/tree.ts';
+import { removeTree, type Tree } from '../files/tree.ts';
 import { borrowedFolders } from '../git/private-repository.ts';
 import type { GitProgram } from '../git/run-git.ts';
 import { gitFoldersOf } from '../guard/baseline.ts';
@@ -128,8 +128,8 @@ async function planReturns(works: Work[], landing: Landing): Promise<{ returns: 
   const returns: Return[] = [];
   const conflicts: string[] = [];
   for (const given of works) {
-    const { top, gitDir, identity } = given.repository;
-    if (!existsSync(gitDir) || (identity !== undefined && identityOf(toRaw(gitDir)) !== identity)) {
+    const { top, gitDir } = given.repository;
+    if (!existsSync(gitDir)) {
       conflicts.push(`the repository of ${quoted(top)} (it is no longer there)`);
       continue;
     }

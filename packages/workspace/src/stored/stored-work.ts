@@ -54,6 +54,11 @@ async function holdingCopy<T>(storage: Storage, step: (folder: string) => Promis
 async function openStoredCopy(folder: string, storage: Storage, hostEnv: Environment): Promise<StoredCopy | undefined> {
   const session = readCopySession(folder);
   if (!session) return undefined;
+  if (!existsSync(session.workdir))
+    throw new UserError(
+      'conflict',
+      `The copy is of ${quoted(session.workdir)}, which is no longer there. Move it back first.`,
+    );
   const program = requireGit(hostEnv, [session.workdir]);
   return { program, hostEnv, storage, folder, session, work: await readCopy(program, folder, session) };
 }
