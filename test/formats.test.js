@@ -71,7 +71,7 @@ test('so is the work in their nested repository, submodule and worktree', async 
   const { exitCode, stdout, stderr } = await cli(['apply', '--run-id', 'kept']);
   expect([exitCode, stdout + stderr]).toEqual([0, expect.not.stringMatching(/Set aside|did not take|removed/)]);
   const look =
-    'for each in inner lib tree; do git -C $each log -1 --format=%s; git -C $each status -s; done; cd inner; git branch; git config team.name';
+    'for each in inner lib tree; do git -C $each log -1 --format=%s; git -C $each status -s a; done; cd inner; git branch; git config team.name';
   expect((await onHost(look)).stdout).toBe('in-the-copy\nin-the-submodule\nin-the-worktree\n* main\n  side\nours');
 });
 

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { LlmProxyManager } from '../dist/index.js';
 import { PAUSE, withRepository } from './support/git-world.js';
+import { PLANTINGS } from './support/planting.js';
 import { read } from './support/scratch.js';
 import { makeWorld, printed, shellLine, USER } from './support/world.js';
 
@@ -106,7 +107,7 @@ test('a failure half way puts every file back, and apply can be tried again', as
   const before = await host(`chmod a-w zz; ${look}`);
   expect(await apply()).toMatchObject({
     exitCode: 1,
-    stderr: expect.stringMatching(/^.*permission denied.*try again\.$/),
+    stderr: expect.stringMatching(/^.*permission denied at ".*zz\/last".*try again\.$/),
   });
   expect(await host(`${look}; chmod u+w zz`)).toBe(before);
   expect([(await apply()).exitCode, await host('cat zz/last')]).toEqual([0, 'two']);
@@ -124,12 +125,58 @@ test('apply brings nothing that git or a later run would obey', async () => {
   expect((await apply()).stdout).toMatch(
     /Set aside the setting core.worktree, core.fsmonitor.*Withheld.*"hooks\/pre-commit", "llm.yaml", "more.cfg"/s,
   );
-  await host('git -C sub status; git -C inner status; git add -A; git commit -qm next');
+  await host('git -C sub status || true; git -C inner status; git add -A; git commit -qm next');
   expect([ran(), read(join(work, 'llm.yaml')), readdirSync(join(work, 'inner'))]).toEqual([
     false,
     'ttl: 1h\n',
     ['.git', 'kept'],
   ]);
+});
+
+test.each(Object.entries(PLANTINGS).filter(([, { flags }]) => !flags))(
+  'after apply, git does not run %s',
+  async (_name, { before, plant, cwd = '.', then }) => {
+    const { agent, onHost, apply, work, mark, ran } = await setUp(before);
+    const place = { cwd: join(work, cwd) };
+    await agent(`RUN='touch ${mark}'; SCRIPT='#!/bin/sh\ntouch ${mark}'; set +e; ${plant}; true`, [], place);
+    const { exitCode, stderr } = await apply();
+    await onHost(`set +e; ${then ?? 'git status; git add -A; git commit -qm next; git status'}`, place);
+    expect([exitCode, ran()], stderr).toEqual([0, false]);
+  },
+);
+
+test('what the agent wrote and git ignores is kept and named, and so is an ignored bare repository', async () => {
+  const { agent, host, apply } = await setUp(
+    'printf "out\\n*.git\\n*.log\\nnode_modules" > .git/info/exclude; git clone -q --bare . it.git; echo mine > notes; touch old.log sub/x.log',
+  );
+  await agent(
+    'mkdir out node_modules; mv notes out; touch node_modules/x; git commit -q --allow-empty -m two; git push -q it.git main; mv sub moved',
+  );
+  const { stdout } = await apply();
+  const [, kept] = /git ignores them: .*"out\/notes".* They are in "(.*)" until/.exec(stdout);
+  const [, bare] = /it.git" has no place on the host. It is kept as "(.*)"/.exec(stdout);
+  expect(await host(`cat ${kept}/out/notes; git -C ${bare} log -1 --format=%s`)).toBe('mine\ntwo');
+  expect([stdout.match(/old\.log|node_modules/), stdout]).toEqual([
+    null,
+    expect.stringContaining('your other files stay in them: "sub"'),
+  ]);
+});
+
+test('an ignored file that the agent edits and adds is no conflict, and a renamed secret stays private', async () => {
+  const { agent, host, apply } = await setUp(
+    'echo local > .git/info/exclude; echo one > local; mkdir -m 700 keys; echo key > keys/a; chmod 600 keys/a; sleep 0.1',
+  );
+  await agent('echo two > local; git add -f local; mv keys moved');
+  expect([(await apply()).stderr, await host('cat local; stat -c %a moved moved/a')]).toEqual(['', 'two\n700\n600']);
+});
+
+test('a state folder behind a link works, and discard clears what a killed start left', async () => {
+  const { agent, host, cli, dir, state } = await setUp('mkdir ../real; ln -s real ../state');
+  await agent('git worktree add -q ../x; git init -q inner; git -C inner config core.pager x');
+  expect((await cli(['apply', '--run-id', 'r1'])).stdout).toMatch(/Set aside.*would have gone/s);
+  await host(`cd ${dir}/real/workspaces; mkdir r1@0.live-abcdef r1@0.copy-draft-abcdef`);
+  expect((await cli(['discard', '--run-id', 'r1'])).stdout).toBe('Dropped what was kept: the checkout "x".');
+  expect(readdirSync(join(state, 'workspaces'))).toEqual([]);
 });
 
 test('a repository that the agent made in the copy of a plain folder is applied, made safe', async () => {

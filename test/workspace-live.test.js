@@ -149,7 +149,7 @@ describe('no commit is lost', () => {
     process.kill(run.pid, 'SIGKILL');
     await expect.poll(() => existsSync(join(work, 'local.cfg'))).toBe(false);
     expect([await host('git fsck; git status -suno; git log --format=%s'), ran()]).toEqual([' M a\none', false]);
-    expect((await agent('true')).stderr).toMatch(/r1@0 was cut off.*apply/);
+    expect((await agent('true')).stderr).toMatch(/r1\/0 was cut off.*apply/);
     expect((await cli(['apply', '--run-id', 'r1'])).stdout).toMatch(/1 new commit: \w+ "two".*local.cfg.*appeared/s);
     expect(await host('git status -suno; git log --format=%s')).toBe('two\none');
     expect((await cli(['apply', '--run-id', 'r1'])).stdout).toBe('Nothing to apply.');

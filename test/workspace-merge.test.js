@@ -99,6 +99,12 @@ describe('apply merges', () => {
       'git commit -q --allow-empty -m mine',
       'main (the agent switched',
     ],
+    [
+      'the user renamed a folder that the agent added to',
+      'touch sub/new; git add .; git commit -qm agent',
+      'git mv sub moved; git commit -qm mine',
+      '/new"',
+    ],
     ['both moved a tag', 'git tag v HEAD~1', 'git tag v', 'tags/v (it was moved'],
   ])('but not when %s', async (_name, agents, users, named) => {
     const { agent, host, apply } = await setUp();
@@ -182,20 +188,47 @@ describe('apply --branch', () => {
     ).toBe('4\nversionlarge');
   });
 
-  test('keeps a copy that holds more than the branch does', async () => {
-    const { agent, host, apply, stored } = await setUp();
-    await agent('echo two > a; git stash -q; touch new');
-    expect((await apply('--branch', 'b')).stdout).toContain('The copy holds more');
-    expect(stored()).toEqual(['r1@0.copy']);
-    await apply();
-    expect(await host('git stash list | wc -l')).toBe('1');
+  test.each([
+    ['a stash', 'echo two > a; git stash -q; touch new'],
+    ['a tag', 'git tag -am note v1'],
+    ['another branch', 'git branch other; touch new'],
+    ['content that is only staged', 'echo two > a; git add a; echo one > a'],
+    [
+      'a commit that is only in the reflog',
+      'git switch -q --detach; git commit -q --allow-empty -m x; git switch -q main',
+    ],
+    ['a stash in a submodule', 'cd lib; echo two > a; git stash -q'],
+  ])('keeps a copy that also holds %s', async (_name, agents) => {
+    const { agent, apply, stored } = await setUp('git submodule -q add "$PWD" lib; git commit -qm lib');
+    await agent(agents);
+    expect([(await apply('--branch', 'b')).stdout, stored()]).toEqual([
+      expect.stringContaining('The copy holds more'),
+      ['r1@0.copy'],
+    ]);
+    expect([(await apply()).exitCode, stored()]).toEqual([0, []]);
+  });
+
+  test('has the files as the agent left them, and the commits that it abandoned in its reflog', async () => {
+    const { agent, host, apply } = await setUp();
+    await agent(`git commit -q --allow-empty -m abandoned; git reset -q HEAD~1; echo bad > a; touch debug; rm list; git add -A; git commit -qm bad
+      git restore --source=HEAD~1 a list; rm debug; touch new`);
+    await apply('--branch', 'b');
+    expect(await host('git diff --name-only main b; git log -g --format=%s b | grep abandoned')).toBe('new\nabandoned');
   });
 
   test.each([
     ['a name that git does not take', '', 'touch new', 'a b', 2, 'must be a name that git takes'],
     ['a name like a flag', '', 'touch new', '-f', 2, 'must be a name that git takes'],
-    ['a branch that exists', '', 'touch new', 'main', 1, '"refs/heads/main" exists'],
-    ['a name below a branch', '', 'touch new', 'main/x', 1, '"refs/heads/main" exists'],
+    ['a branch that exists', '', 'touch new', 'main', 1, '"refs/heads/main" is taken'],
+    ['a name below a branch', '', 'touch new', 'main/x', 1, '"refs/heads/main" is taken'],
+    [
+      'a file that the global attributes give a filter',
+      'git config filter.x.clean cat; mkdir -p ~/.config/git; echo "*.key filter=x" > ~/.config/git/attributes',
+      'touch a.key',
+      'b',
+      1,
+      '"a.key"',
+    ],
     ['a folder with no repository', 'rm -rf .git', 'touch new', 'b', 2, 'needs a repository'],
     [
       'a file that needs a filter',

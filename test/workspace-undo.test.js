@@ -16,7 +16,7 @@ const keptIn = (stdout) => /is kept in "(.*)", until/.exec(stdout)[1];
 
 const AT_WORK = `printf 'local.db\\nnode_modules\\n*.big\\n' > .gitignore; git add .; git commit -qm ignore; git branch old; git tag v1
   for n in 1 2; do echo $n > a; git stash -q; done; echo staged > a; git add a; echo unstaged >> a; echo mine > loose; echo data > local.db
-  chmod 600 loose; ln -s a link; mkdir empty`;
+  chmod 600 loose; chmod 700 sub; ln -s a link; mkdir empty`;
 const WRECK = `git add -A; git commit -qm all; git switch -qc mine; git branch -qD old; git tag -d v1; git stash drop -q stash@{1}
   rm -r sub loose link; rmdir empty; echo file > sub; echo gone > local.db; mkdir new; echo new > new/file; git add -A; git stash -q; touch late`;
 
@@ -35,11 +35,13 @@ describe.each(['live', 'shared'])('with --workspace %s', (mode) => {
     const kept = keptIn(stdout);
     await host('git reflog expire --expire=now HEAD main; git gc -q --prune=now');
     expect(
-      await host(`cat ${kept}/work/local.db; git fetch -q ${kept}/commits-1.bundle mine; git rev-parse FETCH_HEAD`),
+      await host(`cat ${kept}/1-work/local.db; git fetch -q ${kept}/commits-1.bundle mine; git rev-parse FETCH_HEAD`),
     ).toBe(`gone\n${commit}`);
     expect((await undo()).stdout).toMatch(/^Nothing to undo/);
     expect((await cli(['prune', '--older-than', '1ms'])).stdout).toContain('Kept r1/0');
-    expect((await cli(['discard', '--run-id', 'r1'])).stdout).toMatch(/^Dropped what was kept: "undone-\w+"\.$/);
+    expect((await cli(['discard', '--run-id', 'r1'])).stdout).toMatch(
+      /^Dropped what was kept: the files and commits that undo replaced\.$/,
+    );
     expect(readdirSync(join(state, 'workspaces'))).toEqual([]);
   });
 });
@@ -58,10 +60,18 @@ test.each([
   ['committed on top', 'git commit -q --allow-empty -m mine', 'main'],
   ['switched to another branch', 'git switch -qc mine', 'HEAD'],
   ["committed in the agent's clone", 'git -C clone commit -q --allow-empty -m mine', '"clone/.git"'],
+  [
+    'switched branch in a repository that the agent committed in',
+    'sleep 0.1; git -C inner switch -qc mine',
+    '"inner/.git"',
+  ],
+  ["given the agent's branch a worktree", 'sleep 0.1; git worktree add -q tree feat', 'feat'],
   ["made a branch in the agent's clone", 'git -C clone branch mine', '"clone/.git"'],
 ])('it refuses, and changes nothing, when the user has %s', async (_name, since, named) => {
-  const { agent, host, undo } = await setUp();
-  await agent('echo two > a; git commit -qam two; git clone -q . clone');
+  const { agent, host, undo } = await setUp('git clone -q . inner');
+  await agent(
+    'echo two > a; git commit -qam two; git clone -q . clone; git branch feat; git -C inner commit -q --allow-empty -m x',
+  );
   const before = await host(`${since}; ${EVERYTHING}`);
   expect(await undo()).toMatchObject({ exitCode: 1, stderr: expect.stringMatching(`Nothing was undone.*: ${named}`) });
   expect(await host(EVERYTHING)).toBe(before);
@@ -89,6 +99,61 @@ test('installed packages and large ignored files are left out and named, but are
   );
 });
 
+test.each([
+  ['moves a file that was not saved over another', 'truncate -s 9M x.big', 'mv x.big loose; echo new > x.big'],
+  [
+    'changes tracked files deep in a folder named like packages',
+    'mkdir -p f/node_modules/@s/p; echo x > f/node_modules/@s/p/i; git add -f f',
+    'echo y > f/node_modules/@s/p/i',
+  ],
+  ['makes folders read-only', '', 'mkdir -p g/m; touch g/m/m sub/new; chmod -R a-w g; chmod a-w sub'],
+  [
+    'moves a submodule and commits in it',
+    'git -c protocol.file.allow=always submodule -q add "$PWD" lib',
+    'git mv lib moved; cd moved; echo y > a; git commit -qam y',
+  ],
+  ['removes all that it can', '', 'rm -rf ./* .git || true'],
+  ['removes all that it can, in shared', '', 'rm -rf ./* .git || true', 'shared'],
+  [
+    'prunes a stash, in shared',
+    '',
+    'git stash drop -q; git reflog expire --expire=now --all; git gc -q --prune=now; rm loose',
+    'shared',
+  ],
+])('the start is back when the agent %s', async (_name, before, agents, mode = 'live') => {
+  const { agent, host, undo } = await setUp(`${AT_WORK}; ${before || 'true'}`, { uid: USER });
+  const look = `${EVERYTHING}; stat -c %a sub`;
+  const start = await host(look);
+  await agent(agents, ['--workspace', mode]);
+  await host('set +e; touch -c moved/a; git status; true');
+  const { stdout, stderr } = await undo();
+  expect(await host(look), stdout + stderr).toBe(start);
+});
+
+test('changes among installed packages are named', async () => {
+  const { agent, undo } = await setUp('mkdir -p node_modules/x; touch node_modules/x/index.js');
+  await agent('echo x > node_modules/x/index.js');
+  expect((await undo()).stdout).toContain('installed packages or too large to save: "node_modules".');
+});
+
+test('what it puts back cannot arm a plant that lay in parts', async () => {
+  const { agent, host, undo, mark, ran } = await setUp();
+  await agent(
+    `mkdir -p y/objects; echo "ref: refs/heads/main" > y/HEAD; git config --file y/config core.fsmonitor 'touch ${mark}'`,
+  );
+  await agent('mkdir y/refs z; : > y/config; echo "gitdir: ../y" > z/.git; touch y/refs/CACHEDIR.TAG z/CACHEDIR.TAG');
+  expect((await undo('r2')).stdout).toContain('Set aside the setting core.fsmonitor');
+  await host('git -C z status');
+  expect(ran()).toBe(false);
+});
+
+test('what it keeps is written through no link, where two of its folders have one name', async () => {
+  const { agent, host, undo, dir, home } = await setUp('git worktree add -q ../feat; echo mine > ~/marker');
+  const script = `mkdir modules; ln -s ${home} modules/x; x=$(git rev-parse --absolute-git-dir)/modules/x; git init -q --bare $x; echo agents > $x/marker`;
+  await agent(script, [], { cwd: join(dir, 'feat') });
+  expect([(await undo()).exitCode, await host('cat ~/marker; ls ~')]).toEqual([0, 'mine\nmarker']);
+});
+
 test('a masked file is never stored, wherever the user moves it', async () => {
   const world = await setUp(`echo KEY=${KEY} | tee .env > sub/.env`);
   await meanwhile(world, 'echo two > a', `! grep -r ${KEY} ${world.state}; mv sub moved`);
@@ -104,6 +169,10 @@ test.each([
   [
     'a filter that redacts',
     'git config filter.x.clean "sed s/token/xxxxx/"; echo "f filter=x" > .gitattributes; echo token > f',
+  ],
+  [
+    'the same by the global attributes',
+    'git config filter.x.clean "sed s/token/xxxxx/"; mkdir -p ~/.config/git; echo "f filter=x" > ~/.config/git/attributes; echo token > f',
   ],
   ['another encoding', 'echo "f working-tree-encoding=UTF-16LE" > .gitattributes; printf "a\\0b\\0" > f'],
   ['a flag that hides its changes', 'echo one > f; git add f; git update-index --assume-unchanged f; echo two > f'],

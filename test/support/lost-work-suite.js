@@ -172,7 +172,11 @@ export function lostWorkSuite(makeWorld) {
         'echo vendor > .git/info/exclude',
         ['git clone -q . vendor/it; cd vendor/it; echo two > a; git commit -qam two; echo new > new'],
       ],
-      ['makes a bare clone', '', ['git clone -q --bare . mirror.git', 'git clone -q mirror.git back']],
+      [
+        'makes a bare clone',
+        '',
+        ['git clone -q --bare . mirror.git', 'git clone -q mirror.git back', 'mv mirror.git moved.git'],
+      ],
       [
         'renames a nested repository and commits in it',
         project('inner'),
@@ -191,6 +195,31 @@ export function lostWorkSuite(makeWorld) {
       ],
     ])('%s', (_name, before, scripts) => asDirectly(before, scripts, flags));
   });
+
+  test('a nested repository keeps its worktrees elsewhere through a prune, and one that borrows objects works', async () => {
+    const { agent, host } = await setUp(
+      `${LIB}; git clone -q . inner; git -C inner worktree add -q ../../far; git clone -q --shared ../lib borrower`,
+    );
+    await succeeds(agent('git -C inner worktree prune; git -C borrower commit -q --allow-empty -m two'));
+    expect(await host('git -C ../far status -sb; git -C borrower log --format=%s')).toBe('## far\ntwo\none');
+  });
+
+  test.each(['live', 'copy'])(
+    'with --workspace %s, a worktree inside .git is kept, and one of the user stays',
+    async (mode) => {
+      const { agent, host, command } = await setUp('git worktree add -q .git/trees/theirs');
+      const { stderr } = await succeeds(
+        agent('git worktree prune; git worktree add -q .git/trees/x; echo new > .git/trees/x/new', [
+          '--workspace',
+          mode,
+        ]),
+      );
+      const [, move] = /To move it there: (.*)/.exec(mode === 'copy' ? (await command('apply')).stdout : stderr);
+      expect(await host(`${move} 2>/dev/null; cd .git/trees; git -C x status -sb; git -C theirs status -sb`)).toBe(
+        '## x\n?? new\n## theirs',
+      );
+    },
+  );
 
   test('a folder that holds a clone can be removed', () =>
     asDirectly(`echo build > .git/info/exclude; mkdir build; ${project('build/it')}`, ['rm -rf build']));

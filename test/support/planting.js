@@ -154,6 +154,15 @@ export const PLANTINGS = {
     plant: `git worktree add -q tree; ${hook('tree/.hooks/post-commit')}`,
     then: 'git -C tree commit -q --allow-empty -m x',
   },
+  'the same, in one that is then moved without git': {
+    before: 'git config core.hooksPath .hooks',
+    plant: `git worktree add -q tree; ${hook('tree/.hooks/post-commit')}; mv tree moved`,
+    then: 'git -C moved commit -q --allow-empty -m x',
+  },
+  'a new bare repository': {
+    plant: `git init -q --bare new.git; ${hook('new.git/hooks/update')}`,
+    then: 'git push -q new.git main',
+  },
   "a new worktree's own settings": {
     before: 'git config extensions.worktreeConfig true',
     plant: `git worktree add -q tree; ${config('.git/worktrees/tree/config.worktree')}`,

@@ -6,7 +6,7 @@ import type { Changes } from './after/changes.ts';
 import { handOver } from './files/write.ts';
 import { holding } from './store/lock.ts';
 import { mountsOf } from './git/private-repository.ts';
-import type { Showing } from './before/open-live.ts';
+import type { SandboxFacts } from './before/open-live.ts';
 import { readCopySession, type CopySession } from './store/session.ts';
 import { makeCopy, type CopyPlan } from './before/make-copy.ts';
 import { changesOf, enter, isInUse, readCopy } from './after/read-copy.ts';
@@ -19,9 +19,9 @@ export interface OpenCopy {
 }
 
 /** The run's copy, which is made when it is first needed. */
-export async function openCopy(plan: CopyPlan, folder: string, showing: Showing): Promise<OpenCopy> {
-  const { owner, emptyFile } = showing;
-  if (!readCopySession(folder)) await makeCopy(plan, folder, showing);
+export async function openCopy(plan: CopyPlan, folder: string, sandbox: SandboxFacts): Promise<OpenCopy> {
+  const { owner, emptyFile } = sandbox;
+  if (!readCopySession(folder)) await makeCopy(plan, folder, sandbox);
   const session = readCopySession(folder) as CopySession;
   if (session.workdir !== plan.workdir)
     throw new UsageError(

@@ -3,12 +3,19 @@ import { mkdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describeError, isWithin, isWithinAny, realPath, statOf } from '@llm-proxy/base';
 import type { Changes } from './after/changes.ts';
-import { closeLive, type Closed, type Memory } from './after/close-live.ts';
-import { besideFolder } from './after/rescue.ts';
+import { closeLive, type Closed, type StartFacts } from './after/close-live.ts';
+import { tempParentIn } from './after/rescue.ts';
 import type { Moves } from './after/relocate.ts';
 import { activeHooks } from './after/summarise-live.ts';
-import type { Surrounding } from './before/look-around.ts';
-import { fileTimeNow, makeLiveFolder, openLive, startGuard, type OpenLive, type Showing } from './before/open-live.ts';
+import type { HostRepositories } from './before/look-around.ts';
+import {
+  fileTimeNow,
+  makeLiveFolder,
+  openLive,
+  startWatchdog,
+  type OpenLive,
+  type SandboxFacts,
+} from './before/open-live.ts';
 import type { WorkspacePlan } from './before/plan-workspace.ts';
 import { saveUndoPoint } from './before/save-undo-point.ts';
 import { HeldFolder } from './files/links.ts';
@@ -16,20 +23,21 @@ import { fromRaw, toRaw } from './files/raw-path.ts';
 import { canWrite, type Reach } from './files/reach.ts';
 import { removeTree, type Tree } from './files/tree.ts';
 import { handOver } from './files/write.ts';
-import { homeSettings, userList } from './git/home-settings.ts';
+import { homeSettings, usersListsOf, type UsersLists } from './git/home-settings.ts';
 import type { HostRepository } from './git/host-repository.ts';
+import type { GitProgram } from './git/run-git.ts';
 import { showOutside } from './git/sub-folder.ts';
 import { unsharePackages } from './guard/hard-links.ts';
 import type { OpenCopy } from './open-copy.ts';
 import { writableSources, type Mount, type SandboxUser, type WorkspaceRequest } from './request.ts';
-import { copyFolder, saveSession, type Storage } from './store/session.ts';
+import { copyFolder, saveSession, type LiveSession, type Storage } from './store/session.ts';
 import { undoPointOf } from './store/undo-point.ts';
 
 /** How long a sandbox may outlive its runner. Bubblewrap dies with it, and the other kinds have to be killed. */
 const LINGERS_MS = { bubblewrap: 200, other: 3000 };
 const TEMPORARY_FOLDERS = ['/tmp', '/var/tmp'];
 
-export interface Opening {
+export interface WorkspaceOptions {
   storage: Storage;
   /** The caller's. */
   protections: { secret: string[]; readOnly: string[] };
@@ -63,103 +71,164 @@ interface RealPart {
   mounts: Mount[];
   reach: Reach;
   tree: Tree;
-  around: Surrounding;
+  around: HostRepositories;
+}
+
+/** What is known of a command before anything is made for it. */
+interface Command {
+  request: WorkspaceRequest;
+  plan: WorkspacePlan;
+  options: WorkspaceOptions;
+  real: RealPart;
+  sandbox: SandboxFacts;
+  usersLists: UsersLists;
+  tempParent: string | undefined;
 }
 
 export async function openWorkspace(
   request: WorkspaceRequest,
   plan: WorkspacePlan,
-  opening: Opening,
+  options: WorkspaceOptions,
 ): Promise<Workspace> {
-  const { workdir, hostEnv } = request;
-  const { mode, program, around, hidden } = plan;
-  const { storage, protections, user, emptyFile, warn } = opening;
-  const secretFiles = protections.secret.flatMap((path) => (statOf(path)?.isFile() && realPath(path)) || []);
-  const standIns = new Map([...plan.standIns, ...secretFiles.map((path) => [path, ''] as const)]);
-  const showing: Showing = { standIns, emptyFile, owner: user, statsDiffer: user.isContainer, warn };
-  const usersIgnores = userList('ignore', around.settings, hostEnv, writableSources(plan.mounts));
-  const real = realPartOf(plan, workdir);
-  const beside = folderBeside(request, plan, opening);
+  const command = describeCommand(request, plan, options);
+  const { real, sandbox } = command;
   const unshared = unsharePackages(real.tree);
   if (unshared > 0)
-    warn(
+    options.warn(
       `${unshared} installed files were hard links into a package store. They are now copies, so that no edit reaches other projects.`,
     );
 
-  const folder = makeLiveFolder(storage);
-  const made: Mount[] = [];
-  let live: OpenLive;
-  let copy: OpenCopy | undefined;
-  try {
-    const mainIsWritable = canWrite(real.reach, workdir);
-    live = await openLive({ ...real, program, isShared: mode === 'shared', mainIsWritable }, folder, showing);
-    if (plan.outside) made.push(...showOutside(plan.outside, join(folder, 'outside'), standIns));
-    if (mode === 'copy' && program) {
-      const { openCopy } = await import('./open-copy.ts');
-      const copyPlan = {
-        ...{ program, workdir, hidden, usersIgnores, beside, main: around.main, tree: plan.project.writable },
-        mounted: real.mounts.flatMap(({ source, target }) =>
-          source === target && isWithin(source, workdir) ? source : [],
-        ),
-        nested: around.nested.filter((each) => !real.around.nested.includes(each)),
-        locked: protections.readOnly,
-      };
-      copy = await openCopy(copyPlan, copyFolder(storage), showing);
-      made.push(...copy.mounts);
-    }
-    if (beside) made.push(mountBeside(beside, copy ? copyFolder(storage) : folder, user));
-  } catch (error) {
+  const folder = makeLiveFolder(options.storage);
+  const { live, copy, mounts } = await makeFolders(command, folder).catch((error: unknown) => {
     removeTree(folder);
     throw error;
-  }
-
-  const isLive = real.reach.roots.length > 0;
-  const point = undoPointOf(storage, folder);
-  if (isLive)
-    await saveUndoPoint(point, { ...live, ...real, program, store: storage.store, usersIgnores }).catch(
-      (error: unknown) => {
-        removeTree(point);
-        warn(`This command cannot be undone: ${describeError(error)}. Check for space under --state-dir.`);
-      },
-    );
-  const lingersMs = user.isContainer || !request.canMoveMounts ? LINGERS_MS.other : LINGERS_MS.bubblewrap;
-  const { guard, dismiss } = isLive
-    ? startGuard({ folder, storage, lingersMs }, program)
-    : { guard: undefined, dismiss: () => {} };
-  const session = { ...live.session, guard, beside: copy ? undefined : beside, startedMs: fileTimeNow(folder) };
-  saveSession(folder, session);
-  const findMoves = followRoots(real.reach.roots);
-  const repositories = [...real.around.guarded, ...real.around.nested];
-  const hooks = repositories.flatMap((each) => activeHooks(each, around.home));
-  const memory: Memory = { workdir, tree: real.tree, main: around.main, repositories, usersIgnores, hooks };
-
-  const close: Workspace['close'] = async () => {
-    const closed = await closeLive(
-      { program, folder, session, storage },
-      memory,
-      findMoves(),
-      user.filesWereLent?.() ?? false,
-    );
-    dismiss();
-    return { changes: together(mode, await copy?.close(), closed), failures: closed.failures };
-  };
-
-  const isShown = (path: string): boolean => canWrite({ roots: real.mounts.map(({ source }) => source), hidden }, path);
-  const fixedGitDirs = session.repositories.flatMap(({ gitDir, parent, identity }) =>
-    parent || identity ? [] : gitDir,
-  );
+  });
+  const closeRealPart = await startRealPart(command, live, folder);
   return {
-    mounts: [...real.mounts, ...made, ...live.mounts],
+    mounts: [...real.mounts, ...mounts, ...live.mounts],
     substitutes: live.mounts,
     secret: [...plan.standIns.keys(), ...live.secret],
     readOnly: live.readOnly,
-    standIns,
-    ...homeSettings(around.settings, hostEnv, writableSources(plan.mounts)),
-    covered: [...standIns.keys(), ...protections.secret, ...protections.readOnly, ...fixedGitDirs].filter(
-      (path) => isShown(path) && statOf(path),
-    ),
-    close,
+    standIns: sandbox.standIns,
+    ...homeSettings(plan.around.settings, request.hostEnv, writableSources(plan.mounts)),
+    covered: coveredOnHost(command, live),
+    close: async () => {
+      const closed = await closeRealPart();
+      return { changes: together(plan.mode, await copy?.close(), closed), failures: closed.failures };
+    },
   };
+}
+
+function describeCommand(request: WorkspaceRequest, plan: WorkspacePlan, options: WorkspaceOptions): Command {
+  const { protections, user, emptyFile, warn } = options;
+  const secretFiles = protections.secret.flatMap((path) => (statOf(path)?.isFile() && realPath(path)) || []);
+  const standIns = new Map([...plan.standIns, ...secretFiles.map((path) => [path, ''] as const)]);
+  return {
+    request,
+    plan,
+    options,
+    real: realPartOf(plan, request.workdir),
+    sandbox: { standIns, emptyFile, owner: user, statsDiffer: user.isContainer, warn },
+    usersLists: usersListsOf(plan.around.settings, request.hostEnv, writableSources(plan.mounts)),
+    tempParent: tempParentOf(request, plan, options),
+  };
+}
+
+/** Makes what the sandbox gets from us: private git folders, the copy, and the folders around the working folder. */
+async function makeFolders(
+  command: Command,
+  folder: string,
+): Promise<{ live: OpenLive; copy?: OpenCopy; mounts: Mount[] }> {
+  const { request, plan, options, real, sandbox, tempParent } = command;
+  const { program, mode } = plan;
+  const mainIsWritable = canWrite(real.reach, request.workdir);
+  const live = await openLive({ ...real, program, isShared: mode === 'shared', mainIsWritable }, folder, sandbox);
+  const mounts = plan.outside ? showOutside(plan.outside, join(folder, 'outside'), sandbox.standIns) : [];
+  const copy = mode === 'copy' && program ? await openCopyOf(command, program) : undefined;
+  mounts.push(...(copy?.mounts ?? []));
+  if (tempParent) mounts.push(mountTempParent(tempParent, copy ? copyFolder(options.storage) : folder, options.user));
+  return { live, copy, mounts };
+}
+
+async function openCopyOf(command: Command, program: GitProgram): Promise<OpenCopy> {
+  const { request, plan, options, real, sandbox, usersLists, tempParent } = command;
+  const { workdir } = request;
+  const { openCopy } = await import('./open-copy.ts');
+  const copyPlan = {
+    program,
+    workdir,
+    usersLists,
+    tempParent,
+    hidden: plan.hidden,
+    main: plan.around.main,
+    tree: plan.project.writable,
+    mounted: real.mounts.flatMap(({ source, target }) =>
+      source === target && isWithin(source, workdir) ? source : [],
+    ),
+    nested: plan.around.nested.filter((each) => !real.around.nested.includes(each)),
+    locked: options.protections.readOnly,
+  };
+  return openCopy(copyPlan, copyFolder(options.storage), sandbox);
+}
+
+/** Saves the undo point and the session, and starts the watchdog. Returns the step that ends the command. */
+async function startRealPart(command: Command, live: OpenLive, folder: string): Promise<() => Promise<Closed>> {
+  const { request, plan, options, real, usersLists } = command;
+  const { program, around } = plan;
+  const { storage, user } = options;
+  const writesRealFolders = real.reach.roots.length > 0;
+  if (writesRealFolders) await tryToSaveUndoPoint(command, live, undoPointOf(storage, folder));
+  const lingersMs = user.isContainer || !request.canMoveMounts ? LINGERS_MS.other : LINGERS_MS.bubblewrap;
+  const watchdog = writesRealFolders ? startWatchdog({ folder, storage, lingersMs }, program) : undefined;
+  const session: LiveSession = {
+    ...live.session,
+    watchdog: watchdog?.process,
+    tempParent: plan.mode === 'copy' ? undefined : command.tempParent,
+    startedMs: fileTimeNow(folder),
+  };
+  saveSession(folder, session);
+
+  const findMoves = followRoots(real.reach.roots);
+  const repositories = [...real.around.guarded, ...real.around.nested];
+  const hooks = repositories.flatMap((each) => activeHooks(each, around.home));
+  const atStart: StartFacts = {
+    workdir: request.workdir,
+    tree: real.tree,
+    main: around.main,
+    repositories,
+    usersLists,
+    hooks,
+  };
+  return async () => {
+    const work = { program, folder, session, storage };
+    const closed = await closeLive(work, atStart, findMoves(), user.filesWereLent?.() ?? false);
+    watchdog?.dismiss();
+    return closed;
+  };
+}
+
+async function tryToSaveUndoPoint(
+  { plan, options, real, usersLists }: Command,
+  live: OpenLive,
+  point: string,
+): Promise<void> {
+  try {
+    await saveUndoPoint(point, { ...live, ...real, program: plan.program, store: options.storage.store, usersLists });
+  } catch (error) {
+    removeTree(point);
+    options.warn(`This command cannot be undone: ${describeError(error)}. Check for space under --state-dir.`);
+  }
+}
+
+function coveredOnHost({ plan, options, real, sandbox }: Command, { session }: OpenLive): string[] {
+  const shown = { roots: real.mounts.map(({ source }) => source), hidden: plan.hidden };
+  const fixedGitDirs = session.repositories.flatMap(({ gitDir, parent, identity }) =>
+    parent || identity ? [] : gitDir,
+  );
+  const { secret, readOnly } = options.protections;
+  return [...sandbox.standIns.keys(), ...secret, ...readOnly, ...fixedGitDirs].filter(
+    (path) => canWrite(shown, path) && statOf(path),
+  );
 }
 
 function realPartOf({ mode, mounts: all, hidden, around, project }: WorkspacePlan, workdir: string): RealPart {
@@ -183,10 +252,10 @@ function realPartOf({ mode, mounts: all, hidden, around, project }: WorkspacePla
 }
 
 /** The folder around the repository, if the sandbox could write it and would lose it. */
-function folderBeside(
+function tempParentOf(
   { canMoveMounts, tmpSize }: WorkspaceRequest,
   plan: WorkspacePlan,
-  { isUnused }: Opening,
+  { isUnused }: WorkspaceOptions,
 ): string | undefined {
   const folder = plan.around.main && dirname(plan.around.main.top);
   if (!folder || !canMoveMounts || !isWithinAny(folder, TEMPORARY_FOLDERS)) return undefined;
@@ -195,8 +264,8 @@ function folderBeside(
   return isUnused(folder) && !plan.mounts.some(({ target }) => isWithin(folder, target)) ? folder : undefined;
 }
 
-function mountBeside(target: string, workspaceFolder: string, user: SandboxUser): Mount {
-  const source = besideFolder(workspaceFolder);
+function mountTempParent(target: string, workspaceFolder: string, user: SandboxUser): Mount {
+  const source = tempParentIn(workspaceFolder);
   mkdirSync(source, { recursive: true });
   handOver(source, user);
   return { source, target, writable: true, role: 'made' };

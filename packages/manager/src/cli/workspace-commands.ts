@@ -52,7 +52,7 @@ export function addWorkspaceCommands(program: Command): void {
       printResults(
         await managerFor(options).undo(options),
         options.json,
-        'Nothing to undo. To drop a copy, use discard.',
+        'Nothing to undo: the run changed no real folder, is undone already, or said that it cannot be.',
       ),
   );
 
@@ -71,5 +71,5 @@ export function addWorkspaceCommands(program: Command): void {
 function printResults(results: Changes[], asJson: boolean | undefined, ifNone: string): Promise<void> {
   if (asJson) return printJson(results);
   const lines = results.flatMap((changes) => linesOf({ ...changes, workspace: 'live' }));
-  return print(lines.map(printable).join('\n') || ifNone);
+  return print(lines.map(printable).join('\n') || (results.length > 0 ? 'No file or branch changed.' : ifNone));
 }

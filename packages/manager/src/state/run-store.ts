@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
 import { label, type RunIdentity } from '@llm-proxy/audit';
-import { describeError, errorCode, isAlive, quoted, UserError, type ProcessIdentity } from '@llm-proxy/base';
+import { describeError, errorCode, isAlive, quoted, tracePath, UserError, type ProcessIdentity } from '@llm-proxy/base';
 import type { Storage } from '@llm-proxy/workspace';
 import type { RunListing } from '../options/library-types.ts';
 import type { Offer } from '../settings/offer.ts';
@@ -63,10 +63,11 @@ export class RunStore {
 
   storageOf(run: RunIdentity): Storage {
     return {
-      store: this.workspacesDir,
+      // The workspace follows no link, so it is given none.
+      store: tracePath(this.workspacesDir).real,
       name: `${run.runId}@${run.attempt}`,
       label: label(run),
-      keep: this.folderOf(run),
+      keep: tracePath(this.folderOf(run)).real,
     };
   }
 

@@ -11,7 +11,7 @@ import { objectFolders, usesReftable } from '../git/repository.ts';
 import { linesOf } from '../git/run-git.ts';
 import { isOn } from '../git/settings.ts';
 import { sterileGit } from '../git/sterile.ts';
-import type { Landing } from './landing.ts';
+import type { ReturnContext } from './return-context.ts';
 import { planReturn, readHostSide, type HostSide, type ReturnPlan } from './plan-return.ts';
 import { knownTo, type Work } from './read-work.ts';
 import { shortName, type RefUpdate } from './refs.ts';
@@ -25,15 +25,15 @@ const PAUSE_MS = 300;
 export const refMessage = (label: string): string => `llm-proxy-manager: run ${label}`;
 
 /** Brings back what is on the list. Where the host has moved too, both are kept. */
-export async function bringBack(work: Work, landing: Landing): Promise<{ plan: ReturnPlan; notes: string[] }> {
+export async function bringBack(work: Work, context: ReturnContext): Promise<{ plan: ReturnPlan; notes: string[] }> {
   for (let tries = 1; ; tries++) {
     try {
-      const plan = await planReturn(work, await readHostSide(work, landing));
+      const plan = await planReturn(work, await readHostSide(work, context));
       await sendWork(work, plan, idsToSend(work, plan));
-      return { plan, notes: await carryOut(work, plan, landing) };
+      return { plan, notes: await carryOut(work, plan, context) };
     } catch (error) {
       // Git on the host, or another run's return, may have held a lock or moved a ref just then.
-      if (tries === TRIES || !/lock/.test(describeError(error))) throw error;
+      if (tries === TRIES || !/\block/.test(describeError(error))) throw error;
       await delay(PAUSE_MS);
     }
   }
@@ -43,17 +43,17 @@ export const idsToSend = (work: Work, plan: ReturnPlan): string[] => [
   ...new Set([...work.types.keys(), ...plan.clashes.flatMap(({ id }) => id ?? [])]),
 ];
 
-/** Adds objects and nothing else, which no user of the repository can tell. */
+/** Adds objects, and the shallow boundaries among them. No ref names them yet, so no user of the repository can tell. */
 export async function sendWork(
   work: Work,
   side: Pick<HostSide, 'real' | 'access' | 'settings'>,
   wanted: string[],
 ): Promise<void> {
-  const { repository, staged, before, after } = work;
+  const { repository, quarantine, before, after } = work;
   const { commonDir, objectFormat } = repository;
   const existing = sterileGit(
     work.program,
-    join(work.stagedFolder, 'existing'),
+    join(work.quarantineFolder, 'existing'),
     objectFormat,
     objectFolders(repository),
   );
@@ -65,27 +65,27 @@ export async function sendWork(
     replaceText(toRaw(join(commonDir, 'shallow')), linesOf(new Set([...shallow, ...boundaries])), side.access);
 
   const isPartial = side.settings.some(({ key }) => /^(remote\..+\.promisor|extensions\.partialclone)$/.test(key));
-  await sendObjects({ staged, existing, real: side.real, isPartial }, wanted, knownTo(before));
+  await sendObjects({ quarantine, existing, real: side.real, isPartial }, wanted, knownTo(before));
   await sendLfsObjects(work.agents, commonDir, side.access);
 }
 
 /** Returns the notes. */
-export async function carryOut(work: Work, plan: ReturnPlan, landing: Landing): Promise<string[]> {
-  const message = refMessage(landing.label);
-  const aside = branchesForClashes(plan, landing.label);
+export async function carryOut(work: Work, plan: ReturnPlan, context: ReturnContext): Promise<string[]> {
+  const message = refMessage(context.label);
+  const aside = branchesForClashes(plan, context.label);
   const addToLogs = prepareLogs(usesReftable(plan.settings) ? [] : newLogs(work, plan), plan.access);
 
   await updateRefs(plan.real, [...plan.updates, ...aside.updates], message);
   for (const each of plan.checkouts) {
     const { checkout, head } = each;
-    if (each.isRemoved) removeWorktree(checkout, landing.attic);
+    if (each.isRemoved) removeWorktree(checkout, context.attic);
     writeWorktreeRecord(work, each, plan);
     if (head !== undefined && head !== checkout.hostHead) await setHead(checkout.real, head, message);
   }
   addToLogs();
   for (const each of plan.checkouts) await writeIndexAndOperation(work, each, plan);
   await updateStash(plan.real, plan.stash);
-  const leftBehind = await returnSettings(work, plan, landing);
+  const leftBehind = await returnSettings(work, plan, context);
 
   return [
     ...aside.notes,
@@ -141,7 +141,7 @@ function noteDeleted({ after }: Work, { updates, stash, checkouts }: ReturnPlan)
 
 /** The sandbox has no signing key. */
 export async function noteUnsigned(
-  { staged, before, repository }: Work,
+  { quarantine, before, repository }: Work,
   updates: Omit<RefUpdate, 'from'>[],
 ): Promise<string[]> {
   const notes: string[] = [];
@@ -149,7 +149,7 @@ export async function noteUnsigned(
     if (to === undefined || !name.startsWith('refs/heads/')) continue;
     const range = linesOf([to, ...knownTo(before).map((id) => `^${id}`)]);
     const oldest = (
-      await staged.lines(['rev-list', '--first-parent', '--parents', '--ignore-missing', '--stdin'], range)
+      await quarantine.lines(['rev-list', '--first-parent', '--parents', '--ignore-missing', '--stdin'], range)
     ).at(-1);
     if (oldest === undefined) continue;
     const since = oldest.split(' ')[1]?.slice(0, 12) ?? '--root';

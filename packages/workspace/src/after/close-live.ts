@@ -4,10 +4,11 @@ import { dirname, join } from 'node:path';
 import { describeError, isWithinAny, quoted } from '@llm-proxy/base';
 import { fromRaw, toRaw } from '../files/raw-path.ts';
 import { removeTree, type Tree } from '../files/tree.ts';
+import type { UsersLists } from '../git/home-settings.ts';
 import type { HostRepository } from '../git/host-repository.ts';
 import { repositoryAt } from '../git/repository.ts';
 import { findGitPlaces } from '../guard/git-places.ts';
-import { leftFile } from '../store/session.ts';
+import { givenUpMark } from '../store/session.ts';
 import { undoPointOf } from '../store/undo-point.ts';
 import type { Changes } from './changes.ts';
 import {
@@ -17,19 +18,19 @@ import {
   returnAll,
   secure,
   storeNotes,
-  type Left,
+  type FoldersAfterCommand,
   type LiveWork,
 } from './finish-live.ts';
 import { movedPath, movedRepository, relocate, type Moves } from './relocate.ts';
-import { commitsIn, listFiles } from './summarise-live.ts';
+import { commitsInRealFolders, listFiles } from './summarise-live.ts';
 
 /** What the runner remembers of the start. It serves only the summary, so it is not stored. */
-export interface Memory {
+export interface StartFacts {
   workdir: string;
   tree: Tree;
   main: HostRepository | undefined;
   repositories: HostRepository[];
-  usersIgnores: string;
+  usersLists: UsersLists;
   hooks: string[];
 }
 
@@ -39,7 +40,12 @@ export interface Closed extends Omit<Changes, 'workspace'> {
 }
 
 /** `moves` are the mounts that were renamed during the command. The session's folder goes unless something failed. */
-export async function closeLive(given: LiveWork, memory: Memory, moves: Moves, timesAreLost: boolean): Promise<Closed> {
+export async function closeLive(
+  given: LiveWork,
+  atStart: StartFacts,
+  moves: Moves,
+  timesAreLost: boolean,
+): Promise<Closed> {
   const { folder, storage } = given;
   const work = { ...given, session: relocate(given.session, moves) };
   const first = lookAtWhatIsLeft(work.session);
@@ -54,8 +60,8 @@ export async function closeLive(given: LiveWork, memory: Memory, moves: Moves, t
     failures: [...safety.failures, ...returned.failures],
   };
 
-  // Our own steps have changed the git folders, and other files too if there is a note.
-  const left: Left =
+  // Our own steps have changed the git folders. They change other files only to set them aside, which leaves a note.
+  const left: FoldersAfterCommand =
     notes.length > 0
       ? lookAtWhatIsLeft(first.session)
       : { ...first, places: findGitPlaces(first.tree, first.session.closed, true) };
@@ -66,7 +72,7 @@ export async function closeLive(given: LiveWork, memory: Memory, moves: Moves, t
   try {
     const { written, notes: more } = await noteEnd(work, left, timesAreLost);
     notes.push(...more);
-    await addSummary(closed, work, left, written, moved(memory, moves));
+    await addSummary(closed, work, left, written, moved(atStart, moves));
   } catch (error) {
     notes.push(`The changed files cannot be listed: ${describeError(error)}.`);
   }
@@ -74,7 +80,7 @@ export async function closeLive(given: LiveWork, memory: Memory, moves: Moves, t
   if (closed.failures.length === 0) removeTree(folder);
   else {
     tryTo(() => storeNotes(folder, safety.notes));
-    tryTo(() => writeFileSync(leftFile(folder), ''));
+    tryTo(() => writeFileSync(givenUpMark(folder), ''));
   }
   return closed;
 }
@@ -82,36 +88,43 @@ export async function closeLive(given: LiveWork, memory: Memory, moves: Moves, t
 async function addSummary(
   closed: Closed,
   { program, folder }: LiveWork,
-  left: Left,
+  left: FoldersAfterCommand,
   written: Set<string>,
-  memory: Memory,
+  atStart: StartFacts,
 ): Promise<void> {
   const { session, tree, places } = left;
   for (const path of session.masked) written.delete(toRaw(path));
   const scratch = join(folder, 'ignores');
-  const { files, notes } = await listFiles({ ...memory, program, before: memory.tree, after: tree, written, scratch });
+  const { files, notes } = await listFiles({
+    ...atStart,
+    program,
+    before: atStart.tree,
+    after: tree,
+    written,
+    scratch,
+  });
   closed.files = files;
   closed.notes.push(...notes);
   if (!program || closed.failures.length > 0) return;
 
   const isReal = (top: string): boolean => !isWithinAny(repositoryAt(fromRaw(top))?.commonDir ?? '', session.closed);
-  const real = await commitsIn(places.dotGits.map(dirname).filter(isReal), memory.repositories, program);
+  const real = await commitsInRealFolders(places.dotGits.map(dirname).filter(isReal), atStart.repositories, program);
   closed.commits = [...new Map([...closed.commits, ...real].map((commit) => [commit.id, commit])).values()];
 }
 
-function moved(memory: Memory, moves: Moves): Memory {
-  if (moves.size === 0) return memory;
+function moved(atStart: StartFacts, moves: Moves): StartFacts {
+  if (moves.size === 0) return atStart;
   const rawMoves = new Map([...moves].map(([from, to]) => [toRaw(from), toRaw(to)]));
   return {
-    ...memory,
-    workdir: movedPath(memory.workdir, moves),
-    tree: new Map([...memory.tree].map(([folder, entries]) => [movedPath(folder, rawMoves), entries])),
-    main: memory.main && movedRepository(memory.main, moves),
-    repositories: memory.repositories.map((each) => movedRepository(each, moves)),
+    ...atStart,
+    workdir: movedPath(atStart.workdir, moves),
+    tree: new Map([...atStart.tree].map(([folder, entries]) => [movedPath(folder, rawMoves), entries])),
+    main: atStart.main && movedRepository(atStart.main, moves),
+    repositories: atStart.repositories.map((each) => movedRepository(each, moves)),
   };
 }
 
-/** On a full disk, `apply` looks at the folder again, and has to wait for this process to end. */
+/** For marks that only save `apply` some work, and that cannot be written on a full disk. */
 function tryTo(step: () => void): void {
   try {
     step();

@@ -3,27 +3,36 @@ import { existsSync, readFileSync, rmSync, type Dirent } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { onDisk, type RawPath } from '../files/raw-path.ts';
-import { filesOf, identityOf, lstatOf, removeTree, type Tree } from '../files/tree.ts';
+import { filesOf, identityOf, lstatOf, removeTree, subTree, type Tree } from '../files/tree.ts';
 import { UntrustedFolder } from '../files/untrusted-folder.ts';
 import { copyTree } from '../files/write.ts';
 import { copyIndexAs } from '../git/index-entries.ts';
-import { readRefs, realGit } from '../git/repository.ts';
+import { readRefs, realGit, type Repository } from '../git/repository.ts';
 import type { GitProgram } from '../git/run-git.ts';
 import { isGitFolder, type GitPlaces } from '../guard/git-places.ts';
 import { saveJson } from '../store/session.ts';
 import {
   checkoutFolderIn,
+  folderFacts,
   readUndoStart,
   savedFile,
   signatureOf,
+  type GitState,
   type Source,
   type UndoEdit,
   type UndoEnd,
   type UndoStart,
 } from '../store/undo-point.ts';
-import { coveredTree, gitFolderOfObject, gitStateOf, holdsPackages, readUnchanged } from '../store/undo-scope.ts';
+import {
+  coveredTree,
+  gitFolderOfObject,
+  gitStateOf,
+  holdsPackages,
+  isPutBackByGit,
+  readUnchanged,
+} from '../store/undo-scope.ts';
 
-export interface Ending {
+export interface EndFacts {
   program: GitProgram | undefined;
   store: string;
   places: GitPlaces;
@@ -34,27 +43,36 @@ export interface Ending {
 }
 
 /** A point at which nothing differs is removed. */
-export async function endUndoPoint(point: string, ending: Ending): Promise<void> {
+export async function endUndoPoint(point: string, atEnd: EndFacts): Promise<void> {
   const start = readUndoStart(point);
   if (!start) return removeTree(point);
-  const end = compare(point, start, ending);
+  const states: UndoEnd['states'] = {};
+  const readable: Repository[] = [];
   for (const [n, checkout] of start.checkouts.entries()) {
-    if (!checkout.state || !ending.program) continue;
-    const refs = await readRefs(realGit(ending.program, checkout), checkout);
-    const state = await gitStateOf(ending.program, checkout, refs);
+    const state = checkout.state && atEnd.program && (await stateOf(checkout, atEnd.program));
+    if (!state) continue;
+    readable.push(checkout);
     const indexChanged = saveIndexAfter(checkout.gitDir, checkoutFolderIn(point, n));
-    if (indexChanged || !isDeepStrictEqual(state, checkout.state)) end.states[n] = state;
+    if (indexChanged || !isDeepStrictEqual(state, checkout.state)) states[n] = state;
   }
+  const isUndoneAsFile = (path: RawPath): boolean => !readable.some((each) => isPutBackByGit(path, each));
+  const end = { ...compare(point, start, atEnd, isUndoneAsFile), states };
 
-  const { edits, moves, leftOut, addedFolders, removedFolders, states } = end;
-  if ([edits, moves, leftOut, addedFolders, removedFolders, Object.keys(states)].flat().length === 0)
-    return removeTree(point);
+  const { edits, moves, leftOut, addedFolders, changedFolders } = end;
+  const differences = [edits, moves, leftOut, addedFolders, Object.keys(changedFolders), Object.keys(states)];
+  if (differences.every((list) => list.length === 0)) return removeTree(point);
   saveJson(join(point, 'end.json'), end);
   const needed = new Set(edits.map(({ path }) => path));
   for (const [path, n] of Object.entries(start.saved))
     if (!needed.has(path)) rmSync(onDisk(savedFile(point, n)), { force: true });
   for (const n of start.checkouts.keys()) rmSync(join(checkoutFolderIn(point, n), 'unchanged'));
   saveJson(join(point, 'start.json'), { ...start, folders: {}, saved: {}, unsaved: {} });
+}
+
+/** Undefined if git can no longer read the repository. */
+async function stateOf(checkout: Repository, program: GitProgram): Promise<GitState | undefined> {
+  const refs = await readRefs(realGit(program, checkout), checkout).catch(() => undefined);
+  return refs && gitStateOf(program, checkout, refs);
 }
 
 function saveIndexAfter(gitDir: string, folder: string): boolean {
@@ -65,94 +83,102 @@ function saveIndexAfter(gitDir: string, folder: string): boolean {
   return true;
 }
 
-function compare(point: string, start: UndoStart, ending: Ending): UndoEnd {
-  const { places, store } = ending;
+function compare(
+  point: string,
+  start: UndoStart,
+  atEnd: EndFacts,
+  isUndoneAsFile: (path: RawPath) => boolean,
+): Omit<UndoEnd, 'states'> {
+  const { places, store } = atEnd;
   const isOld = (folder: RawPath): boolean => folder in start.folders;
   const isLeftOut = (folder: RawPath, entries: Dirent[]): boolean =>
     !isOld(folder) && (folder in start.unsaved || holdsPackages(folder, entries));
   const own = start.checkouts.filter(({ state }) => state);
   const { covered, leftOut } = coveredTree({ ...start, tree: places.tree, own, store, isLeftOut, isOld });
-  const end: UndoEnd = {
-    v: 1,
-    endedMs: Date.now(),
-    edits: [],
-    moves: [],
-    leftOut: [],
-    addedFolders: [...covered.keys()].filter((folder) => !isOld(folder)),
-    removedFolders: Object.keys(start.folders).filter((folder) => !covered.has(folder)),
-    addedObjects: [],
-    gitFolders: [...covered].flatMap(([folder, entries]) => (isGitFolder(folder, entries) ? folder : [])),
-    states: {},
-  };
-
   const sources = new Map<RawPath, Source>(readUnchanged(point, start.checkouts));
   for (const [path, saved] of Object.entries(start.saved)) sources.set(path, { saved });
-  const written = writtenFiles(covered, start, sources, ending);
+  const written = writtenFiles(covered, start, sources, atEnd);
   const present = new Set([...filesOf(covered), ...leftOut]);
-  const unsavedNow = followUnsaved(start, [...written, ...leftOut], present, ending, end);
 
-  const gone = [...sources.keys()].filter((path) => !present.has(path) && isOld(dirname(path)));
-  let copies = Object.values(start.saved).reduce((a, b) => Math.max(a, b), 0);
-  for (const path of [...written, ...gone]) {
-    if (unsavedNow.has(path)) continue;
-    const source = sources.get(path);
-    const gitFolder = gitFolderOfObject(path);
-    if (!source && gitFolder !== undefined && start.gitFolders.includes(gitFolder) && isSameFolder(gitFolder, start)) {
-      end.addedObjects.push(path);
-      continue;
-    }
-    const before = source && ('saved' in source ? signatureOf(savedFile(point, source.saved)) : source.entry);
-    const edit: UndoEdit = { path, source, before, after: present.has(path) ? signatureOf(path) : undefined };
-    if (edit.before === edit.after) continue;
-    if (edit.after && basename(path) === 'index' && end.gitFolders.includes(dirname(path))) {
-      edit.savedAfter = ++copies;
-      copyTree(path, savedFile(point, edit.savedAfter));
-    }
-    end.edits.push(edit);
-  }
-  return end;
+  // What was not saved is followed to where it is now. A path that it was moved to has lost its own file.
+  const moves = findMoves(start, [...written, ...leftOut]);
+  const movedFrom = new Set(moves.map(({ was }) => was));
+  const movedTo = new Set(moves.map(({ now }) => now));
+  const stayed = new Set(Object.keys(start.unsaved).filter((path) => !movedFrom.has(path)));
+  const gone = [...sources.keys()].filter((path) => isOld(dirname(path)) && (!present.has(path) || movedTo.has(path)));
+  const changed = [...written.filter((path) => !movedTo.has(path)), ...gone].filter(
+    (path) => !stayed.has(path) && isUndoneAsFile(path),
+  );
+
+  // The entries of a closed git folder are without its objects.
+  const hasHead = (entries: Dirent[]): boolean => entries.some((entry) => entry.name === 'HEAD' && entry.isFile());
+  const gitFolders = [...covered].flatMap(([folder, entries]) =>
+    isGitFolder(folder, entries) || (hasHead(entries) && lstatOf(`${folder}/objects`)) ? folder : [],
+  );
+  const isAddedObject = (path: RawPath): boolean => {
+    const gitFolder = gitFolderOfObject(path) ?? '';
+    return !sources.has(path) && start.gitFolders.includes(gitFolder) && isSameFolder(gitFolder, start);
+  };
+  const edits = changed
+    .filter((path) => !isAddedObject(path))
+    .map((path) => editOf(point, path, sources.get(path), present.has(path) && !movedTo.has(path)))
+    .filter(({ before, after }) => before !== after);
+  saveIndexesAfter(point, start, edits, gitFolders);
+
+  const wasTouched = (path: RawPath): boolean =>
+    !present.has(path) || atEnd.wasWritten(path) || [...filesOf(subTree(places.tree, path))].some(atEnd.wasWritten);
+  const newPackages = leftOut.filter((folder) => !stayed.has(folder) && !movedTo.has(folder));
+  const isWorthNaming = (path: RawPath): boolean => !start.masked.includes(path) && basename(path) !== '__pycache__';
+  const changedFolders = Object.entries(start.folders).filter(
+    ([folder, [, mode]]) => isUndoneAsFile(folder) && (!covered.has(folder) || folderFacts(folder)[1] !== mode),
+  );
+  return {
+    v: 1,
+    endedMs: Date.now(),
+    edits,
+    moves,
+    leftOut: [...newPackages, ...[...stayed].filter(isWorthNaming).filter(wasTouched)].filter(isWorthNaming),
+    addedFolders: [...covered.keys()].filter((folder) => !isOld(folder) && isUndoneAsFile(folder)),
+    changedFolders: Object.fromEntries(changedFolders.map(([folder, [, mode]]) => [folder, mode])),
+    addedObjects: changed.filter(isAddedObject),
+    gitFolders,
+  };
 }
 
-const isSameFolder = (folder: RawPath, { folders }: UndoStart): boolean => lstatOf(folder)?.ino === folders[folder];
+function editOf(point: string, path: RawPath, source: Source | undefined, isThere: boolean): UndoEdit {
+  const before = source && ('saved' in source ? signatureOf(savedFile(point, source.saved)) : source.entry);
+  return { path, source, before, after: isThere ? signatureOf(path) : undefined };
+}
+
+function saveIndexesAfter(point: string, start: UndoStart, edits: UndoEdit[], gitFolders: RawPath[]): void {
+  let last = Object.values(start.saved).reduce((a, b) => Math.max(a, b), 0);
+  for (const edit of edits) {
+    if (!edit.after || basename(edit.path) !== 'index' || !gitFolders.includes(dirname(edit.path))) continue;
+    edit.savedAfter = ++last;
+    copyTree(edit.path, savedFile(point, edit.savedAfter));
+  }
+}
+
+const isSameFolder = (folder: RawPath, { folders }: UndoStart): boolean =>
+  lstatOf(folder)?.ino === folders[folder]?.[0];
 
 /** A folder that was moved to the place of another brings its files' old times along. */
-function writtenFiles(covered: Tree, start: UndoStart, sources: Map<RawPath, Source>, ending: Ending): RawPath[] {
+function writtenFiles(covered: Tree, start: UndoStart, sources: Map<RawPath, Source>, atEnd: EndFacts): RawPath[] {
   const written: RawPath[] = [];
   for (const [folder, entries] of covered) {
-    const isAllNew = ending.timesAreLost || !isSameFolder(folder, start);
+    const isAllNew = atEnd.timesAreLost || !isSameFolder(folder, start);
     for (const path of filesOf(new Map([[folder, entries]])))
-      if (isAllNew || ending.wasWritten(path) || !(sources.has(path) || path in start.unsaved)) written.push(path);
+      if (isAllNew || atEnd.wasWritten(path) || !(sources.has(path) || path in start.unsaved)) written.push(path);
   }
   return written;
 }
 
-/** What was not saved can still be moved back. Returns the paths that now hold such a thing, or did. */
-function followUnsaved(
-  start: UndoStart,
-  candidates: RawPath[],
-  present: Set<RawPath>,
-  ending: Ending,
-  end: UndoEnd,
-): Set<RawPath> {
-  const unsaved = new Set(Object.keys(start.unsaved));
-  const wasAt = new Map(
-    Object.entries(start.unsaved).flatMap(([path, identity]) => (identity ? [[identity, path]] : [])),
-  );
-  const moved = new Set<RawPath>();
-  for (const now of candidates) {
-    const identity = wasAt.size > 0 ? identityOf(now) : undefined;
-    const was = identity && wasAt.get(identity);
-    if (was && was !== now && identityOf(was) !== identity) {
-      end.moves.push({ was, now, identity });
-      moved.add(was);
-      unsaved.add(now);
-    } else if (lstatOf(now)?.isDirectory() ? !unsaved.has(now) : unsaved.has(now) && ending.wasWritten(now)) {
-      end.leftOut.push(now);
-    }
-  }
-  const deleted = Object.keys(start.unsaved).filter((path) => !present.has(path) && !moved.has(path));
-  end.leftOut = [...end.leftOut, ...deleted].filter(
-    (path) => !start.masked.includes(path) && basename(path) !== '__pycache__',
-  );
-  return unsaved;
+function findMoves(start: UndoStart, candidates: RawPath[]): UndoEnd['moves'] {
+  const unsaved = Object.entries(start.unsaved).filter(([path, identity]) => identity && identityOf(path) !== identity);
+  const wasAt = new Map(unsaved.map(([path, identity]) => [identity, path]));
+  return (wasAt.size > 0 ? candidates : []).flatMap((now) => {
+    const identity = identityOf(now) ?? '';
+    const was = wasAt.get(identity);
+    return was === undefined ? [] : { was, now, identity };
+  });
 }

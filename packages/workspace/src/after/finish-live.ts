@@ -19,11 +19,11 @@ import { undoPointOf } from '../store/undo-point.ts';
 import { placesForUndo } from '../store/undo-scope.ts';
 import { findWritten } from './changes.ts';
 import { endUndoPoint } from './end-undo-point.ts';
-import type { Landing } from './landing.ts';
+import type { ReturnContext } from './return-context.ts';
 import { makeSafe, type Safety } from './make-safe.ts';
 import { readWork, type Work } from './read-work.ts';
 import { followNested } from './relocate.ts';
-import { announceRescued, planRescue, rescue } from './rescue.ts';
+import { announceRescued, keptPaths, planRescue, rescue } from './rescue.ts';
 
 const notesFile = (folder: string): string => join(folder, 'notes');
 
@@ -36,33 +36,33 @@ export interface LiveWork {
 }
 
 /** What the agent could write, as it left it. */
-export interface Left {
-  /** With each repository at its place of now. */
+export interface FoldersAfterCommand {
+  /** With the path that each repository has now. */
   session: LiveSession;
   /** Outside git's folders. */
   tree: Tree;
   places: GitPlaces;
 }
 
-export function lookAtWhatIsLeft(session: LiveSession): Left {
+export function lookAtWhatIsLeft(session: LiveSession): FoldersAfterCommand {
   const tree = walkWritable(session, true);
   const followed = followNested(session, dotGitsIn(tree));
   return { session: followed, tree, places: findGitPlaces(tree, followed.closed, true) };
 }
 
-function landingFor({ program, folder, storage }: LiveWork, session: LiveSession): Landing {
+function returnContextFor({ program, folder, storage }: LiveWork, session: LiveSession): ReturnContext {
   const kept = keptFolder(storage);
-  const rescued = planRescue(folder, session.beside, kept);
-  const baseline = { ...session, roots: [...session.roots, ...rescued.values()] };
+  const rescued = planRescue(folder, session, agentsFolders(session.repositories, folder), kept);
+  const baseline = { ...session, roots: [...session.roots, ...keptPaths(rescued)] };
   const guard = { program, folder, baseline };
   return { label: storage.label, guard, rescued, borrowed: session.borrowed, kept, attic: storage.keep };
 }
 
 /** Sets aside what git on the host would obey, in the real folders and in what is rescued from the sandbox. */
-export async function secure(work: LiveWork, { session, tree, places }: Left): Promise<Safety> {
-  const { guard, rescued } = landingFor(work, session);
-  rescue(work.folder, session.beside, rescued);
-  const rescuedTree = walkWritable({ roots: [...rescued.values()], hidden: [] }, true);
+export async function secure(work: LiveWork, { session, tree, places }: FoldersAfterCommand): Promise<Safety> {
+  const { guard, rescued } = returnContextFor(work, session);
+  rescue(rescued);
+  const rescuedTree = walkWritable({ roots: keptPaths(rescued), hidden: [] }, true);
   const all = rescued.size === 0 ? places : findGitPlaces(new Map([...tree, ...rescuedTree]), session.closed, true);
   return makeSafe(all, guard, session.borrowed);
 }
@@ -70,7 +70,7 @@ export async function secure(work: LiveWork, { session, tree, places }: Left): P
 /** Notes what differs from the command's undo point, and returns the files that were written since it began. */
 export async function noteEnd(
   { program, folder, storage }: LiveWork,
-  { session, tree, places }: Left,
+  { session, tree, places }: FoldersAfterCommand,
   timesAreLost = false,
 ): Promise<{ written: Set<RawPath>; notes: string[] }> {
   const { written, setuid } = findWritten(places.tree, {
@@ -81,18 +81,31 @@ export async function noteEnd(
   const point = undoPointOf(storage, folder);
   const wasWritten = (path: RawPath): boolean => written.has(path) || !places.tree.has(dirname(path));
   try {
-    const ending = {
+    const atEnd = {
       program,
       store: storage.store,
       places: placesForUndo(session, tree, places),
       wasWritten,
       timesAreLost,
     };
-    if (!existsSync(join(point, 'end.json'))) await endUndoPoint(point, ending);
+    if (!existsSync(join(point, 'end.json'))) await endUndoPoint(point, atEnd);
   } catch (error) {
     notes.push(`This command cannot be undone: ${describeError(error)}.`);
   }
   return { written, notes };
+}
+
+/** For a command whose runner died: makes the folders safe, and notes its undo point. Returns what could not be made safe. */
+export async function secureAfterCrash(work: LiveWork): Promise<string[]> {
+  const { folder, session } = work;
+  const { notes, failures } = await secure(work, lookAtWhatIsLeft(session));
+  storeNotes(folder, notes);
+  if (failures.length > 0) return failures;
+  const left = lookAtWhatIsLeft(session);
+  // Format 1 has no time of its start.
+  if (session.startedMs > 0) storeNotes(folder, (await noteEnd(work, left)).notes);
+  markSecured(folder, left.session);
+  return [];
 }
 
 /** For `apply` to say, if this process cannot. */
@@ -110,11 +123,11 @@ export const storedNotes = (folder: string): string[] =>
 export async function returnAll(work: LiveWork, session: LiveSession): Promise<Safety & { commits: Commit[] }> {
   const { folder, storage } = work;
   const result = { commits: [] as Commit[], notes: [] as string[], failures: [] as string[] };
-  const landing = landingFor(work, session);
+  const context = returnContextFor(work, session);
   const folders = agentsFolders(session.repositories, folder);
   for (const repository of session.repositories) {
     try {
-      const { commits, notes } = await returnOne(repository, folders.get(repository.name), session, landing);
+      const { commits, notes } = await returnOne(repository, folders.get(repository.name), session, context);
       result.commits.push(...commits);
       result.notes.push(...notes);
     } catch (error) {
@@ -124,7 +137,7 @@ export async function returnAll(work: LiveWork, session: LiveSession): Promise<S
     }
   }
   if (result.failures.length > 0) return result;
-  result.notes.push(...announceRescued(landing.rescued, [...session.roots, ...gitFoldersOf(session.guarded)]));
+  result.notes.push(...announceRescued(context.rescued, [...session.roots, ...gitFoldersOf(session.guarded)]));
   result.notes.push(...keepControlCopies(session, folder, keptFolder(storage)));
   return result;
 }
@@ -133,9 +146,9 @@ async function returnOne(
   repository: PrivateRepository,
   agents: UntrustedFolder | undefined,
   session: LiveSession,
-  landing: Landing,
+  context: ReturnContext,
 ): Promise<{ commits: Commit[]; notes: string[] }> {
-  const { program, folder } = landing.guard;
+  const { program, folder } = context.guard;
   const { gitDir, parent, identity } = repository;
   const isNested = parent !== undefined || identity !== undefined;
   if (!agents || (isNested && !agents.file('HEAD'))) return { commits: [], notes: noteRemoved(repository) };
@@ -148,9 +161,12 @@ async function returnOne(
   if (!isThere && !work) return { commits: [], notes: [] };
   if (!isThere) throw new Error('that repository is no longer there');
 
-  const { bringBack, finishReturn } = await import('./return-work.ts');
-  const returned = work && (await bringBack(work, landing));
-  const notes = await finishReturn({ repository, agents, all: session.repositories }, returned?.plan, landing);
+  const { bringBack, placeNewSubmodules } = await import('./return-work.ts');
+  const returned = work && (await bringBack(work, context));
+  const notes = await placeNewSubmodules(
+    { repository, agents, all: session.repositories, plan: returned?.plan },
+    context,
+  );
   return {
     commits: work?.commits ?? [],
     notes: [...(returned?.notes ?? []), ...notes, ...(work ? stagedControls(work, session) : [])],

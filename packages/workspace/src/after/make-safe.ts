@@ -3,7 +3,7 @@ import { describeError, quoted } from '@llm-proxy/base';
 import { fromRaw } from '../files/raw-path.ts';
 import { canWrite } from '../files/reach.ts';
 import { checkControl, savedCopy } from '../guard/control-files.ts';
-import { disarm, unsafe, type Guard } from '../guard/disarm.ts';
+import { disarm, unsafe, type GuardContext } from '../guard/disarm.ts';
 import { removeTraps, type GitPlaces } from '../guard/git-places.ts';
 import { describeSetAside } from '../guard/move-aside.ts';
 import { copyBorrowedObjects } from './borrowed.ts';
@@ -15,7 +15,11 @@ export interface Safety {
 }
 
 /** One failure does not stop the rest. `borrowed` are the real folders of objects, by their paths in the sandbox. */
-export async function makeSafe(places: GitPlaces, guard: Guard, borrowed: Record<string, string>): Promise<Safety> {
+export async function makeSafe(
+  places: GitPlaces,
+  guard: GuardContext,
+  borrowed: Record<string, string>,
+): Promise<Safety> {
   const { program, baseline, folder } = guard;
   const safety: Safety = { notes: [], failures: [] };
   const trying = async (path: string, step: () => Promise<string[]> | string[]): Promise<void> => {

@@ -19,11 +19,16 @@ import { describeSetAside } from '../guard/move-aside.ts';
 import { readData } from '../guard/part.ts';
 import { destinationOf } from '../guard/pointers.ts';
 import { copyBorrowedObjects } from './borrowed.ts';
-import type { Landing } from './landing.ts';
+import type { ReturnContext } from './return-context.ts';
+import type { ReturnPlan } from './plan-return.ts';
 import { redirectGitFile } from './write-checkout.ts';
 
 /** It is judged under another name, so that git on the host never finds it as the agent left it. Returns the notes. */
-export async function placeGitFolder(from: RawPath, to: RawPath, { guard, borrowed }: Landing): Promise<string[]> {
+export async function placeGitFolder(
+  from: RawPath,
+  to: RawPath,
+  { guard, borrowed }: ReturnContext,
+): Promise<string[]> {
   const draft = `${dirname(to)}/.llm-proxy-draft-${uniqueSuffix()}`;
   try {
     throughNoLink(draft, (held) => copyTree(from, held, { owner: ownerOf(dirname(to)) }));
@@ -48,10 +53,10 @@ export async function placeGitFolder(from: RawPath, to: RawPath, { guard, borrow
 }
 
 /** For one whose place is taken. Returns the notes. */
-export async function keepGitFolder(from: RawPath, what: string, landing: Landing): Promise<string[]> {
-  const kept = join(landing.kept, `repository-${uniqueSuffix()}`);
-  makeFolders(toRaw(landing.kept), {});
-  const notes = await placeGitFolder(from, toRaw(kept), landing);
+export async function keepGitFolder(from: RawPath, what: string, context: ReturnContext): Promise<string[]> {
+  const kept = join(context.kept, `repository-${uniqueSuffix()}`);
+  makeFolders(toRaw(context.kept), {});
+  const notes = await placeGitFolder(from, toRaw(kept), context);
   return [`The git folder of ${what} has no place on the host. It is kept as ${quoted(kept)}.`, ...notes];
 }
 
@@ -60,47 +65,51 @@ export interface SubmoduleReturn {
   agents: UntrustedFolder;
   /** All the workspace's repositories, among them the submodules that the host had already. */
   all: PrivateRepository[];
-  /** The host's git folder of each checkout that has one. */
-  gitDirs: Map<string, string>;
-  access: Access;
+  /** Missing if the agent changed no ref, index or setting. */
+  plan: ReturnPlan | undefined;
 }
 
-/** Brings back the submodules that the agent added or first checked out. Returns their checkouts and the notes. */
-export async function placeNewSubmodules(
-  { repository, agents, all, gitDirs, access }: SubmoduleReturn,
-  landing: Landing,
-): Promise<{ tops: string[]; notes: string[] }> {
-  const result = { tops: [] as string[], notes: [] as string[] };
+/** Brings back the submodules that the agent added or first checked out. Returns the notes. */
+export async function placeNewSubmodules(submodules: SubmoduleReturn, context: ReturnContext): Promise<string[]> {
+  const { repository, agents, all, plan } = submodules;
+  const access = plan?.access ?? { owner: ownerOf(toRaw(repository.commonDir)) };
   const known = all.flatMap(({ parent }) => (parent?.name === repository.name ? parent.path : []));
+  const notes: string[] = [];
   for (const id of [OWN_CHECKOUT, ...agents.foldersIn('worktrees')]) {
     const checkout = checkoutFolder(agents, id);
-    for (const name of checkout ? submoduleFolders(checkout) : []) {
-      const from = join(checkout?.path ?? '', name);
+    if (!checkout) continue;
+    const gitDir = hostGitDirOf(id, submodules);
+    for (const name of submoduleFolders(checkout)) {
+      const from = join(checkout.path, name);
       const inPrivate = relative(agents.path, from);
       if (known.includes(inPrivate)) continue;
-      const gitDir = gitDirs.get(id);
-      if (gitDir === undefined || !isFree(gitDir, name)) {
-        result.notes.push(...(await keepGitFolder(toRaw(from), `the submodule ${quoted(basename(name))}`, landing)));
+      if (!existsSync(join(gitDir, 'HEAD')) || !isNameFree(gitDir, name)) {
+        notes.push(...(await keepGitFolder(toRaw(from), `the submodule ${quoted(basename(name))}`, context)));
         continue;
       }
       const to = join(gitDir, name);
-      const top = await topOf(from, join(repository.gitDir, inPrivate), landing);
+      const inSandbox = join(repository.gitDir, inPrivate);
+      const top = await topOf(from, inSandbox, context);
       makeFolders(toRaw(dirname(to)), access);
-      result.notes.push(...(await placeGitFolder(toRaw(from), toRaw(to), landing)));
-      if (top === undefined) continue;
-      await reconnect(top, join(repository.gitDir, inPrivate), to, landing, access);
-      result.tops.push(top);
+      notes.push(...(await placeGitFolder(toRaw(from), toRaw(to), context)));
+      if (top !== undefined) await reconnect(top, inSandbox, to, context, access);
     }
   }
-  return result;
+  return notes;
+}
+
+function hostGitDirOf(id: string, { repository, plan }: SubmoduleReturn): string {
+  if (id === OWN_CHECKOUT) return repository.gitDir;
+  const planned = plan?.checkouts.find(({ checkout }) => checkout.id === id);
+  return planned?.checkout.gitDir ?? join(repository.commonDir, 'worktrees', id);
 }
 
 /** A name such as `lib/hooks` must not lead into the git folder of the host's `lib`. */
-const isFree = (gitDir: string, name: string): boolean =>
+const isNameFree = (gitDir: string, name: string): boolean =>
   !lstatOf(toRaw(join(gitDir, name))) && !foldersAbove(name).some((above) => existsSync(join(gitDir, above, 'HEAD')));
 
 /** Where the sandbox had a submodule checked out, if that is a folder which the host has too. */
-async function topOf(from: string, inSandbox: string, { guard }: Landing): Promise<string | undefined> {
+async function topOf(from: string, inSandbox: string, { guard }: ReturnContext): Promise<string | undefined> {
   const config = readData(toRaw(join(from, 'config'))) ?? '';
   const settings = guard.program ? await readSettingsText(guard.program, config).catch(() => []) : [];
   const workTree = valueOf(settings, 'core.worktree');
@@ -113,7 +122,7 @@ async function reconnect(
   top: string,
   inSandbox: string,
   gitDir: string,
-  { guard }: Landing,
+  { guard }: ReturnContext,
   access: Access,
 ): Promise<void> {
   if (inSandbox === gitDir || !guard.program) return;

@@ -1,7 +1,7 @@
 // Decides what comes back to one checkout: the repository's own, or a linked worktree.
 import { existsSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { quoted } from '@llm-proxy/base';
+import { isWithin, quoted } from '@llm-proxy/base';
 import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
 import { canWrite } from '../files/reach.ts';
 import { commitTree, identityFrom } from '../git/commits.ts';
@@ -12,7 +12,7 @@ import { OWN_CHECKOUT, type CheckoutState } from '../git/private-state.ts';
 import { readHead, realGit, usesReftable, type Repository, type Setting } from '../git/repository.ts';
 import type { Git } from '../git/run-git.ts';
 import { destinationOf } from '../guard/pointers.ts';
-import type { Landing } from './landing.ts';
+import type { ReturnContext } from './return-context.ts';
 import { commitOf, standInIds, type Work } from './read-work.ts';
 import type { Clash } from './refs.ts';
 
@@ -44,13 +44,13 @@ export interface CheckoutPlan {
 export const topInSandbox = ({ repository }: Work, id: string, state: CheckoutState | undefined): string | undefined =>
   state?.gitFile && dirname(resolve(repository.gitDir, 'worktrees', id, fromRaw(state.gitFile)));
 
-export async function findCheckouts(work: Work, settings: Setting[], landing: Landing): Promise<Checkout[]> {
+export async function findCheckouts(work: Work, settings: Setting[], context: ReturnContext): Promise<Checkout[]> {
   const { program, repository, before, after } = work;
   const checkouts: Checkout[] = [];
   for (const id of new Set([...before.checkouts.keys(), ...after.checkouts.keys()])) {
     const states = { before: before.checkouts.get(id), after: after.checkouts.get(id) };
     const taken = checkouts.map(({ gitDir }) => gitDir);
-    const place = id === OWN_CHECKOUT ? { ...repository, isLost: false } : placeOfWorktree(work, id, landing, taken);
+    const place = id === OWN_CHECKOUT ? { ...repository, isLost: false } : placeOfWorktree(work, id, context, taken);
     const real = realGit(program, place, settings);
     const hostHead = existsSync(join(place.gitDir, 'HEAD')) ? await readHead(real, place.gitDir) : undefined;
     checkouts.push({ ...place, ...states, id, real, hostHead });
@@ -58,13 +58,18 @@ export async function findCheckouts(work: Work, settings: Setting[], landing: La
   return checkouts;
 }
 
-function placeOfWorktree(work: Work, id: string, landing: Landing, taken: string[]): Repository & { isLost: boolean } {
+function placeOfWorktree(
+  work: Work,
+  id: string,
+  context: ReturnContext,
+  taken: string[],
+): Repository & { isLost: boolean } {
   const { commonDir } = work.repository;
   const record = join(commonDir, 'worktrees', id);
   const written = topInSandbox(work, id, work.after.checkouts.get(id));
-  const isInReach =
-    written !== undefined && canWrite(landing.guard.baseline, written) && destinationOf(toRaw(written)) !== undefined;
-  const top = isInReach ? written : landing.rescued.get(written ?? '');
+  const isOnHost = (path: string): boolean =>
+    canWrite(context.guard.baseline, path) && !isWithin(path, work.repository.gitDir) && !!destinationOf(toRaw(path));
+  const top = written !== undefined && isOnHost(written) ? written : context.rescued.get(written ?? '')?.kept;
   if (work.before.checkouts.has(id))
     return { top: top ?? worktreeAt(record)?.top ?? record, gitDir: record, commonDir, isLost: false };
 

@@ -3,7 +3,7 @@ import { quoted } from '@llm-proxy/base';
 import type { Access } from '../files/write.ts';
 import { accessOf, branchOf, readRefs, readSettings, realGit, type HostRefs, type Setting } from '../git/repository.ts';
 import type { Git } from '../git/run-git.ts';
-import type { Landing } from './landing.ts';
+import type { ReturnContext } from './return-context.ts';
 import { findCheckouts, planCheckout, type Checkout, type CheckoutPlan } from './plan-checkout.ts';
 import { standInsUnder, type Work } from './read-work.ts';
 import { planRefs, type Clash, type RefUpdate } from './refs.ts';
@@ -27,11 +27,11 @@ export interface ReturnPlan extends Omit<HostSide, 'checkouts'> {
   stash: StashChanges;
 }
 
-export async function readHostSide(work: Work, landing: Landing): Promise<HostSide> {
+export async function readHostSide(work: Work, context: ReturnContext): Promise<HostSide> {
   const { program, repository } = work;
   const settings = await readSettings(program, repository);
   const real = realGit(program, repository, settings);
-  const [host, checkouts] = await Promise.all([readRefs(real, repository), findCheckouts(work, settings, landing)]);
+  const [host, checkouts] = await Promise.all([readRefs(real, repository), findCheckouts(work, settings, context)]);
   const ours = checkouts.map(({ hostHead = '' }) => branchOf({ head: hostHead }));
   const elsewhere = new Set([...host.elsewhere].filter((branch) => !ours.includes(branch)));
   return { real, access: accessOf(repository, settings), host, settings, checkouts, elsewhere };

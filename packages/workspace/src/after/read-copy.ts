@@ -1,13 +1,13 @@
 // What an agent changed in a copy. It is read only while no sandbox has it, so nothing can change under our eyes.
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { birthOf, childrenOf, isAlive, isWithin, readSmallFile, uniqueSuffix } from '@llm-proxy/base';
+import { birthOf, childrenOf, isAlive, isWithin, quoted, readSmallFile, uniqueSuffix } from '@llm-proxy/base';
 import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
 import { lstatOf, makeOurs, type Tree } from '../files/tree.ts';
 import { UntrustedFolder } from '../files/untrusted-folder.ts';
 import { ignoredAmong } from '../git/ignored.ts';
 import { changedPaths } from '../git/index-entries.ts';
-import { agentsFolders, NAME_FILE } from '../git/private-repository.ts';
+import { agentsFolders, NAME_FILE, type PrivateRepository } from '../git/private-repository.ts';
 import { OWN_CHECKOUT } from '../git/private-state.ts';
 import type { GitProgram } from '../git/run-git.ts';
 import { writeTree } from '../git/trees.ts';
@@ -63,7 +63,7 @@ export async function readCopy(program: GitProgram, folder: string, session: Cop
     const agents = folders.get(repository.name);
     const isRemoved = repository.top !== session.top && !agents?.file('HEAD');
     if (isRemoved) folders.delete(repository.name);
-    const work = agents && !isRemoved && (await readWork(program, repository, agents, folder));
+    const work = agents && !isRemoved && (await readWork(program, repository, agents, folder).catch(blame(repository)));
     if (work) works.push(work);
   }
 
@@ -79,7 +79,13 @@ export async function readCopy(program: GitProgram, folder: string, session: Cop
   return { snapshots, tree, edits, checkouts, newCheckouts, folders, newGitFolders, works };
 }
 
-/** Finds the private folders that lie in the copy, wherever they are now. Of two with one name, the other is a copy of it. */
+const blame =
+  ({ top, gitDir }: PrivateRepository) =>
+  (error: unknown): never => {
+    throw existsSync(gitDir) ? error : new Error(`the agent worked in ${quoted(top)}, which has been moved or removed`);
+  };
+
+/** Finds the private folders that lie in the copy, wherever they are now. If the agent has copied one, the copy is new. */
 function sortGitFolders(
   folder: string,
   session: CopySession,

@@ -25,7 +25,7 @@ export interface IndexWork {
   before: Index;
   after: Index;
   changed: RawPath[];
-  /** The staged git, with the agent's index. */
+  /** The quarantine's git, with the agent's index. */
   git: Git;
 }
 
@@ -33,9 +33,9 @@ export interface Work {
   program: GitProgram;
   repository: PrivateRepository;
   agents: UntrustedFolder;
-  /** Sterile, with the agent's objects. */
-  staged: Git;
-  stagedFolder: string;
+  /** A sterile git with the agent's objects, none of which has been checked. */
+  quarantine: Git;
+  quarantineFolder: string;
   before: PrivateState;
   after: PrivateState;
   /** Of each checkout that `after` has. */
@@ -63,14 +63,14 @@ export async function readWork(
   const touched = ids.filter((id) => !indexBytes(base, id).equals(indexBytes(agents, id)));
   if (!always && touched.length === 0 && isDeepStrictEqual(before, found)) return undefined;
 
-  const stagedFolder = join(folder, repository.name, 'staged');
-  removeTree(stagedFolder);
-  const staged = stage(program, repository, agents, stagedFolder);
-  writeFiles(stagedFolder, [['shallow', linesOf(new Set([...before.shallow, ...found.shallow])) || undefined]]);
+  const quarantineFolder = join(folder, repository.name, 'staged');
+  removeTree(quarantineFolder);
+  const quarantine = stage(program, repository, agents, quarantineFolder);
+  writeFiles(quarantineFolder, [['shallow', linesOf(new Set([...before.shallow, ...found.shallow])) || undefined]]);
   const indexes = new Map<string, IndexWork>();
   for (const [n, id] of ids.entries()) {
     const gitWith = (folder: UntrustedFolder, side: string): Git =>
-      staged.with(copyIndexAs(checkoutFolder(folder, id), stagedFolder, `index-${n}-${side}`));
+      quarantine.with(copyIndexAs(checkoutFolder(folder, id), quarantineFolder, `index-${n}-${side}`));
     const git = gitWith(agents, 'after');
     const gits = touched.includes(id) ? [gitWith(base, 'before'), git] : [];
     const [was = new Map(), now = new Map()] = await Promise.all(
@@ -79,10 +79,10 @@ export async function readWork(
     indexes.set(id, { before: was, after: now, changed: changedPaths(was, now), git });
   }
 
-  const types = await typesOf(staged, [...idsIn(found, before), ...[...indexes.values()].flatMap(stagedBlobs)]);
+  const types = await typesOf(quarantine, [...idsIn(found, before), ...[...indexes.values()].flatMap(stagedBlobs)]);
   const after = withoutBrokenRefs(found, before, types);
-  const commits = await newCommits(staged, tipsOf(after), knownTo(before));
-  return { program, repository, agents, staged, stagedFolder, before, after, indexes, types, commits };
+  const commits = await newCommits(quarantine, tipsOf(after), knownTo(before));
+  return { program, repository, agents, quarantine, quarantineFolder, before, after, indexes, types, commits };
 }
 
 export const stagedBlobs = ({ changed, after }: IndexWork): string[] =>
@@ -144,12 +144,12 @@ export function commitOf({ refs, checkouts }: PrivateState, id: string): string 
 }
 
 /** The masked files whose stand-ins lie in a commit's new history. */
-export async function standInsUnder({ staged, repository, before }: Work, commit: string): Promise<string[]> {
+export async function standInsUnder({ quarantine, repository, before }: Work, commit: string): Promise<string[]> {
   const found: string[] = [];
   for (const [path, id] of standInIds(repository)) {
     const log = ['log', '--format=%H', '-m', '--full-history', `--find-object=${id}`, '--ignore-missing', '--stdin'];
     const range = linesOf([commit, ...knownTo(before).map((known) => `^${known}`)]);
-    if (await staged.run([...log, '--', fromRaw(path)], range)) found.push(fromRaw(path));
+    if (await quarantine.run([...log, '--', fromRaw(path)], range)) found.push(fromRaw(path));
   }
   return found;
 }

@@ -72,21 +72,31 @@ export function planRefs(sides: Sides): RefPlan {
     else plan.updates.push({ name, from, to });
   }
 
-  // One checkout that stays holds its branch, which may be the branch that another was to follow to.
-  for (let known = -1; known !== plan.staying.size;) {
-    known = plan.staying.size;
-    for (const [id, heads] of sides.checkouts) {
-      const reason = plan.staying.has(id) ? undefined : whyItStays(heads, sides, plan);
-      if (reason === undefined) continue;
-      plan.staying.set(id, reason);
-      holdBack(plan, branchIn(heads.host));
-      if (heads.before !== undefined && heads.after !== undefined && heads.after !== heads.before) {
-        const name = id === OWN_CHECKOUT ? 'HEAD' : `HEAD in the worktree ${id}`;
-        plan.clashes.push({ name: toRaw(name), id: branchIn(heads.after) ? undefined : heads.after, reason });
-      }
-    }
-  }
+  // A checkout that stays holds its branch, which can keep another from following. So we look until none is left.
+  for (let next = nextToStay(sides, plan); next; next = nextToStay(sides, plan)) stay(plan, next);
   return plan;
+}
+
+interface Staying {
+  id: string;
+  heads: Heads;
+  reason: string;
+}
+
+function nextToStay(sides: Sides, plan: RefPlan): Staying | undefined {
+  for (const [id, heads] of sides.checkouts) {
+    const reason = plan.staying.has(id) ? undefined : whyItStays(heads, sides, plan);
+    if (reason !== undefined) return { id, heads, reason };
+  }
+  return undefined;
+}
+
+function stay(plan: RefPlan, { id, heads, reason }: Staying): void {
+  plan.staying.set(id, reason);
+  holdBack(plan, branchIn(heads.host));
+  if (heads.before === undefined || heads.after === undefined || heads.after === heads.before) return;
+  const name = id === OWN_CHECKOUT ? 'HEAD' : `HEAD in the worktree ${id}`;
+  plan.clashes.push({ name: toRaw(name), id: branchIn(heads.after) ? undefined : heads.after, reason });
 }
 
 function whyItStays(heads: Heads, sides: Sides, plan: RefPlan): string | undefined {

@@ -1,28 +1,34 @@
-// A project in a temporary folder has one around it in the sandbox too, where `git worktree add ../x` would vanish.
-// So the sandbox gets a folder of ours there, and the checkouts that the agent leaves in it are kept.
+// Keeps the checkouts that the agent made in folders which only the sandbox has.
+// One is its private git folder. The other is ours in place of a temporary folder around the project, as for `../x`.
 import { dirname, join } from 'node:path';
-import { isWithin, quoted, shellWord } from '@llm-proxy/base';
+import { isWithinAny, quoted, shellWord } from '@llm-proxy/base';
 import { throughNoLink } from '../files/links.ts';
-import { fromRaw, toRaw } from '../files/raw-path.ts';
+import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
 import { isDotGit, lstatOf, walk } from '../files/tree.ts';
+import type { UntrustedFolder } from '../files/untrusted-folder.ts';
 import { moveTree, ownerOf, replaceText } from '../files/write.ts';
 import { worktreeAt } from '../git/host-repository.ts';
+import type { PrivateRepository } from '../git/private-repository.ts';
 import { readData } from '../guard/part.ts';
 import { destinationOf, gitDirIn } from '../guard/pointers.ts';
 
-export const besideFolder = (folder: string): string => join(folder, 'beside');
+/** By the checkout's path in the sandbox: where it lies now, and where it is kept. */
+export type Rescued = Map<string, { source: string; kept: string }>;
+
+export const tempParentIn = (folder: string): string => join(folder, 'temp-parent');
+
+export const keptPaths = (rescued: Rescued): string[] => [...rescued.values()].map(({ kept }) => kept);
 
 /** The worktrees at any depth in a folder, and the clones directly in it. Deeper repositories are a test suite's. */
 function checkoutsLeftIn(root: string): string[] {
   const tops: string[] = [];
-  const isCheckout = (folder: string): boolean => {
+  const isCheckout = (folder: RawPath): boolean => {
     const gitDir = gitDirIn(readData(`${folder}/.git`));
     if (gitDir !== undefined) return gitDir.startsWith('/');
-    return (
-      dirname(folder) === toRaw(root) && !!lstatOf(`${folder}/.git`)?.isDirectory() && !!lstatOf(`${folder}/.git/HEAD`)
-    );
+    const hasGitFolder = !!lstatOf(`${folder}/.git`)?.isDirectory() && !!lstatOf(`${folder}/.git/HEAD`);
+    return hasGitFolder && dirname(folder) === toRaw(root);
   };
-  const skip = (folder: string, name: string): boolean => {
+  const skip = (folder: RawPath, name: RawPath): boolean => {
     const isFound = !isDotGit(name) && isCheckout(folder);
     if (isFound) tops.push(fromRaw(folder));
     return isFound || isDotGit(name);
@@ -31,34 +37,44 @@ function checkoutsLeftIn(root: string): string[] {
   return tops;
 }
 
-/** Where those checkouts go among the run's kept work, by their paths in the sandbox. `target` is the temporary folder. */
-export function planRescue(folder: string, target: string | undefined, kept: string): Map<string, string> {
-  if (target === undefined) return new Map();
-  const from = besideFolder(folder);
-  const to = join(kept, `beside-${lstatOf(toRaw(folder))?.ino}`);
-  // An earlier try may have moved some.
-  const names = [from, to].flatMap((root) => checkoutsLeftIn(root).map((top) => top.slice(root.length)));
-  return new Map(names.map((name) => [target + name, to + name]));
+/** `folder` is the workspace's, and `agentsFolders` has each repository's private folder by its name. */
+export function planRescue(
+  folder: string,
+  { tempParent, repositories }: { tempParent?: string; repositories: PrivateRepository[] },
+  agentsFolders: Map<string, UntrustedFolder>,
+  keptFolder: string,
+): Rescued {
+  const roots = new Map(tempParent === undefined ? [] : [[tempParent, tempParentIn(folder)]]);
+  for (const { name, gitDir, parent } of repositories) {
+    const agents = agentsFolders.get(name);
+    if (!parent && agents?.folder('worktrees')) roots.set(gitDir, agents.path);
+  }
+  const rescued: Rescued = new Map();
+  for (const [inSandbox, root] of roots) {
+    const keptRoot = join(keptFolder, `checkouts-${lstatOf(toRaw(root))?.ino}`);
+    // An earlier try may have moved some.
+    const names = [root, keptRoot].flatMap((each) => checkoutsLeftIn(each).map((top) => top.slice(each.length)));
+    for (const name of names) rescued.set(inSandbox + name, { source: root + name, kept: keptRoot + name });
+  }
+  return rescued;
 }
 
-export function rescue(folder: string, target: string | undefined, rescued: Map<string, string>): void {
-  for (const [was, now] of rescued)
-    if (!lstatOf(toRaw(now))) moveTree(toRaw(besideFolder(folder) + was.slice(target?.length)), toRaw(now));
+export function rescue(rescued: Rescued): void {
+  for (const { source, kept } of rescued.values()) if (!lstatOf(toRaw(kept))) moveTree(toRaw(source), toRaw(kept));
 }
 
 /** Tells each worktree's record where its folder is now, and returns the notes. Records may lie only in `gitFolders`. */
-export function announceRescued(rescued: Map<string, string>, gitFolders: string[]): string[] {
-  return [...rescued].map(([was, now]) => {
-    const said = `${quoted(was)} would have gone with the sandbox, so it is kept as ${quoted(now)}.`;
-    const written = gitDirIn(readData(toRaw(`${now}/.git`)));
+export function announceRescued(rescued: Rescued, gitFolders: string[]): string[] {
+  return [...rescued].map(([was, { kept }]) => {
+    const said = `${quoted(was)} would have gone with the sandbox, so it is kept as ${quoted(kept)}.`;
+    const written = gitDirIn(readData(toRaw(`${kept}/.git`)));
     const record = written && destinationOf(written);
     if (!record) return said;
-    const isStale =
-      gitFolders.some((each) => isWithin(fromRaw(record), each)) && worktreeAt(fromRaw(record))?.top === was;
-    if (isStale)
-      throughNoLink(`${record}/gitdir`, (held) =>
-        replaceText(held, toRaw(`${now}/.git\n`), { owner: ownerOf(record) }),
-      );
-    return `${said} To move it there: mv ${shellWord(now)} ${shellWord(was)} && git -C ${shellWord(was)} worktree repair`;
+    if (isWithinAny(fromRaw(record), gitFolders) && worktreeAt(fromRaw(record))?.top === was) {
+      const access = { owner: ownerOf(record) };
+      throughNoLink(`${record}/gitdir`, (held) => replaceText(held, toRaw(`${kept}/.git\n`), access));
+    }
+    const move = `mkdir -p ${shellWord(dirname(was))} && mv -T ${shellWord(kept)} ${shellWord(was)}`;
+    return `${said} To move it there: ${move} && git -C ${shellWord(was)} worktree repair`;
   });
 }

@@ -4,15 +4,15 @@ import { expandHome, childrenOf, isWithin, quoted, readSmallFile, statOf } from 
 import { mapInBatches } from '../files/in-batches.ts';
 import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
 import type { Tree } from '../files/tree.ts';
-import { writeFiles } from '../files/write.ts';
 import { newCommits, type Commit } from '../git/commits.ts';
+import type { UsersLists } from '../git/home-settings.ts';
 import type { HostRepository } from '../git/host-repository.ts';
 import { ignoredAmong } from '../git/ignored.ts';
 import { headCommit, readRefs, realGit, repositoryAt, valueOf } from '../git/repository.ts';
 import type { GitProgram } from '../git/run-git.ts';
-import { sterileGit } from '../git/sterile.ts';
-import { beside } from '../guard/control-paths.ts';
-import { dotGitsIn } from '../guard/git-places.ts';
+import { sterileGit, useIgnores } from '../git/sterile.ts';
+import { joinAsWritten } from '../guard/control-paths.ts';
+import { dotGitsIn, isGitFolder } from '../guard/git-places.ts';
 import {
   compareTrees,
   describeFiles,
@@ -35,7 +35,7 @@ export interface Comparison {
   after: Tree;
   written: Set<RawPath>;
   main: HostRepository | undefined;
-  usersIgnores: string;
+  usersLists: UsersLists;
   /** The text of each hook that git will run. */
   hooks: string[];
   /** For our use. */
@@ -45,7 +45,7 @@ export interface Comparison {
 /** The text of each active hook of a repository. */
 export function activeHooks({ top, commonDir, settings }: HostRepository, home: string): string[] {
   const named = valueOf(settings, 'core.hookspath');
-  const folder = named === undefined ? join(commonDir, 'hooks') : beside(top, expandHome(named, home));
+  const folder = named === undefined ? join(commonDir, 'hooks') : joinAsWritten(top, expandHome(named, home));
   return childrenOf(folder)
     .filter((path) => !path.endsWith('.sample') && statOf(path)?.isFile() && (statOf(path)?.mode ?? 0) & 0o111)
     .map((path) => readSmallFile(path) ?? '');
@@ -55,9 +55,10 @@ export async function listFiles(comparison: Comparison): Promise<{ files: FileCh
   const { before, after, written, hooks, main } = comparison;
   const workdir = toRaw(comparison.workdir);
   const changes = compareTrees(before, after, written);
-  const newTops = dotGitsIn(after)
-    .map(dirname)
-    .filter((top) => !before.has(top));
+  const bare = [...after].flatMap(([folder, entries]) =>
+    !before.has(folder) && isGitFolder(folder, entries) ? folder : [],
+  );
+  const newTops = [...dotGitsIn(after).map(dirname), ...bare].filter((top) => !before.has(top));
   foldCheckouts(changes, newTops);
   const ignored = await takeOutIgnored(changes, comparison);
 
@@ -100,7 +101,7 @@ function outermostMissing(path: RawPath, tree: Tree): RawPath {
 /** Takes out what git ignores, such as build output, unless it is tracked or runs later. Returns what it took out. */
 async function takeOutIgnored(
   changes: RawChanges,
-  { program, main, usersIgnores, scratch }: Comparison,
+  { program, main, usersLists, scratch }: Comparison,
 ): Promise<RawChanges> {
   const taken: RawChanges = new Map();
   if (!program || !main) return taken;
@@ -108,8 +109,7 @@ async function takeOutIgnored(
   const paths = [...changes.keys()].filter((path) => isWithin(path, top) && !runsLater(path) && !path.endsWith('/'));
   if (paths.length === 0) return taken;
   const git = sterileGit(program, scratch, 'sha1').with({ GIT_WORK_TREE: main.top });
-  const excluded = readSmallFile(join(main.commonDir, 'info/exclude')) ?? '';
-  writeFiles(scratch, [['info/exclude', toRaw(`${usersIgnores}\n${excluded}`)]]);
+  useIgnores(scratch, usersLists, main.commonDir);
   const ignored = await ignoredAmong(
     git,
     paths.map((path) => path.slice(top.length + 1)),
@@ -127,7 +127,11 @@ async function takeOutIgnored(
 }
 
 /** The new commits in the checkouts whose real git folders the sandbox had. `known` are all that were there before. */
-export async function commitsIn(tops: RawPath[], known: HostRepository[], program: GitProgram): Promise<Commit[]> {
+export async function commitsInRealFolders(
+  tops: RawPath[],
+  known: HostRepository[],
+  program: GitProgram,
+): Promise<Commit[]> {
   const old = known.flatMap(({ refs }) => [...refs.refs.values(), headCommit(refs) ?? []].flat());
   const found = await mapInBatches(
     tops.flatMap((top) => repositoryAt(fromRaw(top)) ?? []),

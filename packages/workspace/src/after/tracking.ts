@@ -3,7 +3,7 @@ import { toRaw } from '../files/raw-path.ts';
 import { readSettingsText, type Setting } from '../git/repository.ts';
 import { comesBack, remotesIn } from '../git/settings.ts';
 import { isSafeWorkTree } from '../guard/pointers.ts';
-import type { Landing } from './landing.ts';
+import type { ReturnContext } from './return-context.ts';
 import type { ReturnPlan } from './plan-return.ts';
 import type { Work } from './read-work.ts';
 
@@ -15,13 +15,17 @@ const valuesOf = (settings: Setting[], key: string): string[] =>
   settings.flatMap((each) => (each.key === key ? each.value : []));
 
 /** Returns the keys of the settings that the agent changed and that stay behind. */
-export async function returnSettings(work: Work, { real, settings }: ReturnPlan, landing: Landing): Promise<string[]> {
+export async function returnSettings(
+  work: Work,
+  { real, settings }: ReturnPlan,
+  context: ReturnContext,
+): Promise<string[]> {
   const { program, repository, before, after } = work;
   if (before.config === after.config) return [];
   const was = await readSettingsText(program, before.config);
   const now = await readSettingsText(program, after.config).catch(() => was);
   const local = settings.filter(({ scope }) => scope === 'local');
-  const destinations = { reach: landing.guard.baseline, judged: new Set<string>(), given: [] };
+  const destinations = { reach: context.guard.baseline, judged: new Set<string>(), given: [] };
   const isListed = (setting: Setting): boolean =>
     setting.key === 'core.worktree'
       ? repository.parent !== undefined && isSafeWorkTree(toRaw(repository.gitDir), setting.value, destinations)

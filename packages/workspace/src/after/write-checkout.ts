@@ -11,7 +11,7 @@ import { OPERATION_FILES, OPERATION_FOLDERS, OPERATION_REFS, type Operation } fr
 import { OWN_CHECKOUT } from '../git/private-state.ts';
 import { usesReftable } from '../git/repository.ts';
 import { isOn } from '../git/settings.ts';
-import { beside } from '../guard/control-paths.ts';
+import { joinAsWritten } from '../guard/control-paths.ts';
 import { readData } from '../guard/part.ts';
 import { gitDirIn } from '../guard/pointers.ts';
 import type { Checkout, CheckoutPlan } from './plan-checkout.ts';
@@ -46,7 +46,7 @@ export function writeWorktreeRecord(work: Work, { checkout, head }: CheckoutPlan
 export function redirectGitFile(top: string, from: string, to: string, access: Access): void {
   const gitFile = toRaw(join(top, '.git'));
   const written = from === to ? undefined : gitDirIn(readData(gitFile));
-  if (written === undefined || trace(beside(dirname(gitFile), written)).real !== toRaw(from)) return;
+  if (written === undefined || trace(joinAsWritten(dirname(gitFile), written)).real !== toRaw(from)) return;
   throughNoLink(gitFile, (held) => replaceText(held, toRaw(`gitdir: ${to}\n`), { owner: access.owner }));
 }
 

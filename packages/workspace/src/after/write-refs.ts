@@ -81,6 +81,8 @@ export async function updateStash(real: Git, { added, dropped }: StashChanges): 
     if (place !== -1) await real.run(['stash', 'drop', '--quiet', `stash@{${place}}`]);
   }
   const present = added.length > 0 ? await list() : [];
+  // A stash whose reflog has expired still has its ref, and git logs no update that changes nothing.
+  if (added[0] && present.length === 0) await real.run(['update-ref', '-d', STASH, added[0].id]).catch(() => {});
   for (const { id, message } of added.filter((entry) => !present.includes(entry.id)))
     await real.run(['update-ref', '--create-reflog', '-m', fromRaw(message) || 'stash', STASH, id]);
 }

@@ -1,28 +1,38 @@
 // Decides which repositories get a private git folder.
+import { existsSync } from 'node:fs';
 import { isWithin } from '@llm-proxy/base';
-import { checkoutsOf, readWhole, type HostRepository, type WholeRepository } from '../git/host-repository.ts';
+import {
+  checkoutsOf,
+  readWhole,
+  worktreesOf,
+  type HostRepository,
+  type WholeRepository,
+} from '../git/host-repository.ts';
+import { objectFolders } from '../git/repository.ts';
 import type { GitProgram } from '../git/run-git.ts';
 import { canBeShown } from '../git/settings.ts';
 
 /**
  * A private folder is a mount, which cannot be removed. So a nested repository is given as it is, and judged afterwards,
- * unless its settings cannot be shown, or its git folder is not among the files that the sandbox has.
+ * unless its settings cannot be shown or a part of it lies out of the sandbox's sight.
  */
 export function needPrivateFolders(
   guarded: HostRepository[],
   nested: HostRepository[],
   isSeen: (path: string) => boolean,
 ): HostRepository[] {
-  const chosen = [
-    ...guarded,
-    ...nested.filter(({ settings, commonDir }) => !canBeShown(settings) || !isSeen(commonDir)),
-  ];
+  const isSeenWhole = (repository: HostRepository): boolean => {
+    // `git worktree prune` would remove the record of a worktree whose folder it does not see.
+    const worktrees = worktreesOf(repository.commonDir).flatMap(({ top }) => (existsSync(top) ? top : []));
+    return [...objectFolders(repository), ...worktrees].every(isSeen);
+  };
+  const chosen = new Set([...guarded, ...nested.filter((each) => !canBeShown(each.settings) || !isSeenWhole(each))]);
   // Checkouts that share a git folder, or have one inside the other's, are all private or all real.
-  const areRelated = (a: HostRepository, b: HostRepository): boolean =>
-    isWithin(a.commonDir, b.commonDir) || isWithin(b.commonDir, a.commonDir);
-  for (const each of chosen)
-    chosen.push(...nested.filter((other) => !chosen.includes(other) && areRelated(each, other)));
-  return chosen;
+  // The loop also visits those that it adds.
+  for (const { commonDir } of chosen)
+    for (const other of nested)
+      if (isWithin(commonDir, other.commonDir) || isWithin(other.commonDir, commonDir)) chosen.add(other);
+  return [...chosen];
 }
 
 /** A worktree or a submodule is part of its repository's private folder, and gets none of its own. */

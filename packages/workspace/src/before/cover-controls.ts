@@ -7,7 +7,7 @@ import { agentsCopy, copyControl, savedCopy, wasReplaced, type ControlFile } fro
 import type { Mount } from '../request.ts';
 import type { OtherCommand } from '../store/session.ts';
 
-const isGitFolder = (path: string): boolean => path.endsWith('/.git') || statOf(join(path, 'HEAD')) !== undefined;
+const holdsHistory = (path: string): boolean => path.endsWith('/.git') || statOf(join(path, 'HEAD')) !== undefined;
 
 /**
  * Saves a copy of each in `folder`, and returns their records. Where another command's agent may have replaced one
@@ -29,13 +29,13 @@ export function saveControls(
     }
     const { real, digest } = control;
     const isLeftOut = (path: string): boolean =>
-      path !== real && (isSecret(path) || (isGitFolder(real) && isWithin(path, `${real}/objects`)));
+      path !== real && (isSecret(path) || (holdsHistory(real) && isWithin(path, `${real}/objects`)));
     if (digest !== undefined) copyControl(real, savedCopy(folder, n), isLeftOut);
     return control;
   });
 }
 
-export interface Covering {
+export interface CoverOptions {
   folder: string;
   owner: Owner;
   /** Whether the sandbox would otherwise write the host's file. */
@@ -44,13 +44,13 @@ export interface Covering {
   canCopy: (path: string) => boolean;
 }
 
-export function coverControls(controls: ControlFile[], covering: Covering): { copies: Mount[]; readOnly: string[] } {
-  const { folder, owner, isExposed, canCopy } = covering;
+export function coverControls(controls: ControlFile[], options: CoverOptions): { copies: Mount[]; readOnly: string[] } {
+  const { folder, owner, isExposed, canCopy } = options;
   const copies: Mount[] = [];
   const readOnly: string[] = [];
   for (const [n, { real }] of controls.entries()) {
     if (!existsSync(savedCopy(folder, n)) || realPath(real) !== real || !isExposed(real)) continue;
-    if (!canCopy(real) || isGitFolder(real)) {
+    if (!canCopy(real) || holdsHistory(real)) {
       readOnly.push(real);
       continue;
     }

@@ -25,7 +25,7 @@ import { partsIn } from '../guard/disarm.ts';
 import { dotGitsIn, findGitPlaces } from '../guard/git-places.ts';
 import { commandsIn, isUnderWay, type OtherCommand } from '../store/session.ts';
 
-export interface Viewpoint {
+export interface LookOptions {
   program: GitProgram | undefined;
   hostEnv: Environment;
   workdir: string;
@@ -35,7 +35,7 @@ export interface Viewpoint {
   store: string;
 }
 
-export interface Surrounding {
+export interface HostRepositories {
   home: string;
   /** The repositories that the working folder and the writable mounts lie in, or are the top of. */
   guarded: HostRepository[];
@@ -52,7 +52,7 @@ export interface Surrounding {
   warnings: string[];
 }
 
-export async function lookAround(viewpoint: Viewpoint): Promise<Surrounding> {
+export async function lookAround(viewpoint: LookOptions): Promise<HostRepositories> {
   const { program, hostEnv, workdir, reach, tree, store } = viewpoint;
   const home = realPath(homeOf(hostEnv)) ?? homeOf(hostEnv);
   const warnings: string[] = [];
@@ -109,7 +109,7 @@ async function findControlPaths(
   guarded: HostRepository[],
   unread: Repository[],
   general: Setting[],
-  { program, hostEnv, reach: { roots }, tree }: Viewpoint,
+  { program, hostEnv, reach: { roots }, tree }: LookOptions,
 ): Promise<ControlPaths> {
   const dotGits = guarded.map(({ top }) => join(top, '.git'));
   const configFiles: string[] = [];

@@ -4,16 +4,18 @@ import { errorCode, isWithin, isWithinAny, readSmallFile } from '@llm-proxy/base
 import { fromRaw, onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
 import { identityOf, isDotGit, lstatOf, removeTree, type Tree } from '../files/tree.ts';
 import { copyEntry, writeFiles } from '../files/write.ts';
+import type { UsersLists } from '../git/home-settings.ts';
 import { checkoutsOf, type HostRepository } from '../git/host-repository.ts';
 import { NAME_FILE, type PrivateRepository } from '../git/private-repository.ts';
 import { realGit, type Repository } from '../git/repository.ts';
 import type { GitProgram } from '../git/run-git.ts';
+import { useIgnores } from '../git/sterile.ts';
 import { gitFoldersOf } from '../guard/baseline.ts';
 import { saveSession, type CopySession } from '../store/session.ts';
 import { gitFilesIn, inCopy, Snapshots, walkCopy } from '../store/snapshot.ts';
 import { withTheirCheckouts } from './choose-private.ts';
 import { makePrivateRepository } from './make-private.ts';
-import type { Showing } from './open-live.ts';
+import type { SandboxFacts } from './open-live.ts';
 
 export interface CopyPlan {
   program: GitProgram;
@@ -24,17 +26,17 @@ export interface CopyPlan {
   mounted: string[];
   main: HostRepository | undefined;
   nested: HostRepository[];
-  usersIgnores: string;
+  usersLists: UsersLists;
   locked: string[];
-  beside: string | undefined;
+  tempParent: string | undefined;
 }
 
 /** Made under another name and then renamed, so that a copy is whole or absent. Of two at once, one is kept. */
-export async function makeCopy(plan: CopyPlan, folder: string, showing: Showing): Promise<void> {
+export async function makeCopy(plan: CopyPlan, folder: string, sandbox: SandboxFacts): Promise<void> {
   mkdirSync(dirname(folder), { recursive: true, mode: 0o700 });
   const draft = mkdtempSync(`${folder}-draft-`);
   try {
-    await fill(plan, draft, showing);
+    await fill(plan, draft, sandbox);
     renameSync(draft, folder);
   } catch (error) {
     removeTree(draft);
@@ -42,13 +44,13 @@ export async function makeCopy(plan: CopyPlan, folder: string, showing: Showing)
   }
 }
 
-async function fill(plan: CopyPlan, folder: string, showing: Showing): Promise<void> {
-  const { program, workdir, main, hidden, locked, beside, mounted } = plan;
+async function fill(plan: CopyPlan, folder: string, sandbox: SandboxFacts): Promise<void> {
+  const { program, workdir, main, hidden, locked, tempParent, mounted } = plan;
   const isSeen = (path: string): boolean => isWithin(path, workdir) && !isWithinAny(path, mounted);
   const wholes = await withTheirCheckouts(program, [...(main ? [main] : []), ...plan.nested], isSeen);
   const top = main?.top ?? workdir;
-  const masked = [...showing.standIns.keys()].filter((path) => isWithin(path, workdir));
-  copyFiles(plan, inCopy(folder, { top }, workdir), gitFoldersOf(wholes), showing.standIns);
+  const masked = [...sandbox.standIns.keys()].filter((path) => isWithin(path, workdir));
+  copyFiles(plan, inCopy(folder, { top }, workdir), gitFoldersOf(wholes), sandbox.standIns);
 
   const repositories: PrivateRepository[] = [];
   for (const whole of wholes) {
@@ -58,7 +60,7 @@ async function fill(plan: CopyPlan, folder: string, showing: Showing): Promise<v
     const own = isInCopy ? inCopy(folder, { top }, whole.gitDir) : undefined;
     const [repository, ...submodules] = await makePrivateRepository(
       whole,
-      { ...showing, program, folder, statsDiffer: true },
+      { ...sandbox, program, folder, statsDiffer: true },
       own,
     );
     if (own) writeFiles(own, [[NAME_FILE, repository.name]]);
@@ -77,7 +79,7 @@ async function fill(plan: CopyPlan, folder: string, showing: Showing): Promise<v
     masked,
     locked,
     hidden,
-    beside,
+    tempParent,
     gitFiles: {},
   };
 
@@ -86,8 +88,7 @@ async function fill(plan: CopyPlan, folder: string, showing: Showing): Promise<v
     writeFileSync(inCopy(folder, session, join(above, '.gitignore')), readSmallFile(join(above, '.gitignore')) ?? '');
   }
   const snapshots = new Snapshots(program, folder, session);
-  const excluded = main && readSmallFile(join(main.commonDir, 'info/exclude'));
-  writeFiles(snapshots.home, [['info/exclude', toRaw(`${plan.usersIgnores}\n${excluded ?? ''}`)]]);
+  useIgnores(snapshots.home, plan.usersLists, main?.commonDir);
   const tree = walkCopy(folder, session);
   await snapshots.take('base', tree, await trackedIn(program, wholes.flatMap(checkoutsOf), top));
   saveSession(folder, { ...session, gitFiles: Object.fromEntries(gitFilesIn(folder, tree)) });

@@ -23,7 +23,7 @@ const LOOSE_STAT = [
   { key: 'core.trustctime', value: 'false' },
 ];
 
-export interface Privacy {
+export interface PrivateFolderOptions {
   program: GitProgram;
   /** The workspace's folder. */
   folder: string;
@@ -41,34 +41,34 @@ const nameFor = (gitDir: string): string => createHash('sha256').update(gitDir).
 /** Returns it first, and then its submodules. `own` is where the agent's folder goes, if not in the workspace's folder. */
 export async function makePrivateRepository(
   host: WholeRepository,
-  privacy: Privacy,
-  own = join(privacy.folder, nameFor(host.gitDir), 'git'),
+  options: PrivateFolderOptions,
+  own = join(options.folder, nameFor(host.gitDir), 'git'),
   parent?: PrivateRepository['parent'],
 ): Promise<[PrivateRepository, ...PrivateRepository[]]> {
   const { top, gitDir, commonDir, settings } = host;
   const name = nameFor(gitDir);
   const checkouts = [{ top, gitDir, commonDir, head: host.refs.head }, ...host.worktrees];
-  const masks = masksIn(checkouts, privacy.standIns);
+  const masks = masksIn(checkouts, options.standIns);
   const objectFormat = valueOf(settings, 'extensions.objectformat') ?? 'sha1';
   const repository: PrivateRepository = { top, gitDir, commonDir, name, objectFormat, masks, parent };
-  const base = join(privacy.folder, name, 'base');
+  const base = join(options.folder, name, 'base');
 
   const files = [
     ...refFiles(host),
     ...infoFiles(host, Object.keys(masks)),
-    ...(await branchLogs(host, privacy.program)),
-    configFile(host, repository, privacy),
+    ...(await branchLogs(host, options.program)),
+    configFile(host, repository, options),
   ];
   for (const folder of [base, own]) {
     writeFiles(folder, files);
-    copyHooks(join(commonDir, 'hooks'), join(folder, 'hooks'), privacy.standIns);
+    copyHooks(join(commonDir, 'hooks'), join(folder, 'hooks'), options.standIns);
   }
   for (const checkout of checkouts) {
     const place = checkout.gitDir === gitDir ? '' : `worktrees/${basename(checkout.gitDir)}`;
-    const state = await checkoutFiles(checkout, host, privacy.program);
+    const state = await checkoutFiles(checkout, host, options.program);
     for (const folder of [base, own]) writeFiles(join(folder, place), state);
     copyIndex(checkout.gitDir, join(base, place));
-    await markUnchanged(checkout, join(base, place), host, repository, privacy);
+    await markUnchanged(checkout, join(base, place), host, repository, options);
     copyIndex(join(base, place), join(own, place));
   }
   for (const part of ['refs/heads', 'refs/tags', 'objects/pack']) mkdirSync(join(own, part), { recursive: true });
@@ -77,7 +77,7 @@ export async function makePrivateRepository(
   const submodules: PrivateRepository[] = [];
   for (const submodule of host.submodules) {
     const path = relative(gitDir, submodule.gitDir);
-    submodules.push(...(await makePrivateRepository(submodule, privacy, join(own, path), { name, path })));
+    submodules.push(...(await makePrivateRepository(submodule, options, join(own, path), { name, path })));
   }
   return [repository, ...submodules];
 }
@@ -139,7 +139,11 @@ async function checkoutFiles(checkout: HostWorktree, host: WholeRepository, prog
   return [...files, ['commondir', '../..\n'], ['gitdir', toRaw(`${top}/.git\n`)], ['locked', folder.text('locked')]];
 }
 
-function configFile({ settings }: WholeRepository, { masks, parent }: PrivateRepository, privacy: Privacy): Files[0] {
+function configFile(
+  { settings }: WholeRepository,
+  { masks, parent }: PrivateRepository,
+  options: PrivateFolderOptions,
+): Files[0] {
   const given = settings.filter(({ scope }) => scope !== 'system' && scope !== 'global');
   const own = settingsForSandbox(given);
   const version = own.some(({ key }) => key.startsWith('extensions.')) ? '1' : '0';
@@ -148,7 +152,7 @@ function configFile({ settings }: WholeRepository, { masks, parent }: PrivateRep
     { key: 'core.bare', value: 'false' },
     ...own,
     ...(parent ? settings.filter((each) => each.key === 'core.worktree' && isRepositorysOwn(each)) : []),
-    ...(privacy.statsDiffer ? LOOSE_STAT : []),
+    ...(options.statsDiffer ? LOOSE_STAT : []),
     ...(Object.keys(masks).length > 0 ? refusingFilter(MASK_FILTER, 'is masked') : []),
   ];
   return ['config', toRaw(settingsText(all))];
@@ -173,7 +177,7 @@ async function markUnchanged(
   indexFolder: string,
   { settings }: WholeRepository,
   repository: PrivateRepository,
-  { program, folder, warn }: Privacy,
+  { program, folder, warn }: PrivateFolderOptions,
 ): Promise<void> {
   const real = realGit(program, checkout);
   const list = (pathspecs: string[], literal: string): Promise<RawPath[]> =>

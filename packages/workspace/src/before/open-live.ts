@@ -14,10 +14,10 @@ import { recordParts } from '../guard/disarm.ts';
 import { findGitPlaces, type GitPlaces } from '../guard/git-places.ts';
 import { unshareObjects } from '../guard/hard-links.ts';
 import type { Mount } from '../request.ts';
-import type { LiveSession, Storage } from '../store/session.ts';
+import { saveSession, type LiveSession, type Storage } from '../store/session.ts';
 import { needPrivateFolders, withTheirCheckouts } from './choose-private.ts';
 import { coverControls, saveControls } from './cover-controls.ts';
-import { sharedControlPaths, type Surrounding } from './look-around.ts';
+import { sharedControlPaths, type HostRepositories } from './look-around.ts';
 import { makePrivateRepository } from './make-private.ts';
 
 export interface LivePlan {
@@ -25,7 +25,7 @@ export interface LivePlan {
   reach: Reach;
   tree: Tree;
   /** Without the repositories of a copy. */
-  around: Surrounding;
+  around: HostRepositories;
   /** The sandbox gets the real git folders. */
   isShared: boolean;
   /** The working folder's repository is written through that folder, though its top may lie above. */
@@ -33,7 +33,7 @@ export interface LivePlan {
 }
 
 /** How the sandbox is shown what we make for it. */
-export interface Showing {
+export interface SandboxFacts {
   /** The text of masked files, by their real paths. */
   standIns: Map<string, string>;
   emptyFile: string;
@@ -56,20 +56,44 @@ export interface OpenLive {
 
 export function makeLiveFolder({ store, name }: Storage): string {
   mkdirSync(store, { recursive: true, mode: 0o700 });
-  return mkdtempSync(join(store, `${name}.live-`));
+  const folder = mkdtempSync(join(store, `${name}.live-`));
+  // Until it is replaced, this says only whose folder it is.
+  const nothing = {
+    roots: [],
+    hidden: [],
+    guarded: [],
+    controls: [],
+    closed: [],
+    parts: [],
+    lookalikes: [],
+    masked: [],
+  };
+  const runner = identify(process.pid);
+  saveSession(folder, {
+    ...nothing,
+    v: 2,
+    kind: 'live',
+    runner,
+    home: '/',
+    startedMs: 0,
+    repositories: [],
+    borrowed: {},
+    isSecured: true,
+  });
+  return folder;
 }
 
-export async function openLive(plan: LivePlan, folder: string, showing: Showing): Promise<OpenLive> {
+export async function openLive(plan: LivePlan, folder: string, sandbox: SandboxFacts): Promise<OpenLive> {
   const { program, reach, tree, around, isShared } = plan;
   const { home, others } = around;
-  const { repositories, written, mounts } = await givePrivateFolders(plan, folder, showing);
+  const { repositories, written, mounts } = await givePrivateFolders(plan, folder, sandbox);
   const closed = gitFoldersOf(repositories);
   const places = findGitPlaces(tree, closed);
   // Another command has done this already, and its undo point has links of its own to these files.
   if (others.length === 0) unshareObjects(places, isShared ? gitFoldersOf(around.guarded) : []);
 
   const isSecret = (path: string): boolean =>
-    showing.standIns.has(path) || reach.hidden.some((hidden) => hidden !== home && isWithin(path, hidden));
+    sandbox.standIns.has(path) || reach.hidden.some((hidden) => hidden !== home && isWithin(path, hidden));
   const more = isShared ? sharedControlPaths(around.guarded, reach) : [];
   const found = snapshotControls(
     { ...around.controlPaths, others: [...around.controlPaths.others, ...more] },
@@ -78,7 +102,7 @@ export async function openLive(plan: LivePlan, folder: string, showing: Showing)
   const controls = saveControls(found, others, folder, isSecret);
   const { copies, readOnly } = coverControls(controls, {
     folder,
-    owner: showing.owner,
+    owner: sandbox.owner,
     isExposed: (path) => canWrite(reach, path) && !mounts.some(({ target }) => isWithin(path, target)),
     canCopy: (path) => !isShared && !isSecret(path),
   });
@@ -89,7 +113,7 @@ export async function openLive(plan: LivePlan, folder: string, showing: Showing)
     v: 2,
     kind: 'live',
     runner: identify(process.pid),
-    masked: [...showing.standIns.keys()],
+    masked: [...sandbox.standIns.keys()],
     repositories: written,
     borrowed: borrowedFolders(repositories),
   };
@@ -134,19 +158,19 @@ export async function recordBaseline(
 async function givePrivateFolders(
   { program, reach, around, isShared, mainIsWritable }: LivePlan,
   folder: string,
-  showing: Showing,
+  sandbox: SandboxFacts,
 ): Promise<{ repositories: PrivateRepository[]; written: PrivateRepository[]; mounts: Mount[] }> {
   const given = { repositories: [] as PrivateRepository[], written: [] as PrivateRepository[], mounts: [] as Mount[] };
   if (!program || isShared) return given;
   const isSeen = (path: string): boolean => canWrite(reach, path);
   const guarded = around.guarded.filter((each) => each === around.main || isSeen(each.top));
   for (const whole of await withTheirCheckouts(program, needPrivateFolders(guarded, around.nested, isSeen), isSeen)) {
-    const made = await makePrivateRepository(whole, { ...showing, program, folder });
+    const made = await makePrivateRepository(whole, { ...sandbox, program, folder });
     if (!guarded.some(({ top }) => top === whole.top)) made[0].identity = identityOf(toRaw(whole.gitDir));
     const isWritable = whole.top !== around.main?.top || mainIsWritable;
-    handOver(join(folder, made[0].name, 'git'), showing.owner);
+    handOver(join(folder, made[0].name, 'git'), sandbox.owner);
     given.repositories.push(...made);
-    given.mounts.push(...made.flatMap((each) => mountsOf(each, folder, isWritable, showing.emptyFile)));
+    given.mounts.push(...made.flatMap((each) => mountsOf(each, folder, isWritable, sandbox.emptyFile)));
     if (isWritable) given.written.push(...made);
   }
   return given;
@@ -160,7 +184,7 @@ export function fileTimeNow(folder: string): number {
   return statSync(join(folder, 'started')).ctimeMs;
 }
 
-export interface GuardOrder {
+export interface WatchdogOrder {
   folder: string;
   storage: Storage;
   /** How long the sandbox may outlive its runner. */
@@ -168,10 +192,10 @@ export interface GuardOrder {
 }
 
 /** Starts a process that outlives us, and makes the host safe if we die. `dismiss` lets it go. */
-export function startGuard(
-  order: GuardOrder,
+export function startWatchdog(
+  order: WatchdogOrder,
   program: GitProgram | undefined,
-): { guard: ProcessIdentity; dismiss: () => void } {
+): { process: ProcessIdentity; dismiss: () => void } {
   const command = [process.execPath, installedFile('dist/guard.cjs'), JSON.stringify(order)];
   const options = { env: program?.env ?? {}, cwd: '/', detached: true };
   const child = spawnExactly(
@@ -181,5 +205,5 @@ export function startGuard(
     options,
   );
   child.on('error', () => {}).unref();
-  return { guard: identify(child.pid ?? 0), dismiss: () => child.stdin?.end('\n') };
+  return { process: identify(child.pid ?? 0), dismiss: () => child.stdin?.end('\n') };
 }

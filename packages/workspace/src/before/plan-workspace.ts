@@ -1,6 +1,6 @@
 // Decides how the user's folders and repositories are given to a sandbox. It only reads.
 import { existsSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
 import { isWithin, isWithinAny, quoted, UsageError, type SecretCheck } from '@llm-proxy/base';
 import { writableSources, type Mount, type WorkspaceRequest, type WorkspaceMode } from '../request.ts';
 import { fromRaw } from '../files/raw-path.ts';
@@ -10,14 +10,14 @@ import { realGit, type Repository } from '../git/repository.ts';
 import { findGit, type GitProgram } from '../git/run-git.ts';
 import { listOutside, type Outside } from '../git/sub-folder.ts';
 import { maskEnvFiles } from '../guard/masks.ts';
-import { lookAround, type Surrounding } from './look-around.ts';
-import { commandsIn, copyFolder, isRunning, type Storage } from '../store/session.ts';
+import { lookAround, type HostRepositories } from './look-around.ts';
+import { commandsIn, copyFolder, isRunning, runOf, type Storage } from '../store/session.ts';
 import { isEnvFile, type Survey } from './survey.ts';
 
 export interface WorkspacePlan {
   mode: WorkspaceMode;
   program: GitProgram | undefined;
-  around: Surrounding;
+  around: HostRepositories;
   project: Survey;
   /** The user's mounts, less any that would give a real git folder. */
   mounts: Mount[];
@@ -29,7 +29,7 @@ export interface WorkspacePlan {
   warnings: string[];
 }
 
-export interface Situation {
+export interface PlanOptions {
   project: Survey;
   hidden: string[];
   storage: Storage;
@@ -38,7 +38,7 @@ export interface Situation {
 
 export async function planWorkspace(
   request: WorkspaceRequest,
-  { project, hidden, storage, checkSecrets }: Situation,
+  { project, hidden, storage, checkSecrets }: PlanOptions,
 ): Promise<WorkspacePlan> {
   const { workdir, hostEnv } = request;
   const reach = { roots: writableSources(request.mounts), hidden };
@@ -91,21 +91,20 @@ function chooseMode(
   return 'shared';
 }
 
-const writableRepositories = ({ guarded, main }: Surrounding, reach: Reach): Repository[] =>
+const writableRepositories = ({ guarded, main }: HostRepositories, reach: Reach): Repository[] =>
   guarded.filter((each) => each === main || canWrite(reach, each.top));
 
 function unfinishedWork(store: string, roots: string[]): string[] {
   return commandsIn(store, roots).flatMap(({ folder, session }) => {
-    const name = basename(folder).replace(/\.live-\w+$/, '');
     return isRunning(folder, session)
       ? []
-      : `A command of ${name} was cut off in this folder, and its work in git has not come back. Run apply or discard for it.`;
+      : `A command of ${runOf(folder)} was cut off in this folder, and its work in git has not come back. Run apply or discard for it.`;
   });
 }
 
 async function describeMasks(
   paths: string[],
-  { main }: Surrounding,
+  { main }: HostRepositories,
   program: GitProgram | undefined,
   check: SecretCheck,
 ): Promise<string[]> {

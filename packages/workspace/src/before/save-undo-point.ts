@@ -1,22 +1,30 @@
 // Saves what `undo` will need. A file that is as git has it is not copied: its repository holds it.
 import { linkSync, mkdirSync, rmSync, writeFileSync, type Dirent } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { isWithinAny, readSmallFile } from '@llm-proxy/base';
+import { isWithinAny } from '@llm-proxy/base';
 import { mapInBatches } from '../files/in-batches.ts';
-import { onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
+import { foldersAbove, onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
 import { canWrite } from '../files/reach.ts';
 import { filesOf, identityOf, lstatOf, type Tree } from '../files/tree.ts';
-import { copyEntry, writeFiles } from '../files/write.ts';
+import { copyEntry } from '../files/write.ts';
+import type { UsersLists } from '../git/home-settings.ts';
 import type { HostRepository } from '../git/host-repository.ts';
 import { copyIndex } from '../git/index-entries.ts';
 import { objectFolders, valueOf } from '../git/repository.ts';
 import { linesOf, type GitProgram } from '../git/run-git.ts';
-import { sterileGit } from '../git/sterile.ts';
+import { sterileGit, useIgnores, withAttributes } from '../git/sterile.ts';
 import type { GitPlaces } from '../guard/git-places.ts';
 import { saveJson, type LiveSession } from '../store/session.ts';
-import { checkoutFolderIn, savedFile, type SavedCheckout, type UndoStart } from '../store/undo-point.ts';
-import { coveredTree, gitFolderOfObject, gitStateOf, holdsPackages, placesForUndo } from '../store/undo-scope.ts';
-import type { Surrounding } from './look-around.ts';
+import { checkoutFolderIn, folderFacts, savedFile, type SavedCheckout, type UndoStart } from '../store/undo-point.ts';
+import {
+  coveredTree,
+  gitFolderOfObject,
+  gitStateOf,
+  holdsPackages,
+  MAY_BE_IN_PACKAGES,
+  placesForUndo,
+} from '../store/undo-scope.ts';
+import type { HostRepositories } from './look-around.ts';
 
 const MiB = 1024 * 1024;
 /** Of each kind, the files nearest the top are saved first. */
@@ -32,9 +40,9 @@ export interface UndoSubject {
   session: LiveSession;
   tree: Tree;
   places: GitPlaces;
-  around: Pick<Surrounding, 'guarded' | 'nested'>;
+  around: Pick<HostRepositories, 'guarded' | 'nested'>;
   store: string;
-  usersIgnores: string;
+  usersLists: UsersLists;
   /** What another command's agent may have left. Like a masked file, it is never stored. */
   planted: RawPath[];
 }
@@ -43,6 +51,8 @@ interface Listing {
   unchanged: Set<RawPath>;
   /** Tracked or not, git does not ignore these. */
   unignored: Set<RawPath>;
+  /** Folders that look like installed packages, but hold a project's own files. */
+  trackedPackages: Set<RawPath>;
 }
 
 export async function saveUndoPoint(point: string, subject: UndoSubject): Promise<void> {
@@ -54,7 +64,7 @@ export async function saveUndoPoint(point: string, subject: UndoSubject): Promis
     ({ top, gitDir }) => canWrite(session, top) || session.repositories.some((each) => each.gitDir === gitDir),
   );
   mkdirSync(join(point, 'files'), { recursive: true, mode: 0o700 });
-  const listing: Listing = { unchanged: new Set(), unignored: new Set() };
+  const listing: Listing = { unchanged: new Set(), unignored: new Set(), trackedPackages: new Set() };
   const checkouts = program
     ? await mapInBatches([...[...own, ...around.nested].entries()], ([n, repository]) =>
         saveCheckout(
@@ -62,14 +72,14 @@ export async function saveUndoPoint(point: string, subject: UndoSubject): Promis
           repository,
           checkoutFolderIn(point, n),
           listing,
-          subject.usersIgnores,
+          subject.usersLists,
           own.includes(repository),
         ),
       )
     : [];
 
   const isLeftOut = (folder: RawPath, entries: Dirent[]): boolean =>
-    holdsPackages(folder, entries) && !holdsTrackedFile(folder, places.tree, listing);
+    holdsPackages(folder, entries) && !listing.trackedPackages.has(folder);
   const { covered, leftOut } = coveredTree({
     roots,
     hidden,
@@ -89,10 +99,11 @@ export async function saveUndoPoint(point: string, subject: UndoSubject): Promis
     closed,
     checkouts,
     gitFolders: places.gitFolders.filter((folder) => !listing.unchanged.has(`${folder}/HEAD`)),
-    folders: Object.fromEntries([...covered.keys()].map((folder) => [folder, lstatOf(folder)?.ino ?? 0])),
+    folders: Object.fromEntries([...covered.keys()].map((folder) => [folder, folderFacts(folder)])),
     saved: {},
     unsaved: Object.fromEntries([...leftOut, ...masked].map((path) => [path, movableIdentity(path)])),
     masked,
+    parts: session.parts.map(({ path, fingerprint }) => ({ path, fingerprint })),
   };
   const files = [...filesOf(covered)].filter((path) => !listing.unchanged.has(path) && !isWithinAny(path, masked));
   saveFiles(files, listing, point, start);
@@ -105,18 +116,17 @@ async function saveCheckout(
   repository: HostRepository,
   folder: string,
   listing: Listing,
-  usersIgnores: string,
+  usersLists: UsersLists,
   isOwn: boolean,
 ): Promise<SavedCheckout> {
   const { top, gitDir, commonDir, settings, refs } = repository;
   const objectFormat = valueOf(settings, 'extensions.objectformat') ?? 'sha1';
   const sterile = sterileGit(program, folder, objectFormat, objectFolders(repository));
-  const git = sterile.with({ GIT_WORK_TREE: top, GIT_LITERAL_PATHSPECS: '0' });
-  const infoFile = (name: string): string => readSmallFile(join(commonDir, 'info', name)) ?? '';
-  writeFiles(folder, [
-    ['info/attributes', toRaw(infoFile('attributes'))],
-    ['info/exclude', toRaw(`${usersIgnores}\n${infoFile('exclude')}`)],
-  ]);
+  const git = withAttributes(sterile, folder, usersLists, commonDir).with({
+    GIT_WORK_TREE: top,
+    GIT_LITERAL_PATHSPECS: '0',
+  });
+  useIgnores(folder, usersLists, commonDir);
   copyIndex(gitDir, folder);
   const [tracked, unignored] = await Promise.all([
     git.lines(['ls-files', '-z', '-v', '--stage', '--modified', '--', ...RESTORABLE], '', '\0'),
@@ -141,17 +151,15 @@ async function saveCheckout(
     'latin1',
   );
   const prefix = `${toRaw(top)}/`;
-  for (const path of entries.keys()) listing.unchanged.add(prefix + path);
+  for (const path of entries.keys()) {
+    listing.unchanged.add(prefix + path);
+    if (MAY_BE_IN_PACKAGES.test(path))
+      for (const above of foldersAbove(path)) listing.trackedPackages.add(prefix + above);
+  }
   for (const path of unignored) if (!entries.has(path)) listing.unignored.add(prefix + path);
 
   const state = isOwn ? await gitStateOf(program, repository, refs) : undefined;
   return { top, gitDir, commonDir, objectFormat, state };
-}
-
-function holdsTrackedFile(folder: RawPath, tree: Tree, { unchanged }: Listing): boolean {
-  const isTracked = (path: RawPath): boolean => unchanged.has(path);
-  const children = (parent: RawPath): RawPath[] => (tree.get(parent) ?? []).map(({ name }) => `${parent}/${name}`);
-  return children(folder).some((child) => isTracked(child) || children(child).some(isTracked));
 }
 
 function saveFiles(files: RawPath[], { unignored }: Listing, point: string, start: UndoStart): void {

@@ -33,6 +33,11 @@ export async function isAncestor(git: Git, older: string, newer: string): Promis
   return (await git.run(['rev-list', '--max-count=1', older, `^${newer}`])) === '';
 }
 
+/** The empty tree if there is no commit. */
+export async function treeOfCommit(git: Git, commit: string | undefined): Promise<string> {
+  return (await git.run(commit ? ['rev-parse', `${commit}^{tree}`] : ['mktree'])).trim();
+}
+
 /** For a commit that we make: the user's name, or else ours. */
 export function identityFrom(settings: Setting[]): Record<string, string> {
   const name = valueOf(settings, 'user.name') || 'llm-proxy-manager';

@@ -17,16 +17,22 @@ export const gitConfigFolder = (env: Environment): string =>
   join(setting(env, 'XDG_CONFIG_HOME') ?? join(homeOf(env), '.config'), 'git');
 
 /** The user's own list of ignores or attributes, unless an agent could have pointed it at another file. */
-export function userList(
-  name: 'ignore' | 'attributes',
-  settings: Setting[],
-  env: Environment,
-  writable: string[],
-): string {
+function userList(name: 'ignore' | 'attributes', settings: Setting[], env: Environment, writable: string[]): string {
   const named = valueOf(settings, name === 'ignore' ? 'core.excludesfile' : 'core.attributesfile');
   const path = named === undefined ? join(gitConfigFolder(env), name) : expandHome(named, homeOf(env));
   return (!linksOnTheWay(path).some((link) => isWithinAny(link, writable)) && readSmallFile(path)) || '';
 }
+
+/** The text of the user's global ignores and attributes. */
+export interface UsersLists {
+  ignore: string;
+  attributes: string;
+}
+
+export const usersListsOf = (settings: Setting[], env: Environment, writable: string[]): UsersLists => ({
+  ignore: userList('ignore', settings, env, writable),
+  attributes: userList('attributes', settings, env, writable),
+});
 
 /** The user's identity, ignores and harmless settings, for the sandbox's home. */
 export function homeSettings(

@@ -1,6 +1,6 @@
 // Reads a real repository, with the worktrees and submodules that a sandbox will see.
 import { dirname, join, relative, resolve } from 'node:path';
-import { childrenOf, readSmallFile, statOf, withoutLogins } from '@llm-proxy/base';
+import { childrenOf, isWithin, readSmallFile, statOf, withoutLogins } from '@llm-proxy/base';
 import { mapInBatches } from '../files/in-batches.ts';
 import { fromRaw, toRaw } from '../files/raw-path.ts';
 import { walk } from '../files/tree.ts';
@@ -72,7 +72,9 @@ export async function readWhole(
   host: HostRepository,
   isSeen: (top: string) => boolean,
 ): Promise<WholeRepository> {
-  const seen = host.gitDir === host.commonDir ? worktreesOf(host.commonDir).filter(({ top }) => isSeen(top)) : [];
+  const linked = host.gitDir === host.commonDir ? worktreesOf(host.commonDir) : [];
+  // The private folder hides a worktree that lies in the real one.
+  const seen = linked.filter(({ top }) => isSeen(top) && !isWithin(top, host.commonDir));
   const worktrees = await mapInBatches(seen, async (worktree) => ({
     ...worktree,
     head: await readHead(realGit(program, worktree), worktree.gitDir),

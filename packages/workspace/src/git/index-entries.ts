@@ -18,7 +18,8 @@ export type Index = Map<RawPath, string>;
 const stagesOf = (entry: string | undefined): string[] => entry?.split(';')[0]?.split(',') ?? [];
 export const isGitlink = (entry: string | undefined): boolean =>
   stagesOf(entry).some((stage) => stage.startsWith('160000'));
-export const idsOf = (entry: string | undefined): string[] => stagesOf(entry).map((stage) => stage.split(' ')[1] ?? '');
+export const idOf = (stage: string): string => stage.split(' ')[1] ?? '';
+export const idsOf = (entry: string | undefined): string[] => stagesOf(entry).map(idOf);
 
 /** `S` marks a path that a sparse checkout leaves out, and `N` one that was added with `git add -N`. */
 export async function readIndex(git: Git, objectFormat: string): Promise<Index> {

@@ -47,7 +47,7 @@ export async function typesOf(git: Git, ids: Iterable<string>): Promise<Map<stri
 }
 
 export interface Transfer {
-  staged: Git;
+  quarantine: Git;
   /** Sterile too, with the real repository's objects alone. */
   existing: Git;
   real: Git;
@@ -57,19 +57,19 @@ export interface Transfer {
 
 /** Sends what `wanted` reaches and the real repository lacks. Returns only when it has them all, under their true names. */
 export async function sendObjects(
-  { staged, existing, real, isPartial }: Transfer,
+  { quarantine, existing, real, isPartial }: Transfer,
   wanted: string[],
   known: string[],
 ): Promise<void> {
   if (wanted.length === 0) return;
   const list = ['rev-list', '--objects', '--no-object-names', '--missing=allow-any', '--ignore-missing', '--stdin'];
-  const reached = await staged.lines(list, linesOf([...wanted, ...known.map((id) => `^${id}`)]));
+  const reached = await quarantine.lines(list, linesOf([...wanted, ...known.map((id) => `^${id}`)]));
   const present = await typesOf(existing, reached);
   // Git says that it has the empty tree even when it does not.
   const lacking = reached.filter((id) => !present.has(id) || EMPTY_TREES.includes(id));
   const check = isPartial ? '--fsck-objects' : `--strict=${TOLERATED.replace(/ |$/g, '=ignore,').slice(0, -1)}`;
   if (lacking.length > 0)
-    await staged.pipe(['pack-objects', '--quiet', '--stdout'], linesOf(lacking), real, [
+    await quarantine.pipe(['pack-objects', '--quiet', '--stdout'], linesOf(lacking), real, [
       'index-pack',
       '--stdin',
       check,

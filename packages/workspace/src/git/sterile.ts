@@ -1,6 +1,9 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { readSmallFile } from '@llm-proxy/base';
+import { toRaw } from '../files/raw-path.ts';
 import { writeFiles } from '../files/write.ts';
+import type { UsersLists } from './home-settings.ts';
 import { Git, type GitProgram } from './run-git.ts';
 
 /** Files are taken byte for byte, whatever a `.gitattributes` says. */
@@ -19,6 +22,23 @@ export function sterileGit(program: GitProgram, folder: string, objectFormat: st
   ]);
   const env = { PATH: program.env.PATH ?? '', LC_ALL: 'C', GIT_CONFIG_NOSYSTEM: '1', GIT_ATTR_NOSYSTEM: '1' };
   return new Git({ ...program, env }, { GIT_DIR: folder, GIT_LITERAL_PATHSPECS: '1', ...borrowing(borrowed) });
+}
+
+const infoFile = (commonDir: string | undefined, name: string): string =>
+  (commonDir && readSmallFile(join(commonDir, 'info', name))) ?? '';
+
+/** Makes the sterile git in `folder` ignore what the user's git ignores in a repository, besides `.gitignore` files. */
+export function useIgnores(folder: string, lists: UsersLists, commonDir: string | undefined): void {
+  writeFiles(folder, [['info/exclude', toRaw(`${lists.ignore}\n${infoFile(commonDir, 'exclude')}`)]]);
+}
+
+/** The sterile git in `folder`, going by the user's attributes. It then converts line ends, and still has no filter to run. */
+export function withAttributes(git: Git, folder: string, lists: UsersLists, commonDir: string): Git {
+  writeFiles(folder, [
+    ['info/attributes', toRaw(infoFile(commonDir, 'attributes'))],
+    ['user/git/attributes', toRaw(lists.attributes)],
+  ]);
+  return git.with({ XDG_CONFIG_HOME: join(folder, 'user') });
 }
 
 export const borrowing = (folders: string[]): Record<string, string> => ({

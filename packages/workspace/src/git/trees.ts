@@ -36,22 +36,23 @@ export interface Merged {
   conflicts: RawPath[];
 }
 
-/** Git's own merge, with its search for renames. Each side is a tree. */
-export async function mergeTrees(given: Git, base: string, ours: string, theirs: string): Promise<Merged> {
+/**
+ * Git's own merge, with its search for renames. Each side is a tree. In trees that hold `onlyChanged` files, a folder
+ * would seem to be renamed when one file is.
+ */
+export async function mergeTrees(
+  given: Git,
+  base: string,
+  ours: string,
+  theirs: string,
+  onlyChanged = false,
+): Promise<Merged> {
   // Before git 2.40 the base cannot be named, only found.
   const git = given.with(identityFrom([]));
   const root = await commitTree(git, base, [], 'base');
   const sides = await Promise.all([ours, theirs].map((tree, n) => commitTree(git, tree, [root], `side ${n}`)));
-  // Some trees here hold only the changed files, where a folder would seem to be renamed when one file is.
-  const merge = [
-    '-c',
-    'merge.directoryRenames=false',
-    'merge-tree',
-    '--write-tree',
-    '--no-messages',
-    '--name-only',
-    '-z',
-  ];
+  const folders = `merge.directoryRenames=${onlyChanged ? 'false' : 'conflict'}`;
+  const merge = ['-c', folders, 'merge-tree', '--write-tree', '--no-messages', '--name-only', '-z'];
   const said = await git.run([...merge, ...sides], '', 1).catch((error: unknown) => {
     throw /usage|unknown rev/.test(String(error))
       ? new Error('merging needs git 2.38 or newer; apply --branch does not')
@@ -70,7 +71,7 @@ export async function mergeEntries(
 ): Promise<{ merged: Index; conflicts: RawPath[] }> {
   const baseTree = await writeTree(git, folder, base);
   const oursTree = await writeTree(git, folder, ours);
-  const { tree, conflicts } = await mergeTrees(git, baseTree, oursTree, await writeTree(git, folder, theirs));
+  const { tree, conflicts } = await mergeTrees(git, baseTree, oursTree, await writeTree(git, folder, theirs), true);
   const merged: Index = new Map();
   for (const line of await git.lines(['ls-tree', '-r', '-z', '--full-tree', tree], '', '\0')) {
     const tab = line.indexOf('\t');

@@ -92,8 +92,8 @@ function isAsInGuardedCheckout(part: Part, { guarded }: Baseline): boolean {
 }
 
 /**
- * The user moved its repository in during the run, and nobody has written it since. An agent can set neither a
- * file's ctime nor bring in a folder that was out of its reach.
+ * The user moved its repository in during the run, and nobody has written the part since: no agent can forge a ctime.
+ * An agent could make a repository of old files that were in the folder all along, so those are known as `lookalikes`.
  */
 function wasMovedIn({ path, owner, base }: Part, { startedMs, lookalikes }: Baseline): boolean {
   const isOld = (each: RawPath): boolean => (lstatOf(each)?.ctimeMs ?? Infinity) < startedMs;

@@ -57,7 +57,7 @@ export async function withAllIncludes(given: Setting[], { program, hostEnv }: Lo
 }
 
 const includedBy = ({ file, value }: Setting, home: string): string =>
-  beside(dirname(file ?? '/'), expandHome(value, home));
+  joinAsWritten(dirname(file ?? '/'), expandHome(value, home));
 
 /** They need not exist: git would read one that the agent made. `top` is where git runs its hooks and commands. */
 export async function controlPathsOf(given: Setting[], top: string | undefined, lookup: Lookup): Promise<ControlPaths> {
@@ -71,17 +71,17 @@ export async function controlPathsOf(given: Setting[], top: string | undefined, 
     if (each.file) paths.add(resolve(each.file));
     if (isInclude(each)) paths.add(includedBy(each, home));
     else if (top && NAMES_HOOKS.test(each.key)) {
-      others.push(...hooksAt(beside(top, expandHome(each.value, home)), lookup.roots));
+      others.push(...hooksAt(joinAsWritten(top, expandHome(each.value, home)), lookup.roots));
     } else if (top) {
-      const isNamed = (word: string): boolean => statOf(beside(top, word))?.isFile() ?? isWrittenAsPath(word);
-      others.push(...wordsOfCommand(each, home).flatMap((word) => (isNamed(word) ? beside(top, word) : [])));
+      const isNamed = (word: string): boolean => statOf(joinAsWritten(top, word))?.isFile() ?? isWrittenAsPath(word);
+      others.push(...wordsOfCommand(each, home).flatMap((word) => (isNamed(word) ? joinAsWritten(top, word) : [])));
     }
   }
   return { configFiles: [...paths], others };
 }
 
 /** Not normalised: `..` after a link leads elsewhere than it seems to. */
-export const beside = (folder: string, path: string): string => (isAbsolute(path) ? path : `${folder}/${path}`);
+export const joinAsWritten = (folder: string, path: string): string => (isAbsolute(path) ? path : `${folder}/${path}`);
 
 async function settingsIn(file: string, program: GitProgram): Promise<Setting[]> {
   const text = readSmallFile(file);

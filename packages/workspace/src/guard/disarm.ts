@@ -20,7 +20,7 @@ import { digestOfText, readData, settingLine, type Part } from './part.ts';
 /** What is put back may lead to more parts, so the search is repeated until it finds none. */
 const MOST_ROUNDS = 5;
 
-export interface Guard {
+export interface GuardContext {
   program: GitProgram | undefined;
   baseline: Baseline;
   /** Ours, with the saved copies of the user's files in it. */
@@ -40,7 +40,7 @@ export const unsafe = (path: string, cause: string): string =>
 
 export async function partsIn(
   places: GitPlaces,
-  { program, baseline }: Omit<Guard, 'folder'>,
+  { program, baseline }: Omit<GuardContext, 'folder'>,
   trusts: (part: Part) => boolean,
 ): Promise<Part[]> {
   const guardedTops = baseline.guarded.map(({ top }) => toRaw(top));
@@ -66,7 +66,7 @@ async function generalSettings(program: GitProgram): Promise<Setting[]> {
 /** Before the command: notes what git obeys now, and saves a copy of each file. `isPlanted` parts are left out. */
 export async function recordParts(
   places: GitPlaces,
-  guard: Guard,
+  guard: GuardContext,
   isPlanted: (part: Part) => boolean,
 ): Promise<{ known: KnownPart[]; planted: Part[] }> {
   const planted = new Set<Part>();
@@ -95,7 +95,7 @@ function save(path: RawPath, copy: RawPath): void {
 }
 
 /** After the command: sets aside each part that is not the user's, and puts back the user's where it took its place. */
-export async function disarm(places: GitPlaces, guard: Guard): Promise<Disarmed> {
+export async function disarm(places: GitPlaces, guard: GuardContext): Promise<Disarmed> {
   const result: Disarmed = { setAside: [], failures: [] };
   for (let round = 1; result.failures.length === 0; round++) {
     const strangers = await findStrangers(places, guard);
@@ -113,7 +113,7 @@ export async function disarm(places: GitPlaces, guard: Guard): Promise<Disarmed>
 }
 
 /** The parts that are not the user's, by their file. */
-async function findStrangers(places: GitPlaces, guard: Guard): Promise<Map<RawPath, [Part, ...Part[]]>> {
+async function findStrangers(places: GitPlaces, guard: GuardContext): Promise<Map<RawPath, [Part, ...Part[]]>> {
   const trusts = (part: Part): boolean => isUsers(part, guard.baseline);
   const parts = await partsIn(places, guard, trusts);
   const withUsersHooks = new Set(parts.flatMap((part) => (part.kind === 'hook' && trusts(part) ? part.base : [])));
@@ -127,7 +127,7 @@ async function findStrangers(places: GitPlaces, guard: Guard): Promise<Map<RawPa
   return strangers;
 }
 
-async function setAside(parts: [Part, ...Part[]], guard: Guard): Promise<SetAside> {
+async function setAside(parts: [Part, ...Part[]], guard: GuardContext): Promise<SetAside> {
   const [part] = parts;
   const { path, asideIn } = part;
   const [earlier] = earlierForms(part, guard.baseline);

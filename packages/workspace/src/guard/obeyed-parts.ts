@@ -9,7 +9,7 @@ import { OPERATION_FOLDERS, unlistedLines } from '../git/operation.ts';
 import { readSettingsText, type Setting } from '../git/repository.ts';
 import type { GitProgram } from '../git/run-git.ts';
 import { isHarmless } from '../git/settings.ts';
-import { beside, HOOKS, isInclude, mayBeScript, MOST_INCLUDES, wordsOfCommand } from './control-paths.ts';
+import { joinAsWritten, HOOKS, isInclude, mayBeScript, MOST_INCLUDES, wordsOfCommand } from './control-paths.ts';
 import type { GitPlaces } from './git-places.ts';
 import { wasSetAside } from './move-aside.ts';
 import { digestOfFile, digestOfText, readData, settingLine, type Part } from './part.ts';
@@ -95,9 +95,10 @@ class PartFinder {
       ...(await this.inGitFolder(commonDir)),
       ...(await this.inGitFolder(gitDir)),
     ]) {
-      if (setting.key === 'core.hookspath') this.hooksIn(beside(top, toRaw(expandHome(setting.value, home))), origin);
+      if (setting.key === 'core.hookspath')
+        this.hooksIn(joinAsWritten(top, toRaw(expandHome(setting.value, home))), origin);
       for (const word of wordsOfCommand(setting, home).filter(mayBeScript)) {
-        const program = this.follow(beside(top, word), origin);
+        const program = this.follow(joinAsWritten(top, word), origin);
         if (program !== undefined && lstatOf(program)?.isFile())
           this.add('file', program, digestOfFile(program), { ...origin, asideIn: dirname(program) });
       }
@@ -105,6 +106,9 @@ class PartFinder {
   }
 
   private commonDirOf(gitDir: RawPath): RawPath | undefined {
+    // A worktree's record may be in a private git folder still. Its checkout is judged as it will be with it.
+    if (!lstatOf(gitDir) && basename(dirname(gitDir)) === 'worktrees')
+      return this.commonDirOf(dirname(dirname(gitDir)));
     const origin = { owner: gitDir, base: gitDir, asideIn: gitDir };
     const file = this.follow(`${gitDir}/commondir`, origin);
     const stats = file === undefined ? undefined : lstatOf(file);
@@ -130,7 +134,7 @@ class PartFinder {
       if (path === undefined || !lstatOf(path)?.isFile()) continue;
       const lines = readData(path)?.split('\n').filter(Boolean);
       const isSafe = lines?.every((line) =>
-        borrowsSafely(beside(`${folder}/objects`, line), this.inspection.destinations),
+        borrowsSafely(joinAsWritten(`${folder}/objects`, line), this.inspection.destinations),
       );
       if (!isSafe) this.add('pointer', path, digestOfFile(path), origin);
     }
@@ -178,7 +182,7 @@ class PartFinder {
         if (!this.add('setting', path, digestOfText(settingLine(setting)), fileOrigin)) continue;
         obeyed.push(setting);
         if (isInclude(setting) && files.size < MOST_INCLUDES)
-          files.add(beside(dirname(given), toRaw(expandHome(setting.value, home))));
+          files.add(joinAsWritten(dirname(given), toRaw(expandHome(setting.value, home))));
       }
     }
     return obeyed;
@@ -197,7 +201,7 @@ class PartFinder {
     if (text === undefined) this.add('pointer', path, digestOfFile(path), origin);
     const written = text === undefined ? undefined : parse(text);
     if (written === undefined) return undefined;
-    const target = beside(from, written);
+    const target = joinAsWritten(from, written);
     const { real } = trace(target);
     const isSafe = leadsToGitFolder(target, this.inspection.destinations);
     return isSafe || this.add('pointer', path, digestOfText(real), origin) ? real : undefined;

@@ -7,7 +7,7 @@ import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
 import { canWrite, type Reach } from '../files/reach.ts';
 import { isDotGit, lstatOf } from '../files/tree.ts';
 import { GIT_ROOT } from '../request.ts';
-import { beside } from './control-paths.ts';
+import { joinAsWritten } from './control-paths.ts';
 import { readData } from './part.ts';
 
 export interface Destinations {
@@ -46,7 +46,7 @@ export function leadsToGitFolder(target: RawPath, destinations: Destinations): b
   if (isKnownOrMissing(folder, destinations)) return true;
   // A git folder elsewhere says itself where its checkout is, and only its owner can have made it name one here.
   const checkout = canWrite(reach, fromRaw(folder)) ? undefined : checkoutNamedBy(folder);
-  return checkout !== undefined && canWrite(reach, fromRaw(trace(beside(folder, checkout)).real));
+  return checkout !== undefined && canWrite(reach, fromRaw(trace(joinAsWritten(folder, checkout)).real));
 }
 
 /** Of a worktree's record or a submodule's git folder, as git writes them. */
@@ -65,7 +65,7 @@ export function borrowsSafely(target: RawPath, destinations: Destinations): bool
 /** `core.worktree` says where a checkout writes, which must be where the agent could write too. */
 export function isSafeWorkTree(gitDir: RawPath, value: string, { reach, judged, given }: Destinations): boolean {
   const isUtf8 = !value.includes('\ufffd');
-  const top = isUtf8 ? destinationOf(beside(gitDir, toRaw(value))) : undefined;
+  const top = isUtf8 ? destinationOf(joinAsWritten(gitDir, toRaw(value))) : undefined;
   if (top === undefined || !canWrite(reach, fromRaw(top))) return false;
   return !isWithinAny(top, [...judged, ...given]) && !top.split('/').some(isDotGit);
 }

@@ -4,7 +4,7 @@ import { tryLock } from '@llm-proxy/base';
 
 const POLL_MS = 50;
 
-/** Those who act on one stored workspace take turns: the guard that outlives a runner, `apply`, `undo` and `discard`. */
+/** Those who act on one stored workspace take turns: the watchdog that outlives a runner, `apply`, `undo` and `discard`. */
 export async function holding<T>(folder: string, step: () => Promise<T>): Promise<T> {
   const fd = openSync(folder, 'r');
   try {

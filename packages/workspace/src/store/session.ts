@@ -21,7 +21,7 @@ export interface LiveSession extends Baseline {
   kind: 'live';
   runner: ProcessIdentity;
   /** The process that makes the host safe if the runner dies. */
-  guard?: ProcessIdentity;
+  watchdog?: ProcessIdentity;
   repositories: PrivateRepository[];
   /** The real folders of objects that the sandbox borrows, by their paths there. */
   borrowed: Record<string, string>;
@@ -29,8 +29,8 @@ export interface LiveSession extends Baseline {
   isSecured?: boolean;
   /** Files that hold a secret, which are never stored. */
   masked: string[];
-  /** The temporary folder around the repository, for which the sandbox has `beside` in this session's folder. */
-  beside?: string;
+  /** The temporary folder around the repository, for which the sandbox has a folder in this session's. */
+  tempParent?: string;
 }
 
 /** session.json, format 2, of a copy. It lasts until it is applied or discarded. */
@@ -50,7 +50,7 @@ export interface CopySession {
   /** The text that each `.git` file had, by its path from the top. */
   gitFiles: Record<RawPath, string>;
   /** As in a live session. */
-  beside?: string;
+  tempParent?: string;
 }
 
 /** Where the caller wants one run's work kept. */
@@ -66,6 +66,9 @@ export interface Storage {
 }
 
 export const copyFolder = ({ store, name }: Storage): string => join(store, `${name}.copy`);
+
+export const draftsOfCopy = (storage: Storage): string[] =>
+  childrenOf(storage.store).filter((folder) => folder.startsWith(`${copyFolder(storage)}-draft-`));
 
 /** For work that has no place to come back to. Only `discard` removes it. */
 export const keptFolder = ({ store, name }: Storage): string => join(store, `${name}.kept`);
@@ -129,11 +132,11 @@ export function readLiveSession(folder: string): LiveSession | undefined {
   return { ...stored, ...unrecorded, v: 2, controls, guarded: stored.repositories, closed, isSecured };
 }
 
-/** Its being there tells `apply` that the runner is done with the session, though that process may live on. */
-export const leftFile = (folder: string): string => join(folder, 'left');
+/** A runner that gives a session up makes this file, since its process may live on. */
+export const givenUpMark = (folder: string): string => join(folder, 'left');
 
 export const isRunning = (folder: string, { runner }: LiveSession): boolean =>
-  isAlive(runner) && !existsSync(leftFile(folder));
+  isAlive(runner) && !existsSync(givenUpMark(folder));
 
 export interface OtherCommand {
   folder: string;
@@ -154,4 +157,4 @@ export function commandsIn(store: string, roots: string[]): OtherCommand[] {
 
 /** Its agent may still write, or what that left has yet to be looked at by a process that is alive. */
 export const isUnderWay = ({ folder, session }: OtherCommand): boolean =>
-  !session.isSecured && (isRunning(folder, session) || (!!session.guard && isAlive(session.guard)));
+  !session.isSecured && (isRunning(folder, session) || (!!session.watchdog && isAlive(session.watchdog)));

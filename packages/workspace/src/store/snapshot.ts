@@ -1,7 +1,7 @@
 // Lists a copy's files by their content, with git's index as the list.
 import { copyFileSync, existsSync, rmSync, statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
-import { readIndex, type Index } from '../git/index-entries.ts';
+import { idOf, readIndex, type Index } from '../git/index-entries.ts';
 import { typesOf } from '../git/objects.ts';
 import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
 import { filesOf, isDotGit, lstatOf, walk, type Tree } from '../files/tree.ts';
@@ -124,7 +124,6 @@ export class Snapshots {
   }
 
   private async store(entries: [RawPath, string][]): Promise<void> {
-    const idOf = (entry: string): string => entry.split(' ')[1] ?? '';
     const present = await typesOf(
       this.reader,
       entries.map(([, entry]) => idOf(entry)),

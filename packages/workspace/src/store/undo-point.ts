@@ -8,6 +8,7 @@ import type { Reach } from '../files/reach.ts';
 import { lstatOf } from '../files/tree.ts';
 import { blobId } from '../git/objects.ts';
 import type { Repository } from '../git/repository.ts';
+import type { KnownPart } from '../guard/baseline.ts';
 import { readJson, type Storage } from './session.ts';
 
 const MOST_HASHED_BYTES = 4 * 1024 * 1024;
@@ -26,6 +27,13 @@ export interface SavedCheckout extends Repository {
   state?: GitState;
 }
 
+export type FolderFacts = [inode: number, mode: number];
+
+export function folderFacts(folder: RawPath): FolderFacts {
+  const stats = lstatOf(folder);
+  return [stats?.ino ?? 0, (stats?.mode ?? 0) & 0o7777];
+}
+
 export interface UndoStart extends Reach {
   v: 1;
   /** Real git folders that the sandbox does not have. */
@@ -33,14 +41,15 @@ export interface UndoStart extends Reach {
   /** Each has a `git-N`, with its index and the list `unchanged` of the files that were as git has them. */
   checkouts: SavedCheckout[];
   gitFolders: RawPath[];
-  /** The inode of each folder. */
-  folders: Record<RawPath, number>;
+  folders: Record<RawPath, FolderFacts>;
   /** The number of each saved file. */
   saved: Record<RawPath, number>;
   /** The identity of each file, and folder of packages, that is not saved. It is empty if it was not looked up. */
   unsaved: Record<RawPath, string>;
   /** Those of them that are never stored, wherever they are moved. */
   masked: RawPath[];
+  /** What git obeyed in the nested repositories, which is the user's when it is put back. */
+  parts: Pick<KnownPart, 'path' | 'fingerprint'>[];
 }
 
 /** Where a file's content from before the command is: in `files`, or in a checkout's repository. */
@@ -66,7 +75,8 @@ export interface UndoEnd {
   /** What was not saved, and was added, changed or deleted. */
   leftOut: RawPath[];
   addedFolders: RawPath[];
-  removedFolders: RawPath[];
+  /** The mode that each folder had which was removed, or has another now. */
+  changedFolders: Record<RawPath, number>;
   /** They stay in their repositories, where they harm nothing. */
   addedObjects: RawPath[];
   gitFolders: RawPath[];
@@ -93,6 +103,8 @@ export function endedUndoPoints(storage: Storage): { point: string; start: UndoS
   });
   return points.sort((a, b) => b.end.endedMs - a.end.endedMs);
 }
+
+export const isHashed = (path: RawPath): boolean => (lstatOf(path)?.size ?? 0) <= MOST_HASHED_BYTES;
 
 /** Tells one state of a file from another: as git would, or for a large file by its size and time. */
 export function signatureOf(path: RawPath): string | undefined {

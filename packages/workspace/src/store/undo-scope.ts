@@ -4,7 +4,7 @@ import { basename, dirname, join } from 'node:path';
 import { isWithin } from '@llm-proxy/base';
 import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
 import { canWrite, type Reach } from '../files/reach.ts';
-import { subTree, walkRaw, type Tree } from '../files/tree.ts';
+import { lstatOf, subTree, walkRaw, type Tree } from '../files/tree.ts';
 import { readHostLog, worktreeAt } from '../git/host-repository.ts';
 import { OPERATION_FILES, OPERATION_FOLDERS } from '../git/operation.ts';
 import { realGit, type Refs, type Repository } from '../git/repository.ts';
@@ -18,8 +18,10 @@ const PACKAGE_FOLDERS = ['node_modules', 'site-packages', '__pycache__'];
 /** A folder that holds one of these is a Python environment, or a cache such as Cargo's `target`. */
 const PACKAGE_MARKS = ['pyvenv.cfg', 'CACHEDIR.TAG'];
 const OF_A_CHECKOUT = [...OPERATION_FILES, ...OPERATION_FOLDERS, 'config.worktree', 'info', 'modules'];
-const OF_A_REPOSITORY = ['config', 'shallow', 'worktrees'];
+const OF_A_REPOSITORY = ['config', 'shallow', 'worktrees', 'objects', 'lfs'];
 const OBJECT = /^(.*)\/(objects\/([\da-f]{2}\/[^/]+|pack\/[^/]+|info\/(packs|commit-graph.*))|lfs\/objects\/.*)$/s;
+
+export const MAY_BE_IN_PACKAGES = new RegExp([...PACKAGE_FOLDERS, ...PACKAGE_MARKS].join('|'));
 
 export const holdsPackages = (folder: RawPath, entries: Dirent[]): boolean =>
   PACKAGE_FOLDERS.includes(basename(folder)) || entries.some(({ name }) => PACKAGE_MARKS.includes(name));
@@ -60,25 +62,33 @@ export function coveredTree(scope: Scope): { covered: Tree; leftOut: RawPath[] }
   };
   const trees = [
     ...roots.map((root) => subTree(tree, toRaw(root), skip)),
-    ...own.map((each) => besideRefs(each, scope)),
+    ...own.map((each) => ownGitFolder(each, scope)),
   ];
   return { covered: new Map(trees.flatMap((each) => [...each])), leftOut };
 }
 
-/** Of a mount's own git folder, all that is no ref, reflog or index. Those are put back through git. */
-function besideRefs(repository: Repository, scope: Scope): Tree {
+/** Whether a path in a mount's own git folder is a ref, a reflog, the index or the like, which are put back through git. */
+export function isPutBackByGit(path: RawPath, repository: Repository): boolean {
+  const firstNameIn = (folder: string): string | undefined =>
+    path.startsWith(`${toRaw(folder)}/`) ? path.slice(toRaw(folder).length + 1).split('/')[0] : undefined;
+  const inCheckout = firstNameIn(repository.gitDir);
+  const inRepository = firstNameIn(repository.commonDir);
+  if (inCheckout !== undefined && OF_A_CHECKOUT.includes(inCheckout)) return false;
+  if (inCheckout !== undefined && repository.gitDir !== repository.commonDir) return true;
+  return inRepository !== undefined && !OF_A_REPOSITORY.includes(inRepository);
+}
+
+/** One that the agent can write is covered whole, in case git can no longer read it afterwards. */
+function ownGitFolder(repository: Repository, scope: Scope): Tree {
   const gitDir = toRaw(repository.gitDir);
   const commonDir = toRaw(repository.commonDir);
   const isClosed = scope.closed.includes(repository.commonDir);
+  // The agent cannot remove an object from a closed git folder. A new submodule's objects are undone with the rest of it.
+  const hasSafeObjects = (folder: RawPath): boolean => isClosed && scope.isOld(folder) && !!lstatOf(`${folder}/HEAD`);
   const isCovered = (folder: RawPath, name: RawPath): boolean => {
-    if (folder === gitDir && OF_A_CHECKOUT.includes(name)) return true;
-    if (folder === commonDir) return OF_A_REPOSITORY.includes(name) || (name === 'objects' && !isClosed);
+    if (name === 'objects' || name === 'lfs') return !hasSafeObjects(folder);
     if (folder === `${commonDir}/worktrees`) return !isForeignWorktree(fromRaw(`${folder}/${name}`), scope);
-    // No object of a closed git folder can be lost. Those of a new one go with it.
-    const holdsObjects = name === 'objects' || name === 'lfs';
-    return (
-      folder !== gitDir && !(holdsObjects && isClosed && scope.isOld(folder) && existsSync(fromRaw(`${folder}/HEAD`)))
-    );
+    return !isClosed || !isPutBackByGit(`${folder}/${name}`, repository);
   };
   const tree = walkRaw([commonDir, gitDir], { skip: (path, name) => !isCovered(dirname(path), name) });
   return new Map([...tree].map(([folder, entries]) => [folder, entries.filter(({ name }) => isCovered(folder, name))]));

@@ -1,27 +1,27 @@
 // Puts a copy's work on a new branch. No file of the checkout is touched, and no program that a setting names is run.
 import { join } from 'node:path';
-import { isDeepStrictEqual } from 'node:util';
-import { quoted, readSmallFile, UsageError, UserError } from '@llm-proxy/base';
+import { isWithin, quoted, UsageError, UserError } from '@llm-proxy/base';
 import { noteUnsigned, refMessage, sendWork } from '../after/bring-back.ts';
 import { someOf, type Changes } from '../after/changes.ts';
 import { changesOf, type Edit } from '../after/read-copy.ts';
 import { commitOf, knownTo, readWork, standInsUnder, type Work } from '../after/read-work.ts';
-import { planRescue } from '../after/rescue.ts';
-import { stashChanges, updateRefs } from '../after/write-refs.ts';
+import { newLogEntries, prepareLogs, updateRefs } from '../after/write-refs.ts';
 import { fromRaw, onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
 import { lstatOf } from '../files/tree.ts';
-import { writeFiles, type Access } from '../files/write.ts';
-import { commitTree, identityFrom, newCommits } from '../git/commits.ts';
-import { submoduleFolders } from '../git/host-repository.ts';
+import type { Access } from '../files/write.ts';
+import { commitTree, identityFrom, newCommits, treeOfCommit } from '../git/commits.ts';
+import { usersListsOf, type UsersLists } from '../git/home-settings.ts';
+import { ignoredAmong } from '../git/ignored.ts';
 import { lfsHashIn, lfsPointer, sha256Of, storeLfsObject } from '../git/objects.ts';
 import { isRefName, OWN_CHECKOUT } from '../git/private-state.ts';
-import { accessOf, readRefs, readSettings, realGit, valueOf, type Setting } from '../git/repository.ts';
+import { accessOf, readRefs, readSettings, realGit, usesReftable, valueOf, type Setting } from '../git/repository.ts';
 import { linesOf, settingsEnv, type Git } from '../git/run-git.ts';
 import { isOn, missingFilters } from '../git/settings.ts';
+import { withAttributes } from '../git/sterile.ts';
 import { readData } from '../guard/part.ts';
-import { keptFolder } from '../store/session.ts';
 import { treeOf } from '../store/snapshot.ts';
 import type { StoredCopy } from './apply-copy.ts';
+import { holdsOtherWork } from './other-work.ts';
 
 /** These say how a file becomes a blob, and name no program. */
 const CONVERSION_SETTINGS = ['core.autocrlf', 'core.eol', 'core.filemode', 'core.symlinks'];
@@ -51,12 +51,21 @@ export async function applyToBranch(copy: StoredCopy, ref: RawPath): Promise<{ c
   if (inTheWay || host.head === `ref: ${ref}`)
     throw new UserError(
       'conflict',
-      `Nothing was applied, because ${quoted(fromRaw(inTheWay ?? ref))} exists. Choose another --branch.`,
+      `Nothing was applied, because ${quoted(fromRaw(inTheWay ?? ref))} is taken. Choose another --branch.`,
     );
 
   const access = accessOf(repository, settings);
   const edits = copy.work.edits.filter(({ path }) => !copy.work.checkouts.some((top) => path.startsWith(top)));
-  const tip = await commitEdits(edits, { work, settings, access, root: treeOf(folder), label: storage.label });
+  const usersLists = usersListsOf(settings, copy.hostEnv, [session.workdir]);
+  const toCommit = await filesToCommit(copy, work, edits);
+  const tip = await commitFiles(toCommit, {
+    work,
+    settings,
+    usersLists,
+    access,
+    root: treeOf(folder),
+    label: storage.label,
+  });
   const [masked] = tip ? await standInsUnder(work, tip) : [];
   if (masked)
     throw new UserError(
@@ -64,21 +73,34 @@ export async function applyToBranch(copy: StoredCopy, ref: RawPath): Promise<{ c
       `Nothing was applied, because a commit holds the masked form of ${quoted(masked)}. See diff.`,
     );
 
-  const isWhole = edits.length === copy.work.edits.length && !(await holdsOtherWork(copy, work, tip));
+  const hasWork = tip !== undefined && tip !== commitOf(work.before, OWN_CHECKOUT);
+  // With a branch, commits that the agent abandoned are in its reflog.
+  const [before, after] = [work.before, work.after].map(({ checkouts }) => checkouts.get(OWN_CHECKOUT)?.log);
+  const log = newLogEntries(before, after);
+  const abandoned = hasWork
+    ? []
+    : await newCommits(
+        work.quarantine,
+        log.map(({ id }) => id),
+        knownTo(work.before),
+      );
+  const isWhole =
+    abandoned.length === 0 && edits.length === copy.work.edits.length && !(await holdsOtherWork(copy, work, tip));
   const notes = isWhole
     ? []
     : [
         'The copy holds more, such as other branches, stashes or nested repositories, so it is kept. Use apply or discard.',
       ];
-  if (tip === undefined || tip === commitOf(work.before, OWN_CHECKOUT))
+  if (!hasWork)
     return {
       changes: { workspace: 'copy', files: [], commits: [], notes: ['There is no work to put on a branch.', ...notes] },
       isWhole,
     };
 
-  await sendWork(work, { real, access, settings }, [tip]);
+  await sendWork(work, { real, access, settings }, [tip, ...log.map(({ id }) => id)]);
+  if (!usesReftable(settings)) prepareLogs([{ gitDir: repository.commonDir, name: ref, added: log }], access)();
   await updateRefs(real, [{ name: ref, from: undefined, to: tip }], refMessage(storage.label));
-  const commits = await newCommits(work.staged, [tip], knownTo(work.before));
+  const commits = await newCommits(work.quarantine, [tip], knownTo(work.before));
   if (isOn(settings, 'commit.gpgsign')) notes.push(...(await noteUnsigned(work, [{ name: ref, to: tip }])));
   const { files } = changesOf({ ...copy.work, edits }, session);
   return {
@@ -93,35 +115,73 @@ export async function applyToBranch(copy: StoredCopy, ref: RawPath): Promise<{ c
   };
 }
 
-interface Committing {
+interface CommitContext {
   work: Work;
   settings: Setting[];
+  usersLists: UsersLists;
   access: Access;
   /** The top of the copy. */
   root: string;
   label: string;
 }
 
+interface FilesToCommit {
+  present: RawPath[];
+  deleted: RawPath[];
+}
+
+/** The edits, and the files that the agent changed in a commit and then made as they were at the start. */
+async function filesToCommit(
+  { session, folder, work: copy }: StoredCopy,
+  work: Work,
+  edits: Edit[],
+): Promise<FilesToCommit> {
+  const files = {
+    present: edits.flatMap(({ path, after }) => (after ? path : [])),
+    deleted: edits.flatMap(({ path, after }) => (after ? [] : path)),
+  };
+  const edited = new Set(edits.map(({ path }) => path));
+  const index = work.indexes.get(OWN_CHECKOUT);
+  const [first, last] = await Promise.all(
+    [work.before, work.after].map((state) => treeOfCommit(work.quarantine, commitOf(state, OWN_CHECKOUT))),
+  );
+  const committed = await work.quarantine.lines(
+    ['diff-tree', '-r', '-z', '--name-only', '--no-renames', '--ignore-submodules', `${first}`, `${last}`],
+    '',
+    '\0',
+  );
+  const isReverted = (path: RawPath): boolean =>
+    !edited.has(path) &&
+    isWithin(`${toRaw(session.top)}/${path}`, toRaw(session.workdir)) &&
+    !index?.after.get(path)?.endsWith(';S');
+  const reverted = committed.filter(isReverted);
+  // A file that is ignored and no longer staged was taken out of git on purpose.
+  const untracked = await ignoredAmong(
+    copy.snapshots.writer,
+    reverted.filter((path) => !index?.after.has(path)),
+  );
+  for (const path of reverted.filter((each) => !untracked.has(each))) {
+    const isFile = lstatOf(`${toRaw(treeOf(folder))}/${path}`)?.isDirectory() === false;
+    files[isFile ? 'present' : 'deleted'].push(path);
+  }
+  return files;
+}
+
 /** The agent's last commit, with one more on it for what it left uncommitted. */
-async function commitEdits(edits: Edit[], committing: Committing): Promise<string | undefined> {
-  const { work, settings, root, label } = committing;
+async function commitFiles({ present, deleted }: FilesToCommit, context: CommitContext): Promise<string | undefined> {
+  const { work, settings, usersLists, root, label } = context;
   const parent = commitOf(work.after, OWN_CHECKOUT);
   const conversions = CONVERSION_SETTINGS.flatMap((key): [string, string][] => {
     const value = valueOf(settings, key);
     return value === undefined ? [] : [[key, value]];
   });
-  const index = { GIT_INDEX_FILE: join(work.stagedFolder, 'index-branch'), GIT_WORK_TREE: root };
-  const git = work.staged.with({ ...index, ...settingsEnv(conversions), ...identityFrom(settings) });
-  // Here line ends are to be converted as `git add` would. This git has no filter to run.
-  writeFiles(work.stagedFolder, [
-    ['info/attributes', toRaw(readSmallFile(join(work.repository.commonDir, 'info/attributes')) ?? '')],
-  ]);
+  const index = { GIT_INDEX_FILE: join(work.quarantineFolder, 'index-branch'), GIT_WORK_TREE: root };
+  const converting = withAttributes(work.quarantine, work.quarantineFolder, usersLists, work.repository.commonDir);
+  const git = converting.with({ ...index, ...settingsEnv(conversions), ...identityFrom(settings) });
 
   await git.run(['read-tree', parent ?? '--empty']);
-  const deleted = edits.flatMap(({ path, after }) => (after ? [] : path));
-  const present = edits.flatMap(({ path, after }) => (after ? path : []));
   await git.run(['update-index', '--force-remove', '-z', '--stdin'], linesOf(deleted, '\0'));
-  const pointers = await lfsPointers(git, present, committing);
+  const pointers = await storeLfsFiles(git, await lfsFilesAmong(git, present, settings), context);
   await git.run(
     ['update-index', '--add', '--replace', '-z', '--stdin'],
     linesOf(
@@ -143,12 +203,8 @@ async function commitEdits(edits: Edit[], committing: Committing): Promise<strin
   return commitTree(git, tree, parent ? [parent] : [], toRaw(`Uncommitted work of run ${label}\n`));
 }
 
-/** Does the work of the LFS filter, and refuses a file that needs another. Returns each LFS file's entry. */
-async function lfsPointers(
-  git: Git,
-  paths: RawPath[],
-  { work, settings, access, root }: Committing,
-): Promise<Map<RawPath, string>> {
+/** Refuses a file that needs another filter, which we do not run. */
+async function lfsFilesAmong(git: Git, paths: RawPath[], settings: Setting[]): Promise<RawPath[]> {
   const fields = (await git.run(['check-attr', '-z', '--stdin', 'filter'], linesOf(paths, '\0'))).split('\0');
   const filterOf = (n: number): string => fields[3 * n + 2] ?? '';
   const unfiltered = paths.filter((_path, n) => missingFilters(settings).includes(filterOf(n)));
@@ -160,9 +216,18 @@ async function lfsPointers(
     );
   }
 
-  const pointers = new Map<RawPath, string>();
   const hasLfs = settings.some(({ key }) => /^filter\.lfs\.(clean|process)$/.test(key));
-  for (const path of paths.filter((_path, n) => hasLfs && filterOf(n) === 'lfs')) {
+  return paths.filter((_path, n) => hasLfs && filterOf(n) === 'lfs');
+}
+
+/** Does the work of the LFS filter, and returns each file's entry. */
+async function storeLfsFiles(
+  git: Git,
+  paths: RawPath[],
+  { work, access, root }: CommitContext,
+): Promise<Map<RawPath, string>> {
+  const pointers = new Map<RawPath, string>();
+  for (const path of paths) {
     const file = `${toRaw(root)}/${path}`;
     const stats = lstatOf(file);
     if (!stats?.isFile() || stats.size === 0 || (stats.size < 1024 && lfsHashIn(readData(file)))) continue;
@@ -172,25 +237,4 @@ async function lfsPointers(
     pointers.set(path, `${stats.mode & 0o100 ? '100755' : '100644'} ${id.trim()} 0`);
   }
   return pointers;
-}
-
-async function holdsOtherWork(
-  { folder, session, storage, work: copy }: StoredCopy,
-  work: Work,
-  tip: string | undefined,
-): Promise<boolean> {
-  const { repository, before, after, staged, agents } = work;
-  const tips = [...after.refs].flatMap(([name, id]) => (name.startsWith('refs/remotes/') ? [] : id));
-  const worktrees = ({ checkouts }: Work['after']): unknown => [...checkouts].filter(([id]) => id !== OWN_CHECKOUT);
-  const submodules = session.repositories.flatMap(({ parent }) =>
-    parent?.name === repository.name ? parent.path : [],
-  );
-  return (
-    (await newCommits(staged, tips, [...knownTo(before), ...(tip ? [tip] : [])])).length > 0 ||
-    stashChanges(before, after).added.length > 0 ||
-    !isDeepStrictEqual(worktrees(before), worktrees(after)) ||
-    submoduleFolders(agents).some((path) => !submodules.includes(path)) ||
-    copy.works.some((each) => each.repository.name !== repository.name && each.commits.length > 0) ||
-    copy.newGitFolders.length + planRescue(folder, session.beside, keptFolder(storage)).size > 0
-  );
 }

@@ -3,7 +3,7 @@ import { rmSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { isWithin, isWithinAny, quoted } from '@llm-proxy/base';
 import { noteRemoved } from '../after/finish-live.ts';
-import type { Landing } from '../after/landing.ts';
+import type { ReturnContext } from '../after/return-context.ts';
 import { keepGitFolder, placeGitFolder } from '../after/place-git-folder.ts';
 import type { CopyWork, Edit } from '../after/read-copy.ts';
 import { fromRaw, onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
@@ -14,8 +14,10 @@ import { gitFoldersOf } from '../guard/baseline.ts';
 import { isGitFolder } from '../guard/git-places.ts';
 import type { CopySession } from '../store/session.ts';
 import { gitFilesIn } from '../store/snapshot.ts';
+import type { StoredCopy } from './apply-copy.ts';
+import { ignoredWork } from './ignored-work.ts';
 import { obstacleAbove, type FileTransaction } from './file-transaction.ts';
-import type { Places } from './write-edits.ts';
+import type { CopyPaths } from './write-edits.ts';
 
 /** The `.git` files that the agent made, changed or removed, as with `git worktree add` or `git mv`. */
 export async function gitFileEdits(
@@ -34,18 +36,29 @@ export async function gitFileEdits(
   return edits;
 }
 
-const onHost = (path: RawPath, { top, copy }: Places): RawPath => top + path.slice(copy.length);
+const onHost = (path: RawPath, { top, copy }: CopyPaths): RawPath => top + path.slice(copy.length);
 
-function isFree(path: RawPath, places: Places, { guard }: Landing): boolean {
+function isVacant(path: RawPath, places: CopyPaths, { guard }: ReturnContext): boolean {
   return !lstatOf(path) && obstacleAbove(path, places.top) === undefined && canWrite(guard.baseline, fromRaw(path));
+}
+
+interface Move {
+  from: RawPath;
+  to: RawPath;
+}
+
+/** A move needs a vacant place, or one that another possible move leaves. */
+function possibleMoves(moves: Move[], isVacant: (path: RawPath) => boolean): Move[] {
+  const possible = moves.filter(({ to }) => isVacant(to) || moves.some(({ from }) => from === to));
+  return possible.length === moves.length ? possible : possibleMoves(possible, isVacant);
 }
 
 /** Moves the user's own git folder along with each nested repository that the agent moved. Returns the notes. */
 export function followMoves(
   work: CopyWork,
   session: CopySession,
-  places: Places,
-  landing: Landing,
+  places: CopyPaths,
+  context: ReturnContext,
   files: FileTransaction,
 ): string[] {
   const moves = session.repositories.flatMap(({ name, gitDir, isInCopy }) => {
@@ -53,13 +66,8 @@ export function followMoves(
     const to = agents && onHost(toRaw(agents.path), places);
     return to && to !== toRaw(gitDir) && lstatOf(toRaw(gitDir)) ? { from: toRaw(gitDir), to } : [];
   });
+  const possible = possibleMoves(moves, (path) => isVacant(path, places, context));
   // All are taken out first, since two may have changed places.
-  const isVacated = (path: RawPath, among: typeof moves): boolean => among.some(({ from }) => from === path);
-  let possible = moves;
-  for (let known = -1; known !== possible.length;) {
-    known = possible.length;
-    possible = possible.filter(({ to }, _n, among) => isFree(to, places, landing) || isVacated(to, among));
-  }
   const taken = possible.map(({ from, to }) => ({ held: files.takeOut(from), to }));
   for (const { held, to } of taken) files.putIn(held, to);
   return [
@@ -72,21 +80,22 @@ export function followMoves(
 
 /** Returns the notes. */
 export async function placeNewRepositories(
-  { newGitFolders, tree, edits }: CopyWork,
-  session: CopySession,
-  places: Places,
-  landing: Landing,
+  copy: StoredCopy,
+  places: CopyPaths,
+  context: ReturnContext,
   files: FileTransaction,
 ): Promise<string[]> {
+  const { session, work } = copy;
+  const { newGitFolders, tree, edits } = work;
   const notes: string[] = [];
   const keep = (from: RawPath, shown: RawPath): Promise<string[]> =>
-    keepGitFolder(from, quoted(fromRaw(shown)), landing);
+    keepGitFolder(from, quoted(fromRaw(shown)), context);
   for (const from of newGitFolders) {
     const to = onHost(from, places);
     rmSync(onDisk(`${from}/${NAME_FILE}`), { force: true, recursive: true });
-    if (isFree(to, places, landing)) {
+    if (isVacant(to, places, context)) {
       files.makeFolder(dirname(to));
-      notes.push(...(await placeGitFolder(from, to, landing)));
+      notes.push(...(await placeGitFolder(from, to, context)));
     } else notes.push(...(await keep(from, dirname(to))));
   }
 
@@ -94,13 +103,15 @@ export async function placeNewRepositories(
   const edited = new Set(edits.map(({ path }) => `${places.copy}/${path}`));
   const real = gitFoldersOf(session.repositories).map(toRaw);
   const bare = [...tree].flatMap(([folder, entries]) => (isGitFolder(folder, entries) ? folder : []));
+  const ignored = bare.length > 0 ? await ignoredWork(copy) : [];
   for (const from of bare.filter((each) => !bare.some((other) => other !== each && isWithin(each, other)))) {
     const to = onHost(from, places);
     if (isWithinAny(to, real)) continue;
-    if (!lstatOf(`${to}/HEAD`)) notes.push(...(await keep(from, to)));
+    const hasIgnoredWork = ignored.some((path) => isWithin(`${places.copy}/${path}`, from));
+    if (hasIgnoredWork || !lstatOf(`${to}/HEAD`)) notes.push(...(await keep(from, to)));
     else if (edited.has(`${from}/HEAD`))
       for (const folder of subTree(tree, from).keys())
-        if (isFree(onHost(folder, places), places, landing)) files.makeFolder(onHost(folder, places));
+        if (isVacant(onHost(folder, places), places, context)) files.makeFolder(onHost(folder, places));
   }
   return notes;
 }

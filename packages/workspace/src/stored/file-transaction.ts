@@ -1,9 +1,9 @@
 // Changes files in the user's folders: all of them or none, and through no link.
 import { linkSync, mkdirSync, readdirSync, renameSync, rmdirSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { isWithin, uniqueSuffix } from '@llm-proxy/base';
+import { describeError, isWithin, isWithinAny, quoted, uniqueSuffix } from '@llm-proxy/base';
 import { throughNoLink } from '../files/links.ts';
-import { onDisk, type RawPath } from '../files/raw-path.ts';
+import { fromRaw, onDisk, type RawPath } from '../files/raw-path.ts';
 import { filesOf, lstatOf, removeRaw, walkRaw } from '../files/tree.ts';
 import { applyAccess, ownerOf } from '../files/write.ts';
 
@@ -21,6 +21,15 @@ export function isBlocked(path: RawPath, root: RawPath, removed: Set<RawPath>): 
   return !!lstatOf(path)?.isDirectory() && [...filesOf(walkRaw([path], {}))].some((file) => !removed.has(file));
 }
 
+/** An error names the user's path, and not the one by which we hold its folder. */
+function changing(path: RawPath, step: (held: RawPath) => void): void {
+  try {
+    throughNoLink(path, step);
+  } catch (error) {
+    throw new Error(`${describeError(error)} at ${quoted(fromRaw(path))}`, { cause: error });
+  }
+}
+
 export class FileTransaction {
   /** What was taken out of the user's folders, and where it is until the end. */
   readonly replaced = new Map<RawPath, RawPath>();
@@ -29,7 +38,7 @@ export class FileTransaction {
   private count = 0;
 
   /** Each path that is changed lies in one of `roots`. */
-  constructor(private readonly roots: RawPath[]) {}
+  constructor(readonly roots: RawPath[]) {}
 
   /** If the steps fail, every file is put back. */
   async run<T>(steps: () => Promise<T>): Promise<T> {
@@ -41,6 +50,10 @@ export class FileTransaction {
       this.dropHolders();
       throw error;
     }
+  }
+
+  get holderFolders(): RawPath[] {
+    return [...this.holders.values()];
   }
 
   dropHolders(): void {
@@ -79,7 +92,7 @@ export class FileTransaction {
     if (lstatOf(path)?.isDirectory()) this.remove(path);
     if (!lstatOf(path)) return this.putIn(draft, path);
     const backup = this.draftFor(path);
-    throughNoLink(path, (held) => {
+    changing(path, (held) => {
       linkSync(onDisk(held), onDisk(backup));
       renameSync(onDisk(draft), onDisk(held));
     });
@@ -96,7 +109,7 @@ export class FileTransaction {
   makeFolder(path: RawPath): void {
     if (lstatOf(path)?.isDirectory()) return;
     this.makeFolder(dirname(path));
-    throughNoLink(path, (held) => mkdirSync(onDisk(held)));
+    changing(path, (held) => mkdirSync(onDisk(held)));
     applyAccess(path, { owner: ownerOf(this.rootOf(path)) });
     this.undoSteps.push(() => this.removeIfEmpty(path));
   }
@@ -109,7 +122,10 @@ export class FileTransaction {
   }
 
   private rename(from: RawPath, to: RawPath): void {
-    throughNoLink(from, (source) => throughNoLink(to, (target) => renameSync(onDisk(source), onDisk(target))));
-    this.undoSteps.push(() => renameSync(onDisk(to), onDisk(from)));
+    const isDraft = isWithinAny(from, this.holderFolders);
+    const usersPath = isDraft ? to : from;
+    changing(usersPath, (held) => renameSync(onDisk(isDraft ? from : held), onDisk(isDraft ? held : to)));
+    // A new file may have been set aside since.
+    this.undoSteps.push(() => lstatOf(to) && renameSync(onDisk(to), onDisk(from)));
   }
 }

@@ -1,6 +1,6 @@
 // Joins the agent's commits with those that the user has made since.
 import { fromRaw, type RawPath } from '../files/raw-path.ts';
-import { commitTree, isAncestor } from '../git/commits.ts';
+import { commitTree, isAncestor, treeOfCommit } from '../git/commits.ts';
 import type { Git } from '../git/run-git.ts';
 import { mergeTrees } from '../git/trees.ts';
 
@@ -11,11 +11,8 @@ export interface Tips {
   agent: string;
 }
 
-/** Either a commit that has both sides' work, or the files that cannot be merged, which may be none that can be named. */
+/** A commit that has both sides' work, or the files that conflict. The list is empty if both sides rewrote history. */
 export type Joined = { commit: string } | { conflicts: RawPath[] };
-
-const treeOf = async (git: Git, commit: string | undefined): Promise<string> =>
-  (await git.run(commit ? ['rev-parse', `${commit}^{tree}`] : ['mktree'])).trim();
 
 /** `git` is sterile, has the objects of both sides, and knows who commits. */
 export async function joinCommits(git: Git, tips: Tips, message: string): Promise<Joined> {
@@ -27,7 +24,7 @@ export async function joinCommits(git: Git, tips: Tips, message: string): Promis
   if (!hostWentOn) return agentWentOn && start ? replay(git, start, host, agent) : { conflicts: [] };
   if (await isAncestor(git, host, agent)) return { commit: agent };
 
-  const trees = await Promise.all([start, host, agent].map((commit) => treeOf(git, commit)));
+  const trees = await Promise.all([start, host, agent].map((commit) => treeOfCommit(git, commit)));
   const { tree, conflicts } = await mergeTrees(git, ...(trees as [string, string, string]));
   return conflicts.length > 0 ? { conflicts } : { commit: await commitTree(git, tree, [host, agent], message) };
 }
@@ -36,7 +33,7 @@ export async function joinCommits(git: Git, tips: Tips, message: string): Promis
 async function replay(git: Git, start: string, onto: string, agent: string): Promise<Joined> {
   let commit = onto;
   for (const id of await git.lines(['rev-list', '--reverse', '--first-parent', agent, `^${start}`])) {
-    const trees = await Promise.all([`${id}^`, commit, id].map((each) => treeOf(git, each)));
+    const trees = await Promise.all([`${id}^`, commit, id].map((each) => treeOfCommit(git, each)));
     const { tree, conflicts } = await mergeTrees(git, ...(trees as [string, string, string]));
     if (conflicts.length > 0) return { conflicts };
     if (tree === trees[1] && trees[0] !== trees[2]) continue;

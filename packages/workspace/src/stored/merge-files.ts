@@ -4,17 +4,17 @@ import { rmSync } from 'node:fs';
 import { isWithin } from '@llm-proxy/base';
 import type { Edit } from '../after/read-copy.ts';
 import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
-import { filesOf, type Tree } from '../files/tree.ts';
+import { filesOf, lstatOf, type Tree } from '../files/tree.ts';
 import { ignoredAmong } from '../git/ignored.ts';
 import { changedPaths, readIndex, type Index } from '../git/index-entries.ts';
 import { linesOf } from '../git/run-git.ts';
 import { mergeEntries } from '../git/trees.ts';
 import type { CopySession } from '../store/session.ts';
 import type { Snapshots } from '../store/snapshot.ts';
-import { checkEdits, hostEntry, type Places } from './write-edits.ts';
+import { checkEdits, hostEntry, type CopyPaths } from './write-edits.ts';
 
 export interface FileMerge {
-  places: Places;
+  places: CopyPaths;
   snapshots: Snapshots;
   session: CopySession;
   /** The real folder as it is now. */
@@ -22,8 +22,9 @@ export interface FileMerge {
 }
 
 /** Returns the edits that lead from the host's files to the merged ones, or the paths that cannot be merged. */
-export async function mergeFiles(edits: Edit[], merge: FileMerge): Promise<{ pending: Edit[]; conflicts: RawPath[] }> {
+export async function mergeFiles(given: Edit[], merge: FileMerge): Promise<{ pending: Edit[]; conflicts: RawPath[] }> {
   const { places, snapshots } = merge;
+  const edits = given.map((edit) => withUnlistedStart(edit, places));
   const plain = checkEdits(edits, places);
   if (plain.conflicts.length === 0) return plain;
 
@@ -49,6 +50,13 @@ export async function mergeFiles(edits: Edit[], merge: FileMerge): Promise<{ pen
     changedPaths(ours, merged).map((path) => ({ path, before: ours.get(path), after: merged.get(path) })),
     places,
   );
+}
+
+/** A file that git ignored at the start is in no snapshot. If the host's is older than the copy, it is that start. */
+function withUnlistedStart(edit: Edit, places: CopyPaths): Edit {
+  const changedMs = edit.before ? undefined : lstatOf(`${places.top}/${edit.path}`)?.ctimeMs;
+  const isOlder = changedMs !== undefined && changedMs < (lstatOf(places.copy)?.birthtimeMs ?? 0);
+  return isOlder ? { ...edit, before: hostEntry(edit.path, places) } : edit;
 }
 
 /** A file that the agent edited and the host lacks may be one of these, under a new name. */

@@ -1,5 +1,5 @@
-// Where the user has moved on since a copy was made: merges, and tells the agent's work as if it had begun where the host is now.
-// The usual way back can then bring it.
+// Merges the agent's work with what the user has done since the copy was made. The result is a new `Work`, which begins
+// where the host is now, so the usual way back finds no clash in it.
 import { quoted } from '@llm-proxy/base';
 import type { Checkout } from '../after/plan-checkout.ts';
 import type { HostSide } from '../after/plan-return.ts';
@@ -44,7 +44,7 @@ export async function mergeWork(given: Work, givenSide: HostSide, label: string)
     before: work.before.checkouts.get(each.id),
     after: work.after.checkouts.get(each.id),
   }));
-  work.commits = await newCommits(work.staged, tipsOf(work.after), [
+  work.commits = await newCommits(work.quarantine, tipsOf(work.after), [
     ...knownTo(work.before),
     ...givenSide.host.refs.values(),
   ]);
@@ -57,7 +57,7 @@ const named = (paths: RawPath[]): string[] => paths.map((path) => quoted(fromRaw
 async function join(merging: MergedWork, tips: Tips, name: string, label: string): Promise<string | undefined> {
   const { work, side, conflicts, notes } = merging;
   const joined = await joinCommits(
-    work.staged.with(identityFrom(side.settings)),
+    work.quarantine.with(identityFrom(side.settings)),
     tips,
     toRaw(`Merge run ${label} into ${name}\n`),
   );
@@ -92,11 +92,11 @@ async function mergeHead(merging: MergedWork, given: Work, checkout: Checkout, l
     return refuse('the agent left a merge or rebase open');
   if (agent !== start && isOpen(await readHostOperation(real, gitDir, usesReftable(side.settings))))
     return refuse('a merge or rebase is open on the host');
-  if (after.head !== before.head && start && !(agent && (await isAncestor(work.staged, start, agent))))
+  if (after.head !== before.head && start && !(agent && (await isAncestor(work.quarantine, start, agent))))
     return refuse('the agent switched to other history');
   const onBranch = branch && given.after.refs.get(branch);
   const movedBranch = onBranch && onBranch !== given.before.refs.get(branch);
-  if (movedBranch && !(agent && (await isAncestor(work.staged, onBranch, agent))))
+  if (movedBranch && !(agent && (await isAncestor(work.quarantine, onBranch, agent))))
     return refuse('it was moved on both sides');
 
   const commit = agent === undefined ? host : await join(merging, { start, host, agent }, name, label);
@@ -108,11 +108,11 @@ async function mergeHead(merging: MergedWork, given: Work, checkout: Checkout, l
     gitFile: after.gitFile,
     locked: after.locked,
   });
-  if (branch) retell(work, branch, host, commit);
+  if (branch) restate(work, branch, host, commit);
 }
 
-/** The agent's reflog of that branch no longer leads to where the branch will be. */
-function retell({ before, after }: Work, branch: string, from: string, to: string): void {
+/** Makes the work say that the agent moved a branch between two commits. Its own reflog of that branch no longer fits. */
+function restate({ before, after }: Work, branch: string, from: string, to: string): void {
   before.refs.set(branch, from);
   after.refs.set(branch, to);
   after.logs.delete(branch);
@@ -129,12 +129,12 @@ async function mergeOtherRefs(merging: MergedWork, label: string): Promise<void>
     const start = work.before.refs.get(name);
     const host = side.host.refs.get(name);
     if (agent === start || host === undefined || host === start || host === agent) continue;
-    if (name.startsWith('refs/remotes/')) retell(work, name, host, host);
+    if (name.startsWith('refs/remotes/')) restate(work, name, host, host);
     const isFree = name.startsWith('refs/heads/') && !side.elsewhere.has(name) && !heads.includes(`ref: ${name}`);
     if (!isFree) continue;
-    const base = start ?? ((await work.staged.run(['merge-base', host, agent], '', 1)).trim() || undefined);
+    const base = start ?? ((await work.quarantine.run(['merge-base', host, agent], '', 1)).trim() || undefined);
     const commit = await join(merging, { start: base, host, agent }, shortName(name), label);
-    if (commit !== undefined) retell(work, name, host, commit);
+    if (commit !== undefined) restate(work, name, host, commit);
   }
 }
 
@@ -159,7 +159,7 @@ async function mergeIndex({ work, conflicts }: MergedWork, { id, real }: Checkou
         }),
       ),
   ) as [Index, Index, Index];
-  const merge = await mergeEntries(work.staged, work.stagedFolder, [base, ours, theirs]);
+  const merge = await mergeEntries(work.quarantine, work.quarantineFolder, [base, ours, theirs]);
   conflicts.push(...named([...merge.conflicts, ...contested.filter((path) => !isPlain(path))]));
 
   const after = new Map(hosts);
@@ -172,5 +172,5 @@ async function mergeIndex({ work, conflicts }: MergedWork, { id, real }: Checkou
     set(path, merge.merged.get(path) === theirs.get(path) ? index.after.get(path) : merge.merged.get(path));
   const merged = { ...index, before: hosts, after, changed: changedPaths(hosts, after) };
   work.indexes.set(id, merged);
-  for (const [blob, type] of await typesOf(work.staged, stagedBlobs(merged))) work.types.set(blob, type);
+  for (const [blob, type] of await typesOf(work.quarantine, stagedBlobs(merged))) work.types.set(blob, type);
 }

@@ -2,16 +2,7 @@
 import { uniqueSuffix, UserError, type Environment } from '@llm-proxy/base';
 import type { Changes } from '../after/changes.ts';
 import { endUndoPoint } from '../after/end-undo-point.ts';
-import {
-  lookAtWhatIsLeft,
-  markSecured,
-  noteEnd,
-  returnAll,
-  secure,
-  storedNotes,
-  storeNotes,
-  type LiveWork,
-} from '../after/finish-live.ts';
+import { lookAtWhatIsLeft, returnAll, secureAfterCrash, storedNotes, type LiveWork } from '../after/finish-live.ts';
 import { readWork } from '../after/read-work.ts';
 import { lookAround } from '../before/look-around.ts';
 import { fileTimeNow } from '../before/open-live.ts';
@@ -19,22 +10,15 @@ import { saveUndoPoint } from '../before/save-undo-point.ts';
 import type { RawPath } from '../files/raw-path.ts';
 import { lstatOf, removeTree } from '../files/tree.ts';
 import type { Commit } from '../git/commits.ts';
-import { userList } from '../git/home-settings.ts';
+import { usersListsOf } from '../git/home-settings.ts';
 import { agentsFolders } from '../git/private-repository.ts';
 import { undoPointOf } from '../store/undo-point.ts';
 import { placesForUndo } from '../store/undo-scope.ts';
 
 /** After a reboot, nothing has looked at what the agent left. */
 async function secureOnce(work: LiveWork): Promise<void> {
-  const { folder, session } = work;
-  if (session.isSecured) return;
-  const { notes, failures } = await secure(work, lookAtWhatIsLeft(session));
-  storeNotes(folder, notes);
+  const failures = work.session.isSecured ? [] : await secureAfterCrash(work);
   if (failures.length > 0) throw new UserError('workspace_failed', failures.join(' '));
-  const left = lookAtWhatIsLeft(session);
-  // Format 1 has no time of its start.
-  if (session.startedMs > 0) storeNotes(folder, (await noteEnd(work, left)).notes);
-  markSecured(folder, left.session);
 }
 
 export async function finishStored(work: LiveWork, hostEnv: Environment): Promise<Changes> {
@@ -48,6 +32,17 @@ export async function finishStored(work: LiveWork, hostEnv: Environment): Promis
   return { workspace: 'live', files: [], commits, notes: said };
 }
 
+/** For `undo`, which can do without work that cannot come back. The notes say only what stays stored. */
+export async function finishIfPossible(work: LiveWork, hostEnv: Environment): Promise<Changes> {
+  await secureOnce(work);
+  const secured = { ...work, session: { ...work.session, isSecured: true } };
+  const notes = await finishStored(secured, hostEnv).then(
+    () => [],
+    () => ["A command's work in git could not come back. It stays stored, until you run apply or discard."],
+  );
+  return { workspace: 'live', files: [], commits: [], notes };
+}
+
 /** The user may have gone on since the command, so its late return is undone as a step of its own. */
 async function withUndoPoint<T>(work: LiveWork, hostEnv: Environment, step: () => Promise<T>): Promise<T> {
   const { program, folder, storage } = work;
@@ -57,8 +52,8 @@ async function withUndoPoint<T>(work: LiveWork, hostEnv: Environment, step: () =
   const { store } = storage;
   const point = `${undoPointOf(storage, folder)}-${uniqueSuffix()}`;
   const around = await lookAround({ program, hostEnv, workdir, reach: session, tree, store });
-  const usersIgnores = userList('ignore', around.settings, hostEnv, session.roots);
-  await saveUndoPoint(point, { program, session, tree, places, around, store, usersIgnores, planted: [] });
+  const usersLists = usersListsOf(around.settings, hostEnv, session.roots);
+  await saveUndoPoint(point, { program, session, tree, places, around, store, usersLists, planted: [] });
   const since = fileTimeNow(folder);
   const result = await step();
   const left = lookAtWhatIsLeft(session);

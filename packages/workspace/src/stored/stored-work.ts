@@ -11,6 +11,7 @@ import { holding } from '../store/lock.ts';
 import {
   commandsIn,
   copyFolder,
+  draftsOfCopy,
   isRunning,
   keptFolder,
   liveFolders,
@@ -22,7 +23,8 @@ import {
 import { endedUndoPoints, undoPointsFolder } from '../store/undo-point.ts';
 import { applyToBranch, refOfBranch } from './apply-branch.ts';
 import { applyCopy, type StoredCopy } from './apply-copy.ts';
-import { discardStored, finishStored } from './stored-live.ts';
+import { keepIgnoredWork } from './ignored-work.ts';
+import { discardStored, finishIfPossible, finishStored } from './stored-live.ts';
 import { undoCommand } from './undo.ts';
 
 const TRY_AGAIN = 'Nothing is lost: when the cause is gone, try again.';
@@ -116,7 +118,9 @@ export function applyWork(storage: Storage, hostEnv: Environment, branch?: strin
         : { changes: await applyCopy(copy), isWhole: true };
       results.push(changes);
       writeFileSync(appliedPatch(storage), patch);
-      if (isWhole) removeTree(copy.folder);
+      if (!isWhole) return;
+      changes.notes.push(...(await keepIgnoredWork(copy)));
+      removeTree(copy.folder);
     });
     return results;
   });
@@ -126,25 +130,33 @@ export function applyWork(storage: Storage, hostEnv: Environment, branch?: strin
 export function undoWork(storage: Storage, hostEnv: Environment): Promise<Changes[]> {
   return attempt('workspace_failed', 'undo the run', TRY_AGAIN, async () => {
     // What a killed command left comes back first, and is then undone and kept like the rest.
-    await withEachCommand(storage, hostEnv, (work) => finishStored(work, hostEnv));
-    if (!existsSync(undoPointsFolder(storage))) return [];
+    const returned = await withEachCommand(storage, hostEnv, (work) => finishIfPossible(work, hostEnv));
+    const stuck = returned.filter(({ notes }) => notes.length > 0);
+    if (!existsSync(undoPointsFolder(storage))) return stuck;
     return holding(undoPointsFolder(storage), async () => {
       const points = endedUndoPoints(storage);
       const roots = points.flatMap(({ start }) => start.roots);
       const running = commandsIn(storage.store, roots).find(({ folder, session }) => isRunning(folder, session));
       if (running) throw inUse({ ...storage, label: runOf(running.folder) });
       const results: Changes[] = [];
-      for (const point of points)
-        results.push(await undoCommand(point, findGit(hostEnv, roots), storage, results.length === 0));
-      return results;
+      for (const point of points) results.push(await undoCommand(point, hostEnv, storage, results.length === 0));
+      return [...results, ...stuck];
     });
   });
+}
+
+function describeKept(path: string): string[] {
+  const name = basename(path);
+  if (name.startsWith('checkouts-')) return childrenOf(path).map((each) => `the checkout ${quoted(basename(each))}`);
+  return [name.startsWith('undone-') ? 'the files and commits that undo replaced' : quoted(name)];
 }
 
 /** Drops the run's copy, its work that has not come back, and all that was kept of it. Each result is of one of them. */
 export function discardWork(storage: Storage, hostEnv: Environment): Promise<Changes[]> {
   return attempt('workspace_failed', "discard the run's work", 'When the cause is gone, try again.', async () => {
     const results = await withEachCommand(storage, hostEnv, discardStored);
+    // A command that was killed while it was being prepared leaves these, and no work.
+    for (const folder of [...liveFolders(storage.store, storage.name), ...draftsOfCopy(storage)]) removeTree(folder);
     await holdingCopy(storage, async (folder) => {
       const dropped: Changes = { workspace: 'copy', files: [], commits: [], notes: [] };
       try {
@@ -156,10 +168,15 @@ export function discardWork(storage: Storage, hostEnv: Environment): Promise<Cha
       removeTree(folder);
       results.push({ ...dropped, notes: [...dropped.notes, 'Dropped the copy.'] });
     });
-    const kept = childrenOf(keptFolder(storage)).map((path) => quoted(basename(path)));
+    const kept = childrenOf(keptFolder(storage)).flatMap(describeKept);
     removeTree(keptFolder(storage));
     if (kept.length > 0)
-      results.push({ workspace: 'live', files: [], commits: [], notes: [`Dropped what was kept: ${someOf(kept)}.`] });
+      results.push({
+        workspace: 'live',
+        files: [],
+        commits: [],
+        notes: [`Dropped what was kept: ${someOf([...new Set(kept)])}.`],
+      });
     return results;
   });
 }

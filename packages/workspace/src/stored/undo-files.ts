@@ -2,19 +2,21 @@
 import { chmodSync, mkdirSync, readFileSync, utimesSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { isWithin } from '@llm-proxy/base';
+import { isWithin, isWithinAny } from '@llm-proxy/base';
 import { fromRaw, onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
-import { filesOf, identityOf, lstatOf, removeRaw, walkRaw } from '../files/tree.ts';
+import { filesOf, identityOf, lstatOf, makeOurs, removeRaw, walkRaw } from '../files/tree.ts';
 import { copyTree } from '../files/write.ts';
-import { readIndex } from '../git/index-entries.ts';
+import { idOf, readIndex } from '../git/index-entries.ts';
 import { lfsHashIn, lfsObjectPath, typesOf } from '../git/objects.ts';
 import { objectFolders } from '../git/repository.ts';
 import type { Git, GitProgram } from '../git/run-git.ts';
 import { sterileGit } from '../git/sterile.ts';
 import { blobFile, writeBlobs } from '../git/trees.ts';
+import { gitFoldersOf } from '../guard/baseline.ts';
 import { readData } from '../guard/part.ts';
 import {
   checkoutFolderIn,
+  isHashed,
   savedFile,
   signatureOf,
   type SavedCheckout,
@@ -29,7 +31,7 @@ import { keepMode } from './write-edits.ts';
 const STATE_OF_A_REPOSITORY = /^(HEAD|index|packed-refs|refs\/(heads\/.*|stash)|reftable\/.*)$/s;
 const WRITTEN_BY_LOOKING = /\/(index|FETCH_HEAD|gc\.log)$/;
 
-export interface Undoing {
+export interface UndoContext {
   program: GitProgram | undefined;
   point: string;
   start: UndoStart;
@@ -45,48 +47,62 @@ export interface FilePlan {
   conflicts: RawPath[];
 }
 
-export async function planFiles(undoing: Undoing): Promise<FilePlan> {
-  const { start, end, files } = undoing;
+export async function planFiles(context: UndoContext): Promise<FilePlan> {
+  const { end, files } = context;
   const isReachable = (path: RawPath): boolean => obstacleAbove(path, files.rootOf(path)) === undefined;
+  const movable = end.moves.filter(({ now, identity }) => isReachable(now) && identityOf(now) === identity);
+  const vacated = new Set(movable.map(({ now }) => now));
   const unchangedSince: UndoEdit[] = [];
   const spared: RawPath[] = [];
   for (const edit of end.edits) {
-    const now = isReachable(edit.path) ? signatureOf(edit.path) : undefined;
+    const now = isReachable(edit.path) && !vacated.has(edit.path) ? signatureOf(edit.path) : undefined;
     if (now === edit.before) continue;
-    if (now === edit.after) unchangedSince.push(edit);
-    else if (await isSameIndex(undoing, edit, 'now')) unchangedSince.push(edit);
-    else if (!(await isSameIndex(undoing, edit, 'before'))) spared.push(edit.path);
+    if (hasSameContent(now, edit.after) || (await isSameIndex(context, edit, 'now'))) unchangedSince.push(edit);
+    else if (!(await isSameIndex(context, edit, 'before'))) spared.push(edit.path);
   }
 
-  const movable = end.moves.filter(({ now, identity }) => isReachable(now) && identityOf(now) === identity);
-  const removed = new Set([
-    ...unchangedSince.flatMap(({ path, source }) => (source ? [] : path)),
-    ...movable.map(({ now }) => now),
-  ]);
-  const hasRoom = (path: RawPath): boolean => !isBlocked(path, files.rootOf(path), removed);
-  const pending = unchangedSince.filter(({ path, source }) => !source || hasRoom(path));
-  spared.push(...unchangedSince.flatMap((edit) => (edit.source && !hasRoom(edit.path) ? edit.path : [])));
+  const removed = new Set([...unchangedSince.flatMap(({ path, source }) => (source ? [] : path)), ...vacated]);
+  const hasRoom = (path: RawPath): boolean => removed.has(path) || !isBlocked(path, files.rootOf(path), removed);
   const moves = movable.filter(({ was }) => removed.has(was) || (hasRoom(was) && !lstatOf(was)));
+  const stuck = new Set(movable.flatMap((move) => (moves.includes(move) ? [] : move.now)));
+  const isPossible = ({ path, source }: UndoEdit): boolean => !source || (hasRoom(path) && !stuck.has(path));
+  const pending = unchangedSince.filter(isPossible);
+  spared.push(...unchangedSince.filter((edit) => !isPossible(edit)).map(({ path }) => path), ...stuck);
+  return { pending, moves, spared, conflicts: gitFoldersInUse(context, pending, spared) };
+}
 
-  const gitFolders = [...new Set([...start.gitFolders, ...end.gitFolders])];
-  const isState = (path: RawPath, folder: RawPath): boolean =>
-    isWithin(path, folder) && STATE_OF_A_REPOSITORY.test(path.slice(folder.length + 1));
+/** A signature begins with the file's type and its permissions. A `chmod` alone is no work to spare. */
+function hasSameContent(...signatures: (string | undefined)[]): boolean {
+  const [a, b] = signatures.map((signature) => signature?.replace(/^(\d+)\d{4}/, '$1'));
+  return a === b;
+}
+
+/** The nested git folders in which the user has gone on working, so that they can be put back only in part. */
+function gitFoldersInUse({ start, end }: UndoContext, pending: UndoEdit[], spared: RawPath[]): RawPath[] {
   const edited = new Set([
     ...end.edits.map(({ path }) => path),
     ...end.addedObjects,
     ...end.moves.map(({ now }) => now),
   ]);
-  const hasNewFiles = (folder: RawPath): boolean =>
-    [...filesOf(walkRaw([folder], {}))].some((path) => !edited.has(path) && !WRITTEN_BY_LOOKING.test(path));
-  const conflicts = gitFolders.filter(
-    (folder) => spared.some((path) => isState(path, folder)) || (removed.has(`${folder}/HEAD`) && hasNewFiles(folder)),
-  );
-  return { pending, moves, spared, conflicts };
+  return [...new Set([...start.gitFolders, ...end.gitFolders])].filter((folder) => {
+    const isState = (path: RawPath): boolean =>
+      isWithin(path, folder) && STATE_OF_A_REPOSITORY.test(path.slice(folder.length + 1));
+    const head = `${folder}/HEAD`;
+    const movesBranch = pending.some(({ path }) => isState(path) && basename(path) !== 'index');
+    const wasSwitched = !edited.has(head) && (lstatOf(head)?.mtimeMs ?? 0) > end.endedMs;
+    const isRemoved = pending.some(({ path, source }) => path === head && !source);
+    const isNewSince = (path: RawPath): boolean => !edited.has(path) && !WRITTEN_BY_LOOKING.test(path);
+    return (
+      spared.some(isState) ||
+      (movesBranch && wasSwitched) ||
+      (isRemoved && [...filesOf(walkRaw([folder], {}))].some(isNewSince))
+    );
+  });
 }
 
 /** Whether an index as the command left it has the same entries as it has now, or as it had before. */
 async function isSameIndex(
-  { program, point, start }: Undoing,
+  { program, point, start }: UndoContext,
   edit: UndoEdit,
   other: 'now' | 'before',
 ): Promise<boolean> {
@@ -105,20 +121,26 @@ async function isSameIndex(
 }
 
 /** Returns the files that could not be put back as they were. */
-export async function restoreFiles(undoing: Undoing, { pending, moves }: FilePlan): Promise<RawPath[]> {
-  const { point, start, end, files } = undoing;
+export async function restoreFiles(context: UndoContext, { pending, moves }: FilePlan): Promise<RawPath[]> {
+  const { point, start, end, files } = context;
+  const changedFolders = Object.entries(end.changedFolders).sort(([a], [b]) => (a < b ? -1 : 1));
+  const hasNoObstacle = (folder: RawPath): boolean => obstacleAbove(`${folder}/x`, files.rootOf(folder)) === undefined;
+  // The agent may have made a folder read-only.
+  for (const folder of [...Object.keys(end.changedFolders), ...end.addedFolders].sort())
+    if (hasNoObstacle(folder)) makeOurs(folder);
   const taken = moves.map(({ was, now }) => ({ was, held: files.takeOut(now) }));
   for (const { path, source } of pending) if (!source) files.remove(path);
   for (const folder of end.addedFolders.toSorted().reverse()) files.removeIfEmpty(folder);
-  for (const folder of end.removedFolders.toSorted())
-    if (obstacleAbove(`${folder}/x`, files.rootOf(folder)) === undefined) files.makeFolder(folder);
+  for (const [folder] of changedFolders) if (hasNoObstacle(folder)) files.makeFolder(folder);
   for (const { was, held } of taken) files.putIn(held, was);
 
+  // Git goes by the times of its own files.
+  const gitFolders = [...start.gitFolders, ...gitFoldersOf(start.checkouts).map(toRaw)];
   for (const { path, source } of pending) {
     if (!source || !('saved' in source)) continue;
     const draft = files.draftFor(path);
     copyTree(savedFile(point, source.saved), draft);
-    touchUnlessToldByTime(draft, path);
+    if (!isWithinAny(path, gitFolders)) touch(draft);
     files.write(draft, path);
   }
   // Only now, when the git folders are back, can their files be had.
@@ -127,21 +149,19 @@ export async function restoreFiles(undoing: Undoing, { pending, moves }: FilePla
     const wanted = pending.flatMap(({ path, source }) =>
       source && 'checkout' in source && source.checkout === n ? { path, entry: source.entry } : [],
     );
-    if (wanted.length > 0) inexact.push(...(await restoreFromGit(undoing, n, checkout, wanted)));
+    if (wanted.length > 0) inexact.push(...(await restoreFromGit(context, n, checkout, wanted)));
   }
+  for (const [folder, mode] of changedFolders.toReversed()) if (hasNoObstacle(folder)) chmodSync(onDisk(folder), mode);
   return inexact;
 }
 
-/** With its old time, a build tool would take a source for older than what the agent built from it. */
-function touchUnlessToldByTime(draft: RawPath, path: RawPath): void {
-  const isToldByContent = signatureOf(draft)?.split(' ').length === 2;
-  // Git goes by an index's time to tell what may have changed unseen.
-  if (isToldByContent && lstatOf(draft)?.isFile() && basename(path) !== 'index')
-    utimesSync(onDisk(draft), new Date(), new Date());
+/** With its old time, a source would look older than what the agent built from it. A large file is known by its time. */
+function touch(draft: RawPath): void {
+  if (lstatOf(draft)?.isFile() && isHashed(draft)) utimesSync(onDisk(draft), new Date(), new Date());
 }
 
 async function restoreFromGit(
-  { program, point, files }: Undoing,
+  { program, point, files }: UndoContext,
   n: number,
   checkout: SavedCheckout,
   wanted: { path: RawPath; entry: string }[],
@@ -149,7 +169,6 @@ async function restoreFromGit(
   if (!program) throw new Error('git is not installed');
   const folder = checkoutFolderIn(point, n);
   const git = sterileGit(program, folder, checkout.objectFormat, objectFolders(checkout));
-  const idOf = (entry: string): string => entry.split(' ')[1] ?? '';
   const present = await typesOf(
     git,
     wanted.map(({ entry }) => idOf(entry)),

@@ -1,5 +1,5 @@
 // Puts the branches, HEAD, index and stashes of a mount's own repository back as an undo point has them.
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { shortName, type RefUpdate } from '../after/refs.ts';
 import { setHead, updateRefs, updateStash, type StashChanges } from '../after/write-refs.ts';
@@ -27,7 +27,7 @@ import { sterileGit } from '../git/sterile.ts';
 import type { GitState, SavedCheckout, UndoStart } from '../store/undo-point.ts';
 import { gitStateOf, isForeignWorktree } from '../store/undo-scope.ts';
 
-export interface GitUndoing {
+export interface GitUndoContext {
   program: GitProgram;
   checkout: SavedCheckout;
   /** The checkout's folder in the undo point. */
@@ -35,11 +35,14 @@ export interface GitUndoing {
   before: GitState;
   after: GitState;
   start: UndoStart;
+  endedMs: number;
+  /** Objects that the command removed are among the files that will be put back. */
+  restoresObjects: boolean;
   store: string;
 }
 
 export interface GitPlan {
-  undoing: GitUndoing;
+  context: GitUndoContext;
   real: Git;
   isSparse: boolean;
   updates: RefUpdate[];
@@ -49,39 +52,63 @@ export interface GitPlan {
   /** In words. */
   spared: string[];
   conflicts: string[];
+  /** Git has dropped their commits. */
+  pruned: string[];
 }
 
 const refsOf = ({ head, refs }: GitState): Refs => ({ head, refs: new Map(refs) });
 
-export async function planGit(undoing: GitUndoing): Promise<GitPlan> {
-  const { program, checkout } = undoing;
+export async function planGit(context: GitUndoContext): Promise<GitPlan> {
+  const { program, checkout } = context;
   const settings = await readSettings(program, checkout);
   const real = realGit(program, checkout, settings);
   const now = await readRefs(real, checkout);
-  const stash = planStash(undoing, await gitStateOf(program, checkout, now));
+  const stash = planStash(context, await gitStateOf(program, checkout, now));
   const isSparse = isOn(settings, 'core.sparsecheckout');
-  const plan: GitPlan = { undoing, real, isSparse, updates: [], entries: [], stash, spared: [], conflicts: [] };
-  await planRefs(plan, now);
-  await planIndex(plan);
+  const plan: GitPlan = {
+    context,
+    real,
+    isSparse,
+    updates: [],
+    entries: [],
+    stash,
+    spared: [],
+    conflicts: [],
+    pruned: [],
+  };
+  await planBranches(plan, now);
+  await planStagedWork(plan);
 
-  const needed = [...plan.updates.flatMap(({ to }) => to ?? []), ...stash.added.map(({ id }) => id)];
-  const present = await typesOf(real, needed);
-  for (const id of needed.filter((each) => !present.has(each)))
-    plan.conflicts.push(`the commit ${id.slice(0, 12)} (it was pruned)`);
+  if (!context.restoresObjects) await leaveOutPruned(plan);
   if (existsSync(join(checkout.gitDir, 'index.lock'))) plan.conflicts.push('index.lock (git is running there)');
   return plan;
 }
 
-async function planRefs(plan: GitPlan, now: Refs): Promise<void> {
-  const before = refsOf(plan.undoing.before);
-  const after = refsOf(plan.undoing.after);
-  const foreign = await foreignBranches(plan.undoing);
+async function leaveOutPruned(plan: GitPlan): Promise<void> {
+  const { updates, stash } = plan;
+  const present = await typesOf(plan.real, [
+    ...updates.flatMap(({ to }) => to ?? []),
+    ...stash.added.map(({ id }) => id),
+  ]);
+  plan.updates = updates.filter(({ to }) => to === undefined || present.has(to));
+  plan.stash = { ...stash, added: stash.added.filter(({ id }) => present.has(id)) };
+  plan.pruned = updates.flatMap((update) => (plan.updates.includes(update) ? [] : shortName(update.name)));
+  if (plan.stash.added.length < stash.added.length) plan.pruned.push('a stash');
+}
+
+async function planBranches(plan: GitPlan, now: Refs): Promise<void> {
+  const before = refsOf(plan.context.before);
+  const after = refsOf(plan.context.after);
+  const { foreign, takenSince } = await branchesOfOtherCheckouts(plan.context);
   for (const name of new Set([...before.refs.keys(), ...after.refs.keys()])) {
-    const [to, left, from] = [before, after, now].map(({ refs }) => refs.get(name));
-    if (name === 'refs/stash' || to === left || to === from) continue;
-    if (from === left && !foreign.includes(name)) plan.updates.push({ name, from, to });
-    else if (foreign.includes(name) || !name.startsWith('refs/heads/')) plan.spared.push(shortName(name));
-    else plan.conflicts.push(shortName(name));
+    const to = before.refs.get(name);
+    const afterRun = after.refs.get(name);
+    const from = now.refs.get(name);
+    if (name === 'refs/stash' || to === afterRun || to === from) continue;
+    const isBranch = name.startsWith('refs/heads/');
+    if (foreign.includes(name) || (from !== afterRun && !isBranch)) plan.spared.push(shortName(name));
+    else if (from !== afterRun || takenSince.includes(name)) plan.conflicts.push(shortName(name));
+    else plan.updates.push({ name, from, to });
   }
 
   const commandMovedHead = before.head !== after.head || headCommit(before) !== headCommit(after);
@@ -92,20 +119,26 @@ async function planRefs(plan: GitPlan, now: Refs): Promise<void> {
   else if (!isAsLeft && !isAsBefore && (commandMovedHead || isOnUpdatedBranch)) plan.conflicts.push('HEAD');
 }
 
-/** The branches that worktrees outside the run's folders have checked out. Whoever moved those, it was not the agent. */
-async function foreignBranches({ program, checkout, start, store }: GitUndoing): Promise<(string | undefined)[]> {
-  const { gitDir, commonDir } = checkout;
-  const linked = worktreesOf(commonDir).filter(
-    (each) => each.gitDir !== gitDir && isForeignWorktree(each.gitDir, { ...start, store }),
-  );
-  const others = [...linked, ...(gitDir === commonDir ? [] : [{ top: commonDir, gitDir: commonDir, commonDir }])];
-  return Promise.all(
-    others.map(async (each) => branchOf({ head: await readHead(realGit(program, each), each.gitDir) })),
-  );
+/**
+ * `foreign` are the branches of the checkouts outside the run's folders. Whoever moved those, it was not the agent.
+ * `takenSince` are those that a worktree inside them has checked out since the run.
+ */
+async function branchesOfOtherCheckouts(context: GitUndoContext): Promise<{ foreign: string[]; takenSince: string[] }> {
+  const { program, checkout, start, endedMs, store } = context;
+  const { commonDir } = checkout;
+  const branches = { foreign: [] as string[], takenSince: [] as string[] };
+  for (const other of [{ top: commonDir, gitDir: commonDir, commonDir }, ...worktreesOf(commonDir)]) {
+    const branch = branchOf({ head: await readHead(realGit(program, other), other.gitDir) });
+    if (branch === undefined || other.gitDir === checkout.gitDir) continue;
+    if (other.gitDir === commonDir || isForeignWorktree(other.gitDir, { ...start, store }))
+      branches.foreign.push(branch);
+    else if (statSync(join(other.gitDir, 'HEAD')).mtimeMs > endedMs) branches.takenSince.push(branch);
+  }
+  return branches;
 }
 
-async function planIndex(plan: GitPlan): Promise<void> {
-  const { program, checkout, folder } = plan.undoing;
+async function planStagedWork(plan: GitPlan): Promise<void> {
+  const { program, checkout, folder } = plan.context;
   if (!existsSync(join(folder, 'index-after'))) return;
   const sterile = sterileGit(program, folder, checkout.objectFormat, objectFolders(checkout));
   const gits = [sterile, sterile.with({ GIT_INDEX_FILE: join(folder, 'index-after') }), plan.real];
@@ -120,7 +153,7 @@ async function planIndex(plan: GitPlan): Promise<void> {
 }
 
 /** The stashes from before, in their order, and on top those that the user has made since. */
-function planStash({ before, after }: GitUndoing, current: GitState): StashChanges {
+function planStash({ before, after }: GitUndoContext, current: GitState): StashChanges {
   const [was = [], left = [], now = []] = [before, after, current].map(({ stash }) => parseLog(stash));
   const has = (entries: typeof was, id: string): boolean => entries.some((entry) => entry.id === id);
   const wanted = [
@@ -133,8 +166,8 @@ function planStash({ before, after }: GitUndoing, current: GitState): StashChang
 }
 
 /** Writes a bundle of the commits that would otherwise be on no ref. Returns whether there were any. */
-export async function keepCommits({ undoing, updates, head, stash }: GitPlan, bundle: string): Promise<boolean> {
-  const { program, checkout, folder, before } = undoing;
+export async function keepCommits({ context, updates, head, stash }: GitPlan, bundle: string): Promise<boolean> {
+  const { program, checkout, folder, before } = context;
   const tips = new Map(updates.flatMap(({ name, from }) => (from ? [[name, from]] : [])));
   if (head && !head.from.startsWith('ref: ')) tips.set('refs/undone/HEAD', head.from);
   for (const [n, { id }] of stash.dropped.entries()) tips.set(`refs/undone/stash-${n}`, id);
@@ -156,10 +189,10 @@ export async function keepCommits({ undoing, updates, head, stash }: GitPlan, bu
 }
 
 export async function restoreGit(
-  { undoing, real, isSparse, updates, head, entries, stash }: GitPlan,
+  { context, real, isSparse, updates, head, entries, stash }: GitPlan,
   message: string,
 ): Promise<void> {
-  const { top, objectFormat } = undoing.checkout;
+  const { top, objectFormat } = context.checkout;
   await updateRefs(real, updates, message);
   if (head) await setHead(real, head.to, message);
   await writeEntries(real, top, entries, objectFormat, isSparse);

@@ -1,18 +1,22 @@
 // Puts the real folders back as they were before one command, and keeps what that replaces.
 import { mkdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { isWithinAny, quoted, uniqueSuffix, UserError } from '@llm-proxy/base';
+import { describeError, isWithinAny, quoted, uniqueSuffix, UserError, type Environment } from '@llm-proxy/base';
 import { describeFiles, shownPath, someOf, type Changes, type RawChanges } from '../after/changes.ts';
 import { shortName } from '../after/refs.ts';
-import { onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
+import { fromRaw, onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
 import { isDotGit, lstatOf, removeTree } from '../files/tree.ts';
 import { copyTree, moveTree } from '../files/write.ts';
-import type { GitProgram } from '../git/run-git.ts';
-import { gitFoldersOf } from '../guard/baseline.ts';
+import { findGit } from '../git/run-git.ts';
+import { gitFoldersOf, type KnownPart } from '../guard/baseline.ts';
+import { disarm } from '../guard/disarm.ts';
+import { describeSetAside } from '../guard/move-aside.ts';
 import { keptFolder, type Storage } from '../store/session.ts';
 import { checkoutFolderIn, type UndoEnd, type UndoStart } from '../store/undo-point.ts';
+import { gitFolderOfObject } from '../store/undo-scope.ts';
 import { FileTransaction } from './file-transaction.ts';
-import { planFiles, restoreFiles, type FilePlan, type Undoing } from './undo-files.ts';
+import { noteWhatGitObeys, placesNow } from './judge-afterwards.ts';
+import { planFiles, restoreFiles, type FilePlan, type UndoContext } from './undo-files.ts';
 import { keepCommits, planGit, restoreGit, type GitPlan } from './undo-git.ts';
 
 export interface UndoPoint {
@@ -21,13 +25,14 @@ export interface UndoPoint {
   end: UndoEnd;
 }
 
-/** `isFirst` says that no later command of the run was undone just now. */
+/** `isLastCommand` says that no later command of the run was undone just now. */
 export async function undoCommand(
   { point, start, end }: UndoPoint,
-  program: GitProgram | undefined,
+  hostEnv: Environment,
   storage: Storage,
-  isFirst: boolean,
+  isLastCommand: boolean,
 ): Promise<Changes> {
+  const program = findGit(hostEnv, start.roots);
   const workdir = toRaw(start.roots[0] ?? '/');
   const named = (paths: RawPath[]): string[] => paths.map((path) => quoted(shownPath(path, workdir)));
   const gone = start.roots.find((root) => !lstatOf(toRaw(root)));
@@ -39,14 +44,14 @@ export async function undoCommand(
 
   const own = start.checkouts.filter(({ state }) => state);
   const files = new FileTransaction([...start.roots, ...gitFoldersOf(own)].map(toRaw));
-  const undoing: Undoing = { program, point, start, end, files };
-  const filePlan = await planFiles(undoing);
-  const gitPlans = await planRepositories(undoing, storage);
+  const context: UndoContext = { program, point, start, end, files };
+  const filePlan = await planFiles(context);
+  const gitPlans = await planRepositories(context, storage);
   const conflicts = [...gitPlans.flatMap((plan) => plan.conflicts), ...named(filePlan.conflicts)];
   if (conflicts.length > 0)
     throw new UserError(
       'conflict',
-      `${isFirst ? 'Nothing was undone' : "Only the run's later commands were undone"}, because these have changed again since the run: ${someOf(conflicts)}. Take that back first, or use git revert.`,
+      `${isLastCommand ? 'Nothing was undone' : `Only the run's later commands were undone, with what that replaced in ${quoted(keptFolder(storage))}`}, because these have changed again since the run: ${someOf(conflicts)}. Take that back or move it away first, or use git revert.`,
     );
 
   const kept = join(keptFolder(storage), `undone-${uniqueSuffix()}`);
@@ -55,44 +60,81 @@ export async function undoCommand(
     const bundle = join(point, `commits-${n + 1}.bundle`);
     if (await keepCommits(plan, bundle)) bundles.push(bundle);
   }
+  const reach = { roots: start.roots, hidden: start.hidden };
+  const toWrite = { program, hostEnv, store: storage.store, reach, masked: start.masked.map(fromRaw) };
+  const { guard } = await noteWhatGitObeys(toWrite, join(point, 'obeyed'));
   const inexact = await files.run(async () => {
-    const paths = await restoreFiles(undoing, filePlan);
+    const paths = await restoreFiles(context, filePlan);
     for (const plan of gitPlans) await restoreGit(plan, `llm-proxy-manager: undo ${storage.label}`);
     return paths;
   });
-  keepReplaced(undoing, bundles, kept);
-  files.dropHolders();
-  removeTree(point);
+  // Old files and those that are left in place may together make a git folder that was never judged.
+  const restored = start.parts.map((part): KnownPart => ({ ...part, kind: 'file', owner: '', name: '', saved: -1 }));
+  const baseline = { ...guard.baseline, parts: [...guard.baseline.parts, ...restored] };
+  const { setAside, failures } = await disarm(placesNow(guard), { ...guard, baseline });
+  const notes = [...gitPlans.flatMap(describeGitPlan), ...setAside.map(describeSetAside), ...failures];
+  try {
+    keepReplaced(context, bundles, kept);
+    files.dropHolders();
+    removeTree(point);
+  } catch (error) {
+    notes.push(
+      `Some replaced files could not be moved (${describeError(error)}), and are in ${named(files.holderFolders).join(', ')}.`,
+    );
+  }
 
   const spared = [...named(filePlan.spared), ...gitPlans.flatMap((plan) => plan.spared)];
-  const notes = gitPlans.flatMap(describeGitPlan);
   if (spared.length > 0)
     notes.push(`Left as they are, because they have changed again since the run: ${someOf(spared)}.`);
   if (end.leftOut.length > 0)
     notes.push(
       `Left as they are, because they are installed packages or too large to save: ${someOf(named(end.leftOut))}.`,
     );
+  const pruned = gitPlans.flatMap((plan) => plan.pruned);
+  if (pruned.length > 0) notes.push(`Not put back, because git has pruned their commits: ${someOf(pruned)}.`);
   if (inexact.length > 0) notes.push(`Git no longer has these as they were, so check them: ${someOf(named(inexact))}.`);
   if (lstatOf(toRaw(kept))) notes.push(`What this replaced is kept in ${quoted(kept)}, until you run discard.`);
-  return { workspace: 'live', files: listFiles(filePlan, undoing, workdir), commits: [], notes };
+  const changed = listUndoneFiles(filePlan, context, workdir);
+  if (changed.length + notes.length === 0) notes.push('No file or commit had to be put back.');
+  return { workspace: 'live', files: changed, commits: [], notes };
 }
 
-async function planRepositories({ program, point, start, end }: Undoing, { store }: Storage): Promise<GitPlan[]> {
+async function planRepositories({ program, point, start, end }: UndoContext, { store }: Storage): Promise<GitPlan[]> {
   const plans: GitPlan[] = [];
   for (const [n, checkout] of start.checkouts.entries()) {
-    const [before, after] = [checkout.state, end.states[n]];
+    const before = checkout.state;
+    const after = end.states[n];
     if (!before || !after) continue;
     if (!program) throw new Error('git is not installed');
-    plans.push(await planGit({ program, checkout, folder: checkoutFolderIn(point, n), before, after, start, store }));
+    const restoresObjects = end.edits.some(
+      ({ path, source }) => source && gitFolderOfObject(path) === toRaw(checkout.commonDir),
+    );
+    plans.push(
+      await planGit({
+        program,
+        checkout,
+        folder: checkoutFolderIn(point, n),
+        before,
+        after,
+        start,
+        endedMs: end.endedMs,
+        restoresObjects,
+        store,
+      }),
+    );
   }
   return plans;
 }
 
-/** Each file lies under the name of its mount's folder. A nested repository's new objects go with its refs. */
-function keepReplaced({ files, end }: Undoing, bundles: string[], kept: string): void {
-  const keptPath = (path: RawPath): RawPath =>
-    toRaw(kept) + path.slice(dirname(files.rootOf(path)).replace(/^\/$/, '').length);
-  for (const [path, held] of files.replaced) if (!lstatOf(held)?.isDirectory()) moveTree(held, keptPath(path));
+/** Each root gets a numbered folder. A nested repository's new objects go with its refs. */
+function keepReplaced({ files, end }: UndoContext, bundles: string[], kept: string): void {
+  const keptPath = (path: RawPath): RawPath => {
+    const root = files.rootOf(path);
+    return `${toRaw(kept)}/${files.roots.indexOf(root) + 1}-${basename(root)}${path.slice(root.length)}`;
+  };
+  const replaced = [...files.replaced].filter(([, held]) => !lstatOf(held)?.isDirectory());
+  const links = replaced.filter(([, held]) => lstatOf(held)?.isSymbolicLink());
+  for (const [path, held] of replaced) if (lstatOf(held)?.isFile()) moveTree(held, keptPath(path));
   for (const path of end.addedObjects.filter((each) => lstatOf(each))) {
     mkdirSync(onDisk(dirname(keptPath(path))), { recursive: true });
     copyTree(path, keptPath(path));
@@ -101,6 +143,9 @@ function keepReplaced({ files, end }: Undoing, bundles: string[], kept: string):
   for (const folder of end.addedFolders.filter((each) => end.gitFolders.includes(dirname(each))))
     if (lstatOf(keptPath(dirname(folder)))?.isDirectory()) mkdirSync(onDisk(keptPath(folder)), { recursive: true });
   for (const bundle of bundles) moveTree(toRaw(bundle), toRaw(join(kept, basename(bundle))));
+  // The agent's links go last, and their folders are made first, so that nothing is written through one.
+  for (const [path] of links) mkdirSync(onDisk(dirname(keptPath(path))), { recursive: true });
+  for (const [path, held] of links) moveTree(held, keptPath(path));
 }
 
 function describeGitPlan({ updates, head, stash }: GitPlan): string[] {
@@ -113,9 +158,10 @@ function describeGitPlan({ updates, head, stash }: GitPlan): string[] {
 }
 
 /** A git folder is one line. */
-function listFiles({ pending }: FilePlan, { start }: Undoing, workdir: RawPath): Changes['files'] {
+function listUndoneFiles({ pending, moves }: FilePlan, { start }: UndoContext, workdir: RawPath): Changes['files'] {
   const own = gitFoldersOf(start.checkouts.filter(({ state }) => state)).map(toRaw);
   const changes: RawChanges = new Map();
+  for (const { was, now } of moves) changes.set(now, 'deleted').set(was, 'added');
   for (const { path, source, after } of pending) {
     if (isWithinAny(path, own)) continue;
     const names = path.split('/');

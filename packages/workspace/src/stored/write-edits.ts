@@ -1,14 +1,15 @@
 // Writes a copy's edits into the real folder.
 import { chmodSync, mkdirSync, readFileSync, readlinkSync } from 'node:fs';
+import { dirname } from 'node:path';
 import type { Edit } from '../after/read-copy.ts';
 import { foldersAbove, onDisk, type RawPath } from '../files/raw-path.ts';
-import { lstatOf } from '../files/tree.ts';
+import { isDotGit, lstatOf, walkRaw } from '../files/tree.ts';
 import { blobId } from '../git/objects.ts';
 import { blobFile, writeBlobs } from '../git/trees.ts';
 import type { Snapshots } from '../store/snapshot.ts';
 import { isBlocked, obstacleAbove, type FileTransaction } from './file-transaction.ts';
 
-export interface Places {
+export interface CopyPaths {
   /** What the edits' paths begin at, on the host and in the copy. */
   top: RawPath;
   copy: RawPath;
@@ -16,7 +17,7 @@ export interface Places {
 }
 
 /** In the form of an edit's sides. */
-export function hostEntry(path: RawPath, { top, objectFormat }: Places): string | undefined {
+export function hostEntry(path: RawPath, { top, objectFormat }: CopyPaths): string | undefined {
   const file = `${top}/${path}`;
   const stats = obstacleAbove(file, top) === undefined ? lstatOf(file) : undefined;
   if (!stats || stats.isDirectory()) return undefined;
@@ -26,7 +27,7 @@ export function hostEntry(path: RawPath, { top, objectFormat }: Places): string 
 }
 
 /** The edits that are still to be made, and the paths at which the host has changed too. */
-export function checkEdits(edits: Edit[], places: Places): { pending: Edit[]; conflicts: RawPath[] } {
+export function checkEdits(edits: Edit[], places: CopyPaths): { pending: Edit[]; conflicts: RawPath[] } {
   const { top } = places;
   const entries = new Map(edits.map(({ path }) => [path, hostEntry(path, places)]));
   const pending = edits.filter(({ path, after }) => entries.get(path) !== after);
@@ -39,7 +40,7 @@ export function checkEdits(edits: Edit[], places: Places): { pending: Edit[]; co
 
 export async function writeEdits(
   edits: Edit[],
-  { top }: Places,
+  { top, copy }: CopyPaths,
   snapshots: Snapshots,
   files: FileTransaction,
 ): Promise<void> {
@@ -56,22 +57,46 @@ export async function writeEdits(
 
   for (const { path, after } of edits) if (!after) files.remove(`${top}/${path}`);
   for (const [n, { target }] of written.entries()) {
+    const isNew = !lstatOf(target);
+    const newFolders = foldersAbove(target.slice(top.length + 1)).filter((folder) => !lstatOf(`${top}/${folder}`));
     keepMode(target, blobFile(drafts, n));
+    if (isNew) keepRestrictions(copy + target.slice(top.length), blobFile(drafts, n));
     files.write(blobFile(drafts, n), target);
+    for (const folder of newFolders) keepRestrictions(`${copy}/${folder}`, `${top}/${folder}`);
   }
+}
+
+/** What was private or read-only in the copy, such as a secret that was renamed, stays so. */
+function keepRestrictions(inCopy: RawPath, made: RawPath): void {
+  const original = lstatOf(inCopy);
+  const stats = lstatOf(made);
+  if (!original || !stats || stats.isSymbolicLink()) return;
+  let mode = stats.mode & 0o7777;
+  if ((original.mode & 0o077) === 0) mode &= ~0o077;
+  if ((original.mode & 0o222) === 0 && stats.isFile()) mode &= ~0o222;
+  chmodSync(onDisk(made), mode);
 }
 
 /** A file that is replaced keeps its mode. Of the new one's only "executable" counts, as in git. */
 export function keepMode(old: RawPath, draft: RawPath): void {
-  const [was, is] = [lstatOf(old), lstatOf(draft)];
+  const was = lstatOf(old);
+  const is = lstatOf(draft);
   if (!was?.isFile() || !is?.isFile()) return;
   const plain = was.mode & 0o666;
   chmodSync(onDisk(draft), is.mode & 0o100 ? plain | ((plain & 0o444) >> 2) : plain);
 }
 
-/** Removes the folders that deletions have emptied, and that the copy does not have either. */
-export function removeEmptied(edits: Edit[], { top, copy }: Places, files: FileTransaction): void {
-  const folders = new Set(edits.flatMap(({ path, after }) => (after ? [] : foldersAbove(path))));
-  for (const folder of [...folders].sort().reverse())
-    if (!lstatOf(`${copy}/${folder}`)) files.removeIfEmpty(`${top}/${folder}`);
+/** Removes the folders that deletions have emptied, and that the copy does not have either. Returns those that are not empty. */
+export function removeEmptied(edits: Edit[], { top, copy }: CopyPaths, files: FileTransaction): RawPath[] {
+  const above = new Set(edits.flatMap(({ path, after }) => (after ? [] : foldersAbove(path))));
+  const removedInCopy = [...above].filter((folder) => !lstatOf(`${copy}/${folder}`));
+  const isFolder = (folder: RawPath): boolean =>
+    obstacleAbove(`${top}/${folder}`, top) === undefined && !!lstatOf(`${top}/${folder}`)?.isDirectory();
+  const outermost = removedInCopy.filter((folder) => !removedInCopy.includes(dirname(folder)) && isFolder(folder));
+  const inside = walkRaw(
+    outermost.map((folder) => `${top}/${folder}`),
+    { skip: (_path, name) => isDotGit(name) },
+  );
+  for (const folder of [...inside.keys()].sort().reverse()) files.removeIfEmpty(folder);
+  return outermost.filter(isFolder);
 }

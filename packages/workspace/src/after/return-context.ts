@@ -1,13 +1,13 @@
-import type { Guard } from '../guard/disarm.ts';
+import type { GuardContext } from '../guard/disarm.ts';
+import type { Rescued } from './rescue.ts';
 
 /** Where an agent's work lands on the host. */
-export interface Landing {
+export interface ReturnContext {
   /** The run's name for people. */
   label: string;
   /** Its baseline's reach is where the agent's files are on the host. */
-  guard: Guard;
-  /** The worktrees and clones that were made in a temporary folder, by their paths in the sandbox. */
-  rescued: Map<string, string>;
+  guard: GuardContext;
+  rescued: Rescued;
   /** The real folders of objects, by their paths in the sandbox. */
   borrowed: Record<string, string>;
   /** For work that has no place to come back to. */
