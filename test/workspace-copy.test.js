@@ -125,7 +125,7 @@ test('apply brings nothing that git or a later run would obey', async () => {
   expect((await apply()).stdout).toMatch(
     /Set aside the setting core.worktree, core.fsmonitor.*Withheld.*"hooks\/pre-commit", "llm.yaml", "more.cfg"/s,
   );
-  await host('git -C sub status || true; git -C inner status; git add -A; git commit -qm next');
+  await host('git -C sub status || true; git -C inner status; git add a; git commit --allow-empty -qm next');
   expect([ran(), read(join(work, 'llm.yaml')), readdirSync(join(work, 'inner'))]).toEqual([
     false,
     'ttl: 1h\n',
