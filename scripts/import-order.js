@@ -18,7 +18,7 @@ export const PACKAGES = {
   workspace: {
     imports: ['base'],
     layers:
-      'request.ts files git guard store before after stored open-copy.ts open-workspace.ts on-demand.ts guard-main.ts index.ts',
+      'request.ts files git guard store before after during stored open-copy.ts open-workspace.ts on-demand.ts guard-main.ts index.ts',
   },
   sandbox: { imports: ['base', 'workspace'], layers: 'plan agents tools process kinds prepare-sandbox.ts index.ts' },
   report: { imports: ['audit', 'base', 'host'] },

@@ -1,6 +1,12 @@
 import { describe } from 'vitest';
+import { besideSuite } from './support/beside-suite.js';
 import { gitSuite } from './support/git-suite.js';
 import { makeWorld, USER } from './support/world.js';
 
-describe('as root', () => gitSuite(() => makeWorld()));
-describe('as an ordinary user', () => gitSuite(() => makeWorld({ uid: USER })));
+describe.each([
+  ['root', undefined],
+  ['an ordinary user', USER],
+])('as %s', (_name, uid) => {
+  gitSuite(() => makeWorld({ uid }));
+  besideSuite(() => makeWorld({ uid }));
+});

@@ -1,6 +1,7 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { besideSuite } from './support/beside-suite.js';
 import { ENGINES, gitImage } from './support/engines.js';
 import { gitSuite } from './support/git-suite.js';
 import { paused, withRepository } from './support/git-world.js';
@@ -15,8 +16,13 @@ beforeAll(async () => {
 const flags = ['--sandbox', 'docker', '--image', 'localhost/git'];
 const setUp = async (options) => ({ ...(await makeWorld({ env: engine.env, ...options })), flags });
 
-describe('as root', () => gitSuite(() => setUp({ enter: engine.enter })));
-describe('as an ordinary user', () => gitSuite(() => setUp({ uid: USER })));
+describe.each([
+  ['root', () => setUp({ enter: engine.enter })],
+  ['an ordinary user', () => setUp({ uid: USER })],
+])('as %s', (_name, world) => {
+  gitSuite(world);
+  besideSuite(world);
+});
 
 test("root's container gets root's files with no chown, and its mounts go with it", async () => {
   const { agent, host, work } = await withRepository(

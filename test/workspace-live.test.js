@@ -109,7 +109,9 @@ describe('no commit is lost', () => {
 
   test('a branch that another worktree has is not moved from under it', async () => {
     const { agent, host } = await setUp('git worktree add -q ../linked');
-    const { stderr } = await agent('git switch -q linked; git commit -q --allow-empty -m agent');
+    const { stderr } = await agent(
+      '! git switch -q linked; git switch -q --ignore-other-worktrees linked; git commit -q --allow-empty -m agent',
+    );
     expect(
       await host(
         `git status -sb; git log -1 --format=%s linked; git log -1 --format=%s ${/kept as (\S+)\./.exec(stderr)[1]}`,

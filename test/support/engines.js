@@ -104,7 +104,7 @@ function addBusybox(root) {
 export function gitImage(root) {
   IMAGES.glibc(root, ['git', 'git-lfs']);
   cpSync('/usr/lib/git-core', join(root, 'usr/lib/git-core'), { recursive: true, verbatimSymlinks: true });
-  mkdirSync(join(root, 'usr/share/git-core/templates/hooks'), { recursive: true });
+  cpSync('/usr/share/git-core/templates', join(root, 'usr/share/git-core/templates'), { recursive: true });
 }
 
 /** Neither has socat. */

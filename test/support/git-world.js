@@ -1,10 +1,13 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { expect, onTestFinished, vi } from 'vitest';
 import { write } from './scratch.js';
 import { printed } from './world.js';
 
 const FIRST_COMMIT = 'git init -q -b main; echo one > a; mkdir sub; echo one > sub/b; git add .; git commit -qm one';
 const SETTINGS = `[user]\nname = Test User\nemail = user@example.com\n[protocol "file"]\nallow = always\n[advice]\ndetachedHead = false\n`;
+
+const WAIT = { timeout: 30_000, interval: 30 };
 
 /** Adds to a world a user with an identity and a repository of one commit. `setUp` then runs in it on the host. */
 export async function withRepository(world, setUp = '') {
@@ -63,3 +66,39 @@ export const EVERYTHING = `set +e; exec 2>&1; export LC_ALL=C
 /** The command in a note that puts back what was set aside. */
 export const putBackCommands = (text) =>
   [...text.matchAll(/put it back: (mv .*)/g)].map(([, command]) => command).join('\n');
+
+/** Shell code that prints all that the two sides must agree on. It takes no lock. */
+const VIEW = `export GIT_OPTIONAL_LOCKS=0; git symbolic-ref -q HEAD; git rev-parse -q --verify HEAD
+  git for-each-ref --format='%(objectname) %(refname)'; git ls-files -s; git stash list --format='%H %gs'; true`;
+
+/** A run whose shell stays open. `inside` runs a script there, and `agree` waits until both sides see one repository. */
+export async function beside({ agent, onHost }, flags = [], options = {}) {
+  const run = agent('exec sh', flags, { ...options, stdin: 'pipe' });
+  onTestFinished(() => (run.stdin.end(), run));
+  let seen = '';
+  let onData = () => {};
+  run.stdout.on('data', (chunk) => ((seen += chunk), onData()));
+  /** Resolves with what the script printed, and its exit code. */
+  const attempt = (script) =>
+    new Promise((resolve, reject) => {
+      seen = '';
+      onData = () => {
+        const [, output, code] = /^(.*?)\n*ended with (\d+)\n$/s.exec(seen) ?? [];
+        if (code !== undefined) resolve({ output, exitCode: Number(code) });
+      };
+      run.then(({ stderr }) => reject(new Error(`The run has ended: ${stderr}`)));
+      run.stdin.write(`(set -e; ${script}\n) </dev/null 2>&1; echo "ended with $?"\n`);
+    });
+  const inside = async (script) => {
+    const { output, exitCode } = await attempt(script);
+    if (exitCode !== 0) throw new Error(`In the sandbox, \`${script}\` said: ${output}`);
+    return output;
+  };
+  const agree = (cwd = '.') =>
+    vi.waitFor(async () => {
+      const look = `cd ${cwd}; set +e; ${VIEW}`;
+      expect(await inside(look)).toBe((await onHost(look, options)).stdout);
+    }, WAIT);
+  await inside('true');
+  return { attempt, inside, agree, pid: run.pid, ended: () => run, end: () => (run.stdin.end(), run) };
+}

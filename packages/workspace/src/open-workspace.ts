@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path';
 import { describeError, isWithin, isWithinAny, realPath, statOf } from '@llm-proxy/base';
 import type { Changes } from './after/changes.ts';
 import { closeLive, type Closed, type StartFacts } from './after/close-live.ts';
+import type { LiveWork } from './after/finish-live.ts';
 import { tempParentIn } from './after/rescue.ts';
 import type { Moves } from './after/relocate.ts';
 import { activeHooks } from './after/summarise-live.ts';
@@ -35,6 +36,7 @@ import { undoPointOf } from './store/undo-point.ts';
 
 /** How long a sandbox may outlive its runner. Bubblewrap dies with it, and the other kinds have to be killed. */
 const LINGERS_MS = { bubblewrap: 200, other: 3000 };
+const FIRST_STEP_MS = 250;
 const TEMPORARY_FOLDERS = ['/tmp', '/var/tmp'];
 
 export interface WorkspaceOptions {
@@ -199,11 +201,31 @@ async function startRealPart(command: Command, live: OpenLive, folder: string): 
     usersLists,
     hooks,
   };
+  const work = { program, folder, session, storage };
+  const stopSteps = startSteps(work, user);
   return async () => {
-    const work = { program, folder, session, storage };
+    const notes = await stopSteps();
     const closed = await closeLive(work, atStart, findMoves(), user.filesWereLent?.() ?? false);
     watchdog?.dismiss();
-    return closed;
+    return { ...closed, notes: [...notes, ...closed.notes] };
+  };
+}
+
+/** Keeps git in step on both sides, once the command has lasted a moment. Returns the step that ends that, and gives its notes. */
+function startSteps({ program, ...work }: LiveWork, user: SandboxUser): () => Promise<string[]> {
+  const ending = new AbortController();
+  let running = Promise.resolve<string[]>([]);
+  const start = (git: GitProgram): void => {
+    const options = { user, statsDiffer: user.isContainer, signal: ending.signal };
+    running = import('./during/keep-in-step.ts')
+      .then(({ keepInStep }) => keepInStep({ ...work, program: git }, options))
+      .catch((error: unknown) => [`Git was not kept in step until the end: ${describeError(error)}.`]);
+  };
+  const timer = program && work.session.repositories.length > 0 ? setTimeout(start, FIRST_STEP_MS, program) : undefined;
+  return () => {
+    clearTimeout(timer);
+    ending.abort();
+    return running;
   };
 }
 

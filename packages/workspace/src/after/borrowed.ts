@@ -21,7 +21,7 @@ export function copyBorrowedObjects(gitFolder: RawPath, borrowed: Record<string,
 
   const access = { owner: ownerOf(gitFolder) };
   for (const source of new Set(sources)) {
-    const names = new UntrustedFolder(source).list('.').map((name) => name.replace(/^\.\//, ''));
+    const names = new UntrustedFolder(source).list('.');
     // A pack's index goes last, since git takes a pack that has one for whole.
     const ordered = names
       .filter((name) => OBJECT_FILE.test(name))

@@ -1,42 +1,73 @@
 // Carries out a plan in the real repository. Objects go first, so at every moment the repository is whole.
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { describeError, quoted, shellWord } from '@llm-proxy/base';
 import { toRaw } from '../files/raw-path.ts';
 import { UntrustedFolder } from '../files/untrusted-folder.ts';
 import { replaceText } from '../files/write.ts';
+import { isBusy } from '../git/busy.ts';
 import { sendLfsObjects, sendObjects, typesOf } from '../git/objects.ts';
 import { OWN_CHECKOUT } from '../git/private-state.ts';
 import { objectFolders, usesReftable } from '../git/repository.ts';
 import { linesOf } from '../git/run-git.ts';
-import { isOn } from '../git/settings.ts';
 import { sterileGit } from '../git/sterile.ts';
-import type { ReturnContext } from './return-context.ts';
+import { saveAgreement, storeIndex, type Agreement, type Journal } from '../store/agreement.ts';
+import { addToJournal } from './journal.ts';
 import { planReturn, readHostSide, type HostSide, type ReturnPlan } from './plan-return.ts';
+import { publish } from './publish.ts';
 import { knownTo, type Work } from './read-work.ts';
-import { shortName, type RefUpdate } from './refs.ts';
+import { keptRefName, shortName, type RefUpdate } from './refs.ts';
+import type { ReturnContext } from './return-context.ts';
 import { returnSettings } from './tracking.ts';
-import { removeWorktree, writeIndexAndOperation, writeWorktreeRecord } from './write-checkout.ts';
-import { newLogEntries, prepareLogs, setHead, updateRefs, updateStash, type NewLog } from './write-refs.ts';
+import { draftIndex, removeWorktree, writeSparsityAndOperation, writeWorktreeRecord } from './write-checkout.ts';
+import { addToLog, setHead, updateStash, type NewLog } from './write-refs.ts';
 
-const TRIES = 4;
-const PAUSE_MS = 300;
+/** How long to wait for git on the host. A step during the command is soon tried again. */
+const PATIENCE_MS = { duringCommand: 200, atEnd: 10_000 };
+const PAUSE_MS = 50;
 
 export const refMessage = (label: string): string => `llm-proxy-manager: run ${label}`;
 
-/** Brings back what is on the list. Where the host has moved too, both are kept. */
-export async function bringBack(work: Work, context: ReturnContext): Promise<{ plan: ReturnPlan; notes: string[] }> {
-  for (let tries = 1; ; tries++) {
+const deadlineFor = ({ agentIsRunning }: ReturnContext): number =>
+  Date.now() + (agentIsRunning ? PATIENCE_MS.duringCommand : PATIENCE_MS.atEnd);
+
+/**
+ * Brings back what is on the list. Where the host has moved too, both are kept. What the agent did is then agreed, so
+ * the next step begins there. This is the one way back, during a command and at its end.
+ */
+export async function bringBack(
+  work: Work,
+  context: ReturnContext,
+): Promise<{ plan: ReturnPlan; agreement: Agreement }> {
+  const deadline = deadlineFor(context);
+  for (;;) {
     try {
-      const plan = await planReturn(work, await readHostSide(work, context));
+      const plan = await planReturn(work, await readHostSide(work, context), context.agentIsRunning);
       await sendWork(work, plan, idsToSend(work, plan));
-      return { plan, notes: await carryOut(work, plan, context) };
+      const journal = await carryOut(work, plan, context, deadline);
+      return { plan, agreement: agree(work, journal, context.guard.folder) };
     } catch (error) {
       // Git on the host, or another run's return, may have held a lock or moved a ref just then.
-      if (tries === TRIES || !/\block/.test(describeError(error))) throw error;
+      if (!isBusy(error) || Date.now() >= deadline) throw error;
       await delay(PAUSE_MS);
     }
   }
+}
+
+function agree({ repository, agreement, capture, after, indexes }: Work, journal: Journal, folder: string): Agreement {
+  const home = join(folder, repository.name);
+  const indexOf = (id: string): string => {
+    const isTouched = indexes.get(id)?.isTouched;
+    return (
+      (isTouched ? undefined : agreement.indexes.get(id)) ?? storeIndex(home, capture.indexes.get(id) ?? new Map())
+    );
+  };
+  const agreed = {
+    state: after,
+    indexes: new Map([...after.checkouts.keys()].map((id) => [id, indexOf(id)])),
+    journal,
+  };
+  saveAgreement(home, agreed);
+  return agreed;
 }
 
 export const idsToSend = (work: Work, plan: ReturnPlan): string[] => [
@@ -66,97 +97,65 @@ export async function sendWork(
 
   const isPartial = side.settings.some(({ key }) => /^(remote\..+\.promisor|extensions\.partialclone)$/.test(key));
   await sendObjects({ quarantine, existing, real: side.real, isPartial }, wanted, knownTo(before));
-  await sendLfsObjects(work.agents, commonDir, side.access);
+  await sendLfsObjects(work.agents, work.quarantineFolder, commonDir, side.access);
 }
 
-/** Returns the notes. */
-export async function carryOut(work: Work, plan: ReturnPlan, context: ReturnContext): Promise<string[]> {
+export async function carryOut(
+  work: Work,
+  plan: ReturnPlan,
+  context: ReturnContext,
+  deadline = deadlineFor(context),
+): Promise<Journal> {
   const message = refMessage(context.label);
   const aside = branchesForClashes(plan, context.label);
-  const addToLogs = prepareLogs(usesReftable(plan.settings) ? [] : newLogs(work, plan), plan.access);
-
-  await updateRefs(plan.real, [...plan.updates, ...aside.updates], message);
+  await publish(work, plan, { updates: [...plan.updates, ...aside.updates], message, deadline });
   for (const each of plan.checkouts) {
     const { checkout, head } = each;
     if (each.isRemoved) removeWorktree(checkout, context.attic);
     writeWorktreeRecord(work, each, plan);
     if (head !== undefined && head !== checkout.hostHead) await setHead(checkout.real, head, message);
+    if (checkout.hostHead === undefined && each.entries.length > 0) {
+      const draft = await draftIndex(work, each, plan);
+      draft.publish();
+      draft.remove();
+    }
+    await writeSparsityAndOperation(each, plan);
   }
-  addToLogs();
-  for (const each of plan.checkouts) await writeIndexAndOperation(work, each, plan);
+  for (const log of usesReftable(plan.settings) ? [] : newLogs(work, plan)) addToLog(log, message, plan.access);
   await updateStash(plan.real, plan.stash);
   const leftBehind = await returnSettings(work, plan, context);
 
-  return [
+  const updates = [...plan.updates, ...aside.updates];
+  return addToJournal(work, { ...plan, updates }, [
     ...aside.notes,
     ...plan.checkouts.flatMap(({ notes }) => notes),
-    ...noteDeleted(work, plan),
     ...(leftBehind.length > 0 ? [`Git settings that stay in the sandbox: ${leftBehind.join(', ')}.`] : []),
     ...(work.before.hooks === work.after.hooks ? [] : ["The agent's changes to .git/hooks stay in the sandbox."]),
-    ...(isOn(plan.settings, 'commit.gpgsign') ? await noteUnsigned(work, plan.updates) : []),
-  ];
+  ]);
 }
 
 function newLogs({ repository, before, after }: Work, { updates, checkouts }: ReturnPlan): NewLog[] {
   const branches = updates.flatMap(({ name, to }) =>
-    to ? { gitDir: repository.commonDir, name, added: newLogEntries(before.logs.get(name), after.logs.get(name)) } : [],
+    to ? { gitDir: repository.commonDir, name, before: before.logs.get(name), after: after.logs.get(name) } : [],
   );
   // The reflog of the repository's own HEAD comes back even if HEAD does not, since it is where a lost commit is found.
   const heads = checkouts.flatMap(({ checkout, head }) =>
     head !== undefined || checkout.id === OWN_CHECKOUT
-      ? { gitDir: checkout.gitDir, name: 'HEAD', added: newLogEntries(checkout.before?.log, checkout.after?.log) }
+      ? { gitDir: checkout.gitDir, name: 'HEAD', before: checkout.before?.log, after: checkout.after?.log }
       : [],
   );
   return [...heads, ...branches];
 }
 
-/** A branch for each commit that could not take its place. Its name holds the commit's id, so it never replaces another. */
+/** A branch for each commit that could not take its place. */
 function branchesForClashes({ clashes, host }: ReturnPlan, label: string): { updates: RefUpdate[]; notes: string[] } {
   const updates = new Map<string, RefUpdate>();
   const notes = clashes.map((clash) => {
     const said = `The agent's ${shortName(clash.name)} did not take its place, because ${clash.reason}.`;
     if (!clash.id) return said;
-    const words = [label, shortName(clash.name)].map((word) => word.replace(/[^\w-]+/g, '-').slice(0, 100));
-    // A tag is kept as a tag, since it need not name a commit.
-    const kind = /^refs\/(?!heads|remotes|notes)/.test(clash.name) ? 'tags' : 'heads';
-    const name = toRaw(`refs/${kind}/llm-proxy-${words[0]}/${words[1]}-${clash.id.slice(0, 7)}`);
+    const name = keptRefName(label, clash.name, clash.id);
     if (!host.refs.has(name)) updates.set(name, { name, from: undefined, to: clash.id });
     return `${said} It is kept as ${shortName(name)}.`;
   });
   return { updates: [...updates.values()], notes };
-}
-
-function noteDeleted({ after }: Work, { updates, stash, checkouts }: ReturnPlan): string[] {
-  const reachable = new Set(after.refs.values());
-  const named = (what: string, id: string): string[] => (reachable.has(id) ? [] : [`${what} (${id.slice(0, 12)})`]);
-  const deleted = [
-    ...updates.flatMap(({ name, from = '', to }) => (to === undefined ? named(shortName(name), from) : [])),
-    ...stash.dropped.map(({ id }) => `a stash (${id.slice(0, 12)})`),
-    ...checkouts.flatMap(({ isRemoved, checkout: { hostHead = 'ref: ', top } }) =>
-      isRemoved && !hostHead.startsWith('ref: ') ? named(`the worktree ${quoted(top)}`, hostHead) : [],
-    ),
-  ];
-  return deleted.length > 0 ? [`Deleted, with the commit that each had: ${deleted.join(', ')}.`] : [];
-}
-
-/** The sandbox has no signing key. */
-export async function noteUnsigned(
-  { quarantine, before, repository }: Work,
-  updates: Omit<RefUpdate, 'from'>[],
-): Promise<string[]> {
-  const notes: string[] = [];
-  for (const { name, to } of updates) {
-    if (to === undefined || !name.startsWith('refs/heads/')) continue;
-    const range = linesOf([to, ...knownTo(before).map((id) => `^${id}`)]);
-    const oldest = (
-      await quarantine.lines(['rev-list', '--first-parent', '--parents', '--ignore-missing', '--stdin'], range)
-    ).at(-1);
-    if (oldest === undefined) continue;
-    const since = oldest.split(' ')[1]?.slice(0, 12) ?? '--root';
-    const rebase = `rebase --autostash --rebase-merges --force-rebase --gpg-sign ${since} ${shellWord(shortName(name))}`;
-    notes.push(
-      `The new commits on ${shortName(name)} are not signed. To sign them: git -C ${shellWord(repository.top)} ${rebase}`,
-    );
-  }
-  return notes;
 }

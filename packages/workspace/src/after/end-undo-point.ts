@@ -6,10 +6,11 @@ import { onDisk, type RawPath } from '../files/raw-path.ts';
 import { filesOf, identityOf, lstatOf, removeTree, subTree, type Tree } from '../files/tree.ts';
 import { UntrustedFolder } from '../files/untrusted-folder.ts';
 import { copyTree } from '../files/write.ts';
-import { copyIndexAs } from '../git/index-entries.ts';
+import { placeIndex, readIndexFiles } from '../git/index-entries.ts';
 import { readRefs, realGit, type Repository } from '../git/repository.ts';
 import type { GitProgram } from '../git/run-git.ts';
 import { isGitFolder, type GitPlaces } from '../guard/git-places.ts';
+import type { Journal } from '../store/agreement.ts';
 import { saveJson } from '../store/session.ts';
 import {
   checkoutFolderIn,
@@ -17,7 +18,6 @@ import {
   readUndoStart,
   savedFile,
   signatureOf,
-  type GitState,
   type Source,
   type UndoEdit,
   type UndoEnd,
@@ -31,6 +31,7 @@ import {
   isPutBackByGit,
   readUnchanged,
 } from '../store/undo-scope.ts';
+import { undoTarget } from './undo-target.ts';
 
 export interface EndFacts {
   program: GitProgram | undefined;
@@ -40,6 +41,9 @@ export interface EndFacts {
   wasWritten: (path: RawPath) => boolean;
   /** `chown` has changed the times of all files, so each is compared by its content. */
   timesAreLost: boolean;
+  /** The run's name, and the journal of each repository that had a private folder, by its git folder. */
+  label?: string;
+  journals?: Map<string, Journal>;
 }
 
 /** A point at which nothing differs is removed. */
@@ -47,16 +51,25 @@ export async function endUndoPoint(point: string, atEnd: EndFacts): Promise<void
   const start = readUndoStart(point);
   if (!start) return removeTree(point);
   const states: UndoEnd['states'] = {};
+  const targets: UndoEnd['states'] = {};
   const readable: Repository[] = [];
   for (const [n, checkout] of start.checkouts.entries()) {
-    const state = checkout.state && atEnd.program && (await stateOf(checkout, atEnd.program));
-    if (!state) continue;
+    const { program, journals, label } = atEnd;
+    const before = checkout.state;
+    // Git may no longer be able to read one that the agent could write. That is then put back file by file.
+    const refs = before && program && (await readRefs(realGit(program, checkout), checkout).catch(() => undefined));
+    if (!before || !program || !refs) continue;
     readable.push(checkout);
+    const after = await gitStateOf(program, checkout, refs);
+    const journal = journals?.get(checkout.gitDir);
     const indexChanged = saveIndexAfter(checkout.gitDir, checkoutFolderIn(point, n));
-    if (indexChanged || !isDeepStrictEqual(state, checkout.state)) states[n] = state;
+    if (!indexChanged && isDeepStrictEqual(after, before) && !journal?.taken.length) continue;
+    states[n] = after;
+    const command = journal && { before, after, journal, checkedOut: refs.elsewhere, label: label ?? '' };
+    if (command) targets[n] = await undoTarget(realGit(program, checkout), command);
   }
   const isUndoneAsFile = (path: RawPath): boolean => !readable.some((each) => isPutBackByGit(path, each));
-  const end = { ...compare(point, start, atEnd, isUndoneAsFile), states };
+  const end = { ...compare(point, start, atEnd, isUndoneAsFile), states, targets };
 
   const { edits, moves, leftOut, addedFolders, changedFolders } = end;
   const differences = [edits, moves, leftOut, addedFolders, Object.keys(changedFolders), Object.keys(states)];
@@ -69,17 +82,11 @@ export async function endUndoPoint(point: string, atEnd: EndFacts): Promise<void
   saveJson(join(point, 'start.json'), { ...start, folders: {}, saved: {}, unsaved: {} });
 }
 
-/** Undefined if git can no longer read the repository. */
-async function stateOf(checkout: Repository, program: GitProgram): Promise<GitState | undefined> {
-  const refs = await readRefs(realGit(program, checkout), checkout).catch(() => undefined);
-  return refs && gitStateOf(program, checkout, refs);
-}
-
 function saveIndexAfter(gitDir: string, folder: string): boolean {
   const bytesOf = (path: string): Buffer => (existsSync(path) ? readFileSync(path) : Buffer.alloc(0));
   if (!existsSync(join(gitDir, 'index')) || bytesOf(join(gitDir, 'index')).equals(bytesOf(join(folder, 'index'))))
     return false;
-  copyIndexAs(new UntrustedFolder(gitDir), folder, 'index-after');
+  placeIndex(readIndexFiles(new UntrustedFolder(gitDir)), folder, 'index-after');
   return true;
 }
 

@@ -1,6 +1,7 @@
 // Ends a live session: first makes the host safe, then brings git's work back.
 import { appendFileSync, existsSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { describeError, isWithin, isWithinAny, quoted, readSmallFile, uniqueSuffix } from '@llm-proxy/base';
 import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
 import { walkWritable } from '../files/reach.ts';
@@ -12,8 +13,9 @@ import { agentsFolders, type PrivateRepository } from '../git/private-repository
 import { OWN_CHECKOUT } from '../git/private-state.ts';
 import { linesOf, type GitProgram } from '../git/run-git.ts';
 import { gitFoldersOf } from '../guard/baseline.ts';
-import { agentsCopy, coveredPaths, digestOf, savedCopy } from '../guard/control-files.ts';
+import { agentsCopy, coveredPaths, digestOf, savedCopy, type ControlFile } from '../guard/control-files.ts';
 import { dotGitsIn, findGitPlaces, type GitPlaces } from '../guard/git-places.ts';
+import { emptyJournal, readJournal } from '../store/agreement.ts';
 import { keptFolder, saveSession, type LiveSession, type Storage } from '../store/session.ts';
 import { undoPointOf } from '../store/undo-point.ts';
 import { placesForUndo } from '../store/undo-scope.ts';
@@ -61,7 +63,7 @@ function returnContextFor({ program, folder, storage }: LiveWork, session: LiveS
 /** Sets aside what git on the host would obey, in the real folders and in what is rescued from the sandbox. */
 export async function secure(work: LiveWork, { session, tree, places }: FoldersAfterCommand): Promise<Safety> {
   const { guard, rescued } = returnContextFor(work, session);
-  rescue(rescued);
+  rescue(rescued, session.roots[0] ?? work.folder);
   const rescuedTree = walkWritable({ roots: keptPaths(rescued), hidden: [] }, true);
   const all = rescued.size === 0 ? places : findGitPlaces(new Map([...tree, ...rescuedTree]), session.closed, true);
   return makeSafe(all, guard, session.borrowed);
@@ -87,6 +89,8 @@ export async function noteEnd(
       places: placesForUndo(session, tree, places),
       wasWritten,
       timesAreLost,
+      label: storage.label,
+      journals: new Map(session.repositories.map(({ gitDir, name }) => [gitDir, readJournal(join(folder, name))])),
     };
     if (!existsSync(join(point, 'end.json'))) await endUndoPoint(point, atEnd);
   } catch (error) {
@@ -151,26 +155,33 @@ async function returnOne(
   const { program, folder } = context.guard;
   const { gitDir, parent, identity } = repository;
   const isNested = parent !== undefined || identity !== undefined;
-  if (!agents || (isNested && !agents.file('HEAD'))) return { commits: [], notes: noteRemoved(repository) };
+  if (!agents || (isNested && !agents.has('HEAD'))) return { commits: [], notes: noteRemoved(repository) };
   if (!program) throw new Error('git is not installed');
 
   const work = await readWork(program, repository, agents, folder);
   const hasSubmodules = agents.folder('modules') !== undefined || agents.folder('worktrees') !== undefined;
-  if (!work && !hasSubmodules) return { commits: [], notes: [] };
+  const earlier = work ? undefined : readJournal(join(folder, repository.name));
+  if (!hasSubmodules && isDeepStrictEqual(earlier, emptyJournal())) return { commits: [], notes: [] };
   const isThere = identity === undefined ? existsSync(gitDir) : identityOf(toRaw(gitDir)) === identity;
   if (!isThere && !work) return { commits: [], notes: [] };
   if (!isThere) throw new Error('that repository is no longer there');
 
-  const { bringBack, placeNewSubmodules } = await import('./return-work.ts');
+  const { bringBack, placeNewSubmodules, tellJournal } = await import('./return-work.ts');
   const returned = work && (await bringBack(work, context));
-  const notes = await placeNewSubmodules(
+  const placed = await placeNewSubmodules(
     { repository, agents, all: session.repositories, plan: returned?.plan },
     context,
   );
-  return {
-    commits: work?.commits ?? [],
-    notes: [...(returned?.notes ?? []), ...notes, ...(work ? stagedControls(work, session) : [])],
-  };
+  const { commits, notes } = await tellJournal(
+    returned?.agreement.journal ?? earlier ?? emptyJournal(),
+    program,
+    repository,
+  );
+  const staged = (work ? stagedControls(work, session.controls) : []).map(
+    (path) =>
+      `${quoted(path)}, which git on the host reads or runs, is changed in git. Read that change before you check it out.`,
+  );
+  return { commits, notes: [...notes, ...placed, ...staged] };
 }
 
 export const noteRemoved = ({ top, gitDir }: PrivateRepository): string[] =>
@@ -179,16 +190,10 @@ export const noteRemoved = ({ top, gitDir }: PrivateRepository): string[] =>
     : [];
 
 /** In the index or a commit such a file does nothing, until the next checkout, reset or stash writes it out. */
-function stagedControls({ repository, indexes }: Work, { controls }: LiveSession): string[] {
+export function stagedControls({ repository, indexes }: Work, controls: ControlFile[]): string[] {
   const guarded = coveredPaths(controls).filter((path) => isWithin(path, repository.top));
   const changed = guarded.length > 0 ? (indexes.get(OWN_CHECKOUT)?.changed ?? []) : [];
-  return changed
-    .map((path) => join(repository.top, fromRaw(path)))
-    .filter((path) => isWithinAny(path, guarded))
-    .map(
-      (path) =>
-        `${quoted(path)}, which git on the host reads or runs, is changed in git. Read that change before you check it out.`,
-    );
+  return changed.map((path) => join(repository.top, fromRaw(path))).filter((path) => isWithinAny(path, guarded));
 }
 
 function keepControlCopies({ controls }: LiveSession, folder: string, kept: string): string[] {

@@ -3,9 +3,11 @@ import { existsSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { isWithin, quoted } from '@llm-proxy/base';
 import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
-import { canWrite } from '../files/reach.ts';
+import { canWrite, type Reach } from '../files/reach.ts';
+import { stampOf } from '../files/tree.ts';
 import { commitTree, identityFrom } from '../git/commits.ts';
 import { readHostOperation, worktreeAt } from '../git/host-repository.ts';
+import { indexStamp } from '../git/index-draft.ts';
 import { idsOf, isGitlink, readIndex, withoutMarks, type Index } from '../git/index-entries.ts';
 import { isOpen, isSameOperation, safeOperation, type Operation } from '../git/operation.ts';
 import { OWN_CHECKOUT, type CheckoutState } from '../git/private-state.ts';
@@ -24,6 +26,8 @@ export interface Checkout extends Repository {
   after: CheckoutState | undefined;
   /** Missing if the host has no such worktree. */
   hostHead: string | undefined;
+  /** Of the host's HEAD, from before that was read. */
+  headStamp: string;
   /** Its folder was out of the host's sight, and went with the sandbox. */
   isLost: boolean;
 }
@@ -34,15 +38,28 @@ export interface CheckoutPlan {
   head?: string;
   isRemoved?: boolean;
   entries: [RawPath, string | undefined][];
+  /** The host's index that `entries` were planned against. */
+  hostIndex?: { stamp: string; entries: Index };
   /** Replaces the host's, if it is there. */
   operation?: Operation;
   clashes: Clash[];
   notes: string[];
 }
 
+/** With reftable, HEAD is one of the refs in the tables. */
+export const headStampOf = (gitDir: string): string =>
+  ['HEAD', 'reftable/tables.list'].map((name) => stampOf(toRaw(join(gitDir, name)))).join();
+
+/** Whether a worktree's folder in the sandbox is that same folder on the host. */
+export const isOnHost = (top: string, repository: Repository, reach: Reach): boolean =>
+  canWrite(reach, top) && !isWithin(top, repository.gitDir) && destinationOf(toRaw(top)) !== undefined;
+
 /** Where the sandbox had a worktree's folder. */
-export const topInSandbox = ({ repository }: Work, id: string, state: CheckoutState | undefined): string | undefined =>
-  state?.gitFile && dirname(resolve(repository.gitDir, 'worktrees', id, fromRaw(state.gitFile)));
+export const topInSandbox = (
+  { repository }: Pick<Work, 'repository'>,
+  id: string,
+  state: CheckoutState | undefined,
+): string | undefined => state?.gitFile && dirname(resolve(repository.gitDir, 'worktrees', id, fromRaw(state.gitFile)));
 
 export async function findCheckouts(work: Work, settings: Setting[], context: ReturnContext): Promise<Checkout[]> {
   const { program, repository, before, after } = work;
@@ -52,8 +69,9 @@ export async function findCheckouts(work: Work, settings: Setting[], context: Re
     const taken = checkouts.map(({ gitDir }) => gitDir);
     const place = id === OWN_CHECKOUT ? { ...repository, isLost: false } : placeOfWorktree(work, id, context, taken);
     const real = realGit(program, place, settings);
+    const headStamp = headStampOf(place.gitDir);
     const hostHead = existsSync(join(place.gitDir, 'HEAD')) ? await readHead(real, place.gitDir) : undefined;
-    checkouts.push({ ...place, ...states, id, real, hostHead });
+    checkouts.push({ ...place, ...states, id, real, hostHead, headStamp });
   }
   return checkouts;
 }
@@ -67,9 +85,8 @@ function placeOfWorktree(
   const { commonDir } = work.repository;
   const record = join(commonDir, 'worktrees', id);
   const written = topInSandbox(work, id, work.after.checkouts.get(id));
-  const isOnHost = (path: string): boolean =>
-    canWrite(context.guard.baseline, path) && !isWithin(path, work.repository.gitDir) && !!destinationOf(toRaw(path));
-  const top = written !== undefined && isOnHost(written) ? written : context.rescued.get(written ?? '')?.kept;
+  const isThere = written !== undefined && isOnHost(written, work.repository, context.guard.baseline);
+  const top = isThere ? written : context.rescued.get(written ?? '')?.kept;
   if (work.before.checkouts.has(id))
     return { top: top ?? worktreeAt(record)?.top ?? record, gitDir: record, commonDir, isLost: false };
 
@@ -111,12 +128,14 @@ export async function planCheckout(
 }
 
 async function planIndex(work: Work, plan: CheckoutPlan, settings: Setting[]): Promise<void> {
-  const { id, real, hostHead, isLost } = plan.checkout;
+  const { id, real, gitDir, hostHead, isLost } = plan.checkout;
   const { repository, types } = work;
   const index = work.indexes.get(id);
   if (!index || index.changed.length === 0) return;
   const follows = plan.head !== undefined;
+  const stamp = indexStamp(gitDir);
   const hosts: Index = follows && hostHead !== undefined ? await readIndex(real, repository.objectFormat) : new Map();
+  plan.hostIndex = { stamp, entries: hosts };
   const standIns = standInIds(repository);
   const plain = (entry: string | undefined): string | undefined => entry?.replace(';S', '');
   let hostsWon = !follows;
@@ -134,7 +153,7 @@ async function planIndex(work: Work, plan: CheckoutPlan, settings: Setting[]): P
   const commit = hostsWon
     ? await commitStagedWork(index.git.with(identityFrom(settings)), commitOf(work.after, id))
     : undefined;
-  const reason = isLost ? 'its worktree is gone' : "the host's index changed too";
+  const reason = isLost ? 'its worktree is gone' : follows ? "the host's index changed too" : 'the host has moved on';
   if (commit || (hostsWon && follows))
     plan.clashes.push({ name: 'staged work', id: commit, reason, isUnlisted: isLost });
 }

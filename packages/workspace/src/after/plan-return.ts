@@ -37,7 +37,7 @@ export async function readHostSide(work: Work, context: ReturnContext): Promise<
   return { real, access: accessOf(repository, settings), host, settings, checkouts, elsewhere };
 }
 
-export async function planReturn(work: Work, side: HostSide): Promise<ReturnPlan> {
+export async function planReturn(work: Work, side: HostSide, agentIsRunning = false): Promise<ReturnPlan> {
   const { before, after } = work;
   const objections = await objectionsTo(work);
   const heads = side.checkouts.flatMap(({ id, isLost, ...checkout }) =>
@@ -51,6 +51,7 @@ export async function planReturn(work: Work, side: HostSide): Promise<ReturnPlan
     host: side.host,
     checkouts: new Map(heads),
     elsewhere: side.elsewhere,
+    agentIsRunning,
     objection: (id) => objections.get(id),
   });
   const checkouts: CheckoutPlan[] = [];

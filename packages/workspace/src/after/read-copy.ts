@@ -61,7 +61,7 @@ export async function readCopy(program: GitProgram, folder: string, session: Cop
   const works: Work[] = [];
   for (const repository of session.repositories) {
     const agents = folders.get(repository.name);
-    const isRemoved = repository.top !== session.top && !agents?.file('HEAD');
+    const isRemoved = repository.top !== session.top && !agents?.has('HEAD');
     if (isRemoved) folders.delete(repository.name);
     const work = agents && !isRemoved && (await readWork(program, repository, agents, folder).catch(blame(repository)));
     if (work) works.push(work);

@@ -1,14 +1,20 @@
 // What an agent did in its private git folder, read without trusting it.
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
-import { removeTree } from '../files/tree.ts';
-import { UntrustedFolder } from '../files/untrusted-folder.ts';
+import type { UntrustedFolder } from '../files/untrusted-folder.ts';
 import { writeFiles } from '../files/write.ts';
 import { newCommits, type Commit } from '../git/commits.ts';
-import { changedPaths, copyIndexAs, idsOf, isGitlink, readIndex, type Index } from '../git/index-entries.ts';
-import { blobId, stage, typesOf } from '../git/objects.ts';
+import {
+  changedPaths,
+  idsOf,
+  isGitlink,
+  placeIndex,
+  readIndex,
+  readIndexFiles,
+  type Index,
+} from '../git/index-entries.ts';
+import { blobId, fillQuarantine, typesOf } from '../git/objects.ts';
 import type { PrivateRepository } from '../git/private-repository.ts';
 import {
   checkoutFolder,
@@ -19,9 +25,18 @@ import {
 } from '../git/private-state.ts';
 import { headCommit } from '../git/repository.ts';
 import { linesOf, type Git, type GitProgram } from '../git/run-git.ts';
+import { agreedIndex, readAgreement, type Agreement } from '../store/agreement.ts';
+
+/** A private git folder at one moment. All that is decided goes by these bytes, and not by the folder. */
+export interface Capture {
+  state: PrivateState;
+  /** The files of each checkout's index. */
+  indexes: Map<string, Map<string, Buffer>>;
+}
 
 export interface IndexWork {
-  /** Both are empty if the file is as it was. */
+  /** Whether the file differs. If not, it is not read, and `before` and `after` are empty. */
+  isTouched: boolean;
   before: Index;
   after: Index;
   changed: RawPath[];
@@ -36,6 +51,9 @@ export interface Work {
   /** A sterile git with the agent's objects, none of which has been checked. */
   quarantine: Git;
   quarantineFolder: string;
+  agreement: Agreement;
+  capture: Capture;
+  /** The agreed state, and the captured one less what is broken. */
   before: PrivateState;
   after: PrivateState;
   /** Of each checkout that `after` has. */
@@ -46,52 +64,86 @@ export interface Work {
   commits: Commit[];
 }
 
-/** Undefined if the agent changed nothing, unless it is wanted `always`. `folder` is the workspace's. */
+export interface ReadOptions {
+  /** Gives a `Work` even if the agent changed nothing. */
+  always?: boolean;
+  /** For a step during the command: what was captured, and the objects that are known to be bad. */
+  step?: { agreement: Agreement; capture: Capture; refused: Set<string> };
+}
+
+export function capture(agents: UntrustedFolder): Capture {
+  const state = readPrivateState(agents);
+  // Without these it is no repository any more, which must not read as "delete every branch".
+  if (!state.checkouts.has(OWN_CHECKOUT)) throw new Error('its HEAD is gone or damaged');
+  if (!agents.folder('refs') || !agents.has('packed-refs')) throw new Error('its refs are gone or damaged');
+  const ids = [...state.checkouts.keys()];
+  return { state, indexes: new Map(ids.map((id) => [id, readIndexFiles(checkoutFolder(agents, id))])) };
+}
+
+/** Undefined if the agent changed nothing. `folder` is the workspace's. */
 export async function readWork(
   program: GitProgram,
   repository: PrivateRepository,
   agents: UntrustedFolder,
   folder: string,
-  always = false,
+  { always, step }: ReadOptions = {},
 ): Promise<Work | undefined> {
-  const base = new UntrustedFolder(join(folder, repository.name, 'base'));
-  const before = readPrivateState(base);
-  const found = readPrivateState(agents);
-  // Without a HEAD it is no repository any more, which must not read as "delete every branch".
-  if (!found.checkouts.has(OWN_CHECKOUT)) throw new Error('its HEAD is gone or damaged');
-  const ids = [...found.checkouts.keys()];
-  const touched = ids.filter((id) => !indexBytes(base, id).equals(indexBytes(agents, id)));
-  if (!always && touched.length === 0 && isDeepStrictEqual(before, found)) return undefined;
+  const home = join(folder, repository.name);
+  const agreement = step?.agreement ?? readAgreement(home);
+  const captured = step?.capture ?? capture(agents);
+  const before = agreement.state;
+  const found = captured.state;
+  const files = [...found.checkouts.keys()].map((id) => {
+    const sides = {
+      before: agreedIndex(home, agreement, id),
+      after: captured.indexes.get(id) ?? new Map<string, Buffer>(),
+    };
+    return { id, ...sides, isTouched: !isDeepStrictEqual(sides.before.get('index'), sides.after.get('index')) };
+  });
+  if (!always && !files.some(({ isTouched }) => isTouched) && isDeepStrictEqual(before, found)) return undefined;
 
-  const quarantineFolder = join(folder, repository.name, 'staged');
-  removeTree(quarantineFolder);
-  const quarantine = stage(program, repository, agents, quarantineFolder);
+  const quarantineFolder = quarantineIn(home);
+  const quarantine = fillQuarantine(program, repository, agents, quarantineFolder, step !== undefined);
   writeFiles(quarantineFolder, [['shallow', linesOf(new Set([...before.shallow, ...found.shallow])) || undefined]]);
   const indexes = new Map<string, IndexWork>();
-  for (const [n, id] of ids.entries()) {
-    const gitWith = (folder: UntrustedFolder, side: string): Git =>
-      quarantine.with(copyIndexAs(checkoutFolder(folder, id), quarantineFolder, `index-${n}-${side}`));
-    const git = gitWith(agents, 'after');
-    const gits = touched.includes(id) ? [gitWith(base, 'before'), git] : [];
+  for (const [n, each] of files.entries()) {
+    const gitWith = (side: 'before' | 'after'): Git =>
+      quarantine.with(placeIndex(each[side], quarantineFolder, `index-${n}-${side}`));
+    const git = gitWith('after');
+    const gits = each.isTouched ? [gitWith('before'), git] : [];
     const [was = new Map(), now = new Map()] = await Promise.all(
-      gits.map((each) => readIndex(each, repository.objectFormat)),
+      gits.map((one) => readIndex(one, repository.objectFormat)),
     );
-    indexes.set(id, { before: was, after: now, changed: changedPaths(was, now), git });
+    indexes.set(each.id, { isTouched: each.isTouched, before: was, after: now, changed: changedPaths(was, now), git });
   }
 
-  const types = await typesOf(quarantine, [...idsIn(found, before), ...[...indexes.values()].flatMap(stagedBlobs)]);
+  const named = [...idsIn(found, before), ...[...indexes.values()].flatMap(stagedBlobs)];
+  const types = await typesOf(
+    quarantine,
+    named.filter((id) => !step?.refused.has(id)),
+  );
   const after = withoutBrokenRefs(found, before, types);
   const commits = await newCommits(quarantine, tipsOf(after), knownTo(before));
-  return { program, repository, agents, quarantine, quarantineFolder, before, after, indexes, types, commits };
+  return {
+    program,
+    repository,
+    agents,
+    quarantine,
+    quarantineFolder,
+    agreement,
+    capture: captured,
+    before,
+    after,
+    indexes,
+    types,
+    commits,
+  };
 }
+
+export const quarantineIn = (repositorysFolder: string): string => join(repositorysFolder, 'quarantine');
 
 export const stagedBlobs = ({ changed, after }: IndexWork): string[] =>
   changed.flatMap((path) => (isGitlink(after.get(path)) ? [] : idsOf(after.get(path))));
-
-function indexBytes(folder: UntrustedFolder, id: string): Buffer {
-  const file = checkoutFolder(folder, id)?.file('index');
-  return file ? readFileSync(file) : Buffer.alloc(0);
-}
 
 /** The ids that one state names and the other does not. */
 function idsIn(state: PrivateState, other: PrivateState): string[] {

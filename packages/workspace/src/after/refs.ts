@@ -4,7 +4,7 @@ import { OWN_CHECKOUT } from '../git/private-state.ts';
 import { branchOf, headCommit, type HostRefs } from '../git/repository.ts';
 
 /** Not `refs/replace`, which would change what a reviewer sees of any commit. The stash comes back entry by entry. */
-const LISTED = /^refs\/(heads|tags|remotes|notes|rewritten)\//;
+export const LISTED = /^refs\/(heads|tags|remotes|notes|rewritten)\//;
 
 export interface RefUpdate {
   name: string;
@@ -35,6 +35,8 @@ export interface Sides {
   checkouts: Map<string, Heads>;
   /** The branches of the host's worktrees that the sandbox did not have. */
   elsewhere: Set<string>;
+  /** The agent is at work, so the files are those of the branch that it has just switched to. */
+  agentIsRunning?: boolean;
   /** Why a commit may not take its place, if there is a reason. */
   objection: (id: string) => string | undefined;
 }
@@ -47,6 +49,14 @@ export interface RefPlan {
 }
 
 export const shortName = (ref: string): string => fromRaw(ref.replace(/^refs\/(heads\/)?/, ''));
+
+/** For a commit that has no place. The name holds its id, so it never replaces another. */
+export function keptRefName(label: string, name: string, id: string): string {
+  const [run, ref] = [label, shortName(name)].map((word) => word.replace(/[^\w-]+/g, '-').slice(0, 100));
+  // A tag is kept as a tag, since it need not name a commit.
+  const kind = /^refs\/(?!heads|remotes|notes)/.test(name) ? 'tags' : 'heads';
+  return `refs/${kind}/llm-proxy-${run}/${ref}-${id.slice(0, 7)}`;
+}
 
 const branchIn = (head: string | undefined): string | undefined =>
   head === undefined ? undefined : branchOf({ head });
@@ -93,7 +103,12 @@ function nextToStay(sides: Sides, plan: RefPlan): Staying | undefined {
 
 function stay(plan: RefPlan, { id, heads, reason }: Staying): void {
   plan.staying.set(id, reason);
-  holdBack(plan, branchIn(heads.host));
+  holdBack(plan, branchIn(heads.host), 'it is checked out on the host');
+  // The two share the files, so what the agent committed there may be the other branch's.
+  const hostSwitched = heads.before !== undefined && heads.host !== undefined && heads.host !== heads.before;
+  for (const head of hostSwitched ? [heads.before, heads.after] : [])
+    if (plan.updates.some(({ name, from }) => name === branchIn(head) && from !== undefined))
+      holdBack(plan, branchIn(head), 'the host had switched to another branch');
   if (heads.before === undefined || heads.after === undefined || heads.after === heads.before) return;
   const name = id === OWN_CHECKOUT ? 'HEAD' : `HEAD in the worktree ${id}`;
   plan.clashes.push({ name: toRaw(name), id: branchIn(heads.after) ? undefined : heads.after, reason });
@@ -102,7 +117,9 @@ function stay(plan: RefPlan, { id, heads, reason }: Staying): void {
 function whyItStays(heads: Heads, sides: Sides, plan: RefPlan): string | undefined {
   const { before, after, host } = sides;
   if (heads.before !== undefined && heads.host === undefined) return 'the host removed that worktree';
-  if (heads.before !== undefined && !hostStayed(heads, sides)) return 'the host moved it too';
+  const onlyAgentSwitched =
+    sides.agentIsRunning && heads.host === heads.before && heads.after !== undefined && heads.after !== heads.before;
+  if (heads.before !== undefined && !hostStayed(heads, sides) && !onlyAgentSwitched) return 'the host moved it too';
   if (heads.after === undefined) return undefined;
   const branch = branchIn(heads.after);
   if (branch === undefined) return heads.after === heads.before ? undefined : sides.objection(heads.after);
@@ -123,10 +140,10 @@ function hostStayed(heads: Heads, { before, after, host }: Sides): boolean {
   return [heads.before, heads.after].includes(head) && commits.includes(headCommit({ head, refs: host.refs }));
 }
 
-/** The branch that a checkout stays on must not move from under its index. */
-function holdBack(plan: RefPlan, branch: string | undefined): void {
+/** Keeps a branch where it is on the host. */
+function holdBack(plan: RefPlan, branch: string | undefined, reason: string): void {
   const update = plan.updates.find(({ name }) => name === branch);
   if (!update) return;
   plan.updates.splice(plan.updates.indexOf(update), 1);
-  plan.clashes.push({ name: update.name, id: update.to, reason: 'it is checked out on the host' });
+  plan.clashes.push({ name: update.name, id: update.to, reason });
 }

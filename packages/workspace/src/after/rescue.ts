@@ -1,12 +1,12 @@
 // Keeps the checkouts that the agent made in folders which only the sandbox has.
 // One is its private git folder. The other is ours in place of a temporary folder around the project, as for `../x`.
 import { dirname, join } from 'node:path';
-import { isWithinAny, quoted, shellWord } from '@llm-proxy/base';
+import { isWithinAny, quoted, shellWord, statOf } from '@llm-proxy/base';
 import { throughNoLink } from '../files/links.ts';
 import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
 import { isDotGit, lstatOf, walk } from '../files/tree.ts';
 import type { UntrustedFolder } from '../files/untrusted-folder.ts';
-import { moveTree, ownerOf, replaceText } from '../files/write.ts';
+import { handOver, moveTree, ownerOf, replaceText } from '../files/write.ts';
 import { worktreeAt } from '../git/host-repository.ts';
 import type { PrivateRepository } from '../git/private-repository.ts';
 import { readData } from '../guard/part.ts';
@@ -59,8 +59,13 @@ export function planRescue(
   return rescued;
 }
 
-export function rescue(rescued: Rescued): void {
-  for (const { source, kept } of rescued.values()) if (!lstatOf(toRaw(kept))) moveTree(toRaw(source), toRaw(kept));
+/** They go to the owner of `project`, since a container may have run as a stand-in for that user. */
+export function rescue(rescued: Rescued, project: string): void {
+  for (const { source, kept } of rescued.values()) {
+    if (!lstatOf(toRaw(kept))) moveTree(toRaw(source), toRaw(kept));
+    const owner = statOf(project);
+    if (owner) handOver(kept, owner);
+  }
 }
 
 /** Tells each worktree's record where its folder is now, and returns the notes. Records may lie only in `gitFolders`. */

@@ -7,6 +7,8 @@ export interface ReturnContext {
   label: string;
   /** Its baseline's reach is where the agent's files are on the host. */
   guard: GuardContext;
+  /** This is a step during the command, and not the last. */
+  agentIsRunning?: boolean;
   rescued: Rescued;
   /** The real folders of objects, by their paths in the sandbox. */
   borrowed: Record<string, string>;

@@ -1,12 +1,15 @@
 // Carries out one checkout's part of a plan in the real repository. Each step can be taken again after a crash.
 import { rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { uniqueSuffix } from '@llm-proxy/base';
 import { throughNoLink, trace } from '../files/links.ts';
 import { toRaw } from '../files/raw-path.ts';
 import { makeFolders, moveTree, replaceText, type Access } from '../files/write.ts';
+import { busy } from '../git/busy.ts';
 import { readHostOperation, worktreeAt } from '../git/host-repository.ts';
-import { writeEntries } from '../git/index-entries.ts';
+import { IndexDraft } from '../git/index-draft.ts';
+import { readIndex, writeEntries } from '../git/index-entries.ts';
 import { OPERATION_FILES, OPERATION_FOLDERS, OPERATION_REFS, type Operation } from '../git/operation.ts';
 import { OWN_CHECKOUT } from '../git/private-state.ts';
 import { usesReftable } from '../git/repository.ts';
@@ -50,13 +53,30 @@ export function redirectGitFile(top: string, from: string, to: string, access: A
   throughNoLink(gitFile, (held) => replaceText(held, toRaw(`gitdir: ${to}\n`), { owner: access.owner }));
 }
 
-export async function writeIndexAndOperation(work: Work, each: CheckoutPlan, plan: ReturnPlan): Promise<void> {
-  const { real, top, gitDir, before, after } = each.checkout;
+/** Makes the checkout's new index beside the real one. */
+export async function draftIndex(work: Work, each: CheckoutPlan, plan: ReturnPlan): Promise<IndexDraft> {
+  const { real, top, gitDir } = each.checkout;
+  const { objectFormat } = work.repository;
+  const draft = new IndexDraft(real, gitDir, plan.access);
+  try {
+    // `git status` writes the index too, and changes no entry.
+    const wasWritten = each.hostIndex && draft.stamp !== each.hostIndex.stamp;
+    if (wasWritten && !isDeepStrictEqual(await readIndex(draft.git, objectFormat), each.hostIndex?.entries))
+      throw busy('the index on the host has changed meanwhile');
+    await writeEntries(draft.git, top, each.entries, objectFormat, isOn(plan.settings, 'core.sparsecheckout'));
+    return draft;
+  } catch (error) {
+    draft.remove();
+    throw error;
+  }
+}
+
+export async function writeSparsityAndOperation(each: CheckoutPlan, plan: ReturnPlan): Promise<void> {
+  const { gitDir, before, after } = each.checkout;
   if (each.head === undefined) return;
   const isSparse = isOn(plan.settings, 'core.sparsecheckout');
   if (isSparse && after?.sparsePatterns !== undefined && after.sparsePatterns !== before?.sparsePatterns)
     replaceText(toRaw(join(gitDir, 'info/sparse-checkout')), after.sparsePatterns, plan.access);
-  await writeEntries(real, top, each.entries, work.repository.objectFormat, isSparse);
   if (each.operation) await writeOperation(each.checkout, each.operation, plan);
 }
 

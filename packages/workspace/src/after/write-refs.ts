@@ -2,26 +2,46 @@
 import { fromRaw, toRaw } from '../files/raw-path.ts';
 import { UntrustedFolder } from '../files/untrusted-folder.ts';
 import { replaceText, type Access } from '../files/write.ts';
-import type { LogEntry, PrivateState } from '../git/private-state.ts';
+import { parseLog, type LogEntry, type PrivateState } from '../git/private-state.ts';
 import { linesOf, type Git } from '../git/run-git.ts';
 import type { RefUpdate } from './refs.ts';
 
 const STASH = 'refs/stash';
 
-/** In one transaction, which fails if the host has moved one of them since it was read. */
-export async function updateRefs(real: Git, updates: RefUpdate[], message: string): Promise<void> {
-  const command = ({ name, from, to }: RefUpdate): string =>
-    to === undefined
-      ? `delete ${name}\0${from}\0`
-      : from === undefined
-        ? `create ${name}\0${to}\0`
-        : `update ${name}\0${to}\0${from}\0`;
+/** An update whose `to` is its `from` only checks that the ref is still there. */
+function commandFor({ name, from, to }: RefUpdate): string {
+  if (from === to) return `verify ${name}\0${from ?? ''}\0`;
+  if (to === undefined) return `delete ${name}\0${from}\0`;
+  return from === undefined ? `create ${name}\0${to}\0` : `update ${name}\0${to}\0${from}\0`;
+}
+
+/**
+ * In one transaction, which fails if the host has moved one of them since it was read. `whileLocked` runs when they are
+ * all locked and none has moved, and nothing is changed if it throws. Git waits for a ref's lock, unlike the index's.
+ */
+export async function updateRefs(
+  real: Git,
+  updates: RefUpdate[],
+  message: string,
+  whileLocked = (): void => {},
+): Promise<void> {
+  const args = ['update-ref', '--no-deref', '-m', message, '-z', '--stdin'];
   const isInTheWay = ({ name, to }: RefUpdate): boolean =>
     to === undefined && updates.some((other) => other.name.startsWith(`${name}/`) || name.startsWith(`${other.name}/`));
   // One transaction cannot replace the branch `a` by `a/b`.
-  for (const batch of [updates.filter(isInTheWay), updates.filter((update) => !isInTheWay(update))])
-    if (batch.length > 0)
-      await real.run(['update-ref', '--no-deref', '-m', message, '-z', '--stdin'], batch.map(command).join(''));
+  const first = updates.filter(isInTheWay);
+  if (first.length > 0) await real.run(args, first.map(commandFor).join(''));
+  const rest = updates.filter((update) => !first.includes(update));
+  if (rest.length === 0) return whileLocked();
+
+  const finish = await real.runUntil(args, `start\0${rest.map(commandFor).join('')}prepare\0`, 'prepare: ok');
+  try {
+    whileLocked();
+  } catch (error) {
+    await finish('abort\0');
+    throw error;
+  }
+  await finish('commit\0');
 }
 
 export async function setHead(real: Git, head: string, message: string): Promise<void> {
@@ -44,23 +64,22 @@ export function newLogEntries(before: LogEntry[] = [], after: LogEntry[] = []): 
 export interface NewLog {
   gitDir: string;
   name: string;
-  added: LogEntry[];
+  before: LogEntry[] | undefined;
+  after: LogEntry[] | undefined;
 }
 
 /**
- * Reads these reflogs now, and returns the step that adds the agent's entries to them, in place of the one entry that our
- * own update leaves. So `git reflog` finds a commit that the agent amended or reset away.
+ * Adds the agent's new entries to a reflog, in place of those that our own update has just left with `message`.
+ * So `git reflog` finds a commit that the agent amended or reset away, and `git switch -` the branch that it left.
  */
-export function prepareLogs(logs: NewLog[], access: Access): () => void {
-  const texts = logs.map(({ gitDir, name, added }) => ({
-    path: `${toRaw(gitDir)}/logs/${name}`,
-    old: new UntrustedFolder(gitDir).text(`logs/${name}`) ?? '',
-    added: linesOf(added.map(({ line }) => line)),
-  }));
-  return () => {
-    for (const { path, old, added } of texts)
-      if (added !== '' && !old.includes(added)) replaceText(path, old + added, access);
-  };
+export function addToLog({ gitDir, name, before, after }: NewLog, message: string, access: Access): void {
+  const agents = newLogEntries(before, after);
+  if (agents.length === 0) return;
+  const lines = new UntrustedFolder(gitDir).text(`logs/${name}`)?.split('\n').filter(Boolean) ?? [];
+  while (lines.at(-1)?.endsWith(`\t${message}`)) lines.pop();
+  // An earlier try may have added some.
+  const added = newLogEntries(newLogEntries(before, parseLog(linesOf(lines))), agents);
+  replaceText(`${toRaw(gitDir)}/logs/${name}`, linesOf([...lines, ...added.map(({ line }) => line)]), access);
 }
 
 export interface StashChanges {

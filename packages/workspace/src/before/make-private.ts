@@ -7,9 +7,10 @@ import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
 import { UntrustedFolder } from '../files/untrusted-folder.ts';
 import { writeFiles } from '../files/write.ts';
 import { readHostLog, readHostOperation, type HostWorktree, type WholeRepository } from '../git/host-repository.ts';
-import { copyIndex } from '../git/index-entries.ts';
+import { copyIndex, placeIndex, readIndexFiles } from '../git/index-entries.ts';
 import { borrowedBy, type PrivateRepository } from '../git/private-repository.ts';
-import { objectFolders, realGit, usesReftable, valueOf } from '../git/repository.ts';
+import { STAND_IN_MARK } from '../git/private-state.ts';
+import { objectFolders, realGit, usesReftable, valueOf, type Setting } from '../git/repository.ts';
 import { linesOf, type GitProgram } from '../git/run-git.ts';
 import { isRepositorysOwn, missingFilters, refusingFilter, settingsForSandbox, settingsText } from '../git/settings.ts';
 import { sterileGit } from '../git/sterile.ts';
@@ -57,8 +58,9 @@ export async function makePrivateRepository(
     ...refFiles(host),
     ...infoFiles(host, Object.keys(masks)),
     ...(await branchLogs(host, options.program)),
-    configFile(host, repository, options),
-  ];
+    ['config', toRaw(settingsText(privateSettings(settings, repository, options.statsDiffer)))],
+    ...standInFiles(host.unseen),
+  ] satisfies Files;
   for (const folder of [base, own]) {
     writeFiles(folder, files);
     copyHooks(join(commonDir, 'hooks'), join(folder, 'hooks'), options.standIns);
@@ -68,7 +70,7 @@ export async function makePrivateRepository(
     const state = await checkoutFiles(checkout, host, options.program);
     for (const folder of [base, own]) writeFiles(join(folder, place), state);
     copyIndex(checkout.gitDir, join(base, place));
-    await markUnchanged(checkout, join(base, place), host, repository, options);
+    await markUnchanged(checkout, join(base, place), settings, repository, options);
     copyIndex(join(base, place), join(own, place));
   }
   for (const part of ['refs/heads', 'refs/tags', 'objects/pack']) mkdirSync(join(own, part), { recursive: true });
@@ -139,23 +141,36 @@ async function checkoutFiles(checkout: HostWorktree, host: WholeRepository, prog
   return [...files, ['commondir', '../..\n'], ['gitdir', toRaw(`${top}/.git\n`)], ['locked', folder.text('locked')]];
 }
 
-function configFile(
-  { settings }: WholeRepository,
+/** With a record for each, git refuses the branches that they have checked out, as it does on the host. */
+export function standInFiles(unseen: HostWorktree[]): Files {
+  return unseen.flatMap(({ top, gitDir, commonDir, head }): Files => {
+    const record = `worktrees/${gitDir === commonDir ? 'llm-proxy-first' : basename(gitDir)}`;
+    return [
+      [`${record}/${STAND_IN_MARK}`, ''],
+      [`${record}/locked`, 'It lies outside the sandbox.\n'],
+      [`${record}/commondir`, '../..\n'],
+      [`${record}/gitdir`, toRaw(`${top}/.git\n`)],
+      [`${record}/HEAD`, `${head}\n`],
+    ];
+  });
+}
+
+export function privateSettings(
+  settings: Setting[],
   { masks, parent }: PrivateRepository,
-  options: PrivateFolderOptions,
-): Files[0] {
+  statsDiffer: boolean,
+): Pick<Setting, 'key' | 'value'>[] {
   const given = settings.filter(({ scope }) => scope !== 'system' && scope !== 'global');
   const own = settingsForSandbox(given);
   const version = own.some(({ key }) => key.startsWith('extensions.')) ? '1' : '0';
-  const all = [
+  return [
     { key: 'core.repositoryformatversion', value: version },
     { key: 'core.bare', value: 'false' },
     ...own,
     ...(parent ? settings.filter((each) => each.key === 'core.worktree' && isRepositorysOwn(each)) : []),
-    ...(options.statsDiffer ? LOOSE_STAT : []),
+    ...(statsDiffer ? LOOSE_STAT : []),
     ...(Object.keys(masks).length > 0 ? refusingFilter(MASK_FILTER, 'is masked') : []),
   ];
-  return ['config', toRaw(settingsText(all))];
 }
 
 /** Hooks that are links become files, since most lead to places that the sandbox does not have. */
@@ -172,12 +187,12 @@ function copyHooks(from: string, to: string, standIns: Map<string, string>): voi
  * Marks the tracked files that cannot be added: masked ones, and those whose filter the sandbox lacks. Git then takes
  * each for the one that it has, so `status`, `commit -a` and `stash` pass it by.
  */
-async function markUnchanged(
+export async function markUnchanged(
   checkout: HostWorktree,
   indexFolder: string,
-  { settings }: WholeRepository,
+  settings: Setting[],
   repository: PrivateRepository,
-  { program, folder, warn }: PrivateFolderOptions,
+  { program, folder, warn }: Pick<PrivateFolderOptions, 'program' | 'folder' | 'warn'>,
 ): Promise<void> {
   const real = realGit(program, checkout);
   const list = (pathspecs: string[], literal: string): Promise<RawPath[]> =>
@@ -196,7 +211,7 @@ async function markUnchanged(
     GIT_INDEX_FILE: join(indexFolder, 'index'),
     GIT_WORK_TREE: place,
   });
-  copyIndex(indexFolder, place);
+  placeIndex(readIndexFiles(new UntrustedFolder(indexFolder)), place, 'index');
   const unmerged = new Set(
     (await git.lines(['ls-files', '-z', '--unmerged'], '', '\0')).map((line) => line.split('\t')[1]),
   );

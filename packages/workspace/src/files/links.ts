@@ -27,12 +27,16 @@ export class HeldFolder {
   }
 
   /** A path for this process alone. */
+  get path(): RawPath {
+    return `/proc/self/fd/${this.fd}`;
+  }
+
   pathOf(name: RawPath): RawPath {
-    return `/proc/self/fd/${this.fd}/${name}`;
+    return `${this.path}/${name}`;
   }
 
   currentPath(): RawPath {
-    return readlinkSync(`/proc/self/fd/${this.fd}`, 'latin1');
+    return readlinkSync(this.path, 'latin1');
   }
 
   close(): void {

@@ -100,3 +100,9 @@ export function subTree(tree: Tree, top: RawPath, skip: (folder: RawPath) => boo
   }
   return part;
 }
+
+/** Differs once a file has been replaced or written, or a folder has gained or lost a name. */
+export function stampOf(path: RawPath): string {
+  const stats = lstatOf(path);
+  return stats ? `${stats.ino} ${stats.size} ${stats.mtimeMs}` : '';
+}

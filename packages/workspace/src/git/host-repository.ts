@@ -1,5 +1,5 @@
 // Reads a real repository, with the worktrees and submodules that a sandbox will see.
-import { dirname, join, relative, resolve } from 'node:path';
+import { basename, dirname, join, relative, resolve } from 'node:path';
 import { childrenOf, isWithin, readSmallFile, statOf, withoutLogins } from '@llm-proxy/base';
 import { mapInBatches } from '../files/in-batches.ts';
 import { fromRaw, toRaw } from '../files/raw-path.ts';
@@ -30,6 +30,8 @@ export interface HostWorktree extends Repository {
 
 export interface WholeRepository extends HostRepository {
   worktrees: HostWorktree[];
+  /** Its other checkouts, which the sandbox does not see. */
+  unseen: HostWorktree[];
   /** Their git folders lie in this one's. */
   submodules: WholeRepository[];
 }
@@ -58,12 +60,32 @@ export function submoduleFolders(gitDir: UntrustedFolder): string[] {
   const modules = gitDir.folder('modules');
   const skip = (folder: string): boolean => {
     const name = relative(gitDir.path, fromRaw(folder));
-    const isGitFolder = gitDir.file(toRaw(`${name}/HEAD`)) !== undefined;
+    const isGitFolder = gitDir.has(toRaw(`${name}/HEAD`));
     if (isGitFolder) found.push(name);
     return isGitFolder;
   };
   walk(modules ? [modules.path] : [], { skip, force: true });
   return found;
+}
+
+export async function readOtherCheckouts(
+  program: GitProgram,
+  { gitDir, commonDir }: Repository,
+  isSeen: (top: string) => boolean,
+): Promise<Pick<WholeRepository, 'worktrees' | 'unseen'>> {
+  const first =
+    gitDir !== commonDir && basename(commonDir) === '.git'
+      ? [{ top: dirname(commonDir), gitDir: commonDir, commonDir }]
+      : [];
+  const others = [...first, ...worktreesOf(commonDir)].filter((each) => each.gitDir !== gitDir);
+  const read = await mapInBatches(others, async (each) => ({
+    ...each,
+    head: await readHead(realGit(program, each), each.gitDir).catch(() => ''),
+  }));
+  const whole = read.filter(({ head }) => head !== '');
+  // The private folder hides a worktree that lies in the real one.
+  const worktrees = whole.filter(({ top }) => gitDir === commonDir && isSeen(top) && !isWithin(top, commonDir));
+  return { worktrees, unseen: whole.filter((each) => !worktrees.includes(each)) };
 }
 
 /** `isSeen` tells whether the sandbox can write a checkout's folder. */
@@ -72,13 +94,7 @@ export async function readWhole(
   host: HostRepository,
   isSeen: (top: string) => boolean,
 ): Promise<WholeRepository> {
-  const linked = host.gitDir === host.commonDir ? worktreesOf(host.commonDir) : [];
-  // The private folder hides a worktree that lies in the real one.
-  const seen = linked.filter(({ top }) => isSeen(top) && !isWithin(top, host.commonDir));
-  const worktrees = await mapInBatches(seen, async (worktree) => ({
-    ...worktree,
-    head: await readHead(realGit(program, worktree), worktree.gitDir),
-  }));
+  const { worktrees, unseen } = await readOtherCheckouts(program, host, isSeen);
   const gitDirs = [host, ...worktrees].flatMap(({ gitDir }) =>
     submoduleFolders(new UntrustedFolder(gitDir)).map((name) => join(gitDir, name)),
   );
@@ -90,7 +106,7 @@ export async function readWhole(
     if (!isSeen(workTree === undefined ? host.top : top)) return [];
     return [await readWhole(program, await readRepository(program, { top, gitDir, commonDir: gitDir }), isSeen)];
   });
-  return { ...host, worktrees, submodules: submodules.flat() };
+  return { ...host, worktrees, unseen, submodules: submodules.flat() };
 }
 
 export const checkoutsOf = (whole: WholeRepository): Repository[] => [

@@ -1,5 +1,5 @@
 // Staged work comes back entry by entry. The agent's index file never does: its times and flags could hide a change.
-import { copyFileSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { entriesOf } from '@llm-proxy/base';
 import { toRaw, type RawPath } from '../files/raw-path.ts';
@@ -47,16 +47,24 @@ export function copyIndex(from: string, to: string): void {
   }
 }
 
-/** Copies a folder's index into a sterile repository under another name, and returns the setting that points git at it. */
-export function copyIndexAs(
-  folder: UntrustedFolder | undefined,
+/** The index's bytes, and those of the files that a split index shares, by name. */
+export function readIndexFiles(folder: UntrustedFolder | undefined): Map<string, Buffer> {
+  const files = new Map<string, Buffer>();
+  for (const { name } of folder?.entries('.') ?? []) {
+    const bytes = INDEX_FILE.test(name) ? folder?.bytes(name) : undefined;
+    if (bytes) files.set(name, bytes);
+  }
+  return files;
+}
+
+/** Writes an index into a sterile repository under another name, and returns the setting that points git at it. */
+export function placeIndex(
+  files: Map<string, Buffer>,
   sterileFolder: string,
   copyName: string,
 ): { GIT_INDEX_FILE: string } {
-  for (const { name } of folder ? entriesOf(folder.path) : []) {
-    const file = INDEX_FILE.test(name) && folder?.file(name);
-    if (file) copyFileSync(file, join(sterileFolder, name === 'index' ? copyName : name));
-  }
+  rmSync(join(sterileFolder, copyName), { force: true });
+  for (const [name, bytes] of files) writeFileSync(join(sterileFolder, name === 'index' ? copyName : name), bytes);
   return { GIT_INDEX_FILE: join(sterileFolder, copyName) };
 }
 
@@ -66,7 +74,7 @@ export const withoutMarks = (entry: string | undefined): string | undefined => e
 export const changedPaths = (before: Index, after: Index): RawPath[] =>
   [...new Set([...before.keys(), ...after.keys()])].filter((path) => before.get(path) !== after.get(path));
 
-/** Sets these paths of the real index. Git itself refuses one that leads out of the project or into `.git`. */
+/** Sets these paths of the index that `real` is pointed at. Git itself refuses one that leads out of the project or into `.git`. */
 export async function writeEntries(
   real: Git,
   top: string,

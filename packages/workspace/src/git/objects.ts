@@ -1,9 +1,10 @@
 // Objects come back as they would from a remote that is not trusted: packed, hashed again, and checked.
 import { createHash } from 'node:crypto';
-import { copyFileSync, createReadStream, existsSync, linkSync, mkdirSync } from 'node:fs';
+import { createReadStream, existsSync, linkSync, mkdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { toRaw } from '../files/raw-path.ts';
-import type { UntrustedFolder } from '../files/untrusted-folder.ts';
+import { removeTree } from '../files/tree.ts';
+import { UntrustedFolder } from '../files/untrusted-folder.ts';
 import { copyInto, replaceFile, type Access } from '../files/write.ts';
 import type { PrivateRepository } from './private-repository.ts';
 import { objectFolders } from './repository.ts';
@@ -13,29 +14,38 @@ import { sterileGit } from './sterile.ts';
 const OBJECT_FILE = /^objects\/([\da-f]{2}\/[\da-f]{38,62}|pack\/pack-[\da-f]+\.(pack|idx))$/;
 const LFS_FILE = /^lfs\/objects\/(..)\/(..)\/\1\2[\da-f]{60}$/;
 const EMPTY_TREES = ['sha1', 'sha256'].map((format) => createHash(format).update('tree 0\0').digest('hex'));
+const FEWEST_IN_A_PACK = 100;
 /** Faults of form that old histories have, and that harm nothing. */
 const TOLERATED = 'zeroPaddedFilemode badFilemode badTimezone missingSpaceBeforeDate missingTaggerEntry missingEmail';
 
-/** A sterile repository that has the agent's files of objects, and none of the lists by which they could name others. */
-export function stage(
+/**
+ * A sterile repository that has the agent's files of objects, and none of the lists by which they could name others.
+ * While the agent runs they are copies, so that they stay as they are read. Those of an earlier step are still there.
+ */
+export function fillQuarantine(
   program: GitProgram,
   repository: PrivateRepository,
   agents: UntrustedFolder,
   folder: string,
+  agentIsRunning: boolean,
 ): Git {
+  if (!agentIsRunning) removeTree(folder);
   const git = sterileGit(program, folder, repository.objectFormat, objectFolders(repository));
-  for (const name of agents.list('objects').filter((each) => OBJECT_FILE.test(each))) {
-    mkdirSync(dirname(join(folder, name)), { recursive: true });
-    linkOrCopy(join(agents.path, name), join(folder, name));
+  const present = new Set(new UntrustedFolder(folder).list('objects'));
+  for (const name of agents.list('objects').filter((each) => OBJECT_FILE.test(each) && !present.has(each))) {
+    const copy = join(folder, name);
+    mkdirSync(dirname(copy), { recursive: true });
+    if (agentIsRunning || !tryToLink(join(agents.path, name), copy)) agents.copy(name, copy);
   }
   return git;
 }
 
-function linkOrCopy(from: string, to: string): void {
+function tryToLink(from: string, to: string): boolean {
   try {
     linkSync(from, to);
+    return true;
   } catch {
-    copyFileSync(from, to);
+    return false;
   }
 }
 
@@ -67,24 +77,29 @@ export async function sendObjects(
   const present = await typesOf(existing, reached);
   // Git says that it has the empty tree even when it does not.
   const lacking = reached.filter((id) => !present.has(id) || EMPTY_TREES.includes(id));
-  const check = isPartial ? '--fsck-objects' : `--strict=${TOLERATED.replace(/ |$/g, '=ignore,').slice(0, -1)}`;
+  // As in a fetch, a few objects are stored singly. A pack for each commit would soon make git repack everything.
+  const strict = `--strict=${TOLERATED.replace(/ |$/g, '=ignore,').slice(0, -1)}`;
+  const receive =
+    lacking.length < FEWEST_IN_A_PACK ? ['unpack-objects', '-q', strict] : ['index-pack', '--stdin', strict];
+  const receiver = isPartial ? ['index-pack', '--stdin', '--fsck-objects'] : receive;
   if (lacking.length > 0)
-    await quarantine.pipe(['pack-objects', '--quiet', '--stdout'], linesOf(lacking), real, [
-      'index-pack',
-      '--stdin',
-      check,
-    ]);
+    await quarantine.pipe(['pack-objects', '--quiet', '--stdout'], linesOf(lacking), real, receiver);
   const arrived = await typesOf(existing, wanted);
   const forged = wanted.find((id) => !arrived.has(id));
   if (forged) throw new Error(`the object ${forged} does not hold what its name says`);
 }
 
-/** Git LFS names a file by its hash, so one that matches its name can do no harm. */
-export async function sendLfsObjects(agents: UntrustedFolder, commonDir: string, access: Access): Promise<void> {
+/** Git LFS names a file by its hash, so one that matches its name can do no harm. It is hashed in `scratch`, out of the agent's reach. */
+export async function sendLfsObjects(
+  agents: UntrustedFolder,
+  scratch: string,
+  commonDir: string,
+  access: Access,
+): Promise<void> {
+  const copy = join(scratch, 'lfs-object');
   for (const name of agents.list('lfs/objects')) {
-    const from = join(agents.path, name);
-    if (!LFS_FILE.test(name) || existsSync(join(commonDir, name))) continue;
-    if ((await sha256Of(from)) === basename(name)) storeLfsObject(from, basename(name), commonDir, access);
+    if (!LFS_FILE.test(name) || existsSync(join(commonDir, name)) || !agents.copy(name, copy)) continue;
+    if ((await sha256Of(copy)) === basename(name)) storeLfsObject(copy, basename(name), commonDir, access);
   }
 }
 

@@ -19,6 +19,9 @@ export interface LogEntry {
 /** The name of a git folder's own checkout. Its linked worktrees go by the names of their records. */
 export const OWN_CHECKOUT = '';
 
+/** A worktree's record with a file of this name stands for one that the sandbox does not see. It only holds a branch. */
+export const STAND_IN_MARK = 'llm-proxy-stand-in';
+
 export interface CheckoutState {
   /** `ref: NAME`, or a commit's id. */
   head: string;
@@ -50,18 +53,17 @@ export const checkoutFolder = (folder: UntrustedFolder, id: string): UntrustedFo
 
 const lineOf = (folder: UntrustedFolder, name: string): string => folder.text(name)?.replace(/\n$/, '') ?? '';
 
+export const packedRefs = (folder: UntrustedFolder): [name: string, id: string][] =>
+  [...(folder.text('packed-refs') ?? '').matchAll(/^([\da-f]+) (.+)$/gm)].map(([, id = '', name = '']) => [name, id]);
+
 /** A file that is not what git would have written counts as missing, and so does a checkout that has no HEAD. */
 export function readPrivateState(folder: UntrustedFolder): PrivateState {
-  const packed = [...(folder.text('packed-refs') ?? '').matchAll(/^([\da-f]+) (.+)$/gm)];
-  const pairs = [
-    ...packed.map(([, id = '', name = '']) => [name, id] as const),
-    ...folder.list('refs').map((name) => [name, lineOf(folder, name)] as const),
-  ];
+  const pairs = [...packedRefs(folder), ...folder.list('refs').map((name) => [name, lineOf(folder, name)] as const)];
   const logNames = ['logs/refs/stash', ...folder.list('logs/refs/heads')];
   const checkouts = new Map<string, CheckoutState>();
   for (const id of [OWN_CHECKOUT, ...folder.foldersIn('worktrees')]) {
     const place = checkoutFolder(folder, id);
-    const checkout = place && readCheckout(place);
+    const checkout = place && !place.has(STAND_IN_MARK) && readCheckout(place);
     if (checkout) checkouts.set(id, checkout);
   }
   return {

@@ -18,6 +18,8 @@ const SETTINGS_VARIABLES = /^(HOME|XDG_CONFIG_HOME|GIT_CONFIG_(GLOBAL|SYSTEM|NOS
 export interface GitProgram {
   path: string;
   env: Record<string, string>;
+  /** Each command is ended after this long. */
+  timeoutMs?: number;
 }
 
 /** The host's git, from no folder that an agent can write. */
@@ -57,6 +59,24 @@ export class Git {
     return (await this.run(args, input)).split(separator).filter(Boolean);
   }
 
+  /** Gives it `input` and waits until it prints `sign`. Returns the step that gives it the rest, and waits for its end. */
+  async runUntil(args: string[], input: string, sign: string): Promise<(rest: string) => Promise<void>> {
+    const { child, ended } = this.start(args, 0);
+    child.stdin?.write(input, 'latin1');
+    let said = '';
+    const signed = new Promise<void>((resolve) => {
+      child.stdout?.on('data', (chunk: Buffer) => {
+        said += chunk.toString();
+        if (said.includes(sign)) resolve();
+      });
+    });
+    await Promise.race([signed, ended]);
+    return (rest) => {
+      child.stdin?.end(rest, 'latin1');
+      return ended;
+    };
+  }
+
   /** Sends its output to another git, without holding it. */
   async pipe(args: string[], input: string, receiver: Git, receiverArgs: string[]): Promise<void> {
     const [from, to] = [this.start(args, 0), receiver.start(receiverArgs, 0)];
@@ -70,7 +90,13 @@ export class Git {
   private start(args: string[], alsoFine: number): { child: ChildProcess; ended: Promise<void> } {
     const env = { ...this.program.env, ...this.env };
     // In a session of its own, so that Ctrl-C does not leave a repository half written.
-    const options = { env, cwd: env.GIT_WORK_TREE ?? '/', detached: true, ...this.owner };
+    const options = {
+      env,
+      cwd: env.GIT_WORK_TREE ?? '/',
+      detached: true,
+      timeout: this.program.timeoutMs,
+      ...this.owner,
+    };
     const child = spawnExactly(this.program.path, args, ['pipe', 'pipe', 'pipe'], options);
     let complaint = '';
     child.stderr?.on('data', (chunk: Buffer) => (complaint = (complaint + chunk.toString()).slice(0, 400)));

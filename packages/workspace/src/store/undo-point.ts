@@ -82,6 +82,8 @@ export interface UndoEnd {
   gitFolders: RawPath[];
   /** By the checkout's number. Its index is `git-N/index-after`, unless that did not change. */
   states: Record<number, GitState>;
+  /** What to put back, where that is not the start's state, because the user worked in git beside the agent. */
+  targets?: Record<number, GitState>;
 }
 
 export const undoPointsFolder = ({ keep }: Storage): string => join(keep, 'undo');

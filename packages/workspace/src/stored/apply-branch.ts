@@ -1,11 +1,12 @@
 // Puts a copy's work on a new branch. No file of the checkout is touched, and no program that a setting names is run.
 import { join } from 'node:path';
 import { isWithin, quoted, UsageError, UserError } from '@llm-proxy/base';
-import { noteUnsigned, refMessage, sendWork } from '../after/bring-back.ts';
+import { refMessage, sendWork } from '../after/bring-back.ts';
 import { someOf, type Changes } from '../after/changes.ts';
+import { noteUnsigned } from '../after/journal.ts';
 import { changesOf, type Edit } from '../after/read-copy.ts';
 import { commitOf, knownTo, readWork, standInsUnder, type Work } from '../after/read-work.ts';
-import { newLogEntries, prepareLogs, updateRefs } from '../after/write-refs.ts';
+import { addToLog, newLogEntries, updateRefs } from '../after/write-refs.ts';
 import { fromRaw, onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
 import { lstatOf } from '../files/tree.ts';
 import type { Access } from '../files/write.ts';
@@ -39,7 +40,7 @@ export async function applyToBranch(copy: StoredCopy, ref: RawPath): Promise<{ c
   const name = fromRaw(ref.slice('refs/heads/'.length));
   const repository = session.repositories.find(({ top }) => top === session.top);
   const agents = repository && copy.work.folders.get(repository.name);
-  const work = repository && agents && (await readWork(program, repository, agents, folder, true));
+  const work = repository && agents && (await readWork(program, repository, agents, folder, { always: true }));
   if (!work)
     throw new UsageError(`--branch needs a repository, and ${quoted(session.workdir)} was in none. Leave it out.`);
   const settings = await readSettings(program, repository);
@@ -98,10 +99,11 @@ export async function applyToBranch(copy: StoredCopy, ref: RawPath): Promise<{ c
     };
 
   await sendWork(work, { real, access, settings }, [tip, ...log.map(({ id }) => id)]);
-  if (!usesReftable(settings)) prepareLogs([{ gitDir: repository.commonDir, name: ref, added: log }], access)();
   await updateRefs(real, [{ name: ref, from: undefined, to: tip }], refMessage(storage.label));
+  if (!usesReftable(settings))
+    addToLog({ gitDir: repository.commonDir, name: ref, before, after }, refMessage(storage.label), access);
   const commits = await newCommits(work.quarantine, [tip], knownTo(work.before));
-  if (isOn(settings, 'commit.gpgsign')) notes.push(...(await noteUnsigned(work, [{ name: ref, to: tip }])));
+  if (isOn(settings, 'commit.gpgsign')) notes.push(...(await noteUnsigned(real, repository.top, [ref], commits)));
   const { files } = changesOf({ ...copy.work, edits }, session);
   return {
     changes: {

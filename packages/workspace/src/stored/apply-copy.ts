@@ -5,6 +5,7 @@ import { isWithinAny, quoted, UserError, type Environment } from '@llm-proxy/bas
 import { carryOut, idsToSend, sendWork } from '../after/bring-back.ts';
 import { someOf, type Changes } from '../after/changes.ts';
 import type { ReturnContext } from '../after/return-context.ts';
+import { tellJournal } from '../after/journal.ts';
 import { makeSafe } from '../after/make-safe.ts';
 import { planReturn, readHostSide, type ReturnPlan } from '../after/plan-return.ts';
 import { changesOf, type CopyWork, type Edit } from '../after/read-copy.ts';
@@ -67,7 +68,7 @@ export async function applyCopy(copy: StoredCopy): Promise<Changes> {
       work.snapshots,
       files,
     );
-    rescue(context.rescued);
+    rescue(context.rescued, session.workdir);
     // Before git runs there: the edits may have made a folder look like a repository.
     notes.push(...(await makeFolderSafe(context)));
     notes.push(...(await returnGitWork(copy, returns, context)));
@@ -161,7 +162,7 @@ async function makeFolderSafe({ guard, borrowed }: ReturnContext): Promise<strin
 }
 
 async function returnGitWork(
-  { session, work }: StoredCopy,
+  { program, session, work }: StoredCopy,
   returns: Return[],
   context: ReturnContext,
 ): Promise<string[]> {
@@ -169,7 +170,10 @@ async function returnGitWork(
   for (const repository of session.repositories) {
     const agents = work.folders.get(repository.name);
     const found = returns.find((each) => each.work.repository.name === repository.name);
-    if (found) notes.push(...found.notes, ...(await carryOut(found.work, found.plan, context)));
+    if (found) {
+      const journal = await carryOut(found.work, found.plan, context);
+      notes.push(...found.notes, ...(await tellJournal(journal, program, repository)).notes);
+    }
     if (agents && existsSync(repository.gitDir))
       notes.push(
         ...(await placeNewSubmodules({ repository, agents, all: session.repositories, plan: found?.plan }, context)),

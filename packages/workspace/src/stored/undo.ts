@@ -102,7 +102,7 @@ export async function undoCommand(
 async function planRepositories({ program, point, start, end }: UndoContext, { store }: Storage): Promise<GitPlan[]> {
   const plans: GitPlan[] = [];
   for (const [n, checkout] of start.checkouts.entries()) {
-    const before = checkout.state;
+    const before = end.targets?.[n] ?? checkout.state;
     const after = end.states[n];
     if (!before || !after) continue;
     if (!program) throw new Error('git is not installed');

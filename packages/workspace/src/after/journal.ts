@@ -1,0 +1,95 @@
+// Keeps count of what the agent does in a repository, step by step, and tells it at the end.
+import { quoted, shellWord } from '@llm-proxy/base';
+import { isAncestor, type Commit } from '../git/commits.ts';
+import { readRefs, readSettings, realGit, type Repository } from '../git/repository.ts';
+import { linesOf, type Git, type GitProgram } from '../git/run-git.ts';
+import { isOn } from '../git/settings.ts';
+import type { Journal, Taken } from '../store/agreement.ts';
+import type { ReturnPlan } from './plan-return.ts';
+import type { Work } from './read-work.ts';
+import { shortName } from './refs.ts';
+
+const MOST = { commits: 1000, notes: 100 };
+
+/** The journal after a plan has been carried out. */
+export async function addToJournal(work: Work, plan: ReturnPlan, notes: string[]): Promise<Journal> {
+  const journal = structuredClone(work.agreement.journal);
+  const commits = new Map([...work.commits, ...journal.commits].map((commit) => [commit.id, commit]));
+  journal.commits = [...commits.values()].slice(0, MOST.commits);
+  journal.notes = [...new Set([...journal.notes, ...notes])].slice(0, MOST.notes);
+
+  for (const { name, from, to } of plan.updates) {
+    const earlier = journal.moved[name];
+    let usersTip = earlier && earlier.to === from ? earlier.usersTip : from;
+    const isRewound =
+      usersTip && to && name.startsWith('refs/heads/') && !(await isAncestor(work.quarantine, usersTip, to));
+    if (usersTip && (to === undefined || isRewound)) {
+      journal.taken.push({ name, id: usersTip, how: isRewound ? 'rewound' : 'deleted' });
+      usersTip = undefined;
+    }
+    journal.moved[name] = { to, usersTip };
+  }
+  for (const { id, line } of plan.stash.dropped)
+    if (!journal.stashed.includes(id)) journal.taken.push({ name: 'refs/stash', id, how: 'deleted', line });
+  journal.stashed.push(...plan.stash.added.map(({ id }) => id));
+  for (const { isRemoved, checkout } of plan.checkouts) {
+    const { hostHead = 'ref: ', top } = checkout;
+    if (isRemoved && !hostHead.startsWith('ref: ') && !commits.has(hostHead))
+      journal.notes.push(`The worktree ${quoted(top)} was removed. It was on ${hostHead.slice(0, 12)}.`);
+  }
+  return journal;
+}
+
+/** For the summary. A commit that the agent has amended or dropped since is left out. */
+export async function tellJournal(
+  journal: Journal,
+  program: GitProgram,
+  repository: Repository,
+): Promise<{ commits: Commit[]; notes: string[] }> {
+  if (journal.commits.length + journal.taken.length === 0) return { commits: [], notes: journal.notes };
+  const real = realGit(program, repository);
+  const [settings, { refs }, unreachable] = await Promise.all([
+    readSettings(program, repository),
+    readRefs(real, repository),
+    real.lines(
+      ['rev-list', '--ignore-missing', '--stdin', '--not', '--all'],
+      linesOf(journal.commits.map(({ id }) => id)),
+    ),
+  ]);
+  const gone = new Set(unreachable);
+  const commits = journal.commits.filter(({ id }) => !gone.has(id));
+  const tips = new Set(refs.values());
+  const taken = journal.taken.filter(({ id }) => !tips.has(id));
+  const branches = Object.keys(journal.moved).filter((name) => name.startsWith('refs/heads/') && refs.has(name));
+  const unsigned = isOn(settings, 'commit.gpgsign') ? await noteUnsigned(real, repository.top, branches, commits) : [];
+  return {
+    commits,
+    notes: [...journal.notes, ...noteTaken(taken, 'deleted'), ...noteTaken(taken, 'rewound'), ...unsigned],
+  };
+}
+
+function noteTaken(taken: Taken[], how: Taken['how']): string[] {
+  const names = taken
+    .filter((each) => each.how === how)
+    .map(({ name, id }) => `${name === 'refs/stash' ? 'a stash' : shortName(name)} (${id.slice(0, 12)})`);
+  const what = how === 'deleted' ? 'Deleted' : 'Rewound or rewritten';
+  return names.length > 0 ? [`${what}, with the commit that each had: ${names.join(', ')}.`] : [];
+}
+
+/** The sandbox has no signing key. */
+export async function noteUnsigned(real: Git, top: string, branches: string[], commits: Commit[]): Promise<string[]> {
+  const agents = new Set(commits.map(({ id }) => id));
+  const notes: string[] = [];
+  for (const branch of branches) {
+    const list = ['rev-list', '--first-parent', '--parents', `--max-count=${2 * MOST.commits}`, '--stdin'];
+    const history = (await real.lines(list, `${branch}\n`)).map((line) => line.split(' '));
+    const oldest = history.findLast(([id = '']) => agents.has(id));
+    if (!oldest) continue;
+    const since = oldest[1]?.slice(0, 12) ?? '--root';
+    const rebase = `rebase --autostash --rebase-merges --force-rebase --gpg-sign ${since} ${shellWord(shortName(branch))}`;
+    notes.push(
+      `The new commits on ${shortName(branch)} are not signed. To sign them: git -C ${shellWord(top)} ${rebase}`,
+    );
+  }
+  return notes;
+}

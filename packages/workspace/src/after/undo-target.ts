@@ -1,0 +1,40 @@
+// With a private git folder we know which refs the agent moved, so `undo` can leave the user's own work in git alone.
+import { isAncestor } from '../git/commits.ts';
+import { parseLog } from '../git/private-state.ts';
+import { branchOf } from '../git/repository.ts';
+import { linesOf, type Git } from '../git/run-git.ts';
+import type { Journal } from '../store/agreement.ts';
+import type { GitState } from '../store/undo-point.ts';
+import { keptRefName } from './refs.ts';
+
+export interface Command {
+  before: GitState;
+  after: GitState;
+  journal: Journal;
+  /** The branches of the other worktrees. Their files are put back, so they are too. */
+  checkedOut: Set<string>;
+  label: string;
+}
+
+/** The start, with the refs and stashes that the user made meanwhile, also those that the agent then deleted or rewound. */
+export async function undoTarget(real: Git, { before, after, journal, checkedOut, label }: Command): Promise<GitState> {
+  const refs = new Map(before.refs);
+  const now = new Map(after.refs);
+  for (const name of new Set([...refs.keys(), ...now.keys()])) {
+    if (name === 'refs/stash' || name in journal.moved || name === branchOf(before) || checkedOut.has(name)) continue;
+    const id = now.get(name);
+    if (id === undefined) refs.delete(name);
+    else refs.set(name, id);
+  }
+  for (const { name, id } of journal.taken.filter(({ line }) => line === undefined)) {
+    const atStart = refs.get(name);
+    if (atStart === undefined) refs.set(name, id);
+    else if (atStart !== id && !(await isAncestor(real, id, atStart).catch(() => false)))
+      refs.set(keptRefName(label, name, id), id);
+  }
+
+  const stashes = new Map(parseLog(before.stash).map(({ id, line }) => [id, line]));
+  for (const { id, line } of [...journal.taken, ...parseLog(after.stash)])
+    if (line !== undefined && !stashes.has(id) && !journal.stashed.includes(id)) stashes.set(id, line);
+  return { head: before.head, refs: [...refs], stash: linesOf(stashes.values()) };
+}

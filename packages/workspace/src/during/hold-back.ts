@@ -1,0 +1,94 @@
+// What does not cross while the agent runs: work that is half done, and work that could make git on the host run the agent's code.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { quoted } from '@llm-proxy/base';
+import { sendWork } from '../after/bring-back.ts';
+import { stagedControls } from '../after/finish-live.ts';
+import { isOnHost, topInSandbox } from '../after/plan-checkout.ts';
+import { commitOf, type Capture, type Work } from '../after/read-work.ts';
+import { LISTED } from '../after/refs.ts';
+import { fromRaw } from '../files/raw-path.ts';
+import type { Reach } from '../files/reach.ts';
+import { readHostOperation, worktreeAt } from '../git/host-repository.ts';
+import { isGitlink } from '../git/index-entries.ts';
+import { isOpen, isSameOperation, type Operation } from '../git/operation.ts';
+import type { PrivateRepository } from '../git/private-repository.ts';
+import { OWN_CHECKOUT, type PrivateState } from '../git/private-state.ts';
+import { accessOf, readSettings, realGit } from '../git/repository.ts';
+import type { GitProgram } from '../git/run-git.ts';
+import type { ControlFile } from '../guard/control-files.ts';
+
+/** Beyond this, finding the bad object among the good ones would take too long. */
+const MOST_TRIED_SINGLY = 50;
+
+/** A capture without what is settled only at the end: refs that do not come back, and worktrees that have no place yet. */
+export function withoutDeferred(
+  captured: Capture,
+  agreed: PrivateState,
+  repository: PrivateRepository,
+  reach: Reach,
+): Capture {
+  const crosses = (name: string): boolean => LISTED.test(name) || name === 'refs/stash';
+  const refs = [
+    ...[...agreed.refs].filter(([name]) => !crosses(name)),
+    ...[...captured.state.refs].filter(([name]) => crosses(name)),
+  ];
+  const checkouts = [...captured.state.checkouts].filter(([id, state]) => {
+    if (agreed.checkouts.has(id)) return true;
+    // Its `.git` can lead to one path on both sides only if its record has the same path on the host.
+    const top = topInSandbox({ repository }, id, state);
+    const record = join(repository.commonDir, 'worktrees', id);
+    const isRecordFree =
+      repository.gitDir === repository.commonDir && (!existsSync(record) || worktreeAt(record)?.top === top);
+    return top !== undefined && isRecordFree && isOnHost(top, repository, reach);
+  });
+  return { ...captured, state: { ...captured.state, refs: new Map(refs), checkouts: new Map(checkouts) } };
+}
+
+/** One that was open at the start is open on both sides, and holds nothing back until one of them goes on with it. */
+export const isNewlyOpen = (operation: Operation, agreed: PrivateState, id: string): boolean =>
+  isOpen(operation) && !isSameOperation(operation, agreed.checkouts.get(id)?.operation ?? new Map());
+
+/** Whether either side is in the middle of a merge, rebase or cherry-pick. */
+export async function isInOperation(
+  program: GitProgram,
+  repository: PrivateRepository,
+  agents: PrivateState,
+  agreed: PrivateState,
+): Promise<boolean> {
+  const isReftable = existsSync(join(repository.commonDir, 'reftable'));
+  if ([...agents.checkouts].some(([id, { operation }]) => isNewlyOpen(operation, agreed, id))) return true;
+  for (const id of agreed.checkouts.keys()) {
+    const checkout = id === OWN_CHECKOUT ? repository : worktreeAt(join(repository.commonDir, 'worktrees', id));
+    if (
+      checkout &&
+      isNewlyOpen(await readHostOperation(realGit(program, checkout), checkout.gitDir, isReftable), agreed, id)
+    )
+      return true;
+  }
+  return false;
+}
+
+/** Why none of this work may cross before the end, when the folder is made safe first. */
+export function whyItWaits(work: Work, controls: ControlFile[]): string | undefined {
+  for (const [id, { before, after, changed }] of work.indexes) {
+    // `git status` on the host would run git in that folder. A new worktree's submodules are not checked out there.
+    const submodule = changed.find((path) => isGitlink(after.get(path)) && !isGitlink(before.get(path)));
+    if (submodule !== undefined && work.before.checkouts.has(id))
+      return `it stages the new submodule ${quoted(fromRaw(submodule))}`;
+    if (commitOf(work.after, id) !== commitOf(work.capture.state, id)) return 'the commit that it is on is damaged';
+  }
+  const [control] = stagedControls(work, controls);
+  return control && `it changes ${quoted(control)}, which git on the host reads or runs`;
+}
+
+/** Sends each new object by itself, and returns those that the real repository does not take. */
+export async function findBadObjects(work: Work): Promise<Set<string>> {
+  const { program, repository, types } = work;
+  const settings = await readSettings(program, repository);
+  const side = { settings, real: realGit(program, repository, settings), access: accessOf(repository, settings) };
+  const bad = new Set<string>();
+  for (const id of types.size <= MOST_TRIED_SINGLY ? types.keys() : [])
+    await sendWork(work, side, [id]).catch(() => bad.add(id));
+  return bad;
+}

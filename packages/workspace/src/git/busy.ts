@@ -1,0 +1,76 @@
+// Tells whether a git command is under way in a repository. Its locks do not tell: `git commit` holds none while its
+// editor is open, and fails afterwards if the branch has moved.
+import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { describeError, errorCode, processStat } from '@llm-proxy/base';
+import { toRaw } from '../files/raw-path.ts';
+import { lstatOf } from '../files/tree.ts';
+
+const WRITING_COMMANDS = new Set(
+  `add am apply branch checkout cherry-pick commit merge mv notes pull read-tree rebase reset restore revert rm
+   sparse-checkout stash submodule switch symbolic-ref tag update-index update-ref worktree`.split(/\s+/),
+);
+const OPTIONS_WITH_A_VALUE = ['-C', '-c', '--git-dir', '--work-tree', '--namespace', '--config-env'];
+const MOST_PASSES = 3;
+
+/** An error after which the same step is worth trying again. */
+export const busy = (why: string): Error => Object.assign(new Error(why), { code: 'git_busy' });
+
+export const isBusy = (error: unknown): boolean =>
+  errorCode(error) === 'git_busy' || /\block/.test(describeError(error));
+
+/** Whether these arguments of git may change refs or the index. A list can sit in a pager for hours, and does not. */
+export function isWriting(args: string[]): boolean {
+  let at = 0;
+  while (args[at]?.startsWith('-')) at += OPTIONS_WITH_A_VALUE.includes(args[at] ?? '') ? 2 : 1;
+  const [command = '', ...rest] = args.slice(at);
+  const words = rest.filter((word) => !word.startsWith('-'));
+  if (command === 'branch' || command === 'tag')
+    return words.length > 0 && !rest.some((word) => /^(-l|--list|--(no-)?(contains|merged))$/.test(word));
+  return (
+    WRITING_COMMANDS.has(command) && !(/^(stash|notes|worktree)$/.test(command) && /^(list|show)$/.test(words[0] ?? ''))
+  );
+}
+
+/**
+ * The first such command that is running in one of these checkouts, as `git commit`. With `onlyUsers`, commands in
+ * sandboxes are passed by: each has a network namespace of its own.
+ */
+export function runningGit(tops: string[], onlyUsers: boolean): string | undefined {
+  const seen = ourAncestors();
+  // A command may start while we look, so we look again for those that are new.
+  for (let pass = 0; pass < MOST_PASSES; pass++) {
+    const pids = readdirSync('/proc').filter((name) => /^\d+$/.test(name) && !seen.has(name));
+    if (pids.length === 0) break;
+    for (const pid of pids) {
+      seen.add(pid);
+      const args = gitArguments(pid, tops, onlyUsers);
+      if (args && isWriting(args)) return `git ${args.find((word) => WRITING_COMMANDS.has(word))}`;
+    }
+  }
+  return undefined;
+}
+
+/** We may ourselves have been started by a hook, or by `git rebase --exec`. */
+function ourAncestors(): Set<string> {
+  const pids = new Set<string>();
+  for (let pid = String(process.pid); Number(pid) > 0 && !pids.has(pid); pid = processStat(pid)?.[1] ?? '0')
+    pids.add(pid);
+  return pids;
+}
+
+function gitArguments(pid: string, tops: string[], onlyUsers: boolean): string[] | undefined {
+  try {
+    if (readFileSync(`/proc/${pid}/comm`, 'latin1') !== 'git\n' || processStat(pid)?.[1] === String(process.pid))
+      return undefined;
+    if (onlyUsers && readlinkSync(`/proc/${pid}/ns/net`) !== readlinkSync('/proc/self/ns/net')) return undefined;
+    if (!tops.includes(checkoutAround(readlinkSync(`/proc/${pid}/cwd`)))) return undefined;
+    return readFileSync(`/proc/${pid}/cmdline`, 'latin1').split('\0').slice(1, -1);
+  } catch {
+    // It has ended, or is another user's.
+    return undefined;
+  }
+}
+
+const checkoutAround = (folder: string): string =>
+  folder === dirname(folder) || lstatOf(toRaw(`${folder}/.git`)) ? folder : checkoutAround(dirname(folder));

@@ -1,0 +1,66 @@
+// Git does not wait for the index's lock: a command that finds it taken fails. So a new index is made under another
+// name, and the lock is held only for the rename.
+import { closeSync, linkSync, openSync, renameSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { errorCode, uniqueSuffix } from '@llm-proxy/base';
+import { toRaw } from '../files/raw-path.ts';
+import { lstatOf, stampOf } from '../files/tree.ts';
+import { applyAccess, copyEntry, type Access } from '../files/write.ts';
+import { busy } from './busy.ts';
+import type { Git } from './run-git.ts';
+
+export const indexStamp = (gitDir: string): string => stampOf(toRaw(join(gitDir, 'index')));
+
+export class IndexDraft {
+  /** The real git, pointed at the draft. */
+  readonly git: Git;
+  /** Of the index that it was copied from. */
+  readonly stamp: string;
+  private readonly index: string;
+  private readonly path: string;
+
+  constructor(
+    real: Git,
+    private readonly gitDir: string,
+    access: Access,
+  ) {
+    this.index = join(gitDir, 'index');
+    this.path = join(gitDir, `llm-proxy-index-${uniqueSuffix()}`);
+    this.git = real.with({ GIT_INDEX_FILE: this.path });
+    this.stamp = indexStamp(gitDir);
+    const stats = lstatOf(toRaw(this.index));
+    if (!stats) return;
+    copyEntry(toRaw(this.index), toRaw(this.path), stats);
+    applyAccess(toRaw(this.path), access);
+  }
+
+  /** Whether git has left the index alone since it was copied, and is not about to change it. */
+  isCurrent(): boolean {
+    return indexStamp(this.gitDir) === this.stamp && !lstatOf(toRaw(`${this.index}.lock`));
+  }
+
+  /** Puts it in the index's place. */
+  publish(): void {
+    const lock = `${this.index}.lock`;
+    if (!lstatOf(toRaw(this.path))) return;
+    takeLock(this.path, lock);
+    if (indexStamp(this.gitDir) === this.stamp) return renameSync(lock, this.index);
+    rmSync(lock);
+    throw busy('git on the host keeps writing the index');
+  }
+
+  remove(): void {
+    rmSync(this.path, { force: true });
+  }
+}
+
+/** Either way makes the lock only if nobody has it. Some file systems have no hard links. */
+function takeLock(draft: string, lock: string): void {
+  try {
+    linkSync(draft, lock);
+  } catch (error) {
+    if (errorCode(error) === 'EEXIST') throw busy('git on the host holds index.lock');
+    closeSync(openSync(lock, 'wx'));
+    renameSync(draft, lock);
+  }
+}
