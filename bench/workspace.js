@@ -2,12 +2,12 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { median, round, timed } from './rig.js';
 
-const SIZES = [10_000, 100_000];
+export const SIZES = [10_000, 100_000];
 const FILES_IN_A_FOLDER = 20;
 const TURNS = 3;
 const NOW = 'date +%s%3N';
 
-async function makeRepository(rig, size) {
+export async function makeRepository(rig, size) {
   const cwd = join(rig.dir, `repository-${size}`);
   for (let n = 0; n < size; n++) {
     const folder = join(cwd, `${n % 50}/${Math.floor(n / 50 / FILES_IN_A_FOLDER)}`);
