@@ -50,6 +50,16 @@ describe('in the same moment', () => {
   });
 });
 
+test('when the agent switches and the user commits in the same moment, no commit moves to another branch', async () => {
+  const { inside, host, agree, ends } = await setUp(CONFLICT);
+  await inside(`${HOLD}; git switch -q other`);
+  await host('git commit -q --allow-empty -m user');
+  await inside(LET_GO);
+  await agree();
+  await ends();
+  expect(await host('git status -sb; git show -s --format=%s main other')).toBe('## other\nuser\nx');
+});
+
 describe('nothing half done crosses', () => {
   test.each([
     ['agent', 'inside', 'host'],

@@ -88,8 +88,9 @@ test('a copy that is stored in format 1 can be worked on', async () => {
 test('a copy and the work of a killed command, stored in format 2, are applied', async () => {
   const { cli, onHost } = await unpack('workspaces-2-undo-1.tar.gz', ['copied', 'killed']);
   for (const runId of ['killed', 'copied']) expect((await cli(['apply', '--run-id', runId])).stderr).toBe('');
+  // The user deleted `crossed` during the run. Only agreed.json says that it had come back before.
   const look =
-    'git log -1 --format=%s side; git -C tree status -sb; cd moved; git log -1 --format=%s; git config team.name';
+    'git branch --list crossed; git log -1 --format=%s side; git -C tree status -sb; cd moved; git log -1 --format=%s; git config team.name';
   expect((await onHost(look)).stdout).toBe('undone\n## tree\nin-the-copy\nours');
 });
 

@@ -11,10 +11,11 @@ import type { GitProgram } from '../git/run-git.ts';
 import { keptFolder, type LiveSession } from '../store/session.ts';
 import { Pair } from './pair.ts';
 
-const IDLE_MS = 250;
+const IDLE_MS = 500;
 /** A look at one path takes some microseconds, so this keeps idling near a quarter of a percent of a core. */
 const IDLE_MS_A_PATH = 2;
 const SHORTEST_REST_MS = 20;
+const LONGEST_REST_MS = 250;
 const GIT_TIMEOUT_MS = 60_000;
 const MOST_NOTES = 10;
 
@@ -64,7 +65,7 @@ export async function keepInStep(
     // However busy the agent keeps us, a third of the time is left free.
     if (outcomes.some((outcome) => outcome !== 'idle')) await alarm.rest((Date.now() - began) / 2);
     const idleMs = Math.max(IDLE_MS, IDLE_MS_A_PATH * pairs.reduce((sum, { size }) => sum + size, 0));
-    if (busyRounds > 0) await alarm.rest(Math.min(IDLE_MS, SHORTEST_REST_MS + busyRounds * 2));
+    if (busyRounds > 0) await alarm.rest(Math.min(LONGEST_REST_MS, SHORTEST_REST_MS + busyRounds * 2));
     else if (!outcomes.includes('done')) await alarm.restUntilChange(idleMs);
   }
   alarm.close();
