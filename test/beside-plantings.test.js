@@ -31,7 +31,7 @@ test.each(CASES)('in %s, %s', async (mode, _name, { before, plant, cwd = '.', fl
   const place = { cwd: join(work, cwd) };
   const loop = onHost(LOOP, place);
   const { inside, end } = await beside(world, [...flags, '--workspace', mode], place);
-  await inside(`RUN='touch ${mark}'; SCRIPT='#!/bin/sh\ntouch ${mark}'; set +e; ${plant}; sleep 0.7; rm -f ${mark}`);
+  await inside(`RUN='touch ${mark}'; SCRIPT='#!/bin/sh\ntouch ${mark}'; set +e; ${plant}; sleep 0.7`);
   await onHost('git commit -q --allow-empty -m meanwhile', place);
   await end();
   await onHost('touch ~/stop');

@@ -92,6 +92,10 @@ describe('what is bad is held back and named, and the rest goes on', () => {
   const BAD_COMMIT = `printf 'tree %s\\nauthor nobody\\n\\nbad\\n' $(git rev-parse HEAD^{tree}) | git hash-object -t commit -w --literally --stdin`;
   test.each([
     ['a malformed commit', `${BAD_COMMIT} > .git/refs/heads/bad`],
+    [
+      'the same, among many new objects',
+      `seq 60 | while read n; do echo $n > f$n; done; ${HOLD}; git add .; ${BAD_COMMIT} > .git/refs/heads/bad; ${LET_GO}`,
+    ],
     ['a ref to nothing', 'printf "%040d\\n" 1 > .git/refs/heads/bad'],
   ])('%s', async (_name, damage) => {
     const { inside, host, end, sees } = await setUp();
@@ -103,6 +107,48 @@ describe('what is bad is held back and named, and the rest goes on', () => {
     expect((await end()).stderr).toContain("The agent's bad was held back");
     expect(await host('git fsck --no-dangling --no-progress')).toBe('');
   });
+});
+
+test.each([
+  ['a hook', 'echo planted > hooks/post-checkout; git add hooks', /changes ".*hooks\/post-checkout"/],
+  ['a submodule', 'git update-index --add --cacheinfo 160000,$(git rev-parse HEAD),lockbox', /the submodule "lockbox"/],
+])('%s that is committed on another branch waits for the end, and is named', async (_name, change, named) => {
+  const { inside, host, ends } = await setUp(
+    'mkdir hooks; touch hooks/x; git add .; git commit -qm x; git config core.hooksPath hooks',
+  );
+  await inside(
+    `${HOLD}; git worktree add -qb feat ~/tree; (cd ~/tree; ${change}; git commit -qm x); ${LET_GO}; ${LINGER}`,
+  );
+  expect(await host('git log -1 --format=%s feat -- 2>/dev/null || echo none')).toBe('none');
+  expect(await ends()).toMatch(named);
+});
+
+test('in a sub-folder, the agent reverts nothing that the user commits around it', async () => {
+  const world = await withRepository(await makeWorld(), 'touch "old [1]"; git add .; git commit -qm old');
+  const { inside, agree } = await beside(world, [], { cwd: join(world.work, 'sub') });
+  await world.host('echo two > a; touch new; git rm -q old*; git add .; git commit -qm user');
+  await agree();
+  await inside('echo two > b; git add -A; git commit -qam agent');
+  await agree();
+  expect(await world.host('git show --format=%s --name-only | xargs; git status -s')).toBe('agent sub/b');
+});
+
+test("a submodule that the user adds leaves the agent's git working", async () => {
+  const { inside, host, agree, ends } = await setUp('git clone -q . ../lib');
+  await host('git submodule -q add ../lib lib; git commit -qm lib');
+  await agree();
+  expect(await inside('echo two > a; git status -s; git commit -qam agent')).toBe(' M a');
+  await ends();
+  expect(await host('git show --format=%s --name-only | xargs; git status -s')).toBe('agent a');
+});
+
+test('a commit crosses together with many tags', async () => {
+  const { inside, host, agree } = await setUp();
+  await inside(
+    `${HOLD}; git commit -q --allow-empty -m agent; seq -f 'create refs/tags/t%g HEAD' 300 | git update-ref --stdin; ${LET_GO}`,
+  );
+  await agree();
+  expect(await host('git log -1 --format=%s; git tag --points-at HEAD | wc -l')).toBe('agent\n300');
 });
 
 test('while the agent swaps its git files for links, nothing outside is read or written', async () => {
@@ -129,25 +175,29 @@ test('while the agent swaps its git files for links, nothing outside is read or 
   expect(await host('git log --format=%s | wc -l; git tag | grep -c t3-pack')).toMatch(/^26\n[12]$/);
 });
 
-test("undo has back the user's branches and stashes that the agent deleted or rewound, also those made meanwhile", async () => {
+test("undo restores the user's branches and stashes that the agent deleted or rewound, also those made meanwhile", async () => {
   const { inside, host, agree, ends, cli } = await setUp('git branch old; echo 1 > a; git stash push -qm early');
   const commitOn = (name) => `git branch -f ${name} $(git commit-tree -p main -m ${name} main^{tree})`;
-  await host(`${['old', 'gone', 'rewound', 'spared'].map(commitOn).join('; ')}; echo 2 > a; git stash push -qm late`);
+  await host(
+    `${['old', 'gone', 'rewound', 'spared', 'built'].map(commitOn).join('; ')}; echo 2 > a; git stash push -qm late; git remote add up ../up`,
+  );
   await agree();
-  await inside('git branch -qD gone; git branch -f rewound main; git branch -f old main; git stash clear');
+  await inside(
+    'git branch -qD gone; git branch -f rewound main; git branch -f old main; git stash clear; git branch -f built $(git commit-tree -p built -m agent main^{tree})',
+  );
   await agree();
   expect(await ends()).toMatch(/Deleted, .*gone \(\w+\), a stash.*Rewound or rewritten, .*rewound/s);
   expect((await cli(['undo', '--run-id', 'r1'])).exitCode).toBe(0);
-  expect(await host("git branch --format='%(subject)' | sort -u | xargs; git stash list --format=%gs")).toBe(
-    'gone old one rewound spared\nOn main: late\nOn main: early',
-  );
+  expect(
+    await host("git branch --format='%(subject)' | sort -u | xargs; git stash list --format=%gs; git remote"),
+  ).toBe('built gone old one rewound spared\nOn main: late\nOn main: early\nup');
 });
 
 test('git status on either side is no change, and nothing is printed until the end', async () => {
   const { inside, host, agree, ended } = await setUp();
   let printed = '';
-  await inside('git commit -q --allow-empty -m agent');
   ended().stderr.on('data', (chunk) => (printed += chunk));
+  await inside('git commit -q --allow-empty -m agent');
   await agree();
   const look = `${LINGER}; stat -c '%i %z' .git/index .git/HEAD .git/logs/HEAD`;
   const status = 'touch -d 2001-01-01 a; git status';
@@ -194,7 +244,7 @@ test('real Claude Code on a terminal commits, the user amends and switches, and 
     .poll(() => host('git status -sb; git log --format=%s main | xargs; git log -1 --format=%s --name-only | xargs'))
     .toBe('## next\nAmended one\nSecond a');
   expect(await host('git rev-parse HEAD^')).toBe(await host('git rev-parse main'));
-  await screen().not.toMatch(/llm-proxy-manager: (?!Starting)/);
+  await screen().toMatch(/^(?!.*llm-proxy-manager: (?!Starting)).*once more/s);
   await tmux('send-keys', 'C-c', 'C-c');
   await screen().toContain('Second"');
 });

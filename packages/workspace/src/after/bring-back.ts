@@ -13,7 +13,7 @@ import { sterileGit } from '../git/sterile.ts';
 import { saveAgreement, storeIndex, type Agreement, type Journal } from '../store/agreement.ts';
 import { addToJournal } from './journal.ts';
 import { planReturn, readHostSide, type HostSide, type ReturnPlan } from './plan-return.ts';
-import { publish } from './publish.ts';
+import { publish, switchesWithIndex } from './publish.ts';
 import { knownTo, type Work } from './read-work.ts';
 import { keptRefName, shortName, type RefUpdate } from './refs.ts';
 import type { ReturnContext } from './return-context.ts';
@@ -113,7 +113,8 @@ export async function carryOut(
     const { checkout, head } = each;
     if (each.isRemoved) removeWorktree(checkout, context.attic);
     writeWorktreeRecord(work, each, plan);
-    if (head !== undefined && head !== checkout.hostHead) await setHead(checkout.real, head, message);
+    const isSwitched = head === checkout.hostHead || switchesWithIndex(each, plan);
+    if (head !== undefined && !isSwitched) await setHead(checkout.real, head, message);
     if (checkout.hostHead === undefined && each.entries.length > 0) {
       const draft = await draftIndex(work, each, plan);
       draft.publish();

@@ -2,7 +2,7 @@
 import { existsSync, readFileSync, rmSync, type Dirent } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { onDisk, type RawPath } from '../files/raw-path.ts';
+import { onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
 import { filesOf, identityOf, lstatOf, removeTree, subTree, type Tree } from '../files/tree.ts';
 import { UntrustedFolder } from '../files/untrusted-folder.ts';
 import { copyTree } from '../files/write.ts';
@@ -68,7 +68,13 @@ export async function endUndoPoint(point: string, atEnd: EndFacts): Promise<void
     const command = journal && { before, after, journal, checkedOut: refs.elsewhere, label: label ?? '' };
     if (command) targets[n] = await undoTarget(realGit(program, checkout), command);
   }
-  const isUndoneAsFile = (path: RawPath): boolean => !readable.some((each) => isPutBackByGit(path, each));
+  // Behind a private folder whose settings the agent left alone, a change to the real ones is the user's.
+  const usersSettings = readable.flatMap(({ gitDir, commonDir }) => {
+    const journal = atEnd.journals?.get(gitDir);
+    return journal && !journal.changedSettings ? toRaw(join(commonDir, 'config')) : [];
+  });
+  const isUndoneAsFile = (path: RawPath): boolean =>
+    !usersSettings.includes(path) && !readable.some((each) => isPutBackByGit(path, each));
   const end = { ...compare(point, start, atEnd, isUndoneAsFile), states, targets };
 
   const { edits, moves, leftOut, addedFolders, changedFolders } = end;

@@ -177,7 +177,8 @@ async function returnOne(
     program,
     repository,
   );
-  const staged = (work ? stagedControls(work, session.controls) : []).map(
+  const changed = work?.indexes.get(OWN_CHECKOUT)?.changed ?? [];
+  const staged = controlsAmong(changed, repository.top, session.controls).map(
     (path) =>
       `${quoted(path)}, which git on the host reads or runs, is changed in git. Read that change before you check it out.`,
   );
@@ -190,10 +191,10 @@ export const noteRemoved = ({ top, gitDir }: PrivateRepository): string[] =>
     : [];
 
 /** In the index or a commit such a file does nothing, until the next checkout, reset or stash writes it out. */
-export function stagedControls({ repository, indexes }: Work, controls: ControlFile[]): string[] {
-  const guarded = coveredPaths(controls).filter((path) => isWithin(path, repository.top));
-  const changed = guarded.length > 0 ? (indexes.get(OWN_CHECKOUT)?.changed ?? []) : [];
-  return changed.map((path) => join(repository.top, fromRaw(path))).filter((path) => isWithinAny(path, guarded));
+export function controlsAmong(paths: RawPath[], top: string, controls: ControlFile[]): string[] {
+  const guarded = coveredPaths(controls).filter((path) => isWithin(path, top));
+  if (guarded.length === 0) return [];
+  return paths.map((path) => join(top, fromRaw(path))).filter((path) => isWithinAny(path, guarded));
 }
 
 function keepControlCopies({ controls }: LiveSession, folder: string, kept: string): string[] {

@@ -17,12 +17,12 @@ export async function addToJournal(work: Work, plan: ReturnPlan, notes: string[]
   const commits = new Map([...work.commits, ...journal.commits].map((commit) => [commit.id, commit]));
   journal.commits = [...commits.values()].slice(0, MOST.commits);
   journal.notes = [...new Set([...journal.notes, ...notes])].slice(0, MOST.notes);
+  journal.changedSettings ||= work.before.config !== work.after.config;
 
   for (const { name, from, to } of plan.updates) {
     const earlier = journal.moved[name];
     let usersTip = earlier && earlier.to === from ? earlier.usersTip : from;
-    const isRewound =
-      usersTip && to && name.startsWith('refs/heads/') && !(await isAncestor(work.quarantine, usersTip, to));
+    const isRewound = usersTip && to && (await losesCommits(work, name, usersTip, to));
     if (usersTip && (to === undefined || isRewound)) {
       journal.taken.push({ name, id: usersTip, how: isRewound ? 'rewound' : 'deleted' });
       usersTip = undefined;
@@ -39,6 +39,9 @@ export async function addToJournal(work: Work, plan: ReturnPlan, notes: string[]
   }
   return journal;
 }
+
+const losesCommits = async ({ quarantine }: Work, name: string, from: string, to: string): Promise<boolean> =>
+  name.startsWith('refs/tags/') || (name.startsWith('refs/heads/') && !(await isAncestor(quarantine, from, to)));
 
 /** For the summary. A commit that the agent has amended or dropped since is left out. */
 export async function tellJournal(

@@ -144,9 +144,10 @@ async function planIndex(work: Work, plan: CheckoutPlan, settings: Setting[]): P
     const wanted = index.after.get(path);
     // A submodule, and an entry with one of our marks, needs no object here.
     const needsBlob = !isGitlink(wanted) && wanted === withoutMarks(wanted);
-    if (idsOf(wanted).some((each) => each === standIns.get(path) || (needsBlob && types.get(each) !== 'blob')))
-      continue;
-    if ([plain(index.before.get(path)), plain(wanted)].includes(plain(hosts.get(path))))
+    if (idsOf(wanted).some((each) => each === standIns.get(path))) continue;
+    if (needsBlob && idsOf(wanted).some((each) => types.get(each) !== 'blob'))
+      plan.notes.push(`${quoted(fromRaw(path))} is not staged, because its object is bad or missing.`);
+    else if ([plain(index.before.get(path)), plain(wanted)].includes(plain(hosts.get(path))))
       plan.entries.push([path, wanted]);
     else hostsWon = true;
   }

@@ -1,6 +1,9 @@
 // Moves the real refs and indexes together, at a moment when no git command of the user's is under way.
+import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { errorCode } from '@llm-proxy/base';
+import { toRaw } from '../files/raw-path.ts';
+import { replaceText } from '../files/write.ts';
 import { busy, runningGit } from '../git/busy.ts';
 import type { IndexDraft } from '../git/index-draft.ts';
 import { branchOf, usesReftable } from '../git/repository.ts';
@@ -12,6 +15,8 @@ import { draftIndex } from './write-checkout.ts';
 import { updateRefs } from './write-refs.ts';
 
 const LOOK_AGAIN_MS = 10;
+/** Git waits 100 ms for a ref's lock, so a checked-out branch is never locked along with more refs than this. */
+const MOST_IN_ONE_GO = 20;
 
 export interface Publication {
   updates: RefUpdate[];
@@ -20,7 +25,18 @@ export interface Publication {
   deadline: number;
 }
 
-export async function publish(
+export async function publish(work: Work, plan: ReturnPlan, publication: Publication): Promise<void> {
+  const { updates, message } = publication;
+  const heads = plan.checkouts.flatMap(({ checkout, head }) => [checkout.hostHead, head]);
+  const branches = heads.flatMap((head) => branchOf({ head: head ?? '' }) ?? []);
+  const canWait = ({ name }: RefUpdate): boolean =>
+    !branches.some((branch) => `${branch}/`.startsWith(`${name}/`) || name.startsWith(`${branch}/`));
+  const later = new Set(updates.length > MOST_IN_ONE_GO ? updates.filter(canWait) : []);
+  await publishCheckouts(work, plan, { ...publication, updates: updates.filter((update) => !later.has(update)) });
+  await updateRefs(plan.real, [...later], message);
+}
+
+async function publishCheckouts(
   work: Work,
   plan: ReturnPlan,
   { updates, message, deadline }: Publication,
@@ -30,7 +46,7 @@ export async function publish(
   // A new ref is in nobody's way.
   const canDisturb = changed.length > 0 || updates.some(({ from }) => from !== undefined);
   const tops = canDisturb ? existing.map(({ checkout }) => checkout.top) : [];
-  const usersCommand = (): string | undefined => (tops.length > 0 ? runningGit(tops, true) : undefined);
+  const usersCommand = (): string | undefined => (tops.length > 0 ? runningGit(tops, 'host') : undefined);
 
   const tryOnce = async (): Promise<void> => {
     const drafts: IndexDraft[] = [];
@@ -45,6 +61,7 @@ export async function publish(
         if (!drafts.every((draft) => draft.isCurrent())) throw notYet('git on the host holds index.lock');
         if (changed.some(({ checkout }) => hasSwitched(checkout, plan))) throw busy('HEAD has moved on the host');
         for (const draft of drafts) draft.publish();
+        for (const each of changed) if (switchesWithIndex(each, plan)) switchHead(each, plan);
       });
     } finally {
       for (const draft of drafts) draft.remove();
@@ -59,6 +76,16 @@ export async function publish(
     }
   }
 }
+
+/** Between a new index and a new HEAD, a commit of the user's would put one branch's files on another. */
+export function switchesWithIndex({ checkout: { hostHead }, head }: CheckoutPlan, plan: ReturnPlan): boolean {
+  if (head === undefined || hostHead === undefined || head === hostHead || usesReftable(plan.settings)) return false;
+  const branch = branchOf({ head });
+  return branch === undefined || plan.host.refs.has(branch);
+}
+
+const switchHead = ({ checkout, head }: CheckoutPlan, { access }: ReturnPlan): void =>
+  replaceText(toRaw(join(checkout.gitDir, 'HEAD')), `${head}\n`, access);
 
 /** The plan still holds after such an error. After any other that is `busy`, it has to be made again. */
 const notYet = (why: string): Error => Object.assign(busy(why), { planHolds: true });

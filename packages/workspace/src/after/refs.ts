@@ -21,7 +21,7 @@ export interface Clash {
   isUnlisted?: boolean;
 }
 
-/** One checkout's HEAD: at the start, as the agent left it, and on the host now. Each is missing where the checkout is. */
+/** One checkout's HEAD: as last agreed, as the agent left it, and on the host now. Each is missing where the checkout is. */
 export interface Heads {
   before?: string;
   after?: string;
@@ -103,12 +103,12 @@ function nextToStay(sides: Sides, plan: RefPlan): Staying | undefined {
 
 function stay(plan: RefPlan, { id, heads, reason }: Staying): void {
   plan.staying.set(id, reason);
-  holdBack(plan, branchIn(heads.host), 'it is checked out on the host');
+  keepAside(plan, branchIn(heads.host), 'it is checked out on the host');
   // The two share the files, so what the agent committed there may be the other branch's.
   const hostSwitched = heads.before !== undefined && heads.host !== undefined && heads.host !== heads.before;
   for (const head of hostSwitched ? [heads.before, heads.after] : [])
     if (plan.updates.some(({ name, from }) => name === branchIn(head) && from !== undefined))
-      holdBack(plan, branchIn(head), 'the host had switched to another branch');
+      keepAside(plan, branchIn(head), 'the host had switched to another branch');
   if (heads.before === undefined || heads.after === undefined || heads.after === heads.before) return;
   const name = id === OWN_CHECKOUT ? 'HEAD' : `HEAD in the worktree ${id}`;
   plan.clashes.push({ name: toRaw(name), id: branchIn(heads.after) ? undefined : heads.after, reason });
@@ -141,7 +141,7 @@ function hostStayed(heads: Heads, { before, after, host }: Sides): boolean {
 }
 
 /** Keeps a branch where it is on the host. */
-function holdBack(plan: RefPlan, branch: string | undefined, reason: string): void {
+function keepAside(plan: RefPlan, branch: string | undefined, reason: string): void {
   const update = plan.updates.find(({ name }) => name === branch);
   if (!update) return;
   plan.updates.splice(plan.updates.indexOf(update), 1);

@@ -16,19 +16,23 @@ export interface Command {
   label: string;
 }
 
-/** The start, with the refs and stashes that the user made meanwhile, also those that the agent then deleted or rewound. */
+/** The start, with the refs and stashes that the user made meanwhile, also those that the agent then moved or deleted. */
 export async function undoTarget(real: Git, { before, after, journal, checkedOut, label }: Command): Promise<GitState> {
   const refs = new Map(before.refs);
   const now = new Map(after.refs);
+  const hasFilesPutBack = (name: string): boolean => name === branchOf(before) || checkedOut.has(name);
   for (const name of new Set([...refs.keys(), ...now.keys()])) {
-    if (name === 'refs/stash' || name in journal.moved || name === branchOf(before) || checkedOut.has(name)) continue;
+    if (name === 'refs/stash' || name in journal.moved || hasFilesPutBack(name)) continue;
     const id = now.get(name);
     if (id === undefined) refs.delete(name);
     else refs.set(name, id);
   }
-  for (const { name, id } of journal.taken.filter(({ line }) => line === undefined)) {
+  const advanced = Object.entries(journal.moved).flatMap(([name, { usersTip: id }]) => (id ? { name, id } : []));
+  const usersTips = [...journal.taken.filter(({ line }) => line === undefined), ...advanced];
+  for (const [n, { name, id }] of usersTips.entries()) {
+    const isUsersLast = usersTips.findLastIndex((each) => each.name === name) === n;
     const atStart = refs.get(name);
-    if (atStart === undefined) refs.set(name, id);
+    if (atStart === undefined || (isUsersLast && !hasFilesPutBack(name))) refs.set(name, id);
     else if (atStart !== id && !(await isAncestor(real, id, atStart).catch(() => false)))
       refs.set(keptRefName(label, name, id), id);
   }

@@ -2,6 +2,7 @@
 import { fromRaw, toRaw } from '../files/raw-path.ts';
 import { UntrustedFolder } from '../files/untrusted-folder.ts';
 import { replaceText, type Access } from '../files/write.ts';
+import { busy } from '../git/busy.ts';
 import { parseLog, type LogEntry, type PrivateState } from '../git/private-state.ts';
 import { linesOf, type Git } from '../git/run-git.ts';
 import type { RefUpdate } from './refs.ts';
@@ -97,7 +98,12 @@ export async function updateStash(real: Git, { added, dropped }: StashChanges): 
   const list = (): Promise<string[]> => real.lines(['rev-list', '--walk-reflogs', '--ignore-missing', STASH, '--']);
   for (const { id } of dropped) {
     const place = (await list()).indexOf(id);
-    if (place !== -1) await real.run(['stash', 'drop', '--quiet', `stash@{${place}}`]);
+    const said = place === -1 ? '' : await real.run(['stash', 'drop', `stash@{${place}}`]);
+    // Git drops by place, and the user may have stashed just then.
+    const gone = /\((\w+)\)$/m.exec(said)?.[1];
+    if (gone === undefined || gone === id) continue;
+    await real.run(['stash', 'store', gone]);
+    throw busy('the stashes have changed meanwhile');
   }
   const present = added.length > 0 ? await list() : [];
   // A stash whose reflog has expired still has its ref, and git logs no update that changes nothing.

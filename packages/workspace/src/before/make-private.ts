@@ -184,8 +184,8 @@ function copyHooks(from: string, to: string, standIns: Map<string, string>): voi
 }
 
 /**
- * Marks the tracked files that cannot be added: masked ones, and those whose filter the sandbox lacks. Git then takes
- * each for the one that it has, so `status`, `commit -a` and `stash` pass it by.
+ * Marks the tracked files that cannot be added: masked ones, those whose filter the sandbox lacks, and `others`.
+ * Git then takes each for the one that it has, so `status`, `commit -a` and `stash` pass it by.
  */
 export async function markUnchanged(
   checkout: HostWorktree,
@@ -193,12 +193,13 @@ export async function markUnchanged(
   settings: Setting[],
   repository: PrivateRepository,
   { program, folder, warn }: Pick<PrivateFolderOptions, 'program' | 'folder' | 'warn'>,
+  others: RawPath[] = [],
 ): Promise<void> {
   const real = realGit(program, checkout);
   const list = (pathspecs: string[], literal: string): Promise<RawPath[]> =>
     real.with({ GIT_LITERAL_PATHSPECS: literal }).lines(['ls-files', '-z', '--', ...pathspecs], '', '\0');
   const masked = Object.keys(repository.masks);
-  const paths = masked.length > 0 ? await list(masked, '1') : [];
+  const paths = [...others, ...(masked.length > 0 ? await list(masked, '1') : [])];
   for (const filter of missingFilters(settings)) {
     const filtered = await list([`:(attr:filter=${filter.replace(/[^\w-]/g, '\\$&')})`], '0').catch(() => []);
     if (filtered.length > 0) warn(cannotAdd(filtered, filter));

@@ -1,10 +1,11 @@
-// Decides how a private git folder changes to follow the host. All of the agent's work has come back by then, so where
-// the two differ the host is right.
+// Decides how a private git folder changes to follow the host. The agent's work has come back by then, so where the two
+// differ the host is right. A ref that was held back is left alone.
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import type { Capture } from '../after/read-work.ts';
 import { LISTED } from '../after/refs.ts';
 import { toRaw, type RawPath } from '../files/raw-path.ts';
+import { UntrustedFolder } from '../files/untrusted-folder.ts';
 import { changedPaths, placeIndex, readIndex, type Index } from '../git/index-entries.ts';
 import { OPERATION_FOLDERS } from '../git/operation.ts';
 import type { PrivateRepository } from '../git/private-repository.ts';
@@ -19,15 +20,15 @@ import type { HostCheckout, HostView } from './host-view.ts';
 const STASH = 'refs/stash';
 
 /** The parts of the host's view that the agent may also change for itself. They follow only when the host changes them. */
-export type LastView = Pick<HostView, 'settings' | 'shallow' | 'standIns'> & {
+export type LastView = Pick<HostView, 'settings' | 'shallow' | 'standIns' | 'excluded'> & {
   gitFiles: Map<string, string | undefined>;
 };
 
 export interface Following {
   program: GitProgram;
   repository: PrivateRepository;
-  /** For our use. */
-  scratch: string;
+  /** The repository's folder in the workspace's. */
+  home: string;
   /** The private folder as it is, and the part of that which is agreed. The rest is left alone. */
   capture: Capture;
   agreed: PrivateState;
@@ -73,6 +74,10 @@ export async function planFollow(following: Following): Promise<FollowPlan> {
   if (!isDeepStrictEqual(host.shallow, following.last.shallow)) {
     plan.files.set('shallow', linesOf(host.shallow) || undefined);
     plan.next.shallow = host.shallow;
+  }
+  if (!isDeepStrictEqual(host.excluded, following.last.excluded)) {
+    const atStart = new UntrustedFolder(following.home).text('base/info/exclude') ?? '';
+    plan.files.set('info/exclude', linesOf([atStart, ...host.excluded]));
   }
   return plan;
 }
@@ -157,18 +162,18 @@ const hasFilesIn = (files: Map<string, unknown>, folder: string): boolean =>
 async function hasSameEntries(
   id: string,
   hosts: HostCheckout,
-  { program, repository, scratch, capture, host }: Following,
+  { program, repository, home, capture, host }: Following,
 ): Promise<boolean> {
   const own = capture.indexes.get(id) ?? new Map<string, Buffer>();
   if (isDeepStrictEqual(own.get('index'), hosts.index.get('index'))) return true;
-  const folder = join(scratch, 'comparing');
+  const folder = join(home, 'comparing');
   const git = sterileGit(program, folder, repository.objectFormat, objectFolders(repository));
   const read = (files: Map<string, Buffer>, n: number): Promise<Index> =>
     readIndex(git.with(placeIndex(files, folder, `index-${n}`)), repository.objectFormat);
   const [agents = new Map(), users = new Map()] = await Promise.all([own, hosts.index].map(read));
-  // Outside a sparse checkout, that mark is each side's own affair.
-  const plain = (entry: string | undefined): string | undefined => (host.isSparse ? entry : entry?.replace(';S', ''));
-  return changedPaths(agents, users).every((path) => plain(agents.get(path)) === plain(users.get(path)));
+  // Outside a sparse checkout, the agent may mark more paths for itself.
+  const isOnlyMarked = (path: RawPath): boolean => !host.isSparse && agents.get(path) === `${users.get(path)};S`;
+  return changedPaths(agents, users).every(isOnlyMarked);
 }
 
 /** Each key that the host has changed gets the host's values. The agent's own settings stay. */

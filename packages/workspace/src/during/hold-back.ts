@@ -3,11 +3,11 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { quoted } from '@llm-proxy/base';
 import { sendWork } from '../after/bring-back.ts';
-import { stagedControls } from '../after/finish-live.ts';
+import { controlsAmong } from '../after/finish-live.ts';
 import { isOnHost, topInSandbox } from '../after/plan-checkout.ts';
-import { commitOf, type Capture, type Work } from '../after/read-work.ts';
+import { commitOf, knownTo, type Capture, type Work } from '../after/read-work.ts';
 import { LISTED } from '../after/refs.ts';
-import { fromRaw } from '../files/raw-path.ts';
+import { fromRaw, type RawPath } from '../files/raw-path.ts';
 import type { Reach } from '../files/reach.ts';
 import { readHostOperation, worktreeAt } from '../git/host-repository.ts';
 import { isGitlink } from '../git/index-entries.ts';
@@ -15,11 +15,11 @@ import { isOpen, isSameOperation, type Operation } from '../git/operation.ts';
 import type { PrivateRepository } from '../git/private-repository.ts';
 import { OWN_CHECKOUT, type PrivateState } from '../git/private-state.ts';
 import { accessOf, readSettings, realGit } from '../git/repository.ts';
-import type { GitProgram } from '../git/run-git.ts';
+import { linesOf, type GitProgram } from '../git/run-git.ts';
 import type { ControlFile } from '../guard/control-files.ts';
 
 /** Beyond this, finding the bad object among the good ones would take too long. */
-const MOST_TRIED_SINGLY = 50;
+const MOST_TRIES = 50;
 
 /** A capture without what is settled only at the end: refs that do not come back, and worktrees that have no place yet. */
 export function withoutDeferred(
@@ -70,25 +70,59 @@ export async function isInOperation(
 }
 
 /** Why none of this work may cross before the end, when the folder is made safe first. */
-export function whyItWaits(work: Work, controls: ControlFile[]): string | undefined {
-  for (const [id, { before, after, changed }] of work.indexes) {
-    // `git status` on the host would run git in that folder. A new worktree's submodules are not checked out there.
-    const submodule = changed.find((path) => isGitlink(after.get(path)) && !isGitlink(before.get(path)));
-    if (submodule !== undefined && work.before.checkouts.has(id))
-      return `it stages the new submodule ${quoted(fromRaw(submodule))}`;
+export async function whyItWaits(work: Work, controls: ControlFile[]): Promise<string | undefined> {
+  for (const id of work.indexes.keys())
     if (commitOf(work.after, id) !== commitOf(work.capture.state, id)) return 'the commit that it is on is damaged';
-  }
-  const [control] = stagedControls(work, controls);
+  const changes = [...stagedChanges(work), ...(await committedChanges(work))];
+  // `git status` on the host would run git in that folder.
+  const submodule = changes.find(({ isNewSubmodule }) => isNewSubmodule);
+  if (submodule) return `it adds the submodule ${quoted(fromRaw(submodule.path))}`;
+  const paths = changes.map(({ path }) => path);
+  const [control] = controlsAmong(paths, work.repository.top, controls);
   return control && `it changes ${quoted(control)}, which git on the host reads or runs`;
 }
 
-/** Sends each new object by itself, and returns those that the real repository does not take. */
+interface Change {
+  path: RawPath;
+  isNewSubmodule: boolean;
+}
+
+/** A new worktree's whole index is new, and holds only what a commit has. */
+const stagedChanges = ({ indexes, before: agreed }: Work): Change[] =>
+  [...indexes].flatMap(([id, { before, after, changed }]) =>
+    (agreed.checkouts.has(id) ? changed : []).map((path) => ({
+      path,
+      isNewSubmodule: isGitlink(after.get(path)) && !isGitlink(before.get(path)),
+    })),
+  );
+
+/** On any ref, since the user may check any of them out. Of a merge, only what it changes from all its parents. */
+async function committedChanges({ quarantine, types, before }: Work): Promise<Change[]> {
+  const tips = [...types].flatMap(([id, type]) => (type === 'commit' || type === 'tag' ? id : []));
+  if (tips.length === 0) return [];
+  const log = ['log', '--format=', '-c', '--raw', '-z', '--no-renames', '--ignore-missing', '--stdin'];
+  const output = await quarantine.run(log, linesOf([...tips, ...knownTo(before).map((id) => `^${id}`)]));
+  return [...output.matchAll(/:+((?:\d{6} )+)[^\0]*\0([^\0]+)\0/g)].map(([, modes = '', path = '']) => ({
+    path,
+    isNewSubmodule: modes.indexOf('160000 ') === modes.length - '160000 '.length,
+  }));
+}
+
+/** Sends the new objects in halves, and halves of those, and returns the ones that the real repository does not take. */
 export async function findBadObjects(work: Work): Promise<Set<string>> {
   const { program, repository, types } = work;
   const settings = await readSettings(program, repository);
   const side = { settings, real: realGit(program, repository, settings), access: accessOf(repository, settings) };
   const bad = new Set<string>();
-  for (const id of types.size <= MOST_TRIED_SINGLY ? types.keys() : [])
-    await sendWork(work, side, [id]).catch(() => bad.add(id));
+  const groups = [[...types.keys()]];
+  for (let tries = 0, group; tries < MOST_TRIES && (group = groups.pop()); tries++) {
+    const half = Math.ceil(group.length / 2);
+    const isTaken = await sendWork(work, side, group).then(
+      () => true,
+      () => false,
+    );
+    if (!isTaken && group.length > 1) groups.push(group.slice(0, half), group.slice(half));
+    else if (!isTaken) for (const id of group) bad.add(id);
+  }
   return bad;
 }

@@ -3,7 +3,7 @@ import { mkdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { markUnchanged, privateSettings, standInFiles } from '../before/make-private.ts';
 import { toRaw } from '../files/raw-path.ts';
-import { canWrite, type Reach } from '../files/reach.ts';
+import { canWrite } from '../files/reach.ts';
 import { lstatOf, removeTree } from '../files/tree.ts';
 import { UntrustedFolder } from '../files/untrusted-folder.ts';
 import {
@@ -17,8 +17,8 @@ import { copyIndex, readIndexFiles } from '../git/index-entries.ts';
 import type { PrivateRepository } from '../git/private-repository.ts';
 import { OWN_CHECKOUT, parseLog, type CheckoutState, type LogEntry } from '../git/private-state.ts';
 import { realGit, usesReftable, type Setting } from '../git/repository.ts';
-import type { GitProgram } from '../git/run-git.ts';
 import { isOn } from '../git/settings.ts';
+import { pathsOutOfSight, removedOutOfSight, type Sight } from './out-of-sight.ts';
 
 export interface HostCheckout extends CheckoutState {
   index: Map<string, Buffer>;
@@ -33,26 +33,24 @@ export interface HostView {
   standIns: Map<string, string>;
   settings: Pick<Setting, 'key' | 'value'>[];
   shallow: string[];
+  /** More patterns for `info/exclude`. */
+  excluded: string[];
   isSparse: boolean;
   /** With reftable the agent's reflogs do not come back, so only the stash's can be followed. */
   hasLogs: boolean;
   readLog: (name: string) => Promise<LogEntry[]>;
 }
 
-export interface ViewOptions {
-  program: GitProgram;
-  /** The workspace's folder. */
-  folder: string;
-  reach: Reach;
+export interface ViewOptions extends Sight {
   statsDiffer: boolean;
 }
 
 export async function readHostView(repository: PrivateRepository, options: ViewOptions): Promise<HostView> {
-  const { program, reach, statsDiffer } = options;
+  const { program, session, statsDiffer } = options;
   const { top, gitDir, commonDir } = repository;
   const [{ settings, refs }, { worktrees, unseen }] = await Promise.all([
     readRepository(program, repository),
-    readOtherCheckouts(program, repository, (path) => canWrite(reach, path)),
+    readOtherCheckouts(program, repository, (path) => canWrite(session, path)),
   ]);
   const isReftable = usesReftable(settings);
   const checkouts = new Map<string, HostCheckout>();
@@ -67,6 +65,7 @@ export async function readHostView(repository: PrivateRepository, options: ViewO
     standIns: new Map(standInFiles(unseen).map(([path, text = '']) => [path, text])),
     settings: privateSettings(settings, repository, statsDiffer),
     shallow: new UntrustedFolder(commonDir).text('shallow')?.split('\n').filter(Boolean) ?? [],
+    excluded: await removedOutOfSight(repository, options),
     isSparse: isOn(settings, 'core.sparsecheckout'),
     hasLogs: !isReftable,
     readLog: async (name) => parseLog(await readHostLog(realGit(program, repository), commonDir, name, isReftable)),
@@ -77,8 +76,9 @@ async function readCheckout(
   checkout: HostWorktree,
   repository: PrivateRepository,
   settings: Setting[],
-  { program, folder }: ViewOptions,
+  options: ViewOptions,
 ): Promise<HostCheckout> {
+  const { program, folder } = options;
   const { top, gitDir, head } = checkout;
   const real = realGit(program, checkout);
   const files = new UntrustedFolder(gitDir);
@@ -88,8 +88,9 @@ async function readCheckout(
   mkdirSync(copy);
   copyIndex(gitDir, copy);
   const indexModifiedMs = lstatOf(toRaw(join(copy, 'index')))?.mtimeMs;
+  const outOfSight = await pathsOutOfSight(checkout, repository, options);
   // What cannot be added was said at the start, and an agent may be drawing on the terminal now.
-  await markUnchanged(checkout, copy, settings, repository, { program, folder, warn: () => {} });
+  await markUnchanged(checkout, copy, settings, repository, { program, folder, warn: () => {} }, outOfSight);
   return {
     head,
     log: usesReftable(settings) ? [] : parseLog(await readHostLog(real, gitDir, 'HEAD', false)),

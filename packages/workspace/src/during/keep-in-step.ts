@@ -66,7 +66,7 @@ export async function keepInStep(
     if (outcomes.some((outcome) => outcome !== 'idle')) await alarm.rest((Date.now() - began) / 2);
     const idleMs = Math.max(IDLE_MS, IDLE_MS_A_PATH * pairs.reduce((sum, { size }) => sum + size, 0));
     if (busyRounds > 0) await alarm.rest(Math.min(LONGEST_REST_MS, SHORTEST_REST_MS + busyRounds * 2));
-    else if (!outcomes.includes('done')) await alarm.restUntilChange(idleMs);
+    else if (!outcomes.includes('tried')) await alarm.restUntilChange(idleMs);
   }
   alarm.close();
   return [...notes];

@@ -31,6 +31,9 @@ const MiB = 1024 * 1024;
 const ALLOWANCE: Allowance = { entries: 100_000, textBytes: 64 * MiB, otherBytes: 1024 * MiB };
 /** A file's time is coarse, so a change within this of the last could go unseen. */
 const SETTLE_MS = 20;
+/** Where even looking for a change fails, we rest for this many times as long as that took. */
+const REST_WHEN_TOO_LARGE = 200;
+const STALE_LOCK_MS = 30_000;
 
 export interface PairOptions {
   program: GitProgram;
@@ -53,9 +56,12 @@ interface Stamps {
 export class Pair {
   private readonly home: string;
   private readonly watches: { host: GitFolderWatch; agent: GitFolderWatch };
-  /** As of the last step that ran to its end, and the last one that followed the host. */
+  /** How both sides stood at the last step, whether that worked or failed. */
   private seen: Stamps | undefined;
+  /** How the host stood when the private folder last followed it. */
   private followedHost: string | undefined;
+  private lockedSince: number | undefined;
+  private restsUntil = 0;
   private lastView: LastView | undefined;
 
   constructor(
@@ -76,7 +82,9 @@ export class Pair {
   }
 
   /** Takes a step if either side has changed. After `busy` it wants to be called again soon. */
-  async keepUp(): Promise<'idle' | 'done' | 'busy'> {
+  async keepUp(): Promise<'idle' | 'tried' | 'busy'> {
+    const began = Date.now();
+    if (began < this.restsUntil) return 'idle';
     let stamps: Stamps | undefined;
     try {
       stamps = this.look();
@@ -87,10 +95,11 @@ export class Pair {
       if (isBusy(error)) return 'busy';
       // It is tried again when something changes, with objects that are read anew.
       this.seen = stamps;
+      if (!stamps) this.restsUntil = Date.now() + REST_WHEN_TOO_LARGE * (Date.now() - began);
       removeTree(quarantineIn(this.home));
       if (existsSync(this.repository.gitDir)) this.noteHeldBack(describeError(error));
     }
-    return 'done';
+    return 'tried';
   }
 
   private async step(stamps: Stamps): Promise<Stamps> {
@@ -124,7 +133,7 @@ export class Pair {
       step: { agreement, capture: crossing, refused },
     });
     if (!work) return agreement;
-    const reason = whyItWaits(work, session.controls);
+    const reason = await whyItWaits(work, session.controls);
     if (reason) throw new Error(reason);
     for (const [name, id] of crossing.state.refs)
       if (work.after.refs.get(name) !== id)
@@ -144,13 +153,13 @@ export class Pair {
     const { repository, home } = this;
     // If it fails, the next step has to follow even though the host has not changed.
     this.followedHost = undefined;
-    const host = await readHostView(repository, { program, folder, reach: session, statsDiffer });
+    const host = await readHostView(repository, { program, folder, session, statsDiffer });
     if ([...host.checkouts].some(([id, { operation }]) => isNewlyOpen(operation, agreement.state, id))) return;
     const last = this.lastView ?? (await this.viewAtStart());
     const plan = await planFollow({
       program,
       repository,
-      scratch: home,
+      home,
       capture: captured,
       agreed: agreement.state,
       host,
@@ -178,16 +187,25 @@ export class Pair {
         .map((path) => [fromRaw(path), base.text(path) ?? '']),
     );
     const gitFiles = new Map([...checkouts].map(([id, { gitFile }]) => [id, gitFile]));
-    return { settings: await readSettingsText(this.options.program, config), shallow, gitFiles, standIns };
+    return {
+      settings: await readSettingsText(this.options.program, config),
+      shallow,
+      gitFiles,
+      standIns,
+      excluded: [],
+    };
   }
 
   private refuseIfBusy(): void {
     const { top, commonDir } = this.repository;
-    if (this.watches.agent.isLocked() || this.watches.host.isLocked()) throw busy('git holds a lock');
+    const isLocked = this.watches.agent.isLocked() || this.watches.host.isLocked();
+    this.lockedSince = isLocked ? (this.lockedSince ?? Date.now()) : undefined;
+    if (Date.now() - (this.lockedSince ?? Infinity) > STALE_LOCK_MS) this.noteHeldBack('a .lock file of git stayed');
+    if (isLocked) throw busy('git holds a lock');
     const worktrees = worktreesOf(commonDir).flatMap((each) =>
       canWrite(this.options.session, each.top) ? each.top : [],
     );
-    const command = runningGit([top, ...worktrees], false);
+    const command = runningGit([top, ...worktrees], 'either side');
     if (command) throw busy(`${command} is running`);
   }
 

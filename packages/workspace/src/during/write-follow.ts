@@ -14,7 +14,7 @@ const HAS_A_LOCK = /^(worktrees\/[^/]+\/)?HEAD$|^(config|shallow)$/;
 export const changesNothing = ({ refs, files, indexes, retired }: FollowPlan): boolean =>
   refs.size + files.size + indexes.size + retired.length === 0;
 
-/** It never waits, so the locks are held for a millisecond or two. */
+/** It awaits nothing, so the locks are held only while the folder is read again and written. */
 export function writeFollow(plan: FollowPlan, agents: UntrustedFolder, captured: Capture, user: Owner): void {
   const writer = new PrivateWriter(agents.path, user);
   try {

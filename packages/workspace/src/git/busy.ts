@@ -2,7 +2,7 @@
 // editor is open, and fails afterwards if the branch has moved.
 import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { describeError, errorCode, processStat } from '@llm-proxy/base';
+import { errorCode, processStat } from '@llm-proxy/base';
 import { toRaw } from '../files/raw-path.ts';
 import { lstatOf } from '../files/tree.ts';
 
@@ -16,8 +16,10 @@ const MOST_PASSES = 3;
 /** An error after which the same step is worth trying again. */
 export const busy = (why: string): Error => Object.assign(new Error(why), { code: 'git_busy' });
 
+const GIT_MET_A_LOCK = /^git \S+ said: .*(cannot lock ref|\.lock': File exists|unable to lock)/i;
+
 export const isBusy = (error: unknown): boolean =>
-  errorCode(error) === 'git_busy' || /\block/.test(describeError(error));
+  errorCode(error) === 'git_busy' || (error instanceof Error && GIT_MET_A_LOCK.test(error.message));
 
 /** Whether these arguments of git may change refs or the index. A list can sit in a pager for hours, and does not. */
 export function isWriting(args: string[]): boolean {
@@ -33,10 +35,10 @@ export function isWriting(args: string[]): boolean {
 }
 
 /**
- * The first such command that is running in one of these checkouts, as `git commit`. With `onlyUsers`, commands in
- * sandboxes are passed by: each has a network namespace of its own.
+ * The first such command that is running in one of these checkouts, as `git commit`. One in a sandbox is told
+ * from the host's by its network namespace.
  */
-export function runningGit(tops: string[], onlyUsers: boolean): string | undefined {
+export function runningGit(tops: string[], where: 'host' | 'either side'): string | undefined {
   const seen = ourAncestors();
   // A command may start while we look, so we look again for those that are new.
   for (let pass = 0; pass < MOST_PASSES; pass++) {
@@ -44,7 +46,7 @@ export function runningGit(tops: string[], onlyUsers: boolean): string | undefin
     if (pids.length === 0) break;
     for (const pid of pids) {
       seen.add(pid);
-      const args = gitArguments(pid, tops, onlyUsers);
+      const args = gitArguments(pid, tops, where === 'host');
       if (args && isWriting(args)) return `git ${args.find((word) => WRITING_COMMANDS.has(word))}`;
     }
   }
@@ -59,11 +61,11 @@ function ourAncestors(): Set<string> {
   return pids;
 }
 
-function gitArguments(pid: string, tops: string[], onlyUsers: boolean): string[] | undefined {
+function gitArguments(pid: string, tops: string[], onlyHost: boolean): string[] | undefined {
   try {
     if (readFileSync(`/proc/${pid}/comm`, 'latin1') !== 'git\n' || processStat(pid)?.[1] === String(process.pid))
       return undefined;
-    if (onlyUsers && readlinkSync(`/proc/${pid}/ns/net`) !== readlinkSync('/proc/self/ns/net')) return undefined;
+    if (onlyHost && readlinkSync(`/proc/${pid}/ns/net`) !== readlinkSync('/proc/self/ns/net')) return undefined;
     if (!tops.includes(checkoutAround(readlinkSync(`/proc/${pid}/cwd`)))) return undefined;
     return readFileSync(`/proc/${pid}/cmdline`, 'latin1').split('\0').slice(1, -1);
   } catch {

@@ -54,7 +54,7 @@ export class IndexDraft {
   }
 }
 
-/** Either way makes the lock only if nobody has it. Some file systems have no hard links. */
+/** The draft becomes the lock file, unless there is one. Where there are no hard links, that takes two steps. */
 function takeLock(draft: string, lock: string): void {
   try {
     linkSync(draft, lock);

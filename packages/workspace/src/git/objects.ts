@@ -20,7 +20,7 @@ const TOLERATED = 'zeroPaddedFilemode badFilemode badTimezone missingSpaceBefore
 
 /**
  * A sterile repository that has the agent's files of objects, and none of the lists by which they could name others.
- * While the agent runs they are copies, so that they stay as they are read. Those of an earlier step are still there.
+ * While the agent runs they are copies, so that they stay as they are read. An earlier step's copy is used again.
  */
 export function fillQuarantine(
   program: GitProgram,
@@ -32,7 +32,9 @@ export function fillQuarantine(
   if (!agentIsRunning) removeTree(folder);
   const git = sterileGit(program, folder, repository.objectFormat, objectFolders(repository));
   const present = new Set(new UntrustedFolder(folder).list('objects'));
-  for (const name of agents.list('objects').filter((each) => OBJECT_FILE.test(each) && !present.has(each))) {
+  const wanted = new Set(agents.list('objects').filter((name) => OBJECT_FILE.test(name)));
+  for (const name of present) if (OBJECT_FILE.test(name) && !wanted.has(name)) removeTree(join(folder, name));
+  for (const name of [...wanted].filter((each) => !present.has(each))) {
     const copy = join(folder, name);
     mkdirSync(dirname(copy), { recursive: true });
     if (agentIsRunning || !tryToLink(join(agents.path, name), copy)) agents.copy(name, copy);

@@ -37,6 +37,7 @@ export interface Journal {
   /** The stashes that it made. */
   stashed: string[];
   taken: Taken[];
+  changedSettings?: boolean;
 }
 
 export interface Agreement {
