@@ -7,6 +7,8 @@ import { makeRepository, SIZES } from './workspace.js';
 
 const TURNS = 7;
 const REST_MS = 1500;
+/** Node collects its garbage once after work, which must not be counted sixty times. */
+const SETTLE_MS = 30_000;
 const IDLE_SECONDS = 60;
 const TICKS_A_SECOND = 100;
 const NOW = 'date +%s%3N';
@@ -51,6 +53,7 @@ async function measure(rig, cwd) {
       }
       figures[`The ${one}'s \`git ${kind}\`, ms: median and worst`] = `${median(delays)}, ${Math.max(...delays)}`;
     }
+  await delay(SETTLE_MS);
   const before = cpuTicks(shells.agent.pid);
   await delay(IDLE_SECONDS * 1000);
   const share = (cpuTicks(shells.agent.pid) - before) / TICKS_A_SECOND / IDLE_SECONDS;

@@ -1,5 +1,6 @@
 import { cpus } from 'node:os';
 import { beside } from './beside.js';
+import { capped } from './capped.js';
 import { growth, memory, soak } from './growth.js';
 import { projects } from './projects.js';
 import { observed, proxy, streams } from './proxy.js';
@@ -8,7 +9,7 @@ import { startup } from './startup.js';
 import { tunnel } from './tunnel.js';
 import { workspace } from './workspace.js';
 
-const PARTS = { proxy, observed, streams, startup, memory, projects, workspace, beside, tunnel, growth, soak };
+const PARTS = { proxy, observed, streams, capped, startup, memory, projects, workspace, beside, tunnel, growth, soak };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!chosen.every((name) => Object.hasOwn(PARTS, name))) {
   console.error(`The parts are: ${Object.keys(PARTS).join(' ')}`);

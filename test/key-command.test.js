@@ -1,5 +1,6 @@
 import { chmodSync, existsSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { BODIES, call, open } from './support/http.js';
 import { read, write } from './support/scratch.js';
@@ -13,11 +14,11 @@ const MINT = 'echo >> ~/runs; sleep 0.1; echo "sk-rotating-key-$(wc -l < ~/runs)
 async function setUp(flags = ['--key-command', MINT]) {
   const world = await makeWorld();
   const { provider, home } = world;
-  const gate = { oldest: 1, served: provider.answer };
+  const gate = { oldest: 1, served: provider.answer, denial: [401, {}] };
   provider.handle = (call, res) =>
     Number(/\d+$/.exec(call.headers.authorization)) >= gate.oldest
       ? gate.served(call, res)
-      : res.writeHead(401).end('{}');
+      : res.writeHead(gate.denial[0]).end(JSON.stringify(gate.denial[1]));
   const { socketPath } = await world.start(flags);
   return {
     ...world,
@@ -66,6 +67,43 @@ describe('a change of key', () => {
     expect([runs(), provider.calls.length]).toEqual([2, 5]);
   });
 
+  test.each([
+    [403, { Message: 'Bearer Token has expired' }, 200],
+    [403, { message: 'The security token included in the request is expired' }, 200],
+    [400, { error: { message: 'Authentication Error - Expired Key. Key Expiry time', type: 'expired_key' } }, 200],
+    [400, { error: { message: 'No model is named {"message":"API key expired' } }, 400],
+    [403, { message: 'You may not use this model' }, 403],
+  ])('follows a %i only if it means that the key has expired: %j', async (status, body, expected) => {
+    const { post, gate, records } = await setUp();
+    Object.assign(gate, { oldest: 2, denial: [status, body] });
+    expect((await post()).status).toBe(expected);
+    expect(records('renewal')).toMatchObject(expected === 200 ? [{ reason: 'refused' }] : []);
+  });
+
+  test('is no way around a key that was blocked, though its --key-ttl passes', async () => {
+    const { post, gate, runs, stop } = await setUp(['--key-command', MINT, '--key-ttl', '1s']);
+    const message = "Authentication Error, Key is blocked. Update via `/key/unblock` if you're an admin.";
+    Object.assign(gate, { oldest: Infinity, denial: [401, { error: { message, type: 'auth_error' } }] });
+    expect((await post()).text).toContain('is blocked');
+    await delay(300);
+    const before = runs();
+    await delay(1500);
+    expect([(await post()).status, runs()]).toEqual([401, before]);
+    expect((await stop()).failuresByCause).toEqual({ key_blocked: 2 });
+  });
+
+  test('is not had at will by a client that hangs up during each one', async () => {
+    const { socketPath, gate, runs, records } = await setUp();
+    gate.oldest = Infinity;
+    for (let calls = 1; calls <= 4; calls++) {
+      const { req } = open(socketPath, CHAT, { ...BODIES[CHAT], stream: true });
+      await expect.poll(runs).toBeGreaterThan(1);
+      req.destroy();
+      await expect.poll(() => records('renewal')).not.toEqual([]);
+    }
+    expect([(await call(socketPath, CHAT, BODIES[CHAT])).status, runs()]).toEqual([401, 2]);
+  });
+
   test('that fails is named to the agent and in the summary, with none of its output', async () => {
     const failsLater = `test -e ~/runs && { echo sk-leaked-out; echo sk-leaked-err >&2; exit 3; }; ${MINT}`;
     const { post, gate, stop } = await setUp(['--key-command', failsLater, '--max-tokens', '99999']);
@@ -107,6 +145,23 @@ describe('the command', () => {
 
     await start(['--key-command', mint], { cwd: home });
     expect((await cli(['exec', '--run-id', 'r1', '--', 'true'], options)).stderr).toContain('the sandbox could change');
+  });
+
+  test.each([
+    ['BASH_ENV', (work) => `${work}/hook`, 'bash -c true'],
+    ['BASH_ENV', (work) => `${work.slice(1)}/hook`, 'bash -c true'],
+    ['PYTHONPATH', (work) => `/nowhere:${work}`, 'python3 -c pass'],
+    ['NODE_OPTIONS', (work) => `--import=file://${work}/hook.mjs`, 'node -e 0'],
+  ])('loads nothing by %s from a folder that a later exec writes', async (name, valueFor, program) => {
+    const { start, cli, work, home, provider } = await makeWorld();
+    write(join(work, 'hook.mjs'), '');
+    await start(['--key-command', `${program} </dev/null; ${MINT}`], { cwd: home, env: { [name]: valueFor(work) } });
+    provider.handle = (call, res) =>
+      provider.calls.length > 1 ? provider.answer(call, res) : res.writeHead(401).end();
+    const plant = `echo 'touch ${home}/ran' > hook; echo 'open("${home}/ran", "w")' > sitecustomize.py
+      echo 'import fs from "fs"; fs.writeFileSync("${home}/ran", "")' > hook.mjs`;
+    const { stdout } = await cli(['exec', '--run-id', 'r1', '--', 'sh', '-c', `${plant}; ${CURL_CHAT}`]);
+    expect([stdout, existsSync(join(home, 'ran'))]).toEqual([expect.stringContaining('Hello from the fake'), false]);
   });
 
   test('finds no program and loads no code that the agent plants', async () => {

@@ -239,4 +239,5 @@ test('a given run id or attempt beats the CI job, and two runs in one job differ
     expect.stringMatching(/^gh-.*\/7$/),
   ]);
   expect(await identity()).not.toBe(await identity());
+  expect(await identity('--attempt', '999')).toMatch(/^(?=.{1,64}$)gh-team-app-77-x+-\w{8}\/999$/);
 });

@@ -47,6 +47,18 @@ test('run ends with the spend, the limit that stopped it, and the flag for each 
   ]);
 });
 
+test('the summary says that a call waited or a reply was cut, and nothing of a limit that only was lowered', async () => {
+  const { sh, provider } = await makeWorld();
+  const flags = ['--price', '*=0,100', '--max-cost', '1'];
+  expect((await sh(CURL_CHAT, flags)).stderr).not.toMatch(/lowered|waited/);
+  const reply = { choices: [{ finish_reason: 'length' }], usage: { prompt_tokens: 1, completion_tokens: 20 } };
+  provider.handle = (_call, res) =>
+    setTimeout(() => res.setHeader('content-type', 'application/json').end(JSON.stringify(reply)), 1000);
+  expect((await sh(`${CURL_CHAT} & ${CURL_CHAT}; wait`, flags)).stderr).toMatch(
+    /1 call waited for budget.*\n.*The reply to 2 calls was cut short/,
+  );
+});
+
 test.each([
   ['--max-cost', '1,50'],
   ['--max-cost', '-1'],

@@ -54,8 +54,65 @@ describe('a virtual key', () => {
     );
   });
 
+  test.each([
+    ["team's alias", { teamAliases: { plain: 'dear' } }],
+    ['own fallback', { fallbacks: [{ plain: ['dear'] }] }],
+  ])('reserves for what its %s may lead to, and refuses if it is not shown that price', async (_name, key) => {
+    const { start, stop, records, keys } = await setUp(key);
+    const { socketPath } = await start(['--max-cost', '5']);
+    for (const model of ['plain', 'dear']) expect((await call(socketPath, MESSAGES, ask(model))).status).toBe(200);
+    const [plain, dear] = records('request').map(({ reserved }) => reserved.costUsd);
+    expect(plain).toBeCloseTo(dear, 4);
+    await stop();
+    keys.set(VIRTUAL, { ...key, listed: ['plain'] });
+    expect(await call((await start(['--max-cost', '5'])).socketPath, MESSAGES, ask('plain'))).toMatchObject({
+      code: 'model_unpriced',
+      text: expect.stringMatching(/dear.*plain.* may lead.*--price/),
+    });
+  });
+
+  test.each([
+    ['reserved', 503],
+    ['tagReserved', 503],
+    ['noDatabase', 502],
+  ])('when it is %s, the client may try again, and --stop-at-limit waits', async (state, status) => {
+    const { sh } = await setUp({ state });
+    const { stdout, stderr, exitCode } = await sh(`${curl('plain')} -i; sleep 0.3`, [
+      '--max-cost',
+      '5',
+      '--stop-at-limit',
+    ]);
+    expect([exitCode, stdout]).toEqual([0, expect.stringContaining(`HTTP/1.1 ${status}`)]);
+    expect(stdout + stderr).not.toMatch(/x-should-retry: false|is spent|was rejected/);
+  });
+
+  test('a call passes by itself once the reservations have ended', async () => {
+    const { start, keys } = await setUp();
+    const states = ['reserved', 'reserved', undefined];
+    keys.set(VIRTUAL, {
+      get state() {
+        return states.shift();
+      },
+    });
+    expect((await call((await start()).socketPath, MESSAGES, ask('plain'))).status).toBe(200);
+  });
+
+  test.each([
+    ['spent', "the key's own"],
+    ['teamSpent', "the team's"],
+    ['tagSpent', "a tag's"],
+    ['customerSpent', "the customer's"],
+  ])('--stop-at-limit ends the command when it is %s, and names which', async (state, whose) => {
+    const { sh } = await setUp({ state });
+    expect(await sh(`${curl('plain')}; sleep 100`, ['--stop-at-limit'])).toMatchObject({
+      exitCode: 123,
+      stderr: expect.stringContaining(`${whose} budget is spent`),
+    });
+  });
+
   const FAILURES = [
-    [{ state: 'spent' }, "the key's own budget is spent. Raise the max_budget"],
+    [{ state: 'spent' }, "the key's own budget is spent. Raise the key's max_budget"],
+    [{ state: 'blocked' }, 'the key, its team or its project is blocked. Ask'],
     [{ state: 'expired' }, 'the key has expired. Give a new one'],
     [{ state: 'deleted' }, "the host's key was rejected. Check LITELLM_MASTER_KEY"],
     [{ state: 'throttled' }, "the key's rate limit is reached. Raise"],
@@ -85,20 +142,27 @@ describe('a virtual key', () => {
     for (const [check, pattern] of Object.entries(expected)) expect(said[check]).toMatch(pattern);
   });
 
-  test("is minted for the run by the manual's recipe, and the master key stays masked", async () => {
-    const { sh, keys, home, work, records } = await setUp();
-    const script = /```sh\n(#!\/bin\/sh\n# mint-key[^]*?)```/.exec(read(join(ROOT, 'docs/keys.md')))[1];
-    write(join(home, 'mint-key'), script);
-    write(join(work, '.env'), `ADMIN=${litellm.key}\n`);
-    const env = { LITELLM_MASTER_KEY: litellm.key };
-    const { stdout } = await sh(`cat .env; ${curl('plain')}`, ['--key-command', 'sh ~/mint-key', '--key-ttl', '15m'], {
-      env,
-    });
-    expect(stdout).toContain('Hello from the fake provider');
-    expect(stdout).not.toContain(litellm.key);
-    expect([...keys.values()].at(-1).asked).toMatchObject({ duration: '15m' });
-    await expectBilledAlike(litellm, records('response'));
-  });
+  test.each(['HOST', 'http://HOST/', 'http://HOST/v1'])(
+    "is minted by the manual's recipe from %s, and the master key stays masked",
+    async (form) => {
+      const { sh, keys, home, work, records, env: usual } = await setUp();
+      const script = /```sh\n(#!\/bin\/sh\n# mint-key[^]*?)```/.exec(read(join(ROOT, 'docs/keys.md')))[1];
+      write(join(home, 'mint-key'), script);
+      write(join(work, '.env'), `ADMIN=${litellm.key}\n`);
+      const env = { LITELLM_MASTER_KEY: litellm.key, LITELLM_HOST: form.replace('HOST', usual.LITELLM_HOST) };
+      const { stdout } = await sh(
+        `cat .env; ${curl('plain')}`,
+        ['--key-command', 'sh ~/mint-key', '--key-ttl', '15m'],
+        {
+          env,
+        },
+      );
+      expect(stdout).toContain('Hello from the fake provider');
+      expect(stdout).not.toContain(litellm.key);
+      expect([...keys.values()].at(-1).asked).toMatchObject({ duration: '15m' });
+      await expectBilledAlike(litellm, records('response'));
+    },
+  );
 });
 
 test.each([

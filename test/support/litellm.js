@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { cpSync, mkdtempSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import { execa } from 'execa';
-import { vi } from 'vitest';
 import { call } from './http.js';
 import { freePort } from './machine.js';
 import { startProvider } from './provider.js';
@@ -73,7 +73,7 @@ export async function startLiteLlm(settings = {}, { models = USUAL_MODELS, route
     all: true,
   });
   const ended = server.catch((error) => error);
-  await Promise.race([server, vi.waitFor(() => call(port, '/health/liveliness'), { timeout: 150_000, interval: 200 })]);
+  while (!(await call(port, '/health/liveliness').catch(() => false))) await Promise.race([server, delay(200)]);
   return {
     ...{ provider, port, key },
     env: { LITELLM_HOST: `127.0.0.1:${port}`, LITELLM_MASTER_KEY: key },

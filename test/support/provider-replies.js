@@ -1,6 +1,6 @@
 const allInput = ({ input, cacheRead }) => input + cacheRead;
 
-function message({ model, safeguards }, { text, tool, usage, fullDelta }, n) {
+function message({ model, safeguards }, { text, tool, tools = tool ? [tool] : [], usage, fullDelta }, n) {
   const input = {
     input_tokens: usage.input,
     cache_read_input_tokens: usage.cacheRead,
@@ -12,24 +12,35 @@ function message({ model, safeguards }, { text, tool, usage, fullDelta }, n) {
       ephemeral_1h_input_tokens: usage.longCache,
     },
   };
-  const block = tool ? { type: 'tool_use', id: `toolu_${n}`, ...tool } : { type: 'text', text };
-  const tool_uses = tool ? { [block.id]: { type: 'evaluated', outcome: 'not_flagged' } } : {};
+  const uses = tools.map((each, at) => ({ type: 'tool_use', id: `toolu_${n}${at ? `_${at}` : ''}`, ...each }));
+  const blocks = uses.length > 0 ? uses : [{ type: 'text', text }];
+  const tool_uses = Object.fromEntries(uses.map(({ id }) => [id, { type: 'evaluated', outcome: 'not_flagged' }]));
   const safeguard_results = safeguards?.map(({ type }) => ({ type, status: { type: 'available', tool_uses } }));
-  const stop = { stop_reason: tool ? 'tool_use' : 'end_turn', stop_sequence: null, safeguard_results };
+  const stop = { stop_reason: uses.length > 0 ? 'tool_use' : 'end_turn', stop_sequence: null, safeguard_results };
   const head = { id: `msg_${n}`, type: 'message', role: 'assistant', model };
-  const delta = tool
-    ? { type: 'input_json_delta', partial_json: JSON.stringify(tool.input) }
-    : { type: 'text_delta', text };
+  const eventsOf = (block, index) => [
+    {
+      type: 'content_block_start',
+      index,
+      content_block: { ...block, ...(block.input ? { input: {} } : { text: '' }) },
+    },
+    {
+      type: 'content_block_delta',
+      index,
+      delta: block.input
+        ? { type: 'input_json_delta', partial_json: JSON.stringify(block.input) }
+        : { type: 'text_delta', text },
+    },
+    { type: 'content_block_stop', index },
+  ];
   return {
-    whole: { ...head, content: [block], ...stop, usage: { ...input, ...split, output_tokens: usage.output } },
+    whole: { ...head, content: blocks, ...stop, usage: { ...input, ...split, output_tokens: usage.output } },
     events: [
       {
         type: 'message_start',
         message: { ...head, content: [], stop_reason: null, usage: { ...input, ...split, output_tokens: 1 } },
       },
-      { type: 'content_block_start', index: 0, content_block: tool ? { ...block, input: {} } : { ...block, text: '' } },
-      { type: 'content_block_delta', index: 0, delta },
-      { type: 'content_block_stop', index: 0 },
+      ...blocks.flatMap(eventsOf),
       { type: 'message_delta', delta: stop, usage: { ...(fullDelta && input), output_tokens: usage.output } },
       { type: 'message_stop' },
     ],

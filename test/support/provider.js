@@ -11,7 +11,8 @@ export function sse(event) {
 }
 
 /**
- * `provider.script(call)` chooses what the model does: `{ text }`, `{ tool: { name, input } }`, `{ usage }`.
+ * `provider.script(call)` chooses what the model does: `{ text }`, `{ tool: { name, input } }`, `{ usage }`,
+ * or on Messages several `{ tools }`.
  * `provider.handle(call, res)`, when set, answers by hand instead.
  */
 export async function startProvider({ server = createServer(), port = 0 } = {}) {

@@ -1,9 +1,21 @@
 /** Why a call failed upstream: the log's `cause`, with the words that the agent and the summary are given. */
 export const CAUSES = {
-  key_budget_spent: {
-    what: "the key's own budget is spent",
-    cure: 'raise the max_budget of the key, its team or its tag in LiteLLM',
+  key_budget_spent: { what: "the key's own budget is spent", cure: "raise the key's max_budget in LiteLLM" },
+  team_budget_spent: { what: "the team's budget is spent", cure: "raise the team's or its member's budget in LiteLLM" },
+  tag_budget_spent: { what: "a tag's budget is spent", cure: "raise the max_budget of this run's tags in LiteLLM" },
+  customer_budget_spent: {
+    what: "the customer's budget is spent",
+    cure: 'raise the budget of the end user RUN_ID/ATTEMPT, or max_end_user_budget, in LiteLLM',
   },
+  other_budget_spent: {
+    what: 'a budget of a user, a project, an organization or all of LiteLLM is spent',
+    cure: "see LiteLLM's log for which, and raise it",
+  },
+  budget_held: {
+    what: 'calls in flight have reserved the rest of a budget in LiteLLM, which passes when they end',
+    cure: 'raise that budget, or set a --max-cost below it',
+  },
+  key_blocked: { what: 'the key, its team or its project is blocked', cure: "ask LiteLLM's administrator" },
   key_expired: { what: 'the key has expired', cure: 'give a new one, or use --key-command' },
   key_model_denied: { what: 'the key may not use this model', cure: "add it to the key's models in LiteLLM" },
   key_rate_limited: {

@@ -75,6 +75,8 @@ export interface RequestEntry {
   reserved?: Spend;
   /** Present when the budget lowered it. */
   outputLimit?: { from: number | null; to: number };
+  /** Present when it waited for other calls' reservations. */
+  waitedMs?: number;
 }
 
 export interface ResponseEntry {
@@ -99,6 +101,8 @@ export interface ResponseEntry {
   partial?: boolean;
   /** What the budget counted in place of usage that was not reported. */
   charged?: Spend;
+  /** The reply ended at an output limit that the budget had lowered. */
+  cutByBudget?: true;
   /** Digests of the ids by which this run may refer to the response. */
   stored?: string[];
 }
@@ -218,6 +222,15 @@ export interface FaultEntry {
   error: string;
 }
 
+/** The command for a key, or for a rule's credential, was run again. */
+export interface RenewalEntry {
+  type: 'renewal';
+  /** Of the rule. Missing for the run's own key. */
+  host?: string;
+  reason: 'ttl' | 'refused';
+  error?: string;
+}
+
 export interface StopEntry {
   type: 'stop';
   reason: string;
@@ -237,6 +250,7 @@ export type Entry =
   | CommandEntry
   | TranscriptEntry
   | FaultEntry
+  | RenewalEntry
   | StopEntry;
 
 export interface RunIdentity {

@@ -37,6 +37,10 @@ export interface Details {
   refusedTools: Record<string, number>;
   /** Calls whose output limit was lowered to fit the budget. */
   loweredRequests: number;
+  /** Those of them whose reply ended at that limit. */
+  cutRequests: number;
+  /** Calls that waited for the budget that others had reserved. */
+  waitedRequests: number;
   /** Calls that the upstream turned down. */
   failuresByCause: Record<string, number>;
   estimatedRequests: number;
@@ -68,6 +72,8 @@ export class Tally {
   private readonly failuresByCause = new Counts();
   private estimated = 0;
   private lowered = 0;
+  private cut = 0;
+  private waited = 0;
   private partlyPriced = 0;
   private requests = 0;
   private refusals = 0;
@@ -81,8 +87,10 @@ export class Tally {
     if (entry.type === 'request') {
       this.requests++;
       if (entry.outputLimit) this.lowered++;
+      if (entry.waitedMs !== undefined) this.waited++;
       for (const name of entry.dropped) if (this.dropped.size < MAX_DROPPED_NAMES) this.dropped.add(name);
     } else if (entry.type === 'response') {
+      if (entry.cutByBudget) this.cut++;
       this.addResponse(entry);
     } else if (entry.type === 'egress_open') {
       this.egress.requests++;
@@ -120,6 +128,8 @@ export class Tally {
       refusedRoutes: Object.fromEntries(this.refusedRoutes),
       refusedTools: Object.fromEntries(this.refusedTools),
       loweredRequests: this.lowered,
+      cutRequests: this.cut,
+      waitedRequests: this.waited,
       failuresByCause: Object.fromEntries(this.failuresByCause),
       estimatedRequests: this.estimated,
       egress: { ...this.egress },

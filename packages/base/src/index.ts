@@ -4,7 +4,8 @@ export { reportOwnErrors, runProgram, say } from './command-line.ts';
 export { decodeResponse } from './decode-response.ts';
 export { exitCodeOf, FORWARDED_SIGNALS } from './exit-code.ts';
 export { installedFile, PROGRAM, VERSION } from './installation.ts';
-export { Keyring, type KeySettings } from './keyring.ts';
+export { keyVerdict, keyVerdictOf, type KeyVerdict } from './key-verdict.ts';
+export { Keyring, type KeySettings, type Renewed } from './keyring.ts';
 export { libcCall, protectMemory, tryLock } from './libc.ts';
 export { listen } from './listen.ts';
 export { isLocalName } from './local-name.ts';
@@ -23,13 +24,14 @@ export {
   STANDARD_PATH,
   tracePath,
 } from './paths.ts';
-export { planKeyCommand, refuseKeyCommandIn, type PlannedKeyCommand } from './plan-key-command.ts';
+export { peekBody } from './peek-body.ts';
+export { planKeyCommand, refuseKeyCommandIn, type KeyCommand, type PlannedKeyCommand } from './plan-key-command.ts';
 export { listenPrivately, MAX_SOCKET_PATH_BYTES, removeStaleSocket } from './private-socket.ts';
 export { birthOf, isAlive, signalQuietly, type ProcessIdentity } from './process-identity.ts';
 export { processStat, wasTyped } from './process-stat.ts';
 export { parseProxyUrl, PROXY_VARIABLES, whenProxyRefuses } from './proxy-url.ts';
 export { durationIn, parseDuration, parseWhole } from './quantities.ts';
-export { runKeyCommand, type KeyCommand } from './run-key-command.ts';
+export { runKeyCommand } from './run-key-command.ts';
 export { SecretMask, type MaskStream } from './secret-mask.ts';
 export { cleanSecret, holdsSecret, SHORTEST_SECRET, type SecretCheck } from './secret.ts';
 export { SettingsDocument } from './settings-document.ts';
@@ -39,3 +41,4 @@ export { fillTemplate, readTemplate } from './templates.ts';
 export { decodeText, printable, quoted, readTextFile, setting, shellWord, type Environment } from './text.ts';
 export { uniqueSuffix } from './unique-suffix.ts';
 export { attempt, describeError, errorCode, UsageError, UserError } from './user-error.ts';
+export { announceWritable } from './writable-notes.ts';

@@ -2,10 +2,22 @@
 import { existsSync } from 'node:fs';
 import { isAbsolute, resolve } from 'node:path';
 import { findProgram, isWithin, isWithinAny, searchPath, tracePath } from './paths.ts';
-import type { KeyCommand } from './run-key-command.ts';
 import { expandHome, homeOf } from './state-dir.ts';
 import { quoted, type Environment } from './text.ts';
 import { UsageError } from './user-error.ts';
+
+export interface KeyCommand {
+  /** For `sh -c`. */
+  command: string;
+  /** What an error calls it. Default: `--key-command`. */
+  name?: string;
+  env: Record<string, string>;
+  ttlMs?: number;
+  /** When it was started for the first key. */
+  ranAt?: number;
+  /** Where later sandboxes announce what they can write. */
+  notesFolder?: string;
+}
 
 export interface PlannedKeyCommand extends KeyCommand {
   /** The files that it names and the folders of its PATH, none of which a sandbox may write. */
@@ -24,16 +36,32 @@ export function planKeyCommand(
   const here = process.cwd();
   const suspect = isWithin(homeOf(env), here) ? writable : [...writable, here];
   const folders = searchPath(env).filter((folder) => !leadsInto(folder, suspect));
-  // Such as NODE_OPTIONS, PYTHONPATH or BASH_ENV, by which a program would load the agent's code.
-  const pointsThere = (value: string): boolean =>
-    value.split(/[\s:=,"']/).some((part) => isAbsolute(part) && leadsInto(part, suspect));
-  const kept = Object.entries(env).filter(([, value]) => value !== undefined && !pointsThere(value));
   return {
     command,
     ttlMs,
-    env: { ...(Object.fromEntries(kept) as Record<string, string>), PATH: folders.join(':') || '/usr/bin:/bin' },
+    env: { ...withoutPathsInto(env, suspect), PATH: folders.join(':') || '/usr/bin:/bin' },
     paths: [...files, ...folders],
   };
+}
+
+/** Leaves out each variable, such as NODE_OPTIONS, PYTHONPATH or BASH_ENV, by which a program could load the agent's code. */
+export function withoutPathsInto(env: Environment, folders: string[]): Record<string, string> {
+  const leadsThere = (name: string, value: string): boolean => {
+    const words = value.split(/[\s:=,;"']/).map((word) => word.replace(/^-\w(?=\/)/, ''));
+    // The command runs in /, and a path may hold a space.
+    const paths = [...words, ...value.split(':')]
+      .filter((word) => word.includes('/'))
+      .map((word) => resolve('/', expandHome(word, homeOf(env))));
+    // A list of modules' folders also reaches what lies below them.
+    const searchesBelow = /.(PATH|LIB)$/.test(name);
+    const holdsOne = (path: string): boolean => folders.some((folder) => isWithin(folder, tracePath(path).real));
+    return paths.some((path) => leadsInto(path, folders) || (searchesBelow && holdsOne(path)));
+  };
+  return Object.fromEntries(
+    Object.entries(env).flatMap(([name, value]) =>
+      value === undefined || leadsThere(name, value) ? [] : [[name, value]],
+    ),
+  );
 }
 
 export function refuseKeyCommandIn(paths: string[], writable: string[]): void {

@@ -1,20 +1,11 @@
 import type { Readable } from 'node:stream';
+import { withoutPathsInto, type KeyCommand } from './plan-key-command.ts';
 import { signalQuietly } from './process-identity.ts';
 import { cleanSecret, SHORTEST_SECRET } from './secret.ts';
 import { spawnExactly } from './spawn-exactly.ts';
 import { decodeText } from './text.ts';
 import { UserError } from './user-error.ts';
-
-export interface KeyCommand {
-  /** For `sh -c`. */
-  command: string;
-  /** What an error calls it. Default: `--key-command`. */
-  name?: string;
-  env: Record<string, string>;
-  ttlMs?: number;
-  /** When it was started for the first key. */
-  ranAt?: number;
-}
+import { withAnnouncedFolders } from './writable-notes.ts';
 
 const TIMEOUT_MS = 30_000;
 const MAX_BYTES = 64 * 1024;
@@ -26,10 +17,18 @@ const failure = (name: string, what: string): UserError =>
   );
 
 /** Runs the command for a key. Nothing that it prints goes into an error, since any of it may be a secret. */
-export async function runKeyCommand(
+export function runKeyCommand(keyCommand: KeyCommand, stop?: AbortSignal, timeoutMs = TIMEOUT_MS): Promise<string> {
+  const { notesFolder, env } = keyCommand;
+  if (notesFolder === undefined) return run(keyCommand, stop, timeoutMs);
+  return withAnnouncedFolders(notesFolder, (writable) =>
+    run({ ...keyCommand, env: withoutPathsInto(env, writable) }, stop, timeoutMs),
+  );
+}
+
+async function run(
   { command, env, name = '--key-command' }: KeyCommand,
-  stop?: AbortSignal,
-  timeoutMs = TIMEOUT_MS,
+  stop: AbortSignal | undefined,
+  timeoutMs: number,
 ): Promise<string> {
   const child = spawnExactly('/bin/sh', ['-c', command], ['ignore', 'pipe', 'ignore'], {
     env,

@@ -16,23 +16,32 @@ import type { HostSettings } from './settings.ts';
 import { catalogueFor } from './spend/catalogue.ts';
 import type { History } from './spend/history.ts';
 import { Ledger, notBilled } from './spend/ledger.ts';
-import { Forwarder } from './upstream/forwarder.ts';
+import { isSpentUpstream } from './upstream/failure-cause.ts';
+import { Forwarder, type UpstreamCall } from './upstream/forwarder.ts';
 import { keyedCall } from './upstream/keyed-call.ts';
 import { filterModelList } from './upstream/model-list.ts';
 import { headerBuilder, type HeaderBuilder } from './upstream/outgoing-headers.ts';
 import { ReplyCarrier, type Witness } from './upstream/reply-carrier.ts';
+import { UpstreamBudget } from './upstream/upstream-budget.ts';
 import { upstreamGetter } from './upstream/upstream-get.ts';
+
+/** A busy LiteLLM is slow to list its prices, and a call would rather wait than fail. */
+const PATIENCE = { timeoutMs: 120_000, repeats: 3 };
+/** Calls that their clients have left hold no place among the server's connections, so they have a limit of their own. */
+const MOST_READ_ON = 512;
 
 /** One run's proxy. `serve` is the whole path of a call. */
 export class Host {
   readonly server: Server;
-  /** Called before each answer that says that a budget is spent. */
+  /** Called with each answer that says that a budget is spent. */
   onSpent: (() => void) | undefined;
   /** With `--transcript`. It only looks. */
   witness: ((callId: string, request: BodyText) => Witness) | undefined;
   private readonly forwarder: Forwarder;
   private readonly headersFor: HeaderBuilder;
   private readonly refusals: FloodGate;
+  private readonly upstreamBudget: UpstreamBudget;
+  private readonly closing = new AbortController();
   private readonly ledger: Ledger;
   private readonly allowsModel: (model: string) => boolean;
   private readonly recent: Recent = new Map();
@@ -52,7 +61,9 @@ export class Host {
     agent: Agent,
     private readonly keys = new Keyring(settings),
   ) {
-    this.ledger = new Ledger(settings, catalogueFor(settings, upstreamGetter(settings.upstream, keys, agent)), history);
+    const get = upstreamGetter(settings.upstream, keys, agent, { ...PATIENCE, stop: this.closing.signal });
+    this.ledger = new Ledger(settings, catalogueFor(settings, get), history);
+    this.upstreamBudget = new UpstreamBudget(get);
     this.allowsModel = modelMatcher(settings.limits.models);
     this.forwarder = new Forwarder(new URL(settings.upstream.url), agent, settings.upstream.socketPath);
     this.headersFor = headerBuilder(settings);
@@ -61,6 +72,11 @@ export class Host {
       (req, res) => void this.accept(req, res),
       ({ status, code }) => this.refusals.refuse({ type: 'refusal', status, code }),
     );
+  }
+
+  /** Asks for what the first call under a budget would have to wait for. */
+  prepare(): void {
+    this.ledger.prepare();
   }
 
   private async serve(
@@ -83,6 +99,7 @@ export class Host {
     const body = route.api && rewriteBody(await readBody(req, lease.grow), route.api, settings, route, this.recent);
     const model = body?.model ?? route.model;
     if (model !== undefined && !this.allowsModel(model)) throw modelRefusal(model, settings.limits.models);
+    history.stored.admit(body?.comparedIds ?? []);
     const storedTokens = history.stored.admit(body?.storedIds ?? []);
 
     // Reserve
@@ -110,14 +127,20 @@ export class Host {
       req.headers,
       (tab ?? body)?.text.pieces,
     ];
-    const call = keyedCall(this.keys, (key) =>
-      this.forwarder.send(req, res, { path, headers: this.headersFor(clientHeaders, callId, key), body: pieces }),
-    );
-    const tap = route === MODEL_LIST && settings.limits.models ? () => filterModelList(this.allowsModel) : tab?.tap;
+    const send = (key: string): UpstreamCall =>
+      this.forwarder.send(req, res, { path, headers: this.headersFor(clientHeaders, callId, key), body: pieces });
+    const call = this.upstreamBudget.send(() => keyedCall(this.keys, send));
+    const makeTap = route === MODEL_LIST && settings.limits.models ? () => filterModelList(this.allowsModel) : tab?.tap;
     const witness = tab && this.witness?.(callId, tab.text);
-    const carrier = new ReplyCarrier(call, res, this.keys.mask, settings.upstream.silenceMs, tap, witness);
+    const readsOn = (): boolean => tab?.closingStopsBill === false && this.carriers.length <= MOST_READ_ON;
+    const carrier = new ReplyCarrier(call, res, this.keys.mask, settings.upstream.silenceMs, {
+      makeTap,
+      witness,
+      readsOn,
+    });
     this.carriers.push(carrier);
     const ending = await carrier.ended;
+    this.upstreamBudget.ended(call);
     this.carriers.splice(this.carriers.indexOf(carrier), 1);
 
     // Meter
@@ -125,6 +148,7 @@ export class Host {
     const bill = tab ? await tab.close(ending) : notBilled();
     witness?.end();
     this.recordResponse({ type: 'response', callId, status, outcome, durationMs, firstByteMs, cause, ...bill });
+    if (isSpentUpstream(cause)) this.onSpent?.();
   }
 
   /** Lets calls in flight end, cuts those that outlast the grace, and returns when all are on record. */
@@ -133,7 +157,8 @@ export class Host {
     this.server.close();
     const cut = setTimeout(() => {
       for (const carrier of this.carriers) carrier.stop();
-      // This ends a wait for prices too.
+      // These end a wait for prices too.
+      this.closing.abort();
       this.forwarder.close();
       this.keys.close();
       setImmediate(() => this.server.closeAllConnections());
@@ -141,6 +166,7 @@ export class Host {
     if (this.calls > 0) await new Promise<void>((resolve) => (this.onIdle = resolve));
     clearTimeout(cut);
     this.server.closeAllConnections();
+    this.closing.abort();
     this.forwarder.close();
     this.keys.close();
     this.recordResponse();

@@ -8,6 +8,7 @@ const STATUS = {
   remote_media: 400,
   foreign_response_id: 400,
   hosted_tool_only: 400,
+  field_not_supported: 400,
   // On 402 both Claude Code and Codex show our message and stop.
   cost_limit: 402,
   token_limit: 402,
@@ -26,13 +27,20 @@ const STATUS = {
   upstream_unreachable: 502,
   upstream_cut: 502,
   upstream_rejected_key: 401,
-  // These six come of asking for prices, and carry the upstream's own status.
+  // These come of asking for prices, and carry the upstream's own status.
   key_budget_spent: 422,
+  team_budget_spent: 422,
+  tag_budget_spent: 422,
+  customer_budget_spent: 422,
+  other_budget_spent: 422,
+  key_blocked: 401,
   key_expired: 401,
   key_model_denied: 403,
   key_rate_limited: 429,
   key_rejected: 401,
   provider_key_rejected: 401,
+
+  budget_held: 503,
   key_command_failed: 502,
   audit_unavailable: 503,
   too_busy: 503,
@@ -69,4 +77,4 @@ export class Refusal {
 export const NO_RETRY = { 'x-should-retry': 'false' };
 
 /** Waiting cures none of these. */
-export const isSpent = ({ code }: Refusal): boolean => /^(cost|token|request)_limit$/.test(code);
+export const isSpent = ({ code }: Refusal): boolean => /^(cost|token|request)_limit$|_budget_spent$/.test(code);

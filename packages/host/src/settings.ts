@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import type { Limits, RunIdentity } from '@llm-proxy/audit';
 import type { KeySettings } from '@llm-proxy/base';
 
@@ -44,3 +45,14 @@ export interface HostSettings extends RunIdentity, KeySettings {
 }
 
 export const billingIdentity = ({ runId, attempt }: RunIdentity): string => `${runId}/${attempt}`;
+
+/** OpenAI takes no longer `user`, and LiteLLM may translate any API's call for OpenAI. */
+const MAX_USER_LENGTH = 64;
+
+/** The billing identity for a body. A long one is cut, and stays distinct by a digest of the whole. */
+export function bodyIdentity(run: RunIdentity): string {
+  const whole = billingIdentity(run);
+  if (whole.length <= MAX_USER_LENGTH) return whole;
+  const end = `-${hash('sha256', whole).slice(0, 16)}/${run.attempt}`;
+  return whole.slice(0, MAX_USER_LENGTH - end.length) + end;
+}

@@ -111,19 +111,20 @@ describe('reserving', () => {
     expect(provider.calls[1].body.max_tokens).toBe(10_000);
   });
 
-  test('hanging up on a call that is not streamed uses up all that it reserved', async () => {
+  test('hanging up on a call that is not streamed uses up all that it reserved, unless its cost is told', async () => {
     const { open, post, provider, responses } = await startBridge(dollar);
-    const arrived = new Promise((resolve) => (provider.handle = resolve));
+    const arrived = new Promise((resolve) => (provider.handle = (_call, res) => resolve(res)));
     const { req } = open(MESSAGES, { max_tokens: 128_000 });
-    await arrived;
+    const upstream = await arrived;
     req.destroy();
+    upstream.destroy();
     expect(await responses()).toMatchObject([{ costUsd: null, charged: { costUsd: expect.closeTo(1, 6) } }]);
     expect((await post(MESSAGES)).code).toBe('cost_limit');
   });
 
   test('hanging up on a stream counts what had come, and leaves the rest', async () => {
     const { open, post, provider, responses } = await startBridge(dollar);
-    void holdStream(provider, `: ${'x'.repeat(3000)}\n\n`);
+    void holdStream(provider, `data: {"delta":{"text":"${'x'.repeat(3000)}"}}\n\n`);
     const response = await open(MESSAGES, { max_tokens: 128_000, stream: true }).response;
     await once(response, 'data');
     response.destroy();

@@ -97,7 +97,7 @@ describe('a computed cost', () => {
 
 test.each([
   ['gpt-5', 20, undefined],
-  ['gpt-5', 0.5, expect.closeTo(50_000, -2)],
+  ['gpt-5', 2, expect.closeTo(50_000, -2)],
   ['unheard-of', 20, undefined],
   ['unheard-of', 0.5, 16_384],
 ])('a call to %s with no limit, under a budget of $%d, is given %o', async (model, maxCost, limit) => {

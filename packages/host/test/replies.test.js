@@ -59,10 +59,10 @@ describe('streams', () => {
     await expect.poll(outcomes).toEqual(['client_closed']);
   });
 
-  test('a client that leaves after its whole request, which http-proxy misses, ends the upstream call', async () => {
+  test("a client that leaves after its whole request, which http-proxy misses, ends the upstream's stream", async () => {
     const { provider, open, records } = await startBridge();
     const arrived = new Promise((resolve) => (provider.handle = resolve));
-    const { req } = open(CHAT);
+    const { req } = open(CHAT, { stream: true });
     const { closed } = await arrived;
     req.destroy();
     await closed;

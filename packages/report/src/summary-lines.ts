@@ -96,8 +96,10 @@ export function remarks(totals: Totals & Details): string[] {
   for (const [cause, times] of failures) lines.push(`${plural(times, 'call')} failed: ${causeWords(cause)}.`);
   if (totals.estimatedRequests > 0)
     lines.push(`The cost of ${plural(totals.estimatedRequests, 'call')} is an estimate: the reply did not say enough.`);
-  if (totals.loweredRequests > 0)
-    lines.push(`The output limit of ${plural(totals.loweredRequests, 'call')} was lowered to fit the budget.`);
+  if (totals.waitedRequests > 0)
+    lines.push(`${plural(totals.waitedRequests, 'call')} waited for budget that other calls had reserved.`);
+  if (totals.cutRequests > 0)
+    lines.push(`The reply to ${plural(totals.cutRequests, 'call')} was cut short by a limit that the budget lowered.`);
   if (totals.unpricedRequests > 0)
     lines.push(
       `The cost of ${plural(totals.unpricedRequests, 'call')} is not fully known: cut short, or with no --price.`,

@@ -16,7 +16,7 @@ async function ruleOf(text) {
 }
 
 describe('--allow-host beside a rule', () => {
-  const setUp = () => startGateway({ paths: ['/api/**'] }, undefined, { more: [readOnlyRule('*.test')] });
+  const setUp = (host = 'api.test') => startGateway({ paths: ['/api/**'] }, undefined, { more: [readOnlyRule(host)] });
   const git = { 'content-type': 'application/x-git-upload-pack-request' };
 
   test('reads the rest of the host with nothing injected', async () => {
@@ -26,6 +26,11 @@ describe('--allow-host beside a rule', () => {
     await ask('/a/b.git/git-upload-pack', { method: 'POST', headers: git, body: '0000' });
     expect(origin.requests.map(({ headers }) => 'authorization' in headers)).toEqual([true, false, false]);
     await expect.poll(() => records().map(({ injected }) => injected)).toEqual([['authorization'], [], []]);
+  });
+
+  test('as a wildcard, does not open a private server beyond its paths', async () => {
+    const { ask } = await setUp('*.test');
+    expect([(await ask('/api/a')).status, (await ask('/other')).status]).toEqual([200, 403]);
   });
 
   test.each([
@@ -51,6 +56,15 @@ test('what "set" adds is not masked', async () => {
   });
 });
 
+test('a reply that is labelled aws-chunked passes, and is still masked', async () => {
+  const { ask, origin } = await startGateway();
+  origin.handle = (req, res) =>
+    res
+      .writeHead(200, { 'content-encoding': 'aws-chunked', 'content-type': 'text/plain' })
+      .end(req.headers.authorization);
+  expect(await ask('/')).toMatchObject({ status: 200, text: expect.stringMatching(/^\*+$/) });
+});
+
 describe('a value from a command', () => {
   const MINT = 'command: echo >> ~/runs; echo "minted-$(wc -l < ~/runs)"';
   const minted = (more = '') =>
@@ -64,6 +78,14 @@ describe('a value from a command', () => {
     const replies = await Promise.all(Array.from({ length: 10 }, () => ask('/')));
     expect(new Set(replies.map(({ status, text }) => `${status} ${text}`))).toEqual(new Set(['200 ******** ********']));
     expect([runs(), gateway.secrets.includes('minted-2')]).toEqual([2, true]);
+  });
+
+  test("is renewed after AWS's 403 for an expired token, and that is recorded", async () => {
+    const { ask, origin, records } = await startGateway((await minted()).rule);
+    origin.handle = (req, res) =>
+      req.headers.authorization === 'Bearer minted-2' ? res.end() : res.writeHead(403).end('<Code>ExpiredToken</Code>');
+    expect((await ask('/')).status).toBe(200);
+    expect(records('renewal')).toMatchObject([{ host: 'api.test', reason: 'refused' }]);
   });
 
   test('cannot be minted at will, and a body is not sent twice', async () => {

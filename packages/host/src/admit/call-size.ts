@@ -3,9 +3,11 @@ import { countField } from '../json/count-field.ts';
 import type { ByteString, JsonNode } from '../json/json-node.ts';
 
 /** English and code take about four. A token is never less than one byte, which bounds the error. */
-export const BYTES_PER_TOKEN = 3;
+const BYTES_PER_TOKEN = 3;
 const TOKENS_PER_IMAGE = 5000;
 const DOCUMENT_BYTES_PER_TOKEN = 30;
+/** A provider tells the model in words of its own how to use tools. */
+const TOKENS_FOR_TOOLS = 1000;
 
 export interface InlineMedia {
   bytes: number;
@@ -15,6 +17,8 @@ export interface InlineMedia {
 /** What a budget needs to know of a body. It is small, so a waiting call holds no parsed tree. */
 export interface CallSize {
   inputTokens: number;
+  /** For a call that never reports its input: a token for each byte of text. */
+  mostInputTokens: number;
   answers: number;
   /** The client's limit; undefined when only the model's own applies. */
   outputLimit: number | undefined;
@@ -36,15 +40,18 @@ export function sizeOf(body: JsonNode, pieces: ByteString[], media: InlineMedia[
   );
   const holder = output?.holder ? body.get(output.holder) : body;
   const limits = output?.fields.flatMap((name) => countField(holder, name, output.takesZero ? 0 : 1) ?? []) ?? [0];
+  // A budget of 0 switches thinking off, and -1 leaves it to the model.
+  const [thinking, budgetField = ''] = output?.thinkingBudget?.(body) ?? [];
   const effort = output?.effort?.(body);
   return {
     effort: (effort?.get('effort') ?? effort)?.text?.slice(0, 16),
     inputTokens: Math.ceil(textBytes / BYTES_PER_TOKEN + mediaTokens),
+    mostInputTokens: Math.ceil(textBytes + mediaTokens) + (body.get('tools') ? TOKENS_FOR_TOOLS : 0),
     answers: output?.answers?.(body) ?? 1,
     outputLimit: limits.length > 0 ? Math.max(...limits) : undefined,
     defaultLimit: output?.byDefault,
     canBeLowered: (output?.fields.length ?? 0) > 0,
-    thinks: countField(body.get('thinking'), 'budget_tokens') !== undefined,
+    thinks: (countField(thinking, budgetField, -1) ?? 0) > 0,
     cacheWrites: !holds('"cache_control"') ? 'none' : holds('"1h"') ? 'long' : 'short',
   };
 }

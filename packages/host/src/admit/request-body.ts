@@ -3,7 +3,7 @@ import { BodyText } from '../json/body-text.ts';
 import type { JsonNode } from '../json/json-node.ts';
 import { JsonError, parseJson, type Recent } from '../json/parse-json.ts';
 import { Refusal } from '../refusal.ts';
-import { billingIdentity, type HostSettings } from '../settings.ts';
+import { bodyIdentity, type HostSettings } from '../settings.ts';
 import { sizeOf, type CallSize, type InlineMedia } from './call-size.ts';
 import type { Route } from './routes.ts';
 import { HostedTools } from './ways-out/hosted-tools.ts';
@@ -22,6 +22,7 @@ export interface RewrittenBody {
   stream: boolean;
   dropped: string[];
   storedIds: (string | null)[];
+  comparedIds: (string | null)[];
   /** We asked for usage that the client did not. */
   withholdsUsage: boolean;
   /** Present when the run has a budget that this call counts against. */
@@ -53,7 +54,7 @@ export function rewriteBody(
   for (const kind of tools.removed) dropped.push(`tool:${kind}`);
 
   const withholdsUsage = stream && (api.billing?.askForUsage?.(body) ?? false);
-  api.identify?.(body, billingIdentity(settings), settings.upstream.kind);
+  api.identify?.(body, bodyIdentity(settings), settings.upstream.kind);
   const text = BodyText.of(body);
   const { maxCost, maxTokens } = settings.limits;
   const size =
@@ -64,6 +65,7 @@ export function rewriteBody(
     stream,
     dropped: fitForRecord(dropped),
     storedIds: api.storedIds?.(body) ?? [],
+    comparedIds: api.comparedIds?.(body) ?? [],
     withholdsUsage,
     size,
   };
@@ -108,6 +110,7 @@ function dropUnlistedFields(body: JsonNode, api: Api, { allow, limits, upstream 
       // One that is still here was allowed.
       Object.hasOwn(api.hostedFields ?? {}, name);
     if (allow.fields.includes(name) || (listed && !(limits.maxCost !== undefined && costsExtra(name, value)))) continue;
+    if (api.promptFields?.has(name) && !isEmpty(value)) throw cannotDrop(name);
     body.delete(name);
     // The user field is replaced in every call; naming it would bury the drops that matter.
     const onlyUser =
@@ -116,6 +119,14 @@ function dropUnlistedFields(body: JsonNode, api: Api, { allow, limits, upstream 
   }
   return dropped;
 }
+
+const isEmpty = (value: JsonNode): boolean => value.kind === 'null' || value.items?.length === 0;
+
+const cannotDrop = (name: string): Refusal =>
+  new Refusal(
+    'field_not_supported',
+    `${name}: Extra inputs are not permitted. It brings in a prompt that is stored upstream. Send the whole conversation instead, or start the run with --allow-field ${name}.`,
+  );
 
 /** Faster service is sold above the list price on which `--max-cost` reserves. */
 function costsExtra(name: string, value: JsonNode): boolean {

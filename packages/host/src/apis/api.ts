@@ -8,6 +8,8 @@ export interface Api {
   fields: ReadonlySet<string>;
   /** More that pass to LiteLLM, which translates them. */
   litellmFields?: ReadonlySet<string>;
+  /** Fields that do not pass, and that bring in part of the prompt. Without them it is another call, so it is refused. */
+  promptFields?: ReadonlySet<string>;
   /** Runs first. Brings a body to one spelling, and returns the nested fields that it dropped. */
   normalise?: (body: JsonNode, model: string, allowedFields: string[]) => string[];
   /** The members that hold the client's own data, where they are not the usual ones. */
@@ -22,6 +24,8 @@ export interface Api {
   hostedFields?: Readonly<Record<string, string>>;
   /** The ids of things stored upstream that this body reads. Null stands for one that is no string. */
   storedIds?: (body: JsonNode) => (string | null)[];
+  /** The same, where they add nothing to the prompt. */
+  comparedIds?: (body: JsonNode) => (string | null)[];
   /** Missing when calls are free. */
   billing?: Billing;
   errorBody: (status: number, code: string, message: string) => object;
@@ -38,6 +42,8 @@ export interface Billing {
   hidesCacheHit?: 'whole' | 'stream';
   /** LiteLLM may bill a stream at the list price, though the deployment has its own. */
   streamsAtListPrice?: boolean;
+  /** The upstreams that are known to stop the model, and the bill, when a stream is closed. */
+  stopsWhenClosed?: readonly UpstreamKind[];
   /** Missing when the call makes no output. */
   output?: OutputLimit;
 }
@@ -51,6 +57,8 @@ export interface OutputLimit {
   litellmField?: string;
   /** A limit of 0 asks for no output, as when a cache is warmed. Elsewhere it could mean no limit. */
   takesZero?: boolean;
+  /** The object that holds a thinking budget, and that field's name. It lies in `holder`, or else in `thinking`. */
+  thinkingBudget?: (body: JsonNode) => [JsonNode | undefined, string];
   /** The reasoning effort, or the object that holds it. */
   effort?: (body: JsonNode) => JsonNode | undefined;
   /** The limit that the API documents for a call that gives none, where that is not the model's most. */
@@ -60,6 +68,17 @@ export interface OutputLimit {
 }
 
 export const names = (list: string): ReadonlySet<string> => new Set(list.trim().split(/\s+/));
+
+export const idsIn = (...nodes: (JsonNode | undefined)[]): (string | null)[] =>
+  nodes.flatMap((id) => (id ? [id.text ?? null] : []));
+
+export const anthropicThinking = (body: JsonNode): [JsonNode | undefined, string] => [
+  body.get('thinking'),
+  'budget_tokens',
+];
+
+/** By these LiteLLM adds a stored prompt, or what it finds in the host's vector stores. */
+export const LITELLM_PROMPT_FIELDS = 'prompt_id prompt_variables vector_store_ids';
 
 export const setUser = (body: JsonNode, identity: string): void => body.set('user', identity);
 

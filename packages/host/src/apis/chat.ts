@@ -1,9 +1,19 @@
 import { countField } from '../json/count-field.ts';
 import type { JsonNode } from '../json/json-node.ts';
-import { ANTHROPIC_CLIENT_TOOLS, names, setUser, toolKind, type Api } from './api.ts';
+import {
+  ANTHROPIC_CLIENT_TOOLS,
+  anthropicThinking,
+  idsIn,
+  LITELLM_PROMPT_FIELDS,
+  names,
+  setUser,
+  toolKind,
+  type Api,
+  type Billing,
+} from './api.ts';
 import { openaiError } from './error-shapes.ts';
 import { readOpenAiUsage } from './openai-usage.ts';
-import { listOf, readService, type Payload, type Reading } from './reading.ts';
+import { listOf, noteStored, readService, textOf, type Payload, type Reading } from './reading.ts';
 
 const SHARED_FIELDS = `model stream stream_options max_tokens n stop seed temperature top_p frequency_penalty
   presence_penalty logit_bias logprobs`;
@@ -31,6 +41,8 @@ function read(reading: Reading, payload: Payload): void {
   readService(reading, payload);
   reading.failed ||= Boolean(payload?.error);
   reading.answered ||= reading.failed || choices.some((choice) => choice?.finish_reason);
+  reading.reachedLimit ||= choices.some((choice) => textOf(choice?.finish_reason) === 'length');
+  for (const choice of choices) noteStored(reading, (choice?.message ?? choice?.delta)?.audio);
   // LiteLLM's usage chunk has one empty choice, and OpenAI's has none.
   reading.usageOnly = Boolean(payload?.usage) && !payload?.error && !choices.some(saysSomething);
   // A running count sent with each chunk is no proof of how the call ended.
@@ -38,7 +50,12 @@ function read(reading: Reading, payload: Payload): void {
     readOpenAiUsage(reading, payload?.usage);
 }
 
-const METERING = { notable: /"(usage|error|finish_reason)":\s*["{]/, read, askForUsage };
+const METERING: Billing = {
+  notable: /"(usage|error|finish_reason|audio)":\s*["{]/,
+  read,
+  askForUsage,
+  stopsWhenClosed: ['litellm', 'openai'],
+};
 
 function completionCount(body: JsonNode): number {
   const prompts = body.get('prompt')?.items;
@@ -57,6 +74,7 @@ export const chat: Api = {
       // LiteLLM translates this one for every provider, and the newer one only for some.
       litellmField: 'max_tokens',
       effort: (body) => body.get('reasoning_effort'),
+      thinkingBudget: anthropicThinking,
       answers: (body) => countField(body, 'n') ?? 1,
     },
   },
@@ -64,6 +82,8 @@ export const chat: Api = {
     parallel_tool_calls prediction prompt_cache_key prompt_cache_options prompt_cache_retention reasoning_effort
     response_format service_tier store tool_choice tools top_logprobs verbosity`),
   litellmFields: names('thinking'),
+  promptFields: names(`${LITELLM_PROMPT_FIELDS} data_sources`),
+  storedIds: (body) => idsIn(...(body.get('messages')?.items ?? []).map((message) => message.get('audio')?.get('id'))),
   identify: setUser,
   errorBody: openaiError,
 };

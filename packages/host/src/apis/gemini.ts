@@ -4,10 +4,11 @@ import type { JsonNode } from '../json/json-node.ts';
 import { Refusal } from '../refusal.ts';
 import { names, type Api } from './api.ts';
 import { googleError } from './error-shapes.ts';
-import { amount, listOf, textOf, type Payload, type Reading } from './reading.ts';
+import { amount, listOf, OUTPUT_KINDS, textOf, type Payload, type Reading } from './reading.ts';
 
 // Left out on purpose: LiteLLM's `config` overrides the output limit, and `labels` steers Google's bill.
-const FIELDS = 'contents systemInstruction tools toolConfig generationConfig safetySettings cachedContent serviceTier';
+const FIELDS = `contents systemInstruction tools toolConfig generationConfig safetySettings cachedContent serviceTier
+  continuationToken store`;
 const REQUEST_FIELDS = names(FIELDS);
 
 // Listed too, because LiteLLM takes many spellings of these, and `routingConfig` would choose another model.
@@ -85,6 +86,7 @@ function readChunk(reading: Reading, chunk: Payload): void {
     // LiteLLM may follow the end with an empty part that only carries the usage.
     else if (!reading.answered && open.size < MAX_CANDIDATES) open.add(index);
   }
+  reading.reachedLimit ||= candidates.some((candidate) => textOf(candidate?.finishReason) === 'MAX_TOKENS');
   const ended = open.size === 0 && candidates.some((candidate) => candidate?.finishReason);
   reading.answered ||= ended || reading.failed || Boolean(chunk?.promptFeedback?.blockReason);
   // Each chunk has a running count, which is no proof of how the call ended.
@@ -107,8 +109,18 @@ function readUsage(reading: Reading, usage: Payload, isFinal: boolean): void {
     cacheWriteTokens: null,
     outputTokens: isFinal ? output : null,
   };
+  reading.outputKinds = { reasoning: count('thoughtsTokenCount') };
+  for (const part of listOf(usage?.candidatesTokensDetails)) {
+    const kind = OUTPUT_KINDS.find((each) => each === textOf(part?.modality)?.toLowerCase());
+    if (kind) reading.outputKinds[kind] = amount(part?.tokenCount) ?? 0;
+  }
   reading.serviceTier = textOf(usage?.serviceTier)?.toLowerCase() ?? reading.serviceTier;
   reading.lacksCacheSplit = reading.model === undefined;
+}
+
+function thinkingBudget(body: JsonNode): [JsonNode | undefined, string] {
+  const config = body.get('generationConfig')?.get('thinkingConfig');
+  return [config, config?.get('thinking_budget') ? 'thinking_budget' : 'thinkingBudget'];
 }
 
 const SHARED = {
@@ -131,6 +143,7 @@ export const generateContent: Api = {
     output: {
       holder: 'generationConfig',
       fields: ['maxOutputTokens'],
+      thinkingBudget,
       answers: (body) => countField(body.get('generationConfig'), 'candidateCount') ?? 1,
     },
   },

@@ -1,11 +1,19 @@
 import type { Usage } from '@llm-proxy/audit';
 import type { JsonNode } from '../json/json-node.ts';
 import type { UpstreamKind } from '../settings.ts';
-import { ANTHROPIC_CLIENT_TOOLS, names, toolKind, type Api } from './api.ts';
+import {
+  ANTHROPIC_CLIENT_TOOLS,
+  anthropicThinking,
+  idsIn,
+  LITELLM_PROMPT_FIELDS,
+  names,
+  toolKind,
+  type Api,
+} from './api.ts';
 import { anthropicError } from './error-shapes.ts';
-import { amount, listOf, readService, textOf, type Payload, type Reading } from './reading.ts';
+import { amount, listOf, noteStored, readService, textOf, type Payload, type Reading } from './reading.ts';
 
-// Left out on purpose: `fallbacks` calls a second model, and `thread` reaches state kept by the provider.
+// Left out on purpose: `fallbacks` calls a second model.
 const PROMPT_FIELDS = `model messages system tools tool_choice thinking cache_control compaction context_management
   output_config output_format speed safeguards`;
 
@@ -31,6 +39,8 @@ function read(reading: Reading, payload: Payload): void {
   readService(reading, usage);
   reading.failed ||= type === 'error';
   reading.answered ||= type === 'message_delta' || type === 'message_stop' || type === 'error';
+  reading.reachedLimit ||= textOf((payload?.delta ?? payload)?.stop_reason) === 'max_tokens';
+  noteStored(reading, payload?.message ?? payload);
   // Rounds such as compaction are billed, but left out of the top-level counts.
   const rounds = listOf(usage?.iterations);
   for (const [ours, theirs] of COUNTS) {
@@ -69,8 +79,16 @@ export const messages: Api = {
     notable: /"(usage|error|message_(delta|stop))"/,
     read,
     hidesCacheHit: 'whole',
-    output: { fields: ['max_tokens'], takesZero: true, effort: (body) => body.get('output_config') },
+    stopsWhenClosed: ['litellm', 'anthropic'],
+    output: {
+      fields: ['max_tokens'],
+      takesZero: true,
+      effort: (body) => body.get('output_config'),
+      thinkingBudget: anthropicThinking,
+    },
   },
+  promptFields: names(`${LITELLM_PROMPT_FIELDS} thread`),
+  comparedIds: (body) => idsIn(body.get('diagnostics')?.get('previous_message_id')),
   fields: names(
     `${PROMPT_FIELDS} max_tokens stream stop_sequences temperature top_k top_p service_tier inference_geo diagnostics`,
   ),
@@ -80,6 +98,7 @@ export const messages: Api = {
 
 export const countTokens: Api = {
   fields: names(PROMPT_FIELDS),
+  promptFields: names('thread'),
   hostedTool,
   hostedFields: { mcp_servers: 'mcp' },
   errorBody: anthropicError,

@@ -3,6 +3,12 @@ import { UNKNOWN_USAGE, type Usage } from '@llm-proxy/audit';
 /** JSON from the upstream. Any path into it may be tried with `?.`, and what is found must be checked. */
 export type Payload = { readonly [name: string]: Payload } | null | undefined;
 
+export const OUTPUT_KINDS = ['image', 'audio', 'video', 'reasoning'] as const;
+/** Tokens of each kind. */
+export type OutputKinds = Partial<Record<(typeof OUTPUT_KINDS)[number], number>>;
+
+const MAX_STORED_IDS = 256;
+
 /** What a reply has told us so far. */
 export interface Reading {
   usage: Usage;
@@ -22,13 +28,18 @@ export interface Reading {
   openAnswers?: Set<number>;
   /** The usage was translated, and does not say what came from a cache. */
   lacksCacheSplit?: boolean;
+  /** An answer ended because it reached the output limit. */
+  reachedLimit?: boolean;
+  /** The parts of the output that may have rates of their own. */
+  outputKinds: OutputKinds;
   /** The reply carried an error after its 200. */
   failed: boolean;
   /** The last event held usage and nothing else. */
   usageOnly: boolean;
   /** Ids by which a later call can refer to this reply. */
   storedIds: string[];
-  bytes: number;
+  /** Of the answer's own text in a stream, counted only under a budget. */
+  outputBytes: number;
 }
 
 export function newReading(): Reading {
@@ -42,7 +53,8 @@ export function newReading(): Reading {
     failed: false,
     usageOnly: false,
     storedIds: [],
-    bytes: 0,
+    outputKinds: {},
+    outputBytes: 0,
   };
 }
 
@@ -66,4 +78,9 @@ export const listOf = (value: unknown): Payload[] => (Array.isArray(value) ? (va
 export function readService(reading: Reading, holder: Payload): void {
   reading.model = textOf(holder?.model) || reading.model;
   reading.serviceTier = textOf(holder?.service_tier) ?? reading.serviceTier;
+}
+
+export function noteStored({ storedIds }: Reading, stored: Payload): void {
+  const id = textOf(stored?.id);
+  if (id && storedIds.length < MAX_STORED_IDS && !storedIds.includes(id)) storedIds.push(id);
 }

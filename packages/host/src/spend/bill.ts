@@ -1,12 +1,11 @@
 import type { ResponseEntry, Spend, Usage } from '@llm-proxy/audit';
-import { BYTES_PER_TOKEN } from '../admit/call-size.ts';
 import type { Reading } from '../apis/reading.ts';
-import type { Ending } from '../upstream/reply-carrier.ts';
 import type { Grant } from './budget.ts';
 import { allInput, allTokens, type ModelFacts, type Price } from './price.ts';
 
 /** Covers reasoning that a model does not stream. */
 const HIDDEN_TOKENS_PER_SECOND = 500;
+const MEDIA = ['image', 'audio', 'video'] as const;
 
 export type Bill = Pick<
   ResponseEntry,
@@ -22,21 +21,24 @@ export interface Prices extends ModelFacts {
 export const needsPrice = ({ costUsd, usage }: Reading): boolean => !costUsd && usage.inputTokens !== null;
 
 export function billOf(reading: Reading, { price, isGuess, sidePrices = [] }: Prices): Bill {
-  const { usage, costUsd, sideRounds, serviceTier } = reading;
+  const { usage, costUsd, sideRounds, serviceTier, outputKinds } = reading;
   if (costUsd) return { usage, costUsd, costSource: 'litellm' };
   if (!price || usage.inputTokens === null) return { usage, costUsd: null, costSource: null };
   const own = sideRounds.reduce((rest, round) => less(rest, round.usage), usage);
   const cost = sideRounds.reduce(
     (total, round, at) => total + (sidePrices[at] ?? price).cost(round.usage, 0),
-    price.cost(own, Math.min(reading.longCacheTokens, own.cacheWriteTokens ?? 0), serviceTier),
+    price.cost(own, Math.min(reading.longCacheTokens, own.cacheWriteTokens ?? 0), serviceTier, outputKinds),
   );
   // The price library has no rates for faster service.
   const isPremium = price.source === 'price_library' && serviceTier === 'priority';
+  const isMediaAtTextRate = MEDIA.some((kind) => outputKinds[kind] && price.lacksRate?.(kind));
   return {
     usage,
     costUsd: Number(cost.toFixed(12)),
     costSource: price.source,
-    ...((isGuess || isPremium || reading.lacksCacheSplit || sidePrices.includes(undefined)) && { estimated: true }),
+    ...((isGuess || isPremium || isMediaAtTextRate || reading.lacksCacheSplit || sidePrices.includes(undefined)) && {
+      estimated: true,
+    }),
     ...(usage.outputTokens === null && { partial: true }),
   };
 }
@@ -50,17 +52,22 @@ function less(whole: Usage, part: Usage): Usage {
 
 export const knownSpend = ({ usage, costUsd }: Bill): Spend => ({ tokens: allTokens(usage), costUsd: costUsd ?? 0 });
 
-/** What a call that did not report its usage counts for in the budget, so that hanging up is no way to free tokens. */
-export function presumedSpend(bill: Bill, reading: Reading, ending: Ending, stream: boolean, grant: Grant): Spend {
+export interface Unreported {
+  reading: Reading;
+  grant: Grant;
+  /** The most that its input can have been. */
+  mostInput: Spend;
+  /** How long the model can have worked, if it is known to have stopped. */
+  stoppedAfterMs: number | undefined;
+}
+
+/** What a call that did not report its usage counts for: the most that it can have used, so that no error adds up. */
+export function presumedSpend(bill: Bill, { reading, grant, mostInput, stoppedAfterMs = Infinity }: Unreported): Spend {
   const { ask, outputLimit } = grant;
-  // Closing a stream stops the model. Any other call may run to its limit without us.
-  const sinceStart =
-    reading.bytes / BYTES_PER_TOKEN + (ask.answers * HIDDEN_TOKENS_PER_SECOND * ending.durationMs) / 1000;
-  const output = Math.ceil(Math.min(outputLimit * ask.answers, stream ? sinceStart : Infinity));
-  const inputKnown = bill.usage.inputTokens !== null;
-  const inputCost = bill.partial ? (bill.costUsd ?? 0) : ask.input.costUsd;
-  return {
-    tokens: (inputKnown ? allInput(bill.usage) : ask.input.tokens) + output,
-    costUsd: bill.costSource === 'litellm' ? (bill.costUsd ?? 0) : inputCost + output * ask.costPerOutputToken,
-  };
+  const made = Math.max(reading.outputBytes, (ask.answers * HIDDEN_TOKENS_PER_SECOND * stoppedAfterMs) / 1000);
+  const output = Math.ceil(Math.min(outputLimit * ask.answers, made));
+  // A translating upstream opens a stream with an input of 0.
+  const input = allInput(bill.usage) > 0 ? { tokens: allInput(bill.usage), costUsd: bill.costUsd } : mostInput;
+  const costUsd = (input.costUsd ?? mostInput.costUsd) + output * ask.costPerOutputToken;
+  return { tokens: input.tokens + output, costUsd: bill.costSource === 'litellm' ? (bill.costUsd ?? 0) : costUsd };
 }

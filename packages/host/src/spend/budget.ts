@@ -19,6 +19,13 @@ export interface Grant {
   ask: Ask;
   outputLimit: number;
   reserved: Spend;
+  /** Present if other calls' reservations were in its way. */
+  waitedMs?: number;
+}
+
+interface Room {
+  byCost: number;
+  byTokens: number;
 }
 
 interface Waiter {
@@ -26,12 +33,29 @@ interface Waiter {
   askNow: () => Ask;
   resolve: (grant: Grant | undefined) => void;
   reject: (refusal: Refusal) => void;
+  since?: number;
 }
+
+/** A call takes at most this part of what is free, so that others can run beside it. */
+const SHARE = 1 / 4;
+/** But its limit is not lowered below this for their sake, and it waits rather than take less. */
+const AMPLE_OUTPUT = 16_384;
+const AS_GOOD_AS_SPENT = 0.001;
 
 export const sum = (a: Spend, b: Spend): Spend => ({ tokens: a.tokens + b.tokens, costUsd: a.costUsd + b.costUsd });
 
 /** A margin that no reply has shown is taken to be 100% at most. */
 export const withUnseenMargin = (spend: Spend): Spend => ({ ...spend, costUsd: 2 * spend.costUsd });
+
+const withMargin = (ask: Ask): Ask => ({
+  ...ask,
+  input: withUnseenMargin(ask.input),
+  costPerOutputToken: 2 * ask.costPerOutputToken,
+});
+
+function spendOf({ input, answers, costPerOutputToken }: Ask, outputLimit: number): Spend {
+  return sum(input, { tokens: outputLimit * answers, costUsd: outputLimit * answers * costPerOutputToken });
+}
 
 /** Holds a run within `--max-cost` and `--max-tokens`: each call reserves its worst case before it leaves. */
 export class Budget {
@@ -46,9 +70,10 @@ export class Budget {
   /** Resolves in turn: with a grant, or with nothing if `gone` comes first. Rejects when the budget cannot buy the call. */
   reserve(askNow: () => Ask, gone: Promise<unknown>): Promise<Grant | undefined> {
     return new Promise((resolve, reject) => {
-      const waiter = { askNow, resolve, reject };
+      const waiter: Waiter = { askNow, resolve, reject };
       this.waiting.add(waiter);
       this.serve();
+      waiter.since = performance.now();
       void gone.then(() => {
         if (!this.waiting.delete(waiter)) return;
         resolve(undefined);
@@ -66,18 +91,14 @@ export class Budget {
   private serve(): void {
     for (const waiter of this.waiting) {
       const ask = waiter.askNow();
-      const alone = this.buys(ask, this.spent);
-      const refusal = this.refusalFor(ask, alone);
-      const affordable = Math.min(alone.byCost, alone.byTokens);
-      const outputLimit = affordable >= ask.wantedOutput ? ask.wantedOutput : Math.min(affordable, ask.highestLimit);
+      const refusal = this.refusalFor(ask);
       if (refusal) {
         waiter.reject(refusal);
       } else {
-        const output = outputLimit * ask.answers;
-        const reserved = sum(ask.input, { tokens: output, costUsd: output * ask.costPerOutputToken });
-        const grant = { ask, outputLimit, reserved };
-        // Calls in flight mostly use a fraction of what they reserved. Waiting for them beats a needlessly short answer.
-        if (this.open.size > 0 && !this.fitsBesideOpen(grant)) return;
+        const outputLimit = this.limitFor(ask);
+        if (outputLimit === undefined) return;
+        const waitedMs = waiter.since && Math.round(performance.now() - waiter.since);
+        const grant = { ask, outputLimit, reserved: spendOf(ask, outputLimit), waitedMs };
         this.open.add(grant);
         waiter.resolve(grant);
       }
@@ -85,16 +106,23 @@ export class Budget {
     }
   }
 
-  private fitsBesideOpen(grant: Grant): boolean {
-    const most = ({ ask, reserved }: Grant): Spend => (ask.mayCostMore ? withUnseenMargin(reserved) : reserved);
-    const ownMargin = { tokens: 0, costUsd: most(grant).costUsd - grant.reserved.costUsd };
-    const taken = [...this.open].map(most).reduce(sum, sum(this.spent, ownMargin));
-    const { byCost, byTokens } = this.buys(grant.ask, taken);
-    return Math.min(byCost, byTokens) >= grant.outputLimit;
+  /** Undefined if the call has to wait. */
+  private limitFor(ask: Ask): number | undefined {
+    const within = (most: number): number =>
+      most >= ask.wantedOutput ? ask.wantedOutput : Math.min(most, ask.highestLimit);
+    const least = ({ byCost, byTokens }: Room): number => Math.min(byCost, byTokens);
+    const alone = least(this.buys(ask, this.spent));
+    const ample = within(Math.min(alone, Math.max(AMPLE_OUTPUT, ask.leastOutput)));
+    const taken = [...this.open]
+      .map(({ ask: other, reserved }) => (other.mayCostMore ? withUnseenMargin(reserved) : reserved))
+      .reduce(sum, this.spent);
+    const beside = least(this.buys(ask.mayCostMore ? withMargin(ask) : ask, taken));
+    if (this.open.size > 0 && beside < ample) return undefined;
+    return Math.max(ample, within(Math.floor(beside * SHARE)));
   }
 
   /** The output for each answer that each limit leaves room for. It is negative when the input alone does not fit. */
-  private buys({ input, answers, costPerOutputToken }: Ask, taken: Spend): { byCost: number; byTokens: number } {
+  private buys({ input, answers, costPerOutputToken }: Ask, taken: Spend): Room {
     const { maxCost = Infinity, maxTokens = Infinity } = this.limits;
     const money = maxCost - taken.costUsd - input.costUsd;
     return {
@@ -103,26 +131,24 @@ export class Budget {
     };
   }
 
-  private refusalFor(
-    { leastOutput }: Ask,
-    { byCost, byTokens }: { byCost: number; byTokens: number },
-  ): Refusal | undefined {
-    const words = (used: string, flag: string): string =>
-      `This run's budget is spent: ${used} used, and the rest cannot pay for this call. Raise ${flag} to go on.`;
-    if (byCost < leastOutput) {
-      return new Refusal(
-        'cost_limit',
-        words(`$${Number(this.spent.costUsd.toFixed(6))} of $${this.limits.maxCost}`, '--max-cost'),
-        NO_RETRY,
-      );
+  private refusalFor(ask: Ask): Refusal | undefined {
+    const { maxCost = Infinity, maxTokens = Infinity } = this.limits;
+    const { byCost, byTokens } = this.buys(ask, this.spent);
+    const needed = spendOf(ask, ask.leastOutput);
+    if (byCost < ask.leastOutput) {
+      const dollars = (usd: number): string => `$${Number(usd.toFixed(6))}`;
+      const words = shortfall(dollars, this.spent.costUsd, maxCost, needed.costUsd);
+      return new Refusal('cost_limit', `${words} Raise --max-cost to go on.`, NO_RETRY);
     }
-    if (byTokens < leastOutput) {
-      return new Refusal(
-        'token_limit',
-        words(`${this.spent.tokens} of ${this.limits.maxTokens} tokens`, '--max-tokens'),
-        NO_RETRY,
-      );
+    if (byTokens < ask.leastOutput) {
+      const words = shortfall((tokens) => `${tokens} tokens`, this.spent.tokens, maxTokens, needed.tokens);
+      return new Refusal('token_limit', `${words} Raise --max-tokens to go on.`, NO_RETRY);
     }
     return undefined;
   }
+}
+
+function shortfall(unit: (amount: number) => string, used: number, most: number, needed: number): string {
+  if (most - used <= most * AS_GOOD_AS_SPENT) return `This run's budget is spent: ${unit(used)} of ${unit(most)} used.`;
+  return `This run's budget has too little left for this call: it may take ${unit(needed)} or more, and ${unit(most - used)} of ${unit(most)} is left.`;
 }

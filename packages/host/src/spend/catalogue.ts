@@ -22,6 +22,7 @@ export function catalogueFor(
     return price ? facts.catch(() => ({ price })) : facts;
   };
   return {
+    prepare: () => listed.prepare(),
     mayAnswer: (model) => orStated(listed.mayAnswer(model), model),
     answered: (model, answerer) => orStated(listed.answered(model, answerer), answerer.fallback ?? model),
     learn: (model, answerer) => listed.learn(model, answerer),
@@ -41,6 +42,7 @@ function directCatalogue(kind: UpstreamKind, stated: StatedPrices): Catalogue {
       const byReply = stated(model) || !answerer.model ? undefined : await mayAnswer(answerer.model);
       return byReply?.price ? byReply : mayAnswer(model);
     },
+    prepare: () => {},
     learn: () => {},
     hasCache: async () => false,
   };

@@ -1,10 +1,11 @@
-import { UNKNOWN_USAGE } from '@llm-proxy/audit';
+import { UNKNOWN_USAGE, type Spend } from '@llm-proxy/audit';
 import type { CallSize } from '../admit/call-size.ts';
 import type { Billing } from '../apis/api.ts';
+import { OUTPUT_KINDS } from '../apis/reading.ts';
 import type { BodyText } from '../json/body-text.ts';
 import type { UpstreamKind } from '../settings.ts';
 import type { Ask } from './budget.ts';
-import type { ModelFacts } from './price.ts';
+import type { ModelFacts, Price } from './price.ts';
 
 /** The least that the Responses API takes. */
 const LEAST_OUTPUT = 16;
@@ -24,6 +25,22 @@ const largestOutput = (facts: ModelFacts): number => facts.largestOutput ?? fact
 const losesLimit = (size: CallSize, facts: ModelFacts): boolean =>
   size.canBeLowered && size.outputLimit === 0 && facts.dropsZeroLimit === true;
 
+/** Nothing says that the cache will be hit, and writing to it costs more than plain input. */
+export function inputSpend({ cacheWrites }: CallSize, tokens: number, { price }: ModelFacts): Spend {
+  const plain = price?.cost({ ...UNKNOWN_USAGE, inputTokens: tokens }, 0) ?? 0;
+  const written = { ...UNKNOWN_USAGE, cacheWriteTokens: tokens };
+  const cached = cacheWrites === 'none' ? 0 : (price?.cost(written, cacheWrites === 'long' ? tokens : 0) ?? 0);
+  return { tokens, costUsd: Math.max(plain, cached) };
+}
+
+/** The model chooses what kind of output it makes. */
+function dearestOutputRate(price: Price, inputTokens: number): number {
+  const input = { ...UNKNOWN_USAGE, inputTokens };
+  const probes = [{}, ...OUTPUT_KINDS.map((kind) => ({ [kind]: PROBE_TOKENS }))];
+  const costs = probes.map((kinds) => price.cost({ ...input, outputTokens: PROBE_TOKENS }, 0, undefined, kinds));
+  return (Math.max(...costs) - price.cost(input, 0)) / PROBE_TOKENS;
+}
+
 export function askFor(size: CallSize, storedTokens: number, facts: ModelFacts): Ask {
   const { price, maxOutputTokens = ASSUMED_ACCEPTED } = facts;
   const tokens = size.inputTokens + storedTokens;
@@ -31,21 +48,14 @@ export function askFor(size: CallSize, storedTokens: number, facts: ModelFacts):
     (losesLimit(size, facts) ? LEAST_OUTPUT : size.outputLimit) ?? size.defaultLimit ?? largestOutput(facts);
   const derived = facts.derivesThinking ? THINKING_BY_EFFORT.get(size.effort ?? '') : undefined;
   const least = Math.max(LEAST_OUTPUT, (size.thinks ? LEAST_THINKING : (derived ?? 0)) + 1);
-  const plain = { ...UNKNOWN_USAGE, inputTokens: tokens };
-  const plainCost = price?.cost(plain, 0) ?? 0;
-  // Nothing says that the cache will be hit, and writing to it costs more than plain input.
-  const cachedCost =
-    size.cacheWrites === 'none'
-      ? 0
-      : price?.cost({ ...UNKNOWN_USAGE, cacheWriteTokens: tokens }, size.cacheWrites === 'long' ? tokens : 0);
   return {
-    input: { tokens, costUsd: Math.max(plainCost, cachedCost ?? 0) },
+    input: inputSpend(size, tokens, facts),
     mayCostMore: facts.mayCostMore?.(),
     answers: size.answers,
     wantedOutput,
     highestLimit: size.outputLimit ?? maxOutputTokens,
     leastOutput: size.canBeLowered ? Math.min(least, wantedOutput) : wantedOutput,
-    costPerOutputToken: ((price?.cost({ ...plain, outputTokens: PROBE_TOKENS }, 0) ?? 0) - plainCost) / PROBE_TOKENS,
+    costPerOutputToken: price ? dearestOutputRate(price, tokens) : 0,
   };
 }
 
@@ -64,9 +74,9 @@ export function withOutputLimit(text: BodyText, { output }: Billing, limit: numb
       if (holder) holder.set(name, Math.min(limit, holder.get(name)?.number || limit));
       else body.set(output?.holder ?? '', { [name]: limit });
     }
-    const thinking = body.get('thinking');
+    const [thinking, field = ''] = output?.thinkingBudget?.(body) ?? [];
     // Half is left for the answer, which a budget just under the limit would crowd out.
-    if ((thinking?.get('budget_tokens')?.number ?? 0) >= limit)
-      thinking?.set('budget_tokens', Math.max(LEAST_THINKING, Math.floor(limit / 2)));
+    if ((thinking?.get(field)?.number ?? 0) >= limit)
+      thinking?.set(field, Math.max(LEAST_THINKING, Math.floor(limit / 2)));
   });
 }

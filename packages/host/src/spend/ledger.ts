@@ -1,4 +1,4 @@
-import type { RequestEntry, ResponseEntry } from '@llm-proxy/audit';
+import type { RequestEntry, ResponseEntry, Spend } from '@llm-proxy/audit';
 import { describeError, quoted } from '@llm-proxy/base';
 import type { RewrittenBody } from '../admit/request-body.ts';
 import { digestOf } from '../admit/ways-out/stored-responses.ts';
@@ -11,7 +11,7 @@ import type { Ending, TapFactory } from '../upstream/reply-carrier.ts';
 import { answererIn, type Answerer } from './answerer.ts';
 import { billOf, knownSpend, needsPrice, presumedSpend, type Bill, type Prices } from './bill.ts';
 import { Budget, withUnseenMargin, type Grant } from './budget.ts';
-import { askFor, needsLimit, withOutputLimit } from './estimate.ts';
+import { askFor, inputSpend, needsLimit, withOutputLimit } from './estimate.ts';
 import type { History } from './history.ts';
 import { allTokens, type Catalogue, type ModelFacts } from './price.ts';
 import { meterReply } from './usage-meter.ts';
@@ -22,12 +22,13 @@ export interface Tab {
   /** The body to send, with its output limit lowered if need be. */
   text: BodyText;
   /** What the request record says of the budget. */
-  noted: Pick<RequestEntry, 'reserved' | 'outputLimit'>;
+  noted: Pick<RequestEntry, 'reserved' | 'outputLimit' | 'waitedMs'>;
   tap: TapFactory;
+  closingStopsBill: boolean;
   /** Settles the call. Without an ending, it never left. */
   close: (
     ending?: Ending,
-  ) => Promise<Bill & Partial<Pick<ResponseEntry, 'stored' | 'outcome' | 'cause' | 'answeredBy'>>>;
+  ) => Promise<Bill & Partial<Pick<ResponseEntry, 'stored' | 'outcome' | 'cause' | 'answeredBy' | 'cutByBudget'>>>;
 }
 
 interface Call {
@@ -35,9 +36,9 @@ interface Call {
   billing: Billing;
   reading: Reading;
   answerer: Answerer;
-  /** These two under a budget. */
-  grant?: Grant;
-  facts?: ModelFacts;
+  closingStopsBill: boolean;
+  /** Under a budget. */
+  held?: { grant: Grant; facts: ModelFacts; mostInput: () => Spend; isLowered: boolean };
 }
 
 const MAX_MODEL_LENGTH = 256;
@@ -56,6 +57,11 @@ export class Ledger {
     this.budget = new Budget(settings.limits, history.spent);
   }
 
+  prepare(): void {
+    const { maxCost, maxTokens } = this.settings.limits;
+    if ((maxCost ?? maxTokens) !== undefined) this.catalogue.prepare();
+  }
+
   /** May wait for other calls to settle. Resolves with nothing if the client is gone by then. */
   async open(
     body: RewrittenBody,
@@ -63,25 +69,29 @@ export class Ledger {
     storedTokens: number,
     gone: Promise<unknown>,
   ): Promise<Tab | undefined> {
-    const call: Call = { body, billing, reading: newReading(), answerer: {} };
+    const closingStopsBill = body.stream && (billing.stopsWhenClosed?.includes(this.settings.upstream.kind) ?? false);
+    const call: Call = { body, billing, reading: newReading(), answerer: {}, closingStopsBill };
     const tap = this.tapFor(call);
     const close: Tab['close'] = (ending) => this.close(call, ending);
-    if (!body.size) return { text: body.text, noted: {}, tap, close };
+    if (!body.size) return { text: body.text, noted: {}, tap, close, closingStopsBill };
 
     const { size } = body;
     const facts = await this.factsForBudget(body.model);
     const grant = await this.budget.reserve(() => askFor(size, storedTokens, facts), gone);
     if (!grant) return undefined;
-    Object.assign(call, { grant, facts });
     const lowered = needsLimit(size, facts, grant.outputLimit);
+    const mostInput = (): Spend => inputSpend(size, size.mostInputTokens + storedTokens, facts);
+    call.held = { grant, facts, mostInput, isLowered: lowered && grant.outputLimit < grant.ask.wantedOutput };
     return {
       text: lowered ? withOutputLimit(body.text, billing, grant.outputLimit, this.settings.upstream.kind) : body.text,
       noted: {
         reserved: grant.reserved,
+        waitedMs: grant.waitedMs,
         ...(lowered && { outputLimit: { from: size.outputLimit ?? null, to: grant.outputLimit } }),
       },
       tap,
       close,
+      closingStopsBill,
     };
   }
 
@@ -96,38 +106,55 @@ export class Ledger {
       // On a stream the header is sent before the cost is known.
       const stated = streamed ? NaN : Number(headers['x-litellm-response-cost']);
       if (stated > 0 && Number.isFinite(stated)) reading.costUsd = stated;
-      const meter = meterReply(billing, reading, streamed);
-      return streamed && body.withholdsUsage ? withholdUsage(meter, reading) : meter;
+      const meter = meterReply(billing, reading, streamed, call.held !== undefined);
+      const push = (chunk: Buffer): Buffer => {
+        meter.push(chunk);
+        // The client may continue the conversation as soon as it has this chunk.
+        if (reading.answered && !reading.failed) this.remember(reading);
+        return chunk;
+      };
+      const tap = { ...meter, push };
+      return streamed && body.withholdsUsage ? withholdUsage(tap, reading) : tap;
     };
   }
 
+  private remember({ storedIds, usage }: Reading): string[] {
+    const digests = storedIds.map(digestOf);
+    this.history.stored.add(digests, allTokens(usage));
+    return digests;
+  }
+
   private async close(call: Call, ending?: Ending): ReturnType<Tab['close']> {
-    const { body, reading, grant } = call;
+    const { reading, held } = call;
     const failed = reading.failed && ({ outcome: 'upstream_error', cause: 'upstream_failed' } as const);
     const failedAtOnce = failed && !reading.hasOutput && reading.usage.inputTokens === null;
     if (!ending?.mayBeBilled || failedAtOnce) {
-      if (grant) this.budget.settle(grant, { tokens: 0, costUsd: 0 });
+      if (held) this.budget.settle(held.grant, { tokens: 0, costUsd: 0 });
       return { ...notBilled(), ...failed };
     }
     // Before any waiting: the client may already be sending the call that continues this one.
-    const stored = reading.storedIds.map(digestOf);
-    this.history.stored.add(stored, allTokens(reading.usage));
+    const stored = this.remember(reading);
 
     if (this.settings.upstream.kind !== 'litellm') {
       reading.costUsd = null;
       call.answerer = { model: reading.model };
     }
     const bill = await this.billFor(call);
-    if (grant) {
+    if (held) {
       const reported = bill.usage.inputTokens !== null && bill.usage.outputTokens !== null;
-      if (!reported && !bill.cacheHit) bill.charged = presumedSpend(bill, reading, ending, body.stream, grant);
-      else if (bill.estimated && call.facts?.mayCostMore?.()) bill.charged = withUnseenMargin(knownSpend(bill));
-      this.budget.settle(grant, bill.charged ?? knownSpend(bill));
+      if (!reported && !bill.cacheHit) {
+        const stoppedAfterMs = call.closingStopsBill || reading.failed ? ending.durationMs : undefined;
+        bill.charged = presumedSpend(bill, { reading, grant: held.grant, mostInput: held.mostInput(), stoppedAfterMs });
+      } else if (bill.estimated && held.facts.mayCostMore?.()) {
+        bill.charged = withUnseenMargin(knownSpend(bill));
+      }
+      this.budget.settle(held.grant, bill.charged ?? knownSpend(bill));
     }
     return {
       ...bill,
       answeredBy: call.answerer.model?.slice(0, MAX_MODEL_LENGTH),
       stored: stored.length > 0 ? stored : undefined,
+      ...(held?.isLowered && reading.reachedLimit && { cutByBudget: true }),
       ...failed,
     };
   }
@@ -141,13 +168,13 @@ export class Ledger {
     return bill;
   }
 
-  private async pricesFor({ body, reading, answerer, facts }: Call): Promise<Prices> {
+  private async pricesFor({ body, reading, answerer, held }: Call): Promise<Prices> {
     const priceOf = (model: string, by: Answerer): Promise<ModelFacts> =>
       this.catalogue.answered(model, by).catch(() => ({}));
     const answered = await priceOf(body.model, answerer);
     const sides = await Promise.all(reading.sideRounds.map(({ model }) => priceOf(model, {})));
     // What was reserved stands in, so that losing the price list is no way to free calls.
-    const known = answered.price ? answered : { price: facts?.price, isGuess: true };
+    const known = answered.price ? answered : { price: held?.facts.price, isGuess: true };
     return { ...known, sidePrices: sides.map(({ price }) => price) };
   }
 
@@ -163,7 +190,8 @@ export class Ledger {
       this.settings.upstream.kind === 'litellm'
         ? 'Set its prices in LiteLLM, with a key that may read /model/info; or give'
         : 'Give';
-    const message = `No price is known for ${quoted(model)}, so --max-cost cannot hold it. ${where} --price MODEL=INPUT,OUTPUT in USD per million tokens, or use --max-tokens.`;
+    const which = facts.unpriced ? `${quoted(facts.unpriced)}, to which ${quoted(model)} may lead` : quoted(model);
+    const message = `No price is known for ${which}, so --max-cost cannot hold it. ${where} --price MODEL=INPUT,OUTPUT in USD per million tokens, or use --max-tokens.`;
     throw new Refusal('model_unpriced', message, NO_RETRY);
   }
 }

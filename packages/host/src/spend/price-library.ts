@@ -30,19 +30,26 @@ export function libraryFacts(name: string, kind: string): ModelFacts {
   const maxOutputTokens = OUTPUT_LIMITS.find(([pattern]) => pattern.test(bare))?.[1];
   if (!place) return { maxOutputTokens };
   const [model, providerId] = place;
+  const costOf = (counts: Record<string, number>): number => calcPrice(counts, model, { providerId })?.total_price ?? 0;
   return {
     maxOutputTokens,
     price: {
       source: 'price_library',
-      cost: (usage, longCacheTokens, tier) => {
+      lacksRate: (kind) => costOf({ output_tokens: 1, [`output_${kind}_tokens`]: 1 }) === costOf({ output_tokens: 1 }),
+      cost: (usage, longCacheTokens, tier, { image = 0, audio = 0, video = 0 } = {}) => {
         const counts = {
           input_tokens: allInput(usage),
           cache_read_tokens: usage.cacheReadTokens ?? 0,
           cache_write_tokens: usage.cacheWriteTokens ?? 0,
           cache_write_1h_tokens: longCacheTokens,
           output_tokens: usage.outputTokens ?? 0,
+          ...(usage.outputTokens && {
+            output_image_tokens: image,
+            output_audio_tokens: audio,
+            output_video_tokens: video,
+          }),
         };
-        return (calcPrice(counts, model, { providerId })?.total_price ?? 0) * (tier === 'flex' ? FLEX_SHARE : 1);
+        return costOf(counts) * (tier === 'flex' ? FLEX_SHARE : 1);
       },
     },
   };

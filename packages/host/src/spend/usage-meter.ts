@@ -10,9 +10,14 @@ export const MAX_METERED_BYTES = 8 * 1024 * 1024;
 const TAIL_BYTES = 64 * 1024;
 const USAGE_NAMES = ['"usage":', '"usageMetadata":'];
 const OUTPUT = /"(delta|text|item|content_block|parts)":/;
+/** The strings that a model writes, in any API's events. The rest of an event is many times as long. */
+const OUTPUT_TEXT =
+  /"(?:text|content|delta|thinking|reasoning(?:_content)?|refusal|partial_json|arguments|data)":\s*"([^"\\]*(?:\\.[^"\\]*)*)/g;
+/** Google ends a stream that fails with plain JSON, in place of an event. */
+const BARE_ERROR = /^[\s[{]*"error"\s*:/;
 
 /** Reads usage from a reply as it passes, and changes nothing. */
-export function meterReply(billing: Billing, reading: Reading, streamed: boolean): Tap {
+export function meterReply(billing: Billing, reading: Reading, streamed: boolean, countsOutput = false): Tap {
   // Only numbers and ASCII names are read, so latin1 does, and no character is ever split between chunks.
   const take = (text: string): void => {
     try {
@@ -21,10 +26,9 @@ export function meterReply(billing: Billing, reading: Reading, streamed: boolean
       // What is not JSON has no usage in it.
     }
   };
-  const sink = streamed ? eventSink(billing, reading, take) : wholeSink(take);
+  const sink = streamed ? eventSink(billing, reading, take, countsOutput) : wholeSink(take);
   return {
     push: (chunk) => {
-      reading.bytes += chunk.length;
       sink.feed(chunk.toString('latin1'));
       return chunk;
     },
@@ -42,15 +46,20 @@ interface Sink {
   end: () => void;
 }
 
-function eventSink({ notable }: Billing, reading: Reading, take: (text: string) => void): Sink {
+function eventSink({ notable }: Billing, reading: Reading, take: (text: string) => void, countsOutput: boolean): Sink {
   let overflowed = false;
   const parser = createParser({
     maxBufferSize: MAX_METERED_BYTES,
     onEvent: ({ data }) => {
       reading.hasOutput ||= OUTPUT.test(data);
+      if (countsOutput) for (const [, text = ''] of data.matchAll(OUTPUT_TEXT)) reading.outputBytes += text.length;
       if (notable?.test(data) !== false) take(data);
     },
-    onError: ({ type }) => (overflowed ||= type === 'max-buffer-size-exceeded'),
+    onError: ({ type, line = '' }) => {
+      overflowed ||= type === 'max-buffer-size-exceeded';
+      if (overflowed) reading.outputBytes += MAX_METERED_BYTES;
+      if (BARE_ERROR.test(line)) reading.failed = reading.answered = true;
+    },
   });
   const feed = (text: string): void => {
     if (overflowed) parser.reset();

@@ -1,14 +1,30 @@
 import { CAUSES, type Cause } from '@llm-proxy/audit';
+import { keyVerdict } from '@llm-proxy/base';
 import { NO_RETRY, Refusal, type RefusalCode } from '../refusal.ts';
 
 /** Replies that may be about the host's key, and so are read before any of them is passed on. */
 export const mayConcernKey = (status: number): boolean => [400, 401, 402, 403, 422, 429].includes(status);
 
+/** LiteLLM's message names a budget's owner first. */
+const budgetOf = (owner: string): RegExp =>
+  new RegExp(`"(Budget has been exceeded! |ExceededBudget: |LiteLLM )(${owner})`);
+const BUDGETS: [RegExp, Cause][] = [
+  [budgetOf('Tag='), 'tag_budget_spent'],
+  [budgetOf('End ?User'), 'customer_budget_spent'],
+  [budgetOf('Team|User=\\S+ in Team'), 'team_budget_spent'],
+  [budgetOf('User|Project|Organization|Model access|Current cost'), 'other_budget_spent'],
+];
+
+export const isSpentUpstream = (cause: Cause | undefined): boolean => cause?.endsWith('_budget_spent') ?? false;
+
 /** Why the upstream turned a call down. It goes by LiteLLM's error types, which an agent's words in a message cannot forge. */
 export function causeOf(status: number, body: string): Cause {
   const isType = (types: string): boolean => new RegExp(`"type":\\s*"(${types})"`).test(body);
-  if (isType('budget_exceeded')) return 'key_budget_spent';
-  if (isType('expired_key')) return 'key_expired';
+  if (status >= 500) return 'upstream_failed';
+  if (isType('budget_exceeded')) return BUDGETS.find(([owner]) => owner.test(body))?.[1] ?? 'key_budget_spent';
+  const verdict = keyVerdict(status, body);
+  if (verdict === 'blocked') return 'key_blocked';
+  if (isType('expired_key') || (verdict === 'stale' && /expired/i.test(body))) return 'key_expired';
   if (isType('\\w*model_access_denied')) return 'key_model_denied';
   // Without a database, this is how LiteLLM answers any key but its own.
   if (isType('no_db_connection|token_not_found_in_db')) return 'key_rejected';
@@ -18,11 +34,10 @@ export function causeOf(status: number, body: string): Cause {
   // LiteLLM gives a provider's rate limit the same type, under its own exception's name.
   if (status === 429 && !/litellm\.RateLimitError/.test(body) && (isType('throttling_error') || /api_key: /.test(body)))
     return 'key_rate_limited';
-  if (status === 429) return 'rate_limited';
-  return status >= 500 ? 'upstream_failed' : 'request_rejected';
+  return status === 429 ? 'rate_limited' : 'request_rejected';
 }
 
-export const isAboutKey = (cause: Cause): cause is Cause & RefusalCode => /^(provider_)?key_/.test(cause);
+export const isAboutKey = (cause: Cause): cause is Cause & RefusalCode => /key_|budget_/.test(cause);
 
 export function explainCause(cause: Cause, status: number): string {
   const { what, cure } = CAUSES[cause];
@@ -36,6 +51,8 @@ export function keyRefusal(
   headers: Record<string, string>,
   code: RefusalCode = 'upstream_rejected_key',
 ): Refusal {
+  // Every client tries again after a 503, and Codex does not after a 429.
+  if (cause === 'budget_held') return new Refusal(cause, explainCause(cause, status), { 'retry-after': '2' });
   const wait = Object.entries(headers).filter(([name]) => name.startsWith('retry-after'));
   const retry = cause === 'key_rate_limited' ? Object.fromEntries(wait) : NO_RETRY;
   return new Refusal(code, explainCause(cause, status), retry, status);

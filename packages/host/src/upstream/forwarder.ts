@@ -1,5 +1,6 @@
 import { Agent, type ClientRequest, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { Stream } from 'node:stream';
+import type { Cause } from '@llm-proxy/audit';
 import { whenProxyRefuses } from '@llm-proxy/base';
 import httpProxy from 'http-proxy';
 
@@ -22,6 +23,8 @@ export interface UpstreamCall {
   /** False while the call cannot have reached the upstream. */
   mayHaveLeft: () => boolean;
   cancel: () => void;
+  /** Why it was turned down, where more is known than its reply says. */
+  cause?: Cause;
 }
 
 /**

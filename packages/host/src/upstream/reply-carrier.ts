@@ -29,6 +29,14 @@ export interface Tap {
 
 export type TapFactory = (headers: IncomingHttpHeaders) => Tap;
 
+/** What looks at a reply on its way, and what becomes of it when its client leaves. */
+export interface Carriage {
+  makeTap?: TapFactory;
+  witness?: Witness;
+  /** Closing the call may not stop its bill, so it is read to its end, to learn the cost. */
+  readsOn?: () => boolean;
+}
+
 /** Is shown each chunk of a successful reply once that has been sent on. */
 export interface Witness {
   see: (chunk: Buffer) => void;
@@ -53,6 +61,7 @@ export class ReplyCarrier {
   private readonly began = performance.now();
   private readonly silence: NodeJS.Timeout;
   private lingering: NodeJS.Timeout | undefined;
+  private hasClient = true;
   private tap: Tap | undefined;
   private body: Readable | undefined;
   private cause: Cause | undefined;
@@ -64,13 +73,12 @@ export class ReplyCarrier {
     private readonly res: ServerResponse,
     private readonly mask: SecretMask,
     silenceMs: number,
-    private readonly makeTap?: TapFactory,
-    private readonly witness?: Witness,
+    private readonly carriage: Carriage = {},
   ) {
     this.ended = new Promise((resolve) => (this.resolve = resolve));
     this.silence = setTimeout(() => {
       // With the upstream paused, it is the client that has been still.
-      if (res.writableNeedDrain) return this.fail('client_closed');
+      if (!this.hasClient || res.writableNeedDrain) return this.fail('client_closed');
       const message = `The upstream said nothing for ${silenceMs / 1000} s. To wait longer, raise --upstream-timeout.`;
       this.fail('upstream_timeout', new Refusal('upstream_timeout', message));
     }, silenceMs);
@@ -83,8 +91,12 @@ export class ReplyCarrier {
   }
 
   private clientLeft(): void {
-    if (!this.resolve || !this.tap?.awaitsUsage?.()) return this.fail('client_closed');
-    this.lingering = setTimeout(() => this.fail('client_closed'), LINGER_MS);
+    if (!this.resolve) return;
+    this.hasClient = false;
+    if (!this.call.mayHaveLeft() || !this.carriage.readsOn?.()) {
+      if (!this.tap?.awaitsUsage?.()) return this.fail('client_closed');
+      this.lingering = setTimeout(() => this.fail('client_closed'), LINGER_MS);
+    }
     this.body?.resume();
   }
 
@@ -99,7 +111,7 @@ export class ReplyCarrier {
     if (mayConcernKey(status) && (await this.answerError(status, headers, body))) return;
 
     this.body = body;
-    this.tap = status < 300 ? this.makeTap?.(response.headers) : undefined;
+    this.tap = status < 300 ? this.carriage.makeTap?.(response.headers) : undefined;
     const length = response.headers['content-length'];
     if (length !== undefined && body === response && !this.tap?.changesLength) headers['content-length'] = length;
     this.res.writeHead(status, headers);
@@ -108,7 +120,7 @@ export class ReplyCarrier {
     // With neither a length nor chunks, a cut looks like an end, and only the content can tell.
     const framed = length !== undefined || response.headers['transfer-encoding'] !== undefined;
     this.pump(body, status < 300 ? 'completed' : 'upstream_error', framed);
-    if (this.witness && status < 300) body.on('data', this.witness.see);
+    if (this.carriage.witness && status < 300) body.on('data', this.carriage.witness.see);
     body.resume();
   }
 
@@ -122,8 +134,8 @@ export class ReplyCarrier {
       this.silence.refresh();
       try {
         const bytes = mask.push(tap ? tap.push(chunk) : chunk);
-        if (!this.lingering) return void (res.write(bytes) || body.pause());
-        if (!tap?.awaitsUsage?.()) this.fail('client_closed');
+        if (this.hasClient) return void (res.write(bytes) || body.pause());
+        if (this.lingering && !tap?.awaitsUsage?.()) this.fail('client_closed');
       } catch (error) {
         this.upstreamFailed(error);
       }
@@ -136,7 +148,7 @@ export class ReplyCarrier {
         if (rest?.length) res.write(mask.push(rest));
         if (!framed && tap?.isUnfinished?.()) return this.fail('upstream_cut');
         res.end(mask.end());
-        this.finish(this.lingering ? 'client_closed' : outcome);
+        this.finish(this.hasClient ? outcome : 'client_closed');
       } catch (error) {
         this.upstreamFailed(error);
       }
@@ -147,7 +159,8 @@ export class ReplyCarrier {
   private async answerError(status: number, headers: Record<string, string>, body: Readable): Promise<boolean> {
     const { bytes, isWhole } = await readStart(body, MAX_DENIAL_BYTES);
     if (!this.resolve) return true;
-    const cause = (this.cause = status === 403 && !isWhole ? 'key_rejected' : causeOf(status, bytes.toString()));
+    const said = status === 403 && !isWhole ? 'key_rejected' : causeOf(status, bytes.toString());
+    const cause = (this.cause = this.call.cause ?? said);
     if (isAboutKey(cause)) sendError(this.res, keyRefusal(cause, status, headers));
     else if (isWhole)
       this.res.writeHead(status, { ...headers, 'content-length': bytes.length }).end(this.mask.bytes(bytes));

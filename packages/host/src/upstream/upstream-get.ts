@@ -1,5 +1,6 @@
 import { request, type Agent, type IncomingMessage } from 'node:http';
-import { decodeResponse, whenProxyRefuses, type Keyring } from '@llm-proxy/base';
+import { setTimeout as delay } from 'node:timers/promises';
+import { decodeResponse, errorCode, whenProxyRefuses, type Keyring } from '@llm-proxy/base';
 import { payloadIn, type Payload } from '../apis/reading.ts';
 import { readBody } from '../read-body.ts';
 import type { Upstream } from '../settings.ts';
@@ -8,19 +9,35 @@ import { keyedCall } from './keyed-call.ts';
 import { authorise } from './outgoing-headers.ts';
 
 const TIMEOUT_MS = 8000;
+const FIRST_PAUSE_MS = 200;
 const MAX_BYTES = 64 * 1024 * 1024;
 
 /** With `renews`, a 401 has the key renewed. Without it, a 401 may only mean that the route is an administrator's. */
 export type UpstreamGet = (path: string, renews?: boolean) => Promise<{ status: number; json: Payload }>;
 
+export interface Patience {
+  timeoutMs: number;
+  /** How often a failure that may pass is tried again. */
+  repeats: number;
+  stop?: AbortSignal;
+}
+
+export const mayPass = (status: number): boolean => [429, 502, 503, 504].includes(status);
+
 /** The host's own questions to the upstream, such as its prices. Of a client's words, only a model's name goes into these. */
-export function upstreamGetter(upstream: Upstream, keys: Keyring, agent: Agent): UpstreamGet {
+export function upstreamGetter(
+  upstream: Upstream,
+  keys: Keyring,
+  agent: Agent,
+  { timeoutMs, repeats, stop }: Patience = { timeoutMs: TIMEOUT_MS, repeats: 0 },
+): UpstreamGet {
   const { kind, url, socketPath } = upstream;
   const defaultPort = url.startsWith('https:') ? 443 : 80;
-  return async (path, renews = false) => {
+  const getOnce: UpstreamGet = async (path, renews = false) => {
     let signal: AbortSignal | undefined;
     const send = (key: string): UpstreamCall => {
-      signal = AbortSignal.timeout(TIMEOUT_MS);
+      stop?.throwIfAborted();
+      signal = AbortSignal.timeout(timeoutMs);
       const headers = authorise({ ...upstream.headers }, kind, key);
       const outgoing = request(url + path, { agent, socketPath, headers, signal, defaultPort });
       const response = new Promise<IncomingMessage>((resolve, reject) =>
@@ -35,7 +52,18 @@ export function upstreamGetter(upstream: Upstream, keys: Keyring, agent: Agent):
       });
       return { status: response.statusCode ?? 0, json: payloadIn(bytes.toString()) };
     } catch (error) {
-      throw signal?.aborted && error instanceof Error ? new Error(`no answer in ${TIMEOUT_MS / 1000} s`) : error;
+      throw signal?.aborted && error instanceof Error ? new Error(`no answer in ${timeoutMs / 1000} s`) : error;
     }
+  };
+  return async (path, renews) => {
+    for (let tries = 0; tries < repeats; tries++) {
+      const reply = await getOnce(path, renews).catch((error: unknown) => {
+        if (errorCode(error) !== 'ECONNRESET') throw error;
+      });
+      if (reply && !mayPass(reply.status)) return reply;
+      // Many runs start together, and should not all come back together.
+      await delay(FIRST_PAUSE_MS * 2 ** tries * (1 + Math.random()), undefined, { signal: stop });
+    }
+    return getOnce(path, renews);
   };
 }

@@ -94,7 +94,8 @@ function speakingManager(
 }
 
 function finish({ exitCode, timedOut, stoppedAtLimit }: ExecResult, remark: Remark): void {
-  if (stoppedAtLimit) remark('The command was stopped by --stop-at-limit, because the budget is spent.');
+  if (stoppedAtLimit)
+    remark('The command was stopped by --stop-at-limit, because the budget is spent or has too little left.');
   if (timedOut) remark('The command was ended because it reached --timeout.');
   process.exitCode = exitCode;
 }

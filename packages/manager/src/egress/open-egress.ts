@@ -36,6 +36,8 @@ export async function openEgress(
 ): Promise<{ state: EgressState; secrets: () => string[]; close: () => Promise<void> }> {
   const { egress: socketPath, egressCa: caBundlePath, egressStore: trustStorePath } = runtimeFiles(runtimeDir);
   const authority = await CertificateAuthority.create(CA_DAYS);
+  for (const { keyCommand } of rules.flatMap(({ renewals = {} }) => Object.values(renewals)))
+    keyCommand.notesFolder = runtimeDir;
   const gateway = new Gateway(rules, authority, log);
   const door = createSocketDoor(gateway);
   await listenPrivately(door, socketPath);

@@ -69,7 +69,11 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
   const egress =
     config.egress &&
     (await (await import('../egress/open-egress.ts')).openEgress(config.egress.rules, log, runtimeDir));
-  const keys = new Keyring(config.settings);
+  const { keyCommand } = config.settings;
+  const keys = new Keyring(
+    { ...config.settings, keyCommand: keyCommand && { ...keyCommand, notesFolder: runtimeDir } },
+    { onRenewal: (renewed) => log.append({ type: 'renewal', ...renewed }) },
+  );
   const secrets = (): string[] => [...secretsOf(config), ...keys.secrets, ...(egress?.secrets() ?? [])];
   const budget = new EventEmitter().setMaxListeners(0);
   await listen(createControlServer(secrets, log, budget), { path: files.control });
@@ -121,6 +125,7 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
     });
   });
 
+  host.prepare();
   await observers.watchCalls(host, log, auditLogPath, secrets);
 
   const close = async (reason: string, graceMs: number): Promise<void> => {

@@ -51,7 +51,11 @@ export const KEY_OPTIONS = {
 
 export const KEY_SOURCE_OPTIONS = {
   ...KEY_OPTIONS,
-  keyCommand: value('--key-command <command>', KEY_COMMAND, 'run this on the host for the key, and again after a 401'),
+  keyCommand: value(
+    '--key-command <command>',
+    KEY_COMMAND,
+    'run this on the host for the key, and again when it has expired',
+  ),
   keyTtl: value('--key-ttl <time>', DURATION, 'how long its key lasts; it is run again before then'),
 };
 

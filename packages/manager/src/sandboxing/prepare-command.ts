@@ -2,7 +2,7 @@ import { fstatSync } from 'node:fs';
 import { basename } from 'node:path';
 import { isatty } from 'node:tty';
 import type { RunIdentity } from '@llm-proxy/audit';
-import { homeOf, realPath, refuseKeyCommandIn, UsageError, type SecretCheck } from '@llm-proxy/base';
+import { homeOf, realPath, UsageError, type SecretCheck } from '@llm-proxy/base';
 import {
   CONTAINER_KINDS,
   prepareSandbox,
@@ -21,7 +21,7 @@ import { refuseDefaultIn } from '../options/open-sources.ts';
 import type { Values } from '../options/option.ts';
 import type { Sources } from '../options/sources.ts';
 import { refusePortClash } from '../settings/services.ts';
-import { commandPaths, guardedPaths } from '../state/guarded-paths.ts';
+import { keepKeyCommandsFrom, guardedPaths } from '../state/guarded-paths.ts';
 import { type RunState, type RunStore } from '../state/run-store.ts';
 import { RUNTIME_ROOT, runtimeFiles } from '../state/runtime-dir.ts';
 import { bridgeEnv, socketMounts } from './bridge-env.ts';
@@ -83,7 +83,7 @@ export async function prepareCommand(options: SandboxOptions, context: CommandCo
     const port = values.port ?? state.port;
     refusePortClash(port, state.egress !== undefined, state.services ?? []);
     const { stdio, onTerminal } = chooseStreams(options, state, context);
-    refuseKeyCommandIn(commandPaths(), writable);
+    await keepKeyCommandsFrom(writable);
     const { secret, readOnly } = guardedPaths(store, state);
     const watcher = values.stopAtLimit ? await connectControl(state) : undefined;
     const budgetSpent = (await watcher?.watchBudget())?.spent;

@@ -16,6 +16,8 @@ const SYSTEMS = [
   },
 ];
 const MAX_PART_LENGTH = 36;
+/** With our suffix and an attempt, it then fits the 64 characters that OpenAI takes as `user`. */
+const MAX_NAME_LENGTH = 51;
 
 /** The CI job that we run in, as the start of a run id, and its attempt. */
 export function ciJob(env: Environment): { name: string; attempt: string | undefined } | undefined {
@@ -27,5 +29,11 @@ export function ciJob(env: Environment): { name: string; attempt: string | undef
         ?.replace(/[^\w.-]+/g, '-')
         .slice(-MAX_PART_LENGTH) ?? [],
   );
-  return { name: [system.prefix, ...parts].join('-'), attempt: setting(env, system.attempt) };
+  const name = (): string => [system.prefix, ...parts].join('-');
+  // The longest part gives way, so the job's number stays whole.
+  while (name().length > MAX_NAME_LENGTH) {
+    const longest = parts.reduce((a, b) => (b.length > a.length ? b : a));
+    parts[parts.indexOf(longest)] = longest.slice(1);
+  }
+  return { name: name(), attempt: setting(env, system.attempt) };
 }

@@ -3,11 +3,13 @@ import { appendFileSync, existsSync, linkSync, readdirSync, readFileSync, rmSync
 import { basename, dirname, join } from 'node:path';
 import { transcriptPathOf } from '@llm-proxy/audit';
 import {
+  announceWritable,
   birthOf,
   errorCode,
   isAlive,
   isWithinAny,
   realPath,
+  refuseKeyCommandIn,
   uniqueSuffix,
   type ProcessIdentity,
 } from '@llm-proxy/base';
@@ -94,17 +96,25 @@ export function noteCommandPaths(runtimeDir: string, paths: string[]): void {
   writeFileSync(join(runtimeDir, COMMAND_PATHS), JSON.stringify({ host, paths }));
 }
 
-/** Those of all of this user's running runs. */
-export function commandPaths(): string[] {
-  return readdirSync(RUNTIME_ROOT).flatMap((name) => {
-    try {
-      const noted = JSON.parse(readFileSync(join(RUNTIME_ROOT, name, COMMAND_PATHS), 'utf8')) as {
-        host: ProcessIdentity;
-        paths: string[];
-      };
-      return isAlive(noted.host) ? noted.paths : [];
-    } catch {
-      return [];
-    }
-  });
+/** Sees that no key command of this user's running runs can be reached from these folders, or else refuses. */
+export async function keepKeyCommandsFrom(writable: string[]): Promise<void> {
+  for (const runtimeDir of readdirSync(RUNTIME_ROOT).map((name) => join(RUNTIME_ROOT, name))) {
+    const paths = commandPathsIn(runtimeDir);
+    if (!paths) continue;
+    refuseKeyCommandIn(paths, writable);
+    await announceWritable(runtimeDir, writable).catch((error: unknown) => {
+      // That run may have stopped just now.
+      if (errorCode(error) !== 'ENOENT') throw error;
+    });
+  }
+}
+
+function commandPathsIn(runtimeDir: string): string[] | undefined {
+  try {
+    const text = readFileSync(join(runtimeDir, COMMAND_PATHS), 'utf8');
+    const { host, paths } = JSON.parse(text) as { host: ProcessIdentity; paths: string[] };
+    return isAlive(host) ? paths : undefined;
+  } catch {
+    return undefined;
+  }
 }

@@ -8,7 +8,7 @@ import { Denial } from '../wire/connect-head.ts';
 const MAX_HELD_BYTES = 16 * 1024 * 1024;
 
 /** What some servers write there, though it changes no byte. */
-const NO_ENCODING = /^(|identity|none|binary|[78]bit|utf-?8|(us-)?ascii|iso-8859-\d+)$/;
+const NO_ENCODING = /^(|identity|none|aws-chunked|binary|[78]bit|utf-?8|(us-)?ascii|iso-8859-\d+)$/;
 
 export const secretFound = (): Denial =>
   new Denial(

@@ -2,7 +2,14 @@ import { once } from 'node:events';
 import type { ClientRequest, IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import { request, type RequestOptions } from 'node:https';
 import type { Readable } from 'node:stream';
-import { describeError, whenProxyRefuses, type MaskStream, type SecretMask } from '@llm-proxy/base';
+import {
+  describeError,
+  keyVerdictOf,
+  whenProxyRefuses,
+  type KeyVerdict,
+  type MaskStream,
+  type SecretMask,
+} from '@llm-proxy/base';
 import { Denial, denialBody } from '../wire/connect-head.ts';
 import { checkedParts, checkedRange, decoderFor, secretFound } from './encoded-body.ts';
 import { hasBody, responseHeaders } from './request-policy.ts';
@@ -31,7 +38,7 @@ export interface Outgoing {
   dialling: RequestOptions;
   headers: OutgoingHttpHeaders;
   /** After a 401, gives the headers with a new credential. */
-  renew?: () => Promise<OutgoingHttpHeaders>;
+  renew?: (verdict: KeyVerdict) => Promise<OutgoingHttpHeaders | undefined>;
 }
 
 export function sendDenial(res: ServerResponse, denial: Denial): void {
@@ -84,11 +91,9 @@ export function forwardRequest(req: IncomingMessage, res: ServerResponse, outgoi
   const exchange = async (): Promise<void> => {
     let { headers } = outgoing;
     let response = await ask(headers);
-    if (response.statusCode === 401 && renew) {
-      const renewed = await renew();
-      // A body has been streamed away, so only the next request gains by the new credential.
-      if (canRepeat && JSON.stringify(renewed) !== JSON.stringify(headers)) response = await ask((headers = renewed));
-    }
+    const renewed = renew && (await renew(await keyVerdictOf(response)));
+    // A body has been streamed away, so only the next request gains by the new credential.
+    if (renewed && canRepeat) response = await ask((headers = renewed));
     const status = response.statusCode ?? 502;
     const begin = (): void => {
       if (!res.headersSent) res.writeHead((traffic.status = status), responseHeaders(response, route.mask));

@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import type { Duplex } from 'node:stream';
-import { authorityOf, type SecretMask } from '@llm-proxy/base';
+import { authorityOf, keyVerdict, type SecretMask } from '@llm-proxy/base';
 import { WebSocket, WebSocketServer, type ClientOptions } from 'ws';
 import { Denial, deny } from '../wire/connect-head.ts';
 import { failureOf, upstreamFailure, type Outgoing, type Traffic } from './forward-request.ts';
@@ -35,7 +35,7 @@ export function forwardWebSocket(
   upstream.on('error', (error) => refuse(upstreamFailure(error, route.mask)));
   upstream.on('unexpected-response', (_request, { statusCode = 502 }) => {
     // For the client's next try.
-    if (statusCode === 401) renew?.().catch(() => {});
+    renew?.(keyVerdict(statusCode, '')).catch(() => {});
     refuse(
       new Denial(
         statusCode >= 400 ? statusCode : 502,

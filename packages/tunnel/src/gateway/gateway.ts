@@ -60,7 +60,9 @@ export class Gateway {
   ) {
     this.rules = rules.filter(({ readOnly }) => !readOnly);
     this.readable = rules.filter(({ readOnly }) => readOnly);
-    this.routes = new Map(rules.map((rule) => [rule, new Route(rule)]));
+    const routeFor = (rule: Rule): Route =>
+      new Route(rule, (renewed) => log.append({ type: 'renewal', host: rule.host, ...renewed }));
+    this.routes = new Map(rules.map((rule) => [rule, routeFor(rule)]));
     this.refusals = new FloodGate(log);
     this.http = createServer({ keepAliveTimeout: 0, requestTimeout: 0, requireHostHeader: false }, (req, res) => {
       this.inTurn(
@@ -106,7 +108,8 @@ export class Gateway {
         'error',
         () => {},
       );
-      const mayRead = reading !== undefined;
+      // A wildcard was meant for public hosts, and must not open all of a private one.
+      const mayRead = reading !== undefined && (!rule.connectTo || reading.host === target.host);
       this.tunnels.set(secure, { target, route, mayRead, destination, session, turn: Promise.resolve(), waiting: 0 });
       stream.on('close', () => secure.destroy());
       if (session) this.closeAtExpiry(secure, session);
@@ -205,7 +208,7 @@ export class Gateway {
       route,
       dialling: route.dialling(target, tunnel.destination),
       headers: headersWith(added),
-      renew: renew && (() => renew().then(headersWith)),
+      renew: renew && ((verdict) => renew(verdict).then((anew) => anew && headersWith(anew))),
     });
     const injected = Object.keys(route.rule.inject).filter((name) => name in added.headers);
     this.log.append({ type: 'egress', ...request, ...traffic, injected } satisfies EgressEntry);

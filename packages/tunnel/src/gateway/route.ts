@@ -2,7 +2,7 @@ import type { Agent as HttpAgent } from 'node:http';
 import { Agent, type RequestOptions } from 'node:https';
 import { isIP, type LookupFunction } from 'node:net';
 import { checkServerIdentity } from 'node:tls';
-import { agentFor, describeError, Keyring, SecretMask } from '@llm-proxy/base';
+import { agentFor, describeError, Keyring, SecretMask, type KeyVerdict, type Renewed } from '@llm-proxy/base';
 import { credentialsIn, withOutput } from '../rules/credentials.ts';
 import type { Rule } from '../rules/rule.ts';
 import { Denial, type Target } from '../wire/connect-head.ts';
@@ -15,8 +15,8 @@ const KEEP_ALIVE = { keepAlive: true, timeout: 4000 };
 /** The headers that a rule adds to one request. */
 export interface Added {
   headers: Record<string, string>;
-  /** Present where a command gives some of them. After a 401, it gives the headers anew. */
-  renew?: () => Promise<Added>;
+  /** Present where a command gives some of them. It takes a reply's verdict, and gives new headers if it has any. */
+  renew?: (verdict: KeyVerdict) => Promise<Added | undefined>;
 }
 
 const noCredential = (error: unknown): never => {
@@ -33,19 +33,22 @@ export class Route {
   private proxyAgent: HttpAgent | undefined;
   private readonly keyrings: [header: string, Keyring][];
 
-  constructor(readonly rule: Rule) {
+  constructor(
+    readonly rule: Rule,
+    onRenewal: (renewed: Renewed) => void,
+  ) {
     this.secrets = [...rule.secrets];
     this.mask = new SecretMask(rule.secrets);
     this.allowsPath = pathMatcher(rule.paths);
     this.agent = new Agent({ ...KEEP_ALIVE, ...(rule.ca && { ca: rule.ca }) });
-    this.keyrings = Object.entries(rule.renewals ?? {}).map(([header, renewal]) => [
-      header,
-      new Keyring(renewal, (key) => {
+    this.keyrings = Object.entries(rule.renewals ?? {}).map(([header, renewal]) => {
+      const onKey = (key: string): void => {
         const secrets = [key, ...credentialsIn(withOutput(rule.inject[header] ?? '', key))];
         this.secrets.push(...secrets);
         this.mask.add(secrets);
-      }),
-    ]);
+      };
+      return [header, new Keyring(renewal, { onKey, onRenewal })];
+    });
   }
 
   async added(): Promise<Added> {
@@ -56,13 +59,11 @@ export class Route {
     const { set, inject } = this.rule;
     const headers = { ...set, ...inject };
     this.keyrings.forEach(([name], at) => (headers[name] = withOutput(inject[name] ?? '', outputs[at] ?? '')));
-    const renew = async (): Promise<Added> => {
-      const renewed = await Promise.all(this.keyrings.map(([, keys], at) => keys.renew(outputs[at] ?? ''))).catch(
-        noCredential,
-      );
-      // The agent can draw a 401 at will, so each renewal is followed by a pause.
-      for (const [, keys] of this.keyrings) keys.didNotHelp();
-      return this.withKeys(renewed);
+    // The agent can draw a 401 from such a host at will, so a renewal is never said to have helped.
+    const renew = async (verdict: KeyVerdict): Promise<Added | undefined> => {
+      const asked = this.keyrings.map(([, keys], at) => keys.afterReply(outputs[at] ?? '', verdict));
+      const renewed = await Promise.all(asked).catch(noCredential);
+      return renewed.some(Boolean) ? this.withKeys(outputs.map((old, at) => renewed[at] ?? old)) : undefined;
     };
     return { headers, renew: outputs.length > 0 ? renew : undefined };
   }

@@ -23,7 +23,7 @@ import { findWritten } from './changes.ts';
 import { endUndoPoint } from './end-undo-point.ts';
 import type { ReturnContext } from './return-context.ts';
 import { makeSafe, type Safety } from './make-safe.ts';
-import { readWork, type Work } from './read-work.ts';
+import { readWork } from './read-work.ts';
 import { followNested } from './relocate.ts';
 import { announceRescued, keptPaths, planRescue, rescue } from './rescue.ts';
 

@@ -1,17 +1,26 @@
 import { amount, type Payload } from '../../apis/reading.ts';
 import { causeOf, isAboutKey, keyRefusal } from '../../upstream/failure-cause.ts';
-import type { UpstreamGet } from '../../upstream/upstream-get.ts';
+import { mayPass, type UpstreamGet } from '../../upstream/upstream-get.ts';
 import type { Answerer, Margin } from '../answerer.ts';
 import { dearestOf, type Catalogue, type ModelFacts, type Price, type StatedPrices } from '../price.ts';
 import { deploymentsIn, named, providerOf, serving, withoutProvider, type Deployment } from './deployments.ts';
 import { hasRates, priceIn } from './rates.ts';
 import { remembered } from './remembered.ts';
-import { fallbacksOf, noRouting, readRouting, type Routing } from './routing.ts';
+import { fallbacksOf, isDetour, noRouting, readRouting, type Routing } from './routing.ts';
 
 /** The sandbox chooses model names, so what is kept by name is bounded. */
 const MAX_NAMES = 256;
 /** To describe a model of these providers, LiteLLM would make a request that holds the name. */
 const LOOKED_UP_ONLINE = /^(huggingface|ollama|lemonade)/;
+
+/** A name that has no price must not make us ask on every call. */
+const UNKNOWN_NAME_MS = 60_000;
+
+interface Layout {
+  all: Deployment[];
+  isRouter: boolean;
+  routing: Routing;
+}
 
 interface Candidate {
   deployment: Deployment;
@@ -21,7 +30,7 @@ interface Candidate {
 /** Prices and output limits, from what LiteLLM says of itself and from what its replies have shown. */
 export class LiteLlmCatalogue implements Catalogue {
   private readonly deployments = remembered(() => this.readDeployments());
-  private readonly routing = remembered(() => readRouting(this.get));
+  private readonly routing = remembered(() => readRouting(this.getSurely));
   private readonly cacheSetting = remembered(() => this.get('/health/readiness/details'));
   private readonly listPrices = new Map<string, () => Promise<Payload>>();
   /** By the name asked for, then by deployment and model. */
@@ -36,11 +45,24 @@ export class LiteLlmCatalogue implements Catalogue {
     private readonly stated: StatedPrices = () => undefined,
   ) {}
 
+  prepare(): void {
+    this.layout().catch(() => {});
+  }
+
   async mayAnswer(model: string): Promise<ModelFacts> {
-    const all = await this.deployments();
+    const facts = await this.factsOf(model, await this.layout());
+    // The model may have been added since.
+    return facts.price ? facts : this.factsOf(model, await this.layout(UNKNOWN_NAME_MS));
+  }
+
+  private async layout(mostAgeMs?: number): Promise<Layout> {
+    const all = await this.deployments(mostAgeMs);
     // Only a router gives its deployments ids.
     const isRouter = all.some(({ id }) => id);
-    const routing = isRouter ? await this.routing() : noRouting();
+    return { all, isRouter, routing: isRouter ? await this.routing(mostAgeMs) : noRouting() };
+  }
+
+  private async factsOf(model: string, { all, isRouter, routing }: Layout): Promise<ModelFacts> {
     const seen = [...(this.answerers.get(model)?.values() ?? [])];
     const seenAs = (wanted: (answerer: Answerer) => boolean): Promise<Candidate[]> =>
       Promise.all(seen.filter(wanted).map((answerer) => this.answering(all, model, answerer)));
@@ -51,18 +73,23 @@ export class LiteLlmCatalogue implements Catalogue {
     own.push(
       ...all.filter(({ name }) => groups.has(name) && !name.includes('*')).map((one) => this.candidate(one, model)),
     );
-    if (own.length === 0 && routing.mayHideAliases && !this.stated(model))
+    const isTeamsAlias = own.length === 0 && routing.detours.has(model);
+    if (own.length === 0 && routing.mayHideAliases && !isTeamsAlias && !this.stated(model))
       own = all.map((one) => this.candidate(one, one.name)).filter(({ price }) => price);
-    const fallbacks = await Promise.all(fallbacksOf(routing, model).map((name) => this.servingOf(all, routing, name)));
+    const onward = fallbacksOf(routing, model);
+    const fallbacks = await Promise.all(onward.map((name) => this.servingOf(all, routing, name)));
+    const unseen = onward.filter((name, at) => fallbacks[at]?.length === 0 && isDetour(routing, name));
     const others = [...fallbacks.flat(), ...(await seenAs(({ fallback }) => fallback !== undefined))];
 
-    const ownPrices = own.length > 0 ? own.map(({ price }) => price) : [this.stated(model)];
+    const ownPrices = own.length > 0 || isTeamsAlias ? own.map(({ price }) => price) : [this.stated(model)];
+    const unseenPrices = unseen.map((name) => this.stated(name, model));
     // LiteLLM bills nothing for a fallback that it cannot price.
-    const price = dearestOf([...ownPrices, ...others.flatMap((other) => other.price ?? [])]);
+    const price = dearestOf([...ownPrices, ...unseenPrices, ...others.flatMap((other) => other.price ?? [])]);
     const deployments = [...own, ...others].map(({ deployment }) => deployment);
     const models = deployments.length > 0 ? deployments.map((one) => one.model) : [model];
     return {
       price,
+      unpriced: unseen[unseenPrices.indexOf(undefined)],
       ...limitsOf(deployments),
       dropsZeroLimit: !models.every((one) => /claude/.test(one)),
       mayCostMore: () => isRouter && !this.marginShown.has(model),
@@ -70,7 +97,8 @@ export class LiteLlmCatalogue implements Catalogue {
   }
 
   async answered(model: string, answerer: Answerer): Promise<ModelFacts> {
-    const all = await this.deployments();
+    const known = await this.deployments();
+    const all = !answerer.deploymentId || named(known, answerer) ? known : await this.deployments(UNKNOWN_NAME_MS);
     if (answerer.model === undefined && !named(all, answerer)) {
       const possible = await this.servingOf(all, noRouting(), answerer.fallback ?? model);
       const price = possible.length > 0 ? dearestOf(possible.map((one) => one.price)) : this.stated(model);
@@ -98,6 +126,13 @@ export class LiteLlmCatalogue implements Catalogue {
   async hasCache(): Promise<boolean> {
     return this.sawCacheHit || Boolean((await this.cacheSetting().catch(() => undefined))?.json?.cache);
   }
+
+  /** A failure that may pass must not be remembered as "there is none". */
+  private readonly getSurely: UpstreamGet = async (path) => {
+    const reply = await this.get(path);
+    if (mayPass(reply.status)) throw new Error(`${path.replace(/\?.*/, '')} answered ${reply.status}`);
+    return reply;
+  };
 
   private async readDeployments(): Promise<Deployment[]> {
     const { status, json } = await this.get('/model/info', true);
@@ -145,7 +180,7 @@ export class LiteLlmCatalogue implements Catalogue {
     if (!name.includes('*') || hasRates(info) || isFree || LOOKED_UP_ONLINE.test(model)) return deployment;
     if (this.listPrices.size >= MAX_NAMES) this.listPrices.clear();
     const read = async (): Promise<Payload> =>
-      (await this.get(`/utils/model_info?model=${encodeURIComponent(model)}`)).json?.model_info;
+      (await this.getSurely(`/utils/model_info?model=${encodeURIComponent(model)}`)).json?.model_info;
     const listPrice = this.listPrices.get(model) ?? remembered(read);
     this.listPrices.set(model, listPrice);
     return { ...deployment, info: await listPrice() };

@@ -1,4 +1,4 @@
-import { amount, listOf, type Payload } from '../../apis/reading.ts';
+import { amount, listOf, OUTPUT_KINDS, type Payload } from '../../apis/reading.ts';
 import type { Margin } from '../answerer.ts';
 import { allInput, costAt, type Price, type Rates } from '../price.ts';
 
@@ -12,9 +12,10 @@ export const hasRates = (info: Payload): boolean =>
 export function priceIn(info: Payload, margin: () => Margin): Price {
   return {
     source: 'model_info',
-    cost: (usage, longCacheTokens, tier) => {
+    lacksRate: (kind) => !amount(info?.[`output_cost_per_${kind}_token`]),
+    cost: (usage, longCacheTokens, tier, kinds) => {
       const { fraction, fixedUsd } = margin();
-      return costAt(ratesOf(info, allInput(usage), tier), usage, longCacheTokens) * (1 + fraction) + fixedUsd;
+      return costAt(ratesOf(info, allInput(usage), tier), usage, longCacheTokens, kinds) * (1 + fraction) + fixedUsd;
     },
   };
 }
@@ -43,6 +44,9 @@ function ratesOf(whole: Payload, inputTokens: number, tier: string | undefined):
   return {
     input,
     output: rate('output_cost_per_token') ?? 0,
+    outputKinds: Object.fromEntries(
+      OUTPUT_KINDS.map((kind) => [kind, rate(`output_cost_per_${kind}_token`) || undefined]),
+    ),
     cacheRead: rate('cache_read_input_token_cost') ?? input,
     cacheWrite,
     longCacheWrite: rate('cache_creation_input_token_cost_above_1hr') ?? cacheWrite,

@@ -1,16 +1,34 @@
-/** Models come and go while a run lasts, but an unknown name must not make us ask on every call. */
-const FRESH_MS = 60_000;
-const RETRY_MS = 1000;
+/** Models come and go while a run lasts, but seldom. */
+const FRESH_MS = 10 * 60_000;
+const RETRY_MS = { withoutAnswer: 1000, withAnswer: 30_000 };
 
-/** Loads when first needed, and again once it is stale. Callers in between share one answer, or one failure. */
-export function remembered<T>(load: () => Promise<T>): () => Promise<T> {
-  let answer: Promise<T> | undefined;
-  let expires = -Infinity;
-  return () => {
-    if (answer && performance.now() <= expires) return answer;
-    expires = performance.now() + FRESH_MS;
-    answer = load();
-    answer.catch(() => (expires = performance.now() + RETRY_MS));
-    return answer;
+/** Takes how old its answer may be. Past that it waits for a new one, and gives the old if that fails. */
+export type Remembered<T> = (mostAgeMs?: number) => Promise<T>;
+
+/** Loads when first needed. Once it has an answer it gives that at once, and refreshes a stale one in the background. */
+export function remembered<T>(load: () => Promise<T>): Remembered<T> {
+  let known: { value: T; at: number } | undefined;
+  let loading: Promise<T> | undefined;
+  let loadsAgainAt = -Infinity;
+  const refresh = (): Promise<T> => {
+    if (loading && performance.now() < loadsAgainAt) return loading;
+    loadsAgainAt = Infinity;
+    loading = load();
+    loading.then(
+      (value) => {
+        known = { value, at: performance.now() };
+        loadsAgainAt = -Infinity;
+      },
+      () => (loadsAgainAt = performance.now() + (known ? RETRY_MS.withAnswer : RETRY_MS.withoutAnswer)),
+    );
+    return loading;
+  };
+  return async (mostAgeMs = Infinity) => {
+    if (!known) return refresh();
+    const { value, at } = known;
+    const ageMs = performance.now() - at;
+    if (ageMs > mostAgeMs) return refresh().catch(() => value);
+    if (ageMs > FRESH_MS) void refresh();
+    return value;
   };
 }

@@ -7,15 +7,37 @@ export interface Routing {
   aliases: Map<string, string>;
   /** By name, with `*` for those of every model. */
   fallbacks: Map<string, string[]>;
+  /** By name, where the key's team or its own settings may send a call. The key may not be shown those models. */
+  detours: Map<string, string[]>;
   /** The key may not read the router's settings, so a name that is listed nowhere may still be served. */
   mayHideAliases: boolean;
 }
 
-export const noRouting = (): Routing => ({ aliases: new Map(), fallbacks: new Map(), mayHideAliases: false });
+export const noRouting = (): Routing => ({
+  aliases: new Map(),
+  fallbacks: new Map(),
+  detours: new Map(),
+  mayHideAliases: false,
+});
 
 const FALLBACK_KINDS = ['general', 'context_window', 'content_policy'];
 
-/** An administrator's key reads the router's settings. A virtual key reads its own aliases, and the model list's fallbacks. */
+type Names = Routing['fallbacks'];
+
+function addNames(names: Names, name: string, list: Payload[]): void {
+  const targets = list.flatMap((one) => textOf(one) ?? textOf(one?.model) ?? []);
+  if (targets.length > 0) names.set(name, [...(names.get(name) ?? []), ...targets]);
+}
+
+function addFallbacks(names: Names, settings: Payload): void {
+  const lists = [settings?.fallbacks, settings?.context_window_fallbacks, settings?.content_policy_fallbacks];
+  for (const rule of lists.flatMap(listOf)) {
+    if (textOf(rule)) addNames(names, '*', [rule]);
+    else for (const [name, list] of Object.entries(rule ?? {})) addNames(names, name, listOf(list));
+  }
+}
+
+/** An administrator's key reads the router's settings, and any other the model list's fallbacks. Each reads its own and its team's. */
 export async function readRouting(get: UpstreamGet): Promise<Routing> {
   const routing = noRouting();
   const addAliases = (aliases: Payload): void => {
@@ -24,40 +46,42 @@ export async function readRouting(get: UpstreamGet): Promise<Routing> {
       if (model) routing.aliases.set(name, model);
     }
   };
-  const addFallbacks = (name: string, list: Payload): void => {
-    const names = listOf(list).flatMap((one) => textOf(one) ?? textOf(one?.model) ?? []);
-    if (names.length > 0) routing.fallbacks.set(name, [...(routing.fallbacks.get(name) ?? []), ...names]);
-  };
-
-  const { status, json } = await get('/router/settings');
-  const settings = json?.current_values;
+  const [router, key] = await Promise.all([get('/router/settings'), get('/key/info')]);
+  const settings = router.json?.current_values;
   if (settings) {
     addAliases(settings.model_group_alias);
-    const lists = [settings.fallbacks, settings.context_window_fallbacks, settings.content_policy_fallbacks];
-    for (const rule of lists.flatMap(listOf)) {
-      if (textOf(rule)) addFallbacks('*', [rule] as unknown as Payload);
-      else for (const [name, list] of Object.entries(rule ?? {})) addFallbacks(name, list);
-    }
-    return routing;
+    addFallbacks(routing.fallbacks, settings);
+  } else {
+    routing.mayHideAliases = router.status === 401 || router.status === 403;
+    const lists = FALLBACK_KINDS.map((kind) => get(`/v1/models?include_metadata=true&fallback_type=${kind}`));
+    for (const model of (await Promise.all(lists)).flatMap((list) => listOf(list.json?.data)))
+      addNames(routing.fallbacks, textOf(model?.id) ?? '', listOf(model?.metadata?.fallbacks));
   }
 
-  routing.mayHideAliases = status === 401 || status === 403;
-  const [key, ...lists] = await Promise.all([
-    get('/key/info'),
-    ...FALLBACK_KINDS.map((kind) => get(`/v1/models?include_metadata=true&fallback_type=${kind}`)),
-  ]);
-  addAliases(key.json?.info?.aliases);
-  for (const model of lists.flatMap((list) => listOf(list.json?.data)))
-    addFallbacks(textOf(model?.id) ?? '', model?.metadata?.fallbacks);
+  const info = key.json?.info;
+  const teamId = textOf(info?.team_id);
+  const team = teamId ? (await get(`/team/info?team_id=${encodeURIComponent(teamId)}`)).json?.team_info : undefined;
+  addAliases(info?.aliases);
+  for (const own of [info?.router_settings, team?.router_settings]) addFallbacks(routing.detours, own);
+  const aliases = [
+    team?.litellm_model_table?.model_aliases,
+    info?.router_settings?.model_group_alias,
+    team?.router_settings?.model_group_alias,
+  ];
+  for (const [name, target] of aliases.flatMap((each) => Object.entries(each ?? {})))
+    addNames(routing.detours, name, [target]);
   return routing;
 }
 
-/** The names to which a call may fall back, through any number of steps. */
-export function fallbacksOf({ aliases, fallbacks }: Routing, name: string): string[] {
+export const isDetour = ({ detours }: Routing, name: string): boolean =>
+  [...detours.values()].some((names) => names.includes(name));
+
+/** The names to which a call may be sent on, through any number of steps. */
+export function fallbacksOf({ aliases, fallbacks, detours }: Routing, name: string): string[] {
   const reached = new Set([name]);
   for (const from of reached) {
     const spellings = [from, aliases.get(from), '*'];
-    for (const [key, names] of fallbacks) {
+    for (const [key, names] of [...fallbacks, ...detours]) {
       if (spellings.includes(key) || withoutProvider(key) === from || key === withoutProvider(from))
         names.forEach((to) => reached.add(to));
     }

@@ -1,0 +1,33 @@
+import type { IncomingMessage } from 'node:http';
+import type { UpstreamCall } from './forwarder.ts';
+
+type Attempt = (send: () => UpstreamCall) => Promise<IncomingMessage>;
+
+/** One call that `respond` may send several times. It must do so only after a reply that shows that nothing was billed. */
+export function repeatedCall(respond: (attempt: Attempt) => Promise<IncomingMessage>): UpstreamCall {
+  let latest: UpstreamCall | undefined;
+  let wasTurnedDown = false;
+  let cancelled = false;
+  const attempt: Attempt = async (send) => {
+    if (cancelled) throw new Error('the call was cancelled');
+    latest?.cancel();
+    wasTurnedDown = false;
+    latest = send();
+    const response = await latest.response;
+    const status = response.statusCode ?? 0;
+    wasTurnedDown = status >= 400 && status < 500 && status !== 408;
+    return response;
+  };
+  const response = respond(attempt).catch((error: unknown) => {
+    latest?.cancel();
+    throw error;
+  });
+  return {
+    response,
+    mayHaveLeft: () => !wasTurnedDown && (latest?.mayHaveLeft() ?? false),
+    cancel: () => {
+      cancelled = true;
+      latest?.cancel();
+    },
+  };
+}
