@@ -105,7 +105,7 @@ describe('the host', () => {
       process.kill(JSON.parse((await cli(['list', '--json'])).stdout)[0].pid, 'SIGKILL');
       expect(await running).toMatchObject({
         exitCode: 125,
-        stderr: expect.stringMatching(/^(.*Starting.*\n)?.*proxy was stopped, crashed.*$/),
+        stderr: expect.stringMatching(/^(llm-proxy-manager: .*\n)*.*proxy was stopped, crashed.*$/),
       });
     },
   );

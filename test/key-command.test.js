@@ -72,6 +72,7 @@ describe('a change of key', () => {
     [403, { message: 'The security token included in the request is expired' }, 200],
     [400, { error: { message: 'Authentication Error - Expired Key. Key Expiry time', type: 'expired_key' } }, 200],
     [400, { error: { message: 'No model is named {"message":"API key expired' } }, 400],
+    [400, { error: { message: 'No role is named <Code>ExpiredToken' } }, 400],
     [403, { message: 'You may not use this model' }, 403],
   ])('follows a %i only if it means that the key has expired: %j', async (status, body, expected) => {
     const { post, gate, records } = await setUp();
@@ -87,9 +88,13 @@ describe('a change of key', () => {
     expect((await post()).text).toContain('is blocked');
     await delay(300);
     const before = runs();
+    const blocked = gate.denial;
+    gate.denial = [503, {}];
+    await post();
+    gate.denial = blocked;
     await delay(1500);
     expect([(await post()).status, runs()]).toEqual([401, before]);
-    expect((await stop()).failuresByCause).toEqual({ key_blocked: 2 });
+    expect((await stop()).failuresByCause).toEqual({ key_blocked: 2, upstream_failed: 1 });
   });
 
   test('is not had at will by a client that hangs up during each one', async () => {
@@ -162,6 +167,14 @@ describe('the command', () => {
       echo 'import fs from "fs"; fs.writeFileSync("${home}/ran", "")' > hook.mjs`;
     const { stdout } = await cli(['exec', '--run-id', 'r1', '--', 'sh', '-c', `${plant}; ${CURL_CHAT}`]);
     expect([stdout, existsSync(join(home, 'ran'))]).toEqual([expect.stringContaining('Hello from the fake'), false]);
+  });
+
+  test('keeps the variables that only look like paths, and names those that it ran without', async () => {
+    const { sh, work } = await makeWorld();
+    const env = { SECRET_ID: `${work.slice(1)}/key`, VAULT: `op:/${work}/key`, SSM_PATH: '/', PROJECT: work };
+    const needing = (names) => ['--key-command', `printenv ${names} >/dev/null || exit 2; ${MINT}`];
+    expect((await sh('true', needing('SECRET_ID VAULT SSM_PATH'), { env })).exitCode).toBe(0);
+    expect((await sh('true', needing('PROJECT'), { env })).stderr).toContain('it ran without PROJECT,');
   });
 
   test('finds no program and loads no code that the agent plants', async () => {

@@ -249,7 +249,7 @@ describe('budgets', () => {
       'keep going',
     ]);
     expect(result.exitCode).toBe(1);
-    expect(result.stdout).toMatch(/budget is spent.*--max-cost/);
+    expect(result.stdout).toMatch(/budget has too little left.*--max-cost/);
     expect(result.stderr).toContain('The run reached --max-cost');
     expect(read(join(work, 'steps.txt')).trim().split('\n').length).toBeGreaterThanOrEqual(8);
     expect((await stop()).costUsd).toSatisfy((cost) => cost > 0.9 && cost <= 1);

@@ -86,6 +86,14 @@ describe('a virtual key', () => {
     expect(stdout + stderr).not.toMatch(/x-should-retry: false|is spent|was rejected/);
   });
 
+  test("an unlisted name is not reserved for at its own fallback's price alone", async () => {
+    const { start, records } = await setUp({ fallbacks: [{ hidden: ['plain'] }] });
+    const { socketPath } = await start(['--max-cost', '5']);
+    for (const model of ['hidden', 'dear']) await call(socketPath, MESSAGES, ask(model));
+    const [hidden, dear] = records('request').map(({ reserved }) => reserved.costUsd);
+    expect(hidden).toBeGreaterThanOrEqual(dear);
+  });
+
   test('a call passes by itself once the reservations have ended', async () => {
     const { start, keys } = await setUp();
     const states = ['reserved', 'reserved', undefined];

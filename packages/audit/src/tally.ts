@@ -5,6 +5,7 @@ import {
   type ForwardEntry,
   type ForwardOpenEntry,
   type ResponseEntry,
+  type Spend,
   type Totals,
   type Usage,
 } from './records.ts';
@@ -41,6 +42,8 @@ export interface Details {
   cutRequests: number;
   /** Calls that waited for the budget that others had reserved. */
   waitedRequests: number;
+  /** What the budget counted beyond the usage and costs that are known. */
+  presumed: Spend;
   /** Calls that the upstream turned down. */
   failuresByCause: Record<string, number>;
   estimatedRequests: number;
@@ -72,6 +75,7 @@ export class Tally {
   private readonly failuresByCause = new Counts();
   private estimated = 0;
   private lowered = 0;
+  private readonly presumed: Spend = { tokens: 0, costUsd: 0 };
   private cut = 0;
   private waited = 0;
   private partlyPriced = 0;
@@ -128,6 +132,7 @@ export class Tally {
       refusedRoutes: Object.fromEntries(this.refusedRoutes),
       refusedTools: Object.fromEntries(this.refusedTools),
       loweredRequests: this.lowered,
+      presumed: { ...this.presumed },
       cutRequests: this.cut,
       waitedRequests: this.waited,
       failuresByCause: Object.fromEntries(this.failuresByCause),
@@ -155,7 +160,14 @@ export class Tally {
     else if (entry.error) Object.assign(use, { failures: use.failures + 1, error: entry.error });
   }
 
-  private addResponse({ usage, costUsd, costSource, partial, estimated, cause }: ResponseEntry): void {
+  private addResponse({ usage, costUsd, costSource, partial, estimated, cause, charged }: ResponseEntry): void {
+    if (charged) {
+      this.presumed.costUsd += Math.max(0, charged.costUsd - (costUsd ?? 0));
+      this.presumed.tokens += Math.max(
+        0,
+        COUNTS.reduce((rest, count) => rest - (usage[count] ?? 0), charged.tokens),
+      );
+    }
     if (estimated) this.estimated++;
     if (cause) this.failuresByCause.add(cause);
     for (const count of COUNTS) {

@@ -35,6 +35,7 @@ export class Keyring {
   private key = '';
   private expires = Infinity;
   private renewal: Promise<string> | undefined;
+  /** Infinity while the command runs. */
   private pausedUntil = -Infinity;
   /** A new key would be a way around the administrator. */
   private isBlocked = false;
@@ -63,7 +64,8 @@ export class Keyring {
 
   /** Takes what a reply said of the key `sent`. Resolves with another key if the request is worth sending again. */
   async afterReply(sent: string, verdict: KeyVerdict): Promise<string | undefined> {
-    if (verdict === 'blocked' || sent === this.key) this.isBlocked = verdict === 'blocked';
+    if (verdict === 'blocked') this.isBlocked = true;
+    else if (verdict !== 'other' && sent === this.key) this.isBlocked = false;
     if (verdict !== 'stale') return undefined;
     const key = sent === this.key ? await this.renew('refused') : this.key;
     return key === sent ? undefined : key;

@@ -12,6 +12,8 @@ export interface KeyCommand {
   /** What an error calls it. Default: `--key-command`. */
   name?: string;
   env: Record<string, string>;
+  /** The names of the variables that were left out. */
+  withheld?: string[];
   ttlMs?: number;
   /** When it was started for the first key. */
   ranAt?: number;
@@ -36,32 +38,33 @@ export function planKeyCommand(
   const here = process.cwd();
   const suspect = isWithin(homeOf(env), here) ? writable : [...writable, here];
   const folders = searchPath(env).filter((folder) => !leadsInto(folder, suspect));
-  return {
-    command,
-    ttlMs,
-    env: { ...withoutPathsInto(env, suspect), PATH: folders.join(':') || '/usr/bin:/bin' },
-    paths: [...files, ...folders],
-  };
+  const given = Object.entries(env).flatMap(([name, value]) => (value === undefined ? [] : [[name, value] as const]));
+  const all = { ...Object.fromEntries(given), PATH: folders.join(':') || '/usr/bin:/bin' };
+  return withoutPathsInto({ command, ttlMs, env: all, paths: [...files, ...folders] }, suspect);
 }
 
-/** Leaves out each variable, such as NODE_OPTIONS, PYTHONPATH or BASH_ENV, by which a program could load the agent's code. */
-export function withoutPathsInto(env: Environment, folders: string[]): Record<string, string> {
-  const leadsThere = (name: string, value: string): boolean => {
-    const words = value.split(/[\s:=,;"']/).map((word) => word.replace(/^-\w(?=\/)/, ''));
-    // The command runs in /, and a path may hold a space.
-    const paths = [...words, ...value.split(':')]
-      .filter((word) => word.includes('/'))
-      .map((word) => resolve('/', expandHome(word, homeOf(env))));
-    // A list of modules' folders also reaches what lies below them.
-    const searchesBelow = /.(PATH|LIB)$/.test(name);
-    const holdsOne = (path: string): boolean => folders.some((folder) => isWithin(folder, tracePath(path).real));
-    return paths.some((path) => leadsInto(path, folders) || (searchesBelow && holdsOne(path)));
-  };
-  return Object.fromEntries(
-    Object.entries(env).flatMap(([name, value]) =>
-      value === undefined || leadsThere(name, value) ? [] : [[name, value]],
-    ),
-  );
+/** Programs look for code below the folders that these name, and take a relative one from /, where the command runs. */
+const LOADS_CODE =
+  /^(PYTHON(PATH|HOME|USERBASE|STARTUP)|NODE_(PATH|OPTIONS)|(BASH_)?ENV|PERL5?(LIB|OPT)|RUBY(LIB|OPT)|GEM_(HOME|PATH)|CLASSPATH|LD_\w+)$/;
+
+function leadsToFolders(name: string, value: string, folders: string[], home: string): boolean {
+  const text = value.replace(/%([\da-f]{2})/gi, (_all, hex: string) => String.fromCharCode(parseInt(hex, 16)));
+  // It may be a list, or options with quoted paths. Two slashes begin a URL's host.
+  const words = [/[\s:=,;"']/, /[:;"']/]
+    .flatMap((separator) => [...value.split(separator), ...text.split(separator)])
+    .map((word) => expandHome(word.replace(/^-\w(?=\/)/, ''), home))
+    .filter((word) => word !== '' && !/^\/\/[^/]/.test(word));
+  if (!LOADS_CODE.test(name)) return words.some((word) => isAbsolute(word) && leadsInto(word, folders));
+  const holdsOne = (path: string): boolean => folders.some((folder) => isWithin(folder, tracePath(path).real));
+  return words.map((word) => resolve('/', word)).some((path) => leadsInto(path, folders) || holdsOne(path));
+}
+
+/** The command without each variable by which a program could reach what the agent writes in these folders. */
+export function withoutPathsInto<T extends KeyCommand>(keyCommand: T, folders: string[]): T {
+  const { env, withheld = [] } = keyCommand;
+  const names = Object.keys(env).filter((name) => leadsToFolders(name, env[name] ?? '', folders, homeOf(env)));
+  const kept = Object.entries(env).filter(([name]) => !names.includes(name));
+  return { ...keyCommand, env: Object.fromEntries(kept), withheld: [...withheld, ...names] };
 }
 
 export function refuseKeyCommandIn(paths: string[], writable: string[]): void {

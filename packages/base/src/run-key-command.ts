@@ -3,7 +3,7 @@ import { withoutPathsInto, type KeyCommand } from './plan-key-command.ts';
 import { signalQuietly } from './process-identity.ts';
 import { cleanSecret, SHORTEST_SECRET } from './secret.ts';
 import { spawnExactly } from './spawn-exactly.ts';
-import { decodeText } from './text.ts';
+import { decodeText, printable } from './text.ts';
 import { UserError } from './user-error.ts';
 import { withAnnouncedFolders } from './writable-notes.ts';
 
@@ -18,15 +18,13 @@ const failure = (name: string, what: string): UserError =>
 
 /** Runs the command for a key. Nothing that it prints goes into an error, since any of it may be a secret. */
 export function runKeyCommand(keyCommand: KeyCommand, stop?: AbortSignal, timeoutMs = TIMEOUT_MS): Promise<string> {
-  const { notesFolder, env } = keyCommand;
+  const { notesFolder } = keyCommand;
   if (notesFolder === undefined) return run(keyCommand, stop, timeoutMs);
-  return withAnnouncedFolders(notesFolder, (writable) =>
-    run({ ...keyCommand, env: withoutPathsInto(env, writable) }, stop, timeoutMs),
-  );
+  return withAnnouncedFolders(notesFolder, (writable) => run(withoutPathsInto(keyCommand, writable), stop, timeoutMs));
 }
 
 async function run(
-  { command, env, name = '--key-command' }: KeyCommand,
+  { command, env, name = '--key-command', withheld }: KeyCommand,
   stop: AbortSignal | undefined,
   timeoutMs: number,
 ): Promise<string> {
@@ -43,7 +41,7 @@ async function run(
     await new Promise<void>((resolve, reject) => {
       const give = (what: string): void => {
         if (child.pid) signalQuietly(-child.pid, 'SIGKILL');
-        reject(failure(name, what));
+        reject(failure(name, what + lacking(withheld)));
       };
       timer = setTimeout(() => give(`did not end in ${timeoutMs / 1000} s`), timeoutMs);
       stop?.addEventListener('abort', (onStop = () => give('was stopped with the run')));
@@ -59,18 +57,28 @@ async function run(
     stop?.removeEventListener('abort', onStop);
     output.destroy();
   }
-  return keyIn(bytes, name);
+  return keyIn(bytes, name, lacking(withheld));
 }
 
-function keyIn(bytes: Buffer, name: string): string {
+function lacking(withheld: string[] = []): string {
+  const names = withheld.filter((name) => !/^((OLD)?PWD|_)$/.test(name)).map(printable);
+  return names.length > 0
+    ? ` (it ran without ${names.join(', ')}, which led into a folder that a sandbox can write)`
+    : '';
+}
+
+function keyIn(bytes: Buffer, name: string, hint: string): string {
   let key: string;
   try {
     key = cleanSecret(decodeText(bytes), name);
   } catch {
-    throw failure(name, bytes.toString().trim() === '' ? 'printed nothing' : 'printed something that is not one key');
+    throw failure(
+      name,
+      (bytes.toString().trim() === '' ? 'printed nothing' : 'printed something that is not one key') + hint,
+    );
   }
   // What `jq` or `curl` print when the service behind them has failed.
   if (key.length < SHORTEST_SECRET || /^(undefined$|[[{<])/.test(key))
-    throw failure(name, 'printed something that is not one key');
+    throw failure(name, `printed something that is not one key${hint}`);
   return key;
 }

@@ -189,7 +189,8 @@ export class Host {
   }
 
   private refuse(res: ServerResponse, error: unknown): void {
-    if (res.headersSent || res.req.socket.destroyed) return void res.destroy();
+    const clientGaveUp = error instanceof Refusal && error.code === 'prices_too_slow';
+    if (res.headersSent || (res.req.socket.destroyed && !clientGaveUp)) return void res.destroy();
     const refusal =
       error instanceof Refusal
         ? error

@@ -39,13 +39,14 @@ const STATUS = {
   key_rate_limited: 429,
   key_rejected: 401,
   provider_key_rejected: 401,
-
+  // These have a status of their own.
   budget_held: 503,
   key_command_failed: 502,
   audit_unavailable: 503,
   too_busy: 503,
   stopping: 503,
   upstream_timeout: 504,
+  prices_too_slow: 504,
 } as const;
 
 const MAX_SUBJECT_LENGTH = 128;

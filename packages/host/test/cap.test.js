@@ -57,10 +57,11 @@ describe('a client that leaves', () => {
 
   test("is charged for the answer's words, and not for the events around them", async () => {
     const bridge = await startBridge({ prices, limits: { maxCost: 5 } });
-    const chunk = sse({ id: 'x'.repeat(2000), choices: [{ delta: { content: 'word ' } }] });
+    const chunk = sse({ id: 'x'.repeat(2000), choices: [{ delta: { content: 'word '.repeat(20) } }] });
     await leave(bridge, CHAT, {}, chunk.repeat(20));
     const [{ charged, durationMs }] = await bridge.responses();
-    expect(charged.tokens).toBeLessThan(400 + durationMs / 2);
+    expect(charged.tokens).toBeLessThan(2300 + durationMs / 2);
+    expect(charged.tokens).toBeGreaterThan(2000);
   });
 });
 
@@ -159,6 +160,21 @@ describe('prices', () => {
       await new Promise(setImmediate);
       vi.advanceTimersByTime(11 * 60_000);
     }
+  });
+
+  test('that never come are named, once the client has given up', async () => {
+    const { open, provider, records } = await startBridge({ limits: { maxCost: 5 } });
+    const { req } = open(CHAT);
+    await once(provider.server.removeAllListeners('request'), 'request');
+    req.destroy();
+    await expect.poll(() => records('refusal')).toMatchObject([{ code: 'prices_too_slow' }]);
+  });
+
+  test('are not taken for whole when the routing could not be read', async () => {
+    const { post, provider } = await startBridge({ limits: { maxCost: 5 } });
+    provider.models = [{ model_name: 'gpt-test', model_info: { id: 'a', output_cost_per_token: 1e-6 } }];
+    provider.handle = (call, res) => (call.body ? provider.answer(call, res) : res.writeHead(500).end('{}'));
+    expect(await post(CHAT)).toMatchObject({ status: 502, text: expect.stringContaining('answered 500') });
   });
 
   test('are asked for again while LiteLLM is busy, and the call waits', async () => {

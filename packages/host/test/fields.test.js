@@ -39,6 +39,7 @@ test("the body's user fits any run id and stays distinct, and the headers keep t
   const fitsAndDiffers = (one, other) =>
     bodyIdentity(one).length <= 64 &&
     (bodyIdentity(one) === bodyIdentity(other)) === (one.runId === other.runId && one.attempt === other.attempt) &&
+    bodyIdentity(one) !== bodyIdentity({ ...one, attempt: one.attempt + 1 }) &&
     bodyIdentity(one) !== bodyIdentity({ ...one, runId: `${one.runId}a` });
   fc.assert(fc.property(run, run, fitsAndDiffers), FUZZ);
 

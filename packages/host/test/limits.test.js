@@ -111,7 +111,7 @@ describe('reserving', () => {
     expect(provider.calls[1].body.max_tokens).toBe(10_000);
   });
 
-  test('hanging up on a call that is not streamed uses up all that it reserved, unless its cost is told', async () => {
+  test('hanging up on a call that is not streamed uses up all that it reserved, if the upstream then fails', async () => {
     const { open, post, provider, responses } = await startBridge(dollar);
     const arrived = new Promise((resolve) => (provider.handle = (_call, res) => resolve(res)));
     const { req } = open(MESSAGES, { max_tokens: 128_000 });

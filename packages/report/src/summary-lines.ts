@@ -19,6 +19,7 @@ const STOPPING_LIMITS: Record<string, string> = {
   token_limit: 'The run reached --max-tokens',
   request_limit: 'The run reached --max-requests',
   model_unpriced: '--max-cost needs a --price for a model that the agent asked for',
+  prices_too_slow: "The upstream's /model/info was slower than the agent's patience",
   model_not_allowed: 'The agent asked for a model that --model does not allow',
 };
 
@@ -104,6 +105,10 @@ export function remarks(totals: Totals & Details): string[] {
     lines.push(
       `The cost of ${plural(totals.unpricedRequests, 'call')} is not fully known: cut short, or with no --price.`,
     );
+  const { costUsd, tokens } = totals.presumed;
+  const presumed = [costUsd > 0 && dollars(costUsd), tokens > 0 && plural(tokens, 'token')].filter(Boolean);
+  if (presumed.length > 0)
+    lines.push(`Where a reply did not say enough, the budget counted the most: ${presumed.join(' and ')} more.`);
   lines.push(...egressLines(totals));
   for (const [service, { connections, failures, error }] of Object.entries(totals.forwards)) {
     const failed = failures > 0 ? `; ${count(failures)} failed (${error}). Check that it runs, and --forward` : '';

@@ -120,7 +120,8 @@ function dropUnlistedFields(body: JsonNode, api: Api, { allow, limits, upstream 
   return dropped;
 }
 
-const isEmpty = (value: JsonNode): boolean => value.kind === 'null' || value.items?.length === 0;
+const isEmpty = (value: JsonNode): boolean =>
+  value.kind === 'null' || (value.items?.length ?? value.members?.size) === 0;
 
 const cannotDrop = (name: string): Refusal =>
   new Refusal(

@@ -2,7 +2,7 @@ import { modelMatcher } from '../admit/models.ts';
 import type { HostSettings, StatedPrice, UpstreamKind } from '../settings.ts';
 import type { UpstreamGet } from '../upstream/upstream-get.ts';
 import { LiteLlmCatalogue } from './litellm/catalogue.ts';
-import { costAt, type Catalogue, type ModelFacts, type Price, type StatedPrices } from './price.ts';
+import { costAt, soonOr, type Catalogue, type ModelFacts, type Price, type StatedPrices } from './price.ts';
 
 const PER_MILLION = 1e-6;
 
@@ -19,7 +19,7 @@ export function catalogueFor(
   // With --price, a run goes on when the upstream will not say its own.
   const orStated = (facts: Promise<ModelFacts>, model: string): Promise<ModelFacts> => {
     const price = stated(model);
-    return price ? facts.catch(() => ({ price })) : facts;
+    return price ? soonOr(facts, { price }) : facts;
   };
   return {
     prepare: () => listed.prepare(),

@@ -13,7 +13,7 @@ import { billOf, knownSpend, needsPrice, presumedSpend, type Bill, type Prices }
 import { Budget, withUnseenMargin, type Grant } from './budget.ts';
 import { askFor, inputSpend, needsLimit, withOutputLimit } from './estimate.ts';
 import type { History } from './history.ts';
-import { allTokens, type Catalogue, type ModelFacts } from './price.ts';
+import { allTokens, soonOr, type Catalogue, type ModelFacts } from './price.ts';
 import { meterReply } from './usage-meter.ts';
 import { withholdUsage } from './withhold-usage.ts';
 
@@ -76,7 +76,8 @@ export class Ledger {
     if (!body.size) return { text: body.text, noted: {}, tap, close, closingStopsBill };
 
     const { size } = body;
-    const facts = await this.factsForBudget(body.model);
+    const facts = await Promise.race([this.factsForBudget(body.model), gone.then(() => undefined)]);
+    if (!facts) throw new Refusal('prices_too_slow', 'The client left before the upstream had listed its prices.');
     const grant = await this.budget.reserve(() => askFor(size, storedTokens, facts), gone);
     if (!grant) return undefined;
     const lowered = needsLimit(size, facts, grant.outputLimit);
@@ -179,7 +180,7 @@ export class Ledger {
   }
 
   private async factsForBudget(model: string): Promise<ModelFacts> {
-    if (this.settings.limits.maxCost === undefined) return this.catalogue.mayAnswer(model).catch(() => ({}));
+    if (this.settings.limits.maxCost === undefined) return soonOr(this.catalogue.mayAnswer(model), {});
     const facts = await this.catalogue.mayAnswer(model).catch((error: unknown) => {
       if (error instanceof Refusal) throw error;
       const message = `--max-cost needs the upstream's prices, which cannot be had (${describeError(error)}). On the host, check --upstream, or give --price.`;

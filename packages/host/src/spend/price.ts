@@ -82,3 +82,13 @@ export function costAt(rates: Rates, usage: Usage, longCacheTokens: number, kind
     (usage.outputTokens ?? 0) * rates.output
   );
 }
+
+const SHORT_WAIT_MS = 8000;
+
+/** For facts that a call can do without: it does not wait long for them. */
+export function soonOr(facts: Promise<ModelFacts>, otherwise: ModelFacts): Promise<ModelFacts> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, SHORT_WAIT_MS, otherwise).unref();
+    void facts.then(resolve, () => resolve(otherwise)).finally(() => clearTimeout(timer));
+  });
+}

@@ -19,7 +19,9 @@ export function keyedCall(keys: Keyring, send: (key: string) => UpstreamCall): U
     const renewed = await keys.afterReply(key, await keyVerdictOf(response)).catch(noKey);
     if (renewed === undefined) return response;
     const second = await attempt(() => send(renewed));
-    if ((second.statusCode ?? 0) < 300) keys.helped();
+    const verdict = await keyVerdictOf(second);
+    if (verdict === 'accepted') keys.helped();
+    if (verdict === 'blocked') await keys.afterReply(renewed, verdict);
     return second;
   });
 }

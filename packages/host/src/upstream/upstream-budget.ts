@@ -9,6 +9,8 @@ import type { UpstreamGet } from './upstream-get.ts';
 
 const MOST_REPEATS = 3;
 const PAUSE_MS = 500;
+/** LiteLLM's own timeout for a call. */
+const LONGEST_RESERVATION_MS = 600_000;
 const SAME_USD = 1e-9;
 const FIGURES = /(?:Current cost: |Spend=\$?)([\d.e-]+),.*?(?:Max budget: |Budget=|Limit=\$)([\d.e-]+)/;
 
@@ -26,6 +28,7 @@ function figuresIn(body: string): Figures | undefined {
 export class UpstreamBudget {
   /** The calls that are with the upstream now. */
   private readonly reserving = new Set<UpstreamCall>();
+  private fullSince: number | undefined;
 
   constructor(private readonly get: UpstreamGet) {}
 
@@ -39,6 +42,7 @@ export class UpstreamBudget {
           return send();
         });
         const status = response.statusCode ?? 0;
+        if (status < 300) this.fullSince = undefined;
         const body = mayConcernKey(status) ? await peekBody(response) : undefined;
         if (body === undefined || !isSpentUpstream(causeOf(status, body))) return response;
         this.reserving.delete(call);
@@ -67,7 +71,9 @@ export class UpstreamBudget {
     if (!figures || figures.most === 0) return false;
     // LiteLLM mostly trims the last reservation to fill the budget exactly.
     const isJustFull = Math.abs(figures.current - figures.most) < SAME_USD;
-    return this.reserving.size > 0 || isJustFull || figures.current !== figuresIn(earlier ?? '')?.current;
+    this.fullSince = isJustFull ? (this.fullSince ?? Date.now()) : undefined;
+    const mayBeTrimmed = Date.now() - (this.fullSince ?? -Infinity) < LONGEST_RESERVATION_MS;
+    return this.reserving.size > 0 || mayBeTrimmed || figures.current !== figuresIn(earlier ?? '')?.current;
   }
 
   /** A key can read its own true spend and its team's, some seconds late. No route tells a tag's. */

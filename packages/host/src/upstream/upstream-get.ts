@@ -17,12 +17,12 @@ export type UpstreamGet = (path: string, renews?: boolean) => Promise<{ status: 
 
 export interface Patience {
   timeoutMs: number;
-  /** How often a failure that may pass is tried again. */
+  /** How often a temporary failure is tried again. */
   repeats: number;
   stop?: AbortSignal;
 }
 
-export const mayPass = (status: number): boolean => [429, 502, 503, 504].includes(status);
+export const isTemporary = (status: number): boolean => [429, 502, 503, 504].includes(status);
 
 /** The host's own questions to the upstream, such as its prices. Of a client's words, only a model's name goes into these. */
 export function upstreamGetter(
@@ -60,7 +60,7 @@ export function upstreamGetter(
       const reply = await getOnce(path, renews).catch((error: unknown) => {
         if (errorCode(error) !== 'ECONNRESET') throw error;
       });
-      if (reply && !mayPass(reply.status)) return reply;
+      if (reply && !isTemporary(reply.status)) return reply;
       // Many runs start together, and should not all come back together.
       await delay(FIRST_PAUSE_MS * 2 ** tries * (1 + Math.random()), undefined, { signal: stop });
     }

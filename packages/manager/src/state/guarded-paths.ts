@@ -98,10 +98,14 @@ export function noteCommandPaths(runtimeDir: string, paths: string[]): void {
 
 /** Sees that no key command of this user's running runs can be reached from these folders, or else refuses. */
 export async function keepKeyCommandsFrom(writable: string[]): Promise<void> {
-  for (const runtimeDir of readdirSync(RUNTIME_ROOT).map((name) => join(RUNTIME_ROOT, name))) {
-    const paths = commandPathsIn(runtimeDir);
-    if (!paths) continue;
-    refuseKeyCommandIn(paths, writable);
+  const runs = readdirSync(RUNTIME_ROOT)
+    .map((name) => join(RUNTIME_ROOT, name))
+    .map((runtimeDir) => ({ runtimeDir, paths: commandPathsIn(runtimeDir) }));
+  refuseKeyCommandIn(
+    runs.flatMap(({ paths = [] }) => paths),
+    writable,
+  );
+  for (const { runtimeDir } of runs.filter(({ paths }) => paths)) {
     await announceWritable(runtimeDir, writable).catch((error: unknown) => {
       // That run may have stopped just now.
       if (errorCode(error) !== 'ENOENT') throw error;

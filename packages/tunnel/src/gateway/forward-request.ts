@@ -37,7 +37,7 @@ export interface Outgoing {
   route: Route;
   dialling: RequestOptions;
   headers: OutgoingHttpHeaders;
-  /** After a 401, gives the headers with a new credential. */
+  /** Takes what a reply said of the credential, and gives the headers with a new one if there is any. */
   renew?: (verdict: KeyVerdict) => Promise<OutgoingHttpHeaders | undefined>;
 }
 

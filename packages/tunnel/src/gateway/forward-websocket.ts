@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import type { Duplex } from 'node:stream';
-import { authorityOf, keyVerdict, type SecretMask } from '@llm-proxy/base';
+import { authorityOf, keyVerdictOf, type SecretMask } from '@llm-proxy/base';
 import { WebSocket, WebSocketServer, type ClientOptions } from 'ws';
 import { Denial, deny } from '../wire/connect-head.ts';
 import { failureOf, upstreamFailure, type Outgoing, type Traffic } from './forward-request.ts';
@@ -33,9 +33,13 @@ export function forwardWebSocket(
     headers: Object.fromEntries(passed),
   } as ClientOptions);
   upstream.on('error', (error) => refuse(upstreamFailure(error, route.mask)));
-  upstream.on('unexpected-response', (_request, { statusCode = 502 }) => {
+  upstream.on('unexpected-response', (_request, response) => {
+    const { statusCode = 502 } = response;
     // For the client's next try.
-    renew?.(keyVerdict(statusCode, '')).catch(() => {});
+    if (renew)
+      keyVerdictOf(response)
+        .then(renew)
+        .catch(() => {});
     refuse(
       new Denial(
         statusCode >= 400 ? statusCode : 502,

@@ -1,12 +1,12 @@
 import { amount, type Payload } from '../../apis/reading.ts';
 import { causeOf, isAboutKey, keyRefusal } from '../../upstream/failure-cause.ts';
-import { mayPass, type UpstreamGet } from '../../upstream/upstream-get.ts';
+import { isTemporary, type UpstreamGet } from '../../upstream/upstream-get.ts';
 import type { Answerer, Margin } from '../answerer.ts';
 import { dearestOf, type Catalogue, type ModelFacts, type Price, type StatedPrices } from '../price.ts';
 import { deploymentsIn, named, providerOf, serving, withoutProvider, type Deployment } from './deployments.ts';
 import { hasRates, priceIn } from './rates.ts';
 import { remembered } from './remembered.ts';
-import { fallbacksOf, isDetour, noRouting, readRouting, type Routing } from './routing.ts';
+import { onwardNames, isDetour, noRouting, readRouting, type Routing } from './routing.ts';
 
 /** The sandbox chooses model names, so what is kept by name is bounded. */
 const MAX_NAMES = 256;
@@ -30,7 +30,7 @@ interface Candidate {
 /** Prices and output limits, from what LiteLLM says of itself and from what its replies have shown. */
 export class LiteLlmCatalogue implements Catalogue {
   private readonly deployments = remembered(() => this.readDeployments());
-  private readonly routing = remembered(() => readRouting(this.getSurely));
+  private readonly routing = remembered(() => readRouting(this.getOrThrow));
   private readonly cacheSetting = remembered(() => this.get('/health/readiness/details'));
   private readonly listPrices = new Map<string, () => Promise<Payload>>();
   /** By the name asked for, then by deployment and model. */
@@ -73,10 +73,10 @@ export class LiteLlmCatalogue implements Catalogue {
     own.push(
       ...all.filter(({ name }) => groups.has(name) && !name.includes('*')).map((one) => this.candidate(one, model)),
     );
-    const isTeamsAlias = own.length === 0 && routing.detours.has(model);
+    const isTeamsAlias = own.length === 0 && routing.detourAliases.has(model) && !this.stated(model);
     if (own.length === 0 && routing.mayHideAliases && !isTeamsAlias && !this.stated(model))
       own = all.map((one) => this.candidate(one, one.name)).filter(({ price }) => price);
-    const onward = fallbacksOf(routing, model);
+    const onward = onwardNames(routing, model);
     const fallbacks = await Promise.all(onward.map((name) => this.servingOf(all, routing, name)));
     const unseen = onward.filter((name, at) => fallbacks[at]?.length === 0 && isDetour(routing, name));
     const others = [...fallbacks.flat(), ...(await seenAs(({ fallback }) => fallback !== undefined))];
@@ -127,10 +127,14 @@ export class LiteLlmCatalogue implements Catalogue {
     return this.sawCacheHit || Boolean((await this.cacheSetting().catch(() => undefined))?.json?.cache);
   }
 
-  /** A failure that may pass must not be remembered as "there is none". */
-  private readonly getSurely: UpstreamGet = async (path) => {
+  /** A temporary failure must not be remembered as "there is none". */
+  private readonly getOrThrow: UpstreamGet = async (path) => {
     const reply = await this.get(path);
-    if (mayPass(reply.status)) throw new Error(`${path.replace(/\?.*/, '')} answered ${reply.status}`);
+    // LiteLLM also answers 500 when it has no database, and for a model that it does not know.
+    const saysNone =
+      path.startsWith('/utils/') || /not connected|no (connected )?db/i.test(JSON.stringify(reply.json ?? ''));
+    if (isTemporary(reply.status) || (reply.status >= 500 && !saysNone))
+      throw new Error(`${path.replace(/\?.*/, '')} answered ${reply.status}`);
     return reply;
   };
 
@@ -180,7 +184,7 @@ export class LiteLlmCatalogue implements Catalogue {
     if (!name.includes('*') || hasRates(info) || isFree || LOOKED_UP_ONLINE.test(model)) return deployment;
     if (this.listPrices.size >= MAX_NAMES) this.listPrices.clear();
     const read = async (): Promise<Payload> =>
-      (await this.getSurely(`/utils/model_info?model=${encodeURIComponent(model)}`)).json?.model_info;
+      (await this.getOrThrow(`/utils/model_info?model=${encodeURIComponent(model)}`)).json?.model_info;
     const listPrice = this.listPrices.get(model) ?? remembered(read);
     this.listPrices.set(model, listPrice);
     return { ...deployment, info: await listPrice() };

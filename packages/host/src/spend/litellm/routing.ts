@@ -9,6 +9,8 @@ export interface Routing {
   fallbacks: Map<string, string[]>;
   /** By name, where the key's team or its own settings may send a call. The key may not be shown those models. */
   detours: Map<string, string[]>;
+  /** Those of its names that are aliases. */
+  detourAliases: Set<string>;
   /** The key may not read the router's settings, so a name that is listed nowhere may still be served. */
   mayHideAliases: boolean;
 }
@@ -17,6 +19,7 @@ export const noRouting = (): Routing => ({
   aliases: new Map(),
   fallbacks: new Map(),
   detours: new Map(),
+  detourAliases: new Set(),
   mayHideAliases: false,
 });
 
@@ -68,8 +71,10 @@ export async function readRouting(get: UpstreamGet): Promise<Routing> {
     info?.router_settings?.model_group_alias,
     team?.router_settings?.model_group_alias,
   ];
-  for (const [name, target] of aliases.flatMap((each) => Object.entries(each ?? {})))
+  for (const [name, target] of aliases.flatMap((each) => Object.entries(each ?? {}))) {
     addNames(routing.detours, name, [target]);
+    routing.detourAliases.add(name);
+  }
   return routing;
 }
 
@@ -77,7 +82,7 @@ export const isDetour = ({ detours }: Routing, name: string): boolean =>
   [...detours.values()].some((names) => names.includes(name));
 
 /** The names to which a call may be sent on, through any number of steps. */
-export function fallbacksOf({ aliases, fallbacks, detours }: Routing, name: string): string[] {
+export function onwardNames({ aliases, fallbacks, detours }: Routing, name: string): string[] {
   const reached = new Set([name]);
   for (const from of reached) {
     const spellings = [from, aliases.get(from), '*'];
