@@ -127,12 +127,16 @@ export class Host {
       req.headers,
       (tab ?? body)?.text.pieces,
     ];
-    const send = (key: string): UpstreamCall =>
-      this.forwarder.send(req, res, { path, headers: this.headersFor(clientHeaders, callId, key), body: pieces });
+    const send = (key: string): UpstreamCall => {
+      if (res.destroyed) throw new Error('the client has left');
+      const headers = this.headersFor(clientHeaders, callId, key);
+      return this.forwarder.send(req, res, { path, headers, body: pieces });
+    };
     const call = this.upstreamBudget.send(() => keyedCall(this.keys, send));
     const makeTap = route === MODEL_LIST && settings.limits.models ? () => filterModelList(this.allowsModel) : tab?.tap;
     const witness = tab && this.witness?.(callId, tab.text);
-    const readsOn = (): boolean => tab?.closingStopsBill === false && this.carriers.length <= MOST_READ_ON;
+    const readsOn = (hasBegun: boolean): boolean =>
+      tab?.closingStopsBill(hasBegun) === false && this.carriers.length <= MOST_READ_ON;
     const carrier = new ReplyCarrier(call, res, this.keys.mask, settings.upstream.silenceMs, {
       makeTap,
       witness,

@@ -43,6 +43,18 @@ describe('a client that leaves', () => {
     expect((await bridge.responses())[0].charged.costUsd).toBeGreaterThan(0.4);
   });
 
+  test('before a stream has begun is still counted until LiteLLM answers, and it is then closed', async () => {
+    const bridge = await startBridge({ prices, limits: { maxCost: 5 } });
+    const arrived = new Promise((resolve) => (bridge.provider.handle = (call, res) => resolve({ call, res })));
+    const { req } = bridge.open(CHAT, { stream: true });
+    const { call, res } = await arrived;
+    req.destroy();
+    await expect.poll(() => connections(bridge)).toBe(0);
+    res.writeHead(200, { 'content-type': 'text/event-stream' }).write(sse({}));
+    await call.closed;
+    expect(await bridge.responses()).toMatchObject([{ outcome: 'client_closed', status: 200 }]);
+  });
+
   test('chat streams that are dense in tokens cannot add up beyond the cap', async () => {
     const bridge = await startBridge({ limits: { maxTokens: 100_000 } });
     const dense = { max_tokens: 100, messages: [{ role: 'user', content: '1 '.repeat(4500) }] };

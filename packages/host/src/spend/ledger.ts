@@ -24,7 +24,7 @@ export interface Tab {
   /** What the request record says of the budget. */
   noted: Pick<RequestEntry, 'reserved' | 'outputLimit' | 'waitedMs'>;
   tap: TapFactory;
-  closingStopsBill: boolean;
+  closingStopsBill: (hasBegun: boolean) => boolean;
   /** Settles the call. Without an ending, it never left. */
   close: (
     ending?: Ending,
@@ -36,7 +36,7 @@ interface Call {
   billing: Billing;
   reading: Reading;
   answerer: Answerer;
-  closingStopsBill: boolean;
+  stopsWhenClosed: boolean;
   /** Under a budget. */
   held?: { grant: Grant; facts: ModelFacts; mostInput: () => Spend; isLowered: boolean };
 }
@@ -69,8 +69,12 @@ export class Ledger {
     storedTokens: number,
     gone: Promise<unknown>,
   ): Promise<Tab | undefined> {
-    const closingStopsBill = body.stream && (billing.stopsWhenClosed?.includes(this.settings.upstream.kind) ?? false);
-    const call: Call = { body, billing, reading: newReading(), answerer: {}, closingStopsBill };
+    const { kind } = this.settings.upstream;
+    const stopsWhenClosed = body.stream && (billing.stopsWhenClosed?.includes(kind) ?? false);
+    // LiteLLM may not notice before its reply has begun, and a budget must count what the model does until then.
+    const closingStopsBill = (hasBegun: boolean): boolean =>
+      stopsWhenClosed && (hasBegun || kind !== 'litellm' || !body.size);
+    const call: Call = { body, billing, reading: newReading(), answerer: {}, stopsWhenClosed };
     const tap = this.tapFor(call);
     const close: Tab['close'] = (ending) => this.close(call, ending);
     if (!body.size) return { text: body.text, noted: {}, tap, close, closingStopsBill };
@@ -84,7 +88,7 @@ export class Ledger {
     const mostInput = (): Spend => inputSpend(size, size.mostInputTokens + storedTokens, facts);
     call.held = { grant, facts, mostInput, isLowered: lowered && grant.outputLimit < grant.ask.wantedOutput };
     return {
-      text: lowered ? withOutputLimit(body.text, billing, grant.outputLimit, this.settings.upstream.kind) : body.text,
+      text: lowered ? withOutputLimit(body.text, billing, grant.outputLimit, kind) : body.text,
       noted: {
         reserved: grant.reserved,
         waitedMs: grant.waitedMs,
@@ -144,7 +148,7 @@ export class Ledger {
     if (held) {
       const reported = bill.usage.inputTokens !== null && bill.usage.outputTokens !== null;
       if (!reported && !bill.cacheHit) {
-        const stoppedAfterMs = call.closingStopsBill || reading.failed ? ending.durationMs : undefined;
+        const stoppedAfterMs = call.stopsWhenClosed || reading.failed ? ending.durationMs : undefined;
         bill.charged = presumedSpend(bill, { reading, grant: held.grant, mostInput: held.mostInput(), stoppedAfterMs });
       } else if (bill.estimated && held.facts.mayCostMore?.()) {
         bill.charged = withUnseenMargin(knownSpend(bill));

@@ -11,8 +11,8 @@ export function repeatedCall(respond: (attempt: Attempt) => Promise<IncomingMess
   const attempt: Attempt = async (send) => {
     if (cancelled) throw new Error('the call was cancelled');
     latest?.cancel();
-    wasTurnedDown = false;
     latest = send();
+    wasTurnedDown = false;
     const response = await latest.response;
     const status = response.statusCode ?? 0;
     wasTurnedDown = status >= 400 && status < 500 && status !== 408;

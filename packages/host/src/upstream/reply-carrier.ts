@@ -33,8 +33,8 @@ export type TapFactory = (headers: IncomingHttpHeaders) => Tap;
 export interface Carriage {
   makeTap?: TapFactory;
   witness?: Witness;
-  /** Closing the call may not stop its bill, so it is read to its end, to learn the cost. */
-  readsOn?: () => boolean;
+  /** Closing the call may not stop its bill, so it is read on. It is asked again once the reply has begun. */
+  readsOn?: (hasBegun: boolean) => boolean;
 }
 
 /** Is shown each chunk of a successful reply once that has been sent on. */
@@ -93,7 +93,7 @@ export class ReplyCarrier {
   private clientLeft(): void {
     if (!this.resolve) return;
     this.hasClient = false;
-    if (!this.call.mayHaveLeft() || !this.carriage.readsOn?.()) {
+    if (!this.call.mayHaveLeft() || !this.carriage.readsOn?.(this.body !== undefined)) {
       if (!this.tap?.awaitsUsage?.()) return this.fail('client_closed');
       this.lingering = setTimeout(() => this.fail('client_closed'), LINGER_MS);
     }
@@ -121,6 +121,7 @@ export class ReplyCarrier {
     const framed = length !== undefined || response.headers['transfer-encoding'] !== undefined;
     this.pump(body, status < 300 ? 'completed' : 'upstream_error', framed);
     if (this.carriage.witness && status < 300) body.on('data', this.carriage.witness.see);
+    if (!this.hasClient) return this.clientLeft();
     body.resume();
   }
 
@@ -171,6 +172,7 @@ export class ReplyCarrier {
   }
 
   private upstreamFailed(error: unknown): void {
+    if (!this.hasClient) return this.fail('client_closed');
     if (error instanceof Refusal) {
       this.cause = 'key_command_failed';
       return this.fail('upstream_unreachable', error);
