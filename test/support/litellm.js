@@ -73,7 +73,8 @@ export async function startLiteLlm(settings = {}, { models = USUAL_MODELS, route
     all: true,
   });
   const ended = server.catch((error) => error);
-  while (!(await call(port, '/health/liveliness').catch(() => false))) await Promise.race([server, delay(200)]);
+  while ((await call(port, '/health/liveliness').catch(() => {}))?.status !== 200)
+    await Promise.race([server, delay(200)]);
   return {
     ...{ provider, port, key },
     env: { LITELLM_HOST: `127.0.0.1:${port}`, LITELLM_MASTER_KEY: key },

@@ -130,9 +130,8 @@ export class LiteLlmCatalogue implements Catalogue {
   /** A temporary failure must not be remembered as "there is none". */
   private readonly getOrThrow: UpstreamGet = async (path) => {
     const reply = await this.get(path);
-    // LiteLLM also answers 500 when it has no database, and for a model that it does not know.
-    const saysNone =
-      path.startsWith('/utils/') || /not connected|no (connected )?db/i.test(JSON.stringify(reply.json ?? ''));
+    // These also answer 500 for a model that LiteLLM does not know, and when it has no database.
+    const saysNone = /^\/(utils|key)\//.test(path);
     if (isTemporary(reply.status) || (reply.status >= 500 && !saysNone))
       throw new Error(`${path.replace(/\?.*/, '')} answered ${reply.status}`);
     return reply;

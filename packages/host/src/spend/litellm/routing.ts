@@ -49,7 +49,7 @@ export async function readRouting(get: UpstreamGet): Promise<Routing> {
       if (model) routing.aliases.set(name, model);
     }
   };
-  const [router, key] = await Promise.all([get('/router/settings'), get('/key/info')]);
+  const router = await get('/router/settings');
   const settings = router.json?.current_values;
   if (settings) {
     addAliases(settings.model_group_alias);
@@ -61,7 +61,9 @@ export async function readRouting(get: UpstreamGet): Promise<Routing> {
       addNames(routing.fallbacks, textOf(model?.id) ?? '', listOf(model?.metadata?.fallbacks));
   }
 
-  const info = key.json?.info;
+  // Without a database there are no virtual keys, and asking for one puts a traceback in LiteLLM's log.
+  const mayBeVirtual = !settings || textOf((await get('/health/readiness/details')).json?.db) === 'connected';
+  const info = mayBeVirtual ? (await get('/key/info')).json?.info : undefined;
   const teamId = textOf(info?.team_id);
   const team = teamId ? (await get(`/team/info?team_id=${encodeURIComponent(teamId)}`)).json?.team_info : undefined;
   addAliases(info?.aliases);
