@@ -29,7 +29,7 @@ async function onHost(rig, body, options) {
   return [ms, memoryOf(host.pid, 'VmHWM')];
 }
 
-async function writeLog(rig, records) {
+export async function auditPackage(rig) {
   const writer = join(rig.dir, 'audit.mjs');
   await build({
     entryPoints: [join(ROOT, 'packages/audit/src/index.ts')],
@@ -38,8 +38,12 @@ async function writeLog(rig, records) {
     format: 'esm',
     outfile: writer,
   });
+  return import(writer);
+}
+
+async function writeLog(rig, records) {
   const path = join(rig.dir, `${records}.jsonl`);
-  const log = new (await import(writer)).AuditLog(path, { runId: 'big', attempt: 0 }, { lock: () => true });
+  const log = new (await auditPackage(rig)).AuditLog(path, { runId: 'big', attempt: 0 }, { lock: () => true });
   const usage = { inputTokens: 12, cacheReadTokens: 11_000, cacheWriteTokens: 0, outputTokens: 9 };
   log.append({ type: 'start', upstream: 'demo', upstreamKind: 'litellm', limits: {}, version: 'bench' });
   for (let n = 2; n < records; n += 2) {
@@ -69,8 +73,11 @@ async function writeLog(rig, records) {
   return path;
 }
 
-async function ofCommand(rig, ...args) {
+/** Milliseconds and MiB. */
+export async function ofCommand(rig, ...args) {
   const [seconds, kib] = (await rig.run(['/usr/bin/time', '-f', '%e %M', ...rig.bin('manager', ...args)])).stderr
+    .split('\n')
+    .at(-1)
     .split(' ')
     .map(Number);
   return [seconds * 1000, kib / 1024];

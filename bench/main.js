@@ -4,12 +4,27 @@ import { capped } from './capped.js';
 import { growth, memory, soak } from './growth.js';
 import { projects } from './projects.js';
 import { observed, proxy, streams } from './proxy.js';
+import { record } from './record.js';
 import { Rig } from './rig.js';
 import { startup } from './startup.js';
 import { tunnel } from './tunnel.js';
 import { workspace } from './workspace.js';
 
-const PARTS = { proxy, observed, streams, capped, startup, memory, projects, workspace, beside, tunnel, growth, soak };
+const PARTS = {
+  proxy,
+  observed,
+  streams,
+  capped,
+  startup,
+  memory,
+  projects,
+  workspace,
+  beside,
+  tunnel,
+  growth,
+  record,
+  soak,
+};
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!chosen.every((name) => Object.hasOwn(PARTS, name))) {
   console.error(`The parts are: ${Object.keys(PARTS).join(' ')}`);

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { appendFileSync, mkdirSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { appendFileSync, mkdirSync, readdirSync, renameSync, rmSync, statSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
@@ -9,6 +9,7 @@ import { BODIES, call, raw } from './support/http.js';
 import { memoryOf } from './support/machine.js';
 import { startProvider } from './support/provider.js';
 import { FUZZ, read, recordsIn } from './support/scratch.js';
+import { smallDisk } from './support/small-disk.js';
 import { CURL_CHAT, makeWorld, printed, stillAlive } from './support/world.js';
 
 const CHAT = '/v1/chat/completions';
@@ -54,13 +55,14 @@ describe('the host', () => {
   });
 
   test('on a full disk no call leaves, and with room again the chain goes on whole', async () => {
-    const { start, stop, cli, spawn, dir, provider } = await makeWorld();
+    const { bin, spawn, dir, provider } = await makeWorld();
     const disk = join(dir, 'disk');
     mkdirSync(disk);
-    await spawn(['mount', '-t', 'tmpfs', '-o', 'size=64k', 'tmpfs', disk]);
-    onTestFinished(() => spawn(['umount', '--lazy', disk]));
-    const run = await start(['--audit-log', join(disk, 'audit.jsonl')]);
-    expect(() => writeFileSync(join(disk, 'filler'), Buffer.alloc(2 ** 20))).toThrow('ENOSPC');
+    const { enter, outside, fill, free } = await smallDisk(disk);
+    const cli = (args) => spawn([...enter, ...bin, ...args]);
+    const run = JSON.parse((await cli(['start', '--run-id', 'r1', '--audit-log', join(disk, 'audit.jsonl')])).stdout);
+    const log = join(outside, 'audit.jsonl');
+    fill();
     expect((await cli(['start', '--run-id', 'r2', '--audit-log', join(disk, 'other.jsonl')])).stderr).toMatch(
       /^.*no space left on device.*$/,
     );
@@ -73,12 +75,15 @@ describe('the host', () => {
       text: expect.stringContaining('no space left'),
     });
     const passed = replies.filter(({ status }) => status === 200).length;
-    expect([provider.calls.length, recordsIn(run.auditLogPath, 'request').length]).toEqual([passed, passed]);
+    expect([provider.calls.length, recordsIn(log, 'request').length]).toEqual([passed, passed]);
 
-    rmSync(join(disk, 'filler'));
+    free();
     expect((await chat(run)).status).toBe(200);
-    expect(await stop()).toMatchObject({ requests: passed + 1, refusals: 20 - passed });
-    expect([recordsIn(run.auditLogPath, 'response').length, readdirSync(disk)]).toEqual([passed + 1, ['audit.jsonl']]);
+    expect(JSON.parse((await cli(['stop', '--run-id', 'r1', '--json'])).stdout)).toMatchObject({
+      requests: passed + 1,
+      refusals: 20 - passed,
+    });
+    expect([recordsIn(log, 'response').length, readdirSync(outside)]).toEqual([passed + 1, ['audit.jsonl']]);
     expect((await cli(['verify', run.auditLogPath])).exitCode).toBe(0);
   });
 

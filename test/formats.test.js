@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { call } from './support/http.js';
 import { read, write } from './support/scratch.js';
 import { makeTunnelWorld } from './support/tunnel.js';
-import { makeWorld } from './support/world.js';
+import { CURL_CHAT, makeWorld } from './support/world.js';
 
 const stored = (name) => read(join(import.meta.dirname, 'formats', name));
 
@@ -113,4 +113,30 @@ test('the paths in an index stored in format 1 are still guarded', async () => {
   write(join(state, 'guarded.index'), stored('guarded-1.index').replaceAll('/WORK', work));
   for (const name of ['old.jsonl', 'team.yaml']) write(join(work, name), name);
   expect((await sh('echo x >> team.yaml; cat old.jsonl team.yaml')).stdout).toBe('team.yaml');
+});
+
+test('a transcript stored in format 2 is verified, shown and rebuilt', async () => {
+  const { cli } = await makeWorld();
+  const log = join(import.meta.dirname, 'formats/transcript-2.jsonl');
+  expect((await cli(['verify', log])).stdout).toMatch(/^sealed.*4 lines are whole/);
+  expect((await cli(['transcript', log])).stdout).toMatch(/^== Task\n {2}\| hello.*\[2\] user\n {2}\| again\n/s);
+  const { request } = JSON.parse((await cli(['transcript', log, '--call', '2', '--json'])).stdout);
+  expect(JSON.parse(request).messages.map(({ content }) => content)).toEqual([
+    'é'.repeat(300),
+    'hello',
+    'Hi.',
+    'again',
+  ]);
+});
+
+test('a run whose transcript is in format 1 goes on in format 2, and both are shown', async () => {
+  const { cli, dir } = await makeWorld();
+  const log = write(join(dir, 'old.jsonl'), stored('transcript-1.jsonl'));
+  write(`${log}.transcript`, stored('transcript-1.jsonl.transcript'));
+  const { runId } = JSON.parse(stored('transcript-1.jsonl').split('\n')[0]);
+  await cli(['run', '--run-id', runId, '--transcript', '--audit-log', log, '--', 'sh', '-c', CURL_CHAT]);
+  expect((await cli(['verify', log])).stdout).toMatch(/^sealed.*4 lines are whole\.$/);
+  expect((await cli(['transcript', log])).stdout).toMatch(/demo stand-in.*\[2\] assistant\n {2}\| Hello from/s);
+  const { stdout } = await cli(['transcript', log, '--json']);
+  expect(stdout.startsWith(stored('transcript-1.jsonl.transcript'))).toBe(true);
 });

@@ -26,7 +26,7 @@ async function expectSameAsLiteLlm(responses, identity) {
     await expect.poll(rows).toHaveLength(1);
     expect(rows()[0]).toMatchObject({
       payer: identity,
-      runMetadata: { run_id: runId, attempt },
+      runMetadata: { run_id: runId, attempt, audit_hash: expect.stringMatching(/^[0-9a-f]{64}$/) },
       inputTokens: usage.inputTokens + usage.cacheReadTokens + usage.cacheWriteTokens,
       outputTokens: usage.outputTokens,
       costUsd: expect.closeTo(costUsd, 10),

@@ -1,10 +1,13 @@
 import { createServer } from 'node:http';
+import { createServer as createTlsServer } from 'node:https';
 import { join } from 'node:path';
 import { listen } from '@llm-proxy/base';
 import { execa } from 'execa';
 import { expect, onTestFinished, test } from 'vitest';
+import { makeCertificates } from './support/certificates.js';
 import { BODIES, call, GEMINI } from './support/http.js';
 import { freePort } from './support/machine.js';
+import { startOuterProxy } from './support/outer-proxy.js';
 import { KEY } from './support/scratch.js';
 import { CURL_CHAT, makeWorld, ROOT } from './support/world.js';
 
@@ -15,11 +18,11 @@ const valuesOf = (attributes) =>
     attributes.map(({ key, value }) => [key, 'intValue' in value ? Number(value.intValue) : Object.values(value)[0]]),
   );
 
-async function startCollector({ answers = true } = {}) {
+async function startCollector({ answers = true, reply, tls } = {}) {
   const posts = [];
-  const server = createServer(async (req, res) => {
+  const server = (tls ? createTlsServer(tls) : createServer()).on('request', async (req, res) => {
     posts.push({ url: req.url, headers: req.headers, body: Buffer.concat(await req.toArray()) });
-    if (answers) res.end();
+    if (answers) res.end(reply);
   });
   const url = `http://127.0.0.1:${await listen(server, { host: '127.0.0.1', port: 0 })}`;
   onTestFinished(() => void server.close().closeAllConnections());
@@ -69,6 +72,8 @@ test.each([
     name: 'invoke_agent sh',
     'service.name': 'nightly',
     'process.exit.code': 4,
+    'error.type': '4',
+    status: { code: 'STATUS_CODE_ERROR' },
     'llm_proxy.cost_usd': summary.costUsd,
   });
   expect(spans.map(({ name }) => name)).toEqual([
@@ -116,8 +121,36 @@ test('the standard variables choose the sampler and turn it off, and gRPC is ref
   const { cli } = await makeWorld();
   const { url, posts } = await startCollector();
   const run = (env) => cli(['run', '--otel', '--', 'true'], { env: { OTEL_EXPORTER_OTLP_ENDPOINT: url, ...env } });
-  for (const env of [{ OTEL_SDK_DISABLED: 'true' }, { OTEL_TRACES_SAMPLER: 'always_off' }])
+  for (const env of [
+    { OTEL_SDK_DISABLED: 'true' },
+    { OTEL_TRACES_EXPORTER: 'NONE' },
+    { OTEL_TRACES_SAMPLER: 'always_off' },
+  ])
     expect((await run(env)).exitCode).toBe(0);
   expect(posts).toEqual([]);
   expect((await run({ OTEL_EXPORTER_OTLP_PROTOCOL: 'grpc' })).stderr).toContain('http/protobuf or http/json');
+});
+
+test.each([
+  ['http/json', '{"partialSuccess":{"rejectedSpans":"2","errorMessage":"old"}}'],
+  ['HTTP/Protobuf', Buffer.from([0x0a, 7, 0x08, 2, 0x12, 3, ...Buffer.from('old')])],
+])('spans that the collector rejects over %s are named in the summary', async (protocol, reply) => {
+  const { sh } = await makeWorld();
+  const { url } = await startCollector({ reply });
+  const env = { OTEL_EXPORTER_OTLP_ENDPOINT: url, OTEL_EXPORTER_OTLP_PROTOCOL: protocol };
+  expect((await sh(CURL_CHAT, ['--otel'], { env })).stderr).toContain('the collector rejected 2 (old)');
+});
+
+test("spans go through HTTPS_PROXY, and trust the collector's own CA there", async () => {
+  const { sh, dir } = await makeWorld();
+  const { caFile, tls } = makeCertificates(dir, ['collector.test']);
+  const collector = await startCollector({ tls });
+  const proxy = await startOuterProxy(new URL(collector.url).port);
+  const env = {
+    HTTPS_PROXY: proxy.url,
+    OTEL_EXPORTER_OTLP_ENDPOINT: 'https://collector.test:4318',
+    OTEL_EXPORTER_OTLP_CERTIFICATE: caFile,
+  };
+  expect((await sh(CURL_CHAT, ['--otel'], { env })).stderr).not.toContain('not exported');
+  expect([proxy.targets, (await collector.spans()).length]).toEqual([['collector.test:4318'], 2]);
 });

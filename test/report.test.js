@@ -1,8 +1,10 @@
+import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { BODIES, call } from './support/http.js';
 import { read, write } from './support/scratch.js';
-import { makeWorld } from './support/world.js';
+import { freePort } from './support/machine.js';
+import { CURL_CHAT, makeWorld } from './support/world.js';
 
 const MESSAGES = '/v1/messages';
 const HOSTILE = '=cmd|"<script>alert(1)</script>" [a](b) @all';
@@ -39,7 +41,8 @@ test('a report covers one run, several, log files or a folder, each log once', a
 
 test("the agent's text stays text in a spreadsheet, in Markdown and in a browser", async () => {
   const { report, spawn, dir } = await twoRuns();
-  expect((await report('--csv')).split('\n').slice(1)).toEqual([
+  const rows = (await report('--csv')).split('\n').slice(1);
+  expect(rows.map((row) => row.replace(/,20\d\d-[^,]+Z,,$/, ''))).toEqual([
     'r1,0,claude-a,2,200,80,20,40,0.00648,0',
     `r1,0,"'${HOSTILE.replaceAll('"', '""')}",1,100,40,10,20,0,0`,
     'r2,0,claude-a,1,100,40,10,20,0.00324,0',
@@ -75,4 +78,86 @@ test('an edited log is reported as one, and a file that is no log is one line', 
     stdout: '',
     stderr: expect.stringMatching(/^.*notes.txt.*audit record.*$/),
   });
+});
+
+test('a log counts once however it was uploaded, and what is no log is skipped and named', async () => {
+  const { cli, log, dir } = await twoRuns();
+  const folder = join(dir, 'uploads');
+  const whole = read(log('r1'));
+  write(join(folder, 'a/early.jsonl'), whole.slice(0, whole.length / 2));
+  write(join(folder, 'b/windows.jsonl'), whole.replaceAll('\n', '\r\n'));
+  for (const name of ['c/audit.jsonl', 'd.jsonl/again.jsonl']) write(join(folder, name), whole);
+  cpSync(log('r2'), join(folder, 'r2.jsonl'));
+  expect((await cli(['report', '--strict', folder])).exitCode).toBe(0);
+
+  const [empty, other] = [write(join(folder, 'empty.jsonl'), ''), write(join(folder, 'other.jsonl'), '{"a":1}\n')];
+  const { stdout, exitCode } = await cli(['report', '--json', folder]);
+  expect([exitCode, JSON.parse(stdout)]).toMatchObject([
+    0,
+    { requests: 4, runs: [{ verdict: 'sealed' }, { verdict: 'sealed' }], skipped: [{ path: empty }, { path: other }] },
+  ]);
+  expect(await cli(['report', '--strict', folder])).toMatchObject({
+    exitCode: 1,
+    stdout: expect.stringContaining(`Skipped ${empty}: it is empty.`),
+  });
+});
+
+test('copies of a log that differ are both counted, and fail --strict', async () => {
+  const { cli, log, dir } = await twoRuns();
+  const copy = write(join(dir, 'copy.jsonl'), read(log()).replace('"status":200', '"status":201'));
+  const { stdout, stderr, exitCode } = await cli(['report', '--json', '--strict', log(), copy]);
+  expect([exitCode, JSON.parse(stdout).requests, stderr]).toEqual([1, 6, expect.stringContaining('and then differ')]);
+});
+
+test('verify takes several files or a folder, and fails if one does', async () => {
+  const { cli, log, state } = await twoRuns();
+  for (const given of [[state], [log('r1'), log('r2')]])
+    expect(await cli(['verify', ...given])).toMatchObject({
+      exitCode: 0,
+      stdout: expect.stringMatching(/2 of 2 are sealed/),
+    });
+  write(log(), read(log()).replace('"status":200', '"status":201'));
+  expect(await cli(['verify', state])).toMatchObject({
+    exitCode: 1,
+    stdout: expect.stringContaining(`edited: ${log()}`),
+  });
+  expect((await cli(['verify', state, '--head', 'a'.repeat(64)])).exitCode).toBe(2);
+});
+
+test('the CSV has the time, the tags and the answering model after the earlier columns', async () => {
+  const { sh, cli, records } = await makeWorld();
+  await sh(CURL_CHAT, ['--upstream-kind', 'openai', '--tag', 'nightly', '--tag', 'team:a']);
+  const [head, row] = (await cli(['report', '--csv'])).stdout.split('\n');
+  expect(head).toMatch(/^runId,attempt,model,requests,.*,unpricedRequests,startedAt,tags,answeredBy$/);
+  expect(row).toContain(`,${records('start')[0].time},"nightly,team:a",gpt-test`);
+});
+
+test('calls that never reached the upstream are said to have failed', async () => {
+  const { sh, cli } = await makeWorld();
+  const { stderr } = await sh(`for call in $(seq 11); do ${CURL_CHAT}; done`, [
+    '--upstream',
+    `127.0.0.1:${await freePort()}`,
+  ]);
+  expect(stderr).toContain('11 requests (11 failed)');
+  for (const said of [stderr, (await cli(['report'])).stdout])
+    expect(said).toContain('11 calls failed: the upstream could not be reached');
+});
+
+test('the page counts a refused host, and with several runs opens with their totals', async () => {
+  const { sh, cli } = await makeWorld();
+  await sh('curl -s https://other.test/', ['--allow-host', 'allowed.test']);
+  await cli(['run', '--', 'sh', '-c', CURL_CHAT]);
+  const page = (await cli(['report', '--html'])).stdout;
+  expect(page).toMatch(/<dt>Refusals<\/dt><dd>1<.*<h2>Runs<.*<svg.*<td>egress<\/td><td>1</s);
+  expect(page.match(/<svg/g)).toHaveLength(1);
+});
+
+test("the page shows a copy's diff as text, also once it is applied", async () => {
+  const { sh, cli, work } = await makeWorld();
+  write(join(work, 'a'), 'old\n');
+  await sh("echo '<b>new' > a", ['--workspace', 'copy']);
+  const diff = /"removed">-old<.*"added">\+&#60;b&#62;new</s;
+  expect((await cli(['report', '--html'])).stdout).toMatch(diff);
+  await cli(['apply', '--run-id', 'r1']);
+  expect((await cli(['report', '--html'])).stdout).toMatch(diff);
 });

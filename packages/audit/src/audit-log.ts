@@ -49,7 +49,7 @@ export class AuditLog implements Recorder {
     }
   }
 
-  append(entry: Entry): void {
+  append(entry: Entry): string {
     // A response is history and is kept wherever the file now is. A request is permission, and needs the log in place.
     const letsOut = entry.type === 'request' || entry.type === 'egress_open' || entry.type === 'forward_open';
     if (letsOut && !this.isInPlace()) throw new Error('the file was moved, deleted or changed');
@@ -59,8 +59,10 @@ export class AuditLog implements Recorder {
     const line = `{"v":${FORMAT},"seq":${chain.nextSeq},"time":"${this.now()}",${this.runFields},${link},${JSON.stringify(entry).slice(1)}`;
     this.write(`${this.lineIsOpen ? '\n' : ''}${line}\n`);
     this.lineIsOpen = false;
-    chain.advance(sha256(line));
+    const hash = sha256(line);
+    chain.advance(hash);
     this.tally.add(entry);
+    return hash;
   }
 
   /** Writes the totals, flushes to disk and closes. A log that went missing is put back whole. */

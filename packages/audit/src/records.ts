@@ -59,6 +59,10 @@ export interface StartEntry {
   limits: Limits;
   version: string;
   tags?: string[];
+  /** With `--transcript`, the format in which calls are stored from here on. */
+  transcript?: number;
+  /** Where the transcript of an earlier log of the same name was moved. */
+  oldTranscript?: string;
   /** Carries the chain across lines that a crash tore. */
   torn?: string;
 }
@@ -105,6 +109,8 @@ export interface ResponseEntry {
   cutByBudget?: true;
   /** Digests of the ids by which this run may refer to the response. */
   stored?: string[];
+  /** Why the transcript does not hold all of this call. */
+  transcriptGap?: string;
 }
 
 export interface RefusalEntry {
@@ -262,7 +268,8 @@ export const label = ({ runId, attempt }: RunIdentity): string => `${runId}/${at
 
 export type AuditRecord = Entry & RunIdentity & { v: number; seq: number; time: string; prev: string | null };
 
-/** Where the host writes. `append` throws when the record is not in the file. */
+/** Where the proxy writes. */
 export interface Recorder {
-  append(entry: Entry): void;
+  /** Returns the hash of the record's line. Throws when the record is not in the file. */
+  append(entry: Entry): string;
 }

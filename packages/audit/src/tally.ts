@@ -46,6 +46,8 @@ export interface Details {
   presumed: Spend;
   /** Calls that the upstream turned down. */
   failuresByCause: Record<string, number>;
+  /** Calls that failed with no such cause, by their `outcome`. One that its client left is no failure. */
+  failuresByOutcome: Record<string, number>;
   estimatedRequests: number;
   egress: { requests: number; refusals: number };
   /** The first tunnelled requests that were refused, failed or masked. Like ones share an entry. */
@@ -73,6 +75,7 @@ export class Tally {
   private readonly egressTroubles = new Map<string, EgressTrouble>();
   private readonly forwards = new Map<string, ServiceUse>();
   private readonly failuresByCause = new Counts();
+  private readonly failuresByOutcome = new Counts();
   private estimated = 0;
   private lowered = 0;
   private readonly presumed: Spend = { tokens: 0, costUsd: 0 };
@@ -136,6 +139,7 @@ export class Tally {
       cutRequests: this.cut,
       waitedRequests: this.waited,
       failuresByCause: Object.fromEntries(this.failuresByCause),
+      failuresByOutcome: Object.fromEntries(this.failuresByOutcome),
       estimatedRequests: this.estimated,
       egress: { ...this.egress },
       egressTroubles: [...this.egressTroubles.values()].map((trouble) => ({ ...trouble })),
@@ -160,7 +164,8 @@ export class Tally {
     else if (entry.error) Object.assign(use, { failures: use.failures + 1, error: entry.error });
   }
 
-  private addResponse({ usage, costUsd, costSource, partial, estimated, cause, charged }: ResponseEntry): void {
+  private addResponse(response: ResponseEntry): void {
+    const { usage, costUsd, costSource, partial, estimated, cause, outcome, charged } = response;
     if (charged) {
       this.presumed.costUsd += Math.max(0, charged.costUsd - (costUsd ?? 0));
       this.presumed.tokens += Math.max(
@@ -170,6 +175,7 @@ export class Tally {
     }
     if (estimated) this.estimated++;
     if (cause) this.failuresByCause.add(cause);
+    else if (outcome !== 'completed' && outcome !== 'client_closed') this.failuresByOutcome.add(outcome);
     for (const count of COUNTS) {
       const tokens = usage[count];
       if (tokens !== null) this.usage[count] = (this.usage[count] ?? 0) + tokens;

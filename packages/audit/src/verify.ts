@@ -2,8 +2,9 @@ import { existsSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { Chain } from './chain.ts';
 import { readLines, type Line } from './lines.ts';
-import type { Totals, TranscriptEntry } from './records.ts';
+import type { AuditRecord, Totals } from './records.ts';
 import { Tally } from './tally.ts';
+import { describeGaps, TranscriptGaps } from './transcript-gaps.ts';
 import { transcriptPathOf, TranscriptReader } from './transcript.ts';
 
 export interface Verdict {
@@ -14,40 +15,48 @@ export interface Verdict {
   /** How many times the run was started again after a crash. */
   crashes: number;
   head: string | null;
+  /** How many calls the transcript does not hold whole, by cause. */
+  transcriptGaps?: Record<string, number>;
 }
 
+/** Checks a log, and its transcript if that is beside it. */
 export function verify(path: string, expectedHead?: string): Verdict {
   const reader = existsSync(transcriptPathOf(path)) ? new TranscriptReader(path) : undefined;
+  const gaps = new TranscriptGaps();
+  let fault: string | undefined;
   let lines = 0;
   let end = 0;
   let firstChanged: number | undefined;
   try {
-    const verdict = verifyLog(path, expectedHead, (entry) => {
+    const verdict = verifyLog(path, expectedHead, (record) => {
+      gaps.add(record);
+      if (record.type === 'fault' && record.of === 'transcript') fault = String(record.error);
+      if (record.type !== 'transcript') return;
       lines++;
-      if (reader && (entry.at !== end || !reader.bytesOf(entry))) firstChanged ??= lines;
-      end = entry.at + entry.bytes;
+      if (reader && (record.at !== end || !reader.bytesOf(record))) firstChanged ??= lines;
+      end = record.at + record.bytes;
     });
-    if (verdict.state === 'edited' || (lines === 0 && !reader)) return verdict;
-    const saying = (words: string): Verdict => ({ ...verdict, message: `${verdict.message} ${words}` });
-    if (!reader) return saying('Its transcript is not beside it, and was not checked.');
-    // A line is written before its digest, so a crash can leave one more.
-    if (reader.size > end && verdict.state === 'sealed') firstChanged ??= lines + 1;
-    if (firstChanged === undefined) return saying(`Its transcript's ${lines} lines are whole.`);
-    return {
-      ...verdict,
-      state: 'edited',
-      message: `Line ${firstChanged} of the transcript was changed, added or removed.`,
-    };
+    if (verdict.state === 'edited') return verdict;
+    // A line is written before its digest, so a crash can leave one more. A sealed run cannot.
+    if (reader && reader.size > end && verdict.state === 'sealed') firstChanged ??= lines + 1;
+    if (firstChanged !== undefined) {
+      const message = `Line ${firstChanged} of the transcript was changed, added or removed.`;
+      return { ...verdict, state: 'edited', message };
+    }
+
+    const sentences = [verdict.message];
+    const lacking = describeGaps(gaps.byCause, fault);
+    if (reader) sentences.push(`Its transcript's ${lines} lines are ${lacking ? 'as they were written' : 'whole'}.`);
+    else if (lines > 0) sentences.push('Its transcript is not beside it, and was not checked.');
+    if (lacking) sentences.push(lacking);
+    return { ...verdict, message: sentences.join(' '), ...(gaps.byCause && { transcriptGaps: gaps.byCause }) };
   } finally {
     reader?.close();
   }
 }
 
-function verifyLog(
-  path: string,
-  expectedHead: string | undefined,
-  onTranscript: (entry: TranscriptEntry) => void,
-): Verdict {
+/** Checks the log alone, and shows `visit` each record up to the first that is wrong. */
+function verifyLog(path: string, expectedHead: string | undefined, visit: (record: AuditRecord) => void): Verdict {
   const chain = new Chain();
   const tally = new Tally();
   let last: Line | undefined;
@@ -64,8 +73,10 @@ function verifyLog(
       return verdict('edited', `Line ${chain.lines}: its totals are not those of the records before it.`);
     }
     if (record?.type === 'start' && last && last.record?.type !== 'stop') crashes++;
-    if (record) tally.add(record);
-    if (record?.type === 'transcript') onTranscript(record);
+    if (record) {
+      tally.add(record);
+      visit(record);
+    }
     last = line;
   }
 

@@ -21,7 +21,7 @@ import { Forwarder, type UpstreamCall } from './upstream/forwarder.ts';
 import { keyedCall } from './upstream/keyed-call.ts';
 import { filterModelList } from './upstream/model-list.ts';
 import { headerBuilder, type HeaderBuilder } from './upstream/outgoing-headers.ts';
-import { ReplyCarrier, type Witness } from './upstream/reply-carrier.ts';
+import { ReplyCarrier, type CallRecording } from './upstream/reply-carrier.ts';
 import { UpstreamBudget } from './upstream/upstream-budget.ts';
 import { upstreamGetter } from './upstream/upstream-get.ts';
 
@@ -35,8 +35,8 @@ export class Host {
   readonly server: Server;
   /** Called with each answer that says that a budget is spent. */
   onSpent: (() => void) | undefined;
-  /** With `--transcript`. It only looks. */
-  witness: ((callId: string, request: BodyText) => Witness) | undefined;
+  /** Records each call for --transcript. It cannot change or delay one. */
+  recordCall: ((callId: string, request: BodyText) => CallRecording) | undefined;
   private readonly forwarder: Forwarder;
   private readonly headersFor: HeaderBuilder;
   private readonly refusals: FloodGate;
@@ -107,8 +107,9 @@ export class Host {
 
     // Record. Nothing is awaited from here until the call has left, so parallel calls cannot slip past a limit.
     const callId = randomUUID();
+    let auditHash: string;
     try {
-      this.permit(res, {
+      auditHash = this.permit(res, {
         type: 'request',
         callId,
         method: route.method,
@@ -122,24 +123,22 @@ export class Host {
     }
 
     // Forward
-    const [path, clientHeaders, pieces] = [
-      upstreamPath(route, url, settings.upstream.kind),
-      req.headers,
-      (tab ?? body)?.text.pieces,
-    ];
+    const path = upstreamPath(route, url, settings.upstream.kind);
+    const clientHeaders = req.headers;
+    const text = (tab ?? body)?.text;
     const send = (key: string): UpstreamCall => {
       if (res.destroyed) throw new Error('the client has left');
-      const headers = this.headersFor(clientHeaders, callId, key);
-      return this.forwarder.send(req, res, { path, headers, body: pieces });
+      const headers = this.headersFor(clientHeaders, { callId, auditHash }, key);
+      return this.forwarder.send(req, res, { path, headers, body: text?.pieces });
     };
     const call = this.upstreamBudget.send(() => keyedCall(this.keys, send));
     const makeTap = route === MODEL_LIST && settings.limits.models ? () => filterModelList(this.allowsModel) : tab?.tap;
-    const witness = tab && this.witness?.(callId, tab.text);
+    const recording = text && this.recordCall?.(callId, text);
     const readsOn = (hasBegun: boolean): boolean =>
       tab?.closingStopsBill(hasBegun) === false && this.carriers.length <= MOST_READ_ON;
     const carrier = new ReplyCarrier(call, res, this.keys.mask, settings.upstream.silenceMs, {
       makeTap,
-      witness,
+      recording,
       readsOn,
     });
     this.carriers.push(carrier);
@@ -150,8 +149,18 @@ export class Host {
     // Meter
     const { status, outcome, durationMs, firstByteMs, cause } = ending;
     const bill = tab ? await tab.close(ending) : notBilled();
-    witness?.end();
-    this.recordResponse({ type: 'response', callId, status, outcome, durationMs, firstByteMs, cause, ...bill });
+    const transcriptGap = recording?.end();
+    this.recordResponse({
+      type: 'response',
+      callId,
+      status,
+      outcome,
+      durationMs,
+      firstByteMs,
+      cause,
+      ...bill,
+      transcriptGap,
+    });
     if (isSpentUpstream(cause)) this.onSpent?.();
   }
 
@@ -175,6 +184,11 @@ export class Host {
     this.keys.close();
     this.recordResponse();
     this.refusals.flush();
+  }
+
+  /** False when the log has not taken every call's `response` record. */
+  get hasRecordedAll(): boolean {
+    return this.unrecorded.length === 0;
   }
 
   private async accept(req: IncomingMessage, res: ServerResponse): Promise<void> {
@@ -206,18 +220,19 @@ export class Host {
     sendError(res, refusal);
   }
 
-  /** The last checks, and the record without which no call leaves. */
-  private permit(res: ServerResponse, entry: RequestEntry): void {
+  /** The last checks, and the record without which no call leaves. Returns that record's hash. */
+  private permit(res: ServerResponse, entry: RequestEntry): string {
     if (this.stopping || res.destroyed) throw new Refusal('stopping', 'The run is stopping, and takes no more calls.');
     this.history.requests.check(Date.now());
     try {
       this.writeUnrecorded();
-      this.log.append(entry);
+      const auditHash = this.log.append(entry);
+      this.history.requests.count(Date.now());
+      return auditHash;
     } catch (error) {
       const message = `The audit log cannot be written (${describeError(error)}), so the call did not leave. On the host, free disk space or put the --audit-log file back.`;
       throw new Refusal('audit_unavailable', message);
     }
-    this.history.requests.count(Date.now());
   }
 
   private recordResponse(...entries: ResponseEntry[]): void {

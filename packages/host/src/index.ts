@@ -8,6 +8,8 @@ export { History } from './spend/history.ts';
 export { upstreamGetter, type UpstreamGet } from './upstream/upstream-get.ts';
 export { catalogueFor } from './spend/catalogue.ts';
 export { causeOf, explainCause } from './upstream/failure-cause.ts';
-export { listOf } from './apis/reading.ts';
+export { amount, listOf, textOf, type Payload } from './apis/reading.ts';
+export type { JsonNode } from './json/json-node.ts';
+export { JsonError, reparseJson } from './json/parse-json.ts';
 export const loadTranscriber = (): Promise<typeof import('./transcript/transcriber.ts')> =>
   import('./transcript/transcriber.ts');

@@ -1,6 +1,7 @@
+import { sha256 } from '@llm-proxy/audit';
 import { describe, expect, test } from 'vitest';
 import { BODIES, call, raw, rawPost } from '../../../test/support/http.js';
-import { KEY } from '../../../test/support/scratch.js';
+import { read, KEY } from '../../../test/support/scratch.js';
 import { canAllowField, canAllowHeader } from '../src/index.ts';
 import { startBridge } from './bridge.js';
 
@@ -9,14 +10,14 @@ const chat = BODIES[CHAT];
 
 describe('routes', () => {
   test.each(Object.keys(BODIES))('%s is forwarded with the key and the identity', async (path) => {
-    const { provider, post, records } = await startBridge();
+    const { provider, post, records, logPath } = await startBridge();
     expect((await post(path)).status).toBe(200);
     expect(provider.calls[0]).toMatchObject({ method: 'POST', url: path, body: BODIES[path] });
     expect(provider.calls[0].headers).toEqual({
       authorization: `Bearer ${KEY}`,
       'x-litellm-end-user-id': 'run_1/2',
       'x-litellm-customer-id': 'run_1/2',
-      'x-litellm-spend-logs-metadata': '{"run_id":"run_1","attempt":2}',
+      'x-litellm-spend-logs-metadata': `{"run_id":"run_1","attempt":2,"audit_hash":"${sha256(read(logPath).split('\n')[1])}"}`,
       'x-litellm-call-id': records('request')[0].callId,
       'accept-encoding': 'identity',
       'content-type': 'application/json',

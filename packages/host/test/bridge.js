@@ -6,15 +6,23 @@ import { BODIES, call, open } from '../../../test/support/http.js';
 import { startProvider } from '../../../test/support/provider.js';
 import { KEY, recordsIn, scratch } from '../../../test/support/scratch.js';
 import { History, Host, upstreamAgent } from '../src/index.ts';
+import { Transcriber } from '../src/transcript/transcriber.ts';
 
 /** A host in this process, on a real socket, with a real log, in front of the fake provider. */
-export async function startBridge({ upstream, allow, ...settings } = {}) {
+export async function startBridge({ upstream, allow, transcript, ...settings } = {}) {
   const provider = await startProvider();
   const dir = scratch();
   const [socket, logPath] = [join(dir, 'llm.sock'), join(dir, 'audit.jsonl')];
   const run = { runId: 'run_1', attempt: 2 };
   const log = new AuditLog(logPath, run, { lock: () => true });
-  log.append({ type: 'start', upstream: provider.url, upstreamKind: 'litellm', limits: {}, version: 'test' });
+  log.append({
+    type: 'start',
+    upstream: provider.url,
+    upstreamKind: 'litellm',
+    limits: {},
+    version: 'test',
+    transcript: transcript && 2,
+  });
   const full = {
     ...run,
     key: KEY,
@@ -30,6 +38,11 @@ export async function startBridge({ upstream, allow, ...settings } = {}) {
     ...settings,
   };
   const host = new Host(full, log, new History(full.limits), await upstreamAgent(new URL(full.upstream.url)));
+  if (transcript) {
+    const transcriber = new Transcriber(`${logPath}.transcript`, log, { end: 0, crashed: false }, () => [KEY]);
+    transcriber.open();
+    host.recordCall = (callId, request) => transcriber.record(callId, request);
+  }
   await listen(host.server, { path: socket });
   onTestFinished(async () => {
     await host.drain(0);

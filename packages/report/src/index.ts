@@ -1,10 +1,11 @@
-export { dollars, textTable } from './format.ts';
-export { asHtml, MAX_CHARTS } from './html.ts';
+export { count, dollars, plural, textTable } from './format.ts';
+export { asHtml, MAX_CHARTS, type Diff } from './html.ts';
 export { readingLog, readSummary } from './read-summary.ts';
 export { recordLine } from './record-line.ts';
-export { buildReport, type Report } from './report.ts';
+export { buildReport, type Report, type RunReport, type Skipped } from './report.ts';
 export { startLine, summaryLines } from './summary-lines.ts';
 export { asCsv, asMarkdown, asText, doubtAbout, GROUPINGS } from './tables.ts';
 export { changeLines } from './change-lines.ts';
-export { stepText } from './transcript-text.ts';
-export { TurnReader } from './turns.ts';
+export { callJson, callText, readCall } from './transcript/one-call.ts';
+export { stepText, taskText } from './transcript/text.ts';
+export { lookAhead, taskOf, TurnReader } from './transcript/turns.ts';

@@ -5,6 +5,7 @@ export function readingLog<T>(path: string, read: () => T): T {
   try {
     return read();
   } catch (error) {
+    if (error instanceof UserError) throw error;
     throw new UserError(
       'unreadable',
       `Cannot read the audit log ${quoted(path)}: ${describeError(error)}. Check the path and the file.`,

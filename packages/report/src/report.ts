@@ -33,6 +33,7 @@ export interface TagRow extends Figures {
 
 export interface RunReport extends Summary {
   verdict: Verdict['state'];
+  startedAt: string;
   /** Those of its last start. */
   limits: Limits;
   tags: string[];
@@ -46,6 +47,13 @@ export interface Report extends Totals, Details {
   models: ModelRow[];
   byTag: TagRow[];
   runs: RunReport[];
+  skipped: Skipped[];
+}
+
+/** A file that was given, and is no log. */
+export interface Skipped {
+  path: string;
+  reason: string;
 }
 
 const figuresOf = ({ totals: { requests, usage, costUsd, unpricedRequests } }: Tally): Figures => ({
@@ -104,7 +112,11 @@ class ByTag {
 }
 
 /** Reads the logs in constant memory. The first `withTimelines` runs get a timeline. */
-export function buildReport(paths: string[], withTimelines = 0): { report: Report; timelines: Timeline[] } {
+export function buildReport(
+  paths: string[],
+  skipped: Skipped[],
+  withTimelines = 0,
+): { report: Report; timelines: Timeline[] } {
   const [tally, allModels, byTag] = [new Tally(), new ByModel(), new ByTag()];
   const timelines: Timeline[] = [];
   const runs = paths.map((path, index): RunReport => {
@@ -113,7 +125,9 @@ export function buildReport(paths: string[], withTimelines = 0): { report: Repor
     const inFlight = new Map<string, string>();
     let limits: Limits = {};
     let tags: string[] = [];
+    let startedAt = '';
     const summary = readSummary(path, (record) => {
+      startedAt ||= record.time;
       tally.add(record);
       if (record.type === 'start') limits = record.limits ?? {};
       if (record.type === 'start') tags = Array.isArray(record.tags) ? record.tags.map(String) : [];
@@ -125,7 +139,14 @@ export function buildReport(paths: string[], withTimelines = 0): { report: Repor
       timeline?.add(record, model);
     });
     if (timeline) timelines.push(timeline);
-    return { ...summary, verdict: readingLog(path, () => verify(path)).state, limits, tags, models: models.rows };
+    return {
+      ...summary,
+      verdict: readingLog(path, () => verify(path)).state,
+      startedAt,
+      limits,
+      tags,
+      models: models.rows,
+    };
   });
   const single = runs.length === 1 ? runs[0] : undefined;
   return {
@@ -138,6 +159,7 @@ export function buildReport(paths: string[], withTimelines = 0): { report: Repor
       models: allModels.rows,
       byTag: byTag.rows,
       runs,
+      skipped,
     },
     timelines,
   };

@@ -1,5 +1,6 @@
 import {
   CAUSES,
+  describeGaps,
   label,
   type Cause,
   type Details,
@@ -22,6 +23,14 @@ const STOPPING_LIMITS: Record<string, string> = {
   prices_too_slow: "The upstream's /model/info was slower than the agent's patience",
   model_not_allowed: 'The agent asked for a model that --model does not allow',
 };
+
+const OUTCOMES = new Map([
+  ['upstream_unreachable', 'the upstream could not be reached. Check that it runs, and that --upstream names it'],
+  ['upstream_timeout', 'the upstream went silent. To wait longer, raise --upstream-timeout'],
+  ['upstream_cut', 'the upstream broke off its reply. See its log'],
+  ['upstream_error', 'the upstream answered with a redirect or an error. Check --upstream'],
+  ['host_stopped', 'the run stopped before the reply had ended'],
+]);
 
 /** What agents do on every run, and do as well without. It stays in the log. */
 const HARMLESS_FIELDS = ['client_metadata'];
@@ -47,14 +56,17 @@ export function startLine(start: RunIdentity & { workspace: string; workdir: str
   return printable(`Starting ${label(start)}; ${within}; workspace: ${start.workspace}, ${start.workdir}`);
 }
 
-export function faultLines({ faults: { transcript, otel } = {} }: Summary): string[] {
+export function faultLines({ faults = {}, transcriptGaps, oldTranscript }: Summary): string[] {
   return [
-    ...(transcript
-      ? [`The transcript is not whole: ${transcript}. Check that file, and for space beside the log.`]
-      : []),
-    ...(otel ? [`Some spans were not exported: ${otel}. Check OTEL_EXPORTER_OTLP_ENDPOINT.`] : []),
-  ];
+    describeGaps(transcriptGaps, faults.transcript),
+    oldTranscript &&
+      `An earlier log's transcript was in the way, and is kept as ${oldTranscript}. To read it, name it as that log with .transcript added.`,
+    faults.otel && `Some spans were not exported: ${faults.otel}. Check OTEL_EXPORTER_OTLP_ENDPOINT.`,
+  ].flatMap((line) => line || []);
 }
+
+export const failedRequests = ({ failuresByCause, failuresByOutcome }: Details): number =>
+  [...Object.values(failuresByCause), ...Object.values(failuresByOutcome)].reduce((sum, times) => sum + times, 0);
 
 /** The few lines that end a run. */
 export function summaryLines(summary: Summary, subjects?: Map<string, string>): string[] {
@@ -73,13 +85,15 @@ export function summaryLines(summary: Summary, subjects?: Map<string, string>): 
   return lines.map(printable);
 }
 
-function spendWords({ requests, usage, costUsd }: Totals): string {
+function spendWords(totals: Totals & Details): string {
+  const { requests, usage, costUsd } = totals;
   if (requests === 0) return 'no requests';
   const cached =
     usage.cacheReadTokens || usage.cacheWriteTokens
       ? `, ${count((usage.cacheReadTokens ?? 0) + (usage.cacheWriteTokens ?? 0))} cached`
       : '';
-  return `${plural(requests, 'request')}; tokens ${count(usage.inputTokens)} in${cached}, ${count(usage.outputTokens)} out; cost ${dollars(costUsd)}`;
+  const failed = failedRequests(totals);
+  return `${plural(requests, 'request')}${failed > 0 ? ` (${count(failed)} failed)` : ''}; tokens ${count(usage.inputTokens)} in${cached}, ${count(usage.outputTokens)} out; cost ${dollars(costUsd)}`;
 }
 
 /** What the figures alone do not say, each with the flag that changes it. */
@@ -95,6 +109,8 @@ export function remarks(totals: Totals & Details): string[] {
     else others.push(`${code} (${count(times)})`);
   }
   for (const [cause, times] of failures) lines.push(`${plural(times, 'call')} failed: ${causeWords(cause)}.`);
+  for (const [outcome, times] of Object.entries(totals.failuresByOutcome))
+    lines.push(`${plural(times, 'call')} failed: ${OUTCOMES.get(outcome) ?? outcome}.`);
   if (totals.estimatedRequests > 0)
     lines.push(`The cost of ${plural(totals.estimatedRequests, 'call')} is an estimate: the reply did not say enough.`);
   if (totals.waitedRequests > 0)

@@ -4,8 +4,8 @@ import { changeLines } from './change-lines.ts';
 import { count, dollars, plural, textTable } from './format.ts';
 import type { Figures, ModelRow, Report, RunReport } from './report.ts';
 import { faultLines, remarks } from './summary-lines.ts';
-import { textOf } from './transcript-text.ts';
-import { stepsOf } from './turns.ts';
+import { stepsOf } from './transcript/turns.ts';
+import { textOf } from './transcript/words.ts';
 
 export const GROUPINGS = ['model', 'tag'] as const;
 export type Grouping = (typeof GROUPINGS)[number];
@@ -26,40 +26,40 @@ const figuresOf = (row: Figures): string[] => [...numbersOf(row).map(count), dol
 export const titleOf = ({ runs }: Report): string =>
   runs.length === 1 && runs[0] ? `Run ${label(runs[0])}` : plural(runs.length, 'run');
 
-/** Each is a heading row and then rows, with one column of names and the rest figures. */
-export function tablesOf(report: Report, by: Grouping): string[][][] {
-  const grouped = [
-    [by === 'tag' ? 'Tag' : 'Model', ...FIGURES],
-    ...(by === 'tag'
+/** A table is a heading row and then rows, with one column of names and the rest figures. */
+export function groupTable(report: Report, by: Grouping): string[][] {
+  const rows =
+    by === 'tag'
       ? report.byTag.map((row) => [row.tag, ...figuresOf(row)])
-      : report.models.map((row) => [row.model, ...figuresOf(row)])),
-    ['Total', ...figuresOf(report)],
-  ];
+      : report.models.map((row) => [row.model, ...figuresOf(row)]);
+  return [[by === 'tag' ? 'Tag' : 'Model', ...FIGURES], ...rows, ['Total', ...figuresOf(report)]];
+}
+
+function tablesOf(report: Report, by: Grouping): string[][][] {
   const byRun = [
     ['Run', ...FIGURES],
     ...report.runs.map((run) => [label(run), ...figuresOf(run)]),
     ['Total', ...figuresOf(report)],
   ];
-  return report.runs.length > 1 ? [grouped, byRun] : [grouped];
+  return report.runs.length > 1 ? [groupTable(report, by), byRun] : [groupTable(report, by)];
 }
 
-export function notesOf(report: Report): string[] {
+export function notesOf(report: Report, { withChanges } = { withChanges: true }): string[] {
+  const isSingle = report.runs.length === 1;
+  const ofEachRun = (linesOf: (run: RunReport) => string[]): string[] =>
+    report.runs.flatMap((run) => linesOf(run).map((line) => (isSingle ? line : `${label(run)}: ${line}`)));
   const doubts = report.runs.flatMap((run) => doubtAbout(run) ?? []);
-  const budget = report.runs.length === 1 ? report.runs[0]?.limits.maxCost : undefined;
+  const budget = isSingle ? report.runs[0]?.limits.maxCost : undefined;
   const spent =
     typeof budget === 'number' ? [`Spent ${dollars(report.costUsd)} of a budget of ${dollars(budget)}.`] : [];
-  const changed = report.runs.flatMap((run) =>
-    report.runs.length === 1
-      ? changeLines(run.changes, { most: 200 })
-      : changeLines(run.changes, { most: 5 }).map((line) => `${label(run)}: ${line}`),
-  );
   return [
     ...doubts,
+    ...report.skipped.map(({ path, reason }) => `Skipped ${path}: ${reason}.`),
+    ...ofEachRun(faultLines),
     ...spent,
     ...report.models.flatMap(whoAnswered),
     ...remarks(report),
-    ...report.runs.flatMap(faultLines),
-    ...changed,
+    ...(withChanges ? ofEachRun((run) => changeLines(run.changes, { most: isSingle ? 200 : 5 })) : []),
     ...(report.head ? [`Head of the log: ${report.head}`] : []),
   ];
 }
@@ -135,10 +135,13 @@ export function asCsv({ runs, byTag }: Report, by: Grouping = 'model'): string {
     return /[",;]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
   };
   const figures = (row: Figures): (number | null)[] => [...numbersOf(row), row.costUsd, row.unpricedRequests];
-  const head = `${by === 'tag' ? 'tag' : 'runId,attempt,model'},requests,inputTokens,cacheReadTokens,cacheWriteTokens,outputTokens,costUsd,unpricedRequests`;
-  const rows =
-    by === 'tag'
-      ? byTag.map((row) => [row.tag, ...figures(row)])
-      : runs.flatMap((run) => run.models.map((row) => [run.runId, run.attempt, row.model, ...figures(row)]));
+  const figureNames = 'requests,inputTokens,cacheReadTokens,cacheWriteTokens,outputTokens,costUsd,unpricedRequests';
+  const head = by === 'tag' ? `tag,${figureNames}` : `runId,attempt,model,${figureNames},startedAt,tags,answeredBy`;
+  const rowsOf = ({ runId, attempt, startedAt, tags, models }: RunReport): (string | number | null)[][] =>
+    models.map((row) => {
+      const answeredBy = Object.keys(row.answeredBy ?? {}).join(',');
+      return [runId, attempt, row.model, ...figures(row), startedAt, tags.join(','), answeredBy];
+    });
+  const rows = by === 'tag' ? byTag.map((row) => [row.tag, ...figures(row)]) : runs.flatMap(rowsOf);
   return [head, ...rows.map((row) => row.map(cell).join(','))].join('\n');
 }

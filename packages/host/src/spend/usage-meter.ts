@@ -11,7 +11,7 @@ const TAIL_BYTES = 64 * 1024;
 const USAGE_NAMES = ['"usage":', '"usageMetadata":'];
 const OUTPUT = /"(delta|text|item|content_block|parts)":/;
 /** The strings that a model writes, in any API's events. The rest of an event is many times as long. */
-const OUTPUT_TEXT =
+export const OUTPUT_TEXT =
   /"(?:text|content|delta|thinking|reasoning(?:_content)?|refusal|partial_json|arguments|data)":\s*"([^"\\]*(?:\\.[^"\\]*)*)/g;
 /** Google ends a stream that fails with plain JSON, in place of an event. */
 const BARE_ERROR = /^[\s[{]*"error"\s*:/;

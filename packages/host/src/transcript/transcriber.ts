@@ -1,97 +1,98 @@
 // Loaded only with --transcript.
-import { TRANSCRIPT_FORMAT, type Item, type Recorder, type TranscriptLine } from '@llm-proxy/audit';
+import { TRANSCRIPT_FORMAT, type CallPart, type Recorder } from '@llm-proxy/audit';
 import { describeError, SecretMask } from '@llm-proxy/base';
 import type { BodyText } from '../json/body-text.ts';
-import type { Witness } from '../upstream/reply-carrier.ts';
-import { Novelty, Occurrences, type News } from './novelty.ts';
-import { replyItems } from './replies.ts';
-import { TranscriptFile, type Chained } from './transcript-file.ts';
+import type { CallRecording } from '../upstream/reply-carrier.ts';
+import { ChunkIndex, cutIntoChunks } from './chunks.ts';
+import { maskReply } from './mask-reply.ts';
+import { TranscriptFile, type TranscriptEnd } from './transcript-file.ts';
 
-const MAX_TEXT_LENGTH = 1024 * 1024;
 const MAX_REPLY_BYTES = 32 * 1024 * 1024;
+const REPLY_TOO_LONG = 'only the first 32 MiB of a reply are stored';
 
-/** Keeps a run's conversation. It works after a call has left and after its reply has, and none of its failures reach either. */
+/**
+ * Stores the bytes of a run's calls, without interpreting them. It writes after a request has left and after its reply
+ * has, so it cannot change or delay either. What it fails to store is reported as a gap, and never thrown.
+ */
 export class Transcriber {
-  private readonly novelty = new Novelty();
+  private readonly index = new ChunkIndex();
   private readonly mask = new SecretMask([]);
-  private masked = 0;
   private file: TranscriptFile | undefined;
-  private isFailing = false;
 
   constructor(
     private readonly path: string,
     private readonly log: Recorder,
-    private readonly chained: Chained,
+    private readonly end: TranscriptEnd,
     private readonly secrets: () => string[],
   ) {}
 
   /** Makes the file, so that it can be hidden before any sandbox starts. */
   open(): void {
-    this.guarded(() => (this.file ??= new TranscriptFile(this.path, this.log, this.chained)));
+    this.recordingFault(() => (this.file = new TranscriptFile(this.path, this.log, this.end)));
   }
 
-  witness(callId: string, request: BodyText): Witness {
-    const occurrences = new Occurrences();
-    const chunks: Buffer[] = [];
-    let size = 0;
-    let unread: BodyText | undefined = request;
+  record(callId: string, request: BodyText): CallRecording {
+    let unstoredRequest: BodyText | undefined = request;
+    let gap: string | undefined;
     const storeRequest = (): void => {
-      const body = unread;
-      unread = undefined;
-      if (body) this.store(callId, 'request', () => this.novelty.inRequest(body, occurrences));
+      const pieces = unstoredRequest?.pieces;
+      // A reply can take minutes, and need not keep its request in memory.
+      unstoredRequest = undefined;
+      if (pieces) gap = this.store(callId, 'request', () => this.chunksOfRequest(pieces));
     };
     setImmediate(storeRequest);
+
+    const reply: Buffer[] = [];
+    let replyBytes = 0;
     return {
-      see: (chunk) => void ((size += chunk.length) <= MAX_REPLY_BYTES && chunks.push(chunk)),
+      addReply: (bytes) => {
+        if (replyBytes <= MAX_REPLY_BYTES) reply.push(bytes);
+        replyBytes += bytes.length;
+      },
       end: () => {
         storeRequest();
-        const rest: Item[] =
-          size > MAX_REPLY_BYTES ? [{ role: 'assistant', type: 'other', text: 'The reply is over 32 MiB.' }] : [];
-        this.store(callId, 'reply', () =>
-          this.novelty.inReply([...replyItems(Buffer.concat(chunks).toString()), ...rest], occurrences),
-        );
+        const replyGap = this.store(callId, 'reply', () => this.chunksOfReply(reply));
+        return gap ?? replyGap ?? (replyBytes > MAX_REPLY_BYTES ? REPLY_TOO_LONG : undefined);
       },
     };
   }
 
   close(): void {
-    this.guarded(() => this.file?.close());
+    this.recordingFault(() => this.file?.close());
   }
 
-  private store(callId: string, part: TranscriptLine['part'], find: () => News): void {
-    this.guarded(() => {
-      if (!this.file) return;
-      const { items, remember } = find();
-      if (items.length === 0) return;
-      const secrets = this.secrets();
-      if (secrets.length !== this.masked) this.mask.add(secrets);
-      this.masked = secrets.length;
-      this.file.append({ v: TRANSCRIPT_FORMAT, callId, part, items: items.map((item) => this.fit(item)) });
-      remember();
-      this.isFailing = false;
-    });
+  /** Each top-level member is cut apart, so that a change in one does not move the cuts in the next. */
+  private chunksOfRequest(pieces: string[]): Buffer[] {
+    return pieces.flatMap((piece) => cutIntoChunks(this.mask.bytes(Buffer.from(piece, 'latin1'))));
   }
 
-  /** Masks before it cuts, or the start of a secret could be left. */
-  private fit({ role, type, name, id, text }: Item): Item {
-    const short = (word: string | undefined): string | undefined => word && this.mask.text(word).slice(0, 256);
-    const whole = this.mask.text(text);
-    const cut = whole.length > MAX_TEXT_LENGTH ? whole.length - MAX_TEXT_LENGTH : undefined;
-    return { role, type, name: short(name), id: short(id), text: whole.slice(0, MAX_TEXT_LENGTH), cut };
+  /** Masks before it cuts to the limit, or the start of a secret could be left. */
+  private chunksOfReply(reply: Buffer[]): Buffer[] {
+    return cutIntoChunks(maskReply(Buffer.concat(reply), this.mask).subarray(0, MAX_REPLY_BYTES));
   }
 
-  private guarded(step: () => unknown): void {
+  /** Returns why the body could not be stored, if so. */
+  private store(callId: string, part: CallPart, maskedChunks: () => Buffer[]): string | undefined {
+    if (!this.file) return 'its file could not be opened';
+    try {
+      // A key may have been renewed since the last call.
+      this.mask.add(this.secrets());
+      const { storedAt, ...body } = this.index.encode(maskedChunks());
+      storedAt(this.file.append({ v: TRANSCRIPT_FORMAT, callId, part, ...body }));
+      return undefined;
+    } catch (error) {
+      return describeError(error);
+    }
+  }
+
+  private recordingFault(step: () => unknown): void {
     try {
       step();
     } catch (error) {
-      if (this.isFailing) return;
       try {
-        // A parser's message could quote the prompt, which the log must not hold.
-        const cause = error instanceof SyntaxError ? 'a call could not be read' : describeError(error);
-        this.log.append({ type: 'fault', of: 'transcript', error: cause });
-        this.isFailing = true;
+        this.log.append({ type: 'fault', of: 'transcript', error: describeError(error) });
       } catch {
-        // The next failure tries again.
+        // A log that takes no record lets no call leave, and is not sealed.
       }
     }
   }

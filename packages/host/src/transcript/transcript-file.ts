@@ -8,14 +8,14 @@ import {
   openSync,
   writeFileSync,
 } from 'node:fs';
-import { sha256, type Recorder, type TranscriptLine } from '@llm-proxy/audit';
+import { sha256, type Recorder, type BodyLine } from '@llm-proxy/audit';
 
 const MAX_FILE_BYTES = 1024 ** 3;
 // The log may lie in a folder where an earlier agent could leave a link or a FIFO.
 const FLAGS = constants.O_WRONLY | constants.O_APPEND | constants.O_CREAT | constants.O_NOFOLLOW | constants.O_NONBLOCK;
 
 /** Where the log says that the transcript ends. */
-export interface Chained {
+export interface TranscriptEnd {
   end: number;
   /** The log has no seal, so a line may have been written whose digest was not. */
   crashed: boolean;
@@ -28,7 +28,7 @@ export class TranscriptFile {
   constructor(
     path: string,
     private readonly log: Recorder,
-    { end, crashed }: Chained,
+    { end, crashed }: TranscriptEnd,
   ) {
     this.fd = openSync(path, FLAGS, 0o600);
     const stats = fstatSync(this.fd);
@@ -37,18 +37,21 @@ export class TranscriptFile {
       throw new Error('the file is not as this run left it');
     }
     fchmodSync(this.fd, 0o600);
-    ftruncateSync(this.fd, (this.size = end));
+    ftruncateSync(this.fd, end);
+    this.size = end;
   }
 
-  append(line: TranscriptLine): void {
+  /** Returns the line's offset. A line whose digest the log does not take is taken back. */
+  append(line: BodyLine): number {
+    const at = this.size;
     const bytes = Buffer.from(`${JSON.stringify(line)}\n`);
-    if (this.size + bytes.length > MAX_FILE_BYTES) throw new Error('it would pass 1 GiB');
+    if (this.size + bytes.length > MAX_FILE_BYTES) throw new Error('the file would pass 1 GiB');
     try {
       writeFileSync(this.fd, bytes);
       this.log.append({
         type: 'transcript',
         callId: line.callId,
-        at: this.size,
+        at,
         bytes: bytes.length,
         sha256: sha256(bytes),
       });
@@ -57,6 +60,7 @@ export class TranscriptFile {
       throw error;
     }
     this.size += bytes.length;
+    return at;
   }
 
   close(): void {

@@ -20,7 +20,14 @@ export function authorise(headers: Record<string, string>, kind: UpstreamKind, k
   return headers;
 }
 
-export type HeaderBuilder = (client: IncomingHttpHeaders, callId: string, key: string) => Record<string, string>;
+/** What ties LiteLLM's spend row to the log. */
+export interface CallIdentity {
+  callId: string;
+  /** The hash of the call's `request` record, and so of the log up to there. */
+  auditHash: string;
+}
+
+export type HeaderBuilder = (client: IncomingHttpHeaders, call: CallIdentity, key: string) => Record<string, string>;
 
 /** Builds each call's headers from nothing: the listed ones from the client, then the host's own. */
 export function headerBuilder(settings: HostSettings): HeaderBuilder {
@@ -36,17 +43,20 @@ export function headerBuilder(settings: HostSettings): HeaderBuilder {
       // LiteLLM prefers the customer header to the end-user one, so both are set.
       'x-litellm-end-user-id': billingIdentity(settings),
       'x-litellm-customer-id': billingIdentity(settings),
-      'x-litellm-spend-logs-metadata': JSON.stringify({ run_id: settings.runId, attempt: settings.attempt }),
       ...(settings.tags?.length && { 'x-litellm-tags': settings.tags.join(',') }),
     }),
   };
-  return (client, callId, key) => {
+  return (client, { callId, auditHash }, key) => {
     const headers: Record<string, string> = {};
     for (const name of passed) {
       const value = client[name];
       if (typeof value === 'string') headers[name] = value;
     }
-    if (kind === 'litellm') headers['x-litellm-call-id'] = callId;
+    if (kind === 'litellm') {
+      const metadata = { run_id: settings.runId, attempt: settings.attempt, audit_hash: auditHash };
+      headers['x-litellm-call-id'] = callId;
+      headers['x-litellm-spend-logs-metadata'] = JSON.stringify(metadata);
+    }
     return authorise(Object.assign(headers, own), kind, key);
   };
 }

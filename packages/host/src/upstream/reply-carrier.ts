@@ -32,15 +32,16 @@ export type TapFactory = (headers: IncomingHttpHeaders) => Tap;
 /** What looks at a reply on its way, and what becomes of it when its client leaves. */
 export interface Carriage {
   makeTap?: TapFactory;
-  witness?: Witness;
+  recording?: CallRecording;
   /** Closing the call may not stop its bill, so it is read on. It is asked again once the reply has begun. */
   readsOn?: (hasBegun: boolean) => boolean;
 }
 
-/** Is shown each chunk of a successful reply once that has been sent on. */
-export interface Witness {
-  see: (chunk: Buffer) => void;
-  end: () => void;
+/** Records one call for --transcript. It cannot change or delay the call. */
+export interface CallRecording {
+  addReply: (bytes: Buffer) => void;
+  /** Returns why the call was not stored whole, if so. */
+  end: () => string | undefined;
 }
 
 export interface Ending {
@@ -120,7 +121,7 @@ export class ReplyCarrier {
     // With neither a length nor chunks, a cut looks like an end, and only the content can tell.
     const framed = length !== undefined || response.headers['transfer-encoding'] !== undefined;
     this.pump(body, status < 300 ? 'completed' : 'upstream_error', framed);
-    if (this.carriage.witness && status < 300) body.on('data', this.carriage.witness.see);
+    if (this.carriage.recording) body.on('data', this.carriage.recording.addReply);
     if (!this.hasClient) return this.clientLeft();
     body.resume();
   }
@@ -166,6 +167,7 @@ export class ReplyCarrier {
     else if (isWhole)
       this.res.writeHead(status, { ...headers, 'content-length': bytes.length }).end(this.mask.bytes(bytes));
     else return false;
+    if (!isAboutKey(cause)) this.carriage.recording?.addReply(bytes);
     this.finish('upstream_error');
     if (!isWhole) this.call.cancel();
     return true;

@@ -1,7 +1,20 @@
+import { statSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
-import { readLines, verify, type AuditRecord } from '@llm-proxy/audit';
-import { printable, quoted, UsageError } from '@llm-proxy/base';
-import { readingLog, recordLine, stepText, TurnReader } from '@llm-proxy/report';
+import { describeGaps, readLines, verify, type AuditRecord } from '@llm-proxy/audit';
+import { describeError, printable, quoted, UsageError, UserError } from '@llm-proxy/base';
+import {
+  callJson,
+  callText,
+  lookAhead,
+  readCall,
+  readingLog,
+  readSummary,
+  recordLine,
+  stepText,
+  taskOf,
+  taskText,
+  TurnReader,
+} from '@llm-proxy/report';
 import type { Command } from 'commander';
 import { RUN_OPTIONS } from '../options/declared.ts';
 import { TEXT, toggle } from '../options/kinds.ts';
@@ -10,7 +23,8 @@ import { resolveRun } from '../settings/run-identity.ts';
 import { statusOf, type RunState } from '../state/run-store.ts';
 import { openScope } from '../state/scope.ts';
 import { addCommand, JSON_OPTION, SCOPE_OPTIONS } from './add-command.ts';
-import { print, printJson } from './output.ts';
+import { filesAt } from './find-logs.ts';
+import { print, printJson, tell } from './output.ts';
 
 const FOLLOW_POLL_MS = 100;
 const FOLLOW = toggle('-f, --follow', 'keep printing until the run ends');
@@ -45,40 +59,91 @@ export function addLogCommands(program: Command): void {
         ...SCOPE_OPTIONS,
         ...RUN_OPTIONS,
         follow: FOLLOW,
-        json: toggle('--json', 'print its lines as they are stored'),
+        full: toggle('--full', 'unfold system prompts, reminders and side calls'),
+        call: value('--call <id>', TEXT, "print one call's request and reply in full; a turn's number will do"),
+        json: toggle('--json', 'print a line of JSON for each request and reply'),
       },
       example: 'transcript --run-id run_abc123 --follow',
     },
     async (options, [file]) => {
       const { store, sources } = await openScope(options, process.env);
       const run = file === undefined ? store.get(resolveRun(options, sources)) : { auditLogPath: file };
-      const turns = new TurnReader(run.auditLogPath);
-      for await (const { record } of recordsOf(run, options.follow)) {
-        const step = turns.take(record);
-        const text = step && (options.json ? step.line && JSON.stringify(step.line) : stepText(step));
-        if (text) await print(text);
-      }
+      if (options.call === undefined) return printTranscript(run, options);
+      if (options.follow) throw new UsageError('Choose one of --call and --follow.');
+      const which = options.call.trim();
+      const call = readingLog(run.auditLogPath, () => readCall(run.auditLogPath, which));
+      await (options.json ? printJson(callJson(call)) : print(callText(call)));
     },
   );
 
   addCommand(
     program,
     {
-      syntax: 'verify <file>',
-      summary: 'Check that an audit log is whole and sealed, and tell a crash from an edit.',
+      syntax: 'verify <logs...>',
+      summary: 'Check that logs, or the .jsonl files in folders, are whole and sealed, and tell a crash from an edit.',
       options: { head: value('--head <hash>', TEXT, 'the head that the summary gave, kept elsewhere'), ...JSON_OPTION },
       example: 'verify audit.jsonl --head "$(cat head.txt)"',
     },
-    async (options, [file = '']) => {
+    async (options, given) => {
       const head = options.head?.trim().toLowerCase();
       if (head !== undefined && !/^[0-9a-f]{64}$/.test(head)) {
         throw new UsageError(`--head must be the 64 hex digits that the summary gave; got ${quoted(head)}.`);
       }
-      const verdict = readingLog(file, () => verify(file, head));
-      await (options.json ? printJson(verdict) : print(`${verdict.state}: ${printable(verdict.message)}`));
-      process.exitCode = verdict.state === 'sealed' ? 0 : 1;
+      const [first = ''] = given;
+      if (given.length === 1 && !readingLog(first, () => statSync(first)).isDirectory())
+        return verifyOne(first, head, options.json);
+      if (head !== undefined) throw new UsageError('--head belongs to one log. Give that file alone.');
+      return verifyMany([...new Set(given.flatMap(filesAt))], options.json);
     },
   );
+}
+
+async function printTranscript(
+  run: RunState | { auditLogPath: string },
+  { follow, full = false, json }: { follow?: boolean; full?: boolean; json?: boolean },
+): Promise<void> {
+  const outlook = json ? undefined : lookAhead(run.auditLogPath);
+  const turns = new TurnReader(run.auditLogPath, outlook?.usesTools);
+  let task = outlook?.task;
+  if (task) await print(taskText(task));
+  for await (const { record } of recordsOf(run, follow)) {
+    const step = turns.take(record);
+    if (!step) continue;
+    if (json) {
+      if (step.line) await print(JSON.stringify(step.line));
+      continue;
+    }
+    // With --follow, the task may not have been sent when we looked ahead.
+    if (!task) {
+      task = taskOf(step);
+      if (task) await print(taskText(task));
+    }
+    await print(stepText(step, { unfold: full }));
+  }
+  const { transcriptGaps, faults } = readSummary(run.auditLogPath);
+  const gaps = describeGaps(transcriptGaps, faults?.transcript);
+  if (gaps) tell(gaps);
+}
+
+async function verifyOne(path: string, head: string | undefined, asJson: boolean | undefined): Promise<void> {
+  const verdict = readingLog(path, () => verify(path, head));
+  await (asJson ? printJson(verdict) : print(`${verdict.state}: ${printable(verdict.message)}`));
+  process.exitCode = verdict.state === 'sealed' ? 0 : 1;
+}
+
+async function verifyMany(paths: string[], asJson: boolean | undefined): Promise<void> {
+  if (paths.length === 0) throw new UserError('no_such_run', 'There is no .jsonl file to verify. Check the folder.');
+  const verdicts = paths.map((path) => {
+    try {
+      return { path, ...verify(path) };
+    } catch (error) {
+      return { path, state: 'unreadable', message: `It cannot be read: ${describeError(error)}.` };
+    }
+  });
+  const sealed = verdicts.filter(({ state }) => state === 'sealed').length;
+  const lines = verdicts.map(({ path, state, message }) => printable(`${state}: ${path}: ${message}`));
+  await (asJson ? printJson(verdicts) : print([...lines, `${sealed} of ${paths.length} are sealed.`].join('\n')));
+  process.exitCode = sealed === paths.length ? 0 : 1;
 }
 
 async function* recordsOf(

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { addLogCommands } from './log-commands.ts';
+import { addReconcileCommand } from './reconcile-command.ts';
 import { addRenderCommand } from './render-command.ts';
 import { addReportCommand } from './report-command.ts';
 import { addUpkeepCommands } from './upkeep-commands.ts';
@@ -9,6 +10,7 @@ export function addOtherCommands(program: Command): void {
   addWorkspaceCommands(program);
   addLogCommands(program);
   addReportCommand(program);
+  addReconcileCommand(program);
   addUpkeepCommands(program);
   addRenderCommand(program);
 }

@@ -1,12 +1,25 @@
-import { UsageError } from '@llm-proxy/base';
-import { asCsv, asHtml, asMarkdown, asText, buildReport, doubtAbout, GROUPINGS, MAX_CHARTS } from '@llm-proxy/report';
+import { describeError, realPath, UsageError } from '@llm-proxy/base';
+import {
+  asCsv,
+  asHtml,
+  asMarkdown,
+  asText,
+  buildReport,
+  doubtAbout,
+  GROUPINGS,
+  MAX_CHARTS,
+  type Diff,
+  type RunReport,
+} from '@llm-proxy/report';
+import { diffWork } from '@llm-proxy/workspace';
 import type { Command } from 'commander';
 import { oneOf, toggle } from '../options/kinds.ts';
 import { value } from '../options/option.ts';
 import { Sources } from '../options/sources.ts';
+import type { RunStore } from '../state/run-store.ts';
 import { openScope } from '../state/scope.ts';
 import { addCommand, JSON_OPTION, SCOPE_OPTIONS } from './add-command.ts';
-import { chooseLogs, LOG_CHOICE } from './choose-logs.ts';
+import { chooseLogs, LOG_CHOICE, requireLogs } from './choose-logs.ts';
 import { print, tell } from './output.ts';
 
 const FORMATS = ['json', 'csv', 'markdown', 'html'] as const;
@@ -23,9 +36,10 @@ export function addReportCommand(program: Command): void {
         ...SCOPE_OPTIONS,
         ...BY_OPTION,
         ...JSON_OPTION,
+        strict: toggle('--strict', 'exit 1 if a file is no log, or a log is edited or not sealed'),
         csv: toggle('--csv', 'print a row for each run and model'),
         markdown: toggle('--markdown', "print Markdown, for a CI job's summary"),
-        html: toggle('--html', 'print one self-contained page, with a timeline'),
+        html: toggle('--html', 'print one self-contained page, with the conversation and a timeline'),
       },
       example: 'report --run-id run_abc123 --html > report.html',
     },
@@ -33,19 +47,47 @@ export function addReportCommand(program: Command): void {
       const [format, second] = FORMATS.filter((name) => options[name]);
       if (second) throw new UsageError(`Choose one of --${format} and --${second}.`);
       const { by } = new Sources({}).read(BY_OPTION, options);
-      const { report, timelines } = buildReport(
-        chooseLogs(options, files, await openScope(options, process.env), tell),
-        format === 'html' ? MAX_CHARTS : 0,
-      );
-      // A CSV has no place for a doubt.
-      if (format === 'csv') report.runs.flatMap((run) => doubtAbout(run) ?? []).forEach(tell);
+      const scope = await openScope(options, process.env);
+      const chosen = chooseLogs(options, files, scope, tell);
+      requireLogs(chosen);
+      const paths = chosen.logs.map(({ path }) => path);
+      const { report, timelines } = buildReport(paths, chosen.skipped, format === 'html' ? MAX_CHARTS : 0);
+      const doubts = [
+        ...report.runs.flatMap((run) => doubtAbout(run) ?? []),
+        ...report.skipped.map(({ path, reason }) => `Skipped ${path}: ${reason}.`),
+      ];
+      // These go to a program or a file, where nobody may read a doubt.
+      if (format === 'csv' || (format && options.strict)) doubts.forEach(tell);
       const render = {
         json: () => JSON.stringify(report, null, 2),
         csv: () => asCsv(report, by),
         markdown: () => asMarkdown(report, by),
-        html: () => asHtml(report, timelines, by),
+        html: async () => asHtml(report, { timelines, diffs: await diffsOf(report.runs, scope.store) }, by),
       };
-      await print(format ? render[format]() : asText(report, by));
+      await print(format ? await render[format]() : asText(report, by));
+      if (options.strict && doubts.length + chosen.conflicts.length > 0) process.exitCode = 1;
     },
   );
+}
+
+async function diffsOf(runs: RunReport[], store: RunStore): Promise<(Diff | undefined)[]> {
+  const diffs: (Diff | undefined)[] = [];
+  for (const run of runs) {
+    const hasChanges = run.changes?.workspace === 'copy' && run.changes.fileCount > 0;
+    diffs.push(hasChanges ? await diffOf(run, store) : undefined);
+  }
+  return diffs;
+}
+
+/** The log holds no file's content, so a diff can be had only where the run's copy or applied patch is stored. */
+async function diffOf(run: RunReport, store: RunStore): Promise<Diff> {
+  try {
+    // Another machine's run may have the same name as one of ours.
+    const storedLog = store.find(run)?.auditLogPath;
+    if (storedLog === undefined || realPath(storedLog) !== realPath(run.auditLogPath))
+      return { error: "The diff is in the run's state folder. Make the page there, with --run-id." };
+    return { patch: (await diffWork(store.storageOf(run), process.env, false)).toString() };
+  } catch (error) {
+    return { error: describeError(error) };
+  }
 }

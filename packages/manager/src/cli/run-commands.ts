@@ -1,3 +1,4 @@
+import { UserError } from '@llm-proxy/base';
 import { startLine, summaryLines } from '@llm-proxy/report';
 import type { Command } from 'commander';
 import type { HostProcess } from '../host-process/spawn-host.ts';
@@ -26,6 +27,7 @@ export function addRunCommands(program: Command, spareHost: HostProcess | undefi
       const result = await manager.run({ ...options, command, forwardSignals: true });
       finish(result, remark);
       summaryLines(result.summary, subjectsOf(result.changes)).forEach(remark);
+      if (!result.summary.sealed) throw unsealedError(result.exitCode);
     },
   ).passThroughOptions();
 
@@ -70,6 +72,12 @@ export function addRunCommands(program: Command, spareHost: HostProcess | undefi
     },
   );
 }
+
+const unsealedError = (exitCode: number): UserError =>
+  new UserError(
+    'log_unwritable',
+    `The command exited ${exitCode}, but the log could not be finished, so it may lack calls' costs. Free space beside it; reconcile shows what LiteLLM billed.`,
+  );
 
 type Remark = (line: string) => void;
 

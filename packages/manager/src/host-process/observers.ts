@@ -5,7 +5,7 @@ import type { Spans } from '../otel/spans.ts';
 import type { HostConfig } from '../settings/host-config.ts';
 
 export class Observers {
-  private readonly chained = { end: 0, crashed: false };
+  private readonly transcriptEnd = { end: 0, crashed: false };
   private spans: Spans | undefined;
   private closeTranscript = (): void => {};
 
@@ -13,23 +13,30 @@ export class Observers {
 
   /** Takes the records of the run's earlier starts. */
   replay(record: AuditRecord): void {
-    if (record.type === 'transcript') this.chained.end = record.at + record.bytes;
-    this.chained.crashed = record.type !== 'stop';
+    if (record.type === 'transcript') this.transcriptEnd.end = record.at + record.bytes;
+    this.transcriptEnd.crashed = record.type !== 'stop';
   }
 
   /** Gives the log, made to show each record to the spans too. */
   async watchLog(log: Recorder): Promise<Recorder> {
     const { otel, settings } = this.config;
     const spans = (this.spans = otel && (await import('../otel/spans.ts')).openSpans(otel, settings));
-    return spans ? { append: (entry) => (log.append(entry), spans.see(entry)) } : log;
+    if (!spans) return log;
+    return {
+      append: (entry) => {
+        const hash = log.append(entry);
+        spans.see(entry);
+        return hash;
+      },
+    };
   }
 
   async watchCalls(host: Host, log: Recorder, auditLogPath: string, secrets: () => string[]): Promise<void> {
     if (!this.config.transcript) return;
     const { Transcriber } = await loadTranscriber();
-    const transcriber = new Transcriber(transcriptPathOf(auditLogPath), log, this.chained, secrets);
+    const transcriber = new Transcriber(transcriptPathOf(auditLogPath), log, this.transcriptEnd, secrets);
     transcriber.open();
-    host.witness = (callId, request) => transcriber.witness(callId, request);
+    host.recordCall = (callId, request) => transcriber.record(callId, request);
     this.closeTranscript = () => transcriber.close();
   }
 

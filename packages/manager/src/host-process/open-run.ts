@@ -2,7 +2,7 @@ import { EventEmitter } from 'node:events';
 import { chmodSync, existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import type { Server } from 'node:net';
 import { dirname, join } from 'node:path';
-import { AuditLog, label, type AuditRecord, type RunIdentity } from '@llm-proxy/audit';
+import { AuditLog, label, TRANSCRIPT_FORMAT, type AuditRecord, type RunIdentity } from '@llm-proxy/audit';
 import {
   attempt,
   birthOf,
@@ -26,6 +26,7 @@ import { makeRuntimeDir, removeLeftovers, runtimeFiles } from '../state/runtime-
 import { claimRun, makeFolders, type Undo } from './claim-run.ts';
 import { createControlServer } from './control.ts';
 import { Observers } from './observers.ts';
+import { moveOldTranscript } from './old-transcript.ts';
 
 export interface OpenRun {
   state: RunState;
@@ -56,6 +57,7 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
   const observers = new Observers(config);
   const replay = (record: AuditRecord): void => (history.add(record), observers.replay(record));
   const auditLog = writingLog(auditLogPath, () => openLog(auditLogPath, run, replay, undo));
+  const oldTranscript = writingLog(auditLogPath, () => moveOldTranscript(auditLogPath, undo));
   const log = await observers.watchLog(auditLog);
 
   const runtimeDir = makeRuntimeDir();
@@ -104,7 +106,7 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
     socketPath,
     runtimeDir,
     auditLogPath,
-    secretFiles: [...config.keyFiles, ...(config.egress?.files ?? [])],
+    secretFiles: [...config.keyFiles, ...(config.egress?.files ?? []), ...(oldTranscript ? [oldTranscript] : [])],
     configFile: config.configFile,
     egress: egress?.state,
     services: services?.state,
@@ -122,6 +124,8 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
       limits,
       version: VERSION,
       ...(tags?.length && { tags }),
+      ...(config.transcript && { transcript: TRANSCRIPT_FORMAT }),
+      oldTranscript,
     });
   });
 
@@ -131,8 +135,9 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
   const close = async (reason: string, graceMs: number): Promise<void> => {
     await Promise.all([host.drain(graceMs), egress?.close(), services?.close()]);
     await observers.close(log).catch(() => {});
-    // On a full disk the run stays unsealed, and shows as crashed.
+    // On a full disk the run stays unsealed, and shows as crashed. A seal would say that no cost is missing.
     tryTo(() => {
+      if (!host.hasRecordedAll) return;
       auditLog.seal(reason);
       store.save({ ...state, stoppedAt: new Date().toISOString() });
     });

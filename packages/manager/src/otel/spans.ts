@@ -5,12 +5,11 @@ import { describeError, PROGRAM, VERSION } from '@llm-proxy/base';
 import type { HostSettings } from '@llm-proxy/host';
 import { defaultTextMapGetter, ROOT_CONTEXT, SpanKind, SpanStatusCode, trace, type Span } from '@opentelemetry/api';
 import { setGlobalErrorHandler, W3CTraceContextPropagator } from '@opentelemetry/core';
-import { OTLPTraceExporter as JsonExporter } from '@opentelemetry/exporter-trace-otlp-http';
-import { OTLPTraceExporter as ProtobufExporter } from '@opentelemetry/exporter-trace-otlp-proto';
 import { detectResources, envDetector, resourceFromAttributes } from '@opentelemetry/resources';
 import { BasicTracerProvider, BatchSpanProcessor } from '@opentelemetry/sdk-trace-base';
 import type { OtelSettings } from '../settings/otel.ts';
 import { describeRequest, describeResponse, providerName } from './attributes.ts';
+import { createExporter } from './exporter.ts';
 
 /** With the rest of stopping, under two seconds. */
 const FLUSH_MS = 1700;
@@ -23,17 +22,15 @@ export interface Spans {
 }
 
 /** A span for the run and one for each call, made from the log's records and sent in batches. */
-export function openSpans(
-  { asJson, variables }: OtelSettings,
-  { runId, attempt, tags, upstream }: HostSettings,
-): Spans {
+export function openSpans(otel: OtelSettings, { runId, attempt, tags, upstream }: HostSettings): Spans {
+  const { variables } = otel;
   Object.assign(process.env, variables);
   let failure: string | undefined;
   const note = (error: unknown): void => void (failure = describeError([error].flat()[0]).slice(0, 200));
   setGlobalErrorHandler(note);
   const provider = new BasicTracerProvider({
     resource: resourceFromAttributes({ 'service.name': PROGRAM }).merge(detectResources({ detectors: [envDetector] })),
-    spanProcessors: [new BatchSpanProcessor(asJson ? new JsonExporter() : new ProtobufExporter())],
+    spanProcessors: [new BatchSpanProcessor(createExporter(otel, note))],
   });
   const tracer = provider.getTracer(PROGRAM, VERSION);
   const carrier = { traceparent: variables.TRACEPARENT, tracestate: variables.TRACESTATE };
@@ -71,6 +68,8 @@ export function openSpans(
       run
         .updateName(`invoke_agent ${entry.program}`)
         .setAttributes({ 'gen_ai.agent.name': entry.program, 'process.exit.code': entry.exitCode });
+      if (entry.exitCode)
+        run.setAttribute('error.type', String(entry.exitCode)).setStatus({ code: SpanStatusCode.ERROR });
     }
   };
   const close = async (): Promise<string | undefined> => {

@@ -3,17 +3,20 @@ import { quoted, setting, UsageError, type Environment } from '@llm-proxy/base';
 
 export interface OtelSettings {
   asJson: boolean;
+  endpoint: string;
   /** The standard variables, for the libraries to read. */
   variables: Record<string, string>;
 }
 
-/** Undefined when those variables turn tracing off. */
+/** Undefined when those variables turn tracing off. The specification has their words read in any case. */
 export function resolveOtel(env: Environment): OtelSettings | undefined {
   const forTraces = (name: string): string | undefined =>
     setting(env, `OTEL_EXPORTER_OTLP_TRACES_${name}`) ?? setting(env, `OTEL_EXPORTER_OTLP_${name}`);
-  if (setting(env, 'OTEL_SDK_DISABLED')?.toLowerCase() === 'true' || setting(env, 'OTEL_TRACES_EXPORTER') === 'none')
-    return undefined;
-  const protocol = forTraces('PROTOCOL') ?? 'http/protobuf';
+  const exporters = (setting(env, 'OTEL_TRACES_EXPORTER') ?? 'otlp').toLowerCase().split(/\s*,\s*/);
+  if (setting(env, 'OTEL_SDK_DISABLED')?.toLowerCase() === 'true' || exporters.includes('none')) return undefined;
+  if (!exporters.includes('otlp'))
+    throw new UsageError('--otel exports by OTLP alone. Set OTEL_TRACES_EXPORTER to otlp, or to none.');
+  const protocol = forTraces('PROTOCOL')?.toLowerCase() ?? 'http/protobuf';
   if (protocol !== 'http/protobuf' && protocol !== 'http/json')
     throw new UsageError(
       `--otel cannot speak ${quoted(protocol)}. Set OTEL_EXPORTER_OTLP_PROTOCOL to http/protobuf or http/json.`,
@@ -28,5 +31,9 @@ export function resolveOtel(env: Environment): OtelSettings | undefined {
       // The host runs in another folder.
       return [name, value && /_(CERTIFICATE|CLIENT_KEY)$/.test(name) ? resolve(value) : value];
     });
-  return { asJson: protocol === 'http/json', variables: Object.fromEntries(variables) as Record<string, string> };
+  return {
+    asJson: protocol === 'http/json',
+    endpoint,
+    variables: Object.fromEntries(variables) as Record<string, string>,
+  };
 }

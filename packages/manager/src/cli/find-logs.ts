@@ -1,0 +1,94 @@
+// Logs as they come out of a CI system: in folders, among other files, and often more than once.
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { firstRecordOf, label, readLines, transcriptPathOf, type RunIdentity } from '@llm-proxy/audit';
+import { describeError } from '@llm-proxy/base';
+import { readingLog, type Skipped } from '@llm-proxy/report';
+
+export interface FoundLog extends RunIdentity {
+  path: string;
+  startedAt: string;
+}
+
+export interface FoundLogs {
+  logs: FoundLog[];
+  skipped: Skipped[];
+  /** Pairs that begin as one log and then differ, so one of the two was edited. Both are in `logs`. */
+  conflicts: [string, string][];
+}
+
+/** The file itself, or the .jsonl files in a folder and below it. */
+export function filesAt(path: string): string[] {
+  return readingLog(path, () => {
+    if (!statSync(path).isDirectory()) return [path];
+    const entries = readdirSync(path, { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith('.jsonl'));
+    const paths = entries.sort().map((name) => join(path, name));
+    return paths.filter((entry) => !statSync(entry, { throwIfNoEntry: false })?.isDirectory());
+  });
+}
+
+/** Each log once. Of two copies the longer is kept, since the other was taken while the run went on. */
+export function distinctLogs(paths: string[]): FoundLogs {
+  const found: FoundLogs = { logs: [], skipped: [], conflicts: [] };
+  const byStart = new Map<string, FoundLog[]>();
+  for (const path of paths) {
+    let log: FoundLog;
+    try {
+      log = identify(path);
+    } catch (error) {
+      found.skipped.push({ path, reason: describeError(error) });
+      continue;
+    }
+    const start = `${label(log)} ${log.startedAt}`;
+    const alike = byStart.get(start) ?? [];
+    byStart.set(start, alike);
+    const copy = alike.find((other) => oneBeginsTheOther(path, other.path));
+    if (copy) {
+      if (isFuller(path, copy.path)) copy.path = path;
+      continue;
+    }
+    if (alike[0]) found.conflicts.push([alike[0].path, path]);
+    alike.push(log);
+    found.logs.push(log);
+  }
+  return found;
+}
+
+function identify(path: string): FoundLog {
+  const stats = statSync(path);
+  // A log is read more than once, which a pipe cannot be.
+  if (!stats.isFile()) throw new Error('it is not a regular file');
+  if (stats.size === 0) throw new Error('it is empty');
+  const { runId, attempt, time } = firstRecordOf(path);
+  return { path, runId, attempt, startedAt: time };
+}
+
+function oneBeginsTheOther(first: string, second: string): boolean {
+  const others = readLines(second);
+  try {
+    for (const line of readLines(first)) {
+      const other = others.next();
+      if (other.done) return true;
+      // An upload may have converted the line ends, or caught the last line half written.
+      const [a = '', b = ''] = [line, other.value].map(({ bytes }) => bytes.toString('latin1').trimEnd());
+      const isSame = a === b || (!line.terminated && b.startsWith(a)) || (!other.value.terminated && a.startsWith(b));
+      if (!isSame) return false;
+    }
+    return true;
+  } finally {
+    others.return(undefined);
+  }
+}
+
+function isFuller(path: string, than: string): boolean {
+  const [ours, theirs] = [merits(path), merits(than)];
+  const decisive = ours.findIndex((merit, at) => merit !== theirs[at]);
+  return (ours[decisive] ?? 0) > (theirs[decisive] ?? 0);
+}
+
+/** The weightiest first: more records, line ends as they were written, and a transcript beside it. */
+function merits(path: string): number[] {
+  let records = 0;
+  for (const { record } of readLines(path)) if (record) records++;
+  return [records, -statSync(path).size, Number(existsSync(transcriptPathOf(path)))];
+}
