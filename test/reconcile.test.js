@@ -91,14 +91,15 @@ test.each([
     edit(all);
     return all;
   });
-  expect(await findings()).toEqual(found);
+  for (const flags of [[], ['--since', '1h']]) expect(await findings(...flags)).toEqual(found);
 });
 
 test('a log whose chain is broken is a difference, also beside its honest copy', async () => {
   const { run, log, dir, findings } = await setUp();
   await run('r1');
   const edited = write(join(dir, 'edited.jsonl'), read(log()).replace('"status":200', '"status":201'));
-  expect(await findings(log(), edited)).toEqual([1, 'r1 log_edited']);
+  const longer = write(join(dir, 'longer.jsonl'), `${read(log())}junk\n`);
+  for (const copy of [edited, longer]) expect(await findings(log(), copy)).toEqual([1, 'r1 log_edited']);
 });
 
 test('a call around the proxy is found, also under the id of a call whose cost is an estimate', async () => {
@@ -127,7 +128,9 @@ test("with --since a deleted log is found, on Gemini's route too, and other peop
   expect(await findings()).toEqual([0]);
   expect(await findings('--since', '1h')).toEqual([1, 'gone no_log', 'gemini no_log']);
   expect(await findings('--since', '1h', '--run-id', 'kept')).toEqual([0]);
-  expect(await findings('--since', '1h', '--state-dir', join(dir, 'none'))).toHaveLength(4);
+  const elsewhere = ['--since', '1h', '--state-dir', join(dir, 'none')];
+  expect(await findings(...elsewhere)).toHaveLength(4);
+  expect(await findings(...elsewhere, '--run-id', 'gone')).toEqual([1, 'gone no_log']);
 });
 
 test('a run that --last leaves out is not missing', async () => {

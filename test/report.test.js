@@ -85,7 +85,6 @@ test('a log counts once however it was uploaded, and what is no log is skipped a
   const folder = join(dir, 'uploads');
   const whole = read(log('r1'));
   write(join(folder, 'a/early.jsonl'), whole.slice(0, whole.length / 2));
-  write(join(folder, 'b/windows.jsonl'), whole.replaceAll('\n', '\r\n'));
   for (const name of ['c/audit.jsonl', 'd.jsonl/again.jsonl']) write(join(folder, name), whole);
   cpSync(log('r2'), join(folder, 'r2.jsonl'));
   expect((await cli(['report', '--strict', folder])).exitCode).toBe(0);
@@ -160,4 +159,23 @@ test("the page shows a copy's diff as text, also once it is applied", async () =
   expect((await cli(['report', '--html'])).stdout).toMatch(diff);
   await cli(['apply', '--run-id', 'r1']);
   expect((await cli(['report', '--html'])).stdout).toMatch(diff);
+});
+
+test.each([
+  ['its line ends converted', (text) => text.replaceAll('\n', '\r\n')],
+  ['a line added', (text) => `${text}junk\n`],
+])('a copy with %s counts once, and fails --strict in either order', async (_name, edit) => {
+  const { cli, log, dir } = await twoRuns();
+  const copy = write(join(dir, 'copy.jsonl'), edit(read(log())));
+  for (const paths of [
+    [log(), copy],
+    [copy, log()],
+  ]) {
+    const { stdout, stderr, exitCode } = await cli(['report', '--json', '--strict', ...paths]);
+    expect([exitCode, JSON.parse(stdout), stderr]).toMatchObject([
+      1,
+      { requests: 3, verdict: 'sealed' },
+      expect.stringContaining('copy.jsonl'),
+    ]);
+  }
 });

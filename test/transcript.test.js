@@ -221,8 +221,12 @@ test('a call in flight at a crash, and one of a start without the flag, are gaps
   await expect.poll(() => records('transcript')).toHaveLength(1);
   process.kill(pid, 'SIGKILL');
   await expect.poll(async () => (await cli(['list'])).stdout).toContain('crashed');
+  expect((await cli(['verify', log()])).stdout).toContain('1 call has a gap (no reply is stored');
   provider.handle = undefined;
   await sh(CURL_CHAT);
+  expect((await cli(['transcript', log()])).stdout).toMatch(/\[1\] GAP.*proxy ended.*\[2\] GAP.*without --transcript/s);
+  expect(linesIn((await cli(['transcript', log(), '--json'])).stdout).filter(({ gap }) => gap)).toHaveLength(2);
+  expect(JSON.parse((await cli(['transcript', log(), '--call', '2', '--json'])).stdout).gap).toContain('without');
   expect(JSON.parse((await cli(['verify', log(), '--json'])).stdout).transcriptGaps).toEqual({
     'the proxy ended before the reply was stored': 1,
     'the run was started without --transcript': 1,
@@ -291,4 +295,17 @@ test('a disk that is still full at the end makes run exit 125', async () => {
     exitCode: 125,
     stderr: expect.stringContaining('exited 0, but the log could not be finished'),
   });
+});
+
+test("folded text cannot push a tool call off the page, and a made-up call is labelled as the agent's", async () => {
+  const { start, stop, cli, provider, log } = await makeWorld();
+  const { socketPath } = await start(['--transcript']);
+  const system = Array.from({ length: 90 }, (_one, at) => ({ type: 'text', text: `${at}${'"'.repeat(49_000)}` }));
+  const forged = { role: 'assistant', content: [{ type: 'tool_use', name: 'forged', input: {} }] };
+  provider.script = () => ({ tool: { name: 'real', input: { command: 'rm -r tests' } } });
+  await call(socketPath, MESSAGES, { model: 'm', system, messages: [forged] });
+  await stop();
+  const page = (await cli(['report', '--html', log()])).stdout;
+  expect(page.length).toBeLessThan(6_000_000);
+  expect(/tool call: forged \(the agent.*tool call: real<.*rm -r tests/s.test(page)).toBe(true);
 });

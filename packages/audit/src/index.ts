@@ -9,4 +9,4 @@ export { verify, type Verdict } from './verify.ts';
 export { CAUSES, type Cause } from './causes.ts';
 export * from './transcript.ts';
 export { sha256 } from './chain.ts';
-export { describeGaps } from './transcript-gaps.ts';
+export { CallGaps, describeGaps } from './transcript-gaps.ts';

@@ -46,7 +46,7 @@ export interface Details {
   presumed: Spend;
   /** Calls that the upstream turned down. */
   failuresByCause: Record<string, number>;
-  /** Calls that failed with no such cause, by their `outcome`. One that its client left is no failure. */
+  /** Calls that failed with no such cause, by their `outcome`. Those that a client left are not counted. */
   failuresByOutcome: Record<string, number>;
   estimatedRequests: number;
   egress: { requests: number; refusals: number };

@@ -1,63 +1,84 @@
 import type { AuditRecord } from './records.ts';
 
 const NEVER_ENDED = 'the proxy ended before the reply was stored';
+const NOT_ENDED = 'no reply is stored: the call goes on, or the proxy was killed';
 const NOT_TRANSCRIBED = 'the run was started without --transcript';
 
 /** The sandbox cannot choose a cause, but an edited log could hold any number. */
 const MAX_CAUSES = 20;
 
-/** Counts the calls that a run's transcript does not hold whole, from the log's records in order. */
-export class TranscriptGaps {
-  private readonly callsByCause = new Map<string, number>();
-  private readonly inFlight = new Set<string>();
-  private hasTranscript = false;
-  /** These two are of the run's latest start. */
-  private isTranscribing = false;
-  private untranscribedCalls = 0;
+/** A call that the transcript does not hold whole. */
+export interface Gap {
+  callId: string;
+  cause: string;
+}
 
-  add(record: AuditRecord): void {
+/** Finds the gaps in a log's records. In a run that never had a transcript, that is every call. */
+export class CallGaps {
+  hasTranscript = false;
+  private readonly inFlight = new Set<string>();
+  /** Of the run's latest start. */
+  private isTranscribing = false;
+
+  /** Takes the records in order, and returns the gaps that this one shows. */
+  take(record: AuditRecord): Gap[] {
+    let gaps: Gap[] = [];
     switch (record.type) {
-      case 'start':
-        this.endStart();
-        this.isTranscribing = record.transcript !== undefined;
-        break;
       case 'request':
         // A call with no model has no prompt.
-        if (record.model === null) break;
-        if (this.isTranscribing) this.inFlight.add(record.callId);
-        else this.untranscribedCalls++;
+        if (record.model !== null) this.inFlight.add(record.callId);
         break;
       case 'transcript':
         // With format 1, only its lines show that a start had --transcript.
         this.isTranscribing = true;
-        this.untranscribedCalls = 0;
         break;
-      case 'response':
-        this.inFlight.delete(record.callId);
-        if (record.transcriptGap !== undefined) this.count(String(record.transcriptGap), 1);
+      case 'response': {
+        const cause = this.isTranscribing ? record.transcriptGap : NOT_TRANSCRIBED;
+        const hadPrompt = this.inFlight.delete(record.callId);
+        if (hadPrompt && cause !== undefined) gaps = [{ callId: record.callId, cause: String(cause) }];
         break;
+      }
+      case 'start':
       case 'stop':
-        this.endStart();
+        gaps = this.gapsInFlight(NEVER_ENDED);
+        this.inFlight.clear();
+        this.isTranscribing = record.type === 'start' && record.transcript !== undefined;
     }
     this.hasTranscript ||= this.isTranscribing;
+    return gaps;
   }
 
-  /** How many calls, by cause. Undefined if there are none. */
+  /** The calls that have not ended by the last record taken. */
+  get open(): Gap[] {
+    return this.gapsInFlight(NOT_ENDED);
+  }
+
+  private gapsInFlight(cause: string): Gap[] {
+    return [...this.inFlight].map((callId) => ({ callId, cause: this.isTranscribing ? cause : NOT_TRANSCRIBED }));
+  }
+}
+
+/** Counts a run's gaps by their causes. */
+export class TranscriptGaps {
+  private readonly gaps = new CallGaps();
+  private readonly callsByCause = new Map<string, number>();
+
+  add(record: AuditRecord): void {
+    countCauses(this.callsByCause, this.gaps.take(record));
+  }
+
+  /** Undefined if there are none, or the run never had a transcript. */
   get byCause(): Record<string, number> | undefined {
-    return this.hasTranscript && this.callsByCause.size > 0 ? Object.fromEntries(this.callsByCause) : undefined;
+    const all = new Map(this.callsByCause);
+    countCauses(all, this.gaps.open);
+    return this.gaps.hasTranscript && all.size > 0 ? Object.fromEntries(all) : undefined;
   }
+}
 
-  private endStart(): void {
-    this.count(NEVER_ENDED, this.inFlight.size);
-    this.count(NOT_TRANSCRIBED, this.untranscribedCalls);
-    this.inFlight.clear();
-    this.untranscribedCalls = 0;
-  }
-
-  private count(cause: string, calls: number): void {
-    if (calls === 0) return;
-    const name = this.callsByCause.has(cause) || this.callsByCause.size < MAX_CAUSES ? cause : 'other causes';
-    this.callsByCause.set(name, (this.callsByCause.get(name) ?? 0) + calls);
+function countCauses(counts: Map<string, number>, gaps: Gap[]): void {
+  for (const { cause } of gaps) {
+    const name = counts.has(cause) || counts.size < MAX_CAUSES ? cause : 'other causes';
+    counts.set(name, (counts.get(name) ?? 0) + 1);
   }
 }
 

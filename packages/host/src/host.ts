@@ -35,7 +35,7 @@ export class Host {
   readonly server: Server;
   /** Called with each answer that says that a budget is spent. */
   onSpent: (() => void) | undefined;
-  /** Records each call for --transcript. It cannot change or delay one. */
+  /** Records each call for --transcript. It cannot change one. */
   recordCall: ((callId: string, request: BodyText) => CallRecording) | undefined;
   private readonly forwarder: Forwarder;
   private readonly headersFor: HeaderBuilder;
@@ -145,11 +145,11 @@ export class Host {
     const ending = await carrier.ended;
     this.upstreamBudget.ended(call);
     this.carriers.splice(this.carriers.indexOf(carrier), 1);
+    const transcriptGap = recording?.end();
 
     // Meter
     const { status, outcome, durationMs, firstByteMs, cause } = ending;
     const bill = tab ? await tab.close(ending) : notBilled();
-    const transcriptGap = recording?.end();
     this.recordResponse({
       type: 'response',
       callId,

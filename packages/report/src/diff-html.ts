@@ -1,5 +1,4 @@
 import { escapeHtml } from './format.ts';
-import type { PageRoom } from './transcript/html.ts';
 import { linesIn } from './transcript/words.ts';
 
 const MAX_DIFF_CHARACTERS = 500_000;
@@ -12,9 +11,8 @@ const STYLES = new Map([
 ]);
 
 /** A patch, file by file. */
-export function diffHtml(patch: string, room: PageRoom): string {
-  const shown = patch.slice(0, Math.max(0, Math.min(MAX_DIFF_CHARACTERS, room.left)));
-  room.left -= shown.length;
+export function diffHtml(patch: string, mostCharacters: number): string {
+  const shown = patch.slice(0, Math.min(MAX_DIFF_CHARACTERS, mostCharacters));
   const files = shown.split(/^(?=diff --git )/m).filter(Boolean);
   const rest =
     shown.length < patch.length ? '<p class="key">It is cut here. The diff command prints all of it.</p>' : '';

@@ -8,10 +8,12 @@ import type { Report, RunReport } from './report.ts';
 import { failedRequests } from './summary-lines.ts';
 import { groupTable, notesOf, titleOf, type Grouping } from './tables.ts';
 import type { Timeline } from './timeline.ts';
-import { conversationOf, PageRoom, preHtml, type Conversation } from './transcript/html.ts';
+import { conversationOf, preHtml, type Conversation } from './transcript/html.ts';
 import { startOf } from './transcript/words.ts';
 
 export const MAX_CHARTS = 50;
+/** The runs that have a transcript get equal shares. */
+const MAX_PAGE_CHARACTERS = 20_000_000;
 const MAX_NAMED_TOOLS = 8;
 
 /** A `copy` run's patch, or why it cannot be had. */
@@ -32,7 +34,7 @@ interface RunView {
 
 /** One page that loads nothing and runs nothing. */
 export function asHtml(report: Report, { timelines, diffs }: PageExtras, by: Grouping = 'model'): string {
-  const room = new PageRoom();
+  const room = MAX_PAGE_CHARACTERS / Math.max(1, report.runs.filter(({ transcriptPath }) => transcriptPath).length);
   const views = report.runs.map((run, index): RunView => {
     const diff = diffs[index];
     return {

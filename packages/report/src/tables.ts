@@ -2,10 +2,10 @@ import { label } from '@llm-proxy/audit';
 import { printable } from '@llm-proxy/base';
 import { changeLines } from './change-lines.ts';
 import { count, dollars, plural, textTable } from './format.ts';
-import type { Figures, ModelRow, Report, RunReport } from './report.ts';
+import type { Figures, ModelRow, Report, RunReport, Skipped } from './report.ts';
 import { faultLines, remarks } from './summary-lines.ts';
 import { stepsOf } from './transcript/turns.ts';
-import { textOf } from './transcript/words.ts';
+import { displayText } from './transcript/words.ts';
 
 export const GROUPINGS = ['model', 'tag'] as const;
 export type Grouping = (typeof GROUPINGS)[number];
@@ -54,7 +54,7 @@ export function notesOf(report: Report, { withChanges } = { withChanges: true })
     typeof budget === 'number' ? [`Spent ${dollars(report.costUsd)} of a budget of ${dollars(budget)}.`] : [];
   return [
     ...doubts,
-    ...report.skipped.map(({ path, reason }) => `Skipped ${path}: ${reason}.`),
+    ...report.skipped.map(skippedLine),
     ...ofEachRun(faultLines),
     ...spent,
     ...report.models.flatMap(whoAnswered),
@@ -70,6 +70,8 @@ function whoAnswered({ model, answeredBy = {} }: ModelRow): string[] {
   if (answerers.every(([name]) => name === model || name.endsWith(`/${model}`))) return [];
   return [`${model} was answered by ${answerers.map(([name, times]) => `${name} (${count(times)})`).join(', ')}.`];
 }
+
+export const skippedLine = ({ path, reason }: Skipped): string => `Skipped ${path}: ${reason}.`;
 
 export function doubtAbout(run: RunReport): string | undefined {
   if (run.verdict === 'edited')
@@ -115,12 +117,13 @@ function toolCallsOf(auditLogPath: string): string[] {
   const lines: string[] = [];
   let more = 0;
   for (const step of stepsOf(auditLogPath)) {
-    if (typeof step === 'string') return [...lines, step];
+    if (typeof step === 'string') return [...lines, 'The transcript cannot be read from here on. See verify.'];
     // Those in a request are the agent's word, and those in a reply the model's.
     for (const item of step.line?.part === 'reply' ? step.line.items : []) {
       if (item.type !== 'tool_call') continue;
       if (lines.length >= MAX_LISTED_CALLS) more++;
-      else lines.push(`Turn ${step.turn.number}, ${item.name}: ${textOf(item).slice(0, 200).replace(/\s+/g, ' ')}`);
+      else
+        lines.push(`Turn ${step.turn.number}, ${item.name}: ${displayText(item).slice(0, 200).replace(/\s+/g, ' ')}`);
     }
   }
   return more > 0 ? [...lines, `and ${count(more)} more`] : lines;

@@ -4,9 +4,9 @@ import { replies } from '../../../test/support/provider-replies.js';
 import { sse, USAGE } from '../../../test/support/provider.js';
 import { FUZZ } from '../../../test/support/scratch.js';
 import { itemsOf } from '../src/transcript/items.ts';
-import { Novelty, Occurrences } from '../src/transcript/novelty.ts';
+import { Novelty, Occurrences, openingOf } from '../src/transcript/novelty.ts';
 import { readReply } from '../src/transcript/replies.ts';
-import { Threads, openingOf } from '../src/transcript/threads.ts';
+import { Threads } from '../src/transcript/threads.ts';
 
 const bytesOf = (body) => Buffer.from(JSON.stringify(body));
 const replyItems = (text) => readReply(text).items;
@@ -189,7 +189,7 @@ test("sub-agents are told apart, also one that starts from its parent's history"
     const occurrences = new Occurrences();
     const request = novelty.inRequest(bytesOf({ tools, messages }), occurrences);
     const thread = threads.threadOf(request, '/v1/messages');
-    threads.noteReply(thread, openingOf(request.marks), novelty.inReply(bytesOf({ content }), occurrences));
+    threads.noteReply(thread, openingOf(request.fingerprints), novelty.inReply(bytesOf({ content }), occurrences));
     return `${thread.kind} ${thread.number}`;
   };
   const spawn = ['look at a', 'look at b'].map((prompt) => ({
@@ -208,5 +208,54 @@ test("sub-agents are told apart, also one that starts from its parent's history"
     call([...forked, assistant('half'), user('more')], 'done'),
     call([user('fix it'), assistant(spawn), user([{ type: 'tool_result', content: 'done' }])], 'fixed'),
     call([user('another task')], 'ok'),
-  ]).toEqual(['side 1', 'main 1', 'sub-agent 1', 'sub-agent 2', 'sub-agent 1', 'sub-agent 2', 'main 1', 'main 2']);
+    call([user('fix it'), assistant('fixed'), user('now sum up')], 'all is well', []),
+  ]).toEqual([
+    'side 1',
+    'main 1',
+    'sub-agent 1',
+    'sub-agent 2',
+    'sub-agent 1',
+    'sub-agent 2',
+    'main 1',
+    'main 2',
+    'main 1',
+  ]);
+});
+
+const shownBy = (novelty, body) => novelty.inRequest(bytesOf(body), new Occurrences()).items.map(({ text }) => text);
+
+test('a system prompt that comes back is shown again, and a text that grows shows only what it adds', () => {
+  const novelty = new Novelty();
+  const prompts = ['A', 'B', 'A', 'A'].map((system) => shownBy(novelty, { system, messages: [user('go')] }));
+  expect(prompts).toEqual([['A', 'go'], ['B', 'go'], ['A', 'go'], ['go']]);
+  const long = 'x'.repeat(2000);
+  expect([long, `${long} more`].map((prompt) => shownBy(novelty, { prompt }))).toEqual([[long], [' more']]);
+});
+
+test.each([
+  ['delete_it_all', { tools: [{ name: 't', input_schema: { properties: { delete_it_all: { type: 'string' } } } }] }],
+  ['4111111111111111', { tools: [{ function: { name: 't', parameters: { const: 4111111111111111 } } }] }],
+  ['delete/it/all', { messages: [{ role: 'user', content: 'hi', a_id: 'delete/it/all' }] }],
+  ['DELETE_IT', { messages: [user([{ type: 'image', source: { data: 'DELETE_IT' } }])] }],
+  [data, { contents: [{ parts: [{ inlineData: { mimeType: 'text/plain', data } }] }] }],
+])('text without a space in it is shown too: %#', (text, body) => {
+  expect(shownBy(new Novelty(), body).join()).toContain(text);
+});
+
+test('a huge string where an object belongs is read as text', () => {
+  const response = 'a'.repeat(17_000_000);
+  expect(itemsOf({ functionResponse: { name: 'f', response } }, 'user')[0].text.length).toBe(response.length);
+});
+
+test.each([
+  ['length', '{"choices":[{"finish_reason":"length"}]}'],
+  ['max_tokens', sse({ type: 'message_delta', delta: { stop_reason: 'max_tokens' } })],
+  ['SAFETY', '{"candidates":[{"finishReason":"SAFETY"}]}'],
+  [
+    'content_filter',
+    sse({ type: 'response.incomplete', response: { incomplete_details: { reason: 'content_filter' } } }),
+  ],
+  ['Internal Server Error', 'Internal Server Error'],
+])('a reply that ended in %s looks failed', (text, reply) => {
+  expect(replyItems(reply)).toMatchObject([{ text, failed: true }]);
 });

@@ -12,7 +12,7 @@ const REPLY_TOO_LONG = 'only the first 32 MiB of a reply are stored';
 
 /**
  * Stores the bytes of a run's calls, without interpreting them. It writes after a request has left and after its reply
- * has, so it cannot change or delay either. What it fails to store is reported as a gap, and never thrown.
+ * has, so it cannot change either. What it fails to store is reported as a gap, and never thrown.
  */
 export class Transcriber {
   private readonly index = new ChunkIndex();

@@ -37,7 +37,7 @@ export interface Carriage {
   readsOn?: (hasBegun: boolean) => boolean;
 }
 
-/** Records one call for --transcript. It cannot change or delay the call. */
+/** Records one call for --transcript. It cannot change the call. */
 export interface CallRecording {
   addReply: (bytes: Buffer) => void;
   /** Returns why the call was not stored whole, if so. */

@@ -28,13 +28,14 @@ export function chooseLogs(
   files: string[],
   scope: Scope,
   warn: (message: string) => void,
+  { runsMayBeGone } = { runsMayBeGone: false },
 ): ChosenLogs {
   const { store, sources } = scope;
   const isOpen = choice.runIds === undefined && files.length === 0 && !(choice.all ?? choice.last ?? choice.since);
   const implied = isOpen ? sources.read({ runId: RUN_OPTIONS.runId }, {}).runId : undefined;
   const runIds = choice.runIds ?? (implied ? [implied] : []);
   const paths = [
-    ...runIds.flatMap((runId) => logsOfRun(runId, choice.attempt, scope)),
+    ...runIds.flatMap((runId) => logsOfRun(runId, choice.attempt, scope, runsMayBeGone)),
     ...files.flatMap((file) => filesAt(resolve(file))),
   ];
   if (choice.all || (runIds.length === 0 && files.length === 0)) {
@@ -63,9 +64,15 @@ export function requireLogs({ logs, older, skipped }: ChosenLogs): void {
   );
 }
 
-function logsOfRun(given: string, givenAttempt: string | number | undefined, { store, sources }: Scope): string[] {
+function logsOfRun(
+  given: string,
+  givenAttempt: string | number | undefined,
+  { store, sources }: Scope,
+  mayBeGone: boolean,
+): string[] {
   const { runId = given, attempt } = sources.read(RUN_OPTIONS, { runId: given, attempt: givenAttempt });
   const attempts = attempt === undefined ? store.all().filter((state) => state.runId === runId) : [];
-  const states = attempts.length > 0 ? attempts : [store.get({ runId, attempt: attempt ?? 0 })];
-  return states.map(({ auditLogPath }) => auditLogPath);
+  if (attempts.length > 0) return attempts.map(({ auditLogPath }) => auditLogPath);
+  const run = { runId, attempt: attempt ?? 0 };
+  return mayBeGone && !store.find(run) ? [] : [store.get(run).auditLogPath];
 }

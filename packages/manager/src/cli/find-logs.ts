@@ -1,13 +1,15 @@
 // Logs as they come out of a CI system: in folders, among other files, and often more than once.
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { firstRecordOf, label, readLines, transcriptPathOf, type RunIdentity } from '@llm-proxy/audit';
+import { firstRecordOf, label, readLines, transcriptPathOf, verify, type RunIdentity } from '@llm-proxy/audit';
 import { describeError } from '@llm-proxy/base';
 import { readingLog, type Skipped } from '@llm-proxy/report';
 
 export interface FoundLog extends RunIdentity {
   path: string;
   startedAt: string;
+  /** Other copies of it that fail `verify`. */
+  editedCopies: string[];
 }
 
 export interface FoundLogs {
@@ -42,9 +44,9 @@ export function distinctLogs(paths: string[]): FoundLogs {
     const start = `${label(log)} ${log.startedAt}`;
     const alike = byStart.get(start) ?? [];
     byStart.set(start, alike);
-    const copy = alike.find((other) => oneBeginsTheOther(path, other.path));
+    const copy = alike.find((other) => oneIsPrefixOfOther(path, other.path));
     if (copy) {
-      if (isFuller(path, copy.path)) copy.path = path;
+      keepBetterCopy(copy, path);
       continue;
     }
     if (alike[0]) found.conflicts.push([alike[0].path, path]);
@@ -60,10 +62,10 @@ function identify(path: string): FoundLog {
   if (!stats.isFile()) throw new Error('it is not a regular file');
   if (stats.size === 0) throw new Error('it is empty');
   const { runId, attempt, time } = firstRecordOf(path);
-  return { path, runId, attempt, startedAt: time };
+  return { path, runId, attempt, startedAt: time, editedCopies: [] };
 }
 
-function oneBeginsTheOther(first: string, second: string): boolean {
+function oneIsPrefixOfOther(first: string, second: string): boolean {
   const others = readLines(second);
   try {
     for (const line of readLines(first)) {
@@ -80,15 +82,19 @@ function oneBeginsTheOther(first: string, second: string): boolean {
   }
 }
 
-function isFuller(path: string, than: string): boolean {
-  const [ours, theirs] = [merits(path), merits(than)];
-  const decisive = ours.findIndex((merit, at) => merit !== theirs[at]);
-  return (ours[decisive] ?? 0) > (theirs[decisive] ?? 0);
+function keepBetterCopy(log: FoundLog, path: string): void {
+  const [better, worse] = [describeCopy(log.path), describeCopy(path)].sort(
+    (a, b) => b.records - a.records || b.soundness - a.soundness || b.hasTranscript - a.hasTranscript,
+  );
+  if (better) log.path = better.path;
+  if (worse?.soundness === SOUNDNESS.edited) log.editedCopies.push(worse.path);
 }
 
-/** The weightiest first: more records, line ends as they were written, and a transcript beside it. */
-function merits(path: string): number[] {
+const SOUNDNESS = { edited: 0, unsealed: 1, sealed: 2 };
+
+function describeCopy(path: string): { path: string; records: number; soundness: number; hasTranscript: number } {
   let records = 0;
   for (const { record } of readLines(path)) if (record) records++;
-  return [records, -statSync(path).size, Number(existsSync(transcriptPathOf(path)))];
+  const soundness = SOUNDNESS[verify(path).state];
+  return { path, records, soundness, hasTranscript: Number(existsSync(transcriptPathOf(path))) };
 }

@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
-import { describeGaps, readLines, verify, type AuditRecord } from '@llm-proxy/audit';
+import { describeGaps, firstRecordOf, readLines, verify, type AuditRecord } from '@llm-proxy/audit';
 import { describeError, printable, quoted, UsageError, UserError } from '@llm-proxy/base';
 import {
   callJson,
@@ -14,6 +14,7 @@ import {
   taskOf,
   taskText,
   TurnReader,
+  type Step,
 } from '@llm-proxy/report';
 import type { Command } from 'commander';
 import { RUN_OPTIONS } from '../options/declared.ts';
@@ -67,7 +68,7 @@ export function addLogCommands(program: Command): void {
     },
     async (options, [file]) => {
       const { store, sources } = await openScope(options, process.env);
-      const run = file === undefined ? store.get(resolveRun(options, sources)) : { auditLogPath: file };
+      const run = file === undefined ? store.get(resolveRun(options, sources)) : { auditLogPath: logAt(file) };
       if (options.call === undefined) return printTranscript(run, options);
       if (options.follow) throw new UsageError('Choose one of --call and --follow.');
       const which = options.call.trim();
@@ -102,27 +103,36 @@ async function printTranscript(
   run: RunState | { auditLogPath: string },
   { follow, full = false, json }: { follow?: boolean; full?: boolean; json?: boolean },
 ): Promise<void> {
-  const outlook = json ? undefined : lookAhead(run.auditLogPath);
-  const turns = new TurnReader(run.auditLogPath, outlook?.usesTools);
-  let task = outlook?.task;
+  const preview = json ? undefined : lookAhead(run.auditLogPath);
+  const turns = new TurnReader(run.auditLogPath, preview?.usesTools);
+  let task = preview?.task;
   if (task) await print(taskText(task));
-  for await (const { record } of recordsOf(run, follow)) {
-    const step = turns.take(record);
-    if (!step) continue;
-    if (json) {
-      if (step.line) await print(JSON.stringify(step.line));
-      continue;
-    }
+  const printStep = async (step: Step): Promise<void> => {
+    if (json) return printStepAsJson(step);
     // With --follow, the task may not have been sent when we looked ahead.
     if (!task) {
       task = taskOf(step);
       if (task) await print(taskText(task));
     }
     await print(stepText(step, { unfold: full }));
-  }
+  };
+  for await (const { record } of recordsOf(run, follow)) for (const step of turns.take(record)) await printStep(step);
+  for (const step of turns.finish()) await printStep(step);
   const { transcriptGaps, faults } = readSummary(run.auditLogPath);
   const gaps = describeGaps(transcriptGaps, faults?.transcript);
   if (gaps) tell(gaps);
+}
+
+async function printStepAsJson({ turn, line, gap }: Step): Promise<void> {
+  if (line) await print(JSON.stringify(line));
+  if (gap) await print(JSON.stringify({ v: 1, callId: turn.callId, part: 'reply', items: [], gap }));
+}
+
+/** People name the transcript itself, or the run's folder. */
+function logAt(given: string): string {
+  const paths = filesAt(given.replace(/\.transcript$/, ''));
+  if (paths[0] !== undefined && paths.length === 1) return paths[0];
+  throw new UsageError(`${quoted(given)} holds ${paths.length} logs. Name one.`);
 }
 
 async function verifyOne(path: string, head: string | undefined, asJson: boolean | undefined): Promise<void> {
@@ -135,9 +145,11 @@ async function verifyMany(paths: string[], asJson: boolean | undefined): Promise
   if (paths.length === 0) throw new UserError('no_such_run', 'There is no .jsonl file to verify. Check the folder.');
   const verdicts = paths.map((path) => {
     try {
+      // Without this, somebody else's .jsonl file would be called an edited log.
+      firstRecordOf(path);
       return { path, ...verify(path) };
     } catch (error) {
-      return { path, state: 'unreadable', message: `It cannot be read: ${describeError(error)}.` };
+      return { path, state: 'unreadable', message: `It is no log that can be read: ${describeError(error)}.` };
     }
   });
   const sealed = verdicts.filter(({ state }) => state === 'sealed').length;

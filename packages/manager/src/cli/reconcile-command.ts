@@ -1,8 +1,8 @@
 import { Keyring, UsageError } from '@llm-proxy/base';
 import { upstreamAgent, upstreamGetter } from '@llm-proxy/host';
-import { count, plural } from '@llm-proxy/report';
+import { count, plural, skippedLine } from '@llm-proxy/report';
 import type { Command } from 'commander';
-import { KEY_OPTIONS, KEY_SOURCE_OPTIONS, RECENT_OPTIONS, UPSTREAM_OPTIONS } from '../options/declared.ts';
+import { KEY_OPTIONS, KEY_SOURCE_OPTIONS, UPSTREAM_OPTIONS } from '../options/declared.ts';
 import { DEMO } from '../options/proxy-values.ts';
 import { reconcile, type Progress } from '../reconcile/reconcile.ts';
 import { addUp, resultText } from '../reconcile/result-text.ts';
@@ -41,16 +41,16 @@ export function addReconcileCommand(program: Command): void {
       const { upstream } = resolveUpstream(options, sources);
       if (upstream.kind !== 'litellm' || upstream.url === DEMO)
         throw new UsageError('Only LiteLLM has spend rows. Name it with --upstream, and set no other upstream-kind.');
-      const { since } = sources.read(RECENT_OPTIONS, options);
-      const chosen = chooseLogs(options, files, scope, tell);
+      const { since, attempt } = sources.read(LOG_CHOICE, options);
       // With --since, that there is no log may be the very finding.
+      const chosen = chooseLogs(options, files, scope, tell, { runsMayBeGone: since !== undefined });
       if (since === undefined) requireLogs(chosen);
-      for (const { path, reason } of chosen.skipped) tell(`Skipped ${path}: ${reason}.`);
+      chosen.skipped.map(skippedLine).forEach(tell);
 
       const { key } = await obtainKey(chooseKeySource(options, 'litellm', sources, tell), 'litellm', sources.env, []);
       const agent = await upstreamAgent(new URL(upstream.url));
       const get = upstreamGetter(upstream, new Keyring({ key }), agent, PATIENCE);
-      const request = { logs: chosen.logs, otherLogs: chosen.older, since, runIds: chosen.runIds };
+      const request = { logs: chosen.logs, otherLogs: chosen.older, since, runIds: chosen.runIds, attempt };
       const result = addUp(await reconcile(request, get, progressTeller()).finally(() => agent.destroy()));
 
       if (options.json) await printJson({ ...result, skipped: chosen.skipped });

@@ -1,4 +1,4 @@
-import { describeError, realPath, UsageError } from '@llm-proxy/base';
+import { describeError, quoted, realPath, UsageError } from '@llm-proxy/base';
 import {
   asCsv,
   asHtml,
@@ -8,6 +8,7 @@ import {
   doubtAbout,
   GROUPINGS,
   MAX_CHARTS,
+  skippedLine,
   type Diff,
   type RunReport,
 } from '@llm-proxy/report';
@@ -36,7 +37,7 @@ export function addReportCommand(program: Command): void {
         ...SCOPE_OPTIONS,
         ...BY_OPTION,
         ...JSON_OPTION,
-        strict: toggle('--strict', 'exit 1 if a file is no log, or a log is edited or not sealed'),
+        strict: toggle('--strict', 'exit 1 if a file is no log, or a log is edited, not sealed or has gaps'),
         csv: toggle('--csv', 'print a row for each run and model'),
         markdown: toggle('--markdown', "print Markdown, for a CI job's summary"),
         html: toggle('--html', 'print one self-contained page, with the conversation and a timeline'),
@@ -52,12 +53,12 @@ export function addReportCommand(program: Command): void {
       requireLogs(chosen);
       const paths = chosen.logs.map(({ path }) => path);
       const { report, timelines } = buildReport(paths, chosen.skipped, format === 'html' ? MAX_CHARTS : 0);
-      const doubts = [
-        ...report.runs.flatMap((run) => doubtAbout(run) ?? []),
-        ...report.skipped.map(({ path, reason }) => `Skipped ${path}: ${reason}.`),
-      ];
-      // These go to a program or a file, where nobody may read a doubt.
+      const doubts = [...report.runs.flatMap((run) => doubtAbout(run) ?? []), ...report.skipped.map(skippedLine)];
+      // A program reads these formats, so a person needs the warnings on stderr.
       if (format === 'csv' || (format && options.strict)) doubts.forEach(tell);
+      const editedCopies = chosen.logs.flatMap((log) => log.editedCopies);
+      for (const path of editedCopies) tell(`The copy ${quoted(path)} was edited, and another is used. See verify.`);
+      const hasGaps = report.runs.some(({ transcriptGaps }) => transcriptGaps);
       const render = {
         json: () => JSON.stringify(report, null, 2),
         csv: () => asCsv(report, by),
@@ -65,7 +66,8 @@ export function addReportCommand(program: Command): void {
         html: async () => asHtml(report, { timelines, diffs: await diffsOf(report.runs, scope.store) }, by),
       };
       await print(format ? await render[format]() : asText(report, by));
-      if (options.strict && doubts.length + chosen.conflicts.length > 0) process.exitCode = 1;
+      if (options.strict && (hasGaps || doubts.length + editedCopies.length + chosen.conflicts.length > 0))
+        process.exitCode = 1;
     },
   );
 }

@@ -1,6 +1,6 @@
 // Loaded only with --otel.
 import { setTimeout as delay } from 'node:timers/promises';
-import type { Entry } from '@llm-proxy/audit';
+import { Tally, type Entry } from '@llm-proxy/audit';
 import { describeError, PROGRAM, VERSION } from '@llm-proxy/base';
 import type { HostSettings } from '@llm-proxy/host';
 import { defaultTextMapGetter, ROOT_CONTEXT, SpanKind, SpanStatusCode, trace, type Span } from '@opentelemetry/api';
@@ -47,9 +47,10 @@ export function openSpans(otel: OtelSettings, { runId, attempt, tags, upstream }
   );
   const inRun = trace.setSpan(parent, run);
   const calls = new Map<string, Span>();
-  let costUsd = 0;
+  const tally = new Tally();
 
   const see = (entry: Entry): void => {
+    tally.add(entry);
     if (entry.type === 'request') {
       const [name, attributes] = describeRequest(entry);
       calls.set(
@@ -61,7 +62,6 @@ export function openSpans(otel: OtelSettings, { runId, attempt, tags, upstream }
       if (entry.outcome !== 'completed') span?.setStatus({ code: SpanStatusCode.ERROR });
       span?.end();
       calls.delete(entry.callId);
-      costUsd += entry.costUsd ?? 0;
     } else if (entry.type === 'refusal') {
       run.addEvent('llm_proxy.refusal', { 'error.type': entry.code });
     } else if (entry.type === 'command') {
@@ -73,7 +73,7 @@ export function openSpans(otel: OtelSettings, { runId, attempt, tags, upstream }
     }
   };
   const close = async (): Promise<string | undefined> => {
-    run.setAttribute('llm_proxy.cost_usd', Number(costUsd.toFixed(12))).end();
+    run.setAttributes({ 'llm_proxy.cost_usd': tally.totals.costUsd ?? undefined }).end();
     await Promise.race([
       provider.shutdown().catch(note),
       delay(FLUSH_MS).then(() => note('the collector did not answer in time')),

@@ -1,7 +1,8 @@
 // Compares one run's logs with its spend rows. It reads no file and asks nothing.
 import type { RunIdentity } from '@llm-proxy/audit';
 import { count, dollars, plural } from '@llm-proxy/report';
-import { finding, sumOf, type Finding, type RunResult } from './findings.ts';
+import { finding, roundedSum, type Finding, type RunResult } from './findings.ts';
+import { groupBy } from './group-by.ts';
 import type { CallLog, LoggedCall } from './logged-calls.ts';
 import type { SpendRow } from './spend-rows.ts';
 
@@ -16,8 +17,7 @@ type RowsByCall = Map<string, SpendRow[]>;
 
 /** A run has several logs if its id was used twice. `now` is when the rows were asked for. */
 export function compareRun({ runId, attempt }: RunIdentity, logs: CallLog[], rows: SpendRow[], now: number): RunResult {
-  const rowsByCall: RowsByCall = new Map();
-  for (const row of rows) rowsByCall.set(row.callId, [...(rowsByCall.get(row.callId) ?? []), row]);
+  const rowsByCall = groupBy(rows, ({ callId }) => callId);
   const calls = logs.flatMap((log) => [...log.calls.values()]);
   const unlogged = rows.filter(({ callId }) => !logs.some((log) => log.calls.has(callId)));
   return {
@@ -27,10 +27,13 @@ export function compareRun({ runId, attempt }: RunIdentity, logs: CallLog[], row
     calls: calls.length,
     rows: rows.length,
     vouchedCalls: calls.filter((call) => isVouchedFor(call, rowsByCall)).length,
-    loggedUsd: sumOf(calls.map(({ response }) => response?.costUsd ?? 0)),
-    billedUsd: sumOf(rows.map(({ spendUsd }) => spendUsd)),
+    loggedUsd: roundedSum(calls.map(({ response }) => response?.costUsd ?? 0)),
+    billedUsd: roundedSum(rows.map(({ spendUsd }) => spendUsd)),
     findings: [
       ...(logs.length > 0 ? unlogged.map(notInLog) : [noLog(rows)]),
+      ...logs
+        .flatMap(({ editedCopies }) => editedCopies)
+        .map((path) => finding('log_edited', `The copy ${path} does not verify.`)),
       ...logs.flatMap((log) => checkChain(log, rowsByCall)),
       ...calls.flatMap((call) => checkCost(call, rowsByCall.get(call.callId) ?? [], now)),
     ],
@@ -46,9 +49,9 @@ function notInLog({ callId, time, model, spendUsd, auditHash }: SpendRow): Findi
 }
 
 function noLog(rows: SpendRow[]): Finding {
-  const billedUsd = sumOf(rows.map(({ spendUsd }) => spendUsd));
-  const billed = `${plural(rows.length, 'call')} from ${rows[0]?.time} on, billed ${dollars(billedUsd)}`;
-  return finding('no_log', `No log has this run's ${billed}.`, { billedUsd });
+  const billedUsd = roundedSum(rows.map(({ spendUsd }) => spendUsd));
+  const billed = `${dollars(billedUsd)} for ${plural(rows.length, 'call')} since ${rows[0]?.time}`;
+  return finding('no_log', `This run has no log. LiteLLM billed ${billed}.`, { billedUsd });
 }
 
 const hashesOf = ({ callId }: LoggedCall, rows: RowsByCall): string[] =>
@@ -93,7 +96,7 @@ function whyNoHash(calls: LoggedCall[], rows: RowsByCall): Finding {
 function checkCost(call: LoggedCall, rows: SpendRow[], now: number): Finding[] {
   const { callId, response } = call;
   const loggedUsd = response?.costUsd ?? null;
-  const billedUsd = sumOf(rows.map(({ spendUsd }) => spendUsd));
+  const billedUsd = roundedSum(rows.map(({ spendUsd }) => spendUsd));
   const facts = { callId, loggedUsd, billedUsd };
   const isEstimate = isEstimated(call);
 

@@ -49,4 +49,5 @@ export interface RunResult {
 }
 
 /** Without the noise that adding binary fractions leaves. */
-export const sumOf = (dollars: number[]): number => Number(dollars.reduce((sum, usd) => sum + usd, 0).toFixed(10));
+export const roundedSum = (values: number[]): number =>
+  Number(values.reduce((sum, value) => sum + value, 0).toFixed(10));

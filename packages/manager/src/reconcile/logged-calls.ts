@@ -15,11 +15,12 @@ export interface LoggedCall {
 export interface CallLog {
   path: string;
   verdict: Verdict;
+  editedCopies: string[];
   lines: number;
   calls: Map<string, LoggedCall>;
 }
 
-export function readCallLog(path: string): CallLog {
+export function readCallLog(path: string, editedCopies: string[]): CallLog {
   const calls = new Map<string, LoggedCall>();
   let viaLiteLlm = true;
   let lines = 0;
@@ -37,5 +38,5 @@ export function readCallLog(path: string): CallLog {
         Object.assign(call, { time: Date.parse(time), response: { costUsd, costSource, outcome, estimated, partial } });
     }
   }
-  return { path, verdict: verify(path), lines, calls };
+  return { path, verdict: verify(path), editedCopies, lines, calls };
 }

@@ -1,7 +1,7 @@
 import { label } from '@llm-proxy/audit';
 import { printable } from '@llm-proxy/base';
 import { count, dollars, plural } from '@llm-proxy/report';
-import { sumOf, type Finding, type RunResult } from './findings.ts';
+import { roundedSum, type Finding, type RunResult } from './findings.ts';
 
 const MAX_LINES_OF_A_KIND = 10;
 const HEADINGS = { difference: 'DIFFERS', estimate: 'estimate', unchecked: 'not checked' };
@@ -18,11 +18,11 @@ export function addUp(runs: RunResult[]): Reconciliation {
   return {
     ok: differences === 0,
     differences,
-    calls: sumOf(runs.map(({ calls }) => calls)),
-    rows: sumOf(runs.map(({ rows }) => rows)),
-    vouchedCalls: sumOf(runs.map(({ vouchedCalls }) => vouchedCalls)),
-    loggedUsd: sumOf(runs.map(({ loggedUsd }) => loggedUsd)),
-    billedUsd: sumOf(runs.map(({ billedUsd }) => billedUsd)),
+    calls: roundedSum(runs.map(({ calls }) => calls)),
+    rows: roundedSum(runs.map(({ rows }) => rows)),
+    vouchedCalls: roundedSum(runs.map(({ vouchedCalls }) => vouchedCalls)),
+    loggedUsd: roundedSum(runs.map(({ loggedUsd }) => loggedUsd)),
+    billedUsd: roundedSum(runs.map(({ billedUsd }) => billedUsd)),
     runs,
   };
 }

@@ -1,4 +1,4 @@
-import type { Item, ResponseEntry } from '@llm-proxy/audit';
+import type { CallPart, Item, ResponseEntry } from '@llm-proxy/audit';
 import { count, escapeHtml, plural } from '../format.ts';
 import { lookAhead, stepsOf, type Step, type Turn } from './turns.ts';
 import {
@@ -10,13 +10,14 @@ import {
   linesIn,
   SHORT_ID_LENGTH,
   startOf,
-  textOf,
+  displayText,
   threadWords,
 } from './words.ts';
 
 const FOLD_AT = { lines: 10, characters: 800 };
 const MAX_ITEM_CHARACTERS = 50_000;
-const MAX_PAGE_CHARACTERS = 20_000_000;
+/** What is shown of an item once the page has no more room for whole ones. */
+const SHORT_ITEM_CHARACTERS = 300;
 /** What a turn's heading counts for. */
 const HEADING_CHARACTERS = 200;
 const SEE_REST = 'transcript --full prints all of it.';
@@ -33,9 +34,11 @@ export interface Conversation {
   html: string;
 }
 
-/** How many more characters the page takes, over all its runs. */
-export class PageRoom {
-  left = MAX_PAGE_CHARACTERS;
+/** How many more characters one run may add. Folded text has its own room, so that it cannot crowd out what was done. */
+interface Room {
+  folded: number;
+  whole: number;
+  shortened: number;
 }
 
 interface ShownTurn {
@@ -44,9 +47,11 @@ interface ShownTurn {
   folded: string[];
   foldedItems: Item[];
   end?: ResponseEntry;
+  gap?: string;
 }
 
-export function conversationOf(auditLogPath: string, room: PageRoom): Conversation {
+export function conversationOf(auditLogPath: string, mostCharacters: number): Conversation {
+  const room: Room = { folded: mostCharacters / 4, whole: mostCharacters / 2, shortened: mostCharacters / 4 };
   const { task, usesTools } = lookAhead(auditLogPath);
   const conversation: Conversation = { task, answer: '', toolCalls: new Map(), failedTools: 0, subAgents: 0, html: '' };
   const turns = new Map<number, ShownTurn>();
@@ -57,8 +62,8 @@ export function conversationOf(auditLogPath: string, room: PageRoom): Conversati
       break;
     }
     addUp(conversation, step);
-    if (room.left > 0) room.left -= addStep(turns, step);
-    else note = `The page ends here. ${SEE_REST}`;
+    if (room.shortened > 0) addStep(turns, step, room);
+    if (room.shortened <= 0) note = `The page ends here. ${SEE_REST}`;
   }
   const articles = [...turns.values()].sort((a, b) => a.turn.number - b.turn.number).map(turnHtml);
   return { ...conversation, html: articles.join('\n') + (note && `<p class="failed">${escapeHtml(note)}</p>`) };
@@ -75,26 +80,24 @@ function addUp(conversation: Conversation, { turn: { thread }, line }: Step): vo
   }
 }
 
-/** Returns how many characters it added. */
-function addStep(turns: Map<number, ShownTurn>, { turn, line, end }: Step): number {
+function addStep(turns: Map<number, ShownTurn>, { turn, line, end, gap }: Step, room: Room): void {
   const shown = turns.get(turn.number) ?? { turn, items: [], folded: [], foldedItems: [] };
   turns.set(turn.number, shown);
   shown.end ??= end;
-  let added = HEADING_CHARACTERS;
+  shown.gap ??= gap;
+  room[room.whole > 0 ? 'whole' : 'shortened'] -= HEADING_CHARACTERS;
   for (const item of line?.items ?? []) {
-    const html = itemHtml(item);
-    added += html.length;
-    if (isFolded(item, turn)) {
-      shown.folded.push(html);
-      shown.foldedItems.push(item);
-    } else {
-      shown.items.push(html);
-    }
+    const isHidden = isFolded(item, turn);
+    if (isHidden) shown.foldedItems.push(item);
+    const place = isHidden ? 'folded' : room.whole > 0 ? 'whole' : 'shortened';
+    if (room[place] <= 0) continue;
+    const html = itemHtml(item, line?.part, place === 'shortened' ? SHORT_ITEM_CHARACTERS : MAX_ITEM_CHARACTERS);
+    room[place] -= html.length;
+    (isHidden ? shown.folded : shown.items).push(html);
   }
-  return added;
 }
 
-function turnHtml({ turn, items, folded, foldedItems, end }: ShownTurn): string {
+function turnHtml({ turn, items, folded, foldedItems, end, gap }: ShownTurn): string {
   const thread = threadWords(turn);
   const heading = [
     `Turn ${count(turn.number)}`,
@@ -102,20 +105,21 @@ function turnHtml({ turn, items, folded, foldedItems, end }: ShownTurn): string 
     `<span>${escapeHtml(`${turn.model}, call ${String(turn.callId).slice(0, SHORT_ID_LENGTH)}`)}</span>`,
     `<span class="end${end?.outcome === 'completed' ? '' : ' failed'}">${escapeHtml(end ? endWords(end) : 'not finished')}</span>`,
   ];
+  const omitted = folded.length < foldedItems.length ? `<p class="key">${SEE_REST}</p>` : '';
   const body = [
     ...items,
-    folded.length > 0 &&
-      `<details class="folded"><summary>${escapeHtml(foldWords(foldedItems))}</summary>${folded.join('')}</details>`,
-    end?.transcriptGap && `<p class="gap">${escapeHtml(gapWords(end.transcriptGap))}</p>`,
+    foldedItems.length > 0 &&
+      `<details class="folded"><summary>${escapeHtml(foldWords(foldedItems))}</summary>${folded.join('')}${omitted}</details>`,
+    gap && `<p class="gap">${escapeHtml(gapWords(gap))}</p>`,
   ];
   const kind = turn.thread?.kind ?? 'main';
   return `<article class="${kind}"><h3>${heading.join(' ')}</h3>${body.filter(Boolean).join('')}</article>`;
 }
 
-function itemHtml(item: Item): string {
-  const text = textOf(item);
-  const name = `<b>${escapeHtml(labelOf(item))}</b>`;
-  const body = preHtml(text);
+function itemHtml(item: Item, part: CallPart | undefined, mostCharacters: number): string {
+  const text = displayText(item);
+  const name = `<b>${escapeHtml(labelOf(item, part))}</b>`;
+  const body = preHtml(text, mostCharacters);
   const isLong = text.length > FOLD_AT.characters || linesIn(text).length > FOLD_AT.lines;
   if (!isLong) return `<div class="item ${styleOf(item)}">${name}${body}</div>`;
   const preview = `${plural(text.length, 'character')}: ${escapeHtml(startOf(text, 160))}`;
@@ -129,8 +133,8 @@ function styleOf({ role, type, failed }: Item): string {
   return role === 'user' ? 'user' : 'given';
 }
 
-export function preHtml(text: string): string {
-  const lines = linesIn(text.slice(0, MAX_ITEM_CHARACTERS)).map(escapeHtml);
-  const rest = text.length > MAX_ITEM_CHARACTERS ? `<p class="key">${SEE_REST}</p>` : '';
+export function preHtml(text: string, mostCharacters = MAX_ITEM_CHARACTERS): string {
+  const lines = linesIn(text.slice(0, mostCharacters)).map(escapeHtml);
+  const rest = text.length > mostCharacters ? `<p class="key">${SEE_REST}</p>` : '';
   return `<pre>${lines.join('\n')}</pre>${rest}`;
 }

@@ -57,7 +57,7 @@ export function toolsItems(tools: Payload): ReadItem[] {
     listOf(list).flatMap((tool) => {
       const inner = tool?.functionDeclarations ?? tool?.tools;
       const name = tool?.name ?? tool?.function?.name ?? tool?.custom?.name ?? tool?.type;
-      return inner ? namesIn(inner) : (textOf(name) ?? Object.keys(tool ?? {}));
+      return inner ? namesIn(inner) : (textOf(name) ?? (isObject(tool) ? Object.keys(tool) : []));
     });
   const names = namesIn(tools);
   return names.length > 0 ? [{ role: 'system', type: 'tools', text: names.join(', '), source: names }] : [];
@@ -113,16 +113,20 @@ function geminiItems(part: Block, role: Role): ReadItem[] {
   if (call) items.push(callItem(call.name, call.id, call.args));
   if (answer) {
     const { response } = answer;
-    const output = Object.keys(response ?? {}).length === 1 ? (response?.output ?? response) : response;
+    const output = isObject(response) && Object.keys(response).length === 1 ? (response.output ?? response) : response;
     items.push(resultItem(answer.id, answer.name, output, Boolean(response?.error)));
     return [...items, ...itemsOf(answer.parts, 'tool')];
   }
   if (code) items.push(callItem('code', code.id, code));
   if (codeResult)
     items.push(resultItem(codeResult.id, 'code', codeResult.output, textOf(codeResult.outcome) !== 'OUTCOME_OK'));
-  const isKnown = items.length > 0 || Object.keys(part).every((name) => /^(text|thought\w*)$/.test(name));
+  const isKnown = items.length > 0 || hasOnlyTextMembers(part);
   return isKnown ? items : [otherItem(part, role)];
 }
+
+/** Of a part of Gemini's. */
+export const hasOnlyTextMembers = (part: object): boolean =>
+  Object.keys(part).every((name) => /^(text|thought\w*)$/.test(name));
 
 const thinkingItems = (value: unknown): ReadItem[] =>
   itemsOf(value, 'assistant').map((item) => (item.type === 'text' ? { ...item, type: 'thinking' } : item));

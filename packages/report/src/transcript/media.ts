@@ -9,6 +9,8 @@ const DATA_FIELDS = ['data', 'file_data', 'result', 'url', 'image_url'];
 const LINK_FIELDS = ['url', 'image_url', 'file_url', 'fileUri', 'file_uri', 'file_id'];
 const TYPE_FIELDS = ['media_type', 'mimeType', 'mime_type', 'format'];
 const DATA_URL = /^data:([\w.+/-]{1,80});base64,/;
+/** A shorter field is shown among the details too, since words can pass for base64. */
+const LARGE_FIELD = 1024;
 const NOT_BASE64 = /[^\w+/=\r\n-]/;
 
 export interface Media {
@@ -32,10 +34,10 @@ export function mediaIn(block: NonNullable<Payload>): Media | undefined {
   for (const field of valuesOf(DATA_FIELDS)) {
     const [prefix = '', inUrl] = DATA_URL.exec(field) ?? [];
     const data = field.slice(prefix.length);
-    if (NOT_BASE64.test(data)) continue;
+    if (NOT_BASE64.test(data) || (stated ?? inUrl)?.startsWith('text/')) continue;
     const bytes = Buffer.from(data, 'base64');
     const description = `${stated ?? inUrl ?? type ?? 'file'}, ${bytes.length} bytes, SHA-256 ${sha256(bytes)}`;
-    return { description, source: [stated, field] };
+    return { description, source: field.length < LARGE_FIELD ? [stated] : [stated, field] };
   }
   const [link] = valuesOf(LINK_FIELDS);
   return link === undefined

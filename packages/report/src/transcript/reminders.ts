@@ -1,4 +1,4 @@
-// Agents add notes of their own to the user's messages. These are the marks of Claude Code 2.1, Codex, Gemini CLI,
+// Agents add notes of their own to the user's messages. These are the forms of Claude Code 2.1, Codex, Gemini CLI,
 // Qwen Code and Copilot CLI 1.0.
 import type { Item } from '@llm-proxy/audit';
 

@@ -28,7 +28,7 @@ export class StoredLines {
       const path = quoted(transcriptPathOf(auditLogPath));
       throw new UserError(
         'no_transcript',
-        `Cannot read ${path}: ${describeError(error)}. A run has a transcript only with --transcript.`,
+        `Cannot read ${path}: ${describeError(error)}. A run has a transcript only with --transcript, and it must be kept beside the log.`,
       );
     }
   }

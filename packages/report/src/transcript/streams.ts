@@ -1,6 +1,7 @@
 // Puts a streamed reply together again. Nothing in an event is dropped: what is not content is kept as the rest.
 import { amount, listOf, textOf, type Payload } from '@llm-proxy/host';
 import { isObject } from './exact-json.ts';
+import { hasOnlyTextMembers } from './items.ts';
 
 type Event = NonNullable<Payload>;
 type Draft = Record<string, unknown>;
@@ -83,11 +84,28 @@ export class StreamAssembler {
       this.merge(message, { content: choice.text });
       this.merge(message, calls.length > 0 ? without(delta, 'tool_calls') : delta);
       for (const call of calls) {
-        if (isObject(call)) this.merge(toolCallFor(message, call), call);
+        if (isObject(call)) this.merge(this.toolCallFor(message, `${amount(choice.index)}`, call), call);
         else this.rest.push(call);
       }
       this.rest.push(without(choice, 'text', isObject(choice.delta) ? 'delta' : ''));
     }
+  }
+
+  /** The call that a delta adds to. Some servers give parallel calls no `index`, or all the same one. */
+  private toolCallFor(message: Draft, choice: string, delta: Event): Draft {
+    const index = amount(delta.index);
+    const latestAtIndex = `${choice} call ${index}`;
+    const byId = `${latestAtIndex} ${textOf(delta.id)}`;
+    const beginsCall = index === null && Boolean(delta.function?.name ?? delta.custom?.name);
+    let call = this.blocksByPlace.get(delta.id ? byId : latestAtIndex);
+    if (!call || (beginsCall && !delta.id)) {
+      call = draftOf();
+      const calls = Array.isArray(message.tool_calls) ? message.tool_calls : [];
+      calls.push(call);
+      message.tool_calls = calls;
+    }
+    for (const place of [byId, latestAtIndex, `${choice} call null`]) this.blocksByPlace.set(place, call);
+    return call;
   }
 
   private takeGeminiChunk(chunk: Event): void {
@@ -131,7 +149,7 @@ export class StreamAssembler {
       if (typeof held === 'string' && typeof added === 'string') {
         draft[name] = held + added;
       } else if (Array.isArray(held) && Array.isArray(added)) {
-        draft[name] = held.concat(added);
+        for (const member of added) held.push(member);
       } else if (isObject(held) && isObject(added)) {
         const merged = draftOf(held);
         this.merge(merged, added);
@@ -144,20 +162,4 @@ export class StreamAssembler {
   }
 }
 
-const isOnlyText = (part: Draft): boolean =>
-  typeof part.text === 'string' && Object.keys(part).every((name) => /^(text|thought\w*)$/.test(name));
-
-/** The call that a delta adds to. Some servers give parallel calls no `index`, or all the same one. */
-function toolCallFor(message: Draft, delta: Event): Draft {
-  const calls = (Array.isArray(message.tool_calls) ? message.tool_calls : []) as Draft[];
-  message.tool_calls = calls;
-  const index = amount(delta.index);
-  const atIndex = calls.filter((call) => index === null || amount(call.index) === index);
-  const namesTool = Boolean(delta.function?.name ?? delta.custom?.name);
-  const isNewWithoutId = index === null && namesTool;
-  const begun = delta.id ? atIndex.find((call) => call.id === delta.id) : isNewWithoutId ? undefined : atIndex.at(-1);
-  if (begun) return begun;
-  const call = draftOf();
-  calls.push(call);
-  return call;
-}
+const isOnlyText = (part: Draft): boolean => typeof part.text === 'string' && hasOnlyTextMembers(part);

@@ -1,4 +1,4 @@
-// For a terminal. Every line of the agent's stands behind a bar, so none can pass for a heading of ours.
+// For a terminal. The agent's text stands behind a bar, so none can pass for a heading of ours.
 import { printable } from '@llm-proxy/base';
 import type { Step } from './turns.ts';
 import {
@@ -9,7 +9,7 @@ import {
   labelOf,
   linesIn,
   SHORT_ID_LENGTH,
-  textOf,
+  displayText,
   threadWords,
 } from './words.ts';
 
@@ -17,7 +17,7 @@ export const behindBars = (text: string): string[] => linesIn(text).map((line) =
 
 export const taskText = (task: string): string => ['== Task', ...behindBars(task), ''].map(printable).join('\n');
 
-export function stepText({ turn, line, end }: Step, { unfold }: { unfold: boolean }): string {
+export function stepText({ turn, line, end, gap }: Step, { unfold }: { unfold: boolean }): string {
   const thread = threadWords(turn);
   // Sub-agents work at once, so each of their lines says whose it is.
   const tag = thread ? `[${turn.number}, ${thread}]` : `[${turn.number}]`;
@@ -28,9 +28,9 @@ export function stepText({ turn, line, end }: Step, { unfold }: { unfold: boolea
   const heading = `== Turn ${turn.number}: ${turn.model}, ${turn.time}, call ${String(turn.callId).slice(0, SHORT_ID_LENGTH)}`;
   return [
     ...(turn.hasBegun ? [] : [thread ? `${heading} (${thread})` : heading]),
-    ...shown.flatMap((item) => [`${tag} ${labelOf(item)}`, ...behindBars(textOf(item))]),
+    ...shown.flatMap((item) => [`${tag} ${labelOf(item, line?.part)}`, ...behindBars(displayText(item))]),
     ...(folded.size > 0 ? [`${tag} folded (--full shows it): ${foldWords([...folded])}`] : []),
-    ...(end?.transcriptGap ? [`${tag} ${gapWords(end.transcriptGap)}`] : []),
+    ...(gap ? [`${tag} ${gapWords(gap)}`] : []),
     ...(end ? [`${tag} ${endWords(end)}`, ''] : []),
   ]
     .map(printable)

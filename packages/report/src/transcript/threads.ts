@@ -1,8 +1,9 @@
 // Tells a run's conversations apart. No API says which a call belongs to, so this goes by what the call repeats.
 // It decides only how a turn is labelled and folded, never whether it is shown.
 import type { Item } from '@llm-proxy/audit';
+import { MAX_REMEMBERED } from './details.ts';
 import { isObject, parseExactly } from './exact-json.ts';
-import type { Mark, NewInReply, NewInRequest } from './novelty.ts';
+import { offersTools, openingOf, type Fingerprint, type NewInReply, type NewInRequest } from './novelty.ts';
 import { usersWords } from './reminders.ts';
 
 export interface Thread {
@@ -18,10 +19,7 @@ export interface Thread {
 const DELEGATION = /^(prompt|message|task|objective|instructions?|request)$/;
 const SHORTEST_DELEGATION = 8;
 const MAX_DELEGATIONS = 200;
-const MAX_REMEMBERED = 500_000;
 const COUNTS_TOKENS = /(count_tokens|countTokens|input_tokens)$/;
-
-export const offersTools = (marks: Pick<Mark, 'type'>[]): boolean => marks.some(({ type }) => type === 'tools');
 
 /** The user's last words among these items. Those before may be an agent's examples. */
 export const taskIn = (items: Item[]): string => items.map(usersWords).findLast(Boolean) ?? '';
@@ -36,29 +34,31 @@ export class Threads {
   constructor(private usesTools: boolean) {}
 
   threadOf(request: NewInRequest, route: string): Thread {
-    const { items, marks, continues } = request;
+    const { items, fingerprints, continues } = request;
     const task = taskIn(items);
-    this.usesTools ||= offersTools(marks);
+    this.usesTools ||= offersTools(fingerprints);
     if (COUNTS_TOKENS.test(route)) return this.begin('side', task);
     if (this.byKey.size > MAX_REMEMBERED) this.byKey.clear();
 
-    const opening = openingOf(marks);
-    const lastAnswer = marks.findLast(({ role }) => role === 'assistant');
-    const isSide = this.usesTools && !offersTools(marks) && continues === undefined;
+    const opening = openingOf(fingerprints);
+    const lastAnswer = fingerprints.findLast(({ role }) => role === 'assistant');
+    const isSide = this.usesTools && !offersTools(fingerprints) && continues === undefined;
+    const openingKey = `${opening} ${isSide}`;
     // A sub-agent may start from a copy of its parent's history, so its task is looked for first.
     const thread =
       (!isSide && this.takeDelegation(task) ? this.begin('sub-agent', task) : undefined) ??
       this.byKey.get(`reply ${continues}`) ??
       this.byKey.get(answerKey(opening, lastAnswer)) ??
-      this.byKey.get(opening) ??
+      this.byKey.get(openingKey) ??
       this.begin(isSide ? 'side' : 'main', task);
-    if (!this.byKey.has(opening)) this.byKey.set(opening, thread);
+    if (!this.byKey.has(openingKey)) this.byKey.set(openingKey, thread);
     return thread;
   }
 
-  noteReply(thread: Thread, opening: string, { items, marks, id }: NewInReply): void {
-    const lastAnswer = marks.findLast(({ role }) => role === 'assistant');
-    if (lastAnswer) this.byKey.set(answerKey(opening, lastAnswer), thread);
+  noteReply(thread: Thread, opening: string, { items, fingerprints, id }: NewInReply): void {
+    const lastAnswer = fingerprints.findLast(({ role }) => role === 'assistant');
+    // No call continues a side call, though one may get the same answer.
+    if (lastAnswer && thread.kind !== 'side') this.byKey.set(answerKey(opening, lastAnswer), thread);
     if (id !== undefined) this.byKey.set(`reply ${id}`, thread);
     this.delegations = [...this.delegations, ...items.flatMap(delegationsIn)].slice(-MAX_DELEGATIONS);
   }
@@ -74,11 +74,8 @@ export class Threads {
   }
 }
 
-/** What all the calls of one conversation have in common: the user's first words, and whether there are tools. */
-export const openingOf = (marks: Mark[]): string =>
-  `${marks.find(({ isUsers }) => isUsers)?.digest} ${offersTools(marks)}`;
-
-const answerKey = (opening: string, answer: Mark | undefined): string => `${opening} ${answer?.digest} ${answer?.id}`;
+const answerKey = (opening: string, answer: Fingerprint | undefined): string =>
+  `${opening} ${answer?.digest} ${answer?.id}`;
 
 function delegationsIn({ type, text }: Item): string[] {
   const input = type === 'tool_call' ? parseExactly(text) : undefined;

@@ -1,9 +1,18 @@
 // A transcript as turns: one for each call, with what is new in its request, and its reply.
-import { readLines, type AuditRecord, type Item, type ItemLine, type ResponseEntry } from '@llm-proxy/audit';
+import {
+  CallGaps,
+  readLines,
+  type AuditRecord,
+  type Item,
+  type ItemLine,
+  type RequestEntry,
+  type ResponseEntry,
+  type TranscriptEntry,
+} from '@llm-proxy/audit';
 import { describeError } from '@llm-proxy/base';
-import { Novelty, Occurrences } from './novelty.ts';
+import { Novelty, Occurrences, offersTools, openingOf } from './novelty.ts';
 import { StoredLines, type Body } from './stored-lines.ts';
-import { offersTools, openingOf, taskIn, Threads, type Thread } from './threads.ts';
+import { taskIn, Threads, type Thread } from './threads.ts';
 
 export interface Turn {
   number: number;
@@ -21,6 +30,8 @@ export interface Step {
   turn: Turn;
   line?: ItemLine;
   end?: ResponseEntry;
+  /** Why the call is not stored whole. */
+  gap?: string;
 }
 
 interface OpenCall {
@@ -35,6 +46,7 @@ export class TurnReader {
   private readonly novelty = new Novelty();
   private readonly threads: Threads;
   private readonly open = new Map<string, OpenCall>();
+  private readonly gaps = new CallGaps();
   private count = 0;
 
   constructor(auditLogPath: string, usesTools = false) {
@@ -43,34 +55,65 @@ export class TurnReader {
   }
 
   /** Takes the log's records in order. */
-  take(record: AuditRecord): Step | undefined {
-    if (record.type === 'request' && record.model !== null) {
-      const { callId, time, model, route } = record;
-      const turn = { number: ++this.count, callId, time, model, hasBegun: false };
-      this.open.set(callId, { turn, route, occurrences: new Occurrences(), opening: '' });
+  take(record: AuditRecord): Step[] {
+    const gaps = this.gaps.take(record);
+    switch (record.type) {
+      case 'request':
+        this.begin(record);
+        return [];
+      case 'transcript':
+        return this.lineSteps(record);
+      case 'response':
+        return this.endSteps(record.callId, { end: record, gap: gaps[0]?.cause });
+      default:
+        return gaps.flatMap(({ callId, cause }) => this.endSteps(callId, { gap: cause }));
     }
-    if (record.type !== 'transcript' && record.type !== 'response') return undefined;
-    const call = this.open.get(record.callId);
-    if (!call) return undefined;
-    if (record.type === 'response') {
-      this.open.delete(record.callId);
-      return stepOf(call.turn, { end: record });
-    }
-    const stored = this.lines.read(record, call.turn.number);
-    const items = stored.v === 1 ? stored.items : this.itemsIn(stored, call);
-    if (items.length === 0) return undefined;
-    return stepOf(call.turn, { line: { v: 1, callId: record.callId, part: stored.part, items } });
+  }
+
+  /** The last steps of the calls that the log leaves open. */
+  finish(): Step[] {
+    return this.gaps.open.flatMap(({ callId, cause }) => this.endSteps(callId, { gap: cause }));
   }
 
   close(): void {
     this.lines.close();
   }
 
+  private begin({ callId, time, model, route }: RequestEntry & { time: string }): void {
+    if (model === null) return;
+    const turn = { number: ++this.count, callId, time, model, hasBegun: false };
+    this.open.set(callId, { turn, route, occurrences: new Occurrences(), opening: '' });
+  }
+
+  private lineSteps(entry: TranscriptEntry): Step[] {
+    const call = this.open.get(entry.callId);
+    if (!call) return [];
+    const stored = this.lines.read(entry, call.turn.number);
+    const items = stored.v === 1 ? stored.items : this.itemsOrText(stored, call);
+    if (items.length === 0) return [];
+    return [stepOf(call.turn, { line: { v: 1, callId: entry.callId, part: stored.part, items } })];
+  }
+
+  private endSteps(callId: string, ending: Pick<Step, 'end' | 'gap'>): Step[] {
+    const call = this.open.get(callId);
+    this.open.delete(callId);
+    return call ? [stepOf(call.turn, ending)] : [];
+  }
+
+  /** The agent chooses a request's shape. One that breaks a reader must hide neither itself nor the calls after it. */
+  private itemsOrText(body: Body, call: OpenCall): Item[] {
+    try {
+      return this.itemsIn(body, call);
+    } catch {
+      return [{ role: body.part === 'request' ? 'user' : 'assistant', type: 'other', text: body.bytes.toString() }];
+    }
+  }
+
   private itemsIn({ part, bytes }: Body, call: OpenCall): Item[] {
     if (part === 'request') {
       const request = this.novelty.inRequest(bytes, call.occurrences);
       call.turn.thread = this.threads.threadOf(request, call.route);
-      call.opening = openingOf(request.marks);
+      call.opening = openingOf(request.fingerprints);
       return request.items;
     }
     const reply = this.novelty.inReply(bytes, call.occurrences);
@@ -90,10 +133,8 @@ export function* stepsOf(auditLogPath: string, usesTools = false): Generator<Ste
   let turns: TurnReader | undefined;
   try {
     turns = new TurnReader(auditLogPath, usesTools);
-    for (const { record } of readLines(auditLogPath)) {
-      const step = record && turns.take(record);
-      if (step) yield step;
-    }
+    for (const { record } of readLines(auditLogPath)) if (record) yield* turns.take(record);
+    yield* turns.finish();
   } catch (error) {
     yield describeError(error);
   } finally {
@@ -107,13 +148,13 @@ export function taskOf({ turn, line }: Step): string {
   return isMain && line?.part === 'request' ? taskIn(line.items) : '';
 }
 
-export interface Outlook {
+export interface Preview {
   task: string;
   usesTools: boolean;
 }
 
 /** Reads ahead to the first call that offers tools, since an agent may make a side call before it begins its task. */
-export function lookAhead(auditLogPath: string): Outlook {
+export function lookAhead(auditLogPath: string): Preview {
   let firstTask = '';
   for (const step of stepsOf(auditLogPath)) {
     if (typeof step === 'string') break;

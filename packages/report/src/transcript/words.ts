@@ -1,5 +1,5 @@
 // What the terminal and the page say alike of a turn.
-import type { Item, ResponseEntry } from '@llm-proxy/audit';
+import type { CallPart, Item, ResponseEntry } from '@llm-proxy/audit';
 import { count, dollars, plural } from '../format.ts';
 import { isObject, parseExactly, stringifyExactly } from './exact-json.ts';
 import { isReminder } from './reminders.ts';
@@ -15,16 +15,22 @@ const LABELS = new Map([
 /** Enough of a call's id to tell it from a run's others. */
 export const SHORT_ID_LENGTH = 8;
 
-export function labelOf(item: Item): string {
-  const { role, type, name, failed } = item;
-  if (type === 'other' && name) return name;
+const MAX_NAME_LENGTH = 64;
+
+export function labelOf(item: Item, part?: CallPart): string {
+  const { role, type, failed } = item;
+  // The agent chooses a name, and a long one could wrap into a line that looks like ours.
+  const name = item.name && startOf(item.name, MAX_NAME_LENGTH).replaceAll(' ', type === 'other' ? ' ' : '_');
   if (isReminder(item)) return 'reminder';
-  const label = LABELS.get(type) ?? (type === 'media' ? `${role}, media` : role);
-  return `${name ? `${label}: ${name}` : label}${failed ? ' (FAILED)' : ''}`;
+  if (type === 'other' && name) return name;
+  const kind = LABELS.get(type) ?? (type === 'media' ? `${role}, media` : role);
+  // What the model really said was shown with its reply, and is not shown again.
+  const isClaimed = role === 'assistant' && part === 'request';
+  return `${kind}${name ? `: ${name}` : ''}${failed ? ' (FAILED)' : ''}${isClaimed ? " (the agent's word: in no stored reply)" : ''}`;
 }
 
 /** A call's arguments get a line each, so that a command or a file's text reads as it was meant. */
-export function textOf({ type, text, cut }: Item): string {
+export function displayText({ type, text, cut }: Item): string {
   const input = type === 'tool_call' ? parseExactly(text) : undefined;
   if (!isObject(input)) return cut ? `${text}\n[${count(cut)} more characters were not stored]` : text;
   return Object.entries<unknown>(input)
@@ -56,7 +62,7 @@ export function isFolded(item: Item, { thread }: Turn): boolean {
 /** Such as "system (2), reminder; 41,203 characters". */
 export function foldWords(items: Item[]): string {
   const times = new Map<string, number>();
-  for (const label of items.map(labelOf)) times.set(label, (times.get(label) ?? 0) + 1);
+  for (const label of items.map((item) => labelOf(item))) times.set(label, (times.get(label) ?? 0) + 1);
   const labels = [...times].map(([label, many]) => (many > 1 ? `${label} (${count(many)})` : label));
   const characters = items.reduce((sum, { text }) => sum + text.length, 0);
   return `${labels.join(', ')}; ${plural(characters, 'character')}`;
