@@ -3,7 +3,7 @@ import { readdirSync, rmSync } from 'node:fs';
 import { Agent, request } from 'node:http';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { build } from 'esbuild';
+import { build } from 'rolldown';
 import { memoryOf } from '../test/support/machine.js';
 import { agentBody, SMALL } from './bodies.js';
 import { inTurns, ROOT, round, timed } from './rig.js';
@@ -32,11 +32,9 @@ async function onHost(rig, body, options) {
 export async function auditPackage(rig) {
   const writer = join(rig.dir, 'audit.mjs');
   await build({
-    entryPoints: [join(ROOT, 'packages/audit/src/index.ts')],
-    bundle: true,
+    input: join(ROOT, 'packages/audit/src/index.ts'),
     platform: 'node',
-    format: 'esm',
-    outfile: writer,
+    output: { file: writer },
   });
   return import(writer);
 }

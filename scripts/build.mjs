@@ -2,11 +2,12 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { basename, dirname, join, resolve } from 'node:path';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import * as esbuild from 'esbuild';
-import { addCodeCache } from './code-cache.mjs';
+import { build } from 'rolldown';
+import { addCodeCaches } from './code-cache.mjs';
 import { noticesFor } from './notices.mjs';
+import { patchHttpProxy } from './patch-http-proxy.mjs';
 
 process.chdir(join(dirname(fileURLToPath(import.meta.url)), '..'));
 
@@ -16,97 +17,66 @@ const PROGRAMS = {
   'llm-proxy-minimal': 'packages/minimal/src/main.ts',
   'llm-proxy-tunnel': 'packages/tunnel/src/main.ts',
   guard: 'packages/workspace/src/guard-main.ts',
-  host: 'packages/manager/src/host-process/main.ts',
+  proxy: 'packages/manager/src/proxy-process/main.ts',
 };
 
-const trimHttpProxy = {
-  name: 'trim-http-proxy',
-  setup(bundler) {
-    bundler.onLoad({ filter: /http-proxy\/lib\/.*\.js$/ }, ({ path }) => ({
-      contents: readFileSync(path, 'utf8')
-        // Node 22 and later warn of util._extend on every start.
-        .replaceAll("require('util')._extend", 'Object.assign')
-        // TLS is loaded when an upstream needs it, not on every start.
-        .replace("require('https')", "{ request: (...args) => require('node:https').request(...args) }")
-        // Redirects are never followed, so the code that could follow them is left out.
-        .replace("require('follow-redirects')", 'null'),
-    }));
-  },
-};
+/** Set by `pnpm coverage`. */
+const { LLM_PROXY_COVERAGE_DIR: coverageDir } = process.env;
+const coveragePlugins = coverageDir ? [(await import('./instrument.mjs')).instrumentForCoverage(coverageDir)] : [];
 
-const shared = {
-  bundle: true,
-  platform: 'node',
-  target: 'node20',
-  tsconfig: 'tsconfig.json',
-  outdir: 'dist',
-  external: ['koffi', 'bufferutil', 'utf-8-validate'],
-  plugins: [trimHttpProxy],
-  logLevel: 'warning',
-};
-
-const metafiles = [];
-const build = async (options) => metafiles.push((await esbuild.build({ ...options, metafile: true })).metafile);
-
-/** Node starts a CommonJS file sooner than a module. What is imported on demand gets a file of its own, unread till then. */
-const builtParts = new Set();
-async function buildPrograms(entryPoints) {
-  const parts = {};
-  const splitOnDemand = {
-    name: 'split-on-demand',
-    setup(bundler) {
-      bundler.onResolve({ filter: /^\..*\.ts$/ }, ({ kind, path, resolveDir }) => {
-        if (kind !== 'dynamic-import') return undefined;
-        const name = `part-${basename(path, '.ts')}`;
-        if (!builtParts.has(name)) parts[name] = resolve(resolveDir, path);
-        builtParts.add(name);
-        return { path: `./${name}.cjs`, external: true };
-      });
-    },
-  };
-  await build({
-    ...shared,
-    entryPoints,
-    plugins: [trimHttpProxy, splitOnDemand],
-    supported: { 'dynamic-import': false },
-    format: 'cjs',
-    outExtension: { '.js': '.cjs' },
-    define: { 'import.meta.url': 'bundleUrl' },
-    banner: { js: "'use strict';\nconst bundleUrl = require('node:url').pathToFileURL(__filename).href;" },
+const bundle = (input, output, more = {}) =>
+  build({
+    input,
+    platform: 'node',
+    tsconfig: 'tsconfig.json',
+    transform: { target: 'node20' },
+    external: ['koffi', 'bufferutil', 'utf-8-validate'],
+    plugins: [patchHttpProxy, ...coveragePlugins],
+    output: { dir: 'dist', ...output },
+    ...more,
   });
-  if (Object.keys(parts).length > 0) await buildPrograms(parts);
-}
+
+/**
+ * Node starts CommonJS sooner than a module. What a program imports on demand is in files of its own, unread till then,
+ * which share its modules and do not copy them.
+ */
+const bundleProgram = ([name, path]) =>
+  bundle(
+    { [name]: path },
+    {
+      format: 'cjs',
+      strict: true,
+      dynamicImportInCjs: false,
+      entryFileNames: '[name].cjs',
+      chunkFileNames: `${name}.[name].cjs`,
+    },
+  );
 
 rmSync('dist', { recursive: true, force: true });
-await Promise.all([
-  buildPrograms(PROGRAMS),
-  build({
-    ...shared,
-    entryPoints: LIBRARY,
-    format: 'esm',
-    splitting: true,
-    banner: {
-      js: "import { createRequire as makeRequire } from 'node:module';\nconst require = makeRequire(import.meta.url);",
-    },
-  }),
+const bundles = await Promise.all([
+  ...Object.entries(PROGRAMS).map(bundleProgram),
+  bundle(LIBRARY, { format: 'esm', chunkFileNames: 'library.[name].js' }),
 ]);
 
-for (const name of ['host', 'part-commands']) addCodeCache('dist', name);
+// The two large files that every run loads.
+addCodeCaches('dist', ['proxy.cjs', 'llm-proxy-manager.commands.cjs']);
 
 for (const path of Object.values(JSON.parse(readFileSync('package.json', 'utf8')).bin)) chmodSync(path, 0o755);
 
-writeFileSync('dist/THIRD-PARTY-NOTICES.txt', noticesFor(metafiles));
+writeFileSync('dist/THIRD-PARTY-NOTICES.txt', noticesFor(bundles.flatMap(({ output }) => output)));
 const schema = execFileSync(process.execPath, ['dist/llm-proxy-manager.cjs', 'render', 'schema']);
 writeFileSync('dist/config.schema.json', schema);
 
 /** The options' types come from their declarations, and get their help as the comments that editors show. */
 async function withHelp(declarations) {
-  const contents = `export * from './declared.ts'; export { helpOf } from './option.ts';`;
-  const stdin = { contents, resolveDir: 'packages/manager/src/options' };
-  const { outputFiles } = await esbuild.build({ ...shared, stdin, format: 'cjs', write: false, logLevel: 'error' });
-  const module = {};
-  new Function('module', 'require', outputFiles[0].text)(module, createRequire(import.meta.url));
-  const { helpOf, CONFIG_OPTIONS, FILE_OPTIONS, RECENT_OPTIONS } = module.exports;
+  const entries = ['declared', 'option'].map((name) => `packages/manager/src/options/${name}.ts`);
+  const modules = entries.map(async (path) => {
+    const { output } = await bundle(path, { format: 'cjs', codeSplitting: false }, { write: false });
+    const exports = {};
+    new Function('exports', 'require', '__filename', output[0].code)(exports, createRequire(import.meta.url), path);
+    return exports;
+  });
+  const [{ CONFIG_OPTIONS, FILE_OPTIONS, RECENT_OPTIONS }, { helpOf }] = await Promise.all(modules);
   const options = { ...CONFIG_OPTIONS, ...FILE_OPTIONS, ...RECENT_OPTIONS };
   return declarations.replace(
     /^\t(\w+): Option</gm,

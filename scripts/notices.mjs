@@ -5,13 +5,12 @@ import { join } from 'node:path';
 const NOTICE_FILE = /^(licen[cs]e|copying|notice|copyright)/i;
 const RULE = '-'.repeat(80);
 
-/** `metafiles` are esbuild's, which say what went into each output. */
-export function noticesFor(metafiles) {
-  const folders = metafiles
-    .flatMap(({ outputs }) => Object.values(outputs).flatMap(({ inputs }) => Object.entries(inputs)))
-    .flatMap(
-      ([path, { bytesInOutput }]) => (bytesInOutput > 0 && /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0]) || [],
-    );
+/** `chunks` are the bundler's, which say what went into each file. */
+export function noticesFor(chunks) {
+  const folders = chunks
+    .flatMap(({ modules = {} }) => Object.entries(modules))
+    .filter(([, { renderedLength }]) => renderedLength > 0)
+    .flatMap(([path]) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []);
   const notices = [...new Set([...new Set(folders)].map(noticeOf))].sort();
   const preface = 'The files in this folder include code from the packages below, each under its own licence.';
   return `${[preface, ...notices].join(`\n\n${RULE}\n`)}\n`;

@@ -27,7 +27,7 @@ function restoreGlobalFolder() {
   writeFileSync('package.json', JSON.stringify({ ...manifest, bundleDependencies: true }, null, 2));
 }
 
-if (isGlobal && !existsSync('node_modules/esbuild')) installBuildTools();
+if (isGlobal && !existsSync('node_modules/rolldown')) installBuildTools();
 if (isGlobal && isClone && !isInnerInstall) restoreGlobalFolder();
 // npm runs this script again when it packs the clone, and one build is enough.
 if (!(isClone && isInnerInstall)) await import('./build.mjs');

@@ -99,7 +99,9 @@ describe('run --egress', () => {
     const { sh, start } = await makeTunnelWorld();
     expect((await sh('ss -Hltn | wc -l; env | grep -ci https_proxy')).stdout).toBe('1\n0');
     expect(readdirSync((await start()).socketDir)).toEqual(['llm.sock']);
-    for (const bundle of ['host', 'llm-proxy-manager', 'part-commands'])
-      expect(read(join(import.meta.dirname, `../dist/${bundle}.cjs`))).not.toContain('// packages/tunnel/');
+    for (const bundle of ['proxy.source', 'llm-proxy-manager', 'llm-proxy-manager.commands.source']) {
+      const code = read(join(import.meta.dirname, `../dist/${bundle}.cjs`));
+      expect([code.includes('#region packages/manager/'), code.includes('#region packages/tunnel/')]).toEqual([true, false]);
+    }
   });
 });

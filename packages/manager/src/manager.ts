@@ -4,9 +4,9 @@ import { errorCode, expandHome, holdsSecret, homeOf, UserError, type Environment
 import { readSummary } from '@llm-proxy/report';
 import { sweepSandboxes } from '@llm-proxy/sandbox';
 import { applyWork, diffWork, discardWork, undoWork, type Changes } from '@llm-proxy/workspace';
-import { connectControl } from './host-process/control.ts';
-import { launchHost, stopHost, type LaunchedHost } from './host-process/launch.ts';
-import type { HostProcess } from './host-process/spawn-host.ts';
+import { connectControl } from './proxy-process/control.ts';
+import { launchHost, stopHost, type LaunchedHost } from './proxy-process/launch.ts';
+import type { HostProcess } from './proxy-process/spawn-proxy.ts';
 import { RECENT_OPTIONS } from './options/declared.ts';
 import type {
   ApplyOptions,
@@ -27,7 +27,7 @@ import type {
 import type { Sources } from './options/sources.ts';
 import { bridgeEnv } from './sandboxing/bridge-env.ts';
 import { prepareCommand, writableBy, type CommandStart } from './sandboxing/prepare-command.ts';
-import { resolveHostConfig, secretsOf, type HostConfig } from './settings/host-config.ts';
+import { resolveHostConfig, secretsOf, type HostConfig } from './settings/proxy-config.ts';
 import { resolveOrNameRun, resolveRun } from './settings/run-identity.ts';
 import { listingOf, recentOf } from './state/listing.ts';
 import { statusOf, type RunState, type RunStore } from './state/run-store.ts';

@@ -1,6 +1,6 @@
 import { PROGRAM, reportOwnErrors, runProgram, VERSION } from '@llm-proxy/base';
 import { Command } from 'commander';
-import type { HostProcess } from '../host-process/spawn-host.ts';
+import type { HostProcess } from '../proxy-process/spawn-proxy.ts';
 import { addRunCommands } from './run-commands.ts';
 
 export const runCommandLine = async (spareHost: HostProcess | undefined): Promise<void> =>

@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { spawnHost } from '../host-process/spawn-host.ts';
+import { spawnHost } from '../proxy-process/spawn-proxy.ts';
 
 // Node takes as long to start as all the rest, so the host boots while the command line is still being loaded and read.
 const spareHost = ['run', 'start'].includes(process.argv[2] ?? '') ? spawnHost({}) : undefined;

@@ -1,7 +1,7 @@
 import { UserError } from '@llm-proxy/base';
 import { startLine, summaryLines } from '@llm-proxy/report';
 import type { Command } from 'commander';
-import type { HostProcess } from '../host-process/spawn-host.ts';
+import type { HostProcess } from '../proxy-process/spawn-proxy.ts';
 import type { CommandLineHooks, LlmProxyManager } from '../manager.ts';
 import { OUTPUT_OPTIONS, PROXY_OPTIONS, RUN_OPTIONS, SANDBOX_OPTIONS } from '../options/declared.ts';
 import { toggle } from '../options/kinds.ts';

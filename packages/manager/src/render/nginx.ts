@@ -4,7 +4,7 @@ import { quoted, readTemplate, UsageError } from '@llm-proxy/base';
 import { KEY_OPTIONS, PROXY_OPTIONS, RUN_OPTIONS } from '../options/declared.ts';
 import type { Given } from '../options/option.ts';
 import type { Sources } from '../options/sources.ts';
-import { resolveHostConfig } from '../settings/host-config.ts';
+import { resolveHostConfig } from '../settings/proxy-config.ts';
 import { resolveRun } from '../settings/run-identity.ts';
 
 export const NGINX_OPTIONS = {

@@ -14,7 +14,7 @@ import {
   type SandboxRequest,
 } from '@llm-proxy/sandbox';
 import { type Changes } from '@llm-proxy/workspace';
-import { connectControl, ToldLog } from '../host-process/control.ts';
+import { connectControl, ToldLog } from '../proxy-process/control.ts';
 import { CONTAINER_OPTIONS, SANDBOX_OPTIONS } from '../options/declared.ts';
 import type { ExecResult, SandboxOptions } from '../options/library-types.ts';
 import { refuseDefaultIn } from '../options/open-sources.ts';

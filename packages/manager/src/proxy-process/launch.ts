@@ -1,9 +1,9 @@
 import { resolve as resolvePath } from 'node:path';
 import { isAlive, PROXY_VARIABLES, setting, signalQuietly, UserError, type Environment } from '@llm-proxy/base';
-import type { HostConfig } from '../settings/host-config.ts';
+import type { HostConfig } from '../settings/proxy-config.ts';
 import type { RunState } from '../state/run-store.ts';
 import { receive, send, type Greeting, type Readiness } from './messages.ts';
-import { spawnHost, type HostProcess } from './spawn-host.ts';
+import { spawnHost, type HostProcess } from './spawn-proxy.ts';
 
 /** The host's ten seconds of draining, and time to seal. */
 const STOP_DEADLINE_MS = 20_000;

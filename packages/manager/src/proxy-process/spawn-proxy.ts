@@ -12,7 +12,7 @@ export interface HostProcess {
 }
 
 export function spawnHost(env: NodeJS.ProcessEnv): HostProcess {
-  const child = spawnExactly(process.execPath, [installedFile('dist/host.cjs')], ['pipe', 'pipe', 'pipe'], {
+  const child = spawnExactly(process.execPath, [installedFile('dist/proxy.cjs')], ['pipe', 'pipe', 'pipe'], {
     env,
     cwd: '/',
     detached: true,

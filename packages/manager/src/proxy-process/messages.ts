@@ -1,5 +1,5 @@
 import type { Readable, Writable } from 'node:stream';
-import type { HostConfig } from '../settings/host-config.ts';
+import type { HostConfig } from '../settings/proxy-config.ts';
 import type { RunState } from '../state/run-store.ts';
 
 /** The first line on the host's standard input. */

@@ -2,7 +2,7 @@
 import { transcriptPathOf, type AuditRecord, type Recorder } from '@llm-proxy/audit';
 import { loadTranscriber, type Host } from '@llm-proxy/host';
 import type { Spans } from '../otel/spans.ts';
-import type { HostConfig } from '../settings/host-config.ts';
+import type { HostConfig } from '../settings/proxy-config.ts';
 
 export class Observers {
   private readonly transcriptEnd = { end: 0, crashed: false };

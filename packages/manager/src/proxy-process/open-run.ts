@@ -18,7 +18,7 @@ import {
 import { History, Host, upstreamAgent, type HostSettings } from '@llm-proxy/host';
 import { createDemoUpstream } from '../demo/demo-upstream.ts';
 import { DEMO } from '../options/proxy-values.ts';
-import { secretsOf, type HostConfig } from '../settings/host-config.ts';
+import { secretsOf, type HostConfig } from '../settings/proxy-config.ts';
 import { offerOf } from '../settings/offer.ts';
 import { guardPaths, noteCommandPaths } from '../state/guarded-paths.ts';
 import { RunStore, type RunState } from '../state/run-store.ts';
