@@ -18,7 +18,7 @@ export async function capped(rig) {
   const firstCallMs = [];
   const statuses = [];
   const oneRun = async () => {
-    const { socketPath } = await rig.startHost('--max-cost', '5');
+    const { socketPath } = await rig.startProxy('--max-cost', '5');
     for (let n = 0; n < CALLS_IN_A_RUN; n++) {
       const ms = await timed(async () => statuses.push((await call(socketPath, MESSAGES, BODIES[MESSAGES])).status));
       if (n === 0) firstCallMs.push(ms);

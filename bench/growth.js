@@ -24,7 +24,7 @@ const streamOf = (events, gapMs = 0) => ({ headers: { 'anthropic-beta': `stream 
 
 /** The median time of a call to a fresh host, and that host's peak memory. */
 async function onHost(rig, body, options) {
-  const host = await rig.startHost();
+  const host = await rig.startProxy();
   const [ms] = await inTurns([host], () => timed(() => post(host, body, options)), 3);
   return [ms, memoryOf(host.pid, 'VmHWM')];
 }
@@ -85,7 +85,7 @@ export async function ofCommand(rig, ...args) {
 async function manyRuns(rig, count) {
   let hosts;
   const startAndCall = async () => {
-    const host = await rig.startHost();
+    const host = await rig.startProxy();
     await post(host, SMALL);
     return host;
   };
@@ -120,7 +120,7 @@ export async function memory(rig) {
   const above = await inTurns(
     [[], ['--max-tokens', '17500000']],
     async (flags) => {
-      const host = await rig.startHost(...flags);
+      const host = await rig.startProxy(...flags);
       const idle = memoryOf(host.pid);
       await post(host, body);
       return memoryOf(host.pid, 'VmHWM') - idle;
@@ -137,7 +137,7 @@ export async function memory(rig) {
 /** One call in ten is a stream that its client hangs up on, and one in ten a stream read whole. */
 export async function soak(rig) {
   await rig.startUpstream();
-  const host = await rig.startHost('--max-cost', '1000000000');
+  const host = await rig.startProxy('--max-cost', '1000000000');
   const rows = [['Calls', 'Resident MiB', 'Descriptors']];
   for (let done = 0; done < 100_000;) {
     const agent = new Agent({ keepAlive: true });

@@ -17,7 +17,7 @@ const LIMITS = [
 
 async function contenders(rig) {
   await rig.startUpstream();
-  return [await rig.startNginx(), await rig.startHost(), await rig.startHost(...LIMITS)];
+  return [await rig.startNginx(), await rig.startProxy(), await rig.startProxy(...LIMITS)];
 }
 
 async function wrk(rig, target, body, connections, moreLua = '') {
@@ -97,7 +97,7 @@ export async function observed(rig) {
   await rig.startUpstream();
   const collector = `http://127.0.0.1:${(await rig.serve([process.execPath, '-e', COLLECTOR])).said}`;
   rig.env.OTEL_EXPORTER_OTLP_ENDPOINT = collector;
-  const targets = [await rig.startHost(), await rig.startHost('--transcript', '--otel')];
+  const targets = [await rig.startProxy(), await rig.startProxy('--transcript', '--otel')];
   const [plain, both] = await inTurns(
     targets,
     async (each) => (await wrk(rig, each, agentBody(), 1, NEW_MESSAGE_EACH_CALL)).medianUs,

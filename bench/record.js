@@ -42,7 +42,7 @@ async function reconciling(rig, calls) {
 
 /** A conversation that gains 1 KB with each call. */
 async function reading(rig, calls) {
-  const { socketPath, auditLogPath } = await rig.startHost('--transcript');
+  const { socketPath, auditLogPath } = await rig.startProxy('--transcript');
   const body = JSON.parse(agentBody());
   for (let number = 0; number < calls; number++) {
     body.messages.push({ role: 'assistant', content: `step ${number}` });

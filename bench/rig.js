@@ -72,7 +72,7 @@ export class Rig {
     this.env.LITELLM_HOST = `127.0.0.1:${(await this.serve([process.execPath, join(ROOT, 'bench/upstream.js')])).said}`;
   }
 
-  async startHost(...flags) {
+  async startProxy(...flags) {
     const id = ['--run-id', `bench-${this.#runs.length}`];
     this.#runs.push(id);
     return JSON.parse((await this.run(this.bin('manager', 'start', ...id, ...flags))).stdout);

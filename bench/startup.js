@@ -39,7 +39,7 @@ export async function startup(rig) {
 
   const idle = [
     await rig.serve([process.execPath, '-e', 'fs.writeSync(1, "up"); setInterval(() => {}, 1000)']),
-    await rig.startHost(),
+    await rig.startProxy(),
   ];
   await delay(2000);
   const [bare, host] = idle.map(({ pid }) => memoryOf(pid));

@@ -37,8 +37,11 @@ function report(reached) {
     const files = readdirSync(folder, { recursive: true }).filter((file) => file.endsWith('.ts'));
     const statements = files.flatMap((file) => statementsOf(join(folder, file), reached));
     const missed = statements.filter(({ isReached }) => !isReached);
-    console.log(`${name}: ${(100 * (1 - missed.length / statements.length)).toFixed(1)}% of ${statements.length} statements`);
-    for (const { place, text } of missed.filter(({ text }) => text.startsWith('throw'))) console.log(`  ${place} ${text}`);
+    console.log(
+      `${name}: ${(100 * (1 - missed.length / statements.length)).toFixed(1)}% of ${statements.length} statements`,
+    );
+    for (const { place, text } of missed.filter(({ text }) => text.startsWith('throw')))
+      console.log(`  ${place} ${text}`);
   }
 }
 

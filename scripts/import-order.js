@@ -29,7 +29,7 @@ export const PACKAGES = {
   manager: {
     imports: ['audit', 'base', 'host', 'report', 'sandbox', 'tunnel', 'workspace'],
     layers:
-      'options settings state demo egress services otel proxy-process sandboxing manager.ts doctor reconcile render cli index.ts',
+      'options debug-lines.ts settings state demo egress services otel proxy-process sandboxing manager.ts doctor reconcile render cli index.ts',
   },
 };
 

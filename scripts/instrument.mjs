@@ -4,7 +4,8 @@ import { createInstrumenter } from 'istanbul-lib-instrument';
 
 const SOURCE = /\/packages\/\w+\/src\/.*\.ts$/;
 
-export const createCounter = () => createInstrumenter({ esModules: true, parserPlugins: ['typescript', 'importAttributes'] });
+export const createCounter = () =>
+  createInstrumenter({ esModules: true, parserPlugins: ['typescript', 'importAttributes'] });
 
 /** Runs in the measured process, as text. */
 function saveCountsAtExit(folder) {

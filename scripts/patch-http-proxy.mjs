@@ -36,7 +36,9 @@ export const patchHttpProxy = {
   },
   buildEnd(error) {
     const files = [...this.getModuleIds()].filter((path) => path.includes(PACKAGE));
-    const missing = Object.keys(PATCHES).find((name) => !files.some((path) => path.endsWith(`/lib/http-proxy/${name}`)));
+    const missing = Object.keys(PATCHES).find(
+      (name) => !files.some((path) => path.endsWith(`/lib/http-proxy/${name}`)),
+    );
     if (!error && files.length > 0 && missing)
       throw new Error(`http-proxy no longer has ${missing}. Update scripts/patch-http-proxy.mjs.`);
   },

@@ -101,7 +101,7 @@ describe('run --egress', () => {
     expect(readdirSync((await start()).socketDir)).toEqual(['llm.sock']);
     for (const bundle of ['proxy.source', 'llm-proxy-manager', 'llm-proxy-manager.commands.source']) {
       const code = read(join(import.meta.dirname, `../dist/${bundle}.cjs`));
-      expect([code.includes('#region packages/manager/'), code.includes('#region packages/tunnel/')]).toEqual([true, false]);
+      expect([code.includes('// packages/manager/'), code.includes('// packages/tunnel/')]).toEqual([true, false]);
     }
   });
 });

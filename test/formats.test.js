@@ -115,6 +115,14 @@ test('the paths in an index stored in format 1 are still guarded', async () => {
   expect((await sh('echo x >> team.yaml; cat old.jsonl team.yaml')).stdout).toBe('team.yaml');
 });
 
+test('so are those in an index stored in format 2', async () => {
+  const { sh, state, work } = await makeWorld();
+  for (const entry of stored('guarded-2.txt').trim().split('\n'))
+    write(join(state, 'guarded', entry.replace('/WORK', work)), '');
+  for (const name of ['old.jsonl', 'old.key', 'team.yaml']) write(join(work, name), name);
+  expect((await sh('echo x >> team.yaml; cat old.jsonl old.key team.yaml')).stdout).toBe('team.yaml');
+});
+
 test('a transcript stored in format 2 is verified, shown and rebuilt', async () => {
   const { cli } = await makeWorld();
   const log = join(import.meta.dirname, 'formats/transcript-2.jsonl');

@@ -72,7 +72,7 @@ test('prune removes ended runs, and never a running one or work that was not app
 test("a sandbox reads no other run's state, yet hides their logs, also those from before the index", async () => {
   const { run, state } = await setUp();
   await run('a', ['--audit-log', 'a.jsonl']);
-  rmSync(join(state, 'guarded.index'));
+  rmSync(join(state, 'guarded'), { recursive: true });
   expect((await run('b', [], 'cat a.jsonl')).stdout).toBe('');
   rmSync(join(state, 'runs/a'), { recursive: true });
   expect(await run('c', [], 'cat a.jsonl')).toMatchObject({ exitCode: 0, stdout: '' });

@@ -63,7 +63,7 @@ test.each(Object.keys(WAYS))(
 test('every package whose code is bundled has its notice', () => {
   const bundles = readdirSync(join(ROOT, 'dist')).filter((name) => /\.c?js$/.test(name));
   const marks = bundles.flatMap((name) => [
-    ...read(join(ROOT, 'dist', name)).matchAll(/^\s*\/\/#region node_modules\/.*node_modules\/((?:@[^/]+\/)?[^/]+)/gm),
+    ...read(join(ROOT, 'dist', name)).matchAll(/^\s*\/\/ node_modules\/.*node_modules\/((?:@[^/]+\/)?[^/]+)/gm),
   ]);
   const bundled = [...new Set(marks.map(([, name]) => name))];
   const notices = read(join(ROOT, 'dist/THIRD-PARTY-NOTICES.txt'));

@@ -326,7 +326,11 @@ test('git is run as often, and with as few words, however many files are empty',
     const { agent, host, dir, env } = await setUp(`seq ${empty} | xargs touch; git add .; git commit -qm empty`);
     write(join(dir, 'bin/git'), `#!/bin/sh\necho "$#" >> ${dir}/calls\nexec /usr/bin/git "$@"`, 0o755);
     const script = 'echo two > a; git commit -qam two; touch 0; git add -N 0';
-    await agent(script, ['--env', 'PATH=/usr/bin:/bin'], { env: { PATH: `${dir}/bin:${env.PATH}` } });
+    // Git is synced once a command has lasted 250 ms, which would make the count depend on the machine's speed.
+    const noSync =
+      'const real = setTimeout; setTimeout = (run, ms, ...rest) => real(run, ms === 250 ? 1e8 : ms, ...rest);';
+    const NODE_OPTIONS = `--require ${write(join(dir, 'no-sync.cjs'), noSync)}`;
+    await agent(script, ['--env', 'PATH=/usr/bin:/bin'], { env: { PATH: `${dir}/bin:${env.PATH}`, NODE_OPTIONS } });
     expect(await host('git status -s')).toBe(' A 0');
     counts.push(read(join(dir, 'calls')).split('\n').sort().join());
   }

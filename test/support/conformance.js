@@ -241,6 +241,15 @@ export function conformance(makeWorld) {
       expect(await run).toMatchObject({ exitCode: 7, stdout: expect.stringContaining('Hello from') });
     });
 
+    test('SIGINT reaches the whole process group', async () => {
+      const { sh } = await setUp();
+      // The shell goes on only when the program that it waits for has ended.
+      const run = sh('trap : INT; sh -c "echo ready; exec sleep 1000"; exit 7');
+      await printed(run, 'ready');
+      process.kill(run.pid, 'SIGINT');
+      expect((await run).exitCode).toBe(7);
+    });
+
     test('after SIGKILL nothing is left, and the log is sealed', async () => {
       const { sh, cli, log, records, provider, remains } = await setUp();
       const arrived = new Promise((resolve) => (provider.handle = resolve));

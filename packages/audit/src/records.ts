@@ -221,10 +221,10 @@ export interface TranscriptEntry {
   sha256: string;
 }
 
-/** Something beside the calls has failed, and stopped none. */
+/** The transcript or the export of spans has failed, which stops no call; or the proxy itself, which ends the run. */
 export interface FaultEntry {
   type: 'fault';
-  of: 'transcript' | 'otel';
+  of: 'transcript' | 'otel' | 'proxy';
   error: string;
 }
 

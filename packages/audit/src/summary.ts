@@ -25,7 +25,7 @@ export interface Summary extends RunIdentity, Totals, Details {
   transcriptGaps?: Record<string, number>;
   /** Where the transcript of an earlier log of the same name was moved. */
   oldTranscript?: string;
-  /** The last failure of the transcript, and of the export of spans. */
+  /** The last failure of the transcript and of the export of spans, and the one that ended the proxy. */
   faults?: Partial<Record<FaultEntry['of'], string>>;
 }
 
@@ -78,6 +78,7 @@ function noteExtras(extras: Extras, record: AuditRecord, path: string): void {
   switch (record.type) {
     case 'start':
       if (typeof record.oldTranscript === 'string') extras.oldTranscript = record.oldTranscript;
+      delete extras.faults?.proxy;
       break;
     case 'workspace':
       extras.changes = addChanges(extras.changes, record);

@@ -1,18 +1,7 @@
-import { writeSync } from 'node:fs';
 import type { Command, CommanderError } from 'commander';
-import { printable } from './text.ts';
+import { asksForDebugging, debugStack, startDebugging } from './debug.ts';
+import { say } from './say.ts';
 import { describeError, errorCode } from './user-error.ts';
-
-/** Our own words go to stderr, one line each, and leave stdout to data and to the user's command. */
-export function say(program: string, message: string): void {
-  const line = `${program}: ${printable(message)}\n`;
-  try {
-    // Opening process.stderr would make a pipe non-blocking for the command that shares it.
-    writeSync(2, line);
-  } catch (error) {
-    if (errorCode(error) === 'EAGAIN') process.stderr.write(line);
-  }
-}
 
 /** Makes commander throw instead of exit. Call it before adding subcommands, which inherit it. */
 export function reportOwnErrors(program: Command): Command {
@@ -35,12 +24,14 @@ export async function runProgram(program: Command, wrappers: string[]): Promise<
     if (errorCode(error) !== 'EPIPE') say(program.name(), `Cannot write the output: ${describeError(error)}.`);
     process.exit(errorCode(error) === 'EPIPE' ? 0 : 1);
   });
+  if (asksForDebugging(process.env)) startDebugging();
   try {
     await program.parseAsync();
   } catch (error) {
     const fromCommander = errorCode(error)?.startsWith('commander.') ?? false;
     if (fromCommander && (error as CommanderError).exitCode === 0) return;
     if (!fromCommander) say(program.name(), error instanceof Error ? error.message : String(error));
+    debugStack('failure', error);
     const usage = fromCommander || errorCode(error) === 'usage';
     process.exitCode = wrappers.includes(process.argv[2] ?? '') ? 125 : usage ? 2 : 1;
   }

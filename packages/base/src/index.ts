@@ -1,6 +1,7 @@
 export { betasFor } from './anthropic-betas.ts';
 export { authorityOf } from './authority.ts';
-export { reportOwnErrors, runProgram, say } from './command-line.ts';
+export { reportOwnErrors, runProgram } from './command-line.ts';
+export { asksForDebugging, debug, DEBUG_VARIABLE, debugStack, framesOf, isDebugging, startDebugging } from './debug.ts';
 export { decodeResponse } from './decode-response.ts';
 export { exitCodeOf, FORWARDED_SIGNALS } from './exit-code.ts';
 export { installedFile, PROGRAM, VERSION } from './installation.ts';
@@ -32,6 +33,7 @@ export { processStat, wasTyped } from './process-stat.ts';
 export { parseProxyUrl, PROXY_VARIABLES, whenProxyRefuses } from './proxy-url.ts';
 export { durationIn, parseDuration, parseWhole } from './quantities.ts';
 export { runKeyCommand } from './run-key-command.ts';
+export { say } from './say.ts';
 export { SecretMask, type MaskStream } from './secret-mask.ts';
 export { cleanSecret, holdsSecret, SHORTEST_SECRET, type SecretCheck } from './secret.ts';
 export { SettingsDocument } from './settings-document.ts';

@@ -18,7 +18,8 @@ export async function attempt<T>(code: string, what: string, cure: string, step:
   try {
     return await step();
   } catch (error) {
-    throw error instanceof UserError ? error : new UserError(code, `Cannot ${what}: ${describeError(error)}. ${cure}`);
+    if (error instanceof UserError) throw error;
+    throw Object.assign(new UserError(code, `Cannot ${what}: ${describeError(error)}. ${cure}`), { cause: error });
   }
 }
 

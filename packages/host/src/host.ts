@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Agent, IncomingMessage, Server, ServerResponse } from 'node:http';
 import { FloodGate, type Recorder, type RequestEntry, type ResponseEntry } from '@llm-proxy/audit';
-import { describeError, Keyring } from '@llm-proxy/base';
+import { debugStack, describeError, Keyring } from '@llm-proxy/base';
 import { BodyMemory, type BodyLease } from './admit/body-memory.ts';
 import { sendError } from './admit/error-reply.ts';
 import { createBoundedServer } from './admit/http-server.ts';
@@ -12,7 +12,7 @@ import type { BodyText } from './json/body-text.ts';
 import type { Recent } from './json/parse-json.ts';
 import { readBody } from './read-body.ts';
 import { isSpent, Refusal } from './refusal.ts';
-import type { HostSettings } from './settings.ts';
+import type { ProxySettings } from './settings.ts';
 import { catalogueFor } from './spend/catalogue.ts';
 import type { History } from './spend/history.ts';
 import { Ledger, notBilled } from './spend/ledger.ts';
@@ -55,7 +55,7 @@ export class Host {
   private stopping = false;
 
   constructor(
-    private readonly settings: HostSettings,
+    private readonly settings: ProxySettings,
     private readonly log: Recorder,
     private readonly history: History,
     agent: Agent,
@@ -207,6 +207,7 @@ export class Host {
   }
 
   private refuse(res: ServerResponse, error: unknown): void {
+    if (!(error instanceof Refusal)) debugStack('a call failed', error);
     const clientGaveUp = error instanceof Refusal && error.code === 'prices_too_slow';
     if (res.headersSent || (res.req.socket.destroyed && !clientGaveUp)) return void res.destroy();
     const refusal =

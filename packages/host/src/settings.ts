@@ -36,7 +36,7 @@ export interface StatedPrice {
 }
 
 /** Checked already, and plain data, since it reaches the host process over a pipe. */
-export interface HostSettings extends RunIdentity, KeySettings {
+export interface ProxySettings extends RunIdentity, KeySettings {
   tags?: string[];
   upstream: Upstream;
   allow: Allowances;

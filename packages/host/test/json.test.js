@@ -113,3 +113,17 @@ test('a call is rewritten the same whatever calls came before it, on whatever ro
   });
   fc.assert(property, FUZZ);
 });
+
+test('a body of very many values is not remembered, since one member would keep all of it', () => {
+  const recent = new Map();
+  const parse = (text) => parseJson(Buffer.from(text), recent);
+  const many = Array(100_000).fill('{}').join();
+  for (const text of [`{"system":"a","messages":[${many}]}`, `{"tools":[${many}]}`]) {
+    parse('{"system":"a"}');
+    expect(recent.size).toBe(1);
+    parse(text);
+    expect(recent.size).toBe(0);
+  }
+  expect(() => parse(`{"system":"b","messages":[${many}`)).toThrow();
+  expect(recent.size).toBe(0);
+});

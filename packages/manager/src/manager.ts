@@ -1,13 +1,24 @@
 import { dirname, resolve } from 'node:path';
 import { label, type Limits, type RunIdentity, type Summary } from '@llm-proxy/audit';
-import { errorCode, expandHome, holdsSecret, homeOf, UserError, type Environment } from '@llm-proxy/base';
+import {
+  asksForDebugging,
+  debug,
+  startDebugging,
+  errorCode,
+  expandHome,
+  holdsSecret,
+  homeOf,
+  UserError,
+  type Environment,
+} from '@llm-proxy/base';
 import { readSummary } from '@llm-proxy/report';
 import { sweepSandboxes } from '@llm-proxy/sandbox';
 import { applyWork, diffWork, discardWork, undoWork, type Changes } from '@llm-proxy/workspace';
 import { connectControl } from './proxy-process/control.ts';
-import { launchHost, stopHost, type LaunchedHost } from './proxy-process/launch.ts';
-import type { HostProcess } from './proxy-process/spawn-proxy.ts';
-import { RECENT_OPTIONS } from './options/declared.ts';
+import { launchProxy, stopProxy, type LaunchedProxy } from './proxy-process/launch.ts';
+import type { ProxyProcess } from './proxy-process/spawn-proxy.ts';
+import { debugOptions } from './debug-lines.ts';
+import { FILE_OPTIONS, PROXY_OPTIONS, RECENT_OPTIONS, RUN_OPTIONS, SANDBOX_OPTIONS } from './options/declared.ts';
 import type {
   ApplyOptions,
   DiffOptions,
@@ -26,8 +37,9 @@ import type {
 } from './options/library-types.ts';
 import type { Sources } from './options/sources.ts';
 import { bridgeEnv } from './sandboxing/bridge-env.ts';
-import { prepareCommand, writableBy, type CommandStart } from './sandboxing/prepare-command.ts';
-import { resolveHostConfig, secretsOf, type HostConfig } from './settings/proxy-config.ts';
+import { prepareCommand, type CommandStart } from './sandboxing/prepare-command.ts';
+import { resolveCommand } from './sandboxing/resolve-command.ts';
+import { resolveProxyConfig, secretsOf, type ProxyConfig } from './settings/proxy-config.ts';
 import { resolveOrNameRun, resolveRun } from './settings/run-identity.ts';
 import { listingOf, recentOf } from './state/listing.ts';
 import { statusOf, type RunState, type RunStore } from './state/run-store.ts';
@@ -36,7 +48,7 @@ import { openScope, type Scope } from './state/scope.ts';
 
 export interface CommandLineHooks {
   /** Started before the flags were read. */
-  spareHost?: HostProcess;
+  spareProxy?: ProxyProcess;
   /** A config file may be a pipe, so it is read only once. */
   onSources?: (sources: Sources) => void;
   onRunStart?: (start: CommandStart, limits: Limits) => void;
@@ -71,6 +83,7 @@ export class LlmProxyManager {
       );
     }
     this.#env = options.env ?? process.env;
+    if (asksForDebugging(this.#env)) startDebugging();
     // Fixed now, so that a later change of folder does not move them.
     const fix = (path?: string): string | undefined => path?.trim() && resolve(expandHome(path, homeOf(this.#env)));
     this.#paths = { config: fix(options.config), stateDir: fix(options.stateDir) };
@@ -80,6 +93,7 @@ export class LlmProxyManager {
   /** Starts a run's proxy and returns when it listens. It outlives this process, until `stop` or its `ttl`. */
   async start(options: StartOptions = {}): Promise<RunInfo> {
     const scope = await this.#open(options);
+    debugOptions({ ...RUN_OPTIONS, ...PROXY_OPTIONS }, options, scope.sources);
     const config = await this.#configure(resolveRun(options, scope.sources), options, scope);
     const { state } = await this.#launch(config, scope, false);
     const { runId, attempt, host, socketPath, auditLogPath } = state;
@@ -102,13 +116,19 @@ export class LlmProxyManager {
   /** Runs a command in a sandbox whose only way out is the proxy of a running run. */
   async exec(options: ExecOptions): Promise<ExecResult> {
     const { run, ...scope } = await this.#locate(options);
+    debugOptions({ ...RUN_OPTIONS, ...SANDBOX_OPTIONS }, options, scope.sources);
     const state = scope.store.get(run);
     if (statusOf(state) !== 'running') {
       throw new UserError('not_running', `Run ${label(state)} has ${statusOf(state)}. Start it again, or use run.`);
     }
     const { checkSecrets, ended, close } = await connectControl(state);
     try {
-      const command = await prepareCommand(options, { ...scope, run, warn: this.#warn, checkSecrets });
+      const command = await prepareCommand(resolveCommand(options, scope.sources, this.#warn), {
+        ...scope,
+        run,
+        warn: this.#warn,
+        checkSecrets,
+      });
       return await command(state, ended);
     } finally {
       close();
@@ -119,10 +139,12 @@ export class LlmProxyManager {
   async run(options: RunOptions): Promise<RunResult> {
     const scope = await this.#open(options);
     const run = resolveOrNameRun(options, scope.sources);
-    const config = await this.#configure(run, options, scope, () => writableBy(options, scope.sources));
+    debugOptions(FILE_OPTIONS, options, scope.sources);
+    const resolved = resolveCommand(options, scope.sources, this.#warn);
+    const config = await this.#configure(run, options, scope, resolved.writable);
     const { onCutShort } = this.#hooks;
     let lastChanges: Changes | undefined;
-    const command = await prepareCommand(options, {
+    const command = await prepareCommand(resolved, {
       ...scope,
       run,
       warn: this.#warn,
@@ -215,15 +237,15 @@ export class LlmProxyManager {
     run: RunIdentity,
     options: ProxyOptions,
     { store, sources }: Scope,
-    writable?: () => string[],
-  ): Promise<HostConfig> {
-    return resolveHostConfig(run, options, store.stateDir, sources, this.#warn, writable);
+    writable?: string[],
+  ): Promise<ProxyConfig> {
+    return resolveProxyConfig(run, options, store.stateDir, sources, this.#warn, writable);
   }
 
-  async #launch(config: HostConfig, { store }: Scope, endsWithParent: boolean): Promise<LaunchedHost> {
-    const spare = this.#hooks.spareHost;
-    this.#hooks.spareHost = undefined;
-    const host = await launchHost(config, endsWithParent, this.#env, spare);
+  async #launch(config: ProxyConfig, { store }: Scope, endsWithParent: boolean): Promise<LaunchedProxy> {
+    const spare = this.#hooks.spareProxy;
+    this.#hooks.spareProxy = undefined;
+    const host = await launchProxy(config, endsWithParent, this.#env, spare);
     this.#started.set(label(host.state), host.state);
     if (store.stateDir !== this.#paths.stateDir) this.#stores.set(label(host.state), store);
     return host;
@@ -238,7 +260,8 @@ export class LlmProxyManager {
   }
 
   async #end(state: RunState, ended?: Promise<unknown>): Promise<void> {
-    await stopHost(state, ended);
+    await stopProxy(state, ended);
+    debug('the proxy has ended');
     await removeLeftovers(state);
     this.#started.delete(label(state));
   }

@@ -58,6 +58,7 @@ export function startLine(start: RunIdentity & { workspace: string; workdir: str
 
 export function faultLines({ faults = {}, transcriptGaps, oldTranscript }: Summary): string[] {
   return [
+    faults.proxy && `The proxy failed: ${faults.proxy}. That is a bug. Please report it, with the output of --debug.`,
     describeGaps(transcriptGaps, faults.transcript),
     oldTranscript &&
       `An earlier log's transcript was in the way, and is kept as ${oldTranscript}. To read it, name it as that log with .transcript added.`,

@@ -1,9 +1,9 @@
 export { APIS, PLAIN_MODEL } from './agents/agent.ts';
 export { CONTAINER_KINDS, SANDBOX_KINDS, SANDBOXES, sweepSandboxes } from './kinds/sandboxes.ts';
-export type { VariableWish } from './plan/environment.ts';
+export type { VariableOption } from './plan/environment.ts';
 export { refuseMountsInside } from './plan/layers.ts';
 export * from './plan/places.ts';
-export { resolveRequest, type MountWish } from './plan/request.ts';
+export { resolveRequest, type MountOption } from './plan/request.ts';
 export {
   CONTAINER_DEFAULTS,
   DEFAULT_TMP_SIZE,

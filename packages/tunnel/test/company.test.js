@@ -10,7 +10,7 @@ async function ruleOf(text) {
   const dir = scratch();
   const env = { PATH: '/usr/bin:/bin', HOME: dir, TOKEN: SECRET };
   const { rules } = readRules(write(join(dir, 'rules.yaml'), `hosts:\n- host: api.test\n  ${text}`), env);
-  await obtainCredentials(rules, env, () => []);
+  await obtainCredentials(rules, env, []);
   const { inject, renewals, set, secrets } = rules[0];
   return { rule: { inject, renewals, set, secrets }, runs: () => read(join(dir, 'runs')).length };
 }

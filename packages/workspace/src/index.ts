@@ -1,5 +1,5 @@
 export type { Changes, FileChange } from './after/changes.ts';
-export { planWorkspace } from './before/plan-workspace.ts';
+export { planWorkspace, rootsOf } from './before/plan-workspace.ts';
 export { survey } from './before/survey.ts';
 export { removeTree } from './files/tree.ts';
 export { watchCovers } from './guard/masks.ts';

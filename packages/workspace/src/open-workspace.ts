@@ -41,8 +41,8 @@ const TEMPORARY_FOLDERS = ['/tmp', '/var/tmp'];
 
 export interface WorkspaceOptions {
   storage: Storage;
-  /** The caller's. */
-  protections: { secret: string[]; readOnly: string[] };
+  /** The caller's files. Neither `secret` nor `records` are copied or committed, and `secret` must stay masked. */
+  protections: { secret: string[]; records: string[]; readOnly: string[] };
   emptyFile: string;
   user: SandboxUser;
   /** Whether the sandbox would have an empty folder of its own at this path. */
@@ -123,7 +123,9 @@ export async function openWorkspace(
 
 function describeCommand(request: WorkspaceRequest, plan: WorkspacePlan, options: WorkspaceOptions): Command {
   const { protections, user, emptyFile, warn } = options;
-  const secretFiles = protections.secret.flatMap((path) => (statOf(path)?.isFile() && realPath(path)) || []);
+  const secretFiles = [...protections.secret, ...protections.records].flatMap(
+    (path) => (statOf(path)?.isFile() && realPath(path)) || [],
+  );
   const standIns = new Map([...plan.standIns, ...secretFiles.map((path) => [path, ''] as const)]);
   return {
     request,

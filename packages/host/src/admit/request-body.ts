@@ -3,7 +3,7 @@ import { BodyText } from '../json/body-text.ts';
 import type { JsonNode } from '../json/json-node.ts';
 import { JsonError, parseJson, type Recent } from '../json/parse-json.ts';
 import { Refusal } from '../refusal.ts';
-import { bodyIdentity, type HostSettings } from '../settings.ts';
+import { bodyIdentity, type ProxySettings } from '../settings.ts';
 import { sizeOf, type CallSize, type InlineMedia } from './call-size.ts';
 import type { Route } from './routes.ts';
 import { HostedTools } from './ways-out/hosted-tools.ts';
@@ -33,7 +33,7 @@ export interface RewrittenBody {
 export function rewriteBody(
   sent: Buffer,
   api: Api,
-  settings: HostSettings,
+  settings: ProxySettings,
   inPath: InPath = {},
   recent?: Recent,
 ): RewrittenBody {
@@ -101,7 +101,7 @@ function admitModel(model: string | undefined): string {
   return model;
 }
 
-function dropUnlistedFields(body: JsonNode, api: Api, { allow, limits, upstream }: HostSettings): string[] {
+function dropUnlistedFields(body: JsonNode, api: Api, { allow, limits, upstream }: ProxySettings): string[] {
   const dropped: string[] = [];
   for (const [name, value] of body.members ?? []) {
     const listed =

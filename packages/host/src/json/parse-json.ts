@@ -26,6 +26,9 @@ const REPEATED = new Set(['tools', 'system', 'instructions', 'systemInstruction'
 /** Nothing of a larger document is remembered, since a member keeps all of it in memory. */
 const LARGE_BYTES = 1024 * 1024;
 
+/** Nor of one with more values, since a member keeps its parent, and so every node of the document. */
+const MAX_REMEMBERED_VALUES = 20_000;
+
 /** The last document's repeated members, which need not be parsed again. Its tree must no longer be in use. */
 export type Recent = Map<string, JsonNode>;
 
@@ -57,9 +60,13 @@ class Parser {
   ) {}
 
   document(): JsonNode {
-    const root = this.value(undefined, 1);
-    if (this.peek() !== -1) this.fail();
-    return root;
+    try {
+      const root = this.value(undefined, 1);
+      if (this.peek() !== -1) this.fail();
+      return root;
+    } finally {
+      if (this.values > MAX_REMEMBERED_VALUES) this.recent?.clear();
+    }
   }
 
   private value(parent: JsonNode | undefined, depth: number): JsonNode {

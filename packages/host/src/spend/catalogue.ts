@@ -1,5 +1,5 @@
 import { modelMatcher } from '../admit/models.ts';
-import type { HostSettings, StatedPrice, UpstreamKind } from '../settings.ts';
+import type { ProxySettings, StatedPrice, UpstreamKind } from '../settings.ts';
 import type { UpstreamGet } from '../upstream/upstream-get.ts';
 import { LiteLlmCatalogue } from './litellm/catalogue.ts';
 import { costAt, soonOr, type Catalogue, type ModelFacts, type Price, type StatedPrices } from './price.ts';
@@ -8,7 +8,7 @@ const PER_MILLION = 1e-6;
 
 /** Where a run's prices come from: `--price` first, then LiteLLM or the price library. */
 export function catalogueFor(
-  { upstream, prices }: Pick<HostSettings, 'upstream' | 'prices'>,
+  { upstream, prices }: Pick<ProxySettings, 'upstream' | 'prices'>,
   get: UpstreamGet,
 ): Catalogue {
   const given = prices.map((price) => ({ matches: modelMatcher([price.model]), price: statedPrice(price) }));

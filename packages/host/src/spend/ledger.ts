@@ -6,7 +6,7 @@ import type { Billing } from '../apis/api.ts';
 import { newReading, type Reading } from '../apis/reading.ts';
 import type { BodyText } from '../json/body-text.ts';
 import { NO_RETRY, Refusal } from '../refusal.ts';
-import type { HostSettings } from '../settings.ts';
+import type { ProxySettings } from '../settings.ts';
 import type { Ending, TapFactory } from '../upstream/reply-carrier.ts';
 import { answererIn, type Answerer } from './answerer.ts';
 import { billOf, knownSpend, needsPrice, presumedSpend, type Bill, type Prices } from './bill.ts';
@@ -50,7 +50,7 @@ export class Ledger {
   private readonly budget: Budget;
 
   constructor(
-    private readonly settings: HostSettings,
+    private readonly settings: ProxySettings,
     private readonly catalogue: Catalogue,
     private readonly history: History,
   ) {

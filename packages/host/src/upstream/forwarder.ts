@@ -1,13 +1,11 @@
 import { Agent, type ClientRequest, type IncomingMessage, type ServerResponse } from 'node:http';
-import type { Stream } from 'node:stream';
 import type { Cause } from '@llm-proxy/audit';
 import { whenProxyRefuses } from '@llm-proxy/base';
 import httpProxy from 'http-proxy';
+import { OutgoingBody } from './outgoing-body.ts';
 
 /** Uvicorn, which serves LiteLLM, closes a connection after five idle seconds. Closing first avoids racing it. */
 export const KEEP_ALIVE = { keepAlive: true, timeout: 4000, maxFreeSockets: 256 };
-
-const SLICE_BYTES = 256 * 1024;
 
 export interface OutgoingCall {
   /** Appended to the base URL's path. */
@@ -54,20 +52,20 @@ export class Forwarder {
   }
 
   send(req: IncomingMessage, res: ServerResponse, { path, headers, body }: OutgoingCall): UpstreamCall {
+    const buffer = new OutgoingBody(body);
     headers.host = this.host;
-    const length = Array.isArray(body) ? body.reduce((total, piece) => total + piece.length, 0) : (body?.length ?? 0);
     if (body) {
       headers['content-type'] = 'application/json';
-      headers['content-length'] = String(length);
+      headers['content-length'] = String(buffer.length);
     }
-    // http-proxy copies these two. Its proxyReq hook is no place to change them: it is skipped when a client sends Expect.
+    // http-proxy sends a request's own headers and path, and its options can only add to them.
     req.headers = headers;
     req.url = this.basePath + path;
 
     let outgoing: ClientRequest | undefined;
     let connected = false;
     const response = new Promise<IncomingMessage>((resolve, reject) => {
-      const pipe = (request: ClientRequest): void => {
+      buffer.onRequest = (request) => {
         outgoing = request;
         request.on('response', resolve).on('error', reject);
         whenProxyRefuses(request, (error) => {
@@ -82,16 +80,8 @@ export class Forwarder {
           if (request.reusedSocket) connected = true;
           else socket.once(request.protocol === 'https:' ? 'secureConnect' : 'connect', () => (connected = true));
         });
-        if (!Array.isArray(body)) request.end(body);
-        // A string leaves in one write with the headers.
-        else if (length <= SLICE_BYTES)
-          request.end(
-            body.reduce((whole, piece) => whole + piece),
-            'latin1',
-          );
-        else writeInSlices(request, slicesOf(body));
       };
-      this.proxy.web(req, res, { buffer: { pipe } as unknown as Stream }, reject);
+      this.proxy.web(req, res, { buffer }, reject);
     });
     return {
       response,
@@ -103,16 +93,4 @@ export class Forwarder {
   close(): void {
     this.agent.destroy();
   }
-}
-
-function* slicesOf(pieces: string[]): Generator<string> {
-  for (const piece of pieces)
-    for (let at = 0; at < piece.length; at += SLICE_BYTES) yield piece.slice(at, at + SLICE_BYTES);
-}
-
-/** Node copies what it is given to write, so a large body is given as the socket takes it. */
-function writeInSlices(request: ClientRequest, slices: Generator<string>): void {
-  const { done, value } = slices.next();
-  if (done) request.end();
-  else request.write(value, 'latin1', (error) => error || writeInSlices(request, slices));
 }

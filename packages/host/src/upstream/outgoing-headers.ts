@@ -1,7 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { betasFor } from '@llm-proxy/base';
 import { CLIENT_HEADERS, KEY_HEADERS } from '../admit/request-headers.ts';
-import { billingIdentity, type HostSettings, type UpstreamKind } from '../settings.ts';
+import { billingIdentity, type ProxySettings, type UpstreamKind } from '../settings.ts';
 
 /** Anthropic requires the header, so this stands in when a client sends none. */
 const ANTHROPIC_VERSION = '2023-06-01';
@@ -30,7 +30,7 @@ export interface CallIdentity {
 export type HeaderBuilder = (client: IncomingHttpHeaders, call: CallIdentity, key: string) => Record<string, string>;
 
 /** Builds each call's headers from nothing: the listed ones from the client, then the host's own. */
-export function headerBuilder(settings: HostSettings): HeaderBuilder {
+export function headerBuilder(settings: ProxySettings): HeaderBuilder {
   const { kind } = settings.upstream;
   const passed = [...CLIENT_HEADERS, ...settings.allow.headers].filter(
     (name) => kind === 'litellm' || !name.startsWith('x-litellm-'),

@@ -1,5 +1,6 @@
-import { PROGRAM } from '@llm-proxy/base';
+import { DEBUG_VARIABLE, PROGRAM, startDebugging } from '@llm-proxy/base';
 import type { Command } from 'commander';
+import { debugVersions } from '../debug-lines.ts';
 import { CONFIG_OPTIONS, STATE_OPTIONS } from '../options/declared.ts';
 import { toggle } from '../options/kinds.ts';
 import { helpOf, type Given, type Options } from '../options/option.ts';
@@ -34,5 +35,11 @@ export function addCommand<T extends Options>(
       given[name] = option.form === 'list' ? [given[name] ?? [], text].flat() : (text ?? true);
     });
   }
-  return command.action(() => action(given as Given<T>, command.args));
+  command
+    .option('--debug', `write what a bug report needs to stderr (${DEBUG_VARIABLE})`)
+    .on('option:debug', startDebugging);
+  return command.action(() => {
+    debugVersions();
+    return action(given as Given<T>, command.args);
+  });
 }

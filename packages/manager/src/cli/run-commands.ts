@@ -1,7 +1,7 @@
 import { UserError } from '@llm-proxy/base';
 import { startLine, summaryLines } from '@llm-proxy/report';
 import type { Command } from 'commander';
-import type { HostProcess } from '../proxy-process/spawn-proxy.ts';
+import type { ProxyProcess } from '../proxy-process/spawn-proxy.ts';
 import type { CommandLineHooks, LlmProxyManager } from '../manager.ts';
 import { OUTPUT_OPTIONS, PROXY_OPTIONS, RUN_OPTIONS, SANDBOX_OPTIONS } from '../options/declared.ts';
 import { toggle } from '../options/kinds.ts';
@@ -13,7 +13,7 @@ import { managerFor, print, printJson, tell } from './output.ts';
 
 const ONE_RUN = { ...SCOPE_OPTIONS, ...RUN_OPTIONS };
 
-export function addRunCommands(program: Command, spareHost: HostProcess | undefined): void {
+export function addRunCommands(program: Command, spareProxy: ProxyProcess | undefined): void {
   addCommand(
     program,
     {
@@ -23,10 +23,11 @@ export function addRunCommands(program: Command, spareHost: HostProcess | undefi
       example: 'run --run-id run_abc123 -- claude -p "fix the failing test"',
     },
     async (options, command) => {
-      const { manager, remark } = speakingManager(options, spareHost);
+      const { manager, remark } = speakingManager(options, spareProxy);
       const result = await manager.run({ ...options, command, forwardSignals: true });
       finish(result, remark);
       summaryLines(result.summary, subjectsOf(result.changes)).forEach(remark);
+      if (result.summary.faults?.proxy) process.exitCode = 125;
       if (!result.summary.sealed) throw unsealedError(result.exitCode);
     },
   ).passThroughOptions();
@@ -39,7 +40,7 @@ export function addRunCommands(program: Command, spareHost: HostProcess | undefi
       options: { ...ONE_RUN, ...PROXY_OPTIONS, json: toggle('--json', 'print JSON, as it does anyway') },
       example: 'start --run-id run_abc123 --key-file litellm.key',
     },
-    async (options) => printJson(await managerFor(options, { spareHost }).start(options)),
+    async (options) => printJson(await managerFor(options, { spareProxy }).start(options)),
   );
 
   addCommand(
@@ -84,12 +85,12 @@ type Remark = (line: string) => void;
 /** `remark` says a line of ours, unless `--quiet` was given. */
 function speakingManager(
   options: Given<typeof SCOPE_OPTIONS & typeof OUTPUT_OPTIONS>,
-  spareHost?: HostProcess,
+  spareProxy?: ProxyProcess,
 ): { manager: LlmProxyManager; remark: Remark } {
   let quiet = false;
   const remark: Remark = (line) => void (quiet || tell(line));
   const hooks: CommandLineHooks = {
-    spareHost,
+    spareProxy,
     onSources: (sources) => ({ quiet } = sources.read(OUTPUT_OPTIONS, options)),
     onRunStart: (start, limits) => remark(startLine(start, limits)),
     // The proxy may have sealed the log before the changes were known.

@@ -5,7 +5,7 @@ import { discardWork, hasStoredWork, removeTree } from '@llm-proxy/workspace';
 import { LlmProxyManager } from '../manager.ts';
 import type { RunOptions, RunResult } from '../options/library-types.ts';
 import { DEMO } from '../options/proxy-values.ts';
-import { readSandboxOptions } from '../sandboxing/prepare-command.ts';
+import { readSandboxOptions } from '../sandboxing/resolve-command.ts';
 import { openScope } from '../state/scope.ts';
 import { diagnose, pathsIn, type Inside } from './diagnose.ts';
 import type { Finding } from './finding.ts';

@@ -1,5 +1,5 @@
 import { describeError, printable } from '@llm-proxy/base';
-import { catalogueFor, listOf, type HostSettings, type UpstreamGet } from '@llm-proxy/host';
+import { catalogueFor, listOf, type ProxySettings, type UpstreamGet } from '@llm-proxy/host';
 import type { Finding } from './finding.ts';
 
 const MOST_NAMED = 20;
@@ -8,7 +8,7 @@ const SERVED_MODES = /^(chat|completion|responses|embedding)$/;
 /** Asks for each listed model's price as a run with `--max-cost` would. */
 export async function checkPrices(
   models: string[],
-  settings: Pick<HostSettings, 'upstream' | 'prices'>,
+  settings: Pick<ProxySettings, 'upstream' | 'prices'>,
   get: UpstreamGet,
 ): Promise<Finding> {
   const warn = (message: string): Finding => ({ check: 'prices', status: 'warn', message });

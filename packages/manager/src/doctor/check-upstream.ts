@@ -12,7 +12,7 @@ import { PROXY_OPTIONS } from '../options/declared.ts';
 import type { ProxyOptions } from '../options/library-types.ts';
 import { DEMO } from '../options/proxy-values.ts';
 import type { Sources } from '../options/sources.ts';
-import { writableBy } from '../sandboxing/prepare-command.ts';
+import { resolveCommand } from '../sandboxing/resolve-command.ts';
 import { chooseKeySource, obtainKey } from '../settings/key.ts';
 import { resolveUpstream } from '../settings/upstream.ts';
 import { checkPrices } from './check-prices.ts';
@@ -31,7 +31,9 @@ export async function checkUpstream(options: ProxyOptions, sources: Sources): Pr
   const keyRead = await finding('key', async () => {
     const note = (message: string): void => void notes.push({ check: 'key source', status: 'warn', message });
     const source = chooseKeySource(options, upstream.kind, sources, note);
-    const writable = source.keyCommand ? writableBy({ ...options, command: ['true'] }, sources) : [];
+    const writable = source.keyCommand
+      ? resolveCommand({ ...options, command: ['true'] }, sources, () => {}).writable
+      : [];
     keySettings = { key: (await obtainKey(source, upstream.kind, sources.env, writable)).key };
     return 'It was read.';
   });

@@ -1,7 +1,7 @@
 import type { Environment } from '@llm-proxy/base';
 import type { RunOptions } from '../options/library-types.ts';
 import { openSources } from '../options/open-sources.ts';
-import { readSandboxOptions } from '../sandboxing/prepare-command.ts';
+import { readSandboxOptions } from '../sandboxing/resolve-command.ts';
 import { checkCommand } from './check-command.ts';
 import { checkSandbox } from './check-sandbox.ts';
 import { checkUpstream } from './check-upstream.ts';

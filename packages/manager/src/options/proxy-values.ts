@@ -104,13 +104,13 @@ export const KEY_COMMAND: Kind<string, string> = {
   },
 };
 
-export interface HeaderWish {
+export interface HeaderOption {
   name: string;
   /** With `${NAME}` where a variable goes. */
   template: string;
 }
 
-export const HEADER: Kind<string, HeaderWish> = {
+export const HEADER: Kind<string, HeaderOption> = {
   read: (text, origin) => {
     const [, name, template] = /^([A-Za-z][\w-]*)\s*:\s*(\S.*)$/.exec(text.trim()) ?? [];
     if (name && template && !/\$(?!\{\w+\})[{A-Z]/.test(template)) return { name: name.toLowerCase(), template };

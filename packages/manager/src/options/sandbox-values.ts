@@ -1,7 +1,7 @@
 // The kinds of value that only the sandbox's options have.
 import { isAbsolute } from 'node:path';
 import { expandHome, quoted, UsageError } from '@llm-proxy/base';
-import { SANDBOX_HOME, type MountWish, type VariableWish } from '@llm-proxy/sandbox';
+import { SANDBOX_HOME, type MountOption, type VariableOption } from '@llm-proxy/sandbox';
 import { matching } from './kinds.ts';
 import type { Kind } from './option.ts';
 
@@ -9,7 +9,7 @@ export const IMAGE = matching(/^\w[\w./:@-]*$/, "an image's name, such as node:2
 
 export const SIZE = matching(/^[1-9]\d*[mg]$/i, 'a size such as 512m or 8g');
 
-export const MOUNT: Kind<string, MountWish> = {
+export const MOUNT: Kind<string, MountOption> = {
   read: (text, { name, locate }) => {
     const parts = text.split(':');
     const mode = parts.length > 1 && ['rw', 'ro'].includes(parts.at(-1) ?? '') ? parts.pop() : 'ro';
@@ -22,7 +22,7 @@ export const MOUNT: Kind<string, MountWish> = {
   },
 };
 
-export const VARIABLE: Kind<string, VariableWish> = {
+export const VARIABLE: Kind<string, VariableOption> = {
   read: (text, origin) => {
     const [, name, value] = /^\s*([A-Za-z_]\w*)(?:=([^\0]*)|\s*)$/.exec(text) ?? [];
     if (name !== undefined) return { name, value };

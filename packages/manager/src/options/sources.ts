@@ -30,6 +30,17 @@ export class Sources {
     return Object.fromEntries(values) as Values<T>;
   }
 
+  /** Where the value of an option comes from, for --debug. A list can come from two places. */
+  originsOf(name: string, option: Option, flag: unknown): string[] {
+    const origins = [
+      flag !== undefined && 'the flag',
+      option.variable !== undefined && setting(this.env, option.variable) !== undefined && option.variable,
+      this.file?.values[name] !== undefined && 'the config file',
+      option.byDefault !== undefined && 'the default',
+    ].flatMap((origin) => origin || []);
+    return option.form === 'list' ? origins : origins.slice(0, 1);
+  }
+
   private readOne(option: Option, flag: unknown, inFile: unknown): unknown {
     if (option.form === 'switch') return Boolean(flag ?? inFile);
     const given = option.mayBeEmpty && String(flag).trim() === '' ? undefined : flag;

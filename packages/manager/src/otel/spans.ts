@@ -2,7 +2,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { Tally, type Entry } from '@llm-proxy/audit';
 import { describeError, PROGRAM, VERSION } from '@llm-proxy/base';
-import type { HostSettings } from '@llm-proxy/host';
+import type { ProxySettings } from '@llm-proxy/host';
 import { defaultTextMapGetter, ROOT_CONTEXT, SpanKind, SpanStatusCode, trace, type Span } from '@opentelemetry/api';
 import { setGlobalErrorHandler, W3CTraceContextPropagator } from '@opentelemetry/core';
 import { detectResources, envDetector, resourceFromAttributes } from '@opentelemetry/resources';
@@ -22,7 +22,7 @@ export interface Spans {
 }
 
 /** A span for the run and one for each call, made from the log's records and sent in batches. */
-export function openSpans(otel: OtelSettings, { runId, attempt, tags, upstream }: HostSettings): Spans {
+export function openSpans(otel: OtelSettings, { runId, attempt, tags, upstream }: ProxySettings): Spans {
   const { variables } = otel;
   Object.assign(process.env, variables);
   let failure: string | undefined;

@@ -6,7 +6,7 @@ import type { RunState } from '../state/run-store.ts';
 import { runtimeFiles } from '../state/runtime-dir.ts';
 import { receive, send } from './messages.ts';
 
-type Told = WorkspaceEntry | CommandEntry;
+type RemoteEntry = WorkspaceEntry | CommandEntry;
 
 /** Is answered at once, and again when a spent budget has refused a call. */
 const WATCH = 'watch-budget';
@@ -17,7 +17,7 @@ const WATCH = 'watch-budget';
  * Only the run's owner can reach this socket, and no sandbox is given it.
  */
 export function createControlServer(secrets: () => string[], log: Recorder, budget: EventEmitter): Server {
-  const record = (entry: Told): boolean => {
+  const record = (entry: RemoteEntry): boolean => {
     try {
       log.append(entry);
       return true;
@@ -32,7 +32,7 @@ export function createControlServer(secrets: () => string[], log: Recorder, budg
     send(socket, true);
   };
   const answer = async (socket: Socket): Promise<void> => {
-    for (let message; (message = await receive<string[] | Told | typeof WATCH>(socket));) {
+    for (let message; (message = await receive<string[] | RemoteEntry | typeof WATCH>(socket));) {
       if (message === WATCH) return watch(socket);
       send(socket, Array.isArray(message) ? message.map((text) => holdsSecret(text, secrets())) : record(message));
     }
@@ -44,7 +44,7 @@ export function createControlServer(secrets: () => string[], log: Recorder, budg
 export interface Control {
   checkSecrets: SecretCheck;
   /** Says whether it is in the log. */
-  record: (entry: Told) => Promise<boolean>;
+  record: (entry: RemoteEntry) => Promise<boolean>;
   /** The last use of a connection. `spent` resolves when a spent budget next refuses a call. */
   watchBudget: () => Promise<{ spent: Promise<void> }>;
   /** Resolves when the host is gone. */
@@ -77,7 +77,7 @@ export async function connectControl(state: RunState): Promise<Control> {
 }
 
 /** Tells a run's host what to put in its log, one record after another. */
-export class ToldLog {
+export class RemoteLog {
   private readonly control: Promise<Control | undefined>;
   private last: Promise<unknown>;
 
@@ -86,7 +86,7 @@ export class ToldLog {
   }
 
   /** Says whether it is in the log, which it is not if the proxy is gone. */
-  tell(entry: Told): Promise<boolean> {
+  tell(entry: RemoteEntry): Promise<boolean> {
     const told = this.last.then(async () => (await (await this.control)?.record(entry)) ?? false);
     this.last = told;
     return told;

@@ -1,9 +1,18 @@
 import { resolve as resolvePath } from 'node:path';
-import { isAlive, PROXY_VARIABLES, setting, signalQuietly, UserError, type Environment } from '@llm-proxy/base';
-import type { HostConfig } from '../settings/proxy-config.ts';
+import {
+  debug,
+  isAlive,
+  isDebugging,
+  PROXY_VARIABLES,
+  setting,
+  signalQuietly,
+  UserError,
+  type Environment,
+} from '@llm-proxy/base';
+import type { ProxyConfig } from '../settings/proxy-config.ts';
 import type { RunState } from '../state/run-store.ts';
 import { receive, send, type Greeting, type Readiness } from './messages.ts';
-import { spawnHost, type HostProcess } from './spawn-proxy.ts';
+import { spawnProxy, type ProxyProcess } from './spawn-proxy.ts';
 
 /** The host's ten seconds of draining, and time to seal. */
 const STOP_DEADLINE_MS = 20_000;
@@ -18,24 +27,24 @@ function tlsEnvironment(env: Environment): NodeJS.ProcessEnv {
   };
 }
 
-export interface LaunchedHost {
+export interface LaunchedProxy {
   state: RunState;
   ended: Promise<unknown>;
 }
 
 /** Starts a run's host in a session of its own, or greets a spare one, and returns when it listens. */
-export async function launchHost(
-  config: HostConfig,
+export async function launchProxy(
+  config: ProxyConfig,
   endsWithParent: boolean,
   env: Environment,
-  spare?: HostProcess,
-): Promise<LaunchedHost> {
+  spare?: ProxyProcess,
+): Promise<LaunchedProxy> {
   const host =
     config.egress || config.otel || config.settings.upstream.url.startsWith('https:')
-      ? spawnHost(tlsEnvironment(env))
-      : (spare ?? spawnHost({}));
+      ? spawnProxy(tlsEnvironment(env))
+      : (spare ?? spawnProxy({}));
   if (host !== spare) spare?.input.destroy();
-  send(host.input, { config, endsWithParent } satisfies Greeting);
+  send(host.input, { config, endsWithParent, debug: isDebugging() } satisfies Greeting);
   const reply = await receive<Readiness>(host.output);
   if (!reply || 'code' in reply) {
     const cause = await host.ended;
@@ -45,12 +54,13 @@ export async function launchHost(
       `The proxy ended before it listened (${cause}). Reinstall, or run scripts/setup.`,
     );
   }
+  debug(`the proxy listens, as process ${reply.state.host.pid}`);
   if (!endsWithParent) host.detach();
   return { state: reply.state, ended: host.ended };
 }
 
 /** Asks the host to drain and seal, and waits for it. Only the process that the state proves to be that host is signalled. */
-export async function stopHost({ host }: RunState, ended?: Promise<unknown>): Promise<void> {
+export async function stopProxy({ host }: RunState, ended?: Promise<unknown>): Promise<void> {
   if (isAlive(host)) signalQuietly(host.pid, 'SIGTERM');
   const deadline = Date.now() + STOP_DEADLINE_MS;
   // Only a parent is told of an exit. Anyone else has to look.

@@ -1,7 +1,7 @@
-// The host process: the only one that holds the key while a run lasts.
-import { describeError, errorCode, protectMemory } from '@llm-proxy/base';
+// The proxy's process: the only one that holds the key while a run lasts.
+import { debug, debugStack, describeError, errorCode, protectMemory, startDebugging } from '@llm-proxy/base';
 import { receive, send, type Greeting, type Readiness } from './messages.ts';
-import { openRun } from './open-run.ts';
+import { openRun, type StopCause } from './open-run.ts';
 
 const DRAIN_MS = 10_000;
 /** With its runner gone, nobody waits for the replies. */
@@ -9,28 +9,39 @@ const ORPHAN_DRAIN_MS = 1000;
 
 async function main(): Promise<void> {
   process.umask(0o077);
+  // Our parent may be gone before we are.
   for (const stream of [process.stdin, process.stdout]) stream.on('error', () => {});
   protectMemory();
 
-  let stop: (reason: string, graceMs?: number) => void = () => {};
-  const stopped = new Promise<[string, number]>(
-    (resolve) => (stop = (reason, graceMs = DRAIN_MS) => resolve([reason, graceMs])),
-  );
-  for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, () => stop('stopped'));
-  process.on('uncaughtException', () => stop('internal_error', 0));
+  let stop: (cause: StopCause) => void = () => {};
+  const stopped = new Promise<StopCause>((resolve) => (stop = resolve));
+  for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP'])
+    process.on(signal, () => stop({ reason: 'stopped', graceMs: DRAIN_MS }));
+  // The first of these is put in the log, also if it comes while the run is stopping.
+  const uncaught: unknown[] = [];
+  process.on('uncaughtException', (error) => {
+    debugStack('uncaught', error);
+    uncaught.push(error);
+    stop({ reason: 'internal_error', graceMs: 0 });
+  });
 
   const greeting = await receive<Greeting>(process.stdin);
   if (!greeting) process.exit(1);
-  if (greeting.endsWithParent) process.stdin.on('close', () => stop('runner_gone', ORPHAN_DRAIN_MS));
-  setTimeout(() => stop('ttl'), greeting.config.ttlMs);
+  if (greeting.debug) startDebugging();
+  if (greeting.endsWithParent)
+    process.stdin.on('close', () => stop({ reason: 'runner_gone', graceMs: ORPHAN_DRAIN_MS }));
+  setTimeout(() => stop({ reason: 'ttl', graceMs: DRAIN_MS }), greeting.config.ttlMs);
 
   const run = await openRun(greeting.config);
   send(process.stdout, { state: run.state } satisfies Readiness);
-  await run.close(...(await stopped));
-  process.exit(0);
+  const cause = await stopped;
+  debug(`stopping: ${cause.reason}`);
+  await run.close(cause, uncaught);
+  process.exit(uncaught.length > 0 ? 1 : 0);
 }
 
 main().catch((error: unknown) => {
+  debugStack('failure', error);
   send(process.stdout, { code: errorCode(error) ?? 'host_failed', message: describeError(error) } satisfies Readiness);
   process.stdout.end(() => process.exit(1));
 });

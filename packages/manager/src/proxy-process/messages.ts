@@ -1,12 +1,13 @@
 import type { Readable, Writable } from 'node:stream';
-import type { HostConfig } from '../settings/proxy-config.ts';
+import type { ProxyConfig } from '../settings/proxy-config.ts';
 import type { RunState } from '../state/run-store.ts';
 
 /** The first line on the host's standard input. */
 export interface Greeting {
-  config: HostConfig;
+  config: ProxyConfig;
   /** Whether the end of that input, which is the end of the parent, ends the run. */
   endsWithParent: boolean;
+  debug: boolean;
 }
 
 /** The host's one line of output. */

@@ -2,14 +2,14 @@
 import { transcriptPathOf, type AuditRecord, type Recorder } from '@llm-proxy/audit';
 import { loadTranscriber, type Host } from '@llm-proxy/host';
 import type { Spans } from '../otel/spans.ts';
-import type { HostConfig } from '../settings/proxy-config.ts';
+import type { ProxyConfig } from '../settings/proxy-config.ts';
 
 export class Observers {
   private readonly transcriptEnd = { end: 0, crashed: false };
   private spans: Spans | undefined;
   private closeTranscript = (): void => {};
 
-  constructor(private readonly config: HostConfig) {}
+  constructor(private readonly config: ProxyConfig) {}
 
   /** Takes the records of the run's earlier starts. */
   replay(record: AuditRecord): void {

@@ -7,20 +7,23 @@ import {
   attempt,
   birthOf,
   describeError,
+  framesOf,
   Keyring,
   listen,
   listenPrivately,
   quoted,
+  SecretMask,
   tryLock,
   UserError,
   VERSION,
 } from '@llm-proxy/base';
-import { History, Host, upstreamAgent, type HostSettings } from '@llm-proxy/host';
+import { History, Host, upstreamAgent, type ProxySettings } from '@llm-proxy/host';
 import { createDemoUpstream } from '../demo/demo-upstream.ts';
 import { DEMO } from '../options/proxy-values.ts';
-import { secretsOf, type HostConfig } from '../settings/proxy-config.ts';
+import { secretsOf, type ProxyConfig } from '../settings/proxy-config.ts';
 import { offerOf } from '../settings/offer.ts';
-import { guardPaths, noteCommandPaths } from '../state/guarded-paths.ts';
+import { guardPaths } from '../state/guarded-paths.ts';
+import { noteCommandPaths } from '../state/key-command-paths.ts';
 import { RunStore, type RunState } from '../state/run-store.ts';
 import { makeRuntimeDir, removeLeftovers, runtimeFiles } from '../state/runtime-dir.ts';
 import { claimRun, makeFolders, type Undo } from './claim-run.ts';
@@ -28,13 +31,22 @@ import { createControlServer } from './control.ts';
 import { Observers } from './observers.ts';
 import { moveOldTranscript } from './old-transcript.ts';
 
-export interface OpenRun {
-  state: RunState;
-  close: (reason: string, graceMs: number) => Promise<void>;
+export interface StopCause {
+  reason: 'stopped' | 'ttl' | 'runner_gone' | 'internal_error';
+  /** How long calls in flight may still take. */
+  graceMs: number;
 }
 
+export interface OpenRun {
+  state: RunState;
+  /** `uncaught` is read once the calls have ended. */
+  close: (cause: StopCause, uncaught: unknown[]) => Promise<void>;
+}
+
+const MAX_FAULT_LENGTH = 200;
+
 /** Brings a run up, or leaves the machine as it was. */
-export async function openRun(config: HostConfig): Promise<OpenRun> {
+export async function openRun(config: ProxyConfig): Promise<OpenRun> {
   const undo: Undo = [];
   try {
     return await bringUp(config, undo);
@@ -44,7 +56,7 @@ export async function openRun(config: HostConfig): Promise<OpenRun> {
   }
 }
 
-async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
+async function bringUp(config: ProxyConfig, undo: Undo): Promise<OpenRun> {
   const { upstream, limits, tags } = config.settings;
   const run = { runId: config.settings.runId, attempt: config.settings.attempt };
   const store = new RunStore(config.stateDir);
@@ -80,7 +92,7 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
   const budget = new EventEmitter().setMaxListeners(0);
   await listen(createControlServer(secrets, log, budget), { path: files.control });
 
-  let settings: HostSettings = config.settings;
+  let settings: ProxySettings = config.settings;
   if (upstream.url === DEMO) {
     await listen(createDemoUpstream(), { path: files.demo });
     settings = { ...settings, upstream: { ...upstream, url: 'http://demo', socketPath: files.demo } };
@@ -132,11 +144,12 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
   host.prepare();
   await observers.watchCalls(host, log, auditLogPath, secrets);
 
-  const close = async (reason: string, graceMs: number): Promise<void> => {
+  const close = async ({ reason, graceMs }: StopCause, uncaught: unknown[]): Promise<void> => {
     await Promise.all([host.drain(graceMs), egress?.close(), services?.close()]);
     await observers.close(log).catch(() => {});
     // On a full disk the run stays unsealed, and shows as crashed. A seal would say that no cost is missing.
     tryTo(() => {
+      if (uncaught.length > 0) log.append({ type: 'fault', of: 'proxy', error: describeBug(uncaught[0], secrets()) });
       if (!host.hasRecordedAll) return;
       auditLog.seal(reason);
       store.save({ ...state, stoppedAt: new Date().toISOString() });
@@ -146,8 +159,15 @@ async function bringUp(config: HostConfig, undo: Undo): Promise<OpenRun> {
   return { state, close };
 }
 
+/** For the log, which holds no prompt: what a message has in quotes may be the agent's text, and is left out. */
+function describeBug(error: unknown, secrets: string[]): string {
+  if (!(error instanceof Error)) return 'something that is no Error was thrown';
+  const message = new SecretMask(secrets).text(error.message).replace(/["'`].*/s, '...');
+  return `${error.name}: ${message.slice(0, MAX_FAULT_LENGTH)} ${framesOf(error)[0] ?? ''}`.trimEnd();
+}
+
 /** A run has one log, since its spend is read from it. */
-function chooseLog({ auditLogPath }: HostConfig, previous: RunState | undefined): string | undefined {
+function chooseLog({ auditLogPath }: ProxyConfig, previous: RunState | undefined): string | undefined {
   if (!previous || !existsSync(previous.auditLogPath)) return auditLogPath;
   if (auditLogPath === undefined || auditLogPath === previous.auditLogPath) return previous.auditLogPath;
   throw new UserError(

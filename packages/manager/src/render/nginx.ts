@@ -4,7 +4,7 @@ import { quoted, readTemplate, UsageError } from '@llm-proxy/base';
 import { KEY_OPTIONS, PROXY_OPTIONS, RUN_OPTIONS } from '../options/declared.ts';
 import type { Given } from '../options/option.ts';
 import type { Sources } from '../options/sources.ts';
-import { resolveHostConfig } from '../settings/proxy-config.ts';
+import { resolveProxyConfig } from '../settings/proxy-config.ts';
 import { resolveRun } from '../settings/run-identity.ts';
 
 export const NGINX_OPTIONS = {
@@ -21,7 +21,7 @@ export async function renderNginx(
   warn: (message: string) => void,
 ): Promise<string> {
   // nginx masks nothing, so a warning about masking would mislead.
-  const config = await resolveHostConfig(resolveRun(given, sources), given, '', sources, () => {});
+  const config = await resolveProxyConfig(resolveRun(given, sources), given, '', sources, () => {});
   const { settings, socketPath, auditLogPath } = config;
   const host = /^http:\/\/([^/]+)$/.exec(settings.upstream.url)?.[1];
   if (!host)

@@ -3,30 +3,21 @@ import { basename } from 'node:path';
 import { isatty } from 'node:tty';
 import type { RunIdentity } from '@llm-proxy/audit';
 import { homeOf, realPath, UsageError, type SecretCheck } from '@llm-proxy/base';
-import {
-  CONTAINER_KINDS,
-  prepareSandbox,
-  refuseMountsInside,
-  resolveRequest,
-  SANDBOXES,
-  writableSources,
-  type Launch,
-  type SandboxRequest,
-} from '@llm-proxy/sandbox';
+import { prepareSandbox, refuseMountsInside, SANDBOXES, type Launch, type SandboxRequest } from '@llm-proxy/sandbox';
 import { type Changes } from '@llm-proxy/workspace';
-import { connectControl, ToldLog } from '../proxy-process/control.ts';
-import { CONTAINER_OPTIONS, SANDBOX_OPTIONS } from '../options/declared.ts';
-import type { ExecResult, SandboxOptions } from '../options/library-types.ts';
-import { refuseDefaultIn } from '../options/open-sources.ts';
-import type { Values } from '../options/option.ts';
+import { connectControl, RemoteLog } from '../proxy-process/control.ts';
+import { debugProgramVersions } from '../debug-lines.ts';
+import type { ExecResult } from '../options/library-types.ts';
 import type { Sources } from '../options/sources.ts';
 import { refusePortClash } from '../settings/services.ts';
-import { keepKeyCommandsFrom, guardedPaths } from '../state/guarded-paths.ts';
+import { guardedPaths } from '../state/guarded-paths.ts';
+import { keepKeyCommandsFrom } from '../state/key-command-paths.ts';
 import { type RunState, type RunStore } from '../state/run-store.ts';
 import { RUNTIME_ROOT, runtimeFiles } from '../state/runtime-dir.ts';
 import { bridgeEnv, socketMounts } from './bridge-env.ts';
 import { isEmpty, linesOf, summaryOf } from './changes.ts';
-import { configPaths, refuseLinkedConfig } from './guard-config.ts';
+import { configPaths } from './guard-config.ts';
+import type { ResolvedCommand } from './resolve-command.ts';
 
 export interface CommandContext {
   run: RunIdentity;
@@ -46,61 +37,47 @@ export interface CommandStart extends RunIdentity {
   workdir: string;
 }
 
-export type PreparedCommand = (state: RunState, hostEnded: Promise<unknown>) => Promise<ExecResult>;
-
-/** A flag that chooses a sandbox with no image also sets aside what the file says of containers. */
-export function readSandboxOptions(options: Partial<SandboxOptions>, sources: Sources): Values<typeof SANDBOX_OPTIONS> {
-  const values = sources.read(SANDBOX_OPTIONS, options);
-  if (options.sandbox === undefined || CONTAINER_KINDS.includes(values.sandbox)) return values;
-  return { ...values, ...sources.withoutFile.read(CONTAINER_OPTIONS, options) };
-}
-
-/** The host's paths that the command will be able to write. */
-export function writableBy(options: SandboxOptions, sources: Sources): string[] {
-  const values = { ...readSandboxOptions(options, sources), command: options.command };
-  return writableSources(resolveRequest(values, sources.env, () => {}).mounts);
-}
+export type PreparedCommand = (state: RunState, proxyEnded: Promise<unknown>) => Promise<ExecResult>;
 
 /** Checks all that can be checked before a run exists, so that a mistake leaves nothing behind. */
-export async function prepareCommand(options: SandboxOptions, context: CommandContext): Promise<PreparedCommand> {
+export async function prepareCommand(resolved: ResolvedCommand, context: CommandContext): Promise<PreparedCommand> {
   const { store, sources, checkSecrets, warn } = context;
-  const values = readSandboxOptions(options, sources);
-  const request = resolveRequest({ ...values, command: options.command }, sources.env, warn);
-  const writable = writableSources(request.mounts);
-  refuseDefaultIn(sources.withoutFile.read(SANDBOX_OPTIONS, options).workdir ?? '.', sources.file, sources.env);
-  refuseLinkedConfig(sources, writable);
+  const { request, writable } = resolved;
+  debugProgramVersions([resolved.sandbox, 'socat', 'git'], sources.env, writable);
   await refuseSecrets(request, checkSecrets);
   refuseMountsInside(request.mounts, [store.runsDir, store.workspacesDir, RUNTIME_ROOT]);
   const hidden = [homeOf(sources.env), store.stateDir, store.runsDir, store.workspacesDir, RUNTIME_ROOT, '/run'];
-  const runSandbox = await prepareSandbox(SANDBOXES[values.sandbox], request, {
+  const runSandbox = await prepareSandbox(SANDBOXES[resolved.sandbox], request, {
     checkSecrets,
     warn,
     hidden,
     storage: store.storageOf(context.run),
   });
 
-  return async (state, hostEnded) => {
-    const port = values.port ?? state.port;
+  return async (state, proxyEnded) => {
+    const port = resolved.port ?? state.port;
     refusePortClash(port, state.egress !== undefined, state.services ?? []);
-    const { stdio, onTerminal } = chooseStreams(options, state, context);
+    const { stdio, onTerminal } = chooseStreams(resolved, state, context);
     await keepKeyCommandsFrom(writable);
-    const { secret, readOnly } = guardedPaths(store, state);
-    const watcher = values.stopAtLimit ? await connectControl(state) : undefined;
+    const watcher = resolved.stopAtLimit ? await connectControl(state) : undefined;
     const budgetSpent = (await watcher?.watchBudget())?.spent;
-    const log = new ToldLog(state);
+    const log = new RemoteLog(state);
     const command = { type: 'command', program: basename(request.command[0] ?? ''), folder: request.workdir } as const;
     void log.tell(command);
     context.onStart?.({ ...context.run, workspace: request.workspace ?? 'live', workdir: request.workdir });
     let changes: Changes | undefined;
     let isRecorded = false;
     const result = await runSandbox({
-      protections: { secret, readOnly: [...configPaths(sources, writable), ...readOnly] },
+      guardedUnder: (roots) => {
+        const guarded = guardedPaths(store, state, roots);
+        return { ...guarded, readOnly: [...configPaths(sources, writable), ...guarded.readOnly] };
+      },
       emptyFile: runtimeFiles(state.runtimeDir).empty,
       sockets: socketMounts(state),
       env: bridgeEnv({ ...state, port }),
       scratchRoot: state.runtimeDir,
       stdio,
-      supervision: { ...options, timeoutMs: values.timeout, onTerminal, hostEnded, budgetSpent },
+      supervision: { ...resolved, timeoutMs: resolved.timeout, onTerminal, proxyEnded, budgetSpent },
       onChanges: async (all) => {
         changes = isEmpty(all) ? undefined : all;
         isRecorded = changes !== undefined && (await log.tell({ type: 'workspace', ...summaryOf(changes) }));
@@ -128,7 +105,7 @@ async function refuseSecrets({ command, env }: SandboxRequest, check: SecretChec
 }
 
 function chooseStreams(
-  { stdio }: SandboxOptions,
+  { stdio }: ResolvedCommand,
   state: RunState,
   context: CommandContext,
 ): Pick<Launch, 'stdio' | 'onTerminal'> {

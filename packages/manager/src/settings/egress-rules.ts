@@ -11,7 +11,7 @@ export async function resolveEgress(
   path: string | undefined,
   allowHosts: string[],
   { env, file }: Sources,
-  writable: () => string[],
+  writable: string[],
 ): Promise<Egress> {
   const readable = allowHosts.map(readOnlyRule);
   const inline = file && path === file.path ? { key: 'egress', text: file.text } : undefined;

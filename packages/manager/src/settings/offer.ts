@@ -1,4 +1,4 @@
-import type { HostSettings, UpstreamKind } from '@llm-proxy/host';
+import type { ProxySettings, UpstreamKind } from '@llm-proxy/host';
 import { PLAIN_MODEL } from '@llm-proxy/sandbox';
 
 /** What a run's agents are told of it. */
@@ -10,7 +10,7 @@ export interface Offer {
   webSearch?: boolean;
 }
 
-export function offerOf({ upstream, limits, allow }: HostSettings): Offer {
+export function offerOf({ upstream, limits, allow }: ProxySettings): Offer {
   const [model = '', ...others] = new Set(limits.models);
   return {
     ...(upstream.kind !== 'litellm' && { api: upstream.kind }),

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { RunIdentity, Service } from '@llm-proxy/audit';
 import { holdsSecret, MAX_SOCKET_PATH_BYTES, quoted, setting, SHORTEST_SECRET, UsageError } from '@llm-proxy/base';
-import type { HostSettings } from '@llm-proxy/host';
+import type { ProxySettings } from '@llm-proxy/host';
 import type { RuleSet } from '@llm-proxy/tunnel';
 import { PROXY_OPTIONS } from '../options/declared.ts';
 import type { ProxyOptions } from '../options/library-types.ts';
@@ -17,8 +17,8 @@ const MAX_TAGS = 32;
 const FREE = { model: '*', input: 0, output: 0 };
 
 /** All that the host process is told. */
-export interface HostConfig {
-  settings: HostSettings;
+export interface ProxyConfig {
+  settings: ProxySettings;
   stateDir: string;
   keyFiles: string[];
   keyCommandPaths?: string[];
@@ -35,14 +35,14 @@ export interface HostConfig {
   otel?: OtelSettings;
 }
 
-export async function resolveHostConfig(
+export async function resolveProxyConfig(
   run: RunIdentity,
   options: ProxyOptions,
   stateDir: string,
   sources: Sources,
   warn: (message: string) => void,
-  writable: () => string[] = () => [],
-): Promise<HostConfig> {
+  writable: string[] = [],
+): Promise<ProxyConfig> {
   const { env } = sources;
   const values = sources.read(PROXY_OPTIONS, options);
   const { upstream, secrets: inHeaders } = resolveUpstream(options, sources);
@@ -59,7 +59,7 @@ export async function resolveHostConfig(
   const tags = [...new Set(values.tags)];
   if (tags.length > MAX_TAGS) throw new UsageError(`A run takes at most ${MAX_TAGS} tags. Leave some --tag out.`);
   const { key, keyCommand, otherSecrets } = needsKey
-    ? await obtainKey(keySource, upstream.kind, env, keySource.keyCommand ? writable() : [])
+    ? await obtainKey(keySource, upstream.kind, env, writable)
     : { key: '', otherSecrets: [] };
   const commandPaths = [...(keyCommand?.paths ?? []), ...(egress?.commandPaths ?? [])];
   const config = {
@@ -99,7 +99,7 @@ export async function resolveHostConfig(
 }
 
 /** The values that no sandbox may be given. */
-export const secretsOf = (config: HostConfig): string[] => [
+export const secretsOf = (config: ProxyConfig): string[] => [
   config.settings.key,
   ...(config.settings.otherSecrets ?? []),
   ...(config.egress?.rules.flatMap(({ secrets }) => secrets) ?? []),

@@ -1,6 +1,6 @@
 import { setting, UsageError, type Environment } from '@llm-proxy/base';
 import { canSetHeader, type UpstreamKind } from '@llm-proxy/host';
-import type { HeaderWish } from '../options/proxy-values.ts';
+import type { HeaderOption } from '../options/proxy-values.ts';
 
 const MAX_VALUE_LENGTH = 8192;
 /** A value written out is a secret if it is this long or its name says so. Masking `production` would corrupt replies. */
@@ -9,7 +9,7 @@ const SECRET_NAME = /key|token|secret|auth|pass|cookie|sig/;
 
 /** The headers of `--upstream-header` with their variables filled in, and the parts to mask. No error repeats a value. */
 export function resolveUpstreamHeaders(
-  wishes: HeaderWish[],
+  wishes: HeaderOption[],
   kind: UpstreamKind,
   env: Environment,
 ): { headers: Record<string, string>; secrets: string[] } {

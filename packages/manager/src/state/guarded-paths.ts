@@ -1,124 +1,103 @@
-// What every sandbox must be kept from, without reading each stored run at each start.
-import { appendFileSync, existsSync, linkSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+// What every sandbox must be kept from. Past runs' files are in an index. Those of a running run are also noted in its
+// runtime folder, so that they stay hidden whatever becomes of the index.
+import { existsSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, dirname, isAbsolute, join } from 'node:path';
 import { transcriptPathOf } from '@llm-proxy/audit';
-import {
-  announceWritable,
-  birthOf,
-  errorCode,
-  isAlive,
-  isWithinAny,
-  realPath,
-  refuseKeyCommandIn,
-  uniqueSuffix,
-  type ProcessIdentity,
-} from '@llm-proxy/base';
+import { describeError, errorCode, isWithinAny, quoted, realPath, UserError } from '@llm-proxy/base';
+import { GuardIndex, type GuardedFiles } from './guard-index.ts';
 import type { RunState, RunStore } from './run-store.ts';
 import { RUNTIME_ROOT } from './runtime-dir.ts';
 
-/** A line of guarded.index, format 1: real paths that lie outside the folders that are hidden whole. */
-export interface Guarded {
-  secret: string[];
-  readOnly: string[];
-}
-
-const indexOf = (store: RunStore): string => join(store.stateDir, 'guarded.index');
-const lineOf = (paths: Guarded): string => `\n${JSON.stringify({ v: 1, ...paths })}`;
+const NOTE = 'guarded.json';
 
 /** A transcript may not exist yet. */
-const placeOf = (path: string): string =>
+const realPlaceOf = (path: string): string =>
   realPath(path) ?? join(realPath(dirname(path)) ?? dirname(path), basename(path));
 
-function pathsOf(store: RunStore, runs: RunState[]): Guarded {
-  const secret = runs
-    .flatMap((run) => [run.auditLogPath, transcriptPathOf(run.auditLogPath), run.socketPath, ...run.secretFiles])
-    .filter((path) => !isWithinAny(path, [store.runsDir, RUNTIME_ROOT]));
+/** Those that do not lie in a folder that is hidden whole. */
+function filesOf(store: RunStore, run: RunState): GuardedFiles {
+  const outside = (paths: string[]): string[] =>
+    paths.filter((path) => !isWithinAny(path, [store.runsDir, RUNTIME_ROOT])).map(realPlaceOf);
   return {
-    secret: [...new Set(secret)].map(placeOf),
-    readOnly: [...new Set(runs.flatMap((run) => run.configFile ?? []))],
+    secret: outside([run.socketPath, ...run.secretFiles]),
+    records: outside([run.auditLogPath, transcriptPathOf(run.auditLogPath)]),
+    readOnly: run.configFile === undefined ? [] : [realPlaceOf(run.configFile)],
   };
 }
 
-/** Undefined for a state folder from before the index. */
-function readIndex(store: RunStore): Guarded | undefined {
-  let text: string;
+/** Called by a run's proxy before it lets any sandbox start. */
+export function guardPaths(store: RunStore, state: RunState): void {
+  const files = filesOf(store, state);
+  withIndex(store, (index) => index.add(files));
+  // Renamed into place, so that nobody reads half of it.
+  const note = join(state.runtimeDir, NOTE);
+  writeFileSync(`${note}.new`, JSON.stringify(files));
+  renameSync(`${note}.new`, note);
+}
+
+/** What must be hidden or locked in a sandbox of the run `own` that shows the host's `roots`. */
+export function guardedPaths(store: RunStore, own: RunState, roots: string[]): GuardedFiles {
+  const folders = [store.runsDir, store.workspacesDir, RUNTIME_ROOT, indexFolderOf(store)].map(realPlaceOf);
+  const past = withIndex(store, (index) => index.under(roots));
+  const running = [filesOf(store, own), ...readdirSync(RUNTIME_ROOT).flatMap(noteIn)];
+  return {
+    // Only past runs' records may be left unmasked when there are too many.
+    secret: [...folders, ...past.secret, ...running.flatMap(({ secret, records }) => [...secret, ...records])],
+    records: past.records,
+    readOnly: [...past.readOnly, ...running.flatMap(({ readOnly }) => readOnly)],
+  };
+}
+
+function noteIn(runtimeName: string): GuardedFiles[] {
   try {
-    text = readFileSync(indexOf(store), 'utf8');
-  } catch (error) {
-    if (errorCode(error) === 'ENOENT') return undefined;
-    throw error;
+    return [JSON.parse(readFileSync(join(RUNTIME_ROOT, runtimeName, NOTE), 'utf8')) as GuardedFiles];
+  } catch {
+    // That run is just starting or stopping, or is of an earlier release. The index has its files.
+    return [];
   }
-  const lines = text.split('\n').flatMap((line): Guarded[] => {
+}
+
+const indexFolderOf = (store: RunStore): string => join(store.stateDir, 'guarded');
+
+/** An index that is missing or damaged is first made again from the stored runs. One of format 1 is taken over. */
+function withIndex<T>(store: RunStore, use: (index: GuardIndex) => T): T {
+  const index = new GuardIndex(indexFolderOf(store));
+  const format1 = join(store.stateDir, 'guarded.index');
+  try {
+    if (!index.isWhole || existsSync(format1)) {
+      index.fill([...readFormat1(format1), ...store.all().map((run) => filesOf(store, run))]);
+      rmSync(format1, { force: true });
+    }
+    return use(index);
+  } catch (error) {
+    const cure = 'Check for space there, or remove it: it is made again.';
+    throw new UserError('bad_state', `Cannot use ${quoted(index.folder)}: ${describeError(error)}. ${cure}`);
+  }
+}
+
+/** JSON Lines of `{ secret, readOnly }`, in which each log is listed with its transcript. A damaged line is passed by. */
+function readFormat1(path: string): GuardedFiles[] {
+  let text = '';
+  try {
+    text = readFileSync(path, 'utf8');
+  } catch (error) {
+    if (errorCode(error) !== 'ENOENT') throw error;
+  }
+  return text.split('\n').flatMap((line) => {
     try {
-      return line ? [JSON.parse(line) as Guarded] : [];
+      const { secret, readOnly } = JSON.parse(line) as Omit<GuardedFiles, 'records'>;
+      const listed = new Set(secret.filter(isUsablePath));
+      const isRecord = (file: string): boolean => file.endsWith('.transcript') || listed.has(transcriptPathOf(file));
+      return {
+        secret: [...listed].filter((file) => !isRecord(file)),
+        records: [...listed].filter(isRecord),
+        readOnly: readOnly.filter(isUsablePath),
+      };
     } catch {
-      // A start that was torn here never ran.
       return [];
     }
   });
-  return { secret: lines.flatMap(({ secret }) => secret), readOnly: lines.flatMap(({ readOnly }) => readOnly) };
 }
 
-/** Adds a starting run's paths to the index. The first start makes that from the runs that are stored. */
-export function guardPaths(store: RunStore, state: RunState): void {
-  const index = indexOf(store);
-  if (!existsSync(index)) {
-    const draft = `${index}.${uniqueSuffix()}`;
-    try {
-      writeFileSync(draft, lineOf(pathsOf(store, store.all())), { mode: 0o600 });
-      linkSync(draft, index);
-    } catch {
-      // Another start made it. Failing that, sandboxes go on reading the runs.
-    } finally {
-      rmSync(draft, { force: true });
-    }
-  }
-  const own = pathsOf(store, [state]);
-  const known = own.secret.length + own.readOnly.length > 0 ? readIndex(store) : undefined;
-  if (!known) return;
-  const unknown = (kind: keyof Guarded): string[] => own[kind].filter((path) => !known[kind].includes(path));
-  const added = { secret: unknown('secret'), readOnly: unknown('readOnly') };
-  if (added.secret.length + added.readOnly.length > 0) appendFileSync(index, lineOf(added));
-}
-
-/** The logs, transcripts, sockets, key files and config files of all runs, and the folders that hold the rest. */
-export function guardedPaths(store: RunStore, own: RunState): Guarded {
-  const [all, ours] = [readIndex(store) ?? pathsOf(store, store.all()), pathsOf(store, [own])];
-  const folders = [store.runsDir, store.workspacesDir, RUNTIME_ROOT, indexOf(store)].map(placeOf);
-  return { secret: [...folders, ...all.secret, ...ours.secret], readOnly: [...all.readOnly, ...ours.readOnly] };
-}
-
-const COMMAND_PATHS = 'command-paths.json';
-
-/** Notes, for as long as this host lives, what its commands for keys run. */
-export function noteCommandPaths(runtimeDir: string, paths: string[]): void {
-  const host: ProcessIdentity = { pid: process.pid, birth: birthOf(process.pid) ?? '' };
-  writeFileSync(join(runtimeDir, COMMAND_PATHS), JSON.stringify({ host, paths }));
-}
-
-/** Sees that no key command of this user's running runs can be reached from these folders, or else refuses. */
-export async function keepKeyCommandsFrom(writable: string[]): Promise<void> {
-  const runs = readdirSync(RUNTIME_ROOT)
-    .map((name) => join(RUNTIME_ROOT, name))
-    .map((runtimeDir) => ({ runtimeDir, paths: commandPathsIn(runtimeDir) }));
-  refuseKeyCommandIn(
-    runs.flatMap(({ paths = [] }) => paths),
-    writable,
-  );
-  for (const { runtimeDir } of runs.filter(({ paths }) => paths)) {
-    await announceWritable(runtimeDir, writable).catch((error: unknown) => {
-      // That run may have stopped just now.
-      if (errorCode(error) !== 'ENOENT') throw error;
-    });
-  }
-}
-
-function commandPathsIn(runtimeDir: string): string[] | undefined {
-  try {
-    const text = readFileSync(join(runtimeDir, COMMAND_PATHS), 'utf8');
-    const { host, paths } = JSON.parse(text) as { host: ProcessIdentity; paths: string[] };
-    return isAlive(host) ? paths : undefined;
-  } catch {
-    return undefined;
-  }
-}
+/** Any other could name a place outside the index, or the index's own top. */
+const isUsablePath = (path: string): boolean => isAbsolute(path) && path === join(path) && !/\0|\/$/.test(path);

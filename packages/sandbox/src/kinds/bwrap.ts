@@ -1,7 +1,7 @@
 import { mkdtempSync, readFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
-import { findProgram, requireProgram, statOf } from '@llm-proxy/base';
+import { debug, findProgram, requireProgram, statOf } from '@llm-proxy/base';
 import { SANDBOX_HOME } from '../plan/places.ts';
 import {
   DEFAULT_TMP_SIZE,
@@ -79,8 +79,9 @@ function launchBwrap(
     ...links.flatMap(({ pointsTo, target }) => ['--symlink', pointsTo, target]),
     // Both are temporary folders with no size.
     ...['--remount-ro', '/', '--remount-ro', '/dev', '--chdir', workdir],
-    ...Object.entries(env).flatMap((entry) => ['--setenv', ...entry]),
   ];
+  debug(`command: ${program} ${options.join(' ')} --setenv ... SHIM COMMAND`);
+  options.push(...Object.entries(env).flatMap((entry) => ['--setenv', ...entry]));
   // Over a pipe, so that `--env` values are in no process list.
   inputs[0] = options.map((option) => `${option}\0`).join('');
 

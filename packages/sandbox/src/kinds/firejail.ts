@@ -1,7 +1,7 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { hostname, userInfo } from 'node:os';
 import { dirname, join } from 'node:path';
-import { childrenOf, isWithin, quoted, realPath, requireProgram, shellWord, UsageError } from '@llm-proxy/base';
+import { childrenOf, debug, isWithin, quoted, realPath, requireProgram, shellWord, UsageError } from '@llm-proxy/base';
 import { writableSources, type Layer, type Sandbox } from '../plan/sandbox.ts';
 import { startKeeper } from '../process/keeper.ts';
 import { behindShim, FIRST_INPUT_FD, runInNamespaces } from '../process/namespaced-process.ts';
@@ -32,6 +32,8 @@ const LEFT_TO_FIREJAIL = /^\/(usr|s?bin|lib(32|64|x32)?|proc|sys|dev|etc)(\/|$)/
 /** A profile has no quoting, and reads some of these as patterns. */
 // eslint-disable-next-line no-control-regex
 const UNSAFE_IN_PROFILE = /[\x00-\x1f\\&!?"'<>%^(){};,*[\]$#~]|\.\.| $| {2}/;
+/** Gives the command a process group without Firejail in it, which would end the sandbox on SIGINT. */
+const SETSID = '/usr/bin/setsid';
 const HOME = '/tmp/agent-home';
 
 export const firejail: Sandbox = async (request, project) => {
@@ -71,9 +73,10 @@ export const firejail: Sandbox = async (request, project) => {
       // Over a pipe, because Firejail takes only a few short arguments.
       const script = `exec ${FIRST_INPUT_FD}<&-; mkdir -p ${HOME} && cd ${shellWord(request.workdir)} || exit
         unset OLDPWD $(env | sed 's/=.*//; /^PWD$/d')
-        ${exportLines(inPlace)}exec ${behindShim(request.command, { files, env }).map(shellWord).join(' ')}`;
+        ${exportLines(inPlace)}exec ${SETSID} ${behindShim(request.command, { files, env }).map(shellWord).join(' ')}`;
       const argv = [program, ...FLAGS, `--profile=${profile}`, '/bin/sh', '-c', `eval "$(cat <&${FIRST_INPUT_FD})"`];
 
+      debug(`command: ${argv.slice(0, -3).join(' ')} SHIM COMMAND`);
       // Firejail is setuid, so it cannot be told to die with us. And it ends the sandbox on Ctrl-C, so it stays off the terminal.
       const keeper = await startKeeper({ cleanUp: [], env: {} });
       const running = runInNamespaces({ name: 'Firejail', argv, inputs: [script], cure }, stdio, false);

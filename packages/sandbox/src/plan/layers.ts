@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { isWithin, isWithinAny, quoted, realPath, UsageError } from '@llm-proxy/base';
+import { isCoveredBy, type CoveredFolder } from './many-records.ts';
 import type { Layer, Mount } from './sandbox.ts';
 
 export interface Protections {
@@ -11,6 +12,8 @@ export interface Protections {
   readOnly: string[];
   /** Each is shown wherever a mount would show the host's file at its target. */
   substitutes: Mount[];
+  /** Each with the folder to lay over it, which has a mount point for each of its other entries. */
+  coveredFolders: (CoveredFolder & { cover: string })[];
   /** The file to lay over a hidden one. */
   standIn: (path: string) => string;
 }
@@ -56,13 +59,27 @@ function coversIn(mount: Mount, mounts: Layer[], protections: Protections): Cove
   const shownHere = (path: string): boolean => isWithin(path, mount.source) && !isUnderDeeperMount(path, mount, mounts);
   const mountedOnPurpose = (path: string): boolean => mounts.some(({ target }) => target === targetOf(path, mount));
 
-  const hidden = [...secret.filter(shownHere), ...unasked.filter((path) => shownHere(path) && !mountedOnPurpose(path))];
+  const allHidden = [
+    ...secret.filter(shownHere),
+    ...unasked.filter((path) => shownHere(path) && !mountedOnPurpose(path)),
+  ];
+  const folders = protections.coveredFolders.filter(({ path }) => shownHere(path) && !isWithinAny(path, allHidden));
+  const hidden = allHidden.filter((path) => !folders.some((folder) => isCoveredBy(folder, path)));
   const outermostHidden = hidden.filter((path) => !hidden.some((other) => other !== path && isWithin(path, other)));
   const locked = mount.writable ? readOnly.filter((path) => shownHere(path) && !isWithinAny(path, hidden)) : [];
 
   const replaced = substitutes.filter(({ target }) => shownHere(target) && !isWithinAny(target, hidden));
 
+  const folderCovers = folders.flatMap(({ path, others, cover }): Cover[] => [
+    { mount, path, layer: { source: cover, target: targetOf(path, mount), writable: false, role: 'mask' } },
+    ...others.map((other) => {
+      const writable = mount.writable && !isWithinAny(other, readOnly);
+      return { mount, path, layer: { source: other, target: targetOf(other, mount), writable } };
+    }),
+  ]);
+
   return [
+    ...folderCovers,
     ...replaced.map(({ source, target: path, writable }) => ({
       mount,
       path,

@@ -10,11 +10,11 @@ import {
   UsageError,
   type Environment,
 } from '@llm-proxy/base';
-import { resolveVariables, terminalAndLocale, type VariableWish } from './environment.ts';
+import { resolveVariables, terminalAndLocale, type VariableOption } from './environment.ts';
 import { SOCKET_FOLDER } from './places.ts';
 import {
   writableSources,
-  type ContainerWishes,
+  type ContainerOptions,
   type Mount,
   type SandboxRequest,
   type WorkspaceMode,
@@ -23,7 +23,7 @@ import {
 /** The host's versions of these would undo the sandbox. */
 const KERNEL_FOLDERS = ['/proc', '/sys'];
 
-export interface MountWish {
+export interface MountOption {
   path: string;
   /** Default: the same path. */
   target?: string;
@@ -31,11 +31,11 @@ export interface MountWish {
 }
 
 /** What the user asked for, not yet checked against this machine. */
-export interface SandboxWishes extends ContainerWishes {
+export interface UncheckedRequest extends ContainerOptions {
   command: string[];
   workdir?: string;
-  mounts: MountWish[];
-  env: VariableWish[];
+  mounts: MountOption[];
+  env: VariableOption[];
   noHostTools: boolean;
   tmpSize?: string;
   sandbox: string;
@@ -43,7 +43,7 @@ export interface SandboxWishes extends ContainerWishes {
 }
 
 export function resolveRequest(
-  options: SandboxWishes,
+  options: UncheckedRequest,
   hostEnv: Environment,
   warn: (message: string) => void,
 ): SandboxRequest {
@@ -93,14 +93,14 @@ function resolveWorkdir(given: string | undefined, hostEnv: Environment): string
   return workdir;
 }
 
-export function resolveMount({ path, target = path, writable }: MountWish): Mount {
+export function resolveMount({ path, target = path, writable }: MountOption): Mount {
   const source = realPath(path);
   if (source) return { source, target: resolve(target), writable };
   throw new UsageError(`--mount names ${quoted(path)}, which does not exist. Make it, or correct the path.`);
 }
 
 /** A link in a writable mount may be an agent's, and must not choose unseen what the next agent gets. */
-function checkLinks({ path, target }: MountWish, mounts: Mount[], warn: (message: string) => void): void {
+function checkLinks({ path, target }: MountOption, mounts: Mount[], warn: (message: string) => void): void {
   const source = realPath(path) ?? path;
   const others = writableSources(mounts).filter((folder) => folder !== source);
   const link = linksOnTheWay(path).find((place) => isWithinAny(place, others));

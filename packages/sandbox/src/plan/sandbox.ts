@@ -17,7 +17,7 @@ export const DEFAULT_TMP_SIZE = '4g';
 
 export const CONTAINER_DEFAULTS = { memory: '4g', pidsLimit: 4096 };
 
-export interface ContainerWishes {
+export interface ContainerOptions {
   image?: string;
   memory?: string;
   pidsLimit?: number;
@@ -28,7 +28,7 @@ export interface SandboxRequest extends WorkspaceRequest {
   command: string[];
   /** The host's terminal and locale, and `--env`. */
   env: Record<string, string>;
-  container: ContainerWishes;
+  container: ContainerOptions;
   /** Whether all the host's programs are shown, or only what the command needs. */
   hostTools: boolean;
 }
@@ -46,6 +46,12 @@ export interface Launch {
   /** Makes a private folder that goes when the command has ended. */
   scratch: () => string;
 }
+
+/**
+ * A terminal sends these to a whole process group, and so do we: a shell script stops only when the program that it
+ * waits for is interrupted too. Any other signal goes to the command alone, as `kill` would send it.
+ */
+export const TERMINAL_SIGNALS: readonly NodeJS.Signals[] = ['SIGINT', 'SIGQUIT', 'SIGWINCH'];
 
 export interface RunningSandbox {
   process: ChildProcess;

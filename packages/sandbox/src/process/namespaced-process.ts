@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import type { Readable, Writable } from 'node:stream';
 import { exitCodeOf, printable, processStat, signalQuietly, spawnExactly, UserError } from '@llm-proxy/base';
-import type { Launch, RunningSandbox } from '../plan/sandbox.ts';
+import { TERMINAL_SIGNALS, type Launch, type RunningSandbox } from '../plan/sandbox.ts';
 import { shimCommand } from './shim.ts';
 
 /** Descriptors 0 to 4 are the command's three, with the tool's own stderr and the sign of life between them. */
@@ -58,17 +58,13 @@ export function runInNamespaces(tool: NamespaceTool, stdio: Launch['stdio'], sha
   const signal = (name: NodeJS.Signals): void => {
     if (child.pid === undefined || child.exitCode !== null || child.signalCode !== null) return;
     const family = descendants(child.pid);
-    const target = family.find(({ pid }) => innerPid !== undefined && pidInSandbox(pid) === innerPid);
-    if (!target || name === 'SIGKILL') {
-      if ((!innerPid && name !== 'SIGWINCH') || name === 'SIGKILL') stoppedBy = name;
-      if (stoppedBy) for (const { pid } of [...family, { pid: child.pid }]) signalQuietly(pid, 'SIGKILL');
-    } else if (name === 'SIGINT' || name === 'SIGQUIT' || name === 'SIGWINCH') {
-      // As a terminal would: a shell script only stops when the program it waits for is interrupted too.
-      const group = family.slice(family.indexOf(target)).filter((member) => member.group === target.group);
-      for (const { pid } of group) signalQuietly(pid, name);
-    } else {
-      signalQuietly(target.pid, name);
-    }
+    const command = family.find(({ pid }) => innerPid !== undefined && pidInSandbox(pid) === innerPid);
+    if (command && name !== 'SIGKILL') return signalCommand(command, name);
+    // A command that has not started cannot handle a signal, so the sandbox is ended in its name.
+    const endsSandbox = name === 'SIGKILL' || (!innerPid && name !== 'SIGWINCH');
+    if (!endsSandbox) return;
+    stoppedBy = name;
+    for (const { pid } of [...family, { pid: child.pid }]) signalQuietly(pid, 'SIGKILL');
   };
   return { process: child, stderr: streams[4] ?? null, ended, signal, sharesTerminal };
 }
@@ -77,6 +73,16 @@ interface Member {
   pid: number;
   parent: number;
   group: number;
+}
+
+function signalCommand({ pid, group }: Member, name: NodeJS.Signals): void {
+  if (!TERMINAL_SIGNALS.includes(name)) return signalQuietly(pid, name);
+  const ourGroup = Number(processStat('self')?.[2]);
+  if (group !== ourGroup) return signalQuietly(-group, name);
+  // On a terminal the command is in our own group, with the rest of the user's pipeline, so its processes are listed.
+  // It is signalled first: a program that it starts meanwhile is then on the list.
+  signalQuietly(pid, name);
+  for (const member of descendants(pid)) if (member.group === group) signalQuietly(member.pid, name);
 }
 
 /** Nearest first. */

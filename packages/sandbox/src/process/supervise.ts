@@ -24,7 +24,7 @@ export interface Supervision {
   input?: string;
   timeoutMs: number | undefined;
   onTerminal: boolean;
-  hostEnded: Promise<unknown>;
+  proxyEnded: Promise<unknown>;
   budgetSpent?: Promise<unknown>;
 }
 
@@ -50,7 +50,7 @@ export async function supervise(sandbox: RunningSandbox, supervision: Supervisio
   if (timeoutMs !== undefined) timers.push(setTimeout(() => end('timeout'), timeoutMs));
   if (signal?.aborted) abort();
   signal?.addEventListener('abort', abort);
-  void supervision.hostEnded.then(() => end('host'));
+  void supervision.proxyEnded.then(() => end('host'));
   let isSpent = false;
   void supervision.budgetSpent?.then(() => {
     if (cause) return;

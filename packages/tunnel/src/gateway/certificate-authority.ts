@@ -1,4 +1,4 @@
-import 'reflect-metadata';
+import './reflect-polyfill.ts';
 import { createPrivateKey, KeyObject, randomBytes, webcrypto, X509Certificate } from 'node:crypto';
 import { isIP } from 'node:net';
 import { createSecureContext, type SecureContext } from 'node:tls';

@@ -55,7 +55,7 @@ export async function serveGateway(
   protectMemory();
   const { host = '127.0.0.1', tlsCert, tlsKey } = options;
   const { rules } = readRules(options.rules, env);
-  await obtainCredentials(rules, env, () => []);
+  await obtainCredentials(rules, env, []);
   const wantedPort = parseWhole(options.port ?? 8081, '--port', 0, 65535);
   const keepaliveMs = options.keepalive === undefined ? KEEPALIVE_MS : parseDuration(options.keepalive, '--keepalive');
   if ((tlsCert === undefined) !== (tlsKey === undefined))

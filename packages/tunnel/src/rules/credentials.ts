@@ -4,12 +4,12 @@ import { OUTPUT_MARK, type Rule } from './rule.ts';
 export const withOutput = (template: string, output: string): string => template.replaceAll(OUTPUT_MARK, () => output);
 
 /** Runs each rule's commands for their first values. Returns the paths that no sandbox may be able to write. */
-export async function obtainCredentials(rules: Rule[], env: Environment, writable: () => string[]): Promise<string[]> {
+export async function obtainCredentials(rules: Rule[], env: Environment, writable: string[]): Promise<string[]> {
   const paths: string[] = [];
   for (const rule of rules) {
     for (const [header, renewal] of Object.entries(rule.renewals ?? {})) {
       const { command, ttlMs, name } = renewal.keyCommand;
-      const planned = planKeyCommand(command, ttlMs, env, writable());
+      const planned = planKeyCommand(command, ttlMs, env, writable);
       renewal.keyCommand = { ...planned, name, ranAt: Date.now() };
       renewal.key = await runKeyCommand(renewal.keyCommand);
       rule.secrets.push(renewal.key, ...credentialsIn(withOutput(rule.inject[header] ?? '', renewal.key)));

@@ -72,6 +72,13 @@ export async function planWorkspace(
   return { mode, program, around, project, mounts, hidden, outside, standIns, warnings };
 }
 
+/** The host's folders from which the sandbox may be shown anything: the user's mounts, and the repositories around them. */
+export const rootsOf = ({ mounts, around }: WorkspacePlan): string[] => [
+  ...mounts.map(({ source }) => source),
+  ...around.guarded.map(({ top }) => top),
+  ...gitFoldersOf(around.guarded),
+];
+
 function chooseMode(
   request: WorkspaceRequest,
   hasRepository: boolean,

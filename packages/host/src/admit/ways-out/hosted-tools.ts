@@ -1,7 +1,7 @@
 import { toolKind, type Api } from '../../apis/api.ts';
 import type { JsonNode } from '../../json/json-node.ts';
 import { NO_RETRY, Refusal } from '../../refusal.ts';
-import type { HostSettings } from '../../settings.ts';
+import type { ProxySettings } from '../../settings.ts';
 
 /** Items that only record what a server once offered. */
 const LISTINGS = ['mcp_list_tools', 'mcp_tool_listing'];
@@ -24,7 +24,7 @@ export class HostedTools {
 
   constructor(
     private readonly api: Api,
-    private readonly settings: HostSettings,
+    private readonly settings: ProxySettings,
   ) {}
 
   /** Removes the top-level fields that declare one. */

@@ -1,14 +1,15 @@
 import { chmodSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { isatty } from 'node:tty';
-import { exitCodeOf, printable, spawnExactly, uniqueSuffix, UsageError, UserError } from '@llm-proxy/base';
+import { debug, exitCodeOf, printable, spawnExactly, uniqueSuffix, UsageError, UserError } from '@llm-proxy/base';
 import { SANDBOX_HOME } from '../../plan/places.ts';
 import {
   CONTAINER_DEFAULTS,
   DEFAULT_TMP_SIZE,
   NO_VIEW,
+  TERMINAL_SIGNALS,
   writableSources,
-  type ContainerWishes,
+  type ContainerOptions,
   type Launch,
   type Layer,
   type Mount,
@@ -48,7 +49,7 @@ const ENGINE_PROXIES = ['http', 'https', 'ftp', 'all', 'no'].flatMap((kind) => [
 ]);
 
 // The environment comes from a file, so it is in nothing that `inspect` shows. The mark tells the engine's failure from the command's.
-const PRELUDE = `unset ${ENGINE_PROXIES.join(' ')}; . ${OURS}/env; echo >${OURS}/started
+const PRELUDE = `unset ${ENGINE_PROXIES.join(' ')}; . ${OURS}/env; echo $$ >${OURS}/started
 command -v socat >/dev/null || [ ! -e ${OURS}/socat ] || export LLM_PROXY_SOCAT=${OURS}/socat`;
 
 /** Docker and Podman take the same flags, but for a few. */
@@ -118,13 +119,8 @@ export async function prepareContainer(name: EngineName, request: SandboxRequest
       ...layers.map((layer) => mountFlag(layer, places?.get(layer.source ?? '') ?? layer.source, name)),
       ...['--workdir', request.workdir, '--entrypoint', shell, image, ...shellArgs],
     ];
-    const running = runContainer(
-      engine,
-      container,
-      args,
-      launch,
-      () => statSync(started.source, { throwIfNoEntry: false })?.size !== 0,
-    );
+    debug(`command: ${engine.program} ${args.slice(0, -shellArgs.length).join(' ')} SHIM COMMAND`);
+    const running = runContainer(engine, container, args, launch, started.source);
     return { ...running, ended: keeper.watch(running) };
   };
   return {
@@ -134,7 +130,7 @@ export async function prepareContainer(name: EngineName, request: SandboxRequest
   };
 }
 
-function checkOptions(name: EngineName, wishes: ContainerWishes): { image: string; limits: string[] } {
+function checkOptions(name: EngineName, wishes: ContainerOptions): { image: string; limits: string[] } {
   const { image, memory = CONTAINER_DEFAULTS.memory, pidsLimit = CONTAINER_DEFAULTS.pidsLimit } = wishes;
   if (!image) throw new UsageError(`--sandbox ${name} needs --image with an image's name, such as node:24-slim.`);
   return { image, limits: [`--memory=${memory}`, `--memory-swap=${memory}`, `--pids-limit=${pidsLimit}`] };
@@ -155,8 +151,9 @@ function runContainer(
   container: string,
   args: string[],
   { stdio, onTerminal }: Launch,
-  hasStarted: () => boolean,
+  startedFile: string,
 ): RunningSandbox {
+  const hasStarted = (): boolean => statSync(startedFile, { throwIfNoEntry: false })?.size !== 0;
   const child = spawnExactly(engine.program, args, stdio, { env: engine.env, cwd: '/', detached: !onTerminal });
   let complaint = '';
   let stoppedBy: NodeJS.Signals | undefined;
@@ -172,10 +169,23 @@ function runContainer(
     });
   });
   const signal = (name: NodeJS.Signals): void => {
-    if (name !== 'SIGKILL' && hasStarted()) return void engine.ask('kill', '--signal', name, container).catch(() => {});
+    if (name !== 'SIGKILL' && hasStarted()) {
+      // It fails only if the container has just ended.
+      signalInside(engine, container, name).catch(() => {});
+      return;
+    }
     // The keeper removes the container as soon as its client is gone.
     stoppedBy = name;
     child.kill('SIGKILL');
   };
   return { process: child, stderr: child.stderr, ended, signal, sharesTerminal: onTerminal };
+}
+
+/** The engine's `kill` reaches only the command, so a signal for its whole group is sent from inside. */
+async function signalInside(engine: Engine, container: string, name: NodeJS.Signals): Promise<unknown> {
+  const signalCommand = (): Promise<string> => engine.ask('kill', '--signal', name, container);
+  if (!TERMINAL_SIGNALS.includes(name)) return signalCommand();
+  // The container's init makes the command the leader of a group. `exec` can fail, as at --pids-limit.
+  const script = `read -r pid <${OURS}/started && kill -${name.replace('SIG', '')} -"$pid"`;
+  return engine.ask('exec', container, '/bin/sh', '-c', script).catch(signalCommand);
 }

@@ -1,0 +1,42 @@
+import { CONTAINER_KINDS, resolveRequest, writableSources, type SandboxRequest } from '@llm-proxy/sandbox';
+import { CONTAINER_OPTIONS, SANDBOX_OPTIONS } from '../options/declared.ts';
+import type { SandboxOptions } from '../options/library-types.ts';
+import { refuseDefaultIn } from '../options/open-sources.ts';
+import type { Values } from '../options/option.ts';
+import type { Sources } from '../options/sources.ts';
+import { refuseLinkedConfig } from './guard-config.ts';
+
+type SandboxValues = Values<typeof SANDBOX_OPTIONS>;
+
+/** A command's options, read from all their sources and checked. */
+export interface ResolvedCommand
+  extends
+    Pick<SandboxValues, 'sandbox' | 'port' | 'timeout' | 'stopAtLimit'>,
+    Pick<SandboxOptions, 'stdio' | 'input' | 'signal' | 'forwardSignals'> {
+  request: SandboxRequest;
+  /** The host's paths that the command will be able to write. */
+  writable: string[];
+}
+
+export function resolveCommand(
+  options: SandboxOptions,
+  sources: Sources,
+  warn: (message: string) => void,
+): ResolvedCommand {
+  const { command, stdio, input, signal, forwardSignals } = options;
+  const values = readSandboxOptions(options, sources);
+  const request = resolveRequest({ ...values, command }, sources.env, warn);
+  const writable = writableSources(request.mounts);
+  // A default config file that lies in the working folder cannot vouch for itself by naming another.
+  refuseDefaultIn(options.workdir === undefined ? '.' : request.workdir, sources.file, sources.env);
+  refuseLinkedConfig(sources, writable);
+  const { sandbox, port, timeout, stopAtLimit } = values;
+  return { request, writable, sandbox, port, timeout, stopAtLimit, stdio, input, signal, forwardSignals };
+}
+
+/** A flag that chooses a sandbox with no image also sets aside what the config file says of containers. */
+export function readSandboxOptions(options: Partial<SandboxOptions>, sources: Sources): SandboxValues {
+  const values = sources.read(SANDBOX_OPTIONS, options);
+  if (options.sandbox === undefined || CONTAINER_KINDS.includes(values.sandbox)) return values;
+  return { ...values, ...sources.withoutFile.read(CONTAINER_OPTIONS, options) };
+}

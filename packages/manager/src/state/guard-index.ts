@@ -1,0 +1,85 @@
+// The files of past runs that lie outside the state folder, and that no sandbox may read or change.
+// The index mirrors their paths as empty files, so a sandbox reads only the part that lies under its own mounts.
+import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync, type Dirent } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { errorCode, isWithin, statOf } from '@llm-proxy/base';
+
+/** Real paths, by how they are guarded. */
+export interface GuardedFiles {
+  /** Key files and sockets. */
+  secret: string[];
+  /** Logs and transcripts. */
+  records: string[];
+  /** Config files. */
+  readOnly: string[];
+}
+
+const KINDS = ['secret', 'records', 'readOnly'] as const;
+
+/** Written last, so an index that has it was made to the end. */
+const FORMAT_FILE = 'format-2';
+
+export class GuardIndex {
+  constructor(readonly folder: string) {}
+
+  get isWhole(): boolean {
+    return [FORMAT_FILE, ...KINDS].every((name) => existsSync(join(this.folder, name)));
+  }
+
+  /** It only adds, so any number of starts may do this at once. */
+  fill(all: GuardedFiles[]): void {
+    rmIfFile(this.folder);
+    rmSync(join(this.folder, FORMAT_FILE), { force: true });
+    for (const kind of KINDS) this.makeFolder(join(this.folder, kind));
+    for (const files of all) this.add(files);
+    writeFileSync(join(this.folder, FORMAT_FILE), '');
+  }
+
+  add(files: GuardedFiles): void {
+    for (const kind of KINDS) {
+      for (const path of files[kind]) {
+        const entry = join(this.folder, kind, path);
+        this.makeFolder(dirname(entry));
+        // What was a folder of guarded files is now one file, so those are gone.
+        if (statOf(entry)?.isDirectory()) rmSync(entry, { recursive: true });
+        writeFileSync(entry, '');
+      }
+    }
+  }
+
+  /** The files at or below these real paths. */
+  under(roots: string[]): GuardedFiles {
+    const outermost = [...new Set(roots)].filter(
+      (root) => !roots.some((other) => other !== root && isWithin(root, other)),
+    );
+    const filesOf = (kind: keyof GuardedFiles): string[] =>
+      outermost.flatMap((root) => pathsAt(join(this.folder, kind), root));
+    return { secret: filesOf('secret'), records: filesOf('records'), readOnly: filesOf('readOnly') };
+  }
+
+  private makeFolder(path: string): void {
+    if (statOf(path)?.isDirectory()) return;
+    if (path !== this.folder) this.makeFolder(dirname(path));
+    // What was a guarded file is now a folder, so that file is gone.
+    rmIfFile(path);
+    mkdirSync(path, { recursive: true, mode: 0o700 });
+  }
+}
+
+function rmIfFile(path: string): void {
+  if (statOf(path)?.isFile()) rmSync(path, { force: true });
+}
+
+/** Any other error is thrown, since a sandbox must not start with less hidden than we know of. */
+function pathsAt(mirror: string, path: string): string[] {
+  let entries: Dirent[];
+  try {
+    entries = readdirSync(join(mirror, path), { withFileTypes: true });
+  } catch (error) {
+    if (errorCode(error) !== 'ENOENT' && errorCode(error) !== 'ENOTDIR') throw error;
+    return existsSync(join(mirror, path)) ? [path] : [];
+  }
+  return entries.flatMap((entry) =>
+    entry.isDirectory() ? pathsAt(mirror, join(path, entry.name)) : join(path, entry.name),
+  );
+}
