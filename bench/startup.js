@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { memoryOf } from '../test/support/machine.js';
@@ -8,7 +8,7 @@ import { inTurns, round, ROUNDS, timed } from './rig.js';
 const REPOSITORY = `git init -q && mkdir src && for n in $(seq 20); do echo $n > src/$n.js; done && echo {} > package.json &&
   git add . && git -c user.name=bench -c user.email=bench@example.com commit -qm start`;
 
-/** Copies the one run in a state folder, until there are this many. */
+/** Copies the one run in a state folder until there are this many, each with a log that lies elsewhere. */
 function multiplyRun(stateDir, count) {
   const runs = join(stateDir, 'runs');
   const [id] = readdirSync(runs);
@@ -16,9 +16,13 @@ function multiplyRun(stateDir, count) {
   for (let n = 1; n < count; n++) {
     const folder = join(runs, `stored-${n}/0`);
     mkdirSync(folder, { recursive: true });
-    writeFileSync(join(folder, 'state.json'), state.replaceAll(id, `stored-${n}`));
-    cpSync(join(runs, id, '0/audit.jsonl'), join(folder, 'audit.jsonl'));
+    const auditLogPath = `${stateDir}-logs/${n}.jsonl`;
+    const copy = { ...JSON.parse(state.replaceAll(id, `stored-${n}`)), auditLogPath };
+    writeFileSync(join(folder, 'state.json'), JSON.stringify(copy));
+    cpSync(join(runs, id, '0/audit.jsonl'), auditLogPath);
   }
+  // The first run then makes the index anew, from all of them.
+  rmSync(join(stateDir, 'guarded'), { recursive: true });
 }
 
 export async function startup(rig) {
@@ -47,6 +51,6 @@ export async function startup(rig) {
     ['Measure', 'Bare Node', 'Ours', 'Ratio', 'Target'],
     ['`run -- true` in ms', round(node), round(run), round(run / node), 'at most 4.5'],
     ['The same with 10,000 stored runs', round(node), round(amongMany), round(amongMany / node), 'no slower'],
-    ["An idle host's resident MiB", round(bare), round(host), round(host / bare), 'at most 1.5'],
+    ["An idle proxy's resident MiB", round(bare), round(host), round(host / bare), 'at most 1.5'],
   ];
 }
