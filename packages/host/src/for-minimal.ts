@@ -1,3 +1,3 @@
-// The part of the host that the minimal proxy reuses.
+// The part of this package that the minimal proxy reuses.
 export { Forwarder, KEEP_ALIVE } from './upstream/forwarder.ts';
 export { readBody } from './read-body.ts';

@@ -9,7 +9,7 @@ const STATUS = {
   foreign_response_id: 400,
   hosted_tool_only: 400,
   field_not_supported: 400,
-  // On 402 both Claude Code and Codex show our message and stop.
+  // On 402 both Claude Code 2.1.352 and Codex 0.177.3 show our message and stop.
   cost_limit: 402,
   token_limit: 402,
   request_limit: 402,
@@ -27,7 +27,7 @@ const STATUS = {
   upstream_unreachable: 502,
   upstream_cut: 502,
   upstream_rejected_key: 401,
-  // These come of asking for prices, and carry the upstream's own status.
+  // The upstream turned down our key when we asked for prices. The refusal carries the upstream's own status.
   key_budget_spent: 422,
   team_budget_spent: 422,
   tag_budget_spent: 422,
@@ -39,7 +39,7 @@ const STATUS = {
   key_rate_limited: 429,
   key_rejected: 401,
   provider_key_rejected: 401,
-  // These have a status of their own.
+  // From here on, the status is always the one listed.
   budget_held: 503,
   key_command_failed: 502,
   audit_unavailable: 503,
@@ -55,7 +55,10 @@ type Subject = Pick<RefusalEntry, 'method' | 'path' | 'tool'>;
 
 export type RefusalCode = keyof typeof STATUS;
 
-/** One decision, which feeds the reply and the log alike. It is thrown, but is no Error: a flood needs no stack traces. */
+/**
+ * A call that the proxy turns down. The client's reply and the log's record are both made from it.
+ * It is thrown, but is not an Error, so that a flood of refused calls builds no stack traces.
+ */
 export class Refusal {
   /** What the record says besides the code. */
   subject: Subject = {};
@@ -67,15 +70,15 @@ export class Refusal {
     readonly status: number = STATUS[code],
   ) {}
 
-  /** The sandbox chose these words, so the record takes them short and in plain ASCII. */
+  /** The agent chose the subject's text, so the record takes it shortened and in printable ASCII. */
   about(subject: Subject): this {
-    const fit = (text: string): string => text.slice(0, MAX_SUBJECT_LENGTH).replace(/[^!-~]/g, '?');
-    this.subject = Object.fromEntries(Object.entries(subject).map(([name, text]) => [name, fit(text)]));
+    const sanitise = (text: string): string => text.slice(0, MAX_SUBJECT_LENGTH).replace(/[^!-~]/g, '?');
+    this.subject = Object.fromEntries(Object.entries(subject).map(([name, text]) => [name, sanitise(text)]));
     return this;
   }
 }
 
 export const NO_RETRY = { 'x-should-retry': 'false' };
 
-/** Waiting cures none of these. */
+/** Whether the refusal says that a budget or --max-requests is used up, so that trying again cannot help. */
 export const isSpent = ({ code }: Refusal): boolean => /^(cost|token|request)_limit$|_budget_spent$/.test(code);

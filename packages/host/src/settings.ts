@@ -11,7 +11,7 @@ export interface Upstream {
   url: string;
   /** Dialled in place of the URL's host. */
   socketPath?: string;
-  /** How long it may say nothing. */
+  /** How long the upstream may send nothing before a call is cut. */
   silenceMs: number;
   /** From `--upstream-header`, by their names in lower case. */
   headers?: Record<string, string>;
@@ -35,7 +35,7 @@ export interface StatedPrice {
   longCacheWrite?: number;
 }
 
-/** Checked already, and plain data, since it reaches the host process over a pipe. */
+/** These are validated before they get here. They are plain data, since they reach the proxy over a pipe. */
 export interface ProxySettings extends RunIdentity, KeySettings {
   tags?: string[];
   upstream: Upstream;

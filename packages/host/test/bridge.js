@@ -8,7 +8,7 @@ import { KEY, recordsIn, scratch } from '../../../test/support/scratch.js';
 import { History, Host, upstreamAgent } from '../src/index.ts';
 import { Transcriber } from '../src/transcript/transcriber.ts';
 
-/** A host in this process, on a real socket, with a real log, in front of the fake provider. */
+/** A proxy in this process, on a real socket, with a real log, in front of the fake provider. */
 export async function startBridge({ upstream, allow, transcript, ...settings } = {}) {
   const provider = await startProvider();
   const dir = scratch();

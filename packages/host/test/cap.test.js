@@ -1,4 +1,4 @@
-// The cap, whatever the client does.
+// The budget holds, whatever the client does.
 import { once } from 'node:events';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { GEMINI, GEMINI_STREAM } from '../../../test/support/http.js';

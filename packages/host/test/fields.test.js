@@ -1,4 +1,4 @@
-// No call is changed into another.
+// Dropping or rewriting a field must not change what a call means.
 import { once } from 'node:events';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';

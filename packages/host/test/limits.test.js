@@ -158,7 +158,7 @@ describe('reserving', () => {
         const budget = new Budget({ maxTokens, maxCost }, { tokens: 0, costUsd: 0 });
         const [open, total] = [[], { tokens: 0, costUsd: 0, answered: 0 }];
         for (const { input, wanted, answers, ...rest } of steps) {
-          const ask = {
+          const estimate = {
             input: { tokens: input, costUsd: input / 2 },
             answers,
             wantedOutput: wanted,
@@ -166,19 +166,22 @@ describe('reserving', () => {
             leastOutput: 1,
             costPerOutputToken: 2,
           };
-          const granted = (grant) => open.push({ grant, ...rest });
-          budget.reserve(() => ask, new Promise(() => {})).then(granted, () => total.answered++);
+          const onReserved = (share) => open.push({ share, ...rest });
+          budget.reserve(() => estimate, new Promise(() => {})).then(onReserved, () => total.answered++);
         }
         for (await null; open.length > 0; await null) {
-          const [{ grant, used }] = open.splice(open[0].ends % open.length, 1);
-          const output = Math.ceil((grant.outputLimit * grant.ask.answers * used) / 100);
-          const spend = { tokens: grant.ask.input.tokens + output, costUsd: grant.ask.input.costUsd + output * 2 };
+          const [{ share, used }] = open.splice(open[0].ends % open.length, 1);
+          const output = Math.ceil((share.outputLimit * share.estimate.answers * used) / 100);
+          const spend = {
+            tokens: share.estimate.input.tokens + output,
+            costUsd: share.estimate.input.costUsd + output * 2,
+          };
           Object.assign(total, {
             tokens: total.tokens + spend.tokens,
             costUsd: total.costUsd + spend.costUsd,
             answered: total.answered + 1,
           });
-          budget.settle(grant, spend);
+          budget.settle(share, spend);
         }
         return total.tokens <= maxTokens && total.costUsd <= maxCost && total.answered === steps.length;
       },

@@ -85,7 +85,7 @@ describe('streams', () => {
   test('calls share one kept-alive connection', async () => {
     const { provider, post } = await startBridge();
     for (let i = 0; i < 10; i++) await post(CHAT, { stream: i % 2 === 0 });
-    // The host may have opened a second, to ask for prices.
+    // The proxy may have opened a second connection, to ask for prices.
     expect(provider.connections).toBeLessThanOrEqual(2);
   });
 });

@@ -1,3 +1,4 @@
+// A standalone proxy that adds a key to POST /v1/messages. It has no log, budget or streaming.
 import { Agent as HttpAgent, createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import { Agent as HttpsAgent } from 'node:https';
 import { agentFor, betasFor, describeError } from '@llm-proxy/base';
@@ -18,7 +19,7 @@ class Refusal extends Error {
   }
 }
 
-/** Through HTTPS_PROXY, unless the upstream is plain HTTP or on this machine. */
+/** Connects through HTTPS_PROXY, unless the upstream is plain HTTP or on this machine. */
 function agentTo(upstream: URL): HttpAgent {
   if (upstream.protocol === 'http:') return new HttpAgent(KEEP_ALIVE);
   const isLocal = /^(localhost|127\.[\d.]+|\[::1\])$/.test(upstream.hostname);
@@ -28,7 +29,7 @@ function agentTo(upstream: URL): HttpAgent {
 export function createProxy(settings: Settings, log: (line: string) => void): Server {
   const forwarder = new Forwarder(settings.upstream, agentTo(settings.upstream));
 
-  const failed = (res: ServerResponse, status: number, cause: string): void => {
+  const reportFailure = (res: ServerResponse, status: number, cause: string): void => {
     log(`Upstream request failed: ${cause}.`);
     sendError(res, new Refusal(status, 'proxy_error', 'Upstream request failed'));
   };
@@ -43,14 +44,17 @@ export function createProxy(settings: Settings, log: (line: string) => void): Se
     };
     const call = forwarder.send(req, res, { path: '/v1/messages', headers, body });
     let timedOut = false;
-    const timer = setTimeout(() => ((timedOut = true), call.cancel()), settings.timeoutMs);
+    const timer = setTimeout(() => {
+      timedOut = true;
+      call.cancel();
+    }, settings.timeoutMs);
     res.on('close', call.cancel);
     try {
       const response = await call.response;
       const status = response.statusCode ?? 0;
       if (status >= 300) {
         copyHeaders(response, res, ['retry-after']);
-        return failed(res, status < 400 ? 502 : status, `it answered ${status}`);
+        return reportFailure(res, status < 400 ? 502 : status, `it answered ${status}`);
       }
       // Read whole, so that a cut reply can still become a 502.
       const reply = await readBody(response, (size) => {
@@ -60,7 +64,8 @@ export function createProxy(settings: Settings, log: (line: string) => void): Se
       res.statusCode = status;
       res.end(reply);
     } catch (error) {
-      if (!res.destroyed) failed(res, 502, timedOut ? 'it took longer than PROXY_TIMEOUT' : describeError(error));
+      if (!res.destroyed)
+        reportFailure(res, 502, timedOut ? 'it took longer than PROXY_TIMEOUT' : describeError(error));
     } finally {
       clearTimeout(timer);
     }
@@ -75,10 +80,11 @@ export function createProxy(settings: Settings, log: (line: string) => void): Se
   return server;
 }
 
-/** The body to send, or a refusal. */
+/** Returns the body to send, or throws a refusal. */
 async function admit(req: IncomingMessage, res: ServerResponse, model: string | undefined): Promise<Buffer> {
-  // A web page can post to loopback, with an Origin, or under a name of its own that resolves here.
-  if (req.headers.origin !== undefined || !/^(127\.0\.0\.1|localhost)(:\d+)?$/i.test(req.headers.host ?? '')) {
+  // A web page can post to loopback. Its request has an Origin, or, after DNS rebinding, the page's own name as Host.
+  const namesLoopback = /^(127\.0\.0\.1|localhost)(:\d+)?$/i.test(req.headers.host ?? '');
+  if (req.headers.origin !== undefined || !namesLoopback) {
     throw new Refusal(
       403,
       'permission_error',
@@ -95,6 +101,12 @@ async function admit(req: IncomingMessage, res: ServerResponse, model: string | 
     if (size > MAX_BYTES) throw new Refusal(413, 'request_too_large', 'The body is over 32 MiB. Send less.');
   });
 
+  const text = checkBody(bytes);
+  return Buffer.from(model === undefined ? text : replaceModel(text, model));
+}
+
+/** Returns the body as text, or throws a refusal. */
+function checkBody(bytes: Buffer): string {
   let text: string;
   let body: { messages?: unknown; stream?: unknown } | null;
   try {
@@ -105,14 +117,12 @@ async function admit(req: IncomingMessage, res: ServerResponse, model: string | 
   }
   if (!Array.isArray(body?.messages))
     throw new Refusal(400, 'invalid_request_error', 'The body needs a "messages" list.');
-  // 404 is the one status on which Claude Code repeats the call without streaming.
-  if (body.stream === true)
-    throw new Refusal(
-      404,
-      'not_found_error',
-      'This proxy does not support streaming. Send the call with "stream": false.',
-    );
-  return Buffer.from(model === undefined ? text : replaceModel(text, model));
+  // 404 is the one status on which Claude Code 2.1.352 repeats the call without streaming.
+  if (body.stream === true) {
+    const message = 'This proxy does not support streaming. Send the call with "stream": false.';
+    throw new Refusal(404, 'not_found_error', message);
+  }
+  return text;
 }
 
 function copyHeaders(from: IncomingMessage, to: ServerResponse, names: string[]): void {

@@ -13,11 +13,15 @@ export function replaceModel(json: string, model: string): string {
     if (depth === 0 && token === '{') {
       start = index + 1;
     } else if (depth === 0 || (depth === 1 && token === ',')) {
-      const nameEnd = plain.indexOf('"', plain.indexOf('"', start) + 1) + 1;
-      if (JSON.parse(json.slice(start, nameEnd)) !== 'model') members.push(json.slice(start, index));
+      // A top-level member ends here.
+      const nameStart = plain.indexOf('"', start);
+      const nameEnd = plain.indexOf('"', nameStart + 1) + 1;
+      const name: unknown = JSON.parse(json.slice(start, nameEnd));
+      if (name !== 'model') members.push(json.slice(start, index));
       start = index + 1;
     }
     if (token === '{' || token === '[') depth++;
   }
-  return `{${[`"model":${JSON.stringify(model)}`, ...members].join(',')}}`;
+  const modelMember = `"model":${JSON.stringify(model)}`;
+  return `{${[modelMember, ...members].join(',')}}`;
 }

@@ -2,5 +2,5 @@
 const NEVER_ALLOWED =
   /^(user|metadata|safety_identifier|billing_policy|user_profile_id|workspace_id|user_config|headers|extra_(body|headers|query)|api_(key|base)|base_url|proxy_server_request|(litellm|user_api)_.*)$/;
 
-/** Whether `--allow-field` may name it. */
+/** Whether `--allow-field` may name this field. */
 export const canAllowField = (name: string): boolean => !NEVER_ALLOWED.test(name);

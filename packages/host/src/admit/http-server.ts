@@ -19,13 +19,14 @@ const BOUNDS = {
 
 type Handler = (req: IncomingMessage, res: ServerResponse) => void;
 
-/** An HTTP server for an untrusted peer: all is bounded, and whatever is not a plain request is refused in words. */
+/** An HTTP server for an untrusted client. Sizes, times and connections are bounded, and only plain requests pass. */
 export function createBoundedServer(handle: Handler, onRefusal: (refusal: Refusal) => void): Server {
   const answering = new WeakMap<Duplex, ServerResponse>();
   const queued = new WeakSet<Duplex>();
 
-  // One call at a time on a connection, so that the bound on connections is a bound on calls.
-  const inTurn: Handler = (req, res) => {
+  // A connection has one call at a time, so that the bound on connections is a bound on calls. One pipelined request
+  // may wait for its turn, which comes when Node gives its response the socket. A second one closes the connection.
+  const handleInTurn: Handler = (req, res) => {
     if (res.socket) {
       answering.set(req.socket, res);
       handle(req, res);
@@ -35,7 +36,7 @@ export function createBoundedServer(handle: Handler, onRefusal: (refusal: Refusa
       queued.add(req.socket);
       res.once('socket', () => {
         queued.delete(req.socket);
-        process.nextTick(inTurn, req, res);
+        process.nextTick(handleInTurn, req, res);
       });
     }
   };
@@ -43,14 +44,15 @@ export function createBoundedServer(handle: Handler, onRefusal: (refusal: Refusa
   const refuse = (socket: Duplex, refusal: Refusal, req?: IncomingMessage): void => {
     const current = answering.get(socket);
     onRefusal(refusal);
-    // Our words must not land in the middle of another reply.
-    if (!socket.writable || (current?.headersSent && !current.writableEnded)) socket.on('error', () => {}).destroy();
+    // The refusal must not be written into the middle of another reply.
+    const isMidReply = current?.headersSent && !current.writableEnded;
+    if (!socket.writable || isMidReply) socket.on('error', () => {}).destroy();
     else sendErrorAndClose(socket, refusal, req);
   };
 
-  const server = createServer(BOUNDS, inTurn);
+  const server = createServer(BOUNDS, handleInTurn);
   server.maxConnections = MAX_CONNECTIONS;
-  server.on('checkExpectation', inTurn);
+  server.on('checkExpectation', handleInTurn);
   server.on('drop', () => onRefusal(new Refusal('too_busy', 'Too many connections.')));
   server.on('upgrade', (req, socket) => {
     refuse(socket, new Refusal('upgrade_not_supported', 'This socket takes no upgrade. Use plain HTTP/1.1.'), req);
@@ -63,19 +65,21 @@ export function createBoundedServer(handle: Handler, onRefusal: (refusal: Refusa
     );
   });
   server.on('clientError', (error, socket) => {
-    const refusal = (socket as Socket).bytesRead > 0 && socket.writable ? explain(errorCode(error) ?? '') : undefined;
+    const canAnswer = (socket as Socket).bytesRead > 0 && socket.writable;
+    const refusal = canAnswer ? refusalForClientError(errorCode(error) ?? '') : undefined;
     if (refusal) refuse(socket, refusal);
     else socket.destroy();
   });
   return server;
 }
 
-function explain(code: string): Refusal | undefined {
+function refusalForClientError(code: string): Refusal | undefined {
   if (code === 'HPE_HEADER_OVERFLOW')
     return new Refusal('headers_too_large', 'The headers are over 16 KiB. Send fewer.');
   if (code === 'ERR_HTTP_REQUEST_TIMEOUT') {
     return new Refusal('request_timeout', 'Headers must arrive within 10 s, and the whole request within 60 s.');
   }
+  // The HTTP parser's codes begin with HPE_. Any other error, or an early end, means that the client has gone.
   if (!code.startsWith('HPE_') || code === 'HPE_INVALID_EOF_STATE') return undefined;
   return new Refusal('malformed_request', `The request is not valid HTTP/1.1 (${code}).`);
 }

@@ -1,14 +1,14 @@
 import { quoted } from '@llm-proxy/base';
 import { NO_RETRY, Refusal } from '../refusal.ts';
 
-/** Globs over names, not paths: `*` crosses the slash in `anthropic/claude-x`. No globs match everything. */
+/** Matches names, not paths: `*` crosses the slash in `anthropic/claude-x`. Without `globs`, every model matches. */
 export function modelMatcher(globs: string[] = ['*']): (model: string) => boolean {
-  const source = (glob: string): string =>
+  const globToRegExp = (glob: string): string =>
     glob
       .replace(/[^\w*?]/g, '\\$&')
       .replace(/\?/g, '.')
       .replace(/\*+/g, '.*');
-  const pattern = new RegExp(`^(?:${globs.map(source).join('|')})$`);
+  const pattern = new RegExp(`^(?:${globs.map(globToRegExp).join('|')})$`);
   return (model) => pattern.test(model);
 }
 

@@ -1,13 +1,13 @@
 import type { UpstreamKind } from '../settings.ts';
 
-/** The client's headers that pass. */
+/** The only headers of the client that reach the upstream, apart from those of --allow-header. */
 export const CLIENT_HEADERS = [
   'accept',
   'user-agent',
   'anthropic-version',
   'anthropic-beta',
   'openai-beta',
-  // Tells the provider that Codex put its tools in `input`.
+  // Tells the provider that Codex (0.177.3) put its tools in `input`.
   'x-openai-internal-codex-responses-lite',
 ];
 
@@ -17,7 +17,7 @@ const CREDENTIAL_OR_PAYER =
 const FRAMING_OR_ROUTE =
   /^(content-|proxy-|x-http-method|x-(original|rewrite)-ur|(host|connection|keep-alive|te|trailer|transfer-encoding|upgrade|expect|accept-encoding|range)$)/;
 
-/** Whether `--allow-header` may name it. Underscores count as hyphens, as they do on some servers. */
+/** Whether `--allow-header` may name this header. Underscores count as hyphens, as they do on some servers. */
 export function canAllowHeader(name: string): boolean {
   const plain = name.toLowerCase().replaceAll('_', '-');
   return HARMLESS_LITELLM_HEADERS.test(plain) || !(CREDENTIAL_OR_PAYER.test(plain) || FRAMING_OR_ROUTE.test(plain));
@@ -32,7 +32,10 @@ export const KEY_HEADERS: Record<UpstreamKind, string> = {
 
 const IDENTITY = /^x-litellm-(api-key|end-user-id|customer-id|call-id|spend-logs-metadata|tags)$/;
 
-/** Whether `--upstream-header` may set it. A gateway before Anthropic may have `Authorization`, which an API key leaves free. */
+/**
+ * Whether `--upstream-header` may set this header. `Authorization` may be set where the key goes in another header,
+ * since a gateway in front of Anthropic may need it.
+ */
 export function canSetHeader(name: string, kind: UpstreamKind): boolean {
   const plain = name.toLowerCase().replaceAll('_', '-');
   return plain !== KEY_HEADERS[kind] && !IDENTITY.test(plain) && !FRAMING_OR_ROUTE.test(plain);

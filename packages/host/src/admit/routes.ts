@@ -1,3 +1,5 @@
+// The only routes that the proxy offers. The key can open an upstream's administrative routes too, so all else is
+// refused. What is said of LiteLLM here was seen in 1.108.22.
 import type { Api } from '../apis/api.ts';
 import { chat, completions } from '../apis/chat.ts';
 import { embeddings } from '../apis/embeddings.ts';
@@ -9,12 +11,13 @@ import type { UpstreamKind } from '../settings.ts';
 
 export interface Route {
   method: 'GET' | 'POST';
-  /** What is sent upstream, with `{model}` filled in. The client's spelling never is. */
+  /** The path that is sent upstream, once `{model}` is filled in. The client's own spelling of it is never sent. */
   path: string;
   /** Missing for a route without a body. */
   api?: Api;
-  /** These two where the path says them, and not the body. */
+  /** Present if the path names the model. */
   model?: string;
+  /** Present if the path, and not the body, says whether the reply is a stream. That is so on Gemini's routes. */
   stream?: boolean;
 }
 
@@ -47,16 +50,19 @@ const OFFERED: Record<UpstreamKind, Route[]> = {
   gemini: GEMINI,
 };
 
+/** By path. Anthropic's and OpenAI's routes are also found without their `/v1`. */
 const ROUTES = new Map<string, Route>([
   ...[HEALTH, ...OFFERED.litellm].map((route) => [route.path, route] as const),
   ...ANTHROPIC_AND_OPENAI.map((route) => [route.path.slice('/v1'.length), route] as const),
 ]);
 
-const PAGING = ['limit', 'after', 'after_id', 'before_id'];
+const PAGING_PARAMETERS = ['limit', 'after', 'after_id', 'before_id'];
+const MAX_MODEL_LENGTH = 256;
 
+/** Captures the path's start, the model's name as the client encoded it, and Gemini's verb. */
 const WITH_MODEL =
   /^((?:\/v1|\/v1beta)?\/models\/)(.{1,768}?)(:(?:generateContent|streamGenerateContent|countTokens))?$/;
-/** Words between single slashes. Each begins with a letter or digit, so none is a dot segment. */
+/** Words between single slashes. No word begins with a dot, so a model's name cannot climb to another route by `..`. */
 const MODEL_IN_PATH = /^@?\w[\w.:@+-]*(\/@?\w[\w.:@+-]*)*$/;
 
 export const pathOf = (url: string): string => url.split('?', 1)[0] ?? '';
@@ -68,7 +74,8 @@ export function findRoute(url: string): Route | undefined {
   if (written === undefined) return ROUTES.get(path);
   const route = ROUTES.get(`${before}{model}${verb}`);
   const model = written.replace(/%(2F|3A|40|2B)/gi, (escape) => decodeURIComponent(escape));
-  return route && model.length <= 256 && MODEL_IN_PATH.test(model) ? { ...route, model } : undefined;
+  const isValidModel = model.length <= MAX_MODEL_LENGTH && MODEL_IN_PATH.test(model);
+  return route && isValidModel ? { ...route, model } : undefined;
 }
 
 export function admitRoute(method: string, url: string, upstream: UpstreamKind): Route {
@@ -88,12 +95,14 @@ export function admitRoute(method: string, url: string, upstream: UpstreamKind):
 /** The query is built anew, because LiteLLM takes `?model=` and `?key=` over the body and the headers. */
 export function upstreamPath(route: Route, url: string, upstream: UpstreamKind): string {
   const path = route.model === undefined ? route.path : pathWithModel(route, route.model, upstream);
-  const mark = url.indexOf('?');
-  if (mark === -1) return path;
-  const given = new URLSearchParams(url.slice(mark + 1));
-  const [name, value] = route.stream === undefined ? ['beta', 'true'] : ['alt', 'sse'];
-  const kept = given.get(name) === value ? [`${name}=${value}`] : [];
-  for (const name of route === MODEL_LIST ? PAGING : []) {
+  const queryStart = url.indexOf('?');
+  if (queryStart === -1) return path;
+  const given = new URLSearchParams(url.slice(queryStart + 1));
+  const isGemini = route.stream !== undefined;
+  const [flag, flagValue] = isGemini ? ['alt', 'sse'] : ['beta', 'true'];
+  const kept = given.get(flag) === flagValue ? [`${flag}=${flagValue}`] : [];
+  const pagingParameters = route === MODEL_LIST ? PAGING_PARAMETERS : [];
+  for (const name of pagingParameters) {
     const value = given.get(name);
     if (value) kept.push(`${name}=${encodeURIComponent(value)}`);
   }

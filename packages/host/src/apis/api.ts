@@ -1,3 +1,4 @@
+// What is said of LiteLLM in this folder was seen in 1.108.22.
 import type { JsonNode } from '../json/json-node.ts';
 import type { UpstreamKind } from '../settings.ts';
 import type { Payload, Reading } from './reading.ts';
@@ -6,25 +7,28 @@ import type { Payload, Reading } from './reading.ts';
 export interface Api {
   /** The top-level fields that pass. */
   fields: ReadonlySet<string>;
-  /** More that pass to LiteLLM, which translates them. */
+  /** Further fields that pass only to LiteLLM, which translates them. */
   litellmFields?: ReadonlySet<string>;
-  /** Fields that do not pass, and that bring in part of the prompt. Without them it is another call, so it is refused. */
+  /**
+   * Fields that bring in a prompt stored upstream. Dropping one would change the call's meaning, so the call is
+   * refused.
+   */
   promptFields?: ReadonlySet<string>;
   /** Runs first. Brings a body to one spelling, and returns the nested fields that it dropped. */
   normalise?: (body: JsonNode, model: string, allowedFields: string[]) => string[];
-  /** The members that hold the client's own data, where they are not the usual ones. */
+  /** The members that hold the client's own data and are not searched. It replaces the default in walk-prompt.ts. */
   opaque?: ReadonlySet<string>;
   /** Names the run in the API's own user field, if it has one. */
   identify?: (body: JsonNode, identity: string, upstream: UpstreamKind) => void;
   /** The kind of a tool that would run outside the sandbox, or undefined for one that the client runs. */
   hostedTool?: (tool: JsonNode, upstream: UpstreamKind) => string | undefined;
-  /** Where a tool has no type, and each member is one: the members that the client runs. */
+  /** For an API in which each member of a tool object is a tool of its own: the members that the client runs. */
   clientMembers?: ReadonlySet<string>;
   /** Fields that declare a hosted tool, with its kind. */
   hostedFields?: Readonly<Record<string, string>>;
-  /** The ids of things stored upstream that this body reads. Null stands for one that is no string. */
+  /** The ids of things stored upstream that this body reads. An id that is not a string is null, and is refused. */
   storedIds?: (body: JsonNode) => (string | null)[];
-  /** The same, where they add nothing to the prompt. */
+  /** The ids of stored responses that the body is only compared with. They add no tokens to the prompt. */
   comparedIds?: (body: JsonNode) => (string | null)[];
   /** Missing when calls are free. */
   billing?: Billing;
@@ -34,9 +38,9 @@ export interface Api {
 export interface Billing {
   /** Matches the stream events that are worth parsing. */
   notable?: RegExp;
-  /** Takes a whole reply, or one event of a stream. */
+  /** Updates the reading from a whole reply, or from one event of a stream. */
   read: (reading: Reading, payload: Payload) => void;
-  /** Asks for usage in a stream that would have none, and says whether it had to. */
+  /** Edits the body of a stream that would report no usage, so that it does. Returns whether it edited the body. */
   askForUsage?: (body: JsonNode) => boolean;
   /** The replies on which LiteLLM may not show that they came from its cache. */
   hidesCacheHit?: 'whole' | 'stream';
@@ -53,11 +57,13 @@ export interface OutputLimit {
   holder?: string;
   /** The fields that limit each answer. The first is set when the client gave none. */
   fields: readonly string[];
-  /** Set in place of the first, through LiteLLM. */
+  /** The field to set, in place of the first of `fields`, when the upstream is LiteLLM. */
   litellmField?: string;
-  /** A limit of 0 asks for no output, as when a cache is warmed. Elsewhere it could mean no limit. */
+  /** In this API a limit of 0 asks for no output, as when a cache is warmed. In others it could mean no limit. */
   takesZero?: boolean;
-  /** The object that holds a thinking budget, and that field's name. It lies in `holder`, or else in `thinking`. */
+  /**
+   * The object that holds a thinking budget, and the budget's field. The object must be in `holder` or be `thinking`.
+   */
   thinkingBudget?: (body: JsonNode) => [JsonNode | undefined, string];
   /** The reasoning effort, or the object that holds it. */
   effort?: (body: JsonNode) => JsonNode | undefined;
@@ -77,7 +83,7 @@ export const anthropicThinking = (body: JsonNode): [JsonNode | undefined, string
   'budget_tokens',
 ];
 
-/** By these LiteLLM adds a stored prompt, or what it finds in the host's vector stores. */
+/** These fields make LiteLLM add a stored prompt, or what it finds in its vector stores. */
 export const LITELLM_PROMPT_FIELDS = 'prompt_id prompt_variables vector_store_ids';
 
 export const setUser = (body: JsonNode, identity: string): void => body.set('user', identity);

@@ -22,7 +22,8 @@ function hostedTool(tool: JsonNode): string | undefined {
   const kind = toolKind(tool) ?? 'function';
   if (kind !== 'function' && kind !== 'custom' && !ANTHROPIC_CLIENT_TOOLS.has(kind)) return kind;
   // LiteLLM reads {"type":"function","googleSearch":{}} as Gemini's search, so the type alone proves nothing.
-  if (tool.get(kind === 'custom' ? kind : 'function') ?? tool.get('name')) return undefined;
+  const definition = tool.get(kind === 'custom' ? 'custom' : 'function');
+  if (definition ?? tool.get('name')) return undefined;
   return [...(tool.members?.keys() ?? [])].find((name) => name !== 'type') ?? 'unknown';
 }
 
@@ -46,8 +47,8 @@ function read(reading: Reading, payload: Payload): void {
   // LiteLLM's usage chunk has one empty choice, and OpenAI's has none.
   reading.usageOnly = Boolean(payload?.usage) && !payload?.error && !choices.some(saysSomething);
   // A running count sent with each chunk is no proof of how the call ended.
-  if (reading.answered || reading.usageOnly || choices.every((choice) => !choice?.delta))
-    readOpenAiUsage(reading, payload?.usage);
+  const usageIsFinal = reading.answered || reading.usageOnly || choices.every((choice) => !choice?.delta);
+  if (usageIsFinal) readOpenAiUsage(reading, payload?.usage);
 }
 
 const METERING: Billing = {
@@ -71,7 +72,7 @@ export const chat: Api = {
     ...METERING,
     output: {
       fields: ['max_completion_tokens', 'max_tokens'],
-      // LiteLLM translates this one for every provider, and the newer one only for some.
+      // LiteLLM translates `max_tokens` for every provider, and `max_completion_tokens` only for some.
       litellmField: 'max_tokens',
       effort: (body) => body.get('reasoning_effort'),
       thinkingBudget: anthropicThinking,

@@ -28,7 +28,7 @@ const GOOGLE_STATUSES: Record<number, string> = {
   504: 'DEADLINE_EXCEEDED',
 };
 
-export function googleError(code: number, _ours: string, message: string): object {
-  const status = GOOGLE_STATUSES[code] ?? (code < 500 ? 'FAILED_PRECONDITION' : 'INTERNAL');
-  return { error: { code, message, status } };
+export function googleError(status: number, _code: string, message: string): object {
+  const statusName = GOOGLE_STATUSES[status] ?? (status < 500 ? 'FAILED_PRECONDITION' : 'INTERNAL');
+  return { error: { code: status, message, status: statusName } };
 }

@@ -1,3 +1,4 @@
+// Google's generateContent API. What is said of LiteLLM here was seen in 1.108.22.
 import { quoted } from '@llm-proxy/base';
 import { countField } from '../json/count-field.ts';
 import type { JsonNode } from '../json/json-node.ts';
@@ -11,30 +12,32 @@ const FIELDS = `contents systemInstruction tools toolConfig generationConfig saf
   continuationToken store`;
 const REQUEST_FIELDS = names(FIELDS);
 
-// Listed too, because LiteLLM takes many spellings of these, and `routingConfig` would choose another model.
+// Only these pass inside `generationConfig`: LiteLLM takes many spellings there, and `routingConfig` would change the
+// model.
 const CONFIG_FIELDS = names(`maxOutputTokens candidateCount temperature topP topK seed stopSequences presencePenalty
   frequencyPenalty logprobs responseLogprobs responseMimeType responseSchema responseJsonSchema responseFormat
   responseModalities mediaResolution thinkingConfig speechConfig imageConfig audioTimestamp audioTranscriptionConfig
   translationConfig enableAffectiveDialog enableEnhancedCivicAnswers`);
 
-const KNOWN = names(`${FIELDS} generateContentRequest functionDeclarations computerUse googleSearch urlContext
+const OTHER_KNOWN_NAMES =
+  names(`${FIELDS} generateContentRequest functionDeclarations computerUse googleSearch urlContext
   codeExecution googleSearchRetrieval googleMaps fileSearch mcpServers`);
 
 const MAX_CANDIDATES = 64;
 
-/** Google takes `max_output_tokens` for `maxOutputTokens`, and LiteLLM would miss some of those. */
+/** Google also takes snake_case, as in `max_output_tokens`. Our checks, and some of LiteLLM's, see camelCase only. */
 function toCamelCase(object: JsonNode): void {
   for (const name of [...(object.members?.keys() ?? [])]) {
     const camel = name.replace(/(?<=[a-z])_([a-z])/g, (_all, letter: string) => letter.toUpperCase());
     // Other names keep their spelling, by which they are dropped or allowed.
-    if (camel === name || !(KNOWN.has(camel) || CONFIG_FIELDS.has(camel))) continue;
+    if (camel === name || !(OTHER_KNOWN_NAMES.has(camel) || CONFIG_FIELDS.has(camel))) continue;
     if (object.members?.has(camel))
       throw new Refusal('invalid_body', `${quoted(camel)} is given in two spellings. Send one.`);
     object.rename(name, camel);
   }
 }
 
-function objectIn(holder: JsonNode, name: string): JsonNode | undefined {
+function normaliseMember(holder: JsonNode, name: string): JsonNode | undefined {
   const object = holder.get(name);
   if (object && !object.members) throw new Refusal('invalid_body', `"${name}" must be an object.`);
   if (!object) holder.delete(name);
@@ -53,11 +56,11 @@ function normalise(body: JsonNode, model: string, allowedFields: string[]): stri
   };
   toCamelCase(body);
   // To count tokens, a whole request may be sent inside the body.
-  const inner = objectIn(body, 'generateContentRequest');
+  const inner = normaliseMember(body, 'generateContentRequest');
   for (const request of inner ? [body, inner] : [body]) {
     // The path names the model, and LiteLLM would prefer the body's.
     request.delete('model');
-    keepListed(objectIn(request, 'generationConfig'), 'generationConfig', CONFIG_FIELDS);
+    keepListed(normaliseMember(request, 'generationConfig'), 'generationConfig', CONFIG_FIELDS);
     request.get('tools')?.items?.forEach(toCamelCase);
   }
   keepListed(inner, 'generateContentRequest', REQUEST_FIELDS);
@@ -65,7 +68,7 @@ function normalise(body: JsonNode, model: string, allowedFields: string[]): stri
   return dropped;
 }
 
-/** No route makes cached content, so none is this run's. */
+/** No route of ours creates cached content, so any that a call names is another run's. A null id has it refused. */
 const storedIds = (body: JsonNode): null[] =>
   [body, body.get('generateContentRequest')].flatMap((request) => (request?.get('cachedContent') ? [null] : []));
 
@@ -78,7 +81,8 @@ function read(reading: Reading, payload: Payload): void {
 function readChunk(reading: Reading, chunk: Payload): void {
   reading.model = textOf(chunk?.modelVersion) || reading.model;
   reading.failed ||= Boolean(chunk?.error);
-  const open = (reading.openAnswers ??= new Set());
+  reading.openAnswers ??= new Set();
+  const open = reading.openAnswers;
   const candidates = listOf(chunk?.candidates);
   for (const candidate of candidates) {
     const index = amount(candidate?.index) ?? 0;
@@ -99,7 +103,7 @@ function readUsage(reading: Reading, usage: Payload, isFinal: boolean): void {
   if (count('promptTokenCount') === 0) return;
   const input = count('promptTokenCount') + count('toolUsePromptTokenCount');
   const cacheReadTokens = Math.min(count('cachedContentTokenCount'), input);
-  // Some models count their thoughts among the candidates' tokens, and some beside them. The total tells.
+  // Some models count their thoughts among the candidates' tokens, and some beside them. The total is right for both.
   const output = count('totalTokenCount')
     ? Math.max(count('totalTokenCount') - input, count('candidatesTokenCount'))
     : count('candidatesTokenCount') + count('thoughtsTokenCount');
@@ -115,6 +119,7 @@ function readUsage(reading: Reading, usage: Payload, isFinal: boolean): void {
     if (kind) reading.outputKinds[kind] = amount(part?.tokenCount) ?? 0;
   }
   reading.serviceTier = textOf(usage?.serviceTier)?.toLowerCase() ?? reading.serviceTier;
+  // A reply that names no model was translated by LiteLLM from another provider's.
   reading.lacksCacheSplit = reading.model === undefined;
 }
 

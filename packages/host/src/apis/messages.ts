@@ -25,7 +25,8 @@ const COUNTS = [
 ] as const;
 
 function hostedTool(tool: JsonNode, upstream: UpstreamKind): string | undefined {
-  const kind = tool.get('type') || !tool.get('name') ? (toolKind(tool) ?? 'unknown') : 'custom';
+  const isPlainFunction = !tool.get('type') && tool.get('name');
+  const kind = isPlainFunction ? 'custom' : (toolKind(tool) ?? 'unknown');
   if (kind !== 'custom' && !ANTHROPIC_CLIENT_TOOLS.has(kind)) return kind;
   // For an OpenAI model, LiteLLM turns any tool of this name into the provider's own search.
   return upstream === 'litellm' && tool.get('name')?.text === 'web_search' ? 'web_search' : undefined;
@@ -33,20 +34,24 @@ function hostedTool(tool: JsonNode, upstream: UpstreamKind): string | undefined 
 
 function read(reading: Reading, payload: Payload): void {
   const type = textOf(payload?.type);
-  const opening = type === 'message_start';
-  const usage = opening ? payload?.message?.usage : payload?.usage;
+  const isFirstEvent = type === 'message_start';
+  const usage = isFirstEvent ? payload?.message?.usage : payload?.usage;
   readService(reading, payload?.message ?? payload);
   readService(reading, usage);
   reading.failed ||= type === 'error';
   reading.answered ||= type === 'message_delta' || type === 'message_stop' || type === 'error';
   reading.reachedLimit ||= textOf((payload?.delta ?? payload)?.stop_reason) === 'max_tokens';
   noteStored(reading, payload?.message ?? payload);
+  readUsage(reading, usage, isFirstEvent);
+}
+
+function readUsage(reading: Reading, usage: Payload, isFirstEvent: boolean): void {
   // Rounds such as compaction are billed, but left out of the top-level counts.
   const rounds = listOf(usage?.iterations);
   for (const [ours, theirs] of COUNTS) {
     const reported = amount(usage?.[theirs]);
     // The output count in the first event is a placeholder.
-    if (reported === null || (opening && ours === 'outputTokens')) continue;
+    if (reported === null || (isFirstEvent && ours === 'outputTokens')) continue;
     const overRounds = rounds.reduce((total, round) => total + (amount(round?.[theirs]) ?? 0), 0);
     // Counts are cumulative, but a translating upstream may put 0 in either event.
     reading.usage[ours] = Math.max(reported, overRounds) || (reading.usage[ours] ?? 0);
@@ -54,8 +59,7 @@ function read(reading: Reading, payload: Payload): void {
   const longCacheTokens = amount(usage?.cache_creation?.ephemeral_1h_input_tokens) ?? reading.longCacheTokens;
   reading.longCacheTokens = Math.min(longCacheTokens, reading.usage.cacheWriteTokens ?? 0);
   if (rounds.length > 0) reading.sideRounds = rounds.flatMap(sideRound);
-  if (!opening && usage)
-    reading.costUsd = coversCall(usage, reading) ? (amount(usage.cost) ?? reading.costUsd) : reading.costUsd;
+  if (!isFirstEvent && usage && coversCall(usage, reading)) reading.costUsd = amount(usage.cost) ?? reading.costUsd;
 }
 
 function sideRound(round: Payload): Reading['sideRounds'] {
@@ -64,7 +68,10 @@ function sideRound(round: Payload): Reading['sideRounds'] {
   return model && textOf(round?.type) === 'advisor_message' ? [{ model, usage: counts as unknown as Usage }] : [];
 }
 
-/** On a stream LiteLLM states the cost of the last event alone, which often lacks the input and the hour's cache writes. */
+/**
+ * Whether this event holds the usage of the whole call. On a stream, LiteLLM 1.108.22 states the cost of the last
+ * event alone, which often lacks the input and the one-hour cache writes.
+ */
 function coversCall(usage: Payload, reading: Reading): boolean {
   return (
     COUNTS.every(([ours, theirs]) => (amount(usage?.[theirs]) ?? 0) === (reading.usage[ours] ?? 0)) &&

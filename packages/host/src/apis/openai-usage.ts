@@ -16,8 +16,8 @@ export function readOpenAiUsage(reading: Reading, usage: Payload): void {
     cacheWriteTokens,
     outputTokens: amount(usage?.completion_tokens) ?? amount(usage?.output_tokens),
   };
-  const made = usage?.completion_tokens_details ?? usage?.output_tokens_details;
-  for (const kind of OUTPUT_KINDS) reading.outputKinds[kind] = amount(made?.[`${kind}_tokens`]) ?? 0;
+  const outputDetails = usage?.completion_tokens_details ?? usage?.output_tokens_details;
+  for (const kind of OUTPUT_KINDS) reading.outputKinds[kind] = amount(outputDetails?.[`${kind}_tokens`]) ?? 0;
   const longCacheTokens = amount(details?.cache_creation_token_details?.ephemeral_1h_input_tokens);
   reading.longCacheTokens = Math.min(longCacheTokens ?? 0, cacheWriteTokens ?? 0);
   reading.costUsd = amount(usage?.cost) ?? reading.costUsd;

@@ -24,7 +24,7 @@ export interface Reading {
   hasOutput: boolean;
   /** The model has stopped, though its usage may be still to come. */
   answered: boolean;
-  /** Where no event closes a stream: the answers that have begun and not ended. */
+  /** For Gemini, whose streams have no closing event: the indexes of the answers that have begun and not ended. */
   openAnswers?: Set<number>;
   /** The usage was translated, and does not say what came from a cache. */
   lacksCacheSplit?: boolean;
@@ -38,7 +38,7 @@ export interface Reading {
   usageOnly: boolean;
   /** Ids by which a later call can refer to this reply. */
   storedIds: string[];
-  /** Of the answer's own text in a stream, counted only under a budget. */
+  /** The bytes of text that the model has written in a stream. They are counted only under a budget. */
   outputBytes: number;
 }
 

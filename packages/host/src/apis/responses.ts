@@ -12,7 +12,7 @@ const STORED_PROMPTS = names(`${LITELLM_PROMPT_FIELDS} conversation prompt`);
 
 function hostedTool(tool: JsonNode): string | undefined {
   const kind = toolKind(tool) ?? 'unknown';
-  // These run on either side, and say which.
+  // These tools can run at the client or at the provider, and their definition says where.
   const environment = tool.get('environment');
   if (kind === 'shell' && (!environment || environment.get('type')?.text === 'local')) return undefined;
   if ((kind === 'tool_search' || kind === 'video_read') && tool.get('execution')?.text === 'client') return undefined;
@@ -56,7 +56,7 @@ export const responses: Api = {
   billing: {
     ...METERING,
     hidesCacheHit: 'stream',
-    // LiteLLM reads on, and bills it all.
+    // When this stream is closed, LiteLLM 1.108.22 reads the rest from the provider and bills all of it.
     stopsWhenClosed: ['openai'],
     output: { fields: ['max_output_tokens'], effort: (body) => body.get('reasoning') },
   },

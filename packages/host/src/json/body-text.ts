@@ -1,7 +1,7 @@
 import { encode, type ByteString, type JsonNode } from './json-node.ts';
 import { reparseJson } from './parse-json.ts';
 
-/** A JSON object as the text of its members. Those are spans of what the client sent, so a large one is never copied whole. */
+/** A JSON object, kept as the text of each member. The texts are spans of what the client sent, and are not copied. */
 export class BodyText {
   private constructor(private readonly members: ReadonlyMap<string, ByteString>) {}
 
@@ -15,18 +15,23 @@ export class BodyText {
     return this.members.get(name);
   }
 
-  /** The whole, in order. */
+  /** The strings that, joined, are the object's JSON. */
   get pieces(): ByteString[] {
     const pieces = ['{'];
-    for (const [name, value] of this.members) pieces.push(`${pieces.length > 1 ? ',' : ''}${encode(name)}:`, value);
+    for (const [name, value] of this.members) {
+      const comma = pieces.length > 1 ? ',' : '';
+      pieces.push(`${comma}${encode(name)}:`, value);
+    }
     pieces.push('}');
     return pieces;
   }
 
-  /** A copy in which `edit` has changed or added to an object of the named members alone. */
+  /**
+   * A copy with the changes of `edit`. Only the named members are parsed for it, and it can set but not delete them.
+   */
   edited(names: string[], edit: (object: JsonNode) => void): BodyText {
-    const some = new BodyText(new Map([...this.members].filter(([name]) => names.includes(name))));
-    const object = reparseJson(some.pieces.join(''));
+    const selected = new BodyText(new Map([...this.members].filter(([name]) => names.includes(name))));
+    const object = reparseJson(selected.pieces.join(''));
     edit(object);
     return BodyText.of(object, this);
   }

@@ -1,7 +1,7 @@
 import { Refusal } from '../refusal.ts';
 import type { JsonNode } from './json-node.ts';
 
-/** A count that a budget rests on. The upstream would take "50" for 50, so anything but a number is refused. */
+/** Reads a count on which a budget rests. The upstream would take "50" for 50, so anything but a number is refused. */
 export function countField(object: JsonNode | undefined, name: string, least = 1): number | undefined {
   const field = object?.get(name);
   if (!field) return undefined;

@@ -1,6 +1,9 @@
 export type JsonKind = 'object' | 'array' | 'string' | 'number' | 'boolean' | 'null';
 
-/** Bytes, held one to a character as latin1 gives them. Slicing and joining these copies nothing and stays in JavaScript. */
+/**
+ * Bytes, held one to a character as latin1 gives them. Slicing and joining these copies nothing and stays in
+ * JavaScript.
+ */
 export type ByteString = string;
 
 const NOT_PLAIN = /[\\\x80-\xff]/;
@@ -23,12 +26,12 @@ export function encode(value: unknown): ByteString {
  */
 export class JsonNode {
   end = 0;
-  /** Where its name begins, if it is a member. */
+  /** If the node is a member of an object: where its name begins in the source. */
   nameStart = 0;
   members: Map<string, JsonNode> | undefined;
   items: JsonNode[] | undefined;
   private edited = false;
-  /** Its name and colon, if it was renamed. */
+  /** If the node is a renamed member: its new name and the colon. */
   private label: ByteString | undefined;
 
   constructor(
@@ -47,7 +50,7 @@ export class JsonNode {
   }
 
   get isTrue(): boolean {
-    return this.kind === 'boolean' && this.end - this.start === 4;
+    return this.kind === 'boolean' && this.end - this.start === 'true'.length;
   }
 
   /** A member, unless it is missing or null: the APIs treat those alike. */
@@ -58,11 +61,12 @@ export class JsonNode {
 
   /** Sets a member of an object. The new value is for writing out, not for reading back. */
   set(name: string, value: unknown): void {
-    const [label, json] = [`${encode(name)}:`, encode(value)];
+    const label = `${encode(name)}:`;
+    const json = encode(value);
     const node = new JsonNode('null', label + json, label.length, this);
     node.end = label.length + json.length;
     this.members?.set(name, node);
-    this.touch();
+    this.markEdited();
   }
 
   rename(from: string, to: string): void {
@@ -74,19 +78,24 @@ export class JsonNode {
   }
 
   delete(name: string): void {
-    if (this.members?.delete(name)) this.touch();
+    if (this.members?.delete(name)) this.markEdited();
   }
 
   keepItems(keep: (item: JsonNode) => boolean): void {
     const kept = this.items?.filter(keep);
     if (kept?.length === this.items?.length) return;
     this.items = kept;
-    this.touch();
+    this.markEdited();
   }
 
-  /** Makes it a member of another document, if `source` has the same bytes at `at` and nothing in it was edited. */
+  /**
+   * Reuses this node in another document, if it is unedited and `source` has the same bytes at `at`. Returns whether
+   * so.
+   */
   moveTo(parent: JsonNode, source: ByteString, at: number): boolean {
-    if (this.edited || this.label || source.slice(at, at + this.end - this.start) !== this.toBytes()) return false;
+    if (this.edited || this.label) return false;
+    const length = this.end - this.start;
+    if (source.slice(at, at + length) !== this.toBytes()) return false;
     this.parent = parent;
     return true;
   }
@@ -102,9 +111,9 @@ export class JsonNode {
     return `{${bytes}}`;
   }
 
-  private touch(): void {
+  private markEdited(): void {
     if (this.edited) return;
     this.edited = true;
-    this.parent?.touch();
+    this.parent?.markEdited();
   }
 }

@@ -1,3 +1,5 @@
+// JSON.parse would hide a repeated name and round large numbers. This parser keeps each value's place in the text, so
+// that what is checked is exactly what the upstream receives.
 import { isUtf8 } from 'node:buffer';
 import { quoted } from '@llm-proxy/base';
 import { decodeString, JsonNode, type ByteString, type JsonKind } from './json-node.ts';
@@ -6,43 +8,57 @@ const MAX_DEPTH = 256;
 /** Each value costs memory however short it is. The APIs' largest inputs, arrays of token ids, stay well below. */
 const MAX_VALUES = 1_000_000;
 
+/** The length up to which a string is scanned by a loop. */
 const SHORT_STRING = 24;
-// The repeat is bounded because each round takes space on the engine's stack.
+// Plain characters and escapes inside a string. The repeat is bounded, since each round takes space on the engine's
+// stack.
 // eslint-disable-next-line no-control-regex
 const STRING_RUN = /[^"\\\x00-\x1f]*(?:\\(?:["\\/bfnrt]|u[0-9a-fA-F]{4})[^"\\\x00-\x1f]*){0,1024}/y;
 const NUMBER = /-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?/y;
 
+const TAB = 0x09;
+const LINE_FEED = 0x0a;
+const CARRIAGE_RETURN = 0x0d;
+const SPACE = 0x20;
 const QUOTE = 0x22;
 const COMMA = 0x2c;
 const COLON = 0x3a;
 const OPEN_ARRAY = 0x5b;
 const BACKSLASH = 0x5c;
 const CLOSE_ARRAY = 0x5d;
+const LETTER_F = 0x66;
+const LETTER_N = 0x6e;
+const LETTER_T = 0x74;
 const OPEN_OBJECT = 0x7b;
 const CLOSE_OBJECT = 0x7d;
+const LAST_ASCII = 0x7f;
+const END_OF_TEXT = -1;
 
-/** An agent sends these again with each call, byte for byte. */
-const REPEATED = new Set(['tools', 'system', 'instructions', 'systemInstruction']);
-/** Nothing of a larger document is remembered, since a member keeps all of it in memory. */
+/** An agent sends these top-level members again with each call, byte for byte. */
+const CACHED_MEMBERS = new Set(['tools', 'system', 'instructions', 'systemInstruction']);
+/** Nothing of a larger document is cached, since a cached member keeps the document's whole text in memory. */
 const LARGE_BYTES = 1024 * 1024;
 
-/** Nor of one with more values, since a member keeps its parent, and so every node of the document. */
-const MAX_REMEMBERED_VALUES = 20_000;
+/** Nothing of a document with more values is cached, since a member keeps its parent, and so every other node. */
+const MAX_CACHED_VALUES = 20_000;
 
-/** The last document's repeated members, which need not be parsed again. Its tree must no longer be in use. */
-export type Recent = Map<string, JsonNode>;
+/**
+ * Members of earlier documents that need not be parsed again. A parse takes them over, so no earlier tree may be in
+ * use.
+ */
+export type MemberCache = Map<string, JsonNode>;
 
 export class JsonError extends Error {}
 
 /**
  * Parses JSON strictly. It also refuses what two parsers could read in two ways:
- * a name repeated in one object, and bytes that are not UTF-8. A `source` of over 1 MiB is used up.
+ * a name repeated in one object, and bytes that are not UTF-8. A `source` of over 1 MiB is emptied, to free its memory.
  */
-export function parseJson(source: Buffer, recent?: Recent): JsonNode {
+export function parseJson(source: Buffer, cache?: MemberCache): JsonNode {
   if (!isUtf8(source)) throw new JsonError('it is not UTF-8');
   const text = source.toString('latin1');
-  if (source.length <= LARGE_BYTES) return new Parser(text, recent).document();
-  // Handed to an object that nothing holds, its memory goes at the next small collection, and not the next full one.
+  if (source.length <= LARGE_BYTES) return new Parser(text, cache).document();
+  // Transferring the memory to a clone that nothing holds frees it at the next minor collection, not the next full one.
   structuredClone(source.buffer, { transfer: [source.buffer as ArrayBuffer] });
   return new Parser(text).document();
 }
@@ -56,16 +72,16 @@ class Parser {
 
   constructor(
     private readonly text: ByteString,
-    private readonly recent?: Recent,
+    private readonly cache?: MemberCache,
   ) {}
 
   document(): JsonNode {
     try {
       const root = this.value(undefined, 1);
-      if (this.peek() !== -1) this.fail();
+      if (this.peek() !== END_OF_TEXT) this.fail();
       return root;
     } finally {
-      if (this.values > MAX_REMEMBERED_VALUES) this.recent?.clear();
+      if (this.values > MAX_CACHED_VALUES) this.cache?.clear();
     }
   }
 
@@ -76,36 +92,39 @@ class Parser {
     else if (node.kind === 'object') node.members = this.members(node, depth);
     else if (node.kind === 'array') node.items = this.items(node, depth);
     else if (node.kind === 'number') this.skip(NUMBER);
-    else this.skipWord(node.kind === 'null' ? 'null' : this.text[this.at] === 't' ? 'true' : 'false');
+    else if (node.kind === 'null') this.skipWord('null');
+    else this.skipWord(this.text[this.at] === 't' ? 'true' : 'false');
     node.end = this.at;
     return node;
   }
 
   private members(node: JsonNode, depth: number): Map<string, JsonNode> {
     const members = new Map<string, JsonNode>();
-    for (let more = this.open(depth, CLOSE_OBJECT); more; more = this.next(CLOSE_OBJECT)) {
+    let hasMore = this.open(depth, CLOSE_OBJECT);
+    while (hasMore) {
       if (this.peek() !== QUOTE) this.fail();
       const nameStart = this.at;
       const name = this.name();
       if (this.peek() !== COLON) this.fail();
       this.at++;
       const count = members.size;
-      const mayRepeat = depth === 1 && REPEATED.has(name);
-      let member = mayRepeat ? this.repeated(name, node) : undefined;
+      const mayRepeat = depth === 1 && CACHED_MEMBERS.has(name);
+      let member = mayRepeat ? this.takeFromCache(name, node) : undefined;
       if (!member) {
         member = this.value(node, depth + 1);
         member.nameStart = nameStart;
-        // The same bytes could begin a longer number.
-        if (mayRepeat && member.kind !== 'number') this.recent?.set(name, member);
+        // A number is not cached, since the same bytes could begin a longer number.
+        if (mayRepeat && member.kind !== 'number') this.cache?.set(name, member);
       }
       members.set(name, member);
       if (members.size === count) throw new JsonError(`an object has the name ${quoted(name)} twice`);
+      hasMore = this.next(CLOSE_OBJECT);
     }
     return members;
   }
 
-  private repeated(name: string, parent: JsonNode): JsonNode | undefined {
-    const known = this.recent?.get(name);
+  private takeFromCache(name: string, parent: JsonNode): JsonNode | undefined {
+    const known = this.cache?.get(name);
     this.peek();
     if (!known?.moveTo(parent, this.text, this.at)) return undefined;
     this.at += known.end - known.start;
@@ -114,8 +133,10 @@ class Parser {
 
   private items(node: JsonNode, depth: number): JsonNode[] {
     const items: JsonNode[] = [];
-    for (let more = this.open(depth, CLOSE_ARRAY); more; more = this.next(CLOSE_ARRAY)) {
+    let hasMore = this.open(depth, CLOSE_ARRAY);
+    while (hasMore) {
       items.push(this.value(node, depth + 1));
+      hasMore = this.next(CLOSE_ARRAY);
     }
     return items;
   }
@@ -129,6 +150,7 @@ class Parser {
     return false;
   }
 
+  /** Steps over a comma or the container's end, and says whether another value follows. */
   private next(close: number): boolean {
     const code = this.peek();
     if (code !== COMMA && code !== close) this.fail();
@@ -148,8 +170,11 @@ class Parser {
     const end = Math.min(this.at + SHORT_STRING, this.text.length);
     for (let at = this.at + 1; at < end; at++) {
       const code = this.text.charCodeAt(at);
-      if (code === QUOTE) this.at = at + 1;
-      if (code === QUOTE || code === BACKSLASH || code < 0x20 || code > 0x7f) return code === QUOTE;
+      if (code === QUOTE) {
+        this.at = at + 1;
+        return true;
+      }
+      if (code === BACKSLASH || code < SPACE || code > LAST_ASCII) return false;
     }
     return false;
   }
@@ -157,9 +182,12 @@ class Parser {
   private skipString(): void {
     if (this.skipShortString()) return;
     this.at++;
-    for (let before = -1; this.text.charCodeAt(this.at) !== QUOTE; this.skip(STRING_RUN)) {
+    let before = -1;
+    while (this.text.charCodeAt(this.at) !== QUOTE) {
+      // No progress means a control character, a bad escape or the end of the text.
       if (this.at === before) this.fail();
       before = this.at;
+      this.skip(STRING_RUN);
     }
     this.at++;
   }
@@ -175,13 +203,14 @@ class Parser {
     this.at += word.length;
   }
 
-  /** The next character that is not white space, or -1 at the end. */
+  /** Skips white space, and returns the next character without taking it. */
   private peek(): number {
-    for (; this.at < this.text.length; this.at++) {
+    while (this.at < this.text.length) {
       const code = this.text.charCodeAt(this.at);
-      if (code !== 32 && code !== 10 && code !== 13 && code !== 9) return code;
+      if (code !== SPACE && code !== LINE_FEED && code !== CARRIAGE_RETURN && code !== TAB) return code;
+      this.at++;
     }
-    return -1;
+    return END_OF_TEXT;
   }
 
   private fail(): never {
@@ -195,6 +224,6 @@ function kindOf(code: number): JsonKind {
   if (code === QUOTE) return 'string';
   if (code === OPEN_OBJECT) return 'object';
   if (code === OPEN_ARRAY) return 'array';
-  if (code === 116 || code === 102) return 'boolean';
-  return code === 110 ? 'null' : 'number';
+  if (code === LETTER_T || code === LETTER_F) return 'boolean';
+  return code === LETTER_N ? 'null' : 'number';
 }

@@ -1,3 +1,4 @@
+// Reads which model answered a call from LiteLLM's reply headers, as 1.108.22 sends them.
 import type { IncomingHttpHeaders } from 'node:http';
 
 /** What LiteLLM's operator adds to a provider's price. */
@@ -14,6 +15,7 @@ export interface Answerer {
   fallback?: string;
   margin?: Margin;
   cacheHit?: boolean;
+  /** LiteLLM may have billed this reply at the model's list price, even if the deployment has its own. */
   mayUseListPrice?: boolean;
 }
 
@@ -21,6 +23,7 @@ export function answererIn(headers: IncomingHttpHeaders): Answerer {
   const text = (name: string): string | undefined => headers[`x-litellm-${name}`]?.toString() || undefined;
   const number = (name: string): number => Number(text(name));
   const fraction = number('response-cost-margin-percent');
+  // LiteLLM states the percentage and the whole margin. The fixed part is what the percentage leaves unexplained.
   const fixedUsd = number('response-cost-margin-amount') - fraction * (number('response-cost-original') || 0);
   return {
     model: text('model-name'),

@@ -1,154 +1,199 @@
+// Holds a run within --max-cost and --max-tokens. Each call reserves its worst case before it leaves, so calls that run
+// in parallel cannot overspend together. This file is arithmetic only: ledger.ts ties it to real calls.
 import type { Limits, Spend } from '@llm-proxy/audit';
 import { NO_RETRY, Refusal } from '../refusal.ts';
 
-/** What a call may take. Its output is counted for each of its answers. */
-export interface Ask {
+/** What a call can use at most. The three output figures are tokens for each answer. */
+export interface Estimate {
   input: Spend;
+  /** How many answers the call makes, as with OpenAI's `n`. */
   answers: number;
+  /** The output that the call may make if the budget does not lower its limit. */
   wantedOutput: number;
-  /** The highest limit that is safe to set, when the call cannot have all that it wants. */
+  /** The highest limit that the model is sure to accept, for when the limit must be lowered. */
   highestLimit: number;
-  /** Below this the call is invalid or useless. */
+  /** With a lower limit than this, the call is invalid or useless. */
   leastOutput: number;
   costPerOutputToken: number;
-  /** A margin may come on top of these costs. */
-  mayCostMore?: boolean;
+  /** LiteLLM may add a margin to these costs that no reply has shown yet. */
+  mayHaveUnseenMargin?: boolean;
 }
 
-export interface Grant {
-  ask: Ask;
+/** The share of the budget that one call's reservation holds. */
+export interface BudgetShare {
+  estimate: Estimate;
+  /** The output tokens for each answer that the share pays for. */
   outputLimit: number;
   reserved: Spend;
-  /** Present if other calls' reservations were in its way. */
+  /** Present if the call had to wait for other calls to settle. */
   waitedMs?: number;
 }
 
-interface Room {
+/** The output tokens for each answer that each of the two limits allows. Negative if the input alone does not fit. */
+interface AffordableOutput {
   byCost: number;
   byTokens: number;
 }
 
-interface Waiter {
-  /** Asked anew at each turn, since a price can be learned while a call waits. */
-  askNow: () => Ask;
-  resolve: (grant: Grant | undefined) => void;
+interface WaitingCall {
+  /** Called anew at each attempt, since a reply can reveal a margin while this call waits. */
+  currentEstimate: () => Estimate;
+  resolve: (share: BudgetShare | undefined) => void;
   reject: (refusal: Refusal) => void;
-  since?: number;
+  waitingSince?: number;
 }
 
-/** A call takes at most this part of what is free, so that others can run beside it. */
-const SHARE = 1 / 4;
-/** But its limit is not lowered below this for their sake, and it waits rather than take less. */
-const AMPLE_OUTPUT = 16_384;
-const AS_GOOD_AS_SPENT = 0.001;
+/** A call's output takes at most this fraction of the unreserved budget, so that other calls can run beside it. */
+const MAX_FRACTION_PER_CALL = 1 / 4;
+/** No output limit is lowered below this for the sake of other calls. The call waits for them instead. */
+const OUTPUT_FLOOR = 16_384;
+/** With no more than this fraction left, a refusal says that the budget is spent. */
+const NEGLIGIBLE_FRACTION = 0.001;
+/** A margin that no reply has shown yet is assumed to be 100% at most. */
+const UNSEEN_MARGIN_FACTOR = 2;
 
-export const sum = (a: Spend, b: Spend): Spend => ({ tokens: a.tokens + b.tokens, costUsd: a.costUsd + b.costUsd });
-
-/** A margin that no reply has shown is taken to be 100% at most. */
-export const withUnseenMargin = (spend: Spend): Spend => ({ ...spend, costUsd: 2 * spend.costUsd });
-
-const withMargin = (ask: Ask): Ask => ({
-  ...ask,
-  input: withUnseenMargin(ask.input),
-  costPerOutputToken: 2 * ask.costPerOutputToken,
+export const addSpend = (a: Spend, b: Spend): Spend => ({
+  tokens: a.tokens + b.tokens,
+  costUsd: a.costUsd + b.costUsd,
 });
 
-function spendOf({ input, answers, costPerOutputToken }: Ask, outputLimit: number): Spend {
-  return sum(input, { tokens: outputLimit * answers, costUsd: outputLimit * answers * costPerOutputToken });
+export const withUnseenMargin = (spend: Spend): Spend => ({ ...spend, costUsd: UNSEEN_MARGIN_FACTOR * spend.costUsd });
+
+function estimateWithUnseenMargin(estimate: Estimate): Estimate {
+  if (!estimate.mayHaveUnseenMargin) return estimate;
+  return {
+    ...estimate,
+    input: withUnseenMargin(estimate.input),
+    costPerOutputToken: UNSEEN_MARGIN_FACTOR * estimate.costPerOutputToken,
+  };
 }
 
-/** Holds a run within `--max-cost` and `--max-tokens`: each call reserves its worst case before it leaves. */
+/** What a call spends if each of its answers reaches `outputLimit`. */
+function spendAtLimit({ input, answers, costPerOutputToken }: Estimate, outputLimit: number): Spend {
+  const outputTokens = outputLimit * answers;
+  return addSpend(input, { tokens: outputTokens, costUsd: outputTokens * costPerOutputToken });
+}
+
+/** The output limit for a call that may have `allowed` tokens: all that it wants, or a limit that its model accepts. */
+function fitLimit({ wantedOutput, highestLimit }: Estimate, allowed: number): number {
+  return allowed >= wantedOutput ? wantedOutput : Math.min(allowed, highestLimit);
+}
+
+const underBothLimits = ({ byCost, byTokens }: AffordableOutput): number => Math.min(byCost, byTokens);
+
 export class Budget {
-  private readonly open = new Set<Grant>();
-  private readonly waiting = new Set<Waiter>();
+  private readonly inFlight = new Set<BudgetShare>();
+  /** In order of arrival. */
+  private readonly queue = new Set<WaitingCall>();
 
   constructor(
     private readonly limits: Limits,
     private spent: Spend,
   ) {}
 
-  /** Resolves in turn: with a grant, or with nothing if `gone` comes first. Rejects when the budget cannot buy the call. */
-  reserve(askNow: () => Ask, gone: Promise<unknown>): Promise<Grant | undefined> {
+  /**
+   * Resolves with the call's share once there is room for it, or with undefined if its client leaves first.
+   * Rejects with a refusal if the unspent budget could not pay for the call even with no other call in flight.
+   */
+  reserve(currentEstimate: () => Estimate, clientClosed: Promise<unknown>): Promise<BudgetShare | undefined> {
     return new Promise((resolve, reject) => {
-      const waiter: Waiter = { askNow, resolve, reject };
-      this.waiting.add(waiter);
-      this.serve();
-      waiter.since = performance.now();
-      void gone.then(() => {
-        if (!this.waiting.delete(waiter)) return;
+      const call: WaitingCall = { currentEstimate, resolve, reject };
+      this.queue.add(call);
+      this.advanceQueue();
+      // Set after the first attempt, so that a call that did not wait has no `waitedMs`.
+      call.waitingSince = performance.now();
+      void clientClosed.then(() => {
+        const wasWaiting = this.queue.delete(call);
+        if (!wasWaiting) return;
         resolve(undefined);
-        this.serve();
+        this.advanceQueue();
       });
     });
   }
 
-  settle(grant: Grant, spend: Spend): void {
-    this.open.delete(grant);
-    this.spent = sum(this.spent, spend);
-    this.serve();
+  /** Replaces a call's share with what the call spent. */
+  settle(share: BudgetShare, spend: Spend): void {
+    this.inFlight.delete(share);
+    this.spent = addSpend(this.spent, spend);
+    this.advanceQueue();
   }
 
-  private serve(): void {
-    for (const waiter of this.waiting) {
-      const ask = waiter.askNow();
-      const refusal = this.refusalFor(ask);
+  /** Admits or refuses waiting calls in order. It stops at the first that must wait, so that none is overtaken. */
+  private advanceQueue(): void {
+    for (const call of this.queue) {
+      const estimate = call.currentEstimate();
+      const refusal = this.refusalFor(estimate);
       if (refusal) {
-        waiter.reject(refusal);
+        call.reject(refusal);
       } else {
-        const outputLimit = this.limitFor(ask);
+        const outputLimit = this.outputLimitFor(estimate);
         if (outputLimit === undefined) return;
-        const waitedMs = waiter.since && Math.round(performance.now() - waiter.since);
-        const grant = { ask, outputLimit, reserved: spendOf(ask, outputLimit), waitedMs };
-        this.open.add(grant);
-        waiter.resolve(grant);
+        const waitedMs = call.waitingSince && Math.round(performance.now() - call.waitingSince);
+        const share = { estimate, outputLimit, reserved: spendAtLimit(estimate, outputLimit), waitedMs };
+        this.inFlight.add(share);
+        call.resolve(share);
       }
-      this.waiting.delete(waiter);
+      this.queue.delete(call);
     }
   }
 
-  /** Undefined if the call has to wait. */
-  private limitFor(ask: Ask): number | undefined {
-    const within = (most: number): number =>
-      most >= ask.wantedOutput ? ask.wantedOutput : Math.min(most, ask.highestLimit);
-    const least = ({ byCost, byTokens }: Room): number => Math.min(byCost, byTokens);
-    const alone = least(this.buys(ask, this.spent));
-    const ample = within(Math.min(alone, Math.max(AMPLE_OUTPUT, ask.leastOutput)));
-    const taken = [...this.open]
-      .map(({ ask: other, reserved }) => (other.mayCostMore ? withUnseenMargin(reserved) : reserved))
-      .reduce(sum, this.spent);
-    const beside = least(this.buys(ask.mayCostMore ? withMargin(ask) : ask, taken));
-    if (this.open.size > 0 && beside < ample) return undefined;
-    return Math.max(ample, within(Math.floor(beside * SHARE)));
+  /** The output limit with which a call may leave now, or undefined if it must wait for calls in flight to settle. */
+  private outputLimitFor(estimate: Estimate): number | undefined {
+    const affordableAlone = underBothLimits(this.affordableOutput(estimate, this.spent));
+    const wantedFloor = Math.max(OUTPUT_FLOOR, estimate.leastOutput);
+    const floor = fitLimit(estimate, Math.min(affordableAlone, wantedFloor));
+
+    const worstCase = estimateWithUnseenMargin(estimate);
+    const affordableNow = underBothLimits(this.affordableOutput(worstCase, this.spentAndReserved()));
+    if (this.inFlight.size > 0 && affordableNow < floor) return undefined;
+
+    const fairLimit = fitLimit(estimate, Math.floor(affordableNow * MAX_FRACTION_PER_CALL));
+    return Math.max(floor, fairLimit);
   }
 
-  /** The output for each answer that each limit leaves room for. It is negative when the input alone does not fit. */
-  private buys({ input, answers, costPerOutputToken }: Ask, taken: Spend): Room {
-    const { maxCost = Infinity, maxTokens = Infinity } = this.limits;
-    const money = maxCost - taken.costUsd - input.costUsd;
-    return {
-      byCost: costPerOutputToken > 0 ? Math.floor(money / costPerOutputToken / answers) : money < 0 ? -1 : Infinity,
-      byTokens: Math.floor((maxTokens - taken.tokens - input.tokens) / answers),
-    };
-  }
-
-  private refusalFor(ask: Ask): Refusal | undefined {
-    const { maxCost = Infinity, maxTokens = Infinity } = this.limits;
-    const { byCost, byTokens } = this.buys(ask, this.spent);
-    const needed = spendOf(ask, ask.leastOutput);
-    if (byCost < ask.leastOutput) {
-      const dollars = (usd: number): string => `$${Number(usd.toFixed(6))}`;
-      const words = shortfall(dollars, this.spent.costUsd, maxCost, needed.costUsd);
-      return new Refusal('cost_limit', `${words} Raise --max-cost to go on.`, NO_RETRY);
+  private spentAndReserved(): Spend {
+    let total = this.spent;
+    for (const { estimate, reserved } of this.inFlight) {
+      total = addSpend(total, estimate.mayHaveUnseenMargin ? withUnseenMargin(reserved) : reserved);
     }
-    if (byTokens < ask.leastOutput) {
-      const words = shortfall((tokens) => `${tokens} tokens`, this.spent.tokens, maxTokens, needed.tokens);
-      return new Refusal('token_limit', `${words} Raise --max-tokens to go on.`, NO_RETRY);
+    return total;
+  }
+
+  /** The output that the budget pays for, once `taken` and the call's own input are subtracted. */
+  private affordableOutput({ input, answers, costPerOutputToken }: Estimate, taken: Spend): AffordableOutput {
+    const { maxCost = Infinity, maxTokens = Infinity } = this.limits;
+    const usdLeft = maxCost - taken.costUsd - input.costUsd;
+    const tokensLeft = maxTokens - taken.tokens - input.tokens;
+    const byTokens = Math.floor(tokensLeft / answers);
+    if (costPerOutputToken > 0) return { byCost: Math.floor(usdLeft / costPerOutputToken / answers), byTokens };
+    // Output is free, so only the input has to fit.
+    return { byCost: usdLeft < 0 ? -1 : Infinity, byTokens };
+  }
+
+  /** Other calls' reservations are no reason to refuse, since those calls may use less than they reserved. */
+  private refusalFor(estimate: Estimate): Refusal | undefined {
+    const { maxCost = Infinity, maxTokens = Infinity } = this.limits;
+    const { byCost, byTokens } = this.affordableOutput(estimate, this.spent);
+    const needed = spendAtLimit(estimate, estimate.leastOutput);
+    if (byCost < estimate.leastOutput) {
+      const shortfall = describeShortfall(formatUsd, this.spent.costUsd, maxCost, needed.costUsd);
+      return new Refusal('cost_limit', `${shortfall} Raise --max-cost to go on.`, NO_RETRY);
+    }
+    if (byTokens < estimate.leastOutput) {
+      const shortfall = describeShortfall(formatTokens, this.spent.tokens, maxTokens, needed.tokens);
+      return new Refusal('token_limit', `${shortfall} Raise --max-tokens to go on.`, NO_RETRY);
     }
     return undefined;
   }
 }
 
-function shortfall(unit: (amount: number) => string, used: number, most: number, needed: number): string {
-  if (most - used <= most * AS_GOOD_AS_SPENT) return `This run's budget is spent: ${unit(used)} of ${unit(most)} used.`;
-  return `This run's budget has too little left for this call: it may take ${unit(needed)} or more, and ${unit(most - used)} of ${unit(most)} is left.`;
+const formatUsd = (usd: number): string => `$${Number(usd.toFixed(6))}`;
+const formatTokens = (tokens: number): string => `${tokens} tokens`;
+
+function describeShortfall(format: (amount: number) => string, used: number, limit: number, needed: number): string {
+  const left = limit - used;
+  if (left <= limit * NEGLIGIBLE_FRACTION) {
+    return `This run's budget is spent: ${format(used)} of ${format(limit)} used.`;
+  }
+  return `This run's budget has too little left for this call: it may take ${format(needed)} or more, and ${format(left)} of ${format(limit)} is left.`;
 }

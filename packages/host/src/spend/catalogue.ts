@@ -2,7 +2,7 @@ import { modelMatcher } from '../admit/models.ts';
 import type { ProxySettings, StatedPrice, UpstreamKind } from '../settings.ts';
 import type { UpstreamGet } from '../upstream/upstream-get.ts';
 import { LiteLlmCatalogue } from './litellm/catalogue.ts';
-import { costAt, soonOr, type Catalogue, type ModelFacts, type Price, type StatedPrices } from './price.ts';
+import { costAt, factsSoonOr, type Catalogue, type ModelFacts, type Price, type StatedPrices } from './price.ts';
 
 const PER_MILLION = 1e-6;
 
@@ -12,14 +12,14 @@ export function catalogueFor(
   get: UpstreamGet,
 ): Catalogue {
   const given = prices.map((price) => ({ matches: modelMatcher([price.model]), price: statedPrice(price) }));
-  const stated: StatedPrices = (...names) =>
-    names.flatMap((name) => given.find(({ matches }) => matches(name))?.price ?? [])[0];
+  const priceGivenFor = (name: string): Price | undefined => given.find(({ matches }) => matches(name))?.price;
+  const stated: StatedPrices = (...names) => names.map(priceGivenFor).find((price) => price !== undefined);
   const listed =
     upstream.kind === 'litellm' ? new LiteLlmCatalogue(get, stated) : directCatalogue(upstream.kind, stated);
-  // With --price, a run goes on when the upstream will not say its own.
+  // With --price, a run goes on even when the upstream does not list its prices.
   const orStated = (facts: Promise<ModelFacts>, model: string): Promise<ModelFacts> => {
     const price = stated(model);
-    return price ? soonOr(facts, { price }) : facts;
+    return price ? factsSoonOr(facts, { price }) : facts;
   };
   return {
     prepare: () => listed.prepare(),
@@ -30,9 +30,11 @@ export function catalogueFor(
   };
 }
 
+/** For a provider's own API, with no LiteLLM in between. The price library is large, so it is loaded on first use. */
 function directCatalogue(kind: UpstreamKind, stated: StatedPrices): Catalogue {
   const mayAnswer = async (model: string): Promise<ModelFacts> => {
-    const facts = (await import('./price-library.ts')).libraryFacts(model, kind);
+    const { libraryFacts } = await import('./price-library.ts');
+    const facts = libraryFacts(model, kind);
     return { ...facts, price: stated(model) ?? facts.price };
   };
   return {

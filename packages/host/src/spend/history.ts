@@ -1,7 +1,7 @@
 import type { AuditRecord, Limits, Spend } from '@llm-proxy/audit';
 import { StoredResponses } from '../admit/ways-out/stored-responses.ts';
 import { knownSpend } from './bill.ts';
-import { sum } from './budget.ts';
+import { addSpend } from './budget.ts';
 import { RequestLimits } from './request-limits.ts';
 
 /** What a run has used up, read back from its log, so that starting it again resets nothing. */
@@ -9,6 +9,7 @@ export class History {
   readonly requests: RequestLimits;
   readonly stored = new StoredResponses();
   private settled: Spend = { tokens: 0, costUsd: 0 };
+  /** The reservations of the calls that have no `response` record, by call id. */
   private readonly unanswered = new Map<string, Spend>();
 
   constructor(limits: Limits) {
@@ -22,13 +23,13 @@ export class History {
     } else if (record.type === 'response') {
       const spend = record.charged ?? knownSpend(record);
       this.unanswered.delete(record.callId);
-      this.settled = sum(this.settled, spend);
+      this.settled = addSpend(this.settled, spend);
       this.stored.add(record.stored ?? [], spend.tokens);
     }
   }
 
   /** A call that was in flight at a crash counts for all that it reserved. */
   get spent(): Spend {
-    return [...this.unanswered.values()].reduce(sum, this.settled);
+    return [...this.unanswered.values()].reduce(addSpend, this.settled);
   }
 }

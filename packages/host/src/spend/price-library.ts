@@ -2,9 +2,9 @@ import { calcPrice } from '@pydantic/genai-prices';
 import { allInput, type ModelFacts } from './price.ts';
 
 /** Flex processing is sold at the batch rates. */
-const FLEX_SHARE = 0.5;
+const FLEX_PRICE_FACTOR = 0.5;
 
-/** The library has no output limits. The first match counts. */
+/** The price library has no output limits, so they are listed here. The first match counts. */
 const OUTPUT_LIMITS: [RegExp, number][] = [
   [/^gpt-5[\d.]*-chat|^(chat)?gpt-4o(?!-2024-05)/, 16_384],
   [/^gemini-2\.0/, 8192],
@@ -20,16 +20,15 @@ const OUTPUT_LIMITS: [RegExp, number][] = [
 export function libraryFacts(name: string, kind: string): ModelFacts {
   // Bedrock puts the maker, and perhaps a region, before the model's name.
   const bare = name.replace(/^(\w+\.)?(anthropic|openai)\./, '');
-  const places = [
-    ...(bare === name ? [] : [[name, 'aws'] as const]),
-    [bare, kind === 'gemini' ? 'google' : kind] as const,
-  ];
-  const place = places.find(
+  const ownProvider = kind === 'gemini' ? 'google' : kind;
+  const listings: [model: string, providerId: string][] = [[bare, ownProvider]];
+  if (bare !== name) listings.unshift([name, 'aws']);
+  const listing = listings.find(
     ([model, providerId]) => calcPrice({ input_tokens: 1 }, model, { providerId })?.total_price,
   );
   const maxOutputTokens = OUTPUT_LIMITS.find(([pattern]) => pattern.test(bare))?.[1];
-  if (!place) return { maxOutputTokens };
-  const [model, providerId] = place;
+  if (!listing) return { maxOutputTokens };
+  const [model, providerId] = listing;
   const costOf = (counts: Record<string, number>): number => calcPrice(counts, model, { providerId })?.total_price ?? 0;
   return {
     maxOutputTokens,
@@ -49,7 +48,7 @@ export function libraryFacts(name: string, kind: string): ModelFacts {
             output_video_tokens: video,
           }),
         };
-        return costOf(counts) * (tier === 'flex' ? FLEX_SHARE : 1);
+        return costOf(counts) * (tier === 'flex' ? FLEX_PRICE_FACTOR : 1);
       },
     },
   };

@@ -11,31 +11,36 @@ export interface Price {
   lacksRate?: (kind: keyof OutputKinds) => boolean;
 }
 
+/** What is known of the models that may answer to one name. What is said of LiteLLM was seen in 1.108.22. */
 export interface ModelFacts {
   price?: Price;
-  /** With no price: the name that has none, if it is not the one asked for. */
+  /** When `price` is missing because of an alias or fallback: the name of that other model. */
   unpriced?: string;
-  /** The most that all the models which may answer take as a limit. */
+  /** The highest output limit that all of the models accept. */
   maxOutputTokens?: number;
-  /** The most that any of them makes. */
+  /** The most output that any of the models can make. */
   largestOutput?: number;
-  /** LiteLLM turns an effort into a thinking budget for it. */
+  /** LiteLLM turns a reasoning effort into a thinking budget for one of the models. */
   derivesThinking?: boolean;
   /** LiteLLM may translate a limit of 0 into none. */
   dropsZeroLimit?: boolean;
   /** Whether the upstream may add a margin that no reply has shown yet. */
-  mayCostMore?: () => boolean;
+  mayHaveUnseenMargin?: () => boolean;
   /** The price may not be the one that is billed. */
   isGuess?: boolean;
 }
 
-/** Rejects when the facts cannot be had just now, as opposed to there being none. */
+/**
+ * Looks up prices and limits. A lookup rejects if the upstream cannot be asked now; an unknown model just has no price.
+ */
 export interface Catalogue {
   /** Begins to fetch what `mayAnswer` needs. */
   prepare(): void;
-  /** Of the dearest model that may answer to this name. */
+  /** Before a call: the facts of the most expensive model that may answer to this name. */
   mayAnswer(model: string): Promise<ModelFacts>;
+  /** After a call: the facts of the model that did answer. */
   answered(model: string, answerer: Answerer): Promise<ModelFacts>;
+  /** Notes what a reply showed, such as a fallback or a margin, for later lookups. */
   learn(model: string, answerer: Answerer): void;
   /** Whether the upstream is known to answer some calls from a cache. */
   hasCache(): Promise<boolean>;
@@ -44,8 +49,8 @@ export interface Catalogue {
 /** The `--price` of the first of these names that has one. */
 export type StatedPrices = (...names: string[]) => Price | undefined;
 
-/** There is none if any is unknown. */
-export function dearestOf(prices: (Price | undefined)[]): Price | undefined {
+/** A price that charges each call the highest of these. Undefined if any of them is unknown. */
+export function highestPriceOf(prices: (Price | undefined)[]): Price | undefined {
   if (!prices[0] || !prices.every((price) => price !== undefined)) return undefined;
   return {
     source: prices[0].source,
@@ -61,7 +66,7 @@ export interface Rates {
   cacheRead: number;
   cacheWrite: number;
   longCacheWrite: number;
-  /** Where they differ from `output`. */
+  /** The rates of the kinds of output that are not charged at `output`. */
   outputKinds?: OutputKinds;
 }
 
@@ -85,8 +90,8 @@ export function costAt(rates: Rates, usage: Usage, longCacheTokens: number, kind
 
 const SHORT_WAIT_MS = 8000;
 
-/** For facts that a call can do without: it does not wait long for them. */
-export function soonOr(facts: Promise<ModelFacts>, otherwise: ModelFacts): Promise<ModelFacts> {
+/** For facts that a call can do without: gives `otherwise` if their lookup fails or is slow. */
+export function factsSoonOr(facts: Promise<ModelFacts>, otherwise: ModelFacts): Promise<ModelFacts> {
   return new Promise((resolve) => {
     const timer = setTimeout(resolve, SHORT_WAIT_MS, otherwise).unref();
     void facts.then(resolve, () => resolve(otherwise)).finally(() => clearTimeout(timer));

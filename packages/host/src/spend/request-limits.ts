@@ -21,8 +21,9 @@ export class RequestLimits {
       );
     }
     if (ratePerMinute === undefined) return;
-    const waitMs = (this.recent[this.total % ratePerMinute] ?? -Infinity) + MINUTE_MS - now;
-    // A longer wait means that the clock was set back.
+    const oldestTime = this.recent[this.total % ratePerMinute] ?? -Infinity;
+    const waitMs = oldestTime + MINUTE_MS - now;
+    // A wait of over a minute means that the clock was set back.
     if (waitMs > 0 && waitMs <= MINUTE_MS) {
       const message = `This run may make ${ratePerMinute} requests a minute. Wait, or raise --rate.`;
       throw new Refusal('rate_limit', message, { 'retry-after': String(Math.ceil(waitMs / 1000)) });

@@ -2,13 +2,14 @@ import type { Reading } from '../apis/reading.ts';
 import type { Tap } from '../upstream/reply-carrier.ts';
 
 /** An event with nothing but usage is small. A larger one is passed on without waiting for its end. */
-const MAX_HELD = 16 * 1024;
+const MAX_HELD_BYTES = 16 * 1024;
+/** The length of `\r\n\r\n`. That much stays held, so that an event's end is found even across two chunks. */
 const LONGEST_BLANK_LINE = 4;
 
-/** Keeps from the client the usage event that we asked for and it did not. Whole events pass at once, unchanged. */
+/** Removes the usage event from a stream whose client did not ask for it. Other events pass unchanged, once whole. */
 export function withholdUsage(meter: Tap, reading: Reading): Tap {
   let held = '';
-  let begun = false;
+  let isPartlySent = false;
   const metered = (text: string): string => {
     reading.usageOnly = false;
     meter.push(Buffer.from(text, 'latin1'));
@@ -16,8 +17,8 @@ export function withholdUsage(meter: Tap, reading: Reading): Tap {
   };
   const wholeEvent = (text: string): string => {
     metered(text);
-    const drop = reading.usageOnly && !begun && text.length <= MAX_HELD;
-    begun = false;
+    const drop = reading.usageOnly && !isPartlySent && text.length <= MAX_HELD_BYTES;
+    isPartlySent = false;
     return drop ? '' : text;
   };
   return {
@@ -27,13 +28,16 @@ export function withholdUsage(meter: Tap, reading: Reading): Tap {
       const text = held + chunk.toString('latin1');
       let out = '';
       let from = 0;
-      for (const blank of text.matchAll(/\r?\n\r?\n/g))
-        out += wholeEvent(text.slice(from, (from = blank.index + blank[0].length)));
+      for (const blank of text.matchAll(/\r?\n\r?\n/g)) {
+        const eventEnd = blank.index + blank[0].length;
+        out += wholeEvent(text.slice(from, eventEnd));
+        from = eventEnd;
+      }
       held = text.slice(from);
-      if (held.length > MAX_HELD) {
+      if (held.length > MAX_HELD_BYTES) {
         out += metered(held.slice(0, -LONGEST_BLANK_LINE));
         held = held.slice(-LONGEST_BLANK_LINE);
-        begun = true;
+        isPartlySent = true;
       }
       return Buffer.from(out, 'latin1');
     },

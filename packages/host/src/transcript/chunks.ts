@@ -3,10 +3,10 @@ import { isUtf8 } from 'node:buffer';
 import { hash } from 'node:crypto';
 import type { BodyLine, ChunkRange } from '@llm-proxy/audit';
 
-/** What stands between two messages, blocks or tools. A cut there does not move when an earlier message changes. */
+/** The text between two messages, blocks or tools. A cut there does not move when an earlier message changes. */
 const BOUNDARY = Buffer.from('},');
 const MIN_CHUNK_BYTES = 256;
-/** A long text that grows at its end then keeps its earlier chunks. */
+/** A long text is cut at this size too, so that its earlier chunks stay the same when it grows at its end. */
 const MAX_CHUNK_BYTES = 4096;
 
 /** About how much memory a reader may need for earlier lines. Past it, the next body is stored whole. */
@@ -52,13 +52,13 @@ interface Place {
 }
 
 export interface EncodedBody extends Pick<BodyLine, 'reset' | 'chunks'> {
-  /** Call it once the line is in the file. Until then, no later line refers to it. */
+  /** Call this once the line is in the file. Until then, no later line can refer to its chunks. */
   storedAt: (at: number) => void;
 }
 
 /** Knows which chunks the transcript holds, by their digests. */
 export class ChunkIndex {
-  /** The latest place of each, since the latest body is the one that the next is most likely to repeat. */
+  /** The latest place of each chunk, since the latest body is the one that the next is most likely to repeat. */
   private readonly places = new Map<string, Place>();
   private indexedBytes = 0;
 
@@ -70,18 +70,19 @@ export class ChunkIndex {
     const encoded: BodyLine['chunks'] = [];
     const digests: string[] = [];
     let addedBytes = chunks.length * BYTES_PER_REFERENCE;
-    let open: { body: StoredBody; range: ChunkRange } | undefined;
+    // The reference that the next chunk extends, if that chunk also came next in the stored body.
+    let lastReference: { body: StoredBody; range: ChunkRange } | undefined;
     for (const chunk of chunks) {
       const digest = hash('sha256', chunk, 'base64');
       const place = this.places.get(digest);
       digests.push(place?.digest ?? digest);
-      if (open && digestAfter(open.range, open.body) === digest) {
-        open.range[2]++;
+      if (lastReference && digestAfter(lastReference.range, lastReference.body) === digest) {
+        lastReference.range[2]++;
       } else if (place) {
-        open = { body: place.body, range: [place.body.at, place.index, 1] };
-        encoded.push(open.range);
+        lastReference = { body: place.body, range: [place.body.at, place.index, 1] };
+        encoded.push(lastReference.range);
       } else {
-        open = undefined;
+        lastReference = undefined;
         encoded.push(isUtf8(chunk) ? chunk.toString() : { base64: chunk.toString('base64') });
         addedBytes += chunk.length + BYTES_PER_NEW_CHUNK;
       }

@@ -1,7 +1,7 @@
 import type { SecretMask } from '@llm-proxy/base';
 import { OUTPUT_TEXT } from '../spend/usage-meter.ts';
 
-/** Masks the secrets in a reply, also one that a stream spells over several events, which a reader would join. */
+/** Masks the secrets in a reply, even a secret that is split over several events, which a reader would join. */
 export function maskReply(reply: Buffer, mask: SecretMask): Buffer {
   const masked = Buffer.from(mask.bytes(reply));
   const pieces: Buffer[] = [];

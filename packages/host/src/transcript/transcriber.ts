@@ -11,8 +11,8 @@ const MAX_REPLY_BYTES = 32 * 1024 * 1024;
 const REPLY_TOO_LONG = 'only the first 32 MiB of a reply are stored';
 
 /**
- * Stores the bytes of a run's calls, without interpreting them. It writes after a request has left and after its reply
- * has, so it cannot change either. What it fails to store is reported as a gap, and never thrown.
+ * Stores the bytes of a run's calls, without interpreting them. A request or reply is written only after it has been
+ * sent on, so storing cannot change it. A failure to store is reported as a gap, and is never thrown.
  */
 export class Transcriber {
   private readonly index = new ChunkIndex();
@@ -28,7 +28,9 @@ export class Transcriber {
 
   /** Makes the file, so that it can be hidden before any sandbox starts. */
   open(): void {
-    this.recordingFault(() => (this.file = new TranscriptFile(this.path, this.log, this.end)));
+    this.logFaultOf(() => {
+      this.file = new TranscriptFile(this.path, this.log, this.end);
+    });
   }
 
   record(callId: string, request: BodyText): CallRecording {
@@ -58,10 +60,10 @@ export class Transcriber {
   }
 
   close(): void {
-    this.recordingFault(() => this.file?.close());
+    this.logFaultOf(() => this.file?.close());
   }
 
-  /** Each top-level member is cut apart, so that a change in one does not move the cuts in the next. */
+  /** Each top-level member is cut on its own, so that a change in one does not move the cuts in the next. */
   private chunksOfRequest(pieces: string[]): Buffer[] {
     return pieces.flatMap((piece) => cutIntoChunks(this.mask.bytes(Buffer.from(piece, 'latin1'))));
   }
@@ -78,21 +80,22 @@ export class Transcriber {
       // A key may have been renewed since the last call.
       this.mask.add(this.secrets());
       const { storedAt, ...body } = this.index.encode(maskedChunks());
-      storedAt(this.file.append({ v: TRANSCRIPT_FORMAT, callId, part, ...body }));
+      const offset = this.file.append({ v: TRANSCRIPT_FORMAT, callId, part, ...body });
+      storedAt(offset);
       return undefined;
     } catch (error) {
       return describeError(error);
     }
   }
 
-  private recordingFault(step: () => unknown): void {
+  private logFaultOf(step: () => unknown): void {
     try {
       step();
     } catch (error) {
       try {
         this.log.append({ type: 'fault', of: 'transcript', error: describeError(error) });
       } catch {
-        // A log that takes no record lets no call leave, and is not sealed.
+        // The failure still shows: while the log cannot be written, no call leaves and the log is not sealed.
       }
     }
   }

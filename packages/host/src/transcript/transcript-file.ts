@@ -32,7 +32,9 @@ export class TranscriptFile {
   ) {
     this.fd = openSync(path, FLAGS, 0o600);
     const stats = fstatSync(this.fd);
-    if (!stats.isFile() || stats.nlink !== 1 || stats.size < end || (stats.size > end && !crashed)) {
+    const isPlainFile = stats.isFile() && stats.nlink === 1;
+    const hasExpectedSize = stats.size === end || (stats.size > end && crashed);
+    if (!isPlainFile || !hasExpectedSize) {
       closeSync(this.fd);
       throw new Error('the file is not as this run left it');
     }
@@ -41,7 +43,7 @@ export class TranscriptFile {
     this.size = end;
   }
 
-  /** Returns the line's offset. A line whose digest the log does not take is taken back. */
+  /** Returns the line's offset. If its digest cannot be written to the log, the line is removed again. */
   append(line: BodyLine): number {
     const at = this.size;
     const bytes = Buffer.from(`${JSON.stringify(line)}\n`);

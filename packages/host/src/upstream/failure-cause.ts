@@ -1,8 +1,9 @@
+// Tells from an upstream's error why it turned a call down. The wording matched here is that of LiteLLM 1.108.22.
 import { CAUSES, type Cause } from '@llm-proxy/audit';
 import { keyVerdict } from '@llm-proxy/base';
 import { NO_RETRY, Refusal, type RefusalCode } from '../refusal.ts';
 
-/** Replies that may be about the host's key, and so are read before any of them is passed on. */
+/** Whether a reply may be about our key. Such a reply is read before any of it is passed to the client. */
 export const mayConcernKey = (status: number): boolean => [400, 401, 402, 403, 422, 429].includes(status);
 
 /** LiteLLM's message names a budget's owner first. */
@@ -17,7 +18,10 @@ const BUDGETS: [RegExp, Cause][] = [
 
 export const isSpentUpstream = (cause: Cause | undefined): boolean => cause?.endsWith('_budget_spent') ?? false;
 
-/** Why the upstream turned a call down. It goes by LiteLLM's error types, which an agent's words in a message cannot forge. */
+/**
+ * Why the upstream turned a call down. It goes by LiteLLM's error types, which an agent's words in a message cannot
+ * forge.
+ */
 export function causeOf(status: number, body: string): Cause {
   const isType = (types: string): boolean => new RegExp(`"type":\\s*"(${types})"`).test(body);
   if (status >= 500) return 'upstream_failed';
@@ -31,10 +35,11 @@ export function causeOf(status: number, body: string): Cause {
   if (/"reason":\s*"API_KEY_\w+"/.test(body)) return 'key_rejected';
   if (status === 401) return /litellm\.AuthenticationError/.test(body) ? 'provider_key_rejected' : 'key_rejected';
   if (status === 403 && /key|token|auth|credential|bearer/i.test(body)) return 'key_rejected';
-  // LiteLLM gives a provider's rate limit the same type, under its own exception's name.
-  if (status === 429 && !/litellm\.RateLimitError/.test(body) && (isType('throttling_error') || /api_key: /.test(body)))
-    return 'key_rate_limited';
-  return status === 429 ? 'rate_limited' : 'request_rejected';
+  if (status !== 429) return 'request_rejected';
+  // LiteLLM gives a provider's rate limit the same type as a key's, but adds the name of its own exception.
+  const isProviderLimit = /litellm\.RateLimitError/.test(body);
+  const isKeyLimit = !isProviderLimit && (isType('throttling_error') || /api_key: /.test(body));
+  return isKeyLimit ? 'key_rate_limited' : 'rate_limited';
 }
 
 export const isAboutKey = (cause: Cause): cause is Cause & RefusalCode => /key_|budget_/.test(cause);
@@ -44,16 +49,16 @@ export function explainCause(cause: Cause, status: number): string {
   return `The upstream answered ${status}: ${what}. On the host, ${cure}.`;
 }
 
-/** Stands in for a reply about our key, which can quote its end, its alias and its spend. */
+/** Replaces an upstream's reply about our key, since that can quote the key's last characters, alias and spend. */
 export function keyRefusal(
   cause: Cause,
   status: number,
   headers: Record<string, string>,
   code: RefusalCode = 'upstream_rejected_key',
 ): Refusal {
-  // Every client tries again after a 503, and Codex does not after a 429.
+  // `budget_held` is a 503, since every client tries again after that. Codex 0.177.3 does not after a 429.
   if (cause === 'budget_held') return new Refusal(cause, explainCause(cause, status), { 'retry-after': '2' });
-  const wait = Object.entries(headers).filter(([name]) => name.startsWith('retry-after'));
-  const retry = cause === 'key_rate_limited' ? Object.fromEntries(wait) : NO_RETRY;
+  const retryAfterHeaders = Object.entries(headers).filter(([name]) => name.startsWith('retry-after'));
+  const retry = cause === 'key_rate_limited' ? Object.fromEntries(retryAfterHeaders) : NO_RETRY;
   return new Refusal(code, explainCause(cause, status), retry, status);
 }

@@ -4,7 +4,7 @@ import { whenProxyRefuses } from '@llm-proxy/base';
 import httpProxy from 'http-proxy';
 import { OutgoingBody } from './outgoing-body.ts';
 
-/** Uvicorn, which serves LiteLLM, closes a connection after five idle seconds. Closing first avoids racing it. */
+/** Uvicorn, which serves LiteLLM 1.108.22, closes a connection after five idle seconds. Closing first avoids a race. */
 export const KEEP_ALIVE = { keepAlive: true, timeout: 4000, maxFreeSockets: 256 };
 
 export interface OutgoingCall {
@@ -21,7 +21,7 @@ export interface UpstreamCall {
   /** False while the call cannot have reached the upstream. */
   mayHaveLeft: () => boolean;
   cancel: () => void;
-  /** Why it was turned down, where more is known than its reply says. */
+  /** Why the call was turned down, where more is known than its reply says. */
   cause?: Cause;
 }
 
@@ -77,8 +77,9 @@ export class Forwarder {
           reject(new Error('it switched protocols unasked'));
         });
         request.on('socket', (socket) => {
+          const connectEvent = request.protocol === 'https:' ? 'secureConnect' : 'connect';
           if (request.reusedSocket) connected = true;
-          else socket.once(request.protocol === 'https:' ? 'secureConnect' : 'connect', () => (connected = true));
+          else socket.once(connectEvent, () => (connected = true));
         });
       };
       this.proxy.web(req, res, { buffer }, reject);

@@ -4,24 +4,28 @@ import { NO_RETRY, Refusal } from '../refusal.ts';
 import type { UpstreamCall } from './forwarder.ts';
 import { repeatedCall } from './repeated-call.ts';
 
-const noKey = (error: unknown): never => {
+const refuseWithoutKey = (error: unknown): never => {
   throw new Refusal('key_command_failed', `The host has no key, because ${describeError(error)}`, NO_RETRY);
 };
 
-/** Sends a call with the run's key. One that a stale key fails is not billed, so it is sent once more with a new one. */
+/**
+ * Sends a call with the run's key. If the key proves stale, nothing was billed, so the call is sent again with a new
+ * key.
+ */
 export function keyedCall(keys: Keyring, send: (key: string) => UpstreamCall): UpstreamCall {
-  const first = keys.current();
-  if (typeof first === 'string' && !keys.canRenew) return send(first);
+  const currentKey = keys.current();
+  if (typeof currentKey === 'string' && !keys.canRenew) return send(currentKey);
 
   return repeatedCall(async (attempt): Promise<IncomingMessage> => {
-    const key = typeof first === 'string' ? first : await first.catch(noKey);
+    const key = typeof currentKey === 'string' ? currentKey : await currentKey.catch(refuseWithoutKey);
     const response = await attempt(() => send(key));
-    const renewed = await keys.afterReply(key, await keyVerdictOf(response)).catch(noKey);
+    const firstVerdict = await keyVerdictOf(response);
+    const renewed = await keys.afterReply(key, firstVerdict).catch(refuseWithoutKey);
     if (renewed === undefined) return response;
-    const second = await attempt(() => send(renewed));
-    const verdict = await keyVerdictOf(second);
+    const secondResponse = await attempt(() => send(renewed));
+    const verdict = await keyVerdictOf(secondResponse);
     if (verdict === 'accepted') keys.helped();
     if (verdict === 'blocked') await keys.afterReply(renewed, verdict);
-    return second;
+    return secondResponse;
   });
 }

@@ -9,14 +9,15 @@ interface ModelList {
   last_id?: string | null;
 }
 
-/** Takes from the model list what the run may not use. */
+/** Removes the models that the run may not use from the upstream's model list. */
 export function filterModelList(allows: (model: string) => boolean): Tap {
   const chunks: Buffer[] = [];
   let size = 0;
   return {
     changesLength: true,
     push: (chunk) => {
-      if ((size += chunk.length) > MAX_BYTES) throw new Error('its model list is over 8 MiB');
+      size += chunk.length;
+      if (size > MAX_BYTES) throw new Error('its model list is over 8 MiB');
       chunks.push(chunk);
       return Buffer.alloc(0);
     },

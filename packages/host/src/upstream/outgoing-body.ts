@@ -9,8 +9,8 @@ const SLICE_BYTES = 256 * 1024;
 export class OutgoingBody extends Readable {
   readonly length: number;
   /**
-   * Is given the upstream request that this is piped into. http-proxy's `proxyReq` event comes only once that has a
-   * socket, which is too late to cancel a call that waits for HTTPS_PROXY.
+   * Called with the upstream request that this body is piped into. http-proxy's `proxyReq` event comes only once the
+   * request has a socket, which is too late to cancel a call that waits for HTTPS_PROXY.
    */
   onRequest: ((request: ClientRequest) => void) | undefined;
   private readonly slices: Iterator<Buffer>;

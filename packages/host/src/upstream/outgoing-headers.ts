@@ -3,10 +3,10 @@ import { betasFor } from '@llm-proxy/base';
 import { CLIENT_HEADERS, KEY_HEADERS } from '../admit/request-headers.ts';
 import { billingIdentity, type ProxySettings, type UpstreamKind } from '../settings.ts';
 
-/** Anthropic requires the header, so this stands in when a client sends none. */
+/** Anthropic requires `anthropic-version`, so this is sent when the client gave none. */
 const ANTHROPIC_VERSION = '2023-06-01';
 
-/** OAuth tokens of Anthropic's and Google's, and the JWTs of Azure's Entra. */
+/** Keys that must be sent as Bearer tokens: Anthropic's and Google's OAuth tokens, and the JWTs of Azure's Entra. */
 const IS_TOKEN = /^(sk-ant-oat|ya29\.|eyJ[\w-]+\.[\w-]+\.)/;
 
 /** Adds the key, and what the provider requires beside it. */
@@ -29,7 +29,7 @@ export interface CallIdentity {
 
 export type HeaderBuilder = (client: IncomingHttpHeaders, call: CallIdentity, key: string) => Record<string, string>;
 
-/** Builds each call's headers from nothing: the listed ones from the client, then the host's own. */
+/** Builds each call's headers from nothing: first the listed ones from the client, then the proxy's own over them. */
 export function headerBuilder(settings: ProxySettings): HeaderBuilder {
   const { kind } = settings.upstream;
   const passed = [...CLIENT_HEADERS, ...settings.allow.headers].filter(
@@ -40,7 +40,7 @@ export function headerBuilder(settings: ProxySettings): HeaderBuilder {
     // The reply has to be read, to mask the key and to meter it.
     'accept-encoding': 'identity',
     ...(kind === 'litellm' && {
-      // LiteLLM prefers the customer header to the end-user one, so both are set.
+      // LiteLLM 1.108.22 prefers the customer header to the end-user one, so both are set.
       'x-litellm-end-user-id': billingIdentity(settings),
       'x-litellm-customer-id': billingIdentity(settings),
       ...(settings.tags?.length && { 'x-litellm-tags': settings.tags.join(',') }),

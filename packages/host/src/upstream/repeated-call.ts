@@ -3,7 +3,9 @@ import type { UpstreamCall } from './forwarder.ts';
 
 type Attempt = (send: () => UpstreamCall) => Promise<IncomingMessage>;
 
-/** One call that `respond` may send several times. It must do so only after a reply that shows that nothing was billed. */
+/**
+ * Presents several attempts as one call. `respond` may try again only after a reply that shows that nothing was billed.
+ */
 export function repeatedCall(respond: (attempt: Attempt) => Promise<IncomingMessage>): UpstreamCall {
   let latest: UpstreamCall | undefined;
   let wasTurnedDown = false;

@@ -11,17 +11,19 @@ import { responseHeaders } from './response-headers.ts';
 
 /** Ends a reply that trickles on for ever. */
 const LONGEST_CALL_MS = 2 * 3_600_000;
-const MAX_DENIAL_BYTES = 64 * 1024;
+const MAX_ERROR_BYTES = 64 * 1024;
+/** How long a client has to take what had arrived of a reply that was cut. */
 const CUT_FLUSH_MS = 5000;
 
 /** How long the upstream is still read after a client has left with the whole answer, for the usage that follows it. */
 const LINGER_MS = 5000;
 
-/** Sees a successful reply on its way, and gives the bytes to send on. */
+/** Sees each chunk of a successful reply, and returns the bytes to send to the client. */
 export interface Tap {
   push: (chunk: Buffer) => Buffer;
   end: () => Buffer;
   changesLength?: boolean;
+  /** Whether the answer is complete, and its usage is still to come. */
   awaitsUsage?: () => boolean;
   /** Whether a stream has yet to send its closing event. */
   isUnfinished?: () => boolean;
@@ -29,12 +31,14 @@ export interface Tap {
 
 export type TapFactory = (headers: IncomingHttpHeaders) => Tap;
 
-/** What looks at a reply on its way, and what becomes of it when its client leaves. */
-export interface Carriage {
+export interface ReplyHooks {
   makeTap?: TapFactory;
   recording?: CallRecording;
-  /** Closing the call may not stop its bill, so it is read on. It is asked again once the reply has begun. */
-  readsOn?: (hasBegun: boolean) => boolean;
+  /**
+   * Whether to read the reply to its end after the client has left, to learn a cost that closing would not stop.
+   * It is asked when the client leaves, and again when the reply begins, if that is later.
+   */
+  keepsReading?: (replyHasBegun: boolean) => boolean;
 }
 
 /** Records one call for --transcript. It cannot change the call. */
@@ -44,6 +48,7 @@ export interface CallRecording {
   end: () => string | undefined;
 }
 
+/** How a call ended. */
 export interface Ending {
   outcome: Outcome;
   /** The upstream's status, or ours where it gave none; null when nobody was answered. */
@@ -58,10 +63,11 @@ export interface Ending {
 /** Carries one reply from the upstream to the client, chunk by chunk, and ends both sides when either goes. */
 export class ReplyCarrier {
   readonly ended: Promise<Ending>;
+  /** Resolves `ended`. It is undefined once the call has ended. */
   private resolve: ((ending: Ending) => void) | undefined;
-  private readonly began = performance.now();
-  private readonly silence: NodeJS.Timeout;
-  private lingering: NodeJS.Timeout | undefined;
+  private readonly startedAt = performance.now();
+  private readonly silenceTimer: NodeJS.Timeout;
+  private lingerTimer: NodeJS.Timeout | undefined;
   private hasClient = true;
   private tap: Tap | undefined;
   private body: Readable | undefined;
@@ -74,11 +80,11 @@ export class ReplyCarrier {
     private readonly res: ServerResponse,
     private readonly mask: SecretMask,
     silenceMs: number,
-    private readonly carriage: Carriage = {},
+    private readonly hooks: ReplyHooks = {},
   ) {
     this.ended = new Promise((resolve) => (this.resolve = resolve));
-    this.silence = setTimeout(() => {
-      // With the upstream paused, it is the client that has been still.
+    this.silenceTimer = setTimeout(() => {
+      // If the client is not reading, we have paused the upstream, and the silence is not the upstream's fault.
       if (!this.hasClient || res.writableNeedDrain) return this.fail('client_closed');
       const message = `The upstream said nothing for ${silenceMs / 1000} s. To wait longer, raise --upstream-timeout.`;
       this.fail('upstream_timeout', new Refusal('upstream_timeout', message));
@@ -94,9 +100,11 @@ export class ReplyCarrier {
   private clientLeft(): void {
     if (!this.resolve) return;
     this.hasClient = false;
-    if (!this.call.mayHaveLeft() || !this.carriage.readsOn?.(this.body !== undefined)) {
+    const replyHasBegun = this.body !== undefined;
+    const readsToEnd = this.call.mayHaveLeft() && this.hooks.keepsReading?.(replyHasBegun);
+    if (!readsToEnd) {
       if (!this.tap?.awaitsUsage?.()) return this.fail('client_closed');
-      this.lingering = setTimeout(() => this.fail('client_closed'), LINGER_MS);
+      this.lingerTimer = setTimeout(() => this.fail('client_closed'), LINGER_MS);
     }
     this.body?.resume();
   }
@@ -106,13 +114,13 @@ export class ReplyCarrier {
     const status = response.statusCode ?? 502;
     this.status = status;
     this.firstByteMs = this.elapsed();
-    this.silence.refresh();
+    this.silenceTimer.refresh();
     const headers = responseHeaders(response, this.mask);
     if (status >= 400) this.cause = causeOf(status, '');
     if (mayConcernKey(status) && (await this.answerError(status, headers, body))) return;
 
     this.body = body;
-    this.tap = status < 300 ? this.carriage.makeTap?.(response.headers) : undefined;
+    this.tap = status < 300 ? this.hooks.makeTap?.(response.headers) : undefined;
     const length = response.headers['content-length'];
     if (length !== undefined && body === response && !this.tap?.changesLength) headers['content-length'] = length;
     this.res.writeHead(status, headers);
@@ -121,7 +129,7 @@ export class ReplyCarrier {
     // With neither a length nor chunks, a cut looks like an end, and only the content can tell.
     const framed = length !== undefined || response.headers['transfer-encoding'] !== undefined;
     this.pump(body, status < 300 ? 'completed' : 'upstream_error', framed);
-    if (this.carriage.recording) body.on('data', this.carriage.recording.addReply);
+    if (this.hooks.recording) body.on('data', this.hooks.recording.addReply);
     if (!this.hasClient) return this.clientLeft();
     body.resume();
   }
@@ -133,11 +141,15 @@ export class ReplyCarrier {
     body.on('data', (chunk: Buffer) => {
       if (!this.resolve) return;
       if (this.elapsed() > LONGEST_CALL_MS) return this.fail('upstream_timeout');
-      this.silence.refresh();
+      this.silenceTimer.refresh();
       try {
         const bytes = mask.push(tap ? tap.push(chunk) : chunk);
-        if (this.hasClient) return void (res.write(bytes) || body.pause());
-        if (this.lingering && !tap?.awaitsUsage?.()) this.fail('client_closed');
+        if (this.hasClient) {
+          const clientHasRoom = res.write(bytes);
+          if (!clientHasRoom) body.pause();
+        } else if (this.lingerTimer && !tap?.awaitsUsage?.()) {
+          this.fail('client_closed');
+        }
       } catch (error) {
         this.upstreamFailed(error);
       }
@@ -157,17 +169,24 @@ export class ReplyCarrier {
     });
   }
 
-  /** A reply about our key can quote part of it, which no mask would catch. Other errors keep their wording. */
+  /**
+   * Answers an error that may be about our key. Such an error can quote part of the key, which no mask would catch, so
+   * it is replaced. Any other keeps its wording. Returns false if the error is too long, and the caller must stream it.
+   */
   private async answerError(status: number, headers: Record<string, string>, body: Readable): Promise<boolean> {
-    const { bytes, isWhole } = await readStart(body, MAX_DENIAL_BYTES);
+    const { bytes, isWhole } = await readStart(body, MAX_ERROR_BYTES);
     if (!this.resolve) return true;
-    const said = status === 403 && !isWhole ? 'key_rejected' : causeOf(status, bytes.toString());
-    const cause = (this.cause = this.call.cause ?? said);
-    if (isAboutKey(cause)) sendError(this.res, keyRefusal(cause, status, headers));
-    else if (isWhole)
-      this.res.writeHead(status, { ...headers, 'content-length': bytes.length }).end(this.mask.bytes(bytes));
-    else return false;
-    if (!isAboutKey(cause)) this.carriage.recording?.addReply(bytes);
+    const causeInReply = status === 403 && !isWhole ? 'key_rejected' : causeOf(status, bytes.toString());
+    const cause = this.call.cause ?? causeInReply;
+    this.cause = cause;
+    if (isAboutKey(cause)) {
+      sendError(this.res, keyRefusal(cause, status, headers));
+    } else {
+      if (!isWhole) return false;
+      this.res.writeHead(status, { ...headers, 'content-length': bytes.length });
+      this.res.end(this.mask.bytes(bytes));
+      this.hooks.recording?.addReply(bytes);
+    }
     this.finish('upstream_error');
     if (!isWhole) this.call.cancel();
     return true;
@@ -175,6 +194,7 @@ export class ReplyCarrier {
 
   private upstreamFailed(error: unknown): void {
     if (!this.hasClient) return this.fail('client_closed');
+    // Only `keyedCall` rejects with a refusal, when it cannot get a key.
     if (error instanceof Refusal) {
       this.cause = 'key_command_failed';
       return this.fail('upstream_unreachable', error);
@@ -208,8 +228,8 @@ export class ReplyCarrier {
   }
 
   private finish(outcome: Outcome, ownStatus?: number): void {
-    clearTimeout(this.silence);
-    clearTimeout(this.lingering);
+    clearTimeout(this.silenceTimer);
+    clearTimeout(this.lingerTimer);
     this.resolve?.({
       outcome,
       status: this.status ?? ownStatus ?? null,
@@ -222,11 +242,11 @@ export class ReplyCarrier {
   }
 
   private elapsed(): number {
-    return Math.round(performance.now() - this.began);
+    return Math.round(performance.now() - this.startedAt);
   }
 }
 
-/** A timeout is reported by a gateway whose provider may have gone on working. */
+/** A 408 or 504 does not count as turned down: it may come from a gateway whose provider went on working. */
 function turnedDown(status: number | null): boolean {
   return status !== null && status >= 300 && status !== 408 && status !== 504;
 }

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import type { SecretMask } from '@llm-proxy/base';
 
-// Anything else may reveal the host's set-up, or forge x-llm-proxy-error.
+// Any other header may reveal how the upstream is set up, or forge our x-llm-proxy-error.
 const PASSED = ['content-type', 'request-id', 'x-request-id', 'retry-after', 'retry-after-ms', 'x-should-retry'];
 
 /** Clients read these on a 429, to know how long to wait. */

@@ -1,4 +1,6 @@
-// LiteLLM reserves each call's most against its budgets, and words a budget that is only reserved like one that is spent.
+// LiteLLM has budgets of its own, for keys, teams and tags, and reserves each call's worst case against them. In
+// 1.108.22 it gives the same error whether a budget is spent or only reserved by calls in flight. This file tells the
+// two apart.
 import { setTimeout as delay } from 'node:timers/promises';
 import { peekBody } from '@llm-proxy/base';
 import { amount, type Payload } from '../apis/reading.ts';
@@ -7,77 +9,82 @@ import type { UpstreamCall } from './forwarder.ts';
 import { repeatedCall } from './repeated-call.ts';
 import type { UpstreamGet } from './upstream-get.ts';
 
-const MOST_REPEATS = 3;
+const MAX_REPEATS = 3;
 const PAUSE_MS = 500;
-/** LiteLLM's own timeout for a call. */
+/** No reservation at LiteLLM outlasts its own timeout for a call. */
 const LONGEST_RESERVATION_MS = 600_000;
-const SAME_USD = 1e-9;
+const USD_TOLERANCE = 1e-9;
 const FIGURES = /(?:Current cost: |Spend=\$?)([\d.e-]+),.*?(?:Max budget: |Budget=|Limit=\$)([\d.e-]+)/;
 
-interface Figures {
+interface BudgetFigures {
   /** Spent and reserved together. */
   current: number;
-  most: number;
+  limit: number;
 }
 
-function figuresIn(body: string): Figures | undefined {
-  const [, current, most] = FIGURES.exec(body) ?? [];
-  return most === undefined ? undefined : { current: Number(current), most: Number(most) };
+function figuresIn(body: string): BudgetFigures | undefined {
+  const [, current, limit] = FIGURES.exec(body) ?? [];
+  return limit === undefined ? undefined : { current: Number(current), limit: Number(limit) };
 }
 
 export class UpstreamBudget {
   /** The calls that are with the upstream now. */
-  private readonly reserving = new Set<UpstreamCall>();
+  private readonly inFlight = new Set<UpstreamCall>();
+  /** Since when LiteLLM's errors have shown a budget as exactly full. */
   private fullSince: number | undefined;
 
   constructor(private readonly get: UpstreamGet) {}
 
-  /** Sends a call again while a budget may be only reserved. If it still is after that, the call's cause says so. */
+  /** Sends a call, and repeats it while a budget may be only reserved. If that lasts, its cause is `budget_held`. */
   send(send: () => UpstreamCall): UpstreamCall {
     const call: UpstreamCall = repeatedCall(async (attempt) => {
-      let earlier: string | undefined;
+      let previousBody: string | undefined;
       for (let repeats = 0; ; repeats++) {
         const response = await attempt(() => {
-          if (repeats > 0) this.reserving.add(call);
+          if (repeats > 0) this.inFlight.add(call);
           return send();
         });
         const status = response.statusCode ?? 0;
         if (status < 300) this.fullSince = undefined;
         const body = mayConcernKey(status) ? await peekBody(response) : undefined;
         if (body === undefined || !isSpentUpstream(causeOf(status, body))) return response;
-        this.reserving.delete(call);
-        if (!(await this.isOnlyReserved(body, earlier))) return response;
-        if (repeats === MOST_REPEATS) {
+        this.inFlight.delete(call);
+        if (!(await this.isOnlyReserved(body, previousBody))) return response;
+        if (repeats === MAX_REPEATS) {
           call.cause = 'budget_held';
           return response;
         }
-        earlier = body;
+        previousBody = body;
         await delay(PAUSE_MS * (1 + Math.random()));
       }
     });
-    this.reserving.add(call);
+    this.inFlight.add(call);
     return call;
   }
 
   ended(call: UpstreamCall): void {
-    this.reserving.delete(call);
+    this.inFlight.delete(call);
   }
 
-  private async isOnlyReserved(body: string, earlier: string | undefined): Promise<boolean> {
+  private async isOnlyReserved(body: string, previousBody: string | undefined): Promise<boolean> {
     const figures = figuresIn(body);
-    const owner = await this.ownerIn(body).catch(() => undefined);
-    const [spend, most] = [amount(owner?.spend), figures?.most ?? amount(owner?.max_budget)];
-    if (spend !== null && most !== null) return spend < most;
-    if (!figures || figures.most === 0) return false;
-    // LiteLLM mostly trims the last reservation to fill the budget exactly.
-    const isJustFull = Math.abs(figures.current - figures.most) < SAME_USD;
+    const owner = await this.lookUpBudgetOwner(body).catch(() => undefined);
+    const spend = amount(owner?.spend);
+    const limit = figures?.limit ?? amount(owner?.max_budget);
+    if (spend !== null && limit !== null) return spend < limit;
+
+    // The true spend is not known, so look for signs that reservations are part of the figure.
+    if (!figures || figures.limit === 0) return false;
+    // LiteLLM usually trims the last reservation to fill the budget exactly.
+    const isJustFull = Math.abs(figures.current - figures.limit) < USD_TOLERANCE;
     this.fullSince = isJustFull ? (this.fullSince ?? Date.now()) : undefined;
     const mayBeTrimmed = Date.now() - (this.fullSince ?? -Infinity) < LONGEST_RESERVATION_MS;
-    return this.reserving.size > 0 || mayBeTrimmed || figures.current !== figuresIn(earlier ?? '')?.current;
+    const figureHasChanged = figures.current !== figuresIn(previousBody ?? '')?.current;
+    return this.inFlight.size > 0 || mayBeTrimmed || figureHasChanged;
   }
 
-  /** A key can read its own true spend and its team's, some seconds late. No route tells a tag's. */
-  private async ownerIn(body: string): Promise<Payload> {
+  /** A key can read its own true spend and its team's, some seconds late. No route gives a tag's spend. */
+  private async lookUpBudgetOwner(body: string): Promise<Payload> {
     const [, kind, id] = /"Budget has been exceeded! (Key|Team)=([\w-]*)/.exec(body) ?? [];
     if (kind === 'Key') return (await this.get('/key/info')).json?.info;
     return kind === 'Team' ? (await this.get(`/team/info?team_id=${id}`)).json?.team_info : undefined;

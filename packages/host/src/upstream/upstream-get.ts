@@ -12,10 +12,10 @@ const TIMEOUT_MS = 8000;
 const FIRST_PAUSE_MS = 200;
 const MAX_BYTES = 64 * 1024 * 1024;
 
-/** With `renews`, a 401 has the key renewed. Without it, a 401 may only mean that the route is an administrator's. */
-export type UpstreamGet = (path: string, renews?: boolean) => Promise<{ status: number; json: Payload }>;
+/** With `renewsKey`, a 401 has the key renewed. Omit it for a route whose 401 may only mean "administrators only". */
+export type UpstreamGet = (path: string, renewsKey?: boolean) => Promise<{ status: number; json: Payload }>;
 
-export interface Patience {
+export interface RetryPolicy {
   timeoutMs: number;
   /** How often a temporary failure is tried again. */
   repeats: number;
@@ -24,29 +24,33 @@ export interface Patience {
 
 export const isTemporary = (status: number): boolean => [429, 502, 503, 504].includes(status);
 
-/** The host's own questions to the upstream, such as its prices. Of a client's words, only a model's name goes into these. */
+/**
+ * Makes the proxy's own requests to the upstream, as for prices. Of what a client sent, only a model's name goes in.
+ */
 export function upstreamGetter(
   upstream: Upstream,
   keys: Keyring,
   agent: Agent,
-  { timeoutMs, repeats, stop }: Patience = { timeoutMs: TIMEOUT_MS, repeats: 0 },
+  { timeoutMs, repeats, stop }: RetryPolicy = { timeoutMs: TIMEOUT_MS, repeats: 0 },
 ): UpstreamGet {
   const { kind, url, socketPath } = upstream;
   const defaultPort = url.startsWith('https:') ? 443 : 80;
-  const getOnce: UpstreamGet = async (path, renews = false) => {
+  const getOnce: UpstreamGet = async (path, renewsKey = false) => {
     let signal: AbortSignal | undefined;
     const send = (key: string): UpstreamCall => {
       stop?.throwIfAborted();
       signal = AbortSignal.timeout(timeoutMs);
       const headers = authorise({ ...upstream.headers }, kind, key);
       const outgoing = request(url + path, { agent, socketPath, headers, signal, defaultPort });
-      const response = new Promise<IncomingMessage>((resolve, reject) =>
-        whenProxyRefuses(outgoing.on('response', resolve).on('error', reject).end(), reject),
-      );
+      const response = new Promise<IncomingMessage>((resolve, reject) => {
+        outgoing.on('response', resolve).on('error', reject).end();
+        whenProxyRefuses(outgoing, reject);
+      });
       return { response, mayHaveLeft: () => true, cancel: () => outgoing.destroy() };
     };
     try {
-      const response = await (renews ? keyedCall(keys, send) : send(await keys.current())).response;
+      const call = renewsKey ? keyedCall(keys, send) : send(await keys.current());
+      const response = await call.response;
       const bytes = await readBody(decodeResponse(response), (size) => {
         if (size > MAX_BYTES) throw new Error(`its answer to ${path} is over 64 MiB`);
       });
@@ -55,15 +59,16 @@ export function upstreamGetter(
       throw signal?.aborted && error instanceof Error ? new Error(`no answer in ${timeoutMs / 1000} s`) : error;
     }
   };
-  return async (path, renews) => {
+  return async (path, renewsKey) => {
     for (let tries = 0; tries < repeats; tries++) {
-      const reply = await getOnce(path, renews).catch((error: unknown) => {
+      const reply = await getOnce(path, renewsKey).catch((error: unknown) => {
         if (errorCode(error) !== 'ECONNRESET') throw error;
       });
       if (reply && !isTemporary(reply.status)) return reply;
-      // Many runs start together, and should not all come back together.
-      await delay(FIRST_PAUSE_MS * 2 ** tries * (1 + Math.random()), undefined, { signal: stop });
+      // The pause is random, so that runs that started together do not all try again together.
+      const pauseMs = FIRST_PAUSE_MS * 2 ** tries * (1 + Math.random());
+      await delay(pauseMs, undefined, { signal: stop });
     }
-    return getOnce(path, renews);
+    return getOnce(path, renewsKey);
   };
 }

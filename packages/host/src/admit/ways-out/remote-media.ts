@@ -5,7 +5,7 @@ import type { InlineMedia } from '../call-size.ts';
 import { isAllowedTool } from './hosted-tools.ts';
 
 /** The members that can carry media: `data` ones hold base64, and `url` ones are inline only as a `data:` URL. */
-const CARRIERS = new Map<string, 'url' | 'data'>([
+const MEDIA_MEMBERS = new Map<string, 'url' | 'data'>([
   ...['url', 'image_url', 'video_url', 'audio_url', 'file_url', 'file_uri', 'fileUri', 'file_id'].map(
     (name) => [name, 'url'] as const,
   ),
@@ -14,7 +14,7 @@ const CARRIERS = new Map<string, 'url' | 'data'>([
 ]);
 const MEDIA_WORD = /^source$|image|video|audio|document|file|inline_?data/i;
 
-/** Where a hosted tool's result names what it found or made, by the object's type or its holder, with that tool. */
+/** A hosted tool's results name what it found or made. This gives the tool, by a result's type or by its holder. */
 const RESULTS_OF = new Map([
   ['code_execution_output', 'code_execution'],
   ['bash_code_execution_output', 'code_execution'],
@@ -28,11 +28,11 @@ const RESULTS_OF = new Map([
  */
 export function checkMedia(object: JsonNode, holder: string, allow: Allowances, found: InlineMedia[]): void {
   for (const [name, value] of object.members ?? []) {
-    const carrier = value.kind === 'string' && CARRIERS.get(name);
-    if (!carrier || !isMedia(name, holder, object.get('type')?.text ?? '')) continue;
+    const form = value.kind === 'string' && MEDIA_MEMBERS.get(name);
+    if (!form || !isMedia(name, holder, object.get('type')?.text ?? '')) continue;
     const text = value.text ?? '';
-    // LiteLLM looks for a scheme anywhere in the value, and base64 has no colon.
-    const inline = !text.includes('://') && (carrier === 'data' || text.startsWith('data:'));
+    // LiteLLM 1.108.22 fetches a value that has a URL's scheme anywhere in it. Base64 has no colon.
+    const inline = !text.includes('://') && (form === 'data' || text.startsWith('data:'));
     if (!inline && !allow.remoteMedia && !isAllowedResult(object, holder, allow)) {
       throw new Refusal(
         'remote_media',

@@ -1,27 +1,36 @@
+// What is said of LiteLLM here was seen in 1.108.22.
 import { amount, type Payload } from '../../apis/reading.ts';
 import { causeOf, isAboutKey, keyRefusal } from '../../upstream/failure-cause.ts';
 import { isTemporary, type UpstreamGet } from '../../upstream/upstream-get.ts';
 import type { Answerer, Margin } from '../answerer.ts';
-import { dearestOf, type Catalogue, type ModelFacts, type Price, type StatedPrices } from '../price.ts';
-import { deploymentsIn, named, providerOf, serving, withoutProvider, type Deployment } from './deployments.ts';
+import { highestPriceOf, type Catalogue, type ModelFacts, type Price, type StatedPrices } from '../price.ts';
+import {
+  deploymentsIn,
+  deploymentThatAnswered,
+  providerOf,
+  deploymentsServing,
+  withoutProvider,
+  type Deployment,
+} from './deployments.ts';
 import { hasRates, priceIn } from './rates.ts';
 import { remembered } from './remembered.ts';
-import { onwardNames, isDetour, noRouting, readRouting, type Routing } from './routing.ts';
+import { reachableNames, isKeyRouteTarget, noRouting, readRouting, type Routing } from './routing.ts';
 
-/** The sandbox chooses model names, so what is kept by name is bounded. */
+/** The agent chooses model names, so what is kept by name is bounded. */
 const MAX_NAMES = 256;
-/** To describe a model of these providers, LiteLLM would make a request that holds the name. */
+/** LiteLLM looks these providers' models up online, so a name that the agent chose could carry data out. */
 const LOOKED_UP_ONLINE = /^(huggingface|ollama|lemonade)/;
 
-/** A name that has no price must not make us ask on every call. */
-const UNKNOWN_NAME_MS = 60_000;
+/** An unknown name has the deployments fetched again at most this often, and not on every call. */
+const UNKNOWN_NAME_REFRESH_MS = 60_000;
 
-interface Layout {
+interface ModelSetup {
   all: Deployment[];
   isRouter: boolean;
   routing: Routing;
 }
 
+/** A deployment that may answer a call, with its price. */
 interface Candidate {
   deployment: Deployment;
   price: Price | undefined;
@@ -33,8 +42,9 @@ export class LiteLlmCatalogue implements Catalogue {
   private readonly routing = remembered(() => readRouting(this.getOrThrow));
   private readonly cacheSetting = remembered(() => this.get('/health/readiness/details'));
   private readonly listPrices = new Map<string, () => Promise<Payload>>();
-  /** By the name asked for, then by deployment and model. */
+  /** What has answered so far: by the name asked for, then by deployment and model. */
   private readonly answerers = new Map<string, Map<string, Answerer>>();
+  /** By provider. */
   private readonly margins = new Map<string, Margin>();
   /** The names for which a reply has shown the margin, or that there is none. */
   private readonly marginShown = new Set<string>();
@@ -46,75 +56,93 @@ export class LiteLlmCatalogue implements Catalogue {
   ) {}
 
   prepare(): void {
-    this.layout().catch(() => {});
+    this.modelSetup().catch(() => {});
   }
 
   async mayAnswer(model: string): Promise<ModelFacts> {
-    const facts = await this.factsOf(model, await this.layout());
-    // The model may have been added since.
-    return facts.price ? facts : this.factsOf(model, await this.layout(UNKNOWN_NAME_MS));
+    const facts = await this.factsOf(model, await this.modelSetup());
+    // The model may have been added to LiteLLM since the deployments were fetched.
+    return facts.price ? facts : this.factsOf(model, await this.modelSetup(UNKNOWN_NAME_REFRESH_MS));
   }
 
-  private async layout(mostAgeMs?: number): Promise<Layout> {
-    const all = await this.deployments(mostAgeMs);
+  private async modelSetup(maxAgeMs?: number): Promise<ModelSetup> {
+    const all = await this.deployments(maxAgeMs);
     // Only a router gives its deployments ids.
     const isRouter = all.some(({ id }) => id);
-    return { all, isRouter, routing: isRouter ? await this.routing(mostAgeMs) : noRouting() };
+    return { all, isRouter, routing: isRouter ? await this.routing(maxAgeMs) : noRouting() };
   }
 
-  private async factsOf(model: string, { all, isRouter, routing }: Layout): Promise<ModelFacts> {
-    const seen = [...(this.answerers.get(model)?.values() ?? [])];
-    const seenAs = (wanted: (answerer: Answerer) => boolean): Promise<Candidate[]> =>
-      Promise.all(seen.filter(wanted).map((answerer) => this.answering(all, model, answerer)));
+  private async factsOf(model: string, { all, isRouter, routing }: ModelSetup): Promise<ModelFacts> {
+    const pastAnswerers = [...(this.answerers.get(model)?.values() ?? [])];
+    const pastCandidates = (wanted: (answerer: Answerer) => boolean): Promise<Candidate[]> =>
+      Promise.all(pastAnswerers.filter(wanted).map((answerer) => this.candidateThatAnswered(all, model, answerer)));
 
-    let own = [...(await this.servingOf(all, routing, model)), ...(await seenAs(({ fallback }) => !fallback))];
-    // Where one deployment of a name has answered, so may the others.
-    const groups = new Set(own.map(({ deployment }) => deployment.name));
-    own.push(
-      ...all.filter(({ name }) => groups.has(name) && !name.includes('*')).map((one) => this.candidate(one, model)),
-    );
-    const isTeamsAlias = own.length === 0 && routing.detourAliases.has(model) && !this.stated(model);
-    if (own.length === 0 && routing.mayHideAliases && !isTeamsAlias && !this.stated(model))
-      own = all.map((one) => this.candidate(one, one.name)).filter(({ price }) => price);
-    const onward = onwardNames(routing, model);
-    const fallbacks = await Promise.all(onward.map((name) => this.servingOf(all, routing, name)));
-    const unseen = onward.filter((name, at) => fallbacks[at]?.length === 0 && isDetour(routing, name));
-    const others = [...fallbacks.flat(), ...(await seenAs(({ fallback }) => fallback !== undefined))];
+    // First, the deployments of the name itself.
+    const listed = await this.candidatesServing(all, routing, model);
+    const answeredBefore = await pastCandidates(({ fallback }) => !fallback);
+    let own = this.withSiblings([...listed, ...answeredBefore], all, model);
+    const isUnlisted = own.length === 0 && !this.stated(model);
+    const isKeyAlias = isUnlisted && routing.keyAliases.has(model);
+    if (isUnlisted && !isKeyAlias && routing.mayHideAliases) {
+      // The name may be an alias that this key cannot see, of any model.
+      own = all.map((deployment) => this.candidate(deployment, deployment.name)).filter(({ price }) => price);
+    }
+    const ownPrices = own.length > 0 || isKeyAlias ? own.map(({ price }) => price) : [this.stated(model)];
 
-    const ownPrices = own.length > 0 || isTeamsAlias ? own.map(({ price }) => price) : [this.stated(model)];
-    const unseenPrices = unseen.map((name) => this.stated(name, model));
+    // Then, the deployments to which a fallback or an alias may send the call.
+    const reachable = reachableNames(routing, model);
+    const reachableCandidates = await Promise.all(reachable.map((name) => this.candidatesServing(all, routing, name)));
+    const pastFallbacks = await pastCandidates(({ fallback }) => fallback !== undefined);
+    const others = [...reachableCandidates.flat(), ...pastFallbacks];
     // LiteLLM bills nothing for a fallback that it cannot price.
-    const price = dearestOf([...ownPrices, ...unseenPrices, ...others.flatMap((other) => other.price ?? [])]);
+    const otherPrices = others.flatMap(({ price }) => price ?? []);
+
+    // Last, the targets that are hidden from this key. Only --price can price those.
+    const hidden = reachable.filter(
+      (name, at) => reachableCandidates[at]?.length === 0 && isKeyRouteTarget(routing, name),
+    );
+    const hiddenPrices = hidden.map((name) => this.stated(name, model));
+
     const deployments = [...own, ...others].map(({ deployment }) => deployment);
-    const models = deployments.length > 0 ? deployments.map((one) => one.model) : [model];
+    const models = deployments.length > 0 ? deployments.map((deployment) => deployment.model) : [model];
     return {
-      price,
-      unpriced: unseen[unseenPrices.indexOf(undefined)],
+      price: highestPriceOf([...ownPrices, ...hiddenPrices, ...otherPrices]),
+      unpriced: hidden[hiddenPrices.indexOf(undefined)],
       ...limitsOf(deployments),
-      dropsZeroLimit: !models.every((one) => /claude/.test(one)),
-      mayCostMore: () => isRouter && !this.marginShown.has(model),
+      dropsZeroLimit: !models.every((name) => /claude/.test(name)),
+      mayHaveUnseenMargin: () => isRouter && !this.marginShown.has(model),
     };
+  }
+
+  /** Where one deployment of a name may answer, so may the other deployments of that name. */
+  private withSiblings(candidates: Candidate[], all: Deployment[], askedAs: string): Candidate[] {
+    const names = new Set(candidates.map(({ deployment }) => deployment.name));
+    const siblings = all.filter(({ name }) => names.has(name) && !name.includes('*'));
+    return [...candidates, ...siblings.map((deployment) => this.candidate(deployment, askedAs))];
   }
 
   async answered(model: string, answerer: Answerer): Promise<ModelFacts> {
     const known = await this.deployments();
-    const all = !answerer.deploymentId || named(known, answerer) ? known : await this.deployments(UNKNOWN_NAME_MS);
-    if (answerer.model === undefined && !named(all, answerer)) {
-      const possible = await this.servingOf(all, noRouting(), answerer.fallback ?? model);
-      const price = possible.length > 0 ? dearestOf(possible.map((one) => one.price)) : this.stated(model);
+    const isNewDeployment = answerer.deploymentId && !deploymentThatAnswered(known, answerer);
+    const all = isNewDeployment ? await this.deployments(UNKNOWN_NAME_REFRESH_MS) : known;
+    if (answerer.model === undefined && !deploymentThatAnswered(all, answerer)) {
+      // The reply does not say which deployment answered, so the most expensive one counts.
+      const possible = await this.candidatesServing(all, noRouting(), answerer.fallback ?? model);
+      const price = possible.length > 0 ? highestPriceOf(possible.map((one) => one.price)) : this.stated(model);
       return { price, isGuess: price?.source !== 'flag' && possible.length > 1 };
     }
-    const { deployment, price } = await this.answering(all, model, answerer);
+    const { deployment, price } = await this.candidateThatAnswered(all, model, answerer);
     if (answerer.mayUseListPrice && deployment.hasOwnPrice && price?.source !== 'flag') {
       const atList = await this.withRates({ ...deployment, name: '*', info: undefined, isFree: false });
-      return { price: dearestOf([price, this.candidate(atList, model).price]) ?? price, isGuess: true };
+      return { price: highestPriceOf([price, this.candidate(atList, model).price]) ?? price, isGuess: true };
     }
-    const isKnown = named(all, answerer) && this.margins.has(providerOf(deployment.model));
+    const isKnown = deploymentThatAnswered(all, answerer) && this.margins.has(providerOf(deployment.model));
     return { price, isGuess: price?.source !== 'flag' && !isKnown };
   }
 
   learn(model: string, answerer: Answerer): void {
     this.sawCacheHit ||= answerer.cacheHit ?? false;
+    // A reply that states no margin shows that there is none, unless it came from a fallback or from the cache.
     const showsMargin = answerer.margin ?? !(answerer.fallback ?? answerer.cacheHit);
     if (showsMargin && this.marginShown.size < MAX_NAMES) this.marginShown.add(model);
     if (answerer.model === undefined) return;
@@ -124,15 +152,17 @@ export class LiteLlmCatalogue implements Catalogue {
   }
 
   async hasCache(): Promise<boolean> {
-    return this.sawCacheHit || Boolean((await this.cacheSetting().catch(() => undefined))?.json?.cache);
+    if (this.sawCacheHit) return true;
+    const readiness = await this.cacheSetting().catch(() => undefined);
+    return Boolean(readiness?.json?.cache);
   }
 
   /** A temporary failure must not be remembered as "there is none". */
   private readonly getOrThrow: UpstreamGet = async (path) => {
     const reply = await this.get(path);
-    // These also answer 500 for a model that LiteLLM does not know, and when it has no database.
-    const saysNone = /^\/(utils|key)\//.test(path);
-    if (isTemporary(reply.status) || (reply.status >= 500 && !saysNone))
+    // LiteLLM also answers 500 on /utils/ for a model that it does not know, and on /key/ when it has no database.
+    const errorMeansNone = /^\/(utils|key)\//.test(path);
+    if (isTemporary(reply.status) || (reply.status >= 500 && !errorMeansNone))
       throw new Error(`${path.replace(/\?.*/, '')} answered ${reply.status}`);
     return reply;
   };
@@ -146,16 +176,22 @@ export class LiteLlmCatalogue implements Catalogue {
     return deploymentsIn(json?.data);
   }
 
-  private servingOf(all: Deployment[], { aliases }: Routing, name: string): Promise<Candidate[]> {
+  private candidatesServing(all: Deployment[], { aliases }: Routing, name: string): Promise<Candidate[]> {
     // A key's alias may name one of the router's.
     const once = aliases.get(name) ?? name;
-    const deployments = serving(all, aliases.get(once) ?? once);
+    const deployments = deploymentsServing(all, aliases.get(once) ?? once);
     return Promise.all(deployments.map(async (one) => this.candidate(await this.withRates(one), name)));
   }
 
-  private async answering(all: Deployment[], asked: string, answerer: Answerer): Promise<Candidate> {
+  private async candidateThatAnswered(all: Deployment[], asked: string, answerer: Answerer): Promise<Candidate> {
     const { model = '', fallback, deploymentId: id } = answerer;
-    const deployment = named(all, answerer) ?? { name: '*', model, id, info: undefined, isFree: false };
+    const deployment = deploymentThatAnswered(all, answerer) ?? {
+      name: '*',
+      model,
+      id,
+      info: undefined,
+      isFree: false,
+    };
     return this.candidate(await this.withRates(deployment), fallback ?? asked);
   }
 
@@ -166,7 +202,7 @@ export class LiteLlmCatalogue implements Catalogue {
     return { deployment, price: stated ?? listed };
   }
 
-  /** Until a provider has answered, the highest margin seen stands for its own. */
+  /** Until a provider has answered, its margin is assumed to be the highest that any other has shown. */
   private marginFor(model: string): Margin {
     const all = [...this.margins.values()];
     return (

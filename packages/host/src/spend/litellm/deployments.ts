@@ -1,3 +1,4 @@
+// Finds the deployments behind a model's name in the way that LiteLLM 1.108.22 does.
 import { modelMatcher } from '../../admit/models.ts';
 import { amount, listOf, textOf, type Payload } from '../../apis/reading.ts';
 import type { Answerer } from '../answerer.ts';
@@ -23,7 +24,8 @@ export const providerOf = (model: string): string => model.slice(0, Math.max(0, 
 export function deploymentsIn(data: Payload): Deployment[] {
   // Under `litellm --model X` it is one entry, and not a list.
   return (data?.model_name ? [data] : listOf(data)).map((entry) => {
-    const [name = '', params] = [textOf(entry?.model_name), entry?.litellm_params];
+    const name = textOf(entry?.model_name) ?? '';
+    const params = entry?.litellm_params;
     return {
       name,
       model: textOf(params?.model) ?? name,
@@ -36,7 +38,7 @@ export function deploymentsIn(data: Payload): Deployment[] {
 }
 
 /** The deployments that serve a name, in the order in which LiteLLM looks. */
-export function serving(all: Deployment[], name: string): Deployment[] {
+export function deploymentsServing(all: Deployment[], name: string): Deployment[] {
   const exact = all.filter((deployment) => deployment.name === name);
   if (exact.length > 0) return exact;
   // A wildcard's models are listed with their provider, and asked for without it.
@@ -44,8 +46,9 @@ export function serving(all: Deployment[], name: string): Deployment[] {
   const patterns = all
     .filter((deployment) => deployment.name.includes('*') && modelMatcher([deployment.name])(name))
     .map((deployment) => filledIn(deployment, name));
-  const wild = [...listed, ...patterns];
-  return wild.length > 0 ? wild : all.filter(({ model, id }) => [model, withoutProvider(model), id].includes(name));
+  const byWildcard = [...listed, ...patterns];
+  if (byWildcard.length > 0) return byWildcard;
+  return all.filter(({ model, id }) => [model, withoutProvider(model), id].includes(name));
 }
 
 /** A wildcard's deployment for one name: what the `*` of its name matched goes into the `*` of its model. */
@@ -56,13 +59,13 @@ function filledIn(deployment: Deployment, name: string): Deployment {
 }
 
 /** The deployment that a reply names. */
-export function named(all: Deployment[], { deploymentId, model }: Answerer): Deployment | undefined {
-  const sharing = all.filter(({ id }) => id !== undefined && id === deploymentId);
-  if (model === undefined) return new Set(sharing.map((one) => one.model)).size === 1 ? sharing[0] : undefined;
-  const pattern = sharing.find((deployment) => deployment.model.includes('*'));
+export function deploymentThatAnswered(all: Deployment[], { deploymentId, model }: Answerer): Deployment | undefined {
+  const withSameId = all.filter(({ id }) => id !== undefined && id === deploymentId);
+  if (model === undefined) return new Set(withSameId.map((one) => one.model)).size === 1 ? withSameId[0] : undefined;
+  const pattern = withSameId.find((deployment) => deployment.model.includes('*'));
   return (
-    sharing.find((deployment) => withoutProvider(deployment.model) === withoutProvider(model)) ??
+    withSameId.find((deployment) => withoutProvider(deployment.model) === withoutProvider(model)) ??
     (pattern && { ...pattern, model }) ??
-    (sharing.length === 1 ? sharing[0] : undefined)
+    (withSameId.length === 1 ? withSameId[0] : undefined)
   );
 }

@@ -1,16 +1,19 @@
 /** Models come and go while a run lasts, but seldom. */
 const FRESH_MS = 10 * 60_000;
-const RETRY_MS = { withoutAnswer: 1000, withAnswer: 30_000 };
+const RETRY_MS = { withoutValue: 1000, withValue: 30_000 };
 
-/** Takes how old its answer may be. Past that it waits for a new one, and gives the old if that fails. */
-export type Remembered<T> = (mostAgeMs?: number) => Promise<T>;
+/**
+ * Gives the cached value. If that is older than `maxAgeMs`, it waits for a new one, and gives the old one on failure.
+ */
+export type Remembered<T> = (maxAgeMs?: number) => Promise<T>;
 
-/** Loads when first needed. Once it has an answer it gives that at once, and refreshes a stale one in the background. */
+/** Caches what `load` gives. It loads on first use, and refreshes a stale value in the background. */
 export function remembered<T>(load: () => Promise<T>): Remembered<T> {
   let known: { value: T; at: number } | undefined;
   let loading: Promise<T> | undefined;
   let loadsAgainAt = -Infinity;
   const refresh = (): Promise<T> => {
+    // Callers share a load that is under way, and one that has just failed.
     if (loading && performance.now() < loadsAgainAt) return loading;
     loadsAgainAt = Infinity;
     loading = load();
@@ -19,15 +22,18 @@ export function remembered<T>(load: () => Promise<T>): Remembered<T> {
         known = { value, at: performance.now() };
         loadsAgainAt = -Infinity;
       },
-      () => (loadsAgainAt = performance.now() + (known ? RETRY_MS.withAnswer : RETRY_MS.withoutAnswer)),
+      () => {
+        const pauseMs = known ? RETRY_MS.withValue : RETRY_MS.withoutValue;
+        loadsAgainAt = performance.now() + pauseMs;
+      },
     );
     return loading;
   };
-  return async (mostAgeMs = Infinity) => {
+  return async (maxAgeMs = Infinity) => {
     if (!known) return refresh();
     const { value, at } = known;
     const ageMs = performance.now() - at;
-    if (ageMs > mostAgeMs) return refresh().catch(() => value);
+    if (ageMs > maxAgeMs) return refresh().catch(() => value);
     if (ageMs > FRESH_MS) void refresh();
     return value;
   };

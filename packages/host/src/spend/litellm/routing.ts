@@ -1,3 +1,4 @@
+// Reads LiteLLM's aliases and fallbacks, as 1.108.22 lists them. A call must reserve for every model that it can reach.
 import { listOf, textOf, type Payload } from '../../apis/reading.ts';
 import type { UpstreamGet } from '../../upstream/upstream-get.ts';
 import { withoutProvider } from './deployments.ts';
@@ -5,12 +6,14 @@ import { withoutProvider } from './deployments.ts';
 /** Where LiteLLM may send a call besides the name that it asks for. */
 export interface Routing {
   aliases: Map<string, string>;
-  /** By name, with `*` for those of every model. */
+  /** The router's fallbacks for each name. Those under `*` apply to every model. */
   fallbacks: Map<string, string[]>;
-  /** By name, where the key's team or its own settings may send a call. The key may not be shown those models. */
-  detours: Map<string, string[]>;
-  /** Those of its names that are aliases. */
-  detourAliases: Set<string>;
+  /**
+   * The aliases and fallbacks that the key or its team sets for each name. Their targets may be hidden from the key.
+   */
+  keyRoutes: Map<string, string[]>;
+  /** The names in `keyRoutes` that are aliases. */
+  keyAliases: Set<string>;
   /** The key may not read the router's settings, so a name that is listed nowhere may still be served. */
   mayHideAliases: boolean;
 }
@@ -18,8 +21,8 @@ export interface Routing {
 export const noRouting = (): Routing => ({
   aliases: new Map(),
   fallbacks: new Map(),
-  detours: new Map(),
-  detourAliases: new Set(),
+  keyRoutes: new Map(),
+  keyAliases: new Set(),
   mayHideAliases: false,
 });
 
@@ -40,57 +43,74 @@ function addFallbacks(names: Names, settings: Payload): void {
   }
 }
 
-/** An administrator's key reads the router's settings, and any other the model list's fallbacks. Each reads its own and its team's. */
+function addAliases(routing: Routing, aliases: Payload): void {
+  for (const [name, target] of Object.entries(aliases ?? {})) {
+    const model = textOf(target) ?? textOf(target?.model);
+    if (model) routing.aliases.set(name, model);
+  }
+}
+
 export async function readRouting(get: UpstreamGet): Promise<Routing> {
   const routing = noRouting();
-  const addAliases = (aliases: Payload): void => {
-    for (const [name, target] of Object.entries(aliases ?? {})) {
-      const model = textOf(target) ?? textOf(target?.model);
-      if (model) routing.aliases.set(name, model);
-    }
-  };
+  // Only an administrator's key may read the router's settings. Any other key finds the fallbacks in the model list.
   const router = await get('/router/settings');
   const settings = router.json?.current_values;
   if (settings) {
-    addAliases(settings.model_group_alias);
+    addAliases(routing, settings.model_group_alias);
     addFallbacks(routing.fallbacks, settings);
   } else {
     routing.mayHideAliases = router.status === 401 || router.status === 403;
-    const lists = FALLBACK_KINDS.map((kind) => get(`/v1/models?include_metadata=true&fallback_type=${kind}`));
-    for (const model of (await Promise.all(lists)).flatMap((list) => listOf(list.json?.data)))
-      addNames(routing.fallbacks, textOf(model?.id) ?? '', listOf(model?.metadata?.fallbacks));
+    await addListedFallbacks(routing, get);
   }
 
   // Without a database there are no virtual keys, and asking for one puts a traceback in LiteLLM's log.
-  const mayBeVirtual = !settings || textOf((await get('/health/readiness/details')).json?.db) === 'connected';
-  const info = mayBeVirtual ? (await get('/key/info')).json?.info : undefined;
+  const mayBeVirtualKey = !settings || (await hasDatabase(get));
+  if (mayBeVirtualKey) await addKeyRoutes(routing, get);
+  return routing;
+}
+
+async function addListedFallbacks(routing: Routing, get: UpstreamGet): Promise<void> {
+  const requests = FALLBACK_KINDS.map((kind) => get(`/v1/models?include_metadata=true&fallback_type=${kind}`));
+  const replies = await Promise.all(requests);
+  for (const model of replies.flatMap(({ json }) => listOf(json?.data))) {
+    addNames(routing.fallbacks, textOf(model?.id) ?? '', listOf(model?.metadata?.fallbacks));
+  }
+}
+
+async function hasDatabase(get: UpstreamGet): Promise<boolean> {
+  const { json } = await get('/health/readiness/details');
+  return textOf(json?.db) === 'connected';
+}
+
+async function addKeyRoutes(routing: Routing, get: UpstreamGet): Promise<void> {
+  const info = (await get('/key/info')).json?.info;
   const teamId = textOf(info?.team_id);
   const team = teamId ? (await get(`/team/info?team_id=${encodeURIComponent(teamId)}`)).json?.team_info : undefined;
-  addAliases(info?.aliases);
-  for (const own of [info?.router_settings, team?.router_settings]) addFallbacks(routing.detours, own);
+  addAliases(routing, info?.aliases);
+  for (const own of [info?.router_settings, team?.router_settings]) addFallbacks(routing.keyRoutes, own);
   const aliases = [
     team?.litellm_model_table?.model_aliases,
     info?.router_settings?.model_group_alias,
     team?.router_settings?.model_group_alias,
   ];
   for (const [name, target] of aliases.flatMap((each) => Object.entries(each ?? {}))) {
-    addNames(routing.detours, name, [target]);
-    routing.detourAliases.add(name);
+    addNames(routing.keyRoutes, name, [target]);
+    routing.keyAliases.add(name);
   }
-  return routing;
 }
 
-export const isDetour = ({ detours }: Routing, name: string): boolean =>
-  [...detours.values()].some((names) => names.includes(name));
+export const isKeyRouteTarget = ({ keyRoutes }: Routing, name: string): boolean =>
+  [...keyRoutes.values()].some((names) => names.includes(name));
 
 /** The names to which a call may be sent on, through any number of steps. */
-export function onwardNames({ aliases, fallbacks, detours }: Routing, name: string): string[] {
+export function reachableNames({ aliases, fallbacks, keyRoutes }: Routing, name: string): string[] {
   const reached = new Set([name]);
+  // The loop also visits the names that it adds to the set.
   for (const from of reached) {
     const spellings = [from, aliases.get(from), '*'];
-    for (const [key, names] of [...fallbacks, ...detours]) {
-      if (spellings.includes(key) || withoutProvider(key) === from || key === withoutProvider(from))
-        names.forEach((to) => reached.add(to));
+    for (const [key, names] of [...fallbacks, ...keyRoutes]) {
+      const applies = spellings.includes(key) || withoutProvider(key) === from || key === withoutProvider(from);
+      if (applies) names.forEach((to) => reached.add(to));
     }
   }
   return [...reached].slice(1);
