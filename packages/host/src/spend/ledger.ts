@@ -47,6 +47,8 @@ interface MeteredCall {
   billing: Billing;
   reading: Reading;
   answerer: Answerer;
+  /** The digests of `reading.storedIds`, as far as they have been hashed. */
+  storedDigests: string[];
   /** The call is a stream that this upstream is known to stop when it is closed. */
   stopsWhenClosed: boolean;
   /** Missing in a run without a budget. */
@@ -97,7 +99,14 @@ export class Ledger {
   ): Promise<Reservation | undefined> {
     const { kind } = this.settings.upstream;
     const stopsWhenClosed = body.stream && (billing.stopsWhenClosed?.includes(kind) ?? false);
-    const call: MeteredCall = { body, billing, reading: newReading(), answerer: {}, stopsWhenClosed };
+    const call: MeteredCall = {
+      body,
+      billing,
+      reading: newReading(),
+      answerer: {},
+      storedDigests: [],
+      stopsWhenClosed,
+    };
     // A body is measured only under a budget.
     const { size } = body;
     if (!size) return this.reservationFor(call, body.text, {});
@@ -163,10 +172,12 @@ export class Ledger {
   }
 
   /** Lets later calls of this run refer to the reply by its ids. Returns the digests of those ids. */
-  private rememberStoredIds({ reading }: MeteredCall): string[] {
-    const digests = reading.storedIds.map(digestOf);
-    this.history.stored.add(digests, allTokens(reading.usage));
-    return digests;
+  private rememberStoredIds({ reading, storedDigests }: MeteredCall): string[] {
+    // This runs for each chunk after the answer's end, so only the ids that are new are hashed.
+    const newIds = reading.storedIds.slice(storedDigests.length);
+    for (const id of newIds) storedDigests.push(digestOf(id));
+    this.history.stored.add(storedDigests, allTokens(reading.usage));
+    return storedDigests;
   }
 
   private async settle(call: MeteredCall, ending?: Ending): Promise<Settlement> {
