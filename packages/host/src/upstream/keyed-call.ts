@@ -5,7 +5,7 @@ import type { UpstreamCall } from './forwarder.ts';
 import { repeatedCall } from './repeated-call.ts';
 
 const refuseWithoutKey = (error: unknown): never => {
-  throw new Refusal('key_command_failed', `The host has no key, because ${describeError(error)}`, NO_RETRY);
+  throw new Refusal('key_command_failed', `The proxy has no key, because ${describeError(error)}`, NO_RETRY);
 };
 
 /**
