@@ -1,21 +1,23 @@
-// The watchdog. It is started when a runner has died, to disarm what its agent left before anything else runs git there.
+// The watchdog. It is started when a runner has died, to disarm what its agent left before anything else runs git
+// there.
 import { setTimeout as delay } from 'node:timers/promises';
 import { lookAtWhatIsLeft, secure, secureAfterCrash, storeNotes } from './after/finish-live.ts';
-import type { WatchdogOrder } from './before/open-live.ts';
+import type { WatchdogArguments } from './before/watchdog.ts';
 import { findGit } from './git/run-git.ts';
 import { holding } from './store/lock.ts';
 import { readLiveSession } from './store/session.ts';
 
-async function main({ folder, storage, lingersMs }: WatchdogOrder): Promise<void> {
+async function main({ folder, storage, lingersMs }: WatchdogArguments): Promise<void> {
   const session = readLiveSession(folder);
   if (!session || session.isSecured) return;
   const work = { program: findGit(process.env, session.roots), folder, session, storage };
-  storeNotes(folder, (await secure(work, lookAtWhatIsLeft(session))).notes);
+  const { notes } = await secure(work, lookAtWhatIsLeft(session));
+  storeNotes(folder, notes);
   // The sandbox may outlive its runner by a moment, and write again.
   await delay(lingersMs);
   await secureAfterCrash(work);
 }
 
-const order = JSON.parse(process.argv[2] ?? '') as WatchdogOrder;
-// There is nobody to tell. If the session is still there, `apply` takes the same steps and reports.
-holding(order.folder, () => main(order)).catch(() => process.exit(1));
+const watchdogArguments = JSON.parse(process.argv[2] ?? '') as WatchdogArguments;
+// The watchdog has no terminal for an error. If the session is still there, `apply` takes the same steps and reports.
+holding(watchdogArguments.folder, () => main(watchdogArguments)).catch(() => process.exit(1));

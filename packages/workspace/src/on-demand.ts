@@ -1,3 +1,5 @@
+// The commands that act on stored work. Their code is loaded on first use, so that a run does not pay for it at
+// start-up.
 import type * as StoredWork from './stored/stored-work.ts';
 
 const load = (): Promise<typeof StoredWork> => import('./stored/stored-work.ts');

@@ -1,4 +1,4 @@
-// Loaded only with --workspace copy.
+// Opens a run's copy of the working folder for one command. Loaded only with --workspace copy.
 import { join } from 'node:path';
 import { describeError, quoted, UsageError } from '@llm-proxy/base';
 import type { Mount } from './request.ts';
@@ -6,7 +6,7 @@ import type { Changes } from './after/changes.ts';
 import { handOver } from './files/write.ts';
 import { holding } from './store/lock.ts';
 import { mountsOf } from './git/private-repository.ts';
-import type { SandboxFacts } from './before/open-live.ts';
+import type { SandboxTraits } from './before/open-live.ts';
 import { readCopySession, type CopySession } from './store/session.ts';
 import { makeCopy, type CopyPlan } from './before/make-copy.ts';
 import { changesOf, enter, isInUse, readCopy } from './after/read-copy.ts';
@@ -14,12 +14,12 @@ import { inCopy } from './store/snapshot.ts';
 
 export interface OpenCopy {
   mounts: Mount[];
-  /** Call when the sandbox has ended. Says nothing while another has the copy. */
+  /** Call when the sandbox has ended. Resolves with undefined while another command is still using the copy. */
   close: () => Promise<Changes | undefined>;
 }
 
 /** The run's copy, which is made when it is first needed. */
-export async function openCopy(plan: CopyPlan, folder: string, sandbox: SandboxFacts): Promise<OpenCopy> {
+export async function openCopy(plan: CopyPlan, folder: string, sandbox: SandboxTraits): Promise<OpenCopy> {
   const { owner, emptyFile } = sandbox;
   if (!readCopySession(folder)) await makeCopy(plan, folder, sandbox);
   const session = readCopySession(folder) as CopySession;
@@ -36,11 +36,14 @@ export async function openCopy(plan: CopyPlan, folder: string, sandbox: SandboxF
     { source, target: session.workdir, writable: true, role: 'made' },
     ...session.repositories.flatMap((repository) => mountsOf(repository, folder, true, emptyFile)),
   ];
+  const readChanges = async (): Promise<Changes | undefined> => {
+    if (isInUse(folder)) return undefined;
+    const copy = await readCopy(plan.program, folder, session);
+    return changesOf(copy, session);
+  };
   const close = (): Promise<Changes | undefined> => {
     leave();
-    return holding(folder, async () =>
-      isInUse(folder) ? undefined : changesOf(await readCopy(plan.program, folder, session), session),
-    ).catch((error: unknown) => ({
+    return holding(folder, readChanges).catch((error: unknown) => ({
       workspace: 'copy',
       files: [],
       commits: [],

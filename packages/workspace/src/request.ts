@@ -1,4 +1,5 @@
-// What a workspace is asked for, and the words in which it answers.
+// The types that this package shares with its callers: the request for a workspace, and the mounts that it answers
+// with.
 import type { Environment } from '@llm-proxy/base';
 
 export interface Mount {
@@ -24,14 +25,17 @@ export interface WorkspaceRequest {
   /** The working folder, then each `--mount`. */
   mounts: Mount[];
   hostEnv: Environment;
-  /** Of each temporary folder, as in `512m`. */
+  /** The size limit of each temporary folder, as in `512m`. */
   tmpSize?: string;
   workspace?: WorkspaceMode;
   /** Whether this kind of sandbox can show a folder at another path than the host's. */
   canMoveMounts: boolean;
 }
 
-/** What lies in the user's mounts. The agent can write it, so it only selects among what the host offers. */
+/**
+ * The files in the user's mounts. An agent can write them, so they may only select among the tools that the host
+ * offers.
+ */
 export interface Project {
   /** The folders that hold a file of one of these names. */
   foldersWith: (...names: string[]) => string[];
@@ -42,9 +46,9 @@ export interface SandboxUser {
   uid: number;
   gid: number;
   isContainer: boolean;
-  /** Whether the user's files were handed to it by `chown`. */
+  /** Whether the user's files were lent to the sandbox's user by `chown`. */
   filesWereLent?: () => boolean;
 }
 
-/** In a sandbox, holds the objects that private git folders borrow. */
+/** The folder in the sandbox that holds the real objects that private git folders borrow. */
 export const GIT_ROOT = '/llm-git';

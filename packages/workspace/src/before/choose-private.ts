@@ -13,8 +13,9 @@ import type { GitProgram } from '../git/run-git.ts';
 import { canBeShown } from '../git/settings.ts';
 
 /**
- * A private folder is a mount, which cannot be removed. So a nested repository is given as it is, and judged afterwards,
- * unless its settings cannot be shown or a part of it lies out of the sandbox's sight.
+ * A private folder is a mount, which cannot be removed. So the sandbox gets a nested repository's real git folder,
+ * which is disarmed afterwards, unless its settings cannot be shown or the sandbox does not see all of its objects and
+ * worktrees.
  */
 export function needPrivateFolders(
   guarded: HostRepository[],
@@ -26,9 +27,10 @@ export function needPrivateFolders(
     const worktrees = worktreesOf(repository.commonDir).flatMap(({ top }) => (existsSync(top) ? top : []));
     return [...objectFolders(repository), ...worktrees].every(isSeen);
   };
-  const chosen = new Set([...guarded, ...nested.filter((each) => !canBeShown(each.settings) || !isSeenWhole(each))]);
+  const cannotBeShared = nested.filter((each) => !canBeShown(each.settings) || !isSeenWhole(each));
+  const chosen = new Set([...guarded, ...cannotBeShared]);
   // Checkouts that share a git folder, or have one inside the other's, are all private or all real.
-  // The loop also visits those that it adds.
+  // The loop also visits the repositories that it adds.
   for (const { commonDir } of chosen)
     for (const other of nested)
       if (isWithin(commonDir, other.commonDir) || isWithin(other.commonDir, commonDir)) chosen.add(other);
@@ -42,7 +44,8 @@ export async function withTheirCheckouts(
   isSeen: (top: string) => boolean,
 ): Promise<WholeRepository[]> {
   const wholes: WholeRepository[] = [];
-  for (const repository of repositories.toSorted((a, b) => a.gitDir.length - b.gitDir.length)) {
+  const outermostFirst = repositories.toSorted((a, b) => a.gitDir.length - b.gitDir.length);
+  for (const repository of outermostFirst) {
     const isPartOfOne = wholes.flatMap(checkoutsOf).some(({ gitDir }) => gitDir === repository.gitDir);
     if (!isPartOfOne) wholes.push(await readWhole(program, repository, isSeen));
   }

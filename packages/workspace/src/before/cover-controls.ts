@@ -1,4 +1,4 @@
-// Lays a copy over each control file, or makes it read-only.
+// Keeps the agent from changing the host's control files: each is covered by a copy, or made read-only.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { isWithin, realPath, statOf } from '@llm-proxy/base';
@@ -10,8 +10,8 @@ import type { OtherCommand } from '../store/session.ts';
 const holdsHistory = (path: string): boolean => path.endsWith('/.git') || statOf(join(path, 'HEAD')) !== undefined;
 
 /**
- * Saves a copy of each in `folder`, and returns their records. Where another command's agent may have replaced one
- * already, that command's record and copy stand for the user's.
+ * Saves a copy of each control file in `folder`, and returns their records. Where another command's agent may have
+ * replaced a file already, the user's version is taken from that command's record and copy.
  */
 export function saveControls(
   controls: ControlFile[],
@@ -24,7 +24,8 @@ export function saveControls(
       const index = other.session.controls.findIndex((each) => each.path === control.path && wasReplaced(each));
       const earlier = other.session.controls[index];
       if (!earlier) continue;
-      if (existsSync(savedCopy(other.folder, index))) copyControl(savedCopy(other.folder, index), savedCopy(folder, n));
+      const earlierCopy = savedCopy(other.folder, index);
+      if (existsSync(earlierCopy)) copyControl(earlierCopy, savedCopy(folder, n));
       return earlier;
     }
     const { real, digest } = control;
@@ -40,7 +41,7 @@ export interface CoverOptions {
   owner: Owner;
   /** Whether the sandbox would otherwise write the host's file. */
   isExposed: (path: string) => boolean;
-  /** Whether the sandbox can be given a copy of it. If not, it is read-only. */
+  /** Whether the sandbox can be given a copy of the file. If not, the file is made read-only. */
   canCopy: (path: string) => boolean;
 }
 
@@ -54,7 +55,7 @@ export function coverControls(controls: ControlFile[], options: CoverOptions): {
       readOnly.push(real);
       continue;
     }
-    // A copy that it can write, so that `git checkout` and husky's install still work in the sandbox.
+    // The agent can write this copy, so that `git checkout` and husky's install still work in the sandbox.
     copyControl(savedCopy(folder, n), agentsCopy(folder, n));
     handOver(agentsCopy(folder, n), owner);
     copies.push({ source: agentsCopy(folder, n), target: real, writable: true });

@@ -25,7 +25,7 @@ import { partsIn } from '../guard/disarm.ts';
 import { dotGitsIn, findGitPlaces } from '../guard/git-places.ts';
 import { commandsIn, isUnderWay, type OtherCommand } from '../store/session.ts';
 
-export interface LookOptions {
+export interface ScanOptions {
   program: GitProgram | undefined;
   hostEnv: Environment;
   workdir: string;
@@ -39,60 +39,35 @@ export interface HostRepositories {
   home: string;
   /** The repositories that the working folder and the writable mounts lie in, or are the top of. */
   guarded: HostRepository[];
-  /** The working folder's. */
+  /** The working folder's repository. */
   main: HostRepository | undefined;
   /** The checkouts further down in those mounts. */
   nested: HostRepository[];
-  /** What git goes by in the working folder. */
+  /** The settings that git obeys in the working folder. */
   settings: Setting[];
-  /** Of the guarded repositories, and the user's global ones. */
+  /** The control files of the guarded repositories, and the user's global ones. */
   controlPaths: ControlPaths;
-  /** The commands that are writing some of these folders just now. */
+  /** The other commands that are writing some of these folders just now. */
   others: OtherCommand[];
   warnings: string[];
 }
 
-export async function lookAround(viewpoint: LookOptions): Promise<HostRepositories> {
-  const { program, hostEnv, workdir, reach, tree, store } = viewpoint;
+export async function lookAround(options: ScanOptions): Promise<HostRepositories> {
+  const { program, hostEnv, workdir, reach, tree, store } = options;
   const home = realPath(homeOf(hostEnv)) ?? homeOf(hostEnv);
-  const warnings: string[] = [];
-  // The repository around a writable mount is looked at too, since its hooks may lie in the mount.
+  // The repository around a writable mount is read too, since its hooks may lie in the mount.
   const around = [workdir, ...reach.roots].flatMap((folder) => repositoryAround(folder) ?? []);
-  const inside = dotGitsIn(tree).flatMap(
-    (path) => (toRaw(fromRaw(path)) === path && repositoryAt(dirname(fromRaw(path)))) || [],
-  );
-  const found = [...new Map([...around, ...inside].map((each) => [each.top, each])).values()];
+  const byTop = new Map([...around, ...repositoriesIn(tree)].map((each) => [each.top, each]));
   const others = commandsIn(store, [...reach.roots, ...around.map(({ top }) => top)]).filter(isUnderWay);
 
   const isAround = ({ top }: Repository): boolean => around.some((each) => each.top === top);
-  const unread: Repository[] = [];
-  const outcomes = await mapInBatches(found, async (repository) => {
-    try {
-      if (!program) throw new Error('git is not installed');
-      if (await holdsPlant(repository, others, program)) {
-        warnings.push(
-          `Another command may have changed what git obeys in ${quoted(repository.top)}, so that gets no private git folder.`,
-        );
-        return [];
-      }
-      const read = await readRepository(program, repository);
-      return [{ ...read, settings: read.settings.filter((setting) => !mayBePlanted(setting, read, others)) }];
-    } catch (error) {
-      unread.push(repository);
-      if (isAround(repository))
-        warnings.push(
-          `The repository at ${quoted(repository.top)} cannot be read (${describeError(error)}), so the agent cannot use it.`,
-        );
-      return [];
-    }
-  });
-  const read = outcomes.flat();
+  const { read, unread, warnings } = await readRepositories([...byTop.values()], program, others, isAround);
   const guarded = read.filter(isAround);
-  // The home's own repository is given only to one who insists on the home itself.
-  const own = repositoryAround(workdir)?.top;
-  const main = guarded.find(({ top }) => top === own && (top === workdir || !isWithin(home, top)));
+  // A repository at or above the home, as for dotfiles, is given only when its top is the working folder itself.
+  const workdirTop = repositoryAround(workdir)?.top;
+  const main = guarded.find(({ top }) => top === workdirTop && (top === workdir || !isWithin(home, top)));
   const settings = main?.settings ?? (program ? await readSettings(program).catch(() => []) : []);
-  const controlPaths = await findControlPaths(guarded, unread.filter(isAround), settings, viewpoint);
+  const controlPaths = await findControlPaths(guarded, unread.filter(isAround), settings, options);
   return {
     home,
     guarded,
@@ -105,11 +80,50 @@ export async function lookAround(viewpoint: LookOptions): Promise<HostRepositori
   };
 }
 
+/** Leaves out a repository whose path is not UTF-8, since that path could not be passed to git. */
+function repositoriesIn(tree: Tree): Repository[] {
+  const dotGits = dotGitsIn(tree).filter((path) => toRaw(fromRaw(path)) === path);
+  return dotGits.flatMap((path) => repositoryAt(dirname(fromRaw(path))) ?? []);
+}
+
+/** Of the repositories that cannot be read, only those that `isGuarded` accepts get a warning. */
+async function readRepositories(
+  repositories: Repository[],
+  program: GitProgram | undefined,
+  others: OtherCommand[],
+  isGuarded: (repository: Repository) => boolean,
+): Promise<{ read: HostRepository[]; unread: Repository[]; warnings: string[] }> {
+  const unread: Repository[] = [];
+  const warnings: string[] = [];
+  const outcomes = await mapInBatches(repositories, async (repository) => {
+    try {
+      if (!program) throw new Error('git is not installed');
+      if (await mayHoldPlantedFiles(repository, others, program)) {
+        warnings.push(
+          `Another command may have changed what git obeys in ${quoted(repository.top)}, so that gets no private git folder.`,
+        );
+        return [];
+      }
+      const read = await readRepository(program, repository);
+      const settings = read.settings.filter((setting) => !mayBePlanted(setting, read, others));
+      return [{ ...read, settings }];
+    } catch (error) {
+      unread.push(repository);
+      if (isGuarded(repository))
+        warnings.push(
+          `The repository at ${quoted(repository.top)} cannot be read (${describeError(error)}), so the agent cannot use it.`,
+        );
+      return [];
+    }
+  });
+  return { read: outcomes.flat(), unread, warnings };
+}
+
 async function findControlPaths(
   guarded: HostRepository[],
   unread: Repository[],
   general: Setting[],
-  { program, hostEnv, reach: { roots }, tree }: LookOptions,
+  { program, hostEnv, reach: { roots }, tree }: ScanOptions,
 ): Promise<ControlPaths> {
   const dotGits = guarded.map(({ top }) => join(top, '.git'));
   const configFiles: string[] = [];
@@ -126,8 +140,11 @@ async function findControlPaths(
   return { configFiles, others: [...others, ...hardLinksTo([...configFiles, ...others], tree)] };
 }
 
-/** Such a repository is not taken at its word: it could name another's history, or a file to show the sandbox. */
-async function holdsPlant(
+/**
+ * Whether another command's agent may have left control files in a repository. Such a repository is not trusted: its
+ * files could point at another repository's history, or at any file, which we would then show to the sandbox.
+ */
+async function mayHoldPlantedFiles(
   { top, gitDir, commonDir }: Repository,
   others: OtherCommand[],
   program: GitProgram,
@@ -144,7 +161,7 @@ async function holdsPlant(
   return false;
 }
 
-/** A file that a guarded repository includes, and that another command's agent could make or replace. */
+/** Whether a setting comes from an included file that another command's agent could have made or replaced. */
 function mayBePlanted({ file }: Setting, repository: Repository, others: OtherCommand[]): boolean {
   const real = file && realPath(file);
   if (!real || isWithinAny(real, gitFoldersOf([repository]))) return false;
@@ -155,10 +172,10 @@ function mayBePlanted({ file }: Setting, repository: Repository, others: OtherCo
   });
 }
 
-/** What to guard besides, when the sandbox gets the real git folders. */
+/** The further paths to guard when the sandbox gets the real git folders. */
 export function sharedControlPaths(guarded: Repository[], reach: Reach): string[] {
   const gitDirs = gitFoldersOf(guarded);
-  // Whole, or `git worktree prune` would remove those whose folders the sandbox does not see.
+  // `git worktree prune` would remove the record of a worktree that the sandbox does not see, so all of it is guarded.
   const unseenWorktrees = gitDirs
     .flatMap((gitDir) => childrenOf(join(gitDir, 'worktrees')))
     .filter((record) => !gitDirs.includes(record) && !canWrite(reach, worktreeAt(record)?.top ?? '/'));

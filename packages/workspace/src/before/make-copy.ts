@@ -1,6 +1,8 @@
+// Makes a run's copy of the working folder, for --workspace copy.
 import { chmodSync, mkdirSync, mkdtempSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { errorCode, isWithin, isWithinAny, readSmallFile } from '@llm-proxy/base';
+import { OWNER_RWX, PERMISSION_BITS } from '../files/modes.ts';
 import { fromRaw, onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
 import { identityOf, isDotGit, lstatOf, removeTree, type Tree } from '../files/tree.ts';
 import { copyEntry, writeFiles } from '../files/write.ts';
@@ -15,7 +17,7 @@ import { saveSession, type CopySession } from '../store/session.ts';
 import { gitFilesIn, inCopy, Snapshots, walkCopy } from '../store/snapshot.ts';
 import { withTheirCheckouts } from './choose-private.ts';
 import { makePrivateRepository } from './make-private.ts';
-import type { SandboxFacts } from './open-live.ts';
+import type { SandboxTraits } from './open-live.ts';
 
 export interface CopyPlan {
   program: GitProgram;
@@ -27,16 +29,19 @@ export interface CopyPlan {
   main: HostRepository | undefined;
   nested: HostRepository[];
   usersLists: UsersLists;
+  /** Files from which a later run takes its settings. Changes to them never come back. */
   locked: string[];
   tempParent: string | undefined;
 }
 
-/** Made under another name and then renamed, so that a copy is whole or absent. Of two at once, one is kept. */
-export async function makeCopy(plan: CopyPlan, folder: string, sandbox: SandboxFacts): Promise<void> {
+/**
+ * Made under another name and then renamed, so that a copy is whole or absent. If two commands race, the first wins.
+ */
+export async function makeCopy(plan: CopyPlan, folder: string, sandbox: SandboxTraits): Promise<void> {
   mkdirSync(dirname(folder), { recursive: true, mode: 0o700 });
   const draft = mkdtempSync(`${folder}-draft-`);
   try {
-    await fill(plan, draft, sandbox);
+    await fillCopy(plan, draft, sandbox);
     renameSync(draft, folder);
   } catch (error) {
     removeTree(draft);
@@ -44,26 +49,23 @@ export async function makeCopy(plan: CopyPlan, folder: string, sandbox: SandboxF
   }
 }
 
-async function fill(plan: CopyPlan, folder: string, sandbox: SandboxFacts): Promise<void> {
+async function fillCopy(plan: CopyPlan, folder: string, sandbox: SandboxTraits): Promise<void> {
   const { program, workdir, main, hidden, locked, tempParent, mounted } = plan;
   const isSeen = (path: string): boolean => isWithin(path, workdir) && !isWithinAny(path, mounted);
   const wholes = await withTheirCheckouts(program, [...(main ? [main] : []), ...plan.nested], isSeen);
   const top = main?.top ?? workdir;
-  const masked = [...sandbox.standIns.keys()].filter((path) => isWithin(path, workdir));
-  copyFiles(plan, inCopy(folder, { top }, workdir), gitFoldersOf(wholes), sandbox.standIns);
+  const masked = [...sandbox.maskTexts.keys()].filter((path) => isWithin(path, workdir));
+  copyFiles(plan, inCopy(folder, { top }, workdir), gitFoldersOf(wholes), sandbox.maskTexts);
 
   const repositories: PrivateRepository[] = [];
   for (const whole of wholes) {
     const isNested = whole.top !== main?.top;
     // With no mount in it, a nested repository can be moved and removed.
     const isInCopy = isNested && whole.gitDir === join(whole.top, '.git');
-    const own = isInCopy ? inCopy(folder, { top }, whole.gitDir) : undefined;
-    const [repository, ...submodules] = await makePrivateRepository(
-      whole,
-      { ...sandbox, program, folder, statsDiffer: true },
-      own,
-    );
-    if (own) writeFiles(own, [[NAME_FILE, repository.name]]);
+    const gitDirInCopy = isInCopy ? inCopy(folder, { top }, whole.gitDir) : undefined;
+    const options = { ...sandbox, program, folder, statsDiffer: true };
+    const [repository, ...submodules] = await makePrivateRepository(whole, options, gitDirInCopy);
+    if (gitDirInCopy) writeFiles(gitDirInCopy, [[NAME_FILE, repository.name]]);
     const identity = isNested ? identityOf(toRaw(whole.gitDir)) : undefined;
     repositories.push({ ...repository, identity, isInCopy }, ...submodules);
   }
@@ -83,35 +85,46 @@ async function fill(plan: CopyPlan, folder: string, sandbox: SandboxFacts): Prom
     gitFiles: {},
   };
 
-  for (let above = workdir; above !== top;) {
-    above = dirname(above);
-    writeFileSync(inCopy(folder, session, join(above, '.gitignore')), readSmallFile(join(above, '.gitignore')) ?? '');
-  }
+  copyIgnoresAbove(folder, session);
   const snapshots = new Snapshots(program, folder, session);
   useIgnores(snapshots.home, plan.usersLists, main?.commonDir);
   const tree = walkCopy(folder, session);
-  await snapshots.take('base', tree, await trackedIn(program, wholes.flatMap(checkoutsOf), top));
+  const tracked = await trackedIn(program, wholes.flatMap(checkoutsOf), top);
+  await snapshots.take('base', tree, tracked);
   saveSession(folder, { ...session, gitFiles: Object.fromEntries(gitFilesIn(folder, tree)) });
 }
 
-/** All but git's folders, secrets, and what is no file, folder or link. */
+/** The `.gitignore` files between a sub-folder and its repository's top apply to the copy too. */
+function copyIgnoresAbove(folder: string, session: CopySession): void {
+  let above = session.workdir;
+  while (above !== session.top) {
+    above = dirname(above);
+    const ignoreFile = join(above, '.gitignore');
+    writeFileSync(inCopy(folder, session, ignoreFile), readSmallFile(ignoreFile) ?? '');
+  }
+}
+
+/** Copies files, folders and links. Git's folders are left out, and a masked file gets its mask's text. */
 function copyFiles(
   { workdir, tree, mounted }: CopyPlan,
   target: string,
   gitFolders: string[],
-  standIns: Map<string, string>,
+  maskTexts: Map<string, string>,
 ): void {
-  const [from, to] = [toRaw(workdir), toRaw(target)];
+  const from = toRaw(workdir);
+  const to = toRaw(target);
   const leftOut = [...mounted, ...gitFolders].map(toRaw);
   const folders = [...tree].filter(([folder]) => isWithin(folder, from) && !isWithinAny(folder, leftOut));
   const copyOf = (path: RawPath): RawPath => to + path.slice(from.length);
   for (const [folder, entries] of folders) {
     mkdirSync(onDisk(copyOf(folder)), { recursive: true });
-    for (const entry of entries.filter((each) => each.isFile() || (each.isSymbolicLink() && !isDotGit(each.name)))) {
+    const copied = entries.filter((each) => each.isFile() || (each.isSymbolicLink() && !isDotGit(each.name)));
+    for (const entry of copied) {
       const path = `${folder}/${entry.name}`;
-      const [standIn, stats] = [standIns.size > 0 ? standIns.get(fromRaw(path)) : undefined, lstatOf(path)];
+      const maskText = maskTexts.size > 0 ? maskTexts.get(fromRaw(path)) : undefined;
+      const stats = lstatOf(path);
       try {
-        if (standIn !== undefined) writeFileSync(onDisk(copyOf(path)), standIn);
+        if (maskText !== undefined) writeFileSync(onDisk(copyOf(path)), maskText);
         else if (stats) copyEntry(path, copyOf(path), stats);
       } catch (error) {
         // What we cannot read, the sandbox could not read either.
@@ -119,16 +132,18 @@ function copyFiles(
       }
     }
   }
-  for (const [folder] of folders.reverse())
-    chmodSync(onDisk(copyOf(folder)), ((lstatOf(folder)?.mode ?? 0) & 0o777) | 0o700);
+  for (const [folder] of folders.reverse()) {
+    const permissions = (lstatOf(folder)?.mode ?? 0) & PERMISSION_BITS;
+    chmodSync(onDisk(copyOf(folder)), permissions | OWNER_RWX);
+  }
 }
 
 async function trackedIn(program: GitProgram, checkouts: Repository[], top: string): Promise<Set<RawPath>> {
   const tracked = new Set<RawPath>();
   for (const repository of checkouts.filter((each) => isWithin(each.top, top))) {
     const prefix = toRaw(`${repository.top}/`.slice(top.length + 1));
-    for (const path of await realGit(program, repository).lines(['ls-files', '-z'], '', '\0'))
-      tracked.add(prefix + path);
+    const paths = await realGit(program, repository).lines(['ls-files', '-z'], '', '\0');
+    for (const path of paths) tracked.add(prefix + path);
   }
   return tracked;
 }

@@ -9,7 +9,7 @@ import { writeFiles } from '../files/write.ts';
 import { readHostLog, readHostOperation, type HostWorktree, type WholeRepository } from '../git/host-repository.ts';
 import { copyIndex, placeIndex, readIndexFiles } from '../git/index-entries.ts';
 import { borrowedBy, type PrivateRepository } from '../git/private-repository.ts';
-import { STAND_IN_MARK } from '../git/private-state.ts';
+import { PLACEHOLDER_MARK } from '../git/private-state.ts';
 import { objectFolders, realGit, usesReftable, valueOf, type Setting } from '../git/repository.ts';
 import { linesOf, type GitProgram } from '../git/run-git.ts';
 import { isRepositorysOwn, missingFilters, refusingFilter, settingsForSandbox, settingsText } from '../git/settings.ts';
@@ -18,7 +18,7 @@ import { sterileGit } from '../git/sterile.ts';
 const INFO_FILES = ['info/exclude', 'info/attributes', 'info/grafts', 'shallow'];
 const MASK_FILTER = 'llm-proxy-mask';
 
-/** A copy, or a container's view, has other inodes and owners. Git would read every file again. */
+/** A copy, or a container's view, has other inodes and owners. Without these settings git would reread every file. */
 const LOOSE_STAT = [
   { key: 'core.checkstat', value: 'minimal' },
   { key: 'core.trustctime', value: 'false' },
@@ -28,28 +28,32 @@ export interface PrivateFolderOptions {
   program: GitProgram;
   /** The workspace's folder. */
   folder: string;
-  /** Text by real path. */
-  standIns: Map<string, string>;
+  /** The text of masked files, by their real paths. */
+  maskTexts: Map<string, string>;
   statsDiffer: boolean;
   warn: (message: string) => void;
 }
 
+/** Text by path in a git folder. A file whose text is undefined is not written. */
 type Files = [string, string | undefined][];
 
-/** The same in every run, so that a clone which one agent makes of it can be read by another. */
+/** The same in every run, so that a clone that borrows objects by this name in one sandbox still works in the next. */
 const nameFor = (gitDir: string): string => createHash('sha256').update(gitDir).digest('hex').slice(0, 12);
 
-/** Returns it first, and then its submodules. `own` is where the agent's folder goes, if not in the workspace's folder. */
+/**
+ * Returns the repository, and then its submodules. Each file is written twice: to `privateFolder`, which the agent
+ * gets, and to `base`, which stays as it is and later shows what the agent changed.
+ */
 export async function makePrivateRepository(
   host: WholeRepository,
   options: PrivateFolderOptions,
-  own = join(options.folder, nameFor(host.gitDir), 'git'),
+  privateFolder = join(options.folder, nameFor(host.gitDir), 'git'),
   parent?: PrivateRepository['parent'],
 ): Promise<[PrivateRepository, ...PrivateRepository[]]> {
   const { top, gitDir, commonDir, settings } = host;
   const name = nameFor(gitDir);
   const checkouts = [{ top, gitDir, commonDir, head: host.refs.head }, ...host.worktrees];
-  const masks = masksIn(checkouts, options.standIns);
+  const masks = masksIn(checkouts, options.maskTexts);
   const objectFormat = valueOf(settings, 'extensions.objectformat') ?? 'sha1';
   const repository: PrivateRepository = { top, gitDir, commonDir, name, objectFormat, masks, parent };
   const base = join(options.folder, name, 'base');
@@ -59,35 +63,38 @@ export async function makePrivateRepository(
     ...infoFiles(host, Object.keys(masks)),
     ...(await branchLogs(host, options.program)),
     ['config', toRaw(settingsText(privateSettings(settings, repository, options.statsDiffer)))],
-    ...standInFiles(host.unseen),
+    ...placeholderFiles(host.unseen),
   ] satisfies Files;
-  for (const folder of [base, own]) {
+  for (const folder of [base, privateFolder]) {
     writeFiles(folder, files);
-    copyHooks(join(commonDir, 'hooks'), join(folder, 'hooks'), options.standIns);
+    copyHooks(join(commonDir, 'hooks'), join(folder, 'hooks'), options.maskTexts);
   }
   for (const checkout of checkouts) {
     const place = checkout.gitDir === gitDir ? '' : `worktrees/${basename(checkout.gitDir)}`;
     const state = await checkoutFiles(checkout, host, options.program);
-    for (const folder of [base, own]) writeFiles(join(folder, place), state);
+    for (const folder of [base, privateFolder]) writeFiles(join(folder, place), state);
     copyIndex(checkout.gitDir, join(base, place));
     await markUnchanged(checkout, join(base, place), settings, repository, options);
-    copyIndex(join(base, place), join(own, place));
+    copyIndex(join(base, place), join(privateFolder, place));
   }
-  for (const part of ['refs/heads', 'refs/tags', 'objects/pack']) mkdirSync(join(own, part), { recursive: true });
-  writeFiles(own, [['objects/info/alternates', linesOf(borrowedBy(repository).map(({ target }) => target))]]);
+  for (const part of ['refs/heads', 'refs/tags', 'objects/pack'])
+    mkdirSync(join(privateFolder, part), { recursive: true });
+  const alternates = borrowedBy(repository).map(({ target }) => target);
+  writeFiles(privateFolder, [['objects/info/alternates', linesOf(alternates)]]);
 
   const submodules: PrivateRepository[] = [];
   for (const submodule of host.submodules) {
     const path = relative(gitDir, submodule.gitDir);
-    submodules.push(...(await makePrivateRepository(submodule, options, join(own, path), { name, path })));
+    const made = await makePrivateRepository(submodule, options, join(privateFolder, path), { name, path });
+    submodules.push(...made);
   }
   return [repository, ...submodules];
 }
 
-function masksIn(checkouts: HostWorktree[], standIns: Map<string, string>): Record<string, string> {
+function masksIn(checkouts: HostWorktree[], maskTexts: Map<string, string>): Record<string, string> {
   const masks: Record<string, string> = {};
   for (const { top, gitDir } of checkouts)
-    for (const [path, text] of standIns)
+    for (const [path, text] of maskTexts)
       if (isWithin(path, top) && !isWithin(path, gitDir)) masks[relative(top, path)] ??= text;
   return masks;
 }
@@ -106,11 +113,11 @@ function infoFiles({ commonDir }: WholeRepository, masked: string[]): Files {
   if (masked.length === 0) return [...files];
   const escape = (path: string): string => path.replace(/[\\*?[]/g, '\\$&').replace(/[\s"]/g, '?');
   const patterns = masked.map((path) => `/${escape(toRaw(path))}`);
-  files.set('info/exclude', `${files.get('info/exclude') ?? ''}\n${linesOf(patterns)}`);
-  files.set(
-    'info/attributes',
-    `${files.get('info/attributes') ?? ''}\n${linesOf(patterns, ` filter=${MASK_FILTER}\n`)}`,
-  );
+  const append = (name: string, text: string): void => {
+    files.set(name, `${files.get(name) ?? ''}\n${text}`);
+  };
+  append('info/exclude', linesOf(patterns));
+  append('info/attributes', linesOf(patterns, ` filter=${MASK_FILTER}\n`));
   return [...files];
 }
 
@@ -121,8 +128,10 @@ async function branchLogs(host: WholeRepository, program: GitProgram): Promise<F
     .list('logs/refs/heads')
     .map((path) => path.slice('logs/'.length));
   const files: Files = [];
-  for (const name of ['refs/stash', ...branches])
-    files.push([`logs/${fromRaw(name)}`, await readHostLog(real, host.commonDir, name, usesReftable(host.settings))]);
+  for (const name of ['refs/stash', ...branches]) {
+    const log = await readHostLog(real, host.commonDir, name, usesReftable(host.settings));
+    files.push([`logs/${fromRaw(name)}`, log]);
+  }
   return files;
 }
 
@@ -141,12 +150,15 @@ async function checkoutFiles(checkout: HostWorktree, host: WholeRepository, prog
   return [...files, ['commondir', '../..\n'], ['gitdir', toRaw(`${top}/.git\n`)], ['locked', folder.text('locked')]];
 }
 
-/** With a record for each, git refuses the branches that they have checked out, as it does on the host. */
-export function standInFiles(unseen: HostWorktree[]): Files {
+/**
+ * Placeholder records for the worktrees that the sandbox does not see. With them, git in the sandbox refuses to check
+ * out a branch that such a worktree is on, as git on the host does.
+ */
+export function placeholderFiles(unseen: HostWorktree[]): Files {
   return unseen.flatMap(({ top, gitDir, commonDir, head }): Files => {
     const record = `worktrees/${gitDir === commonDir ? 'llm-proxy-first' : basename(gitDir)}`;
     return [
-      [`${record}/${STAND_IN_MARK}`, ''],
+      [`${record}/${PLACEHOLDER_MARK}`, ''],
       [`${record}/locked`, 'It lies outside the sandbox.\n'],
       [`${record}/commondir`, '../..\n'],
       [`${record}/gitdir`, toRaw(`${top}/.git\n`)],
@@ -174,18 +186,18 @@ export function privateSettings(
 }
 
 /** Hooks that are links become files, since most lead to places that the sandbox does not have. */
-function copyHooks(from: string, to: string, standIns: Map<string, string>): void {
+function copyHooks(from: string, to: string, maskTexts: Map<string, string>): void {
   mkdirSync(to);
   for (const { name } of entriesOf(from)) {
     const real = name.endsWith('.sample') ? undefined : realPath(join(from, name));
-    const filter = (path: string): boolean => !standIns.has(path);
+    const filter = (path: string): boolean => !maskTexts.has(path);
     if (real) cpSync(real, join(to, name), { recursive: true, filter });
   }
 }
 
 /**
  * Marks the tracked files that cannot be added: masked ones, those whose filter the sandbox lacks, and `others`.
- * Git then takes each for the one that it has, so `status`, `commit -a` and `stash` pass it by.
+ * Git then assumes that each matches the index, so `status`, `commit -a` and `stash` skip it.
  */
 export async function markUnchanged(
   checkout: HostWorktree,
@@ -201,7 +213,8 @@ export async function markUnchanged(
   const masked = Object.keys(repository.masks);
   const paths = [...others, ...(masked.length > 0 ? await list(masked, '1') : [])];
   for (const filter of missingFilters(settings)) {
-    const filtered = await list([`:(attr:filter=${filter.replace(/[^\w-]/g, '\\$&')})`], '0').catch(() => []);
+    const escapedName = filter.replace(/[^\w-]/g, '\\$&');
+    const filtered = await list([`:(attr:filter=${escapedName})`], '0').catch(() => []);
     if (filtered.length > 0) warn(cannotAdd(filtered, filter));
     paths.push(...filtered);
   }
@@ -213,13 +226,10 @@ export async function markUnchanged(
     GIT_WORK_TREE: place,
   });
   placeIndex(readIndexFiles(new UntrustedFolder(indexFolder)), place, 'index');
-  const unmerged = new Set(
-    (await git.lines(['ls-files', '-z', '--unmerged'], '', '\0')).map((line) => line.split('\t')[1]),
-  );
-  const input = linesOf(
-    paths.filter((path) => !unmerged.has(path)),
-    '\0',
-  );
+  const unmergedLines = await git.lines(['ls-files', '-z', '--unmerged'], '', '\0');
+  const unmerged = new Set(unmergedLines.map((line) => line.split('\t')[1]));
+  const markable = paths.filter((path) => !unmerged.has(path));
+  const input = linesOf(markable, '\0');
   for (const flag of ['--skip-worktree', '--assume-unchanged'])
     await git.run(['update-index', flag, '-z', '--stdin'], input);
 }

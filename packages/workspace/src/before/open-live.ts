@@ -1,7 +1,8 @@
-// Prepares the real folders that a command can write.
+// Prepares the real folders that a command can write: gives their repositories private git folders, covers their
+// control files, and records how they stood, so that what the agent leaves can be told from what is the user's.
 import { mkdirSync, mkdtempSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { birthOf, installedFile, isWithin, isWithinAny, spawnExactly, type ProcessIdentity } from '@llm-proxy/base';
+import { isWithin, isWithinAny } from '@llm-proxy/base';
 import { toRaw, type RawPath } from '../files/raw-path.ts';
 import { canWrite, type Reach } from '../files/reach.ts';
 import { identityOf, type Tree } from '../files/tree.ts';
@@ -19,6 +20,7 @@ import { needPrivateFolders, withTheirCheckouts } from './choose-private.ts';
 import { coverControls, saveControls } from './cover-controls.ts';
 import { sharedControlPaths, type HostRepositories } from './look-around.ts';
 import { makePrivateRepository } from './make-private.ts';
+import { identifyProcess } from './watchdog.ts';
 
 export interface LivePlan {
   program: GitProgram | undefined;
@@ -28,16 +30,18 @@ export interface LivePlan {
   around: HostRepositories;
   /** The sandbox gets the real git folders. */
   isShared: boolean;
-  /** The working folder's repository is written through that folder, though its top may lie above. */
+  /** Whether the working folder is writable. If so, its repository is too, even if the top lies above that folder. */
   mainIsWritable: boolean;
 }
 
-/** How the sandbox is shown what we make for it. */
-export interface SandboxFacts {
+/** What we must know of a sandbox to make files for it. */
+export interface SandboxTraits {
   /** The text of masked files, by their real paths. */
-  standIns: Map<string, string>;
+  maskTexts: Map<string, string>;
   emptyFile: string;
+  /** Who the sandbox runs as. */
   owner: Owner;
+  /** Whether files have other inodes or owners in the sandbox than git's index records. */
   statsDiffer: boolean;
   warn: (message: string) => void;
 }
@@ -57,8 +61,8 @@ export interface OpenLive {
 export function makeLiveFolder({ store, name }: Storage): string {
   mkdirSync(store, { recursive: true, mode: 0o700 });
   const folder = mkdtempSync(join(store, `${name}.live-`));
-  // Until it is replaced, this says only whose folder it is.
-  const nothing = {
+  // Until the real session replaces it, this empty one only records which runner owns the folder.
+  const emptyLists = {
     roots: [],
     hidden: [],
     guarded: [],
@@ -68,9 +72,9 @@ export function makeLiveFolder({ store, name }: Storage): string {
     lookalikes: [],
     masked: [],
   };
-  const runner = identify(process.pid);
+  const runner = identifyProcess(process.pid);
   saveSession(folder, {
-    ...nothing,
+    ...emptyLists,
     v: 2,
     kind: 'live',
     runner,
@@ -83,22 +87,20 @@ export function makeLiveFolder({ store, name }: Storage): string {
   return folder;
 }
 
-export async function openLive(plan: LivePlan, folder: string, sandbox: SandboxFacts): Promise<OpenLive> {
+export async function openLive(plan: LivePlan, folder: string, sandbox: SandboxTraits): Promise<OpenLive> {
   const { program, reach, tree, around, isShared } = plan;
   const { home, others } = around;
   const { repositories, written, mounts } = await givePrivateFolders(plan, folder, sandbox);
   const closed = gitFoldersOf(repositories);
   const places = findGitPlaces(tree, closed);
-  // Another command has done this already, and its undo point has links of its own to these files.
+  // If another command is running, it has unshared the objects already, and its undo point holds hard links to them.
   if (others.length === 0) unshareObjects(places, isShared ? gitFoldersOf(around.guarded) : []);
 
   const isSecret = (path: string): boolean =>
-    sandbox.standIns.has(path) || reach.hidden.some((hidden) => hidden !== home && isWithin(path, hidden));
-  const more = isShared ? sharedControlPaths(around.guarded, reach) : [];
-  const found = snapshotControls(
-    { ...around.controlPaths, others: [...around.controlPaths.others, ...more] },
-    (path) => canWrite(reach, path) && !isWithinAny(path, closed),
-  );
+    sandbox.maskTexts.has(path) || reach.hidden.some((hidden) => hidden !== home && isWithin(path, hidden));
+  const sharedPaths = isShared ? sharedControlPaths(around.guarded, reach) : [];
+  const controlPaths = { ...around.controlPaths, others: [...around.controlPaths.others, ...sharedPaths] };
+  const found = snapshotControls(controlPaths, (path) => canWrite(reach, path) && !isWithinAny(path, closed));
   const controls = saveControls(found, others, folder, isSecret);
   const { copies, readOnly } = coverControls(controls, {
     folder,
@@ -112,8 +114,8 @@ export async function openLive(plan: LivePlan, folder: string, sandbox: SandboxF
     ...baseline,
     v: 2,
     kind: 'live',
-    runner: identify(process.pid),
-    masked: [...sandbox.standIns.keys()],
+    runner: identifyProcess(process.pid),
+    masked: [...sandbox.maskTexts.keys()],
     repositories: written,
     borrowed: borrowedFolders(repositories),
   };
@@ -127,16 +129,18 @@ export async function openLive(plan: LivePlan, folder: string, sandbox: SandboxF
   };
 }
 
-interface Start extends Pick<LivePlan, 'program' | 'reach' | 'around'>, Pick<Baseline, 'controls' | 'closed'> {
+interface BaselineInputs extends Pick<LivePlan, 'program' | 'reach' | 'around'>, Pick<Baseline, 'controls' | 'closed'> {
   places: GitPlaces;
 }
 
-/** Notes what git obeys in these folders now, with copies in `folder`. What another command's agent left is not noted. */
+/**
+ * Notes what git obeys in these folders now, with copies in `folder`. What another command's agent left is not noted.
+ */
 export async function recordBaseline(
-  start: Start,
+  inputs: BaselineInputs,
   folder: string,
 ): Promise<{ baseline: Baseline; planted: RawPath[] }> {
-  const { program, reach, around, places, controls, closed } = start;
+  const { program, reach, around, places, controls, closed } = inputs;
   const baseline: Baseline = {
     ...reach,
     home: around.home,
@@ -155,20 +159,30 @@ export async function recordBaseline(
   };
 }
 
+interface PrivateFolders {
+  repositories: PrivateRepository[];
+  /** Those of `repositories` that the agent can write. */
+  written: PrivateRepository[];
+  mounts: Mount[];
+}
+
 async function givePrivateFolders(
   { program, reach, around, isShared, mainIsWritable }: LivePlan,
   folder: string,
-  sandbox: SandboxFacts,
-): Promise<{ repositories: PrivateRepository[]; written: PrivateRepository[]; mounts: Mount[] }> {
-  const given = { repositories: [] as PrivateRepository[], written: [] as PrivateRepository[], mounts: [] as Mount[] };
+  sandbox: SandboxTraits,
+): Promise<PrivateFolders> {
+  const given: PrivateFolders = { repositories: [], written: [], mounts: [] };
   if (!program || isShared) return given;
   const isSeen = (path: string): boolean => canWrite(reach, path);
   const guarded = around.guarded.filter((each) => each === around.main || isSeen(each.top));
-  for (const whole of await withTheirCheckouts(program, needPrivateFolders(guarded, around.nested, isSeen), isSeen)) {
+  const chosen = needPrivateFolders(guarded, around.nested, isSeen);
+  for (const whole of await withTheirCheckouts(program, chosen, isSeen)) {
     const made = await makePrivateRepository(whole, { ...sandbox, program, folder });
-    if (!guarded.some(({ top }) => top === whole.top)) made[0].identity = identityOf(toRaw(whole.gitDir));
+    const [outermost] = made;
+    const isNested = !guarded.some(({ top }) => top === whole.top);
+    if (isNested) outermost.identity = identityOf(toRaw(whole.gitDir));
     const isWritable = whole.top !== around.main?.top || mainIsWritable;
-    handOver(join(folder, made[0].name, 'git'), sandbox.owner);
+    handOver(join(folder, outermost.name, 'git'), sandbox.owner);
     given.repositories.push(...made);
     given.mounts.push(...made.flatMap((each) => mountsOf(each, folder, isWritable, sandbox.emptyFile)));
     if (isWritable) given.written.push(...made);
@@ -176,34 +190,8 @@ async function givePrivateFolders(
   return given;
 }
 
-const identify = (pid: number): ProcessIdentity => ({ pid, birth: birthOf(pid) ?? '' });
-
 /** The file system's own time, which is coarser than ours. */
 export function fileTimeNow(folder: string): number {
   writeFileSync(join(folder, 'started'), '');
   return statSync(join(folder, 'started')).ctimeMs;
-}
-
-export interface WatchdogOrder {
-  folder: string;
-  storage: Storage;
-  /** How long the sandbox may outlive its runner. */
-  lingersMs: number;
-}
-
-/** Starts a process that outlives us, and makes the host safe if we die. `dismiss` lets it go. */
-export function startWatchdog(
-  order: WatchdogOrder,
-  program: GitProgram | undefined,
-): { process: ProcessIdentity; dismiss: () => void } {
-  const command = [process.execPath, installedFile('dist/guard.cjs'), JSON.stringify(order)];
-  const options = { env: program?.env ?? {}, cwd: '/', detached: true };
-  const child = spawnExactly(
-    '/bin/sh',
-    ['-c', 'read -r _ || exec "$@"', 'llm-proxy-guard', ...command],
-    ['pipe', 'ignore', 'ignore'],
-    options,
-  );
-  child.on('error', () => {}).unref();
-  return { process: identify(child.pid ?? 0), dismiss: () => child.stdin?.end('\n') };
 }

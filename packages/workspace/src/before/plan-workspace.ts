@@ -1,4 +1,4 @@
-// Decides how the user's folders and repositories are given to a sandbox. It only reads.
+// Decides how the user's folders and repositories are given to a sandbox. Nothing is written here.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { isWithin, isWithinAny, quoted, UsageError, type SecretCheck } from '@llm-proxy/base';
@@ -8,7 +8,7 @@ import { canWrite, type Reach } from '../files/reach.ts';
 import { gitFoldersOf } from '../guard/baseline.ts';
 import { realGit, type Repository } from '../git/repository.ts';
 import { findGit, type GitProgram } from '../git/run-git.ts';
-import { listOutside, type Outside } from '../git/sub-folder.ts';
+import { listOutside, type OutsideFiles } from '../git/sub-folder.ts';
 import { maskEnvFiles } from '../guard/masks.ts';
 import { lookAround, type HostRepositories } from './look-around.ts';
 import { commandsIn, copyFolder, isRunning, runOf, type Storage } from '../store/session.ts';
@@ -17,15 +17,15 @@ import { isEnvFile, type Survey } from './survey.ts';
 export interface WorkspacePlan {
   mode: WorkspaceMode;
   program: GitProgram | undefined;
-  around: HostRepositories;
+  repositories: HostRepositories;
   project: Survey;
   /** The user's mounts, less any that would give a real git folder. */
   mounts: Mount[];
   hidden: string[];
   /** Present when the working folder lies below its repository's top. */
-  outside: Outside | undefined;
-  /** Text for the `.env` files that hold a secret. */
-  standIns: Map<string, string>;
+  outside: OutsideFiles | undefined;
+  /** The mask's text for each `.env` file that holds a secret, by the file's real path. */
+  maskTexts: Map<string, string>;
   warnings: string[];
 }
 
@@ -43,18 +43,25 @@ export async function planWorkspace(
   const { workdir, hostEnv } = request;
   const reach = { roots: writableSources(request.mounts), hidden };
   const program = findGit(hostEnv, reach.roots);
-  const around = await lookAround({ program, hostEnv, workdir, reach, tree: project.writable, store: storage.store });
-  const warnings = [...around.warnings, ...unfinishedWork(storage.store, reach.roots)];
-  const mode = chooseMode(request, around.main !== undefined, storage, warnings);
+  const repositories = await lookAround({
+    program,
+    hostEnv,
+    workdir,
+    reach,
+    tree: project.writable,
+    store: storage.store,
+  });
+  const warnings = [...repositories.warnings, ...unfinishedWork(storage.store, reach.roots)];
+  const mode = chooseMode(request, repositories.main !== undefined, storage, warnings);
   if (mode === 'copy' && !program)
     throw new UsageError('--workspace copy needs the git program, for its patch. Install git.');
 
-  const gitDirs = mode === 'shared' ? [] : gitFoldersOf(writableRepositories(around, reach));
+  const gitDirs = mode === 'shared' ? [] : gitFoldersOf(writableRepositories(repositories, reach));
   const mounts = request.mounts.filter(({ source, target }) => target === workdir || !isWithinAny(source, gitDirs));
   if (mounts.length < request.mounts.length)
     warnings.push('A --mount of the git folder was left out: the sandbox has a private one, in which git works.');
 
-  const { main } = around;
+  const { main } = repositories;
   const isShown = (top: string): boolean =>
     mounts.some(({ source, target }) => source === target && isWithin(top, source));
   const outside =
@@ -67,16 +74,18 @@ export async function planWorkspace(
     );
 
   const trackedEnvFiles = outside?.tracked.filter(isEnvFile).map((path) => join(outside.top, fromRaw(path))) ?? [];
-  const standIns = await maskEnvFiles([...project.envFiles, ...trackedEnvFiles], checkSecrets);
-  warnings.push(...(await describeMasks([...standIns.keys()], around, program, checkSecrets)));
-  return { mode, program, around, project, mounts, hidden, outside, standIns, warnings };
+  const maskTexts = await maskEnvFiles([...project.envFiles, ...trackedEnvFiles], checkSecrets);
+  warnings.push(...(await describeMasks([...maskTexts.keys()], repositories, program, checkSecrets)));
+  return { mode, program, repositories, project, mounts, hidden, outside, maskTexts, warnings };
 }
 
-/** The host's folders from which the sandbox may be shown anything: the user's mounts, and the repositories around them. */
-export const rootsOf = ({ mounts, around }: WorkspacePlan): string[] => [
+/**
+ * The host's folders from which the sandbox may be shown anything: the user's mounts, and the repositories around them.
+ */
+export const rootsOf = ({ mounts, repositories }: WorkspacePlan): string[] => [
   ...mounts.map(({ source }) => source),
-  ...around.guarded.map(({ top }) => top),
-  ...gitFoldersOf(around.guarded),
+  ...repositories.guarded.map(({ top }) => top),
+  ...gitFoldersOf(repositories.guarded),
 ];
 
 function chooseMode(
@@ -115,20 +124,20 @@ async function describeMasks(
   program: GitProgram | undefined,
   check: SecretCheck,
 ): Promise<string[]> {
-  const words: string[] = [];
+  const isSecretInGit = async (path: string): Promise<boolean> => {
+    if (!program || !main || !isWithin(path, main.top)) return false;
+    const indexEntry = `:0:${path.slice(main.top.length + 1)}`;
+    const git = realGit(program, main);
+    const staged = await git.run(['cat-file', 'blob', indexEntry]).catch(() => '');
+    if (!staged) return false;
+    const [holdsSecret = false] = await check([staged]);
+    return holdsSecret;
+  };
+  const messages: string[] = [];
   for (const path of paths) {
-    const inGit = program && main && isWithin(path, main.top) ? `:0:${path.slice(main.top.length + 1)}` : undefined;
-    const tracked =
-      program && main && inGit
-        ? await realGit(program, main)
-            .run(['cat-file', 'blob', inGit])
-            .catch(() => '')
-        : '';
-    const warning =
-      tracked && (await check([tracked]))[0]
-        ? ' But it is in git too, where the agent can read it: change the key.'
-        : '';
-    words.push(`${quoted(path)} holds a secret, for which the agent sees a placeholder.${warning}`);
+    const isInGit = await isSecretInGit(path);
+    const warning = isInGit ? ' But it is in git too, where the agent can read it: change the key.' : '';
+    messages.push(`${quoted(path)} holds a secret, for which the agent sees a placeholder.${warning}`);
   }
-  return words;
+  return messages;
 }

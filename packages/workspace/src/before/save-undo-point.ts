@@ -1,4 +1,4 @@
-// Saves what `undo` will need. A file that is as git has it is not copied: its repository holds it.
+// Saves what `undo` will need. A tracked file with no changes is not copied, since its repository holds the content.
 import { linkSync, mkdirSync, rmSync, writeFileSync, type Dirent } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { isWithinAny } from '@llm-proxy/base';
@@ -9,7 +9,7 @@ import { filesOf, identityOf, lstatOf, type Tree } from '../files/tree.ts';
 import { copyEntry } from '../files/write.ts';
 import type { UsersLists } from '../git/home-settings.ts';
 import type { HostRepository } from '../git/host-repository.ts';
-import { copyIndex } from '../git/index-entries.ts';
+import { copyIndex, GITLINK_MODE } from '../git/index-entries.ts';
 import { objectFolders, valueOf } from '../git/repository.ts';
 import { linesOf, type GitProgram } from '../git/run-git.ts';
 import { sterileGit, useIgnores, withAttributes } from '../git/sterile.ts';
@@ -27,12 +27,14 @@ import {
 import type { HostRepositories } from './look-around.ts';
 
 const MiB = 1024 * 1024;
-/** Of each kind, the files nearest the top are saved first. */
+/**
+ * How much is saved of work and of ignored files. `each` limits one file's size. Files nearest the top are saved first.
+ */
 const LIMITS = {
   work: { each: 100 * MiB, bytes: 1024 * MiB, files: 50_000 },
   ignored: { each: 8 * MiB, bytes: 64 * MiB, files: 1000 },
 };
-/** The files whose bytes follow from what git has. A filter other than LFS may drop some, as one that redacts does. */
+/** Pathspecs for the files that git can restore exactly. A filter other than LFS may lose bytes, as by redacting. */
 const RESTORABLE = ['!filter', 'filter=lfs'].map((filter) => `:(attr:!ident !working-tree-encoding ${filter})`);
 
 export interface UndoSubject {
@@ -47,7 +49,8 @@ export interface UndoSubject {
   planted: RawPath[];
 }
 
-interface Listing {
+interface GitFileLists {
+  /** Tracked files that match the index. */
   unchanged: Set<RawPath>;
   /** Tracked or not, git does not ignore these. */
   unignored: Set<RawPath>;
@@ -64,22 +67,19 @@ export async function saveUndoPoint(point: string, subject: UndoSubject): Promis
     ({ top, gitDir }) => canWrite(session, top) || session.repositories.some((each) => each.gitDir === gitDir),
   );
   mkdirSync(join(point, 'files'), { recursive: true, mode: 0o700 });
-  const listing: Listing = { unchanged: new Set(), unignored: new Set(), trackedPackages: new Set() };
-  const checkouts = program
-    ? await mapInBatches([...[...own, ...around.nested].entries()], ([n, repository]) =>
-        saveCheckout(
-          program,
-          repository,
-          checkoutFolderIn(point, n),
-          listing,
-          subject.usersLists,
-          own.includes(repository),
-        ),
-      )
-    : [];
+  const lists: GitFileLists = { unchanged: new Set(), unignored: new Set(), trackedPackages: new Set() };
+  const checkouts: SavedCheckout[] = [];
+  if (program) {
+    const numbered = [...[...own, ...around.nested].entries()];
+    const saved = await mapInBatches(numbered, ([n, repository]) => {
+      const isOwn = own.includes(repository);
+      return saveCheckout(program, repository, checkoutFolderIn(point, n), lists, subject.usersLists, isOwn);
+    });
+    checkouts.push(...saved);
+  }
 
   const isLeftOut = (folder: RawPath, entries: Dirent[]): boolean =>
-    holdsPackages(folder, entries) && !listing.trackedPackages.has(folder);
+    holdsPackages(folder, entries) && !lists.trackedPackages.has(folder);
   const { covered, leftOut } = coveredTree({
     roots,
     hidden,
@@ -90,7 +90,7 @@ export async function saveUndoPoint(point: string, subject: UndoSubject): Promis
     isLeftOut,
     isOld: () => true,
   });
-  // A plant that is set aside meanwhile must not be moved back.
+  // A file that another agent planted gets no identity, so that `undo` cannot move it back once it has been disarmed.
   const movableIdentity = (path: RawPath): string => (subject.planted.includes(path) ? '' : (identityOf(path) ?? ''));
   const start: UndoStart = {
     v: 1,
@@ -98,15 +98,15 @@ export async function saveUndoPoint(point: string, subject: UndoSubject): Promis
     hidden,
     closed,
     checkouts,
-    gitFolders: places.gitFolders.filter((folder) => !listing.unchanged.has(`${folder}/HEAD`)),
+    gitFolders: places.gitFolders.filter((folder) => !lists.unchanged.has(`${folder}/HEAD`)),
     folders: Object.fromEntries([...covered.keys()].map((folder) => [folder, folderFacts(folder)])),
     saved: {},
     unsaved: Object.fromEntries([...leftOut, ...masked].map((path) => [path, movableIdentity(path)])),
     masked,
     parts: session.parts.map(({ path, fingerprint }) => ({ path, fingerprint })),
   };
-  const files = [...filesOf(covered)].filter((path) => !listing.unchanged.has(path) && !isWithinAny(path, masked));
-  saveFiles(files, listing, point, start);
+  const files = [...filesOf(covered)].filter((path) => !lists.unchanged.has(path) && !isWithinAny(path, masked));
+  saveFiles(files, lists, point, start);
   saveJson(join(point, 'start.json'), start);
 }
 
@@ -115,7 +115,7 @@ async function saveCheckout(
   program: GitProgram,
   repository: HostRepository,
   folder: string,
-  listing: Listing,
+  lists: GitFileLists,
   usersLists: UsersLists,
   isOwn: boolean,
 ): Promise<SavedCheckout> {
@@ -134,35 +134,36 @@ async function saveCheckout(
     // A repository that git cannot list has all its files saved.
   ]).catch((): [string[], string[]] => [[], []]);
 
-  // A file that is changed has a second line. Only `H` is one that git has compared with its entry.
-  const entries = new Map<RawPath, string>();
-  for (const line of tracked) {
-    const path = line.slice(line.indexOf('\t') + 1);
-    const [tag, mode, id] = line.split(' ', 3);
-    if (tag === 'H' && mode !== '160000') entries.set(path, `${mode} ${id}`);
-    else entries.delete(path);
-  }
-  writeFileSync(
-    join(folder, 'unchanged'),
-    linesOf(
-      [...entries].map(([path, entry]) => `${entry}\t${path}`),
-      '\0',
-    ),
-    'latin1',
-  );
+  const entries = unchangedEntries(tracked);
+  const lines = [...entries].map(([path, entry]) => `${entry}\t${path}`);
+  writeFileSync(join(folder, 'unchanged'), linesOf(lines, '\0'), 'latin1');
   const prefix = `${toRaw(top)}/`;
   for (const path of entries.keys()) {
-    listing.unchanged.add(prefix + path);
+    lists.unchanged.add(prefix + path);
     if (MAY_BE_IN_PACKAGES.test(path))
-      for (const above of foldersAbove(path)) listing.trackedPackages.add(prefix + above);
+      for (const above of foldersAbove(path)) lists.trackedPackages.add(prefix + above);
   }
-  for (const path of unignored) if (!entries.has(path)) listing.unignored.add(prefix + path);
+  for (const path of unignored) if (!entries.has(path)) lists.unignored.add(prefix + path);
 
   const state = isOwn ? await gitStateOf(program, repository, refs) : undefined;
   return { top, gitDir, commonDir, objectFormat, state };
 }
 
-function saveFiles(files: RawPath[], { unignored }: Listing, point: string, start: UndoStart): void {
+/** `MODE ID` by path, for the files that match the index, from the output of `git ls-files -v --stage --modified`. */
+function unchangedEntries(lines: string[]): Map<RawPath, string> {
+  const entries = new Map<RawPath, string>();
+  for (const line of lines) {
+    const path = line.slice(line.indexOf('\t') + 1);
+    const [tag, mode, id] = line.split(' ', 3);
+    // Only the tag `H` means that git compared the file with its entry. A changed file has a second line, with another
+    // tag.
+    if (tag === 'H' && mode !== GITLINK_MODE) entries.set(path, `${mode} ${id}`);
+    else entries.delete(path);
+  }
+  return entries;
+}
+
+function saveFiles(files: RawPath[], { unignored }: GitFileLists, point: string, start: UndoStart): void {
   const tops = start.checkouts.map(({ top }) => toRaw(top));
   const gitFolders = [...start.gitFolders, ...start.checkouts.map(({ commonDir }) => toRaw(commonDir))];
   const isIgnored = (path: RawPath): boolean =>
@@ -175,6 +176,7 @@ function saveFiles(files: RawPath[], { unignored }: Listing, point: string, star
 
   for (const [n, { path }] of byDepth.entries()) {
     const copy = savedFile(point, n);
+    // Git never rewrites an object, so a hard link saves one at no cost in space.
     const isObject = start.gitFolders.includes(gitFolderOfObject(path) ?? '');
     if (isObject && succeeds(() => linkSync(onDisk(path), onDisk(copy)))) {
       start.saved[path] = n;

@@ -1,3 +1,4 @@
+// Walks the user's mounts once, for all who need to know what is in them.
 import { basename, dirname } from 'node:path';
 import { writableSources, type Mount, type Project } from '../request.ts';
 import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
@@ -16,29 +17,26 @@ export interface Survey extends Project {
   envFiles: string[];
 }
 
-/** One look at the user's mounts. Links to folders are not followed. */
+/** Links to folders are not followed. */
 export function survey(mounts: Mount[], hidden: string[]): Survey {
   const sources = mounts.map(({ source }) => source);
   const roots = writableSources(mounts);
   const writable = walkWritable({ roots, hidden });
   const skipped = new Set(hidden.map(toRaw));
-  const readOnly = walk(
-    sources.filter((source) => !writable.has(toRaw(source))),
-    {
-      skip: (folder, name) => isDotGit(name) || name === 'node_modules' || skipped.has(folder) || writable.has(folder),
-    },
-  );
+  const readOnlySources = sources.filter((source) => !writable.has(toRaw(source)));
+  const skip = (folder: RawPath, name: RawPath): boolean =>
+    isDotGit(name) || name === 'node_modules' || skipped.has(folder) || writable.has(folder);
+  const readOnly = walk(readOnlySources, { skip });
 
   const envFiles = sources.filter(isEnvFile);
   const listings: { folder: string; names: string[] }[] = [];
   const depths = new Map<RawPath, number>(sources.map((source) => [toRaw(source), 0]));
   for (const [folder, entries] of [...writable, ...readOnly]) {
-    const depth =
-      depths.get(folder) ?? (folder.endsWith('/node_modules') ? NaN : (depths.get(dirname(folder)) ?? NaN) + 1);
-    if (Number.isNaN(depth)) continue;
+    const depth = depthOf(folder, depths);
+    if (depth === undefined) continue;
     const names = entries.map(({ name }) => name);
     if (depth <= PROJECT_DEPTH) listings.push({ folder: fromRaw(folder), names });
-    // What a venv holds is other people's projects.
+    // A venv holds other people's projects, so nothing below it says what kind of project this is.
     depths.set(folder, names.includes('pyvenv.cfg') ? Infinity : depth);
     for (const entry of entries)
       if (ENV_FILE.test(entry.name) && !entry.isDirectory()) envFiles.push(fromRaw(`${folder}/${entry.name}`));
@@ -46,4 +44,12 @@ export function survey(mounts: Mount[], hidden: string[]): Survey {
   const foldersWith = (...wanted: string[]): string[] =>
     listings.filter(({ names }) => wanted.some((name) => names.includes(name))).map(({ folder }) => folder);
   return { writable, envFiles, foldersWith };
+}
+
+/** How far a folder lies below its mount, given the depths of those above it. Undefined in `node_modules`. */
+function depthOf(folder: RawPath, depths: Map<RawPath, number>): number | undefined {
+  if (depths.has(folder)) return depths.get(folder);
+  if (folder.endsWith('/node_modules')) return undefined;
+  const parentDepth = depths.get(dirname(folder));
+  return parentDepth === undefined ? undefined : parentDepth + 1;
 }

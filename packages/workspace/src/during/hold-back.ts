@@ -1,4 +1,5 @@
-// What does not cross while the agent runs: work that is half done, and work that could make git on the host run the agent's code.
+// Decides what is not synced while the agent runs: work that is half done, and work that could make git on the host run
+// the agent's code.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { quoted } from '@llm-proxy/base';
@@ -10,7 +11,7 @@ import { LISTED } from '../after/refs.ts';
 import { fromRaw, type RawPath } from '../files/raw-path.ts';
 import type { Reach } from '../files/reach.ts';
 import { readHostOperation, worktreeAt } from '../git/host-repository.ts';
-import { isGitlink } from '../git/index-entries.ts';
+import { GITLINK_MODE, isGitlink } from '../git/index-entries.ts';
 import { isOpen, isSameOperation, type Operation } from '../git/operation.ts';
 import type { PrivateRepository } from '../git/private-repository.ts';
 import { OWN_CHECKOUT, type PrivateState } from '../git/private-state.ts';
@@ -20,22 +21,26 @@ import type { ControlFile } from '../guard/control-files.ts';
 
 /** Beyond this, finding the bad object among the good ones would take too long. */
 const MOST_TRIES = 50;
+/** One file in the output of `git log --raw -z`. It captures the modes and the path. */
+const RAW_DIFF_ENTRY = /:+((?:\d{6} )+)[^\0]*\0([^\0]+)\0/g;
 
-/** A capture without what is settled only at the end: refs that do not come back, and worktrees that have no place yet. */
+/**
+ * Leaves out of a capture what is dealt with only at the end: refs that never return, and worktrees with no place yet.
+ */
 export function withoutDeferred(
   captured: Capture,
   agreed: PrivateState,
   repository: PrivateRepository,
   reach: Reach,
 ): Capture {
-  const crosses = (name: string): boolean => LISTED.test(name) || name === 'refs/stash';
+  const isSynced = (name: string): boolean => LISTED.test(name) || name === 'refs/stash';
   const refs = [
-    ...[...agreed.refs].filter(([name]) => !crosses(name)),
-    ...[...captured.state.refs].filter(([name]) => crosses(name)),
+    ...[...agreed.refs].filter(([name]) => !isSynced(name)),
+    ...[...captured.state.refs].filter(([name]) => isSynced(name)),
   ];
   const checkouts = [...captured.state.checkouts].filter(([id, state]) => {
     if (agreed.checkouts.has(id)) return true;
-    // Its `.git` can lead to one path on both sides only if its record has the same path on the host.
+    // Both sides share a new worktree's `.git` file, so the record that it names must get the same path on the host.
     const top = topInSandbox({ repository }, id, state);
     const record = join(repository.commonDir, 'worktrees', id);
     const isRecordFree =
@@ -45,7 +50,9 @@ export function withoutDeferred(
   return { ...captured, state: { ...captured.state, refs: new Map(refs), checkouts: new Map(checkouts) } };
 }
 
-/** One that was open at the start is open on both sides, and holds nothing back until one of them goes on with it. */
+/**
+ * A merge or rebase that was open at the start is open on both sides, and holds nothing back until a side continues it.
+ */
 export const isNewlyOpen = (operation: Operation, agreed: PrivateState, id: string): boolean =>
   isOpen(operation) && !isSameOperation(operation, agreed.checkouts.get(id)?.operation ?? new Map());
 
@@ -60,17 +67,18 @@ export async function isInOperation(
   if ([...agents.checkouts].some(([id, { operation }]) => isNewlyOpen(operation, agreed, id))) return true;
   for (const id of agreed.checkouts.keys()) {
     const checkout = id === OWN_CHECKOUT ? repository : worktreeAt(join(repository.commonDir, 'worktrees', id));
-    if (
-      checkout &&
-      isNewlyOpen(await readHostOperation(realGit(program, checkout), checkout.gitDir, isReftable), agreed, id)
-    )
-      return true;
+    if (!checkout) continue;
+    const operation = await readHostOperation(realGit(program, checkout), checkout.gitDir, isReftable);
+    if (isNewlyOpen(operation, agreed, id)) return true;
   }
   return false;
 }
 
-/** Why none of this work may cross before the end, when the folder is made safe first. */
-export async function whyItWaits(work: Work, controls: ControlFile[]): Promise<string | undefined> {
+/**
+ * Why all of this work must wait for the end of the command, when the folder is disarmed first. Undefined if it need
+ * not.
+ */
+export async function reasonToHoldBack(work: Work, controls: ControlFile[]): Promise<string | undefined> {
   for (const id of work.indexes.keys())
     if (commitOf(work.after, id) !== commitOf(work.capture.state, id)) return 'the commit that it is on is damaged';
   const changes = [...stagedChanges(work), ...(await committedChanges(work))];
@@ -87,7 +95,7 @@ interface Change {
   isNewSubmodule: boolean;
 }
 
-/** A new worktree's whole index is new, and holds only what a commit has. */
+/** A new worktree is skipped: its whole index would count as changed, though it holds only what a commit has. */
 const stagedChanges = ({ indexes, before: agreed }: Work): Change[] =>
   [...indexes].flatMap(([id, { before, after, changed }]) =>
     (agreed.checkouts.has(id) ? changed : []).map((path) => ({
@@ -96,33 +104,41 @@ const stagedChanges = ({ indexes, before: agreed }: Work): Change[] =>
     })),
   );
 
-/** On any ref, since the user may check any of them out. Of a merge, only what it changes from all its parents. */
+/**
+ * The changes of new commits on any ref, since the user may check out any. A merge counts where it differs from all
+ * parents.
+ */
 async function committedChanges({ quarantine, types, before }: Work): Promise<Change[]> {
   const tips = [...types].flatMap(([id, type]) => (type === 'commit' || type === 'tag' ? id : []));
   if (tips.length === 0) return [];
   const log = ['log', '--format=', '-c', '--raw', '-z', '--no-renames', '--ignore-missing', '--stdin'];
-  const output = await quarantine.run(log, linesOf([...tips, ...knownTo(before).map((id) => `^${id}`)]));
-  return [...output.matchAll(/:+((?:\d{6} )+)[^\0]*\0([^\0]+)\0/g)].map(([, modes = '', path = '']) => ({
-    path,
-    isNewSubmodule: modes.indexOf('160000 ') === modes.length - '160000 '.length,
-  }));
+  const exclusions = knownTo(before).map((id) => `^${id}`);
+  const output = await quarantine.run(log, linesOf([...tips, ...exclusions]));
+  return [...output.matchAll(RAW_DIFF_ENTRY)].map(([, modes = '', path = '']) => {
+    // The last mode is the commit's own, and the others are its parents'.
+    const gitlink = `${GITLINK_MODE} `;
+    return { path, isNewSubmodule: modes.indexOf(gitlink) === modes.length - gitlink.length };
+  });
 }
 
-/** Sends the new objects in halves, and halves of those, and returns the ones that the real repository does not take. */
+/** Finds, by bisection, the new objects that the real repository rejects. */
 export async function findBadObjects(work: Work): Promise<Set<string>> {
   const { program, repository, types } = work;
   const settings = await readSettings(program, repository);
   const side = { settings, real: realGit(program, repository, settings), access: accessOf(repository, settings) };
   const bad = new Set<string>();
   const groups = [[...types.keys()]];
-  for (let tries = 0, group; tries < MOST_TRIES && (group = groups.pop()); tries++) {
-    const half = Math.ceil(group.length / 2);
+  for (let tries = 0; tries < MOST_TRIES; tries++) {
+    const group = groups.pop();
+    if (!group) break;
     const isTaken = await sendWork(work, side, group).then(
       () => true,
       () => false,
     );
-    if (!isTaken && group.length > 1) groups.push(group.slice(0, half), group.slice(half));
-    else if (!isTaken) for (const id of group) bad.add(id);
+    if (isTaken) continue;
+    const half = Math.ceil(group.length / 2);
+    if (group.length > 1) groups.push(group.slice(0, half), group.slice(half));
+    else for (const id of group) bad.add(id);
   }
   return bad;
 }

@@ -31,7 +31,9 @@ export class PrivateWriter {
     this.owner = process.getuid?.() === 0 ? user : undefined;
   }
 
-  /** Takes git's lock on a file. A ref below another ref's file needs none, since git could not make it either. */
+  /**
+   * Takes git's lock on a file. The ref `a/b` needs no lock while `a` is a file, since git could not make it either.
+   */
   lock(name: RawPath): void {
     const path = join(this.root, `${name}.lock`);
     try {
@@ -59,7 +61,7 @@ export class PrivateWriter {
         writeFileSync(fd, content, 'latin1');
         if (this.owner) fchownSync(fd, this.owner.uid, this.owner.gid);
         if (modifiedMs !== undefined) futimesSync(fd, modifiedMs / 1000, modifiedMs / 1000);
-        // The branches that were below this name may have left their folder.
+        // Deleting the branch `a/b` can leave an empty folder where the file `a` must go.
         if (lstatOf(held)?.isDirectory()) rmdirSync(onDisk(held));
         renameSync(draft, onDisk(held));
       } catch (error) {
@@ -75,7 +77,7 @@ export class PrivateWriter {
     this.unlink(join(this.root, name));
   }
 
-  /** Puts a folder where git does not look. Going through it to delete it could not be made safe. */
+  /** Renames a folder to a name that git ignores. A recursive delete could be led elsewhere by an agent's link. */
   retire(name: RawPath): void {
     const path = join(this.root, name);
     const retired = join(this.root, `llm-proxy-retired-${uniqueSuffix()}`);

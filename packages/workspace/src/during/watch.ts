@@ -1,11 +1,12 @@
-// Tells cheaply whether git has changed a git folder. Git replaces files by renaming, which changes their folder's time.
+// Tells cheaply whether git has changed a git folder. Git replaces files by renaming, which changes their folder's
+// time.
 import { basename } from 'node:path';
 import { toRaw, type RawPath } from '../files/raw-path.ts';
 import { lstatOf } from '../files/tree.ts';
 import type { UntrustedFolder } from '../files/untrusted-folder.ts';
 import { OPERATION_FOLDERS } from '../git/operation.ts';
 
-/** A git folder's own time is of no use, since `git status` changes it with a lock. */
+// The paths that are polled. The git folder itself is not among them: even `git status` changes its time, with a lock.
 const OF_A_CHECKOUT = [
   'HEAD',
   'index',
@@ -19,7 +20,7 @@ const OF_A_CHECKOUT = [
 const OF_A_REPOSITORY = ['config', 'packed-refs', 'shallow', 'logs/refs/stash', 'worktrees'];
 const OF_A_WORKTREE = ['gitdir', 'locked'];
 
-export interface Look {
+export interface FolderStamp {
   /** Differs after any change. */
   stamp: string;
   /** When the last change was made. */
@@ -28,24 +29,24 @@ export interface Look {
 
 export class GitFolderWatch {
   private paths: RawPath[] = [];
-  private last = '';
+  private lastStamp = '';
 
   /** `open` gives the folder that holds the refs. */
   constructor(private readonly open: () => UntrustedFolder) {}
 
-  /** How many paths each look costs. */
-  get size(): number {
+  /** How many paths each poll reads. */
+  get pathCount(): number {
     return this.paths.length;
   }
 
-  look(): Look {
-    const look = this.stampPaths();
-    if (look.stamp === this.last && this.paths.length > 0) return look;
-    // A change may have made new folders to look at.
+  poll(): FolderStamp {
+    const current = this.stampPaths();
+    if (current.stamp === this.lastStamp && this.paths.length > 0) return current;
+    // A change may have made new folders to poll.
     this.paths = this.findPaths();
-    const again = this.stampPaths();
-    this.last = again.stamp;
-    return again;
+    const withNewPaths = this.stampPaths();
+    this.lastStamp = withNewPaths.stamp;
+    return withNewPaths;
   }
 
   /** Whether git holds a lock on HEAD, an index or a ref there. */
@@ -69,13 +70,14 @@ export class GitFolderWatch {
     return names.map((name) => `${toRaw(folder.path)}/${name}`);
   }
 
-  private stampPaths(): Look {
-    const look = { stamp: '', newestMs: 0 };
+  private stampPaths(): FolderStamp {
+    let stamp = '';
+    let newestMs = 0;
     for (const path of this.paths) {
       const stats = lstatOf(path);
-      look.stamp += stats ? `${stats.ino} ${stats.size} ${stats.mtimeMs},` : ',';
-      look.newestMs = Math.max(look.newestMs, stats?.ctimeMs ?? 0);
+      stamp += stats ? `${stats.ino} ${stats.size} ${stats.mtimeMs},` : ',';
+      newestMs = Math.max(newestMs, stats?.ctimeMs ?? 0);
     }
-    return look;
+    return { stamp, newestMs };
   }
 }

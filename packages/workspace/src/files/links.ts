@@ -1,4 +1,4 @@
-// Symbolic links, for paths in which an agent may have left one.
+// Works on paths in which an agent may have left a symbolic link, without being led elsewhere by that link.
 import { closeSync, constants, openSync, readlinkSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { quoted, tracePath } from '@llm-proxy/base';
@@ -18,7 +18,7 @@ export const trace = (path: RawPath): { links: RawPath[]; real: RawPath } => tra
 export class HeldFolder {
   private readonly fd: number;
 
-  /** Throws if a link is on the way to it. */
+  /** Throws if any part of `path` is a link. */
   constructor(path: RawPath) {
     this.fd = openSync(onDisk(path), O_PATH | constants.O_DIRECTORY);
     if (this.currentPath() === path) return;
@@ -26,7 +26,7 @@ export class HeldFolder {
     throw new Error(`a link is on the way to ${quoted(fromRaw(path))}`);
   }
 
-  /** A path for this process alone. */
+  /** A path that always leads to the held folder. It works in this process only. */
   get path(): RawPath {
     return `/proc/self/fd/${this.fd}`;
   }

@@ -5,7 +5,7 @@ import { isDotGit, walk, type Tree } from './tree.ts';
 /** Where an agent can write. */
 export interface Reach {
   roots: string[];
-  /** Folders in them that it does not see. */
+  /** Folders in the roots that the agent does not see. */
   hidden: string[];
 }
 
@@ -13,13 +13,14 @@ export interface Reach {
 export function canWrite({ roots, hidden }: Reach, path: string): boolean {
   const depthIn = (folders: string[]): number =>
     Math.max(-1, ...folders.map((folder) => (isWithin(path, folder) ? folder.length : -1)));
-  return depthIn(roots) !== -1 && depthIn(roots) >= depthIn(hidden);
+  const rootDepth = depthIn(roots);
+  return rootDepth !== -1 && rootDepth >= depthIn(hidden);
 }
 
 export const rootsOverlap = (some: string[], others: string[]): boolean =>
   some.some((root) => others.some((other) => isWithin(root, other) || isWithin(other, root)));
 
-/** Walks what an agent can write, outside git's folders. A hidden folder is no part of it, unless it is a root itself. */
+/** Walks what an agent can write, outside git's folders. A hidden folder is skipped, unless it is a root itself. */
 export function walkWritable({ roots, hidden }: Reach, force = false): Tree {
   const skipped = new Set(hidden.map(toRaw));
   return walk(roots, { force, skip: (folder, name) => isDotGit(name) || skipped.has(folder) });

@@ -1,11 +1,13 @@
+// Walks and removes folders in which an agent may have left links, odd names and closed modes.
 import { chmodSync, lstatSync, readdirSync, rmSync, type Dirent, type Stats } from 'node:fs';
 import { errorCode } from '@llm-proxy/base';
+import { OWNER_RWX } from './modes.ts';
 import { onDisk, toRaw, type RawPath } from './raw-path.ts';
 
 /** The entries of each folder, parents first. Their names are raw too. */
 export type Tree = Map<RawPath, Dirent[]>;
 
-export interface Walk {
+export interface WalkOptions {
   skip?: (folder: RawPath, name: RawPath) => boolean;
   /** Opens folders of ours that were made unreadable, as an agent would do to hide something. */
   force?: boolean;
@@ -15,11 +17,12 @@ export interface Walk {
 export const isDotGit = (name: string): boolean => name.length === 4 && name.toLowerCase() === '.git';
 
 /** Follows no link. */
-export const walk = (roots: string[], how: Walk = {}): Tree => walkRaw(roots.map(toRaw), how);
+export const walk = (roots: string[], options: WalkOptions = {}): Tree => walkRaw(roots.map(toRaw), options);
 
-export function walkRaw(roots: RawPath[], { skip, force }: Walk): Tree {
+export function walkRaw(roots: RawPath[], { skip, force }: WalkOptions): Tree {
   const tree: Tree = new Map();
-  for (const pending = [...roots]; pending.length > 0;) {
+  const pending = [...roots];
+  while (pending.length > 0) {
     const folder = pending.pop() ?? '';
     if (tree.has(folder)) continue;
     const entries = list(folder, force);
@@ -34,10 +37,11 @@ export function walkRaw(roots: RawPath[], { skip, force }: Walk): Tree {
 
 function list(folder: RawPath, force = false): Dirent[] {
   try {
-    // Through the dot, so that a folder that can be listed but not entered fails too.
+    // With `/.` at the end, the call also fails for a folder that can be listed but not entered.
     return readdirSync(onDisk(`${folder}/.`), { withFileTypes: true, encoding: 'latin1' });
   } catch (error) {
-    return force && errorCode(error) === 'EACCES' && makeOurs(folder) ? list(folder) : [];
+    const wasReopened = force && errorCode(error) === 'EACCES' && makeOurs(folder);
+    return wasReopened ? list(folder) : [];
   }
 }
 
@@ -59,7 +63,8 @@ export function lstatOf(path: RawPath): Stats | undefined {
 export function makeOurs(folder: RawPath): boolean {
   const stats = lstatOf(folder);
   try {
-    if (stats?.isDirectory() && (stats.mode & 0o700) !== 0o700) chmodSync(onDisk(folder), stats.mode | 0o700);
+    if (stats?.isDirectory() && (stats.mode & OWNER_RWX) !== OWNER_RWX)
+      chmodSync(onDisk(folder), stats.mode | OWNER_RWX);
     return stats !== undefined;
   } catch {
     return false;
@@ -79,8 +84,8 @@ export function removeRaw(path: RawPath): void {
 }
 
 /**
- * What a file is, wherever it is moved. Numbers of inodes are reused, but not with their time of birth.
- * The device's number is left out, since it may be another after a reboot.
+ * Identifies a file wherever it is moved. An inode's number can be reused, so the time of birth is added.
+ * The device's number is left out, since it may change with a reboot.
  */
 export function identityOf(path: RawPath): string | undefined {
   const stats = lstatOf(path);

@@ -13,16 +13,17 @@ import {
 import { basename, dirname, join } from 'node:path';
 import { errorCode } from '@llm-proxy/base';
 import { HeldFolder } from './links.ts';
+import { OWNER_RWX, OWNER_RX } from './modes.ts';
 import { fromRaw, onDisk, toRaw, type RawPath } from './raw-path.ts';
 import { lstatOf } from './tree.ts';
 
 const MiB = 1024 * 1024;
 const MOST_TEXT_BYTES = 256 * MiB;
-/** What opening a name gives when it is missing, a link or a socket. */
+/** The errors from opening a name when it is missing, a link or a socket. */
 const NO_FILE = ['ENOENT', 'ENOTDIR', 'ELOOP', 'ENXIO', 'ENAMETOOLONG'];
 
 /** How much may still be read. It is counted down, and reading more is an error. */
-export interface Allowance {
+export interface ReadLimits {
   entries: number;
   textBytes: number;
   otherBytes: number;
@@ -37,7 +38,7 @@ export class UntrustedFolder {
 
   constructor(
     readonly path: string,
-    private readonly allowance?: Allowance,
+    private readonly remaining?: ReadLimits,
   ) {
     this.root = toRaw(path);
   }
@@ -46,7 +47,7 @@ export class UntrustedFolder {
     return this.inFolder(dirname(name), (held) => lstatOf(held.pathOf(basename(name)))?.isFile()) ?? false;
   }
 
-  /** One character for each byte. */
+  /** A file's text, with one character for each byte. */
   text(name: RawPath): string | undefined {
     return this.withFile(name, 'textBytes', (fd, size) => {
       if (size > MOST_TEXT_BYTES) throw new Error(`${name} is over 256 MiB`);
@@ -72,29 +73,29 @@ export class UntrustedFolder {
     return copied ?? false;
   }
 
-  /** One of its folders, if that is there and is no link. */
+  /** A sub-folder, unless it is missing or is a link. */
   folder(name: string): UntrustedFolder | undefined {
-    return this.inFolder(toRaw(name), () => new UntrustedFolder(join(this.path, name), this.allowance));
+    return this.inFolder(toRaw(name), () => new UntrustedFolder(join(this.path, name), this.remaining));
   }
 
-  /** What lies directly in one of its folders. The names are raw. */
+  /** What lies directly in a sub-folder. The names are raw. */
   entries(folder: RawPath): Dirent[] {
     const entries = this.inFolder(folder, ({ path }) => {
       // An agent may close a folder to hide what is in it.
       const { mode, uid } = statSync(path);
-      if ((mode & 0o500) !== 0o500 && uid === process.getuid?.()) chmodSync(path, mode | 0o700);
+      if ((mode & OWNER_RX) !== OWNER_RX && uid === process.getuid?.()) chmodSync(path, mode | OWNER_RWX);
       return readdirSync(path, { withFileTypes: true, encoding: 'latin1' });
     });
     this.spend('entries', entries?.length ?? 0);
     return entries ?? [];
   }
 
-  /** The names of the folders directly in one of its folders. */
+  /** The names of the folders directly in a sub-folder. */
   foldersIn(folder: string): string[] {
     return this.entries(toRaw(folder)).flatMap((entry) => (entry.isDirectory() ? fromRaw(entry.name) : []));
   }
 
-  /** The folders and the regular files at any depth below one of its folders, by their paths from its top. */
+  /** The folders and the regular files at any depth below a sub-folder, by their paths from this folder. */
   walk(top: string): { folders: RawPath[]; files: RawPath[] } {
     const found = { folders: [toRaw(top)], files: [] as RawPath[] };
     // The loop also visits the folders that it adds.
@@ -127,7 +128,7 @@ export class UntrustedFolder {
     }
   }
 
-  private withFile<T>(name: RawPath, kind: keyof Allowance, step: (fd: number, size: number) => T): T | undefined {
+  private withFile<T>(name: RawPath, kind: keyof ReadLimits, step: (fd: number, size: number) => T): T | undefined {
     const fd = this.inFolder(dirname(name), (held) => openRegular(held.pathOf(basename(name))));
     if (fd === undefined) return undefined;
     try {
@@ -140,14 +141,14 @@ export class UntrustedFolder {
     }
   }
 
-  private spend(kind: keyof Allowance, amount: number): void {
-    if (!this.allowance) return;
-    this.allowance[kind] -= amount;
-    if (this.allowance[kind] < 0) throw new Error('its git folder holds more than is read while a command runs');
+  private spend(kind: keyof ReadLimits, amount: number): void {
+    if (!this.remaining) return;
+    this.remaining[kind] -= amount;
+    if (this.remaining[kind] < 0) throw new Error('its git folder holds more than is read while a command runs');
   }
 }
 
-/** It does not wait on a FIFO. */
+/** The flags guard against a file that is swapped after the check: no link is followed, and a FIFO cannot block us. */
 function openRegular(path: RawPath): number | undefined {
   try {
     if (!lstatOf(path)?.isFile()) return undefined;

@@ -1,3 +1,4 @@
+// Writes, copies and moves files with the right owner and mode.
 import {
   chmodSync,
   closeSync,
@@ -21,10 +22,10 @@ import {
 } from 'node:fs';
 import { dirname } from 'node:path';
 import { errorCode, uniqueSuffix } from '@llm-proxy/base';
+import { PERMISSION_BITS, READ_BITS, SET_GROUP_ID, SET_USER_ID } from './modes.ts';
 import { onDisk, toRaw, type RawPath } from './raw-path.ts';
 import { lstatOf, makeOurs, removeRaw, walk, walkRaw } from './tree.ts';
 
-const SET_GROUP_ID = 0o2000;
 const COPY_BYTES = 256 * 1024;
 
 export interface Owner {
@@ -32,7 +33,10 @@ export interface Owner {
   gid: number;
 }
 
-/** Who should own what we write in a folder, if not we: root works in another user's repository as that user. */
+/**
+ * Who should own what we write in a folder, or undefined for ourselves. Root works in another user's repository as that
+ * user.
+ */
 export function ownerOf(folder: RawPath): Owner | undefined {
   const { uid, gid } = statSync(onDisk(folder));
   return process.getuid?.() === 0 && uid !== 0 ? { uid, gid } : undefined;
@@ -59,11 +63,13 @@ export function applyAccess(path: RawPath, { owner, sharedBits }: Access): void 
   if (owner) lchownSync(onDisk(path), owner.uid, owner.gid);
   const stats = sharedBits ? lstatOf(path) : undefined;
   if (!sharedBits || !stats || stats.isSymbolicLink()) return;
-  const folderBits = stats.isDirectory() ? SET_GROUP_ID | ((sharedBits & 0o444) >> 2) : 0;
-  chmodSync(onDisk(path), (stats.mode & 0o777) | sharedBits | folderBits);
+  // As git does, let whoever may read a folder also enter it.
+  const searchBits = (sharedBits & READ_BITS) >> 2;
+  const folderBits = stats.isDirectory() ? SET_GROUP_ID | searchBits : 0;
+  chmodSync(onDisk(path), (stats.mode & PERMISSION_BITS) | sharedBits | folderBits);
 }
 
-/** Replaces a file of the user's in one step, so that a crash leaves the old one or the new. It keeps its mode. */
+/** Replaces a file of the user's in one step, so that a crash leaves the old one or the new. The mode is kept. */
 export function replaceFile(path: RawPath, access: Access, write: (fd: number) => void): void {
   makeFolders(dirname(path), access);
   const old = lstatOf(path);
@@ -71,7 +77,7 @@ export function replaceFile(path: RawPath, access: Access, write: (fd: number) =
   const fd = openSync(onDisk(draft), 'wx');
   try {
     write(fd);
-    if (old?.isFile()) fchmodSync(fd, old.mode & 0o777);
+    if (old?.isFile()) fchmodSync(fd, old.mode & PERMISSION_BITS);
     fsyncSync(fd);
     applyAccess(draft, access);
     renameSync(onDisk(draft), onDisk(path));
@@ -86,8 +92,11 @@ export function copyInto(from: string | Buffer, fd: number): void {
   const source = openSync(from, constants.O_RDONLY | constants.O_NOFOLLOW);
   const buffer = Buffer.allocUnsafe(COPY_BYTES);
   try {
-    for (let size = readSync(source, buffer); size > 0; size = readSync(source, buffer))
+    let size = readSync(source, buffer);
+    while (size > 0) {
       writeFileSync(fd, buffer.subarray(0, size));
+      size = readSync(source, buffer);
+    }
   } finally {
     closeSync(source);
   }
@@ -97,7 +106,7 @@ export function copyInto(from: string | Buffer, fd: number): void {
 export const replaceText = (path: RawPath, text: string, access: Access): void =>
   replaceFile(path, access, (fd) => writeFileSync(fd, text, 'latin1'));
 
-/** Returns those that it made, outermost first. */
+/** Makes a folder and any that are missing above it. Returns the new folders, outermost first. */
 export function makeFolders(path: RawPath, access: Access): RawPath[] {
   if (existsSync(onDisk(path))) return [];
   const above = makeFolders(dirname(path), access);
@@ -121,7 +130,8 @@ export function copyTree(from: RawPath, to: RawPath, access: Access = {}): void 
     if (stats?.isDirectory()) mkdirSync(onDisk(copy));
     else if (stats?.isFile() || stats?.isSymbolicLink()) copyEntry(path, copy, stats);
     else return;
-    if (stats.isFile() && (stats.mode & 0o6000) !== 0) chmodSync(onDisk(copy), stats.mode & 0o777);
+    const hasSetIdBit = (stats.mode & (SET_USER_ID | SET_GROUP_ID)) !== 0;
+    if (stats.isFile() && hasSetIdBit) chmodSync(onDisk(copy), stats.mode & PERMISSION_BITS);
     applyAccess(copy, access);
   };
   copyOne(from);

@@ -11,6 +11,7 @@ const WRITING_COMMANDS = new Set(
    sparse-checkout stash submodule switch symbolic-ref tag update-index update-ref worktree`.split(/\s+/),
 );
 const OPTIONS_WITH_A_VALUE = ['-C', '-c', '--git-dir', '--work-tree', '--namespace', '--config-env'];
+const LISTING_OPTION = /^(-l|--list|--(no-)?(contains|merged))$/;
 const MOST_PASSES = 3;
 
 /** An error after which the same step is worth trying again. */
@@ -21,22 +22,31 @@ const GIT_MET_A_LOCK = /^git \S+ said: .*(cannot lock ref|\.lock': File exists|u
 export const isBusy = (error: unknown): boolean =>
   errorCode(error) === 'git_busy' || (error instanceof Error && GIT_MET_A_LOCK.test(error.message));
 
-/** Whether these arguments of git may change refs or the index. A list can sit in a pager for hours, and does not. */
+/**
+ * Whether these arguments of git may change refs or the index. A command that only lists is left out, since it can sit
+ * in a pager for hours.
+ */
 export function isWriting(args: string[]): boolean {
-  let at = 0;
-  while (args[at]?.startsWith('-')) at += OPTIONS_WITH_A_VALUE.includes(args[at] ?? '') ? 2 : 1;
-  const [command = '', ...rest] = args.slice(at);
-  const words = rest.filter((word) => !word.startsWith('-'));
+  const [command = '', ...rest] = withoutGlobalOptions(args);
+  const operands = rest.filter((word) => !word.startsWith('-'));
   if (command === 'branch' || command === 'tag')
-    return words.length > 0 && !rest.some((word) => /^(-l|--list|--(no-)?(contains|merged))$/.test(word));
-  return (
-    WRITING_COMMANDS.has(command) && !(/^(stash|notes|worktree)$/.test(command) && /^(list|show)$/.test(words[0] ?? ''))
-  );
+    return operands.length > 0 && !rest.some((word) => LISTING_OPTION.test(word));
+  const onlyLists = /^(stash|notes|worktree)$/.test(command) && /^(list|show)$/.test(operands[0] ?? '');
+  return WRITING_COMMANDS.has(command) && !onlyLists;
+}
+
+function withoutGlobalOptions(args: string[]): string[] {
+  let start = 0;
+  while (args[start]?.startsWith('-')) {
+    const hasValue = OPTIONS_WITH_A_VALUE.includes(args[start] ?? '');
+    start += hasValue ? 2 : 1;
+  }
+  return args.slice(start);
 }
 
 /**
- * The first such command that is running in one of these checkouts, as `git commit`. One in a sandbox is told
- * from the host's by its network namespace.
+ * The name of a writing git command that is running in one of these checkouts, such as `git commit`. A command in a
+ * sandbox is told from one on the host by its network namespace.
  */
 export function runningGit(tops: string[], where: 'host' | 'either side'): string | undefined {
   const seen = ourAncestors();
@@ -53,23 +63,30 @@ export function runningGit(tops: string[], where: 'host' | 'either side'): strin
   return undefined;
 }
 
-/** We may ourselves have been started by a hook, or by `git rebase --exec`. */
+const parentOf = (pid: string): string | undefined => processStat(pid)?.[1];
+
+/** A git command that started us, by a hook or by `git rebase --exec`, waits for us. So we must not wait for it. */
 function ourAncestors(): Set<string> {
   const pids = new Set<string>();
-  for (let pid = String(process.pid); Number(pid) > 0 && !pids.has(pid); pid = processStat(pid)?.[1] ?? '0')
+  let pid = String(process.pid);
+  while (Number(pid) > 0 && !pids.has(pid)) {
     pids.add(pid);
+    pid = parentOf(pid) ?? '0';
+  }
   return pids;
 }
 
 function gitArguments(pid: string, tops: string[], onlyHost: boolean): string[] | undefined {
   try {
-    if (readFileSync(`/proc/${pid}/comm`, 'latin1') !== 'git\n' || processStat(pid)?.[1] === String(process.pid))
-      return undefined;
+    const isGit = readFileSync(`/proc/${pid}/comm`, 'latin1') === 'git\n';
+    if (!isGit) return undefined;
+    const isOurChild = parentOf(pid) === String(process.pid);
+    if (isOurChild) return undefined;
     if (onlyHost && readlinkSync(`/proc/${pid}/ns/net`) !== readlinkSync('/proc/self/ns/net')) return undefined;
     if (!tops.includes(checkoutAround(readlinkSync(`/proc/${pid}/cwd`)))) return undefined;
     return readFileSync(`/proc/${pid}/cmdline`, 'latin1').split('\0').slice(1, -1);
   } catch {
-    // It has ended, or is another user's.
+    // The process has ended, or is another user's.
     return undefined;
   }
 }

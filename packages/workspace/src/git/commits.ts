@@ -9,7 +9,7 @@ export interface Commit {
   subject: string;
 }
 
-/** What `tips` reach and `known` do not, newest first. */
+/** The commits that `tips` reach and `known` do not, newest first. */
 export async function newCommits(git: Git, tips: string[], known: string[]): Promise<Commit[]> {
   const old = new Set(known);
   const newTips = tips.filter((id) => !old.has(id));
@@ -30,12 +30,14 @@ export async function newCommits(git: Git, tips: string[], known: string[]): Pro
 }
 
 export async function isAncestor(git: Git, older: string, newer: string): Promise<boolean> {
-  return (await git.run(['rev-list', '--max-count=1', older, `^${newer}`])) === '';
+  const unreached = await git.run(['rev-list', '--max-count=1', older, `^${newer}`]);
+  return unreached === '';
 }
 
 /** The empty tree if there is no commit. */
 export async function treeOfCommit(git: Git, commit: string | undefined): Promise<string> {
-  return (await git.run(commit ? ['rev-parse', `${commit}^{tree}`] : ['mktree'])).trim();
+  const output = await git.run(commit ? ['rev-parse', `${commit}^{tree}`] : ['mktree']);
+  return output.trim();
 }
 
 /** For a commit that we make: the user's name, or else ours. */
@@ -47,5 +49,7 @@ export function identityFrom(settings: Setting[]): Record<string, string> {
 
 /** The message has one character for each byte. */
 export async function commitTree(git: Git, tree: string, parents: string[], message: string): Promise<string> {
-  return (await git.run(['commit-tree', ...parents.flatMap((id) => ['-p', id]), tree], message)).trim();
+  const parentOptions = parents.flatMap((id) => ['-p', id]);
+  const output = await git.run(['commit-tree', ...parentOptions, tree], message);
+  return output.trim();
 }

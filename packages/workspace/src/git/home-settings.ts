@@ -1,3 +1,4 @@
+// The user's global git settings, ignores and attributes, as far as a sandbox may have them.
 import { join } from 'node:path';
 import {
   expandHome,
@@ -20,7 +21,8 @@ export const gitConfigFolder = (env: Environment): string =>
 function userList(name: 'ignore' | 'attributes', settings: Setting[], env: Environment, writable: string[]): string {
   const named = valueOf(settings, name === 'ignore' ? 'core.excludesfile' : 'core.attributesfile');
   const path = named === undefined ? join(gitConfigFolder(env), name) : expandHome(named, homeOf(env));
-  return (!linksOnTheWay(path).some((link) => isWithinAny(link, writable)) && readSmallFile(path)) || '';
+  const agentCouldRedirect = linksOnTheWay(path).some((link) => isWithinAny(link, writable));
+  return agentCouldRedirect ? '' : (readSmallFile(path) ?? '');
 }
 
 /** The text of the user's global ignores and attributes. */

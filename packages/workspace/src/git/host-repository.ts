@@ -32,7 +32,7 @@ export interface WholeRepository extends HostRepository {
   worktrees: HostWorktree[];
   /** Its other checkouts, which the sandbox does not see. */
   unseen: HostWorktree[];
-  /** Their git folders lie in this one's. */
+  /** The submodules whose git folders lie in this repository's. */
   submodules: WholeRepository[];
 }
 
@@ -54,7 +54,7 @@ export function worktreeAt(gitDir: string): Repository | undefined {
 export const worktreesOf = (commonDir: string): Repository[] =>
   childrenOf(join(commonDir, 'worktrees')).flatMap((gitDir) => worktreeAt(gitDir) ?? []);
 
-/** The git folders in one's `modules`, by their paths from it. A submodule's name may have slashes. */
+/** The submodules' git folders under `modules`, by their paths from `gitDir`. A submodule's name may have slashes. */
 export function submoduleFolders(gitDir: UntrustedFolder): string[] {
   const found: string[] = [];
   const modules = gitDir.folder('modules');
@@ -73,17 +73,15 @@ export async function readOtherCheckouts(
   { gitDir, commonDir }: Repository,
   isSeen: (top: string) => boolean,
 ): Promise<Pick<WholeRepository, 'worktrees' | 'unseen'>> {
-  const first =
-    gitDir !== commonDir && basename(commonDir) === '.git'
-      ? [{ top: dirname(commonDir), gitDir: commonDir, commonDir }]
-      : [];
-  const others = [...first, ...worktreesOf(commonDir)].filter((each) => each.gitDir !== gitDir);
+  const isLinkedWorktree = gitDir !== commonDir && basename(commonDir) === '.git';
+  const mainWorktree = isLinkedWorktree ? [{ top: dirname(commonDir), gitDir: commonDir, commonDir }] : [];
+  const others = [...mainWorktree, ...worktreesOf(commonDir)].filter((each) => each.gitDir !== gitDir);
   const read = await mapInBatches(others, async (each) => ({
     ...each,
     head: await readHead(realGit(program, each), each.gitDir).catch(() => ''),
   }));
   const whole = read.filter(({ head }) => head !== '');
-  // The private folder hides a worktree that lies in the real one.
+  // The private folder hides a worktree that lies inside the real git folder.
   const worktrees = whole.filter(({ top }) => gitDir === commonDir && isSeen(top) && !isWithin(top, commonDir));
   return { worktrees, unseen: whole.filter((each) => !worktrees.includes(each)) };
 }
@@ -101,10 +99,11 @@ export async function readWhole(
   const submodules = await mapInBatches(gitDirs, async (gitDir) => {
     const config = toRaw(readSmallFile(join(gitDir, 'config')) ?? '');
     const workTree = valueOf(await readSettingsText(program, config), 'core.worktree');
-    // One that is not checked out is given too, since no sandbox could fetch it again.
+    // A submodule that is not checked out is given too, since no sandbox could fetch it again.
     const top = workTree === undefined ? gitDir : resolve(gitDir, workTree);
     if (!isSeen(workTree === undefined ? host.top : top)) return [];
-    return [await readWhole(program, await readRepository(program, { top, gitDir, commonDir: gitDir }), isSeen)];
+    const submodule = await readRepository(program, { top, gitDir, commonDir: gitDir });
+    return [await readWhole(program, submodule, isSeen)];
   });
   return { ...host, worktrees, unseen, submodules: submodules.flat() };
 }
@@ -141,7 +140,10 @@ async function logFromReftable(real: Git, name: string): Promise<string | undefi
   let previous: string | undefined;
   const lines = entries.reverse().map((entry) => {
     const [id = '', who, selector = '', message] = entry.split('\0');
-    const line = `${previous ?? '0'.repeat(id.length)} ${id} ${who} ${/\{(.*)\}$/.exec(selector)?.[1]}\t${message}`;
+    const oldId = previous ?? '0'.repeat(id.length);
+    // With --date=raw, the selector is `NAME@{SECONDS ZONE}`.
+    const time = /\{(.*)\}$/.exec(selector)?.[1];
+    const line = `${oldId} ${id} ${who} ${time}\t${message}`;
     previous = id;
     return line;
   });

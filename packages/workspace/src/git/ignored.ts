@@ -1,16 +1,13 @@
 import type { RawPath } from '../files/raw-path.ts';
 import { linesOf, type Git } from './run-git.ts';
 
-/** Those of these paths, from the top, that git ignores. `git` is sterile, and has the working tree. */
+/** Which of these paths, given from the top, git ignores. `git` must be a sterile git that has the working tree. */
 export async function ignoredAmong(git: Git, paths: RawPath[]): Promise<Set<RawPath>> {
   if (paths.length === 0) return new Set();
-  // With `./` before it, no name is read as a pattern's magic.
-  const input = linesOf(
-    paths.map((path) => `./${path}`),
-    '\0',
-  );
-  const said = await git
+  // The `./` keeps a name that begins with a colon from being read as pathspec magic.
+  const dotted = paths.map((path) => `./${path}`);
+  const output = await git
     .with({ GIT_LITERAL_PATHSPECS: '0', GIT_FLUSH: '0' })
-    .run(['check-ignore', '--no-index', '-z', '--stdin'], input, 1);
-  return new Set(said.split('\0').map((path) => path.slice('./'.length)));
+    .run(['check-ignore', '--no-index', '-z', '--stdin'], linesOf(dotted, '\0'), 1);
+  return new Set(output.split('\0').map((path) => path.slice('./'.length)));
 }

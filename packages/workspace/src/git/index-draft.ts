@@ -14,7 +14,7 @@ export const indexStamp = (gitDir: string): string => stampOf(toRaw(join(gitDir,
 export class IndexDraft {
   /** The real git, pointed at the draft. */
   readonly git: Git;
-  /** Of the index that it was copied from. */
+  /** The stamp of the real index when the draft was copied from it. */
   readonly stamp: string;
   private readonly index: string;
   private readonly path: string;
@@ -39,14 +39,16 @@ export class IndexDraft {
     return indexStamp(this.gitDir) === this.stamp && !lstatOf(toRaw(`${this.index}.lock`));
   }
 
-  /** Puts it in the index's place. */
+  /** Puts the draft in the index's place, unless git has written the index meanwhile. */
   publish(): void {
     const lock = `${this.index}.lock`;
     if (!lstatOf(toRaw(this.path))) return;
     takeLock(this.path, lock);
-    if (indexStamp(this.gitDir) === this.stamp) return renameSync(lock, this.index);
-    rmSync(lock);
-    throw busy('git on the host keeps writing the index');
+    if (indexStamp(this.gitDir) !== this.stamp) {
+      rmSync(lock);
+      throw busy('git on the host keeps writing the index');
+    }
+    renameSync(lock, this.index);
   }
 
   remove(): void {

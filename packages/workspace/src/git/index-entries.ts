@@ -9,6 +9,11 @@ import { copyEntry } from '../files/write.ts';
 import { linesOf, type Git } from './run-git.ts';
 import { blobId } from './objects.ts';
 
+/** The mode of a submodule's entry. */
+export const GITLINK_MODE = '160000';
+
+/** One entry in the output of `git ls-files -z --debug`. It captures the path and the flags. */
+const DEBUG_ENTRY = /([^\0]+)\0(?:.*\n){4}.*flags: (\w+)\n/gy;
 const INTENT_TO_ADD = 0x2000_0000;
 const INDEX_FILE = /^(index|sharedindex\.\w+)$/;
 
@@ -17,7 +22,7 @@ export type Index = Map<RawPath, string>;
 
 const stagesOf = (entry: string | undefined): string[] => entry?.split(';')[0]?.split(',') ?? [];
 export const isGitlink = (entry: string | undefined): boolean =>
-  stagesOf(entry).some((stage) => stage.startsWith('160000'));
+  stagesOf(entry).some((stage) => stage.startsWith(GITLINK_MODE));
 export const idOf = (stage: string): string => stage.split(' ')[1] ?? '';
 export const idsOf = (entry: string | undefined): string[] => stagesOf(entry).map(idOf);
 
@@ -28,18 +33,22 @@ export async function readIndex(git: Git, objectFormat: string): Promise<Index> 
   let hasEmptyFile = false;
   for (const line of await git.lines(['ls-files', '-z', '-t', '--stage'], '', '\0')) {
     const tab = line.indexOf('\t');
-    const [path, stage] = [line.slice(tab + 1), line.slice(2, tab)];
-    index.set(path, index.has(path) ? `${index.get(path)},${stage}` : `${stage}${line[0] === 'S' ? ';S' : ''}`);
+    const path = line.slice(tab + 1);
+    const stage = line.slice(2, tab);
+    const mark = line[0] === 'S' ? ';S' : '';
+    const earlierStages = index.get(path);
+    index.set(path, earlierStages === undefined ? stage + mark : `${earlierStages},${stage}`);
     hasEmptyFile ||= stage.endsWith(`${empty} 0`);
   }
-  // An entry of `git add -N` looks like an empty file. Naming the paths would make git match each against every entry.
+  // An entry of `git add -N` looks like an empty file, and only --debug tells the two apart. All entries are listed,
+  // because naming the paths would make git match each path against every entry.
   const details = hasEmptyFile ? await git.run(['ls-files', '-z', '--debug']) : '';
-  for (const [, path = '', flags = ''] of details.matchAll(/([^\0]+)\0(?:.*\n){4}.*flags: (\w+)\n/gy))
+  for (const [, path = '', flags = ''] of details.matchAll(DEBUG_ENTRY))
     if (parseInt(flags, 16) & INTENT_TO_ADD) index.set(path, `${stagesOf(index.get(path))[0]};N`);
   return index;
 }
 
-/** With its time, by which git tells what may have changed unseen. */
+/** Copies an index with its time, since git rereads each file that is no older than the index. */
 export function copyIndex(from: string, to: string): void {
   for (const { name } of entriesOf(from).filter((entry) => INDEX_FILE.test(entry.name))) {
     const stats = lstatOf(toRaw(join(from, name)));
@@ -74,7 +83,10 @@ export const withoutMarks = (entry: string | undefined): string | undefined => e
 export const changedPaths = (before: Index, after: Index): RawPath[] =>
   [...new Set([...before.keys(), ...after.keys()])].filter((path) => before.get(path) !== after.get(path));
 
-/** Sets these paths of the index that `real` is pointed at. Git itself refuses one that leads out of the project or into `.git`. */
+/**
+ * Sets these paths of the index that `real` is pointed at. Git itself refuses a path that leads out of the project or
+ * into `.git`.
+ */
 export async function writeEntries(
   real: Git,
   top: string,
@@ -92,7 +104,7 @@ export async function writeEntries(
   );
   await real.run(['update-index', '-z', '--index-info'], linesOf([...removals, ...additions], '\0'));
 
-  // On a file that is there, the flag would keep its changes out of `git status`.
+  // On a file that exists, skip-worktree would keep the agent's changes out of `git status`.
   const leftOut = isSparse ? marked(';S').filter((path) => !isThere(path)) : [];
   if (leftOut.length > 0) await real.run(['update-index', '--skip-worktree', '-z', '--stdin'], linesOf(leftOut, '\0'));
   const intended = marked(';N').filter(isThere);

@@ -16,28 +16,36 @@ const LFS_FILE = /^lfs\/objects\/(..)\/(..)\/\1\2[\da-f]{60}$/;
 const EMPTY_TREES = ['sha1', 'sha256'].map((format) => createHash(format).update('tree 0\0').digest('hex'));
 const FEWEST_IN_A_PACK = 100;
 /** Faults of form that old histories have, and that harm nothing. */
-const TOLERATED = 'zeroPaddedFilemode badFilemode badTimezone missingSpaceBeforeDate missingTaggerEntry missingEmail';
+const TOLERATED_FAULTS = [
+  'zeroPaddedFilemode',
+  'badFilemode',
+  'badTimezone',
+  'missingSpaceBeforeDate',
+  'missingTaggerEntry',
+  'missingEmail',
+];
 
 /**
- * A sterile repository that has the agent's files of objects, and none of the lists by which they could name others.
- * While the agent runs they are copies, so that they stay as they are read. An earlier step's copy is used again.
+ * Fills the quarantine: a sterile repository with the agent's loose objects and packs, but no file such as `alternates`
+ * that could point at other objects. While the agent runs the files are copied, not linked, so that it cannot change
+ * one after it is checked. Copies from an earlier sync are used again.
  */
 export function fillQuarantine(
   program: GitProgram,
   repository: PrivateRepository,
-  agents: UntrustedFolder,
+  privateFolder: UntrustedFolder,
   folder: string,
   agentIsRunning: boolean,
 ): Git {
   if (!agentIsRunning) removeTree(folder);
   const git = sterileGit(program, folder, repository.objectFormat, objectFolders(repository));
   const present = new Set(new UntrustedFolder(folder).list('objects'));
-  const wanted = new Set(agents.list('objects').filter((name) => OBJECT_FILE.test(name)));
+  const wanted = new Set(privateFolder.list('objects').filter((name) => OBJECT_FILE.test(name)));
   for (const name of present) if (OBJECT_FILE.test(name) && !wanted.has(name)) removeTree(join(folder, name));
   for (const name of [...wanted].filter((each) => !present.has(each))) {
     const copy = join(folder, name);
     mkdirSync(dirname(copy), { recursive: true });
-    if (agentIsRunning || !tryToLink(join(agents.path, name), copy)) agents.copy(name, copy);
+    if (agentIsRunning || !tryToLink(join(privateFolder.path, name), copy)) privateFolder.copy(name, copy);
   }
   return git;
 }
@@ -55,19 +63,23 @@ function tryToLink(from: string, to: string): boolean {
 export async function typesOf(git: Git, ids: Iterable<string>): Promise<Map<string, string>> {
   const input = linesOf(new Set(ids));
   const lines = input === '' ? [] : await git.lines(['cat-file', '--batch-check=%(objectname) %(objecttype)'], input);
-  return new Map(lines.map((line) => line.split(' ') as [string, string]).filter(([, type]) => type !== 'missing'));
+  const idsAndTypes = lines.map((line) => line.split(' ') as [string, string]);
+  return new Map(idsAndTypes.filter(([, type]) => type !== 'missing'));
 }
 
 export interface Transfer {
   quarantine: Git;
-  /** Sterile too, with the real repository's objects alone. */
+  /** A sterile git that has only the real repository's objects. */
   existing: Git;
   real: Git;
   /** A partial clone lacks objects on purpose. */
   isPartial: boolean;
 }
 
-/** Sends what `wanted` reaches and the real repository lacks. Returns only when it has them all, under their true names. */
+/**
+ * Sends what `wanted` reaches and the real repository lacks. Throws unless each wanted object is then there under its
+ * id.
+ */
 export async function sendObjects(
   { quarantine, existing, real, isPartial }: Transfer,
   wanted: string[],
@@ -79,28 +91,37 @@ export async function sendObjects(
   const present = await typesOf(existing, reached);
   // Git says that it has the empty tree even when it does not.
   const lacking = reached.filter((id) => !present.has(id) || EMPTY_TREES.includes(id));
-  // As in a fetch, a few objects are stored singly. A pack for each commit would soon make git repack everything.
-  const strict = `--strict=${TOLERATED.replace(/ |$/g, '=ignore,').slice(0, -1)}`;
-  const receive =
-    lacking.length < FEWEST_IN_A_PACK ? ['unpack-objects', '-q', strict] : ['index-pack', '--stdin', strict];
-  const receiver = isPartial ? ['index-pack', '--stdin', '--fsck-objects'] : receive;
-  if (lacking.length > 0)
+  if (lacking.length > 0) {
+    const receiver = receivingCommand(lacking.length, isPartial);
     await quarantine.pipe(['pack-objects', '--quiet', '--stdout'], linesOf(lacking), real, receiver);
+  }
   const arrived = await typesOf(existing, wanted);
   const forged = wanted.find((id) => !arrived.has(id));
   if (forged) throw new Error(`the object ${forged} does not hold what its name says`);
 }
 
-/** Git LFS names a file by its hash, so one that matches its name can do no harm. It is hashed in `scratch`, out of the agent's reach. */
+/** The arguments of the git command that hashes, checks and stores a pack of objects. */
+function receivingCommand(objectCount: number, isPartial: boolean): string[] {
+  if (isPartial) return ['index-pack', '--stdin', '--fsck-objects'];
+  const exceptions = TOLERATED_FAULTS.map((fault) => `${fault}=ignore`);
+  const strict = `--strict=${exceptions.join(',')}`;
+  // As in a fetch, a few objects are stored singly. A pack for each commit would soon make git repack everything.
+  return objectCount < FEWEST_IN_A_PACK ? ['unpack-objects', '-q', strict] : ['index-pack', '--stdin', strict];
+}
+
+/**
+ * Git LFS names a file by its hash, so a file that matches its name can do no harm. Each is copied to `scratch` and
+ * hashed there, where the agent cannot change it after the check.
+ */
 export async function sendLfsObjects(
-  agents: UntrustedFolder,
+  privateFolder: UntrustedFolder,
   scratch: string,
   commonDir: string,
   access: Access,
 ): Promise<void> {
   const copy = join(scratch, 'lfs-object');
-  for (const name of agents.list('lfs/objects')) {
-    if (!LFS_FILE.test(name) || existsSync(join(commonDir, name)) || !agents.copy(name, copy)) continue;
+  for (const name of privateFolder.list('lfs/objects')) {
+    if (!LFS_FILE.test(name) || existsSync(join(commonDir, name)) || !privateFolder.copy(name, copy)) continue;
     if ((await sha256Of(copy)) === basename(name)) storeLfsObject(copy, basename(name), commonDir, access);
   }
 }
@@ -119,7 +140,7 @@ export function storeLfsObject(from: string | Buffer, hash: string, commonDir: s
   if (!existsSync(to)) replaceFile(toRaw(to), access, (fd) => copyInto(from, fd));
 }
 
-/** The hash that a file of Git LFS stands for, if it is only a pointer. */
+/** The hash in a Git LFS pointer, or undefined if the text is no pointer. */
 export const lfsHashIn = (text: string | undefined): string | undefined =>
   /^version https:\/\/git-lfs\S+\noid sha256:([\da-f]{64})\nsize \d+\n$/.exec(text ?? '')?.[1];
 

@@ -5,19 +5,30 @@ import type { UntrustedFolder } from '../files/untrusted-folder.ts';
 export type Operation = Map<string, string>;
 
 export const OPERATION_FOLDERS = ['rebase-merge', 'rebase-apply', 'sequencer'];
-export const OPERATION_FILES =
-  'ORIG_HEAD MERGE_HEAD MERGE_MSG MERGE_MODE MERGE_AUTOSTASH SQUASH_MSG AUTO_MERGE CHERRY_PICK_HEAD REVERT_HEAD REBASE_HEAD'.split(
-    ' ',
-  );
+export const OPERATION_FILES = [
+  'ORIG_HEAD',
+  'MERGE_HEAD',
+  'MERGE_MSG',
+  'MERGE_MODE',
+  'MERGE_AUTOSTASH',
+  'SQUASH_MSG',
+  'AUTO_MERGE',
+  'CHERRY_PICK_HEAD',
+  'REVERT_HEAD',
+  'REBASE_HEAD',
+];
 
-/** With reftable these are refs, and no files. */
+/** With reftable these are refs, not files. */
 export const OPERATION_REFS = OPERATION_FILES.filter((name) => !/_MSG$|^MERGE_(HEAD|MODE)$/.test(name));
 
+/** Matches a path whose last part is in a list of patterns, which are separated by spaces. */
 const named = (list: string): RegExp => new RegExp(`(^|/)(${list.trim().split(/\s+/).join('|')})$`);
 const ANYTHING = /^/;
 
-/** For each name, the lines that it may hold. Others could run a program, name a strategy, or write outside the project. */
-const LINES: [name: RegExp, line: RegExp][] = [
+/**
+ * For each name, the lines that it may hold. Others could run a program, name a strategy, or write outside the project.
+ */
+const ALLOWED_LINES: [name: RegExp, line: RegExp][] = [
   [
     named('[A-Z_]+_HEAD MERGE_AUTOSTASH AUTO_MERGE onto orig-head amend stopped-sha autostash squash-onto head'),
     /^[\da-f]*$/,
@@ -46,6 +57,11 @@ const LINES: [name: RegExp, line: RegExp][] = [
   ],
 ];
 
+const allowedLinesOf = (name: string): RegExp | undefined => ALLOWED_LINES.find(([names]) => names.test(name))?.[1];
+
+/** Git only shows the steps that are done and the backup of the list. It never runs them. */
+const isOnlyShown = (name: string): boolean => /backup$|done$/.test(name);
+
 export function readOperation(folder: UntrustedFolder): Operation {
   const inFolders = OPERATION_FOLDERS.flatMap((name) => folder.list(name)).filter((name) =>
     /^[^/]+\/[\w.-]+$/.test(name),
@@ -54,17 +70,20 @@ export function readOperation(folder: UntrustedFolder): Operation {
   return new Map(texts.flatMap(([name, text]) => (text === undefined ? [] : [[name, text]])));
 }
 
-/** What may come back of it, and the names of what was cut. What the host's own files had already is the host's. */
+/**
+ * The part of the agent's operation that may return, and the names of the files from which something was cut.
+ * A file or a step that the host's own operation has already is the user's, and is kept.
+ */
 export function safeOperation(agents: Operation, hosts: Operation): { kept: Operation; cut: string[] } {
   const kept: Operation = new Map();
   const cut: string[] = [];
   const hostsSteps = new Set(hosts.get('rebase-merge/git-rebase-todo')?.split('\n'));
   for (const [name, text] of agents) {
-    const rule = hosts.get(name) === text ? ANYTHING : LINES.find(([names]) => names.test(name))?.[1];
+    const rule = hosts.get(name) === text ? ANYTHING : allowedLinesOf(name);
     const isAllowed = (line: string): boolean => rule?.test(line) || (/todo|done/.test(name) && hostsSteps.has(line));
     const safe = rule && text.split('\n').filter(isAllowed).join('\n');
     if (safe !== undefined && (safe !== '' || text === '' || name.endsWith('apply-opt'))) kept.set(name, safe);
-    if (safe !== text && !/backup$|done$/.test(name)) cut.push(name);
+    if (safe !== text && !isOnlyShown(name)) cut.push(name);
   }
   return { kept, cut };
 }
@@ -72,13 +91,13 @@ export function safeOperation(agents: Operation, hosts: Operation): { kept: Oper
 export const isSameOperation = (a: Operation, b: Operation): boolean =>
   a.size === b.size && [...a].every(([name, text]) => b.get(name) === text);
 
-/** A finished one leaves files too, such as ORIG_HEAD. */
+/** Having files is not enough, since a finished operation leaves some too, such as ORIG_HEAD. */
 export const isOpen = (operation: Operation): boolean =>
   [...operation.keys()].some((name) => /\/|(MERGE|PICK|REVERT)_HEAD/.test(name));
 
-/** The lines of one of these files that are not on the list. Git only shows the steps that are done, and the backup. */
+/** The lines of an operation's file that `ALLOWED_LINES` does not allow. */
 export function unlistedLines(name: string, text: string): string[] {
-  if (/backup$|done$/.test(name)) return [];
-  const rule = LINES.find(([names]) => names.test(name))?.[1];
+  if (isOnlyShown(name)) return [];
+  const rule = allowedLinesOf(name);
   return text.split('\n').filter((line) => line !== '' && !rule?.test(line));
 }

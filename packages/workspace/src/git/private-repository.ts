@@ -6,16 +6,18 @@ import { UntrustedFolder } from '../files/untrusted-folder.ts';
 import { GIT_ROOT, type Mount } from '../request.ts';
 import { objectFolders, type Repository } from './repository.ts';
 
-/** A real repository and its private stand-in, as they are stored. */
+/** A real repository and its private git folder. Stored in session.json, so the keys cannot change. */
 export interface PrivateRepository extends Repository {
-  /** Its name in the workspace's folder. That holds `git` for the sandbox, and `base`, which stays as `git` began. */
+  /**
+   * The name of its folder in the workspace's. That folder holds `git` for the sandbox, and `base`, an untouched twin.
+   */
   name: string;
   objectFormat: string;
   /** What the sandbox sees of masked files, by their paths from the top. */
   masks: Record<string, string>;
   /** Of a submodule: the name of the repository in whose private folder it lies, and its path there. */
   parent?: { name: string; path: string };
-  /** Its checkout lies inside a mount, where the agent may move it. It is then known again by this, its git folder's identity. */
+  /** Of a nested repository, which the agent may move: its git folder's identity, by which it is found again. */
   identity?: string;
   /** Its private folder is not mounted, but is a `.git` in the copy. */
   isInCopy?: boolean;
@@ -38,8 +40,8 @@ export function agentsFolders(
     const mounted = parent
       ? found.get(parent.name)?.folder(parent.path)
       : new UntrustedFolder(join(folder, name, 'git'));
-    const agents = isInCopy ? inCopy.get(name) : mounted;
-    if (agents) found.set(name, agents);
+    const privateFolder = isInCopy ? inCopy.get(name) : mounted;
+    if (privateFolder) found.set(name, privateFolder);
   }
   return found;
 }
@@ -60,7 +62,7 @@ export const borrowedFolders = (repositories: PrivateRepository[]): Record<strin
 export function mountsOf(repository: PrivateRepository, folder: string, writable: boolean, emptyFile: string): Mount[] {
   const { top, gitDir, commonDir, name, parent, identity, isInCopy } = repository;
   const mounts = borrowedBy(repository);
-  // They name the host's paths, and each folder that they name is borrowed already.
+  // An `alternates` file is masked: it names paths of the host, and each of those folders is mounted already.
   for (const { source, target } of [...mounts])
     if (readSmallFile(join(source, 'info/alternates')))
       mounts.push({ source: emptyFile, target: `${target}/info/alternates`, writable: false });

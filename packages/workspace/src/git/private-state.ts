@@ -19,8 +19,11 @@ export interface LogEntry {
 /** The name of a git folder's own checkout. Its linked worktrees go by the names of their records. */
 export const OWN_CHECKOUT = '';
 
-/** A worktree's record with a file of this name stands for one that the sandbox does not see. It only holds a branch. */
-export const STAND_IN_MARK = 'llm-proxy-stand-in';
+/**
+ * This file marks a placeholder: the record of a worktree that the sandbox does not see, which only reserves its
+ * branch.
+ */
+export const PLACEHOLDER_MARK = 'llm-proxy-stand-in';
 
 export interface CheckoutState {
   /** `ref: NAME`, or a commit's id. */
@@ -42,6 +45,7 @@ export interface PrivateState {
   checkouts: Map<string, CheckoutState>;
   shallow: string[];
   config: string;
+  /** The names and text of all hooks, joined into one string for comparing. */
   hooks: string;
 }
 
@@ -63,7 +67,7 @@ export function readPrivateState(folder: UntrustedFolder): PrivateState {
   const checkouts = new Map<string, CheckoutState>();
   for (const id of [OWN_CHECKOUT, ...folder.foldersIn('worktrees')]) {
     const place = checkoutFolder(folder, id);
-    const checkout = place && !place.has(STAND_IN_MARK) && readCheckout(place);
+    const checkout = place && !place.has(PLACEHOLDER_MARK) && readCheckout(place);
     if (checkout) checkouts.set(id, checkout);
   }
   return {
@@ -85,7 +89,8 @@ export function readPrivateState(folder: UntrustedFolder): PrivateState {
 
 function readCheckout(folder: UntrustedFolder): CheckoutState | undefined {
   const head = lineOf(folder, 'HEAD');
-  if (!ID.test(head) && !(head.startsWith('ref: refs/heads/') && isRefName(head.slice(5)))) return undefined;
+  const isOnBranch = head.startsWith('ref: refs/heads/') && isRefName(head.slice('ref: '.length));
+  if (!ID.test(head) && !isOnBranch) return undefined;
   return {
     head,
     log: parseLog(folder.text('logs/HEAD')),

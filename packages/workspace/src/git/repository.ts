@@ -1,4 +1,4 @@
-// The user's real repositories.
+// Finds the user's real repositories, reads their settings and refs, and runs git in them safely.
 import { dirname, join, resolve } from 'node:path';
 import { readSmallFile, realPath, statOf } from '@llm-proxy/base';
 import { fromRaw, toRaw } from '../files/raw-path.ts';
@@ -10,13 +10,13 @@ export interface Repository {
   top: string;
   /** Holds HEAD and the index. */
   gitDir: string;
-  /** Holds the objects, the branches and the config. It differs in a linked worktree. */
+  /** Holds the objects, the branches and the config. It differs from `gitDir` in a linked worktree. */
   commonDir: string;
 }
 
 export interface Setting {
   scope: string;
-  /** The file that it stands in, if any. */
+  /** The file that holds the setting, if any. */
   file?: string;
   key: string;
   value: string;
@@ -49,19 +49,24 @@ export const repositoryAround = (folder: string): Repository | undefined =>
   repositoryAt(folder) ?? (folder === '/' ? undefined : repositoryAround(dirname(folder)));
 
 /** A submodule that is not checked out has no folder to run git in. */
-const placeOf = ({ top, gitDir }: Repository): Record<string, string> => ({
+const locationEnv = ({ top, gitDir }: Repository): Record<string, string> => ({
   GIT_DIR: gitDir,
   GIT_WORK_TREE: statOf(top)?.isDirectory() ? top : '/',
 });
 
-/** All that git would go by there, in its order. Listing it runs nothing. */
+/** Every setting that git would obey in a repository, in git's order. Listing them runs no program that they name. */
 export async function readSettings(program: GitProgram, repository?: Repository): Promise<Setting[]> {
-  const git = new Git(program, repository ? placeOf(repository) : { GIT_DIR: '/dev/null' });
-  const fields = fromRaw(await git.run(['config', '-z', '--list', '--show-scope', '--show-origin'])).split('\0');
-  return Array.from({ length: Math.floor(fields.length / 3) }, (_setting, n) => {
-    const [scope = '', origin = '', entry = ''] = fields.slice(3 * n, 3 * n + 3);
-    return { scope, file: /^file:(.*)/s.exec(origin)?.[1], ...splitEntry(entry) };
-  });
+  const git = new Git(program, repository ? locationEnv(repository) : { GIT_DIR: '/dev/null' });
+  const output = await git.run(['config', '-z', '--list', '--show-scope', '--show-origin']);
+  const fields = fromRaw(output).split('\0');
+  const fieldsPerSetting = 3;
+  const settings: Setting[] = [];
+  for (let start = 0; start + fieldsPerSetting <= fields.length; start += fieldsPerSetting) {
+    const [scope = '', origin = '', entry = ''] = fields.slice(start, start + fieldsPerSetting);
+    const file = /^file:(.*)/s.exec(origin)?.[1];
+    settings.push({ scope, file, ...splitEntry(entry) });
+  }
+  return settings;
 }
 
 /** One file's settings, read as data: what it includes is not followed. */
@@ -104,7 +109,7 @@ export function realGit(program: GitProgram, repository: Repository, settings: S
     ]),
   ];
   const env = {
-    ...placeOf(repository),
+    ...locationEnv(repository),
     GIT_NO_REPLACE_OBJECTS: '1',
     GIT_ALLOW_PROTOCOL: 'none',
     GIT_LITERAL_PATHSPECS: '1',
@@ -126,14 +131,17 @@ export async function readRefs(git: Git, { gitDir }: Repository): Promise<HostRe
 
 export async function readHead(git: Git, gitDir: string): Promise<string> {
   const written = toRaw(readSmallFile(join(gitDir, 'HEAD'))?.trim() ?? '');
-  // With reftable, the file says nothing.
+  // With reftable, the file always names the branch `.invalid`, so git has to be asked.
   if (/^(ref: (?!refs\/heads\/\.invalid)|[\da-f]{40})/.test(written)) return written;
-  const [branch] = (await git.run(['symbolic-ref', '--quiet', 'HEAD'], '', 1)).split('\n');
-  return branch ? `ref: ${branch}` : (await git.run(['rev-parse', 'HEAD'])).trim();
+  const symbolicRef = await git.run(['symbolic-ref', '--quiet', 'HEAD'], '', 1);
+  const [branch] = symbolicRef.split('\n');
+  if (branch) return `ref: ${branch}`;
+  const commit = await git.run(['rev-parse', 'HEAD']);
+  return commit.trim();
 }
 
 export const branchOf = ({ head }: Pick<Refs, 'head'>): string | undefined =>
-  head.startsWith('ref: ') ? head.slice(5) : undefined;
+  head.startsWith('ref: ') ? head.slice('ref: '.length) : undefined;
 
 /** Undefined on a branch that has no commit yet. */
 export const headCommit = (state: Refs): string | undefined => {
@@ -141,7 +149,7 @@ export const headCommit = (state: Refs): string | undefined => {
   return branch === undefined ? state.head : state.refs.get(branch);
 };
 
-/** Its own folder of objects, and those that it borrows from. */
+/** A repository's own folder of objects, and those that it borrows from. */
 export function objectFolders({ commonDir }: Pick<Repository, 'commonDir'>): string[] {
   const folders = new Set([realPath(join(commonDir, 'objects')) ?? '']);
   for (const folder of folders) {

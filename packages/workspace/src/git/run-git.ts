@@ -1,3 +1,4 @@
+// Finds and starts the host's git, with an environment that holds only what git needs.
 import { once } from 'node:events';
 import { pipeline } from 'node:stream/promises';
 import type { ChildProcess } from 'node:child_process';
@@ -12,8 +13,10 @@ import {
 } from '@llm-proxy/base';
 import type { Owner } from '../files/write.ts';
 
-/** What git needs to find the user's own settings. It gets nothing else, so never the key. */
+/** What git needs to find the user's own settings. Git inherits no other variable, so it never sees the key. */
 const SETTINGS_VARIABLES = /^(HOME|XDG_CONFIG_HOME|GIT_CONFIG_(GLOBAL|SYSTEM|NOSYSTEM|COUNT|KEY_\d+|VALUE_\d+))$/;
+
+const MOST_STDERR_CHARACTERS = 400;
 
 export interface GitProgram {
   path: string;
@@ -28,10 +31,10 @@ export function findGit(hostEnv: Environment, writable: string[]): GitProgram | 
     .filter((folder) => !isWithinAny(folder, writable) && !isWithinAny(realPath(folder) ?? folder, writable))
     .join(':');
   const path = findProgram('git', { PATH });
+  if (!path) return undefined;
   const settings = Object.entries(hostEnv).filter(([name, value]) => value && SETTINGS_VARIABLES.test(name));
-  return path
-    ? { path, env: { ...(Object.fromEntries(settings) as Record<string, string>), PATH, LC_ALL: 'C' } }
-    : undefined;
+  const inherited = Object.fromEntries(settings) as Record<string, string>;
+  return { path, env: { ...inherited, PATH, LC_ALL: 'C' } };
 }
 
 /** Runs git in one place. Input and output have one character for each byte. */
@@ -46,40 +49,44 @@ export class Git {
     return new Git(this.program, { ...this.env, ...env }, this.owner);
   }
 
-  /** `alsoFine` is an exit code that means "none" for this command. */
-  async run(args: string[], input = '', alsoFine = 0): Promise<string> {
-    const { child, ended } = this.start(args, alsoFine);
+  /** `allowedExitCode` is an exit code besides 0 that is no failure, such as the 1 that means "nothing found". */
+  async run(args: string[], input = '', allowedExitCode = 0): Promise<string> {
+    const { child, ended } = this.start(args, allowedExitCode);
     child.stdin?.end(input, 'latin1');
     const [chunks] = await Promise.all([child.stdout?.toArray(), ended]);
     return Buffer.concat(chunks ?? []).toString('latin1');
   }
 
-  /** Its output, split at each `separator`. */
+  /** The command's output, split at each `separator`. */
   async lines(args: string[], input = '', separator = '\n'): Promise<string[]> {
-    return (await this.run(args, input)).split(separator).filter(Boolean);
+    const output = await this.run(args, input);
+    return output.split(separator).filter(Boolean);
   }
 
-  /** Gives it `input` and waits until it prints `sign`. Returns the step that gives it the rest, and waits for its end. */
-  async runUntil(args: string[], input: string, sign: string): Promise<(rest: string) => Promise<void>> {
+  /**
+   * Sends `input` and waits until git prints `marker`. The returned function sends the rest, and waits for git to end.
+   */
+  async runUntil(args: string[], input: string, marker: string): Promise<(rest: string) => Promise<void>> {
     const { child, ended } = this.start(args, 0);
     child.stdin?.write(input, 'latin1');
-    let said = '';
-    const signed = new Promise<void>((resolve) => {
+    let output = '';
+    const markerSeen = new Promise<void>((resolve) => {
       child.stdout?.on('data', (chunk: Buffer) => {
-        said += chunk.toString();
-        if (said.includes(sign)) resolve();
+        output += chunk.toString();
+        if (output.includes(marker)) resolve();
       });
     });
-    await Promise.race([signed, ended]);
+    await Promise.race([markerSeen, ended]);
     return (rest) => {
       child.stdin?.end(rest, 'latin1');
       return ended;
     };
   }
 
-  /** Sends its output to another git, without holding it. */
+  /** Streams the command's output into another git command, without holding it in memory. */
   async pipe(args: string[], input: string, receiver: Git, receiverArgs: string[]): Promise<void> {
-    const [from, to] = [this.start(args, 0), receiver.start(receiverArgs, 0)];
+    const from = this.start(args, 0);
+    const to = receiver.start(receiverArgs, 0);
     from.child.stdin?.end(input, 'latin1');
     to.child.stdout?.resume();
     if (from.child.stdout && to.child.stdin) pipeline(from.child.stdout, to.child.stdin).catch(() => {});
@@ -87,7 +94,7 @@ export class Git {
     for (const result of [received, sent]) if (result.status === 'rejected') throw result.reason;
   }
 
-  private start(args: string[], alsoFine: number): { child: ChildProcess; ended: Promise<void> } {
+  private start(args: string[], allowedExitCode: number): { child: ChildProcess; ended: Promise<void> } {
     const env = { ...this.program.env, ...this.env };
     // In a session of its own, so that Ctrl-C does not leave a repository half written.
     const options = {
@@ -98,17 +105,23 @@ export class Git {
       ...this.owner,
     };
     const child = spawnExactly(this.program.path, args, ['pipe', 'pipe', 'pipe'], options);
-    let complaint = '';
-    child.stderr?.on('data', (chunk: Buffer) => (complaint = (complaint + chunk.toString()).slice(0, 400)));
+    let stderr = '';
+    child.stderr?.on('data', (chunk: Buffer) => {
+      stderr = (stderr + chunk.toString()).slice(0, MOST_STDERR_CHARACTERS);
+    });
     const ended = once(child, 'close').then(([code]) => {
-      if (code === 0 || code === alsoFine) return;
-      throw new Error(`git ${args[0]} said: ${printable(complaint.trim().split('\n')[0] || `exit code ${code}`)}`);
+      if (code === 0 || code === allowedExitCode) return;
+      const [firstLine] = stderr.trim().split('\n');
+      const reason = firstLine || `exit code ${code}`;
+      throw new Error(`git ${args[0]} said: ${printable(reason)}`);
     });
     return { child, ended };
   }
 }
 
-/** Settings as variables, which take any name, and beat every file. */
+/**
+ * Settings as environment variables. Unlike `-c`, these allow any character in a key, and they too override every file.
+ */
 export function settingsEnv(settings: [string, string][]): Record<string, string> {
   const pairs = settings.flatMap(([key, value], n) => [
     [`GIT_CONFIG_KEY_${n}`, key],

@@ -2,10 +2,14 @@
 import { withoutLogins } from '@llm-proxy/base';
 import type { Setting } from './repository.ts';
 
-const anyOf = (list: string): RegExp =>
-  new RegExp(`^(${list.trim().split(/\s+/).join('|').replaceAll('.', '\\.').replaceAll('*', '.+')})$`);
+/** Matches any key in a list that is separated by spaces. In the list, a dot is literal and `*` stands for any text. */
+function anyOf(list: string): RegExp {
+  const alternatives = list.trim().split(/\s+/).join('|');
+  const pattern = alternatives.replaceAll('.', '\\.').replaceAll('*', '.+');
+  return new RegExp(`^(${pattern})$`);
+}
 
-/** They name no program and hold no credential. */
+/** These settings name no program and hold no credential. */
 const HARMLESS = anyOf(`
   (user|author|committer).(name|email) user.useconfigonly init.defaultbranch
   core.(filemode|ignorecase|symlinks|autocrlf|eol|safecrlf|whitespace|quotepath|abbrev|commentchar|precomposeunicode)
@@ -19,8 +23,11 @@ const HARMLESS = anyOf(`
   commit.(verbose|cleanup) log.(date|decorate|follow) tag.sort color.* advice.* i18n.* apply.whitespace
   lfs.repositoryformatversion`);
 
-/** The sandbox needs these to treat files as the host does. Git's own filter for LFS is the only one that goes in. */
-function goesIn({ key, value }: Pick<Setting, 'key' | 'value'>): boolean {
+/**
+ * Whether the sandbox gets a setting, so that git behaves there as on the host. Of the filters, only Git LFS's goes in.
+ */
+function entersSandbox({ key, value }: Pick<Setting, 'key' | 'value'>): boolean {
+  // An alias stays out if it runs a shell command, or passes a setting with `-c`.
   if (key.startsWith('alias.')) return !/^!|\s-c\s|^-c\s/.test(value);
   if (/^filter\.lfs\.(clean|smudge|process)$/.test(key)) return /^git[- ]lfs [\w %-]+$/.test(value);
   return (
@@ -46,12 +53,14 @@ function isPlainAddress(address: string): boolean {
   return !/^-|^[^/]*::|\n/.test(address) && (scheme === undefined || /^(https?|ssh|git|file)$/.test(scheme));
 }
 
-/** Whether git can obey it without running a program, or reading or writing a file that the setting chooses. */
+/** Whether git can obey a setting without running a program, or reading or writing a file that the setting chooses. */
 export function isHarmless({ key, value }: Setting): boolean {
   if (NAMES_A_REMOTE.test(key)) return isPlainAddress(value);
   if (/^submodule\..+\.update$/.test(key)) return /^(checkout|rebase|merge|none)$/.test(value);
   if (key === 'core.fsmonitor') return /^(true|false)$/.test(value);
-  return HARMLESS.test(key) || ALSO_HARMLESS.test(key) || (key.startsWith('filter.lfs.') && goesIn({ key, value }));
+  return (
+    HARMLESS.test(key) || ALSO_HARMLESS.test(key) || (key.startsWith('filter.lfs.') && entersSandbox({ key, value }))
+  );
 }
 
 /** The filters that change a file as it is added, other than LFS. The sandbox has none of their programs. */
@@ -67,14 +76,20 @@ export const isRepositorysOwn = ({ scope }: Setting): boolean => scope === 'loca
 
 const MAY_HOLD_A_LOGIN = /^(http|credential|url|sendemail|imap)\.|(token|secret|pass|password|key|auth)$/;
 
-/** Whether a repository's config file can be given to a sandbox as it is: it holds no login, and git works with it there. */
+/**
+ * Whether a repository's config file can be given to a sandbox as it is: it holds no login, and git works with it
+ * there.
+ */
 export function canBeShown(settings: Setting[]): boolean {
   const own = settings.filter(isRepositorysOwn);
   const holdsLogin = own.some(({ key, value }) => MAY_HOLD_A_LOGIN.test(key) || withoutWebLogins(value) !== value);
   return !holdsLogin && missingFilters(own).length === 0 && !isOn(own, 'commit.gpgsign');
 }
 
-/** Passes a file that is what git has already, and refuses any other. So `git status` works, and nothing unfiltered is added. */
+/**
+ * The settings of a filter that accepts a file only if it matches the index. So `git status` works, but the agent
+ * cannot add a mask's text, or content that the real filter has not seen.
+ */
 export function refusingFilter(name: string, why: string): Pick<Setting, 'key' | 'value'>[] {
   const isAsInIndex = '[ "$(git hash-object --no-filters --stdin)" = "$(git rev-parse -q --verify :0:%f)" ]';
   const refusal = `echo llm-proxy-manager: %f ${why}, and cannot be committed >&2; false`;
@@ -87,7 +102,7 @@ export function refusingFilter(name: string, why: string): Pick<Setting, 'key' |
 
 export function settingsForSandbox(settings: Setting[]): Pick<Setting, 'key' | 'value'>[] {
   const listed = settings
-    .filter(goesIn)
+    .filter(entersSandbox)
     .map((setting) =>
       /url$|remote$/.test(setting.key) ? { ...setting, value: withoutWebLogins(setting.value) } : setting,
     );
@@ -100,7 +115,10 @@ export function settingsForSandbox(settings: Setting[]): Pick<Setting, 'key' | '
 /** An SSH address keeps its user, which is no secret. */
 const withoutWebLogins = (url: string): string => (/^ssh:\/\/[\w.-]+@/.test(url) ? url : withoutLogins(url));
 
-/** Branch tracking and submodules. A branch's remote must be one that the repository has by name. */
+/**
+ * Whether a setting of the agent's returns: only branch tracking and submodules do. A branch's remote must be one that
+ * the repository has by name.
+ */
 export function comesBack(setting: Setting, remotes: string[]): boolean {
   const { key, value } = setting;
   if (/^branch\..+\.(push)?remote$/.test(key)) return value === '.' || remotes.includes(value);
@@ -116,12 +134,13 @@ export const remotesIn = (settings: Setting[]): string[] =>
 export function settingsText(settings: Pick<Setting, 'key' | 'value'>[]): string {
   const quote = (text: string): string => `"${text.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"`;
   let text = '';
-  let open = '';
+  let lastHeader = '';
   for (const { key, value } of settings) {
     const [, section, subsection, name] = /^([^.]+)(?:\.(.*))?\.([^.]+)$/s.exec(key) ?? [];
-    const header = `[${section}${subsection === undefined ? '' : ` ${quote(subsection)}`}]\n`;
-    text += `${header === open ? '' : header}\t${name} = ${quote(value)}\n`;
-    open = header;
+    const header = subsection === undefined ? `[${section}]\n` : `[${section} ${quote(subsection)}]\n`;
+    if (header !== lastHeader) text += header;
+    text += `\t${name} = ${quote(value)}\n`;
+    lastHeader = header;
   }
   return text;
 }

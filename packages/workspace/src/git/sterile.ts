@@ -32,7 +32,10 @@ export function useIgnores(folder: string, lists: UsersLists, commonDir: string 
   writeFiles(folder, [['info/exclude', toRaw(`${lists.ignore}\n${infoFile(commonDir, 'exclude')}`)]]);
 }
 
-/** The sterile git in `folder`, going by the user's attributes. It then converts line ends, and still has no filter to run. */
+/**
+ * Makes the sterile git in `folder` obey the user's attributes. It then converts line ends, and still has no filter to
+ * run.
+ */
 export function withAttributes(git: Git, folder: string, lists: UsersLists, commonDir: string): Git {
   writeFiles(folder, [
     ['info/attributes', toRaw(infoFile(commonDir, 'attributes'))],
@@ -41,6 +44,7 @@ export function withAttributes(git: Git, folder: string, lists: UsersLists, comm
   return git.with({ XDG_CONFIG_HOME: join(folder, 'user') });
 }
 
+/** The variable that lets git read the objects in these folders. Each path is quoted, since it may hold a colon. */
 export const borrowing = (folders: string[]): Record<string, string> => ({
   GIT_ALTERNATE_OBJECT_DIRECTORIES: folders.map((path) => `"${path.replace(/["\\]/g, '\\$&')}"`).join(':'),
 });

@@ -1,32 +1,34 @@
-// When the working folder lies below its repository's top, git needs the other tracked files, and nothing else is shown.
+// When the working folder lies below its repository's top, git in the sandbox needs the other tracked files. They are
+// shown read-only. Untracked files outside the working folder may hold secrets, and are never shown.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Mount } from '../request.ts';
 import { foldersAbove, fromRaw, onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
 import { lstatOf } from '../files/tree.ts';
 import { copyEntry } from '../files/write.ts';
+import { GITLINK_MODE } from './index-entries.ts';
 import type { Git } from './run-git.ts';
 
-/** A mount costs about as much as copying this many files, and each makes the next one dearer. */
+/** A mount costs about as much as copying this many files, and each makes the next mount slower. */
 const FILES_WORTH_A_MOUNT = 50;
 const MOST_MOUNTS = 64;
 
-export interface Outside {
+export interface OutsideFiles {
   top: string;
-  /** From the top, outside the working folder. */
+  /** The tracked paths outside the working folder, from the top. */
   tracked: RawPath[];
   /** Files, and folders with nothing tracked in them. Ignored ones and submodules count too. */
   untracked: RawPath[];
 }
 
-export async function listOutside(real: Git, top: string, workdir: string): Promise<Outside> {
+export async function listOutside(real: Git, top: string, workdir: string): Promise<OutsideFiles> {
   const inside = toRaw(workdir.slice(top.length + 1));
   const [staged, others] = await Promise.all([
     real.lines(['ls-files', '-z', '--stage'], '', '\0'),
     real.lines(['ls-files', '-z', '--others', '--directory'], '', '\0'),
   ]);
   const pathsOf = (lines: string[]): RawPath[] => [...new Set(lines.map((line) => line.slice(line.indexOf('\t') + 1)))];
-  const submodules = pathsOf(staged.filter((line) => line.startsWith('160000')));
+  const submodules = pathsOf(staged.filter((line) => line.startsWith(GITLINK_MODE)));
   const tracked = pathsOf(staged).filter((path) => !path.startsWith(`${inside}/`) && path !== inside);
   return { top, tracked, untracked: [inside, ...submodules, ...others.map((path) => path.replace(/\/$/, ''))] };
 }
@@ -36,39 +38,31 @@ export async function listOutside(real: Git, top: string, workdir: string): Prom
  * holds only tracked files is mounted in place of being copied.
  */
 export function showOutside(
-  { top, tracked, untracked }: Outside,
+  { top, tracked, untracked }: OutsideFiles,
   folder: string,
-  standIns: Map<string, string>,
+  maskTexts: Map<string, string>,
 ): Mount[] {
-  const [from, to] = [toRaw(top), toRaw(folder)];
-  const masked = [...standIns.keys()].flatMap((path) =>
+  const from = toRaw(top);
+  const to = toRaw(folder);
+  const masked = [...maskTexts.keys()].flatMap((path) =>
     path.startsWith(`${top}/`) ? toRaw(path.slice(top.length + 1)) : [],
   );
+  // A folder is clean if it holds nothing untracked or masked, at any depth. Only a clean folder may be mounted whole.
   const mixed = new Set([...untracked, ...masked].flatMap(foldersAbove));
   const cleanFolderOf = (path: RawPath): RawPath | undefined => foldersAbove(path).find((above) => !mixed.has(above));
-  const sizes = new Map<RawPath | undefined, number>();
-  for (const clean of tracked.map(cleanFolderOf)) sizes.set(clean, (sizes.get(clean) ?? 0) + 1);
-
-  // A folder that became a link is untracked, and must not be followed.
-  const realFolders = new Map<RawPath, boolean>([['.', true]]);
-  const isRealFolder = (path: RawPath): boolean => {
-    if (!realFolders.has(path))
-      realFolders.set(path, isRealFolder(dirname(path)) && !!lstatOf(`${from}/${path}`)?.isDirectory());
-    return realFolders.get(path) ?? false;
-  };
-  const large = [...sizes].filter(([, size]) => size >= FILES_WORTH_A_MOUNT).sort(([, a], [, b]) => b - a);
-  const mounted = large
-    .flatMap(([path]) => (path && toRaw(fromRaw(path)) === path && isRealFolder(path) ? path : []))
-    .slice(0, MOST_MOUNTS);
+  const isRealFolder = realFolderCheck(from);
+  const isMountable = (path: RawPath): boolean => toRaw(fromRaw(path)) === path && isRealFolder(path);
+  const mounted = largeFolders(tracked.map(cleanFolderOf)).filter(isMountable).slice(0, MOST_MOUNTS);
 
   mkdirSync(folder);
   for (const path of tracked) {
-    const stats =
-      !mounted.includes(cleanFolderOf(path) ?? '') && isRealFolder(dirname(path)) && lstatOf(`${from}/${path}`);
+    const isMounted = mounted.includes(cleanFolderOf(path) ?? '');
+    if (isMounted || !isRealFolder(dirname(path))) continue;
+    const stats = lstatOf(`${from}/${path}`);
     if (!stats) continue;
     mkdirSync(onDisk(`${to}/${stats.isDirectory() ? path : dirname(path)}`), { recursive: true });
-    const standIn = standIns.get(fromRaw(`${from}/${path}`));
-    if (standIn !== undefined) writeFileSync(onDisk(`${to}/${path}`), standIn);
+    const maskText = maskTexts.get(fromRaw(`${from}/${path}`));
+    if (maskText !== undefined) writeFileSync(onDisk(`${to}/${path}`), maskText);
     else if (stats.isFile() || stats.isSymbolicLink()) copyEntry(`${from}/${path}`, `${to}/${path}`, stats);
   }
   const inPlace = mounted.map((path) => fromRaw(`${from}/${path}`));
@@ -76,4 +70,28 @@ export function showOutside(
     { source: folder, target: top, writable: false, role: 'made' },
     ...inPlace.map((path) => ({ source: path, target: path, writable: false })),
   ];
+}
+
+/** Given the folder of each file, returns the folders that have enough files to be worth a mount, largest first. */
+function largeFolders(folderOfEachFile: (RawPath | undefined)[]): RawPath[] {
+  const counts = new Map<RawPath, number>();
+  for (const folder of folderOfEachFile) {
+    if (folder) counts.set(folder, (counts.get(folder) ?? 0) + 1);
+  }
+  const large = [...counts].filter(([, count]) => count >= FILES_WORTH_A_MOUNT);
+  large.sort(([, a], [, b]) => b - a);
+  return large.map(([folder]) => folder);
+}
+
+/**
+ * Tells whether a path below `top` is a folder with no link on the way. A link could lead to files that are not
+ * tracked.
+ */
+function realFolderCheck(top: RawPath): (path: RawPath) => boolean {
+  const known = new Map<RawPath, boolean>([['.', true]]);
+  const isRealFolder = (path: RawPath): boolean => {
+    if (!known.has(path)) known.set(path, isRealFolder(dirname(path)) && !!lstatOf(`${top}/${path}`)?.isDirectory());
+    return known.get(path) ?? false;
+  };
+  return isRealFolder;
 }

@@ -1,7 +1,7 @@
-// The real repository as a private git folder would have it, if one were made now.
+// Reads the real repository in the form that a private git folder would have, if one were made now.
 import { mkdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { markUnchanged, privateSettings, standInFiles } from '../before/make-private.ts';
+import { markUnchanged, privateSettings, placeholderFiles } from '../before/make-private.ts';
 import { toRaw } from '../files/raw-path.ts';
 import { canWrite } from '../files/reach.ts';
 import { lstatOf, removeTree } from '../files/tree.ts';
@@ -18,34 +18,34 @@ import type { PrivateRepository } from '../git/private-repository.ts';
 import { OWN_CHECKOUT, parseLog, type CheckoutState, type LogEntry } from '../git/private-state.ts';
 import { realGit, usesReftable, type Setting } from '../git/repository.ts';
 import { isOn } from '../git/settings.ts';
-import { pathsOutOfSight, removedOutOfSight, type Sight } from './out-of-sight.ts';
+import { unsyncedPaths, patternsForRemovedFiles, type SyncWorkspace } from './unsynced-paths.ts';
 
-export interface HostCheckout extends CheckoutState {
+export interface RealCheckout extends CheckoutState {
   index: Map<string, Buffer>;
-  /** Git goes by it to tell what may have changed unseen. */
+  /** Git rereads each file that is no older than the index, so a copy of the index must keep this time. */
   indexModifiedMs: number | undefined;
 }
 
-export interface HostView {
+export interface RealState {
   refs: Map<string, string>;
-  checkouts: Map<string, HostCheckout>;
-  /** The text of the records that stand for unseen worktrees, by path. */
-  standIns: Map<string, string>;
+  checkouts: Map<string, RealCheckout>;
+  /** The files of the placeholder records for worktrees that the sandbox does not see: text by path. */
+  placeholders: Map<string, string>;
   settings: Pick<Setting, 'key' | 'value'>[];
   shallow: string[];
   /** More patterns for `info/exclude`. */
   excluded: string[];
   isSparse: boolean;
-  /** With reftable the agent's reflogs do not come back, so only the stash's can be followed. */
+  /** False with reftable, where the stash's reflog is the only one that is synced. */
   hasLogs: boolean;
   readLog: (name: string) => Promise<LogEntry[]>;
 }
 
-export interface ViewOptions extends Sight {
+export interface RealStateOptions extends SyncWorkspace {
   statsDiffer: boolean;
 }
 
-export async function readHostView(repository: PrivateRepository, options: ViewOptions): Promise<HostView> {
+export async function readRealState(repository: PrivateRepository, options: RealStateOptions): Promise<RealState> {
   const { program, session, statsDiffer } = options;
   const { top, gitDir, commonDir } = repository;
   const [{ settings, refs }, { worktrees, unseen }] = await Promise.all([
@@ -53,19 +53,18 @@ export async function readHostView(repository: PrivateRepository, options: ViewO
     readOtherCheckouts(program, repository, (path) => canWrite(session, path)),
   ]);
   const isReftable = usesReftable(settings);
-  const checkouts = new Map<string, HostCheckout>();
-  for (const each of [{ top, gitDir, commonDir, head: refs.head }, ...worktrees])
-    checkouts.set(
-      each.gitDir === gitDir ? OWN_CHECKOUT : basename(each.gitDir),
-      await readCheckout(each, repository, settings, options),
-    );
+  const checkouts = new Map<string, RealCheckout>();
+  for (const checkout of [{ top, gitDir, commonDir, head: refs.head }, ...worktrees]) {
+    const id = checkout.gitDir === gitDir ? OWN_CHECKOUT : basename(checkout.gitDir);
+    checkouts.set(id, await readCheckout(checkout, repository, settings, options));
+  }
   return {
     refs: refs.refs,
     checkouts,
-    standIns: new Map(standInFiles(unseen).map(([path, text = '']) => [path, text])),
+    placeholders: new Map(placeholderFiles(unseen).map(([path, text = '']) => [path, text])),
     settings: privateSettings(settings, repository, statsDiffer),
     shallow: new UntrustedFolder(commonDir).text('shallow')?.split('\n').filter(Boolean) ?? [],
-    excluded: await removedOutOfSight(repository, options),
+    excluded: await patternsForRemovedFiles(repository, options),
     isSparse: isOn(settings, 'core.sparsecheckout'),
     hasLogs: !isReftable,
     readLog: async (name) => parseLog(await readHostLog(realGit(program, repository), commonDir, name, isReftable)),
@@ -76,8 +75,8 @@ async function readCheckout(
   checkout: HostWorktree,
   repository: PrivateRepository,
   settings: Setting[],
-  options: ViewOptions,
-): Promise<HostCheckout> {
+  options: RealStateOptions,
+): Promise<RealCheckout> {
   const { program, folder } = options;
   const { top, gitDir, head } = checkout;
   const real = realGit(program, checkout);
@@ -88,9 +87,10 @@ async function readCheckout(
   mkdirSync(copy);
   copyIndex(gitDir, copy);
   const indexModifiedMs = lstatOf(toRaw(join(copy, 'index')))?.mtimeMs;
-  const outOfSight = await pathsOutOfSight(checkout, repository, options);
-  // What cannot be added was said at the start, and an agent may be drawing on the terminal now.
-  await markUnchanged(checkout, copy, settings, repository, { program, folder, warn: () => {} }, outOfSight);
+  const unsynced = await unsyncedPaths(checkout, repository, options);
+  // These warnings were given at the start, and an agent may be drawing on the terminal now.
+  const warn = (): void => {};
+  await markUnchanged(checkout, copy, settings, repository, { program, folder, warn }, unsynced);
   return {
     head,
     log: usesReftable(settings) ? [] : parseLog(await readHostLog(real, gitDir, 'HEAD', false)),

@@ -1,4 +1,5 @@
-// Tracked paths whose files the sandbox cannot follow. Its git must pass them by, or `commit -a` would revert them.
+// Finds the tracked files whose changes on the host do not reach the sandbox. Git in the sandbox must skip them, or the
+// agent's `git commit -a` would revert the user's changes.
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { isWithin } from '@llm-proxy/base';
@@ -12,18 +13,20 @@ import { sterileGit } from '../git/sterile.ts';
 import { readData } from '../guard/part.ts';
 import { gitDirIn } from '../guard/pointers.ts';
 
-export interface Sight {
+export interface SyncWorkspace {
   program: GitProgram;
   /** The workspace's folder. */
   folder: string;
   session: Reach & { repositories: PrivateRepository[] };
 }
 
-/** The files around a sub-folder, which stay as they were at the start, and submodules that the user has added since. */
-export async function pathsOutOfSight(
+/**
+ * The files around a sub-folder, which stay as they were at the start, and submodules that the user has added since.
+ */
+export async function unsyncedPaths(
   checkout: Repository,
   { objectFormat }: PrivateRepository,
-  { program, session }: Sight,
+  { program, session }: SyncWorkspace,
 ): Promise<RawPath[]> {
   const { top, commonDir } = checkout;
   if (canWrite(session, top) && !existsSync(join(top, '.gitmodules'))) return [];
@@ -33,24 +36,32 @@ export async function pathsOutOfSight(
     if (!gitDir || !isWithin(gitDir, commonDir) || !existsSync(gitDir)) return false;
     return !session.repositories.some((each) => each.gitDir === gitDir);
   };
-  return [...(await readIndex(realGit(program, checkout), objectFormat))].flatMap(([name, entry]) => {
+  const index = await readIndex(realGit(program, checkout), objectFormat);
+  const unsynced: RawPath[] = [];
+  for (const [name, entry] of index) {
     const path = join(top, fromRaw(name));
-    return !canWrite(session, path) || (isGitlink(entry) && isUsersNewSubmodule(path)) ? name : [];
-  });
+    if (!canWrite(session, path) || (isGitlink(entry) && isUsersNewSubmodule(path))) unsynced.push(name);
+  }
+  return unsynced;
 }
 
 /** Ignore patterns for the files around a sub-folder that the user has removed, and that the sandbox still shows. */
-export async function removedOutOfSight(repository: PrivateRepository, sight: Sight): Promise<string[]> {
-  const { program, folder, session } = sight;
+export async function patternsForRemovedFiles(
+  repository: PrivateRepository,
+  { program, folder, session }: SyncWorkspace,
+): Promise<string[]> {
   const { top, name, objectFormat } = repository;
   if (canWrite(session, top)) return [];
-  const base = sterileGit(program, join(folder, name, 'comparing'), objectFormat, objectFolders(repository)).with({
-    GIT_INDEX_FILE: join(folder, name, 'base/index'),
-  });
-  const [atStart = new Map(), now = new Map()] = await Promise.all(
-    [base, realGit(program, repository)].map((git) => readIndex(git, objectFormat)),
-  );
-  return [...atStart.keys()]
-    .filter((path: RawPath) => !now.has(path) && !canWrite(session, join(top, fromRaw(path))))
-    .map((path: RawPath) => `/${path.replace(/[\\*?[ ]/g, '\\$&').replaceAll('\n', '?')}`);
+  const sterile = sterileGit(program, join(folder, name, 'comparing'), objectFormat, objectFolders(repository));
+  const base = sterile.with({ GIT_INDEX_FILE: join(folder, name, 'base/index') });
+  const real = realGit(program, repository);
+  const [atStart, now] = await Promise.all([readIndex(base, objectFormat), readIndex(real, objectFormat)]);
+  const removed = [...atStart.keys()].filter((path) => !now.has(path) && !canWrite(session, join(top, fromRaw(path))));
+  return removed.map(ignorePatternFor);
+}
+
+/** A pattern cannot hold a newline, so a wildcard takes its place. */
+function ignorePatternFor(path: RawPath): string {
+  const escaped = path.replace(/[\\*?[ ]/g, '\\$&');
+  return `/${escaped.replaceAll('\n', '?')}`;
 }
