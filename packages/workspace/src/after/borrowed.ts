@@ -1,4 +1,5 @@
-// A clone of a private git folder borrows the real objects by a path that only the sandbox has.
+// A clone that the agent made of its repository borrows the real objects, by a path that only the sandbox has.
+// On the host it would have no history, so it gets a copy of them.
 import { existsSync, renameSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { uniqueSuffix } from '@llm-proxy/base';
@@ -12,7 +13,10 @@ import { readData } from '../guard/part.ts';
 
 const OBJECT_FILE = /^([\da-f]{2}\/[\da-f]+|pack\/[\w-]+\.(pack|idx|rev|promisor|mtimes))$/;
 
-/** Gives a git folder its own copy of what it borrows. `borrowed` are the real folders, by their paths in the sandbox. */
+/**
+ * Gives a git folder its own copy of what it borrows. `borrowed` are the real folders,
+ * by their paths in the sandbox.
+ */
 export function copyBorrowedObjects(gitFolder: RawPath, borrowed: Record<string, string>): void {
   const alternates = `${gitFolder}/objects/info/alternates`;
   const lines = readData(alternates)?.split('\n').filter(Boolean) ?? [];
@@ -22,7 +26,7 @@ export function copyBorrowedObjects(gitFolder: RawPath, borrowed: Record<string,
   const access = { owner: ownerOf(gitFolder) };
   for (const source of new Set(sources)) {
     const names = new UntrustedFolder(source).list('.');
-    // A pack's index goes last, since git takes a pack that has one for whole.
+    // A pack's `.idx` file goes last, since git takes a pack that has one to be complete.
     const ordered = names
       .filter((name) => OBJECT_FILE.test(name))
       .sort((a, b) => Number(a.endsWith('.idx')) - Number(b.endsWith('.idx')));

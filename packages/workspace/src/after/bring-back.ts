@@ -1,4 +1,5 @@
-// Carries out a plan in the real repository. Objects go first, so at every moment the repository is whole.
+// Returns one repository's work: plans, sends the objects, writes the refs and checkouts, and saves the new agreement.
+// The objects go first, so that no ref of the real repository ever names an object that is missing.
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { toRaw } from '../files/raw-path.ts';
@@ -12,7 +13,8 @@ import { linesOf } from '../git/run-git.ts';
 import { sterileGit } from '../git/sterile.ts';
 import { saveAgreement, storeIndex, type Agreement, type Journal } from '../store/agreement.ts';
 import { addToJournal } from './journal.ts';
-import { planReturn, readHostSide, type HostSide, type ReturnPlan } from './plan-return.ts';
+import type { CheckoutPlan } from './plan-checkout.ts';
+import { planReturn, readHostState, type HostState, type ReturnPlan } from './plan-return.ts';
 import { publish, switchesWithIndex } from './publish.ts';
 import { knownTo, type Work } from './read-work.ts';
 import { keptRefName, shortName, type RefUpdate } from './refs.ts';
@@ -21,18 +23,20 @@ import { returnSettings } from './tracking.ts';
 import { draftIndex, removeWorktree, writeSparsityAndOperation, writeWorktreeRecord } from './write-checkout.ts';
 import { addToLog, setHead, updateStash, type NewLog } from './write-refs.ts';
 
-/** How long to wait for git on the host. A step during the command is soon tried again. */
-const PATIENCE_MS = { duringCommand: 200, atEnd: 10_000 };
-const PAUSE_MS = 50;
+/** How long to wait for the user's git to finish. The sync waits only briefly, since it soon runs again. */
+const BUSY_TIMEOUT_MS = { duringCommand: 200, atEnd: 10_000 };
+const RETRY_PAUSE_MS = 50;
+const PARTIAL_CLONE_SETTING = /^(remote\..+\.promisor|extensions\.partialclone)$/;
 
 export const refMessage = (label: string): string => `llm-proxy-manager: run ${label}`;
 
 const deadlineFor = ({ agentIsRunning }: ReturnContext): number =>
-  Date.now() + (agentIsRunning ? PATIENCE_MS.duringCommand : PATIENCE_MS.atEnd);
+  Date.now() + (agentIsRunning ? BUSY_TIMEOUT_MS.duringCommand : BUSY_TIMEOUT_MS.atEnd);
 
 /**
- * Brings back what is on the list. Where the host has moved too, both are kept. What the agent did is then agreed, so
- * the next step begins there. This is the one way back, during a command and at its end.
+ * Returns the agent's work to the real repository, for the sync and at the command's end alike. Where the host has
+ * moved a ref too, both versions are kept. The saved agreement is what the next return compares the private git folder
+ * with.
  */
 export async function bringBack(
   work: Work,
@@ -41,32 +45,34 @@ export async function bringBack(
   const deadline = deadlineFor(context);
   for (;;) {
     try {
-      const plan = await planReturn(work, await readHostSide(work, context), context.agentIsRunning);
+      const side = await readHostState(work, context);
+      const plan = await planReturn(work, side, context.agentIsRunning);
       await sendWork(work, plan, idsToSend(work, plan));
-      const journal = await carryOut(work, plan, context, deadline);
-      return { plan, agreement: agree(work, journal, context.guard.folder) };
+      const journal = await executePlan(work, plan, context, deadline);
+      const agreement = saveNewAgreement(work, journal, context.guard.folder);
+      return { plan, agreement };
     } catch (error) {
       // Git on the host, or another run's return, may have held a lock or moved a ref just then.
       if (!isBusy(error) || Date.now() >= deadline) throw error;
-      await delay(PAUSE_MS);
+      await delay(RETRY_PAUSE_MS);
     }
   }
 }
 
-function agree({ repository, agreement, capture, after, indexes }: Work, journal: Journal, folder: string): Agreement {
-  const home = join(folder, repository.name);
-  const indexOf = (id: string): string => {
-    const isTouched = indexes.get(id)?.isTouched;
-    return (
-      (isTouched ? undefined : agreement.indexes.get(id)) ?? storeIndex(home, capture.indexes.get(id) ?? new Map())
-    );
+function saveNewAgreement(work: Work, journal: Journal, sessionFolder: string): Agreement {
+  const { repository, agreement, capture, after, indexes } = work;
+  const repositoryFolder = join(sessionFolder, repository.name);
+  const storedIndexOf = (checkoutId: string): string => {
+    const isTouched = indexes.get(checkoutId)?.isTouched;
+    const reusable = isTouched ? undefined : agreement.indexes.get(checkoutId);
+    return reusable ?? storeIndex(repositoryFolder, capture.indexes.get(checkoutId) ?? new Map());
   };
   const agreed = {
     state: after,
-    indexes: new Map([...after.checkouts.keys()].map((id) => [id, indexOf(id)])),
+    indexes: new Map([...after.checkouts.keys()].map((id) => [id, storedIndexOf(id)])),
     journal,
   };
-  saveAgreement(home, agreed);
+  saveAgreement(repositoryFolder, agreed);
   return agreed;
 }
 
@@ -74,10 +80,10 @@ export const idsToSend = (work: Work, plan: ReturnPlan): string[] => [
   ...new Set([...work.types.keys(), ...plan.clashes.flatMap(({ id }) => id ?? [])]),
 ];
 
-/** Adds objects, and the shallow boundaries among them. No ref names them yet, so no user of the repository can tell. */
+/** Adds the objects, shallow boundaries and LFS files. No ref names them yet, so the user's git sees no change. */
 export async function sendWork(
   work: Work,
-  side: Pick<HostSide, 'real' | 'access' | 'settings'>,
+  side: Pick<HostState, 'real' | 'access' | 'settings'>,
   wanted: string[],
 ): Promise<void> {
   const { repository, quarantine, before, after } = work;
@@ -89,50 +95,62 @@ export async function sendWork(
     objectFolders(repository),
   );
   const present = await typesOf(existing, after.shallow);
-  // A new boundary is believed only for a commit that is new too, so none can cut the user's history short.
+  // A shallow boundary is accepted only for a commit that the host lacks,
+  // or the agent could cut the user's history short.
   const boundaries = after.shallow.filter((id) => !present.has(id));
   const shallow = new UntrustedFolder(commonDir).text('shallow')?.split('\n').filter(Boolean) ?? [];
   if (boundaries.length > 0)
     replaceText(toRaw(join(commonDir, 'shallow')), linesOf(new Set([...shallow, ...boundaries])), side.access);
 
-  const isPartial = side.settings.some(({ key }) => /^(remote\..+\.promisor|extensions\.partialclone)$/.test(key));
+  const isPartial = side.settings.some(({ key }) => PARTIAL_CLONE_SETTING.test(key));
   await sendObjects({ quarantine, existing, real: side.real, isPartial }, wanted, knownTo(before));
-  await sendLfsObjects(work.agents, work.quarantineFolder, commonDir, side.access);
+  await sendLfsObjects(work.privateFolder, work.quarantineFolder, commonDir, side.access);
 }
 
-export async function carryOut(
+/** Writes a plan into the real repository, which must have the objects already. Returns the updated journal. */
+export async function executePlan(
   work: Work,
   plan: ReturnPlan,
   context: ReturnContext,
   deadline = deadlineFor(context),
 ): Promise<Journal> {
   const message = refMessage(context.label);
-  const aside = branchesForClashes(plan, context.label);
-  await publish(work, plan, { updates: [...plan.updates, ...aside.updates], message, deadline });
-  for (const each of plan.checkouts) {
-    const { checkout, head } = each;
-    if (each.isRemoved) removeWorktree(checkout, context.attic);
-    writeWorktreeRecord(work, each, plan);
-    const isSwitched = head === checkout.hostHead || switchesWithIndex(each, plan);
-    if (head !== undefined && !isSwitched) await setHead(checkout.real, head, message);
-    if (checkout.hostHead === undefined && each.entries.length > 0) {
-      const draft = await draftIndex(work, each, plan);
-      draft.publish();
-      draft.remove();
-    }
-    await writeSparsityAndOperation(each, plan);
-  }
-  for (const log of usesReftable(plan.settings) ? [] : newLogs(work, plan)) addToLog(log, message, plan.access);
+  const clashBranches = branchesForClashes(plan, context.label);
+  const updates = [...plan.updates, ...clashBranches.updates];
+  await publish(work, plan, { updates, message, deadline });
+  for (const checkoutPlan of plan.checkouts) await finishCheckout(work, checkoutPlan, plan, message, context.attic);
+  // With reftable a reflog is not a file that we could add lines to.
+  if (!usesReftable(plan.settings)) for (const log of newLogs(work, plan)) addToLog(log, message, plan.access);
   await updateStash(plan.real, plan.stash);
-  const leftBehind = await returnSettings(work, plan, context);
+  const settingsLeftBehind = await returnSettings(work, plan, context);
 
-  const updates = [...plan.updates, ...aside.updates];
-  return addToJournal(work, { ...plan, updates }, [
-    ...aside.notes,
-    ...plan.checkouts.flatMap(({ notes }) => notes),
-    ...(leftBehind.length > 0 ? [`Git settings that stay in the sandbox: ${leftBehind.join(', ')}.`] : []),
-    ...(work.before.hooks === work.after.hooks ? [] : ["The agent's changes to .git/hooks stay in the sandbox."]),
-  ]);
+  const notes = [...clashBranches.notes, ...plan.checkouts.flatMap((checkoutPlan) => checkoutPlan.notes)];
+  if (settingsLeftBehind.length > 0)
+    notes.push(`Git settings that stay in the sandbox: ${settingsLeftBehind.join(', ')}.`);
+  if (work.before.hooks !== work.after.hooks) notes.push("The agent's changes to .git/hooks stay in the sandbox.");
+  return addToJournal(work, { ...plan, updates }, notes);
+}
+
+/** Writes the parts of one checkout that `publish` has not written. */
+async function finishCheckout(
+  work: Work,
+  checkoutPlan: CheckoutPlan,
+  plan: ReturnPlan,
+  message: string,
+  runFolder: string,
+): Promise<void> {
+  const { checkout, head } = checkoutPlan;
+  if (checkoutPlan.isRemoved) removeWorktree(checkout, runFolder);
+  writeWorktreeRecord(work, checkoutPlan, plan);
+  const headIsInPlace = head === checkout.hostHead || switchesWithIndex(checkoutPlan, plan);
+  if (head !== undefined && !headIsInPlace) await setHead(checkout.real, head, message);
+  const isNewWorktree = checkout.hostHead === undefined;
+  if (isNewWorktree && checkoutPlan.entries.length > 0) {
+    const draft = await draftIndex(work, checkoutPlan, plan);
+    draft.publish();
+    draft.remove();
+  }
+  await writeSparsityAndOperation(checkoutPlan, plan);
 }
 
 function newLogs({ repository, before, after }: Work, { updates, checkouts }: ReturnPlan): NewLog[] {
@@ -148,15 +166,15 @@ function newLogs({ repository, before, after }: Work, { updates, checkouts }: Re
   return [...heads, ...branches];
 }
 
-/** A branch for each commit that could not take its place. */
+/** Plans a branch, or a tag, to keep each commit of the agent's that could not take its place. */
 function branchesForClashes({ clashes, host }: ReturnPlan, label: string): { updates: RefUpdate[]; notes: string[] } {
   const updates = new Map<string, RefUpdate>();
   const notes = clashes.map((clash) => {
-    const said = `The agent's ${shortName(clash.name)} did not take its place, because ${clash.reason}.`;
-    if (!clash.id) return said;
+    const note = `The agent's ${shortName(clash.name)} did not take its place, because ${clash.reason}.`;
+    if (!clash.id) return note;
     const name = keptRefName(label, clash.name, clash.id);
     if (!host.refs.has(name)) updates.set(name, { name, from: undefined, to: clash.id });
-    return `${said} It is kept as ${shortName(name)}.`;
+    return `${note} It is kept as ${shortName(name)}.`;
   });
   return { updates: [...updates.values()], notes };
 }

@@ -6,7 +6,10 @@ import { filesOf, isDotGit, lstatOf, type Tree } from '../files/tree.ts';
 import type { Commit } from '../git/commits.ts';
 
 export interface FileChange {
-  /** From the working folder, or absolute outside it. A folder of installed packages, or a new checkout, ends in a slash. */
+  /**
+   * From the working folder, or absolute outside it. A folder of installed packages,
+   * or a new checkout, ends in a slash.
+   */
   path: string;
   change: 'added' | 'changed' | 'deleted';
   /** Something outside the sandbox may run it without being asked to. */
@@ -26,6 +29,9 @@ export interface Changes {
 
 export type RawChanges = Map<RawPath, FileChange['change']>;
 
+const SETUID_AND_SETGID = 0o6000;
+
+/** Files that something outside the sandbox may run: CI, package managers, build tools, hooks, editors and agents. */
 const RUNS_LATER = new RegExp(
   `(^|/)(${String.raw`
     \.github/(workflows|actions)/.* action\.ya?ml \.gitlab-ci\.yml \.gitlab/.*\.ya?ml \.(circleci|buildkite|forgejo|gitea)/.*
@@ -71,21 +77,21 @@ export function someOf(names: string[], most = 10): string {
   return names.slice(0, most).join(', ') + (names.length > most ? ` and ${names.length - most} more` : '');
 }
 
-export interface Moment {
+export interface StartTime {
   ms: number;
-  /** The time of a change cannot be forged, but `chown` moves it for every file. */
+  /** An agent cannot forge a ctime. The mtime is for when `chown` has changed the ctime of every file. */
   clock: 'ctimeMs' | 'mtimeMs';
 }
 
-/** The files that were written since a moment. It takes the setuid and setgid bits from them, and returns those files too. */
-export function findWritten(tree: Tree, since: Moment): { written: Set<RawPath>; setuid: string[] } {
+/** Finds the files that were written since a time. Also clears their setuid and setgid bits, and lists where it did. */
+export function findWritten(tree: Tree, since: StartTime): { written: Set<RawPath>; setuid: string[] } {
   const written = new Set<RawPath>();
   const setuid: string[] = [];
   for (const path of filesOf(tree)) {
     const stats = lstatOf(path);
     if (!stats) continue;
     if (stats[since.clock] >= since.ms) written.add(path);
-    if (!stats.isFile() || (stats.mode & 0o6000) === 0 || stats.ctimeMs < since.ms) continue;
+    if (!stats.isFile() || (stats.mode & SETUID_AND_SETGID) === 0 || stats.ctimeMs < since.ms) continue;
     chmodSync(onDisk(path), stats.mode & 0o777);
     setuid.push(fromRaw(path));
   }
@@ -109,7 +115,10 @@ export function compareTrees(before: Tree, after: Tree, written: Set<RawPath>): 
   return changes;
 }
 
-/** The files of a new worktree or clone become one line, its folder, unless the folder's own name makes them run later. */
+/**
+ * Folds the files of a new worktree or clone into one entry.
+ * A file that runs later because of the folder's name stays.
+ */
 export function foldCheckouts(changes: RawChanges, newTops: RawPath[]): void {
   for (const path of newTops.length > 0 ? [...changes.keys()] : []) {
     const top = newTops.find((each) => path.startsWith(`${each}/`));

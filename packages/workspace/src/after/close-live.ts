@@ -1,4 +1,23 @@
-// The end of a command whose runner is alive: secure, bring back, note the undo point, and say what changed.
+// What happens after a `live` or `shared` command has ended. `closeLive` takes these steps, in this order:
+//
+// 1. Find what the agent left, and where each repository is now (finish-live.ts, relocate.ts).
+// 2. Secure the folders: move out the checkouts that would go with the sandbox (rescue.ts), and disarm the control
+//    files that the agent left (make-safe.ts, guard/). This comes before git runs there, or git would obey them.
+// 3. Return the git work of each repository that had a private git folder (finish-live.ts):
+//    a. Read that folder as data, and put its objects in a quarantine (read-work.ts).
+//    b. Decide what comes back, before the real repository is written (plan-return.ts, refs.ts, plan-checkout.ts).
+//    c. Send the objects, hashed again and checked, before any ref names them (bring-back.ts).
+//    d. Move the refs and indexes together (publish.ts). Then write the worktrees, reflogs, stashes and tracking
+//       settings (write-checkout.ts, write-refs.ts, tracking.ts).
+//    e. Record what came back, so that it is not returned twice (journal.ts, store/agreement.ts).
+//    f. Move the git folders of new submodules into place (place-git-folder.ts).
+// 4. Complete the undo point (end-undo-point.ts). It follows the return, so that `undo` takes that back too.
+// 5. List the changed files and new commits for the summary (summarise-live.ts, changes.ts).
+// 6. Delete the session's folder. If step 2 or 3 failed, keep it for `apply` to try again.
+//
+// Other callers take some of the same steps. The sync takes 3a to 3e while the command runs (during/). If the runner
+// dies, the watchdog takes 1, 2 and 4 (guard-main.ts), and `apply` the return (stored/stored-live.ts).
+// A copy is read by read-copy.ts, and returned by stored/apply-copy.ts.
 import { writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describeError, isWithinAny, quoted } from '@llm-proxy/base';
@@ -14,8 +33,8 @@ import type { Changes } from './changes.ts';
 import {
   lookAtWhatIsLeft,
   markSecured,
-  noteEnd,
-  returnAll,
+  recordCommandEnd,
+  returnAllRepositories,
   secure,
   storeNotes,
   type FoldersAfterCommand,
@@ -39,48 +58,51 @@ export interface Closed extends Omit<Changes, 'workspace'> {
   failures: string[];
 }
 
-/** `moves` are the mounts that were renamed during the command. The session's folder goes unless something failed. */
+/**
+ * `moves` are the mounts that were renamed during the command. `timesAreLost` says that the files were given to the
+ * sandbox's user with `chown`, so their ctimes no longer tell which ones were written.
+ */
 export async function closeLive(
-  given: LiveWork,
+  original: LiveWork,
   atStart: StartFacts,
   moves: Moves,
   timesAreLost: boolean,
 ): Promise<Closed> {
-  const { folder, storage } = given;
-  const work = { ...given, session: relocate(given.session, moves) };
-  const first = lookAtWhatIsLeft(work.session);
-  const safety = await secure(work, first);
-  if (safety.failures.length === 0) tryTo(() => markSecured(folder, first.session));
-  const returned = await returnAll(work, first.session);
-  const notes = [...safety.notes, ...returned.notes];
-  const closed: Closed = {
-    files: [],
-    commits: returned.commits,
-    notes,
-    failures: [...safety.failures, ...returned.failures],
-  };
+  const { folder, storage } = original;
+  const work = { ...original, session: relocate(original.session, moves) };
+  const asLeft = lookAtWhatIsLeft(work.session);
 
-  // Our own steps have changed the git folders. They change other files only to set them aside, which leaves a note.
-  const left: FoldersAfterCommand =
+  const secured = await secure(work, asLeft);
+  if (secured.failures.length === 0) ignoringErrors(() => markSecured(folder, asLeft.session));
+
+  const returned = await returnAllRepositories(work, asLeft.session);
+  const notes = [...secured.notes, ...returned.notes];
+  const failures = [...secured.failures, ...returned.failures];
+  const closed: Closed = { files: [], commits: returned.commits, notes, failures };
+
+  // Securing and returning change the git folders. They change other files only to set them aside, which adds a note.
+  // So without a note, only the git folders have to be walked again.
+  const afterReturn: FoldersAfterCommand =
     notes.length > 0
-      ? lookAtWhatIsLeft(first.session)
-      : { ...first, places: findGitPlaces(first.tree, first.session.closed, true) };
+      ? lookAtWhatIsLeft(asLeft.session)
+      : { ...asLeft, places: findGitPlaces(asLeft.tree, asLeft.session.closed, true) };
   for (const [from, to] of moves) {
     removeTree(undoPointOf(storage, folder));
     notes.push(`${quoted(from)} became ${quoted(to)} during the command, which therefore cannot be undone.`);
   }
   try {
-    const { written, notes: more } = await noteEnd(work, left, timesAreLost);
-    notes.push(...more);
-    await addSummary(closed, work, left, written, moved(atStart, moves));
+    const end = await recordCommandEnd(work, afterReturn, timesAreLost);
+    notes.push(...end.notes);
+    await addSummary(closed, work, afterReturn, end.written, withMovedPaths(atStart, moves));
   } catch (error) {
     notes.push(`The changed files cannot be listed: ${describeError(error)}.`);
   }
 
-  if (closed.failures.length === 0) removeTree(folder);
-  else {
-    tryTo(() => storeNotes(folder, safety.notes));
-    tryTo(() => writeFileSync(givenUpMark(folder), ''));
+  if (failures.length === 0) {
+    removeTree(folder);
+  } else {
+    ignoringErrors(() => storeNotes(folder, secured.notes));
+    ignoringErrors(() => writeFileSync(givenUpMark(folder), ''));
   }
   return closed;
 }
@@ -107,12 +129,16 @@ async function addSummary(
   closed.notes.push(...notes);
   if (!program || closed.failures.length > 0) return;
 
-  const isReal = (top: string): boolean => !isWithinAny(repositoryAt(fromRaw(top))?.commonDir ?? '', session.closed);
-  const real = await commitsInRealFolders(places.dotGits.map(dirname).filter(isReal), atStart.repositories, program);
-  closed.commits = [...new Map([...closed.commits, ...real].map((commit) => [commit.id, commit])).values()];
+  // Commits that the agent made directly in a real git folder were not returned, so no journal lists them.
+  const sandboxHadRealGitFolder = (top: string): boolean =>
+    !isWithinAny(repositoryAt(fromRaw(top))?.commonDir ?? '', session.closed);
+  const tops = places.dotGits.map(dirname).filter(sandboxHadRealGitFolder);
+  const directCommits = await commitsInRealFolders(tops, atStart.repositories, program);
+  const commitsById = new Map([...closed.commits, ...directCommits].map((commit) => [commit.id, commit]));
+  closed.commits = [...commitsById.values()];
 }
 
-function moved(atStart: StartFacts, moves: Moves): StartFacts {
+function withMovedPaths(atStart: StartFacts, moves: Moves): StartFacts {
   if (moves.size === 0) return atStart;
   const rawMoves = new Map([...moves].map(([from, to]) => [toRaw(from), toRaw(to)]));
   return {
@@ -124,11 +150,11 @@ function moved(atStart: StartFacts, moves: Moves): StartFacts {
   };
 }
 
-/** For marks that only save `apply` some work, and that cannot be written on a full disk. */
-function tryTo(step: () => void): void {
+/** For writes that may fail on a full disk, and that `apply` can do without. */
+function ignoringErrors(step: () => void): void {
   try {
     step();
   } catch {
-    // The steps after it are still worth taking.
+    // The remaining steps are still worth taking.
   }
 }

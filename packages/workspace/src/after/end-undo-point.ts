@@ -1,4 +1,5 @@
-// Notes what differs from an undo point's start, and drops the saved files that will not be needed.
+// Completes an undo point after the command: records what differs from the start in end.json, and deletes the saved
+// copies of the files that did not change.
 import { existsSync, readFileSync, rmSync, type Dirent } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
@@ -33,7 +34,7 @@ import {
 } from '../store/undo-scope.ts';
 import { undoTarget } from './undo-target.ts';
 
-export interface EndFacts {
+export interface CommandEnd {
   program: GitProgram | undefined;
   store: string;
   places: GitPlaces;
@@ -46,41 +47,57 @@ export interface EndFacts {
   journals?: Map<string, Journal>;
 }
 
-/** A point at which nothing differs is removed. */
-export async function endUndoPoint(point: string, atEnd: EndFacts): Promise<void> {
+/** An undo point in which nothing differs is removed. */
+export async function endUndoPoint(point: string, atEnd: CommandEnd): Promise<void> {
   const start = readUndoStart(point);
   if (!start) return removeTree(point);
-  const states: UndoEnd['states'] = {};
-  const targets: UndoEnd['states'] = {};
-  const readable: Repository[] = [];
-  for (const [n, checkout] of start.checkouts.entries()) {
-    const { program, journals, label } = atEnd;
-    const before = checkout.state;
-    // Git may no longer be able to read one that the agent could write. That is then put back file by file.
-    const refs = before && program && (await readRefs(realGit(program, checkout), checkout).catch(() => undefined));
-    if (!before || !program || !refs) continue;
-    readable.push(checkout);
-    const after = await gitStateOf(program, checkout, refs);
-    const journal = journals?.get(checkout.gitDir);
-    const indexChanged = saveIndexAfter(checkout.gitDir, checkoutFolderIn(point, n));
-    if (!indexChanged && isDeepStrictEqual(after, before) && !journal?.taken.length) continue;
-    states[n] = after;
-    const command = journal && { before, after, journal, checkedOut: refs.elsewhere, label: label ?? '' };
-    if (command) targets[n] = await undoTarget(realGit(program, checkout), command);
-  }
-  // Behind a private folder whose settings the agent left alone, a change to the real ones is the user's.
+  const { states, targets, readable } = await compareGitStates(point, start, atEnd);
+  // If the agent changed no setting in its private git folder, any change to the real config file is the user's.
   const usersSettings = readable.flatMap(({ gitDir, commonDir }) => {
     const journal = atEnd.journals?.get(gitDir);
     return journal && !journal.changedSettings ? toRaw(join(commonDir, 'config')) : [];
   });
   const isUndoneAsFile = (path: RawPath): boolean =>
     !usersSettings.includes(path) && !readable.some((each) => isPutBackByGit(path, each));
-  const end = { ...compare(point, start, atEnd, isUndoneAsFile), states, targets };
+  const end = { ...compareFiles(point, start, atEnd, isUndoneAsFile), states, targets };
 
   const { edits, moves, leftOut, addedFolders, changedFolders } = end;
   const differences = [edits, moves, leftOut, addedFolders, Object.keys(changedFolders), Object.keys(states)];
   if (differences.every((list) => list.length === 0)) return removeTree(point);
   saveJson(join(point, 'end.json'), end);
+  dropUnneeded(point, start, edits);
+}
+
+/** `states` and `targets` are as in `UndoEnd`. `readable` are the mounts' own repositories that git can still read. */
+async function compareGitStates(
+  point: string,
+  start: UndoStart,
+  { program, journals, label }: CommandEnd,
+): Promise<{ states: UndoEnd['states']; targets: UndoEnd['states']; readable: Repository[] }> {
+  const states: UndoEnd['states'] = {};
+  const targets: UndoEnd['states'] = {};
+  const readable: Repository[] = [];
+  for (const [n, checkout] of start.checkouts.entries()) {
+    const before = checkout.state;
+    if (!before || !program) continue;
+    // The agent may have damaged a repository so that git cannot read it. Such a repository is put back file by file.
+    const refs = await readRefs(realGit(program, checkout), checkout).catch(() => undefined);
+    if (!refs) continue;
+    readable.push(checkout);
+    const after = await gitStateOf(program, checkout, refs);
+    const journal = journals?.get(checkout.gitDir);
+    const indexChanged = saveIndexAfter(checkout.gitDir, checkoutFolderIn(point, n));
+    if (!indexChanged && isDeepStrictEqual(after, before) && !journal?.taken.length) continue;
+    states[n] = after;
+    if (!journal) continue;
+    const changes = { before, after, journal, checkedOut: refs.elsewhere, label: label ?? '' };
+    targets[n] = await undoTarget(realGit(program, checkout), changes);
+  }
+  return { states, targets, readable };
+}
+
+/** Deletes what was saved only to find or to restore changes that did not happen. */
+function dropUnneeded(point: string, start: UndoStart, edits: UndoEdit[]): void {
   const needed = new Set(edits.map(({ path }) => path));
   for (const [path, n] of Object.entries(start.saved))
     if (!needed.has(path)) rmSync(onDisk(savedFile(point, n)), { force: true });
@@ -88,6 +105,7 @@ export async function endUndoPoint(point: string, atEnd: EndFacts): Promise<void
   saveJson(join(point, 'start.json'), { ...start, folders: {}, saved: {}, unsaved: {} });
 }
 
+/** Saves a checkout's index if it differs from the one saved at the start. Returns whether it did. */
 function saveIndexAfter(gitDir: string, folder: string): boolean {
   const bytesOf = (path: string): Buffer => (existsSync(path) ? readFileSync(path) : Buffer.alloc(0));
   if (!existsSync(join(gitDir, 'index')) || bytesOf(join(gitDir, 'index')).equals(bytesOf(join(folder, 'index'))))
@@ -96,10 +114,10 @@ function saveIndexAfter(gitDir: string, folder: string): boolean {
   return true;
 }
 
-function compare(
+function compareFiles(
   point: string,
   start: UndoStart,
-  atEnd: EndFacts,
+  atEnd: CommandEnd,
   isUndoneAsFile: (path: RawPath) => boolean,
 ): Omit<UndoEnd, 'states'> {
   const { places, store } = atEnd;
@@ -113,7 +131,7 @@ function compare(
   const written = writtenFiles(covered, start, sources, atEnd);
   const present = new Set([...filesOf(covered), ...leftOut]);
 
-  // What was not saved is followed to where it is now. A path that it was moved to has lost its own file.
+  // A file that was not saved can still be moved back. Whatever was at its new path counts as deleted.
   const moves = findMoves(start, [...written, ...leftOut]);
   const movedFrom = new Set(moves.map(({ was }) => was));
   const movedTo = new Set(moves.map(({ now }) => now));
@@ -123,7 +141,7 @@ function compare(
     (path) => !stayed.has(path) && isUndoneAsFile(path),
   );
 
-  // The entries of a closed git folder are without its objects.
+  // `covered` omits the objects of a git folder that the sandbox did not have, so `isGitFolder` alone would miss it.
   const hasHead = (entries: Dirent[]): boolean => entries.some((entry) => entry.name === 'HEAD' && entry.isFile());
   const gitFolders = [...covered].flatMap(([folder, entries]) =>
     isGitFolder(folder, entries) || (hasHead(entries) && lstatOf(`${folder}/objects`)) ? folder : [],
@@ -167,7 +185,8 @@ function saveIndexesAfter(point: string, start: UndoStart, edits: UndoEdit[], gi
   let last = Object.values(start.saved).reduce((a, b) => Math.max(a, b), 0);
   for (const edit of edits) {
     if (!edit.after || basename(edit.path) !== 'index' || !gitFolders.includes(dirname(edit.path))) continue;
-    edit.savedAfter = ++last;
+    last++;
+    edit.savedAfter = last;
     copyTree(edit.path, savedFile(point, edit.savedAfter));
   }
 }
@@ -175,8 +194,11 @@ function saveIndexesAfter(point: string, start: UndoStart, edits: UndoEdit[], gi
 const isSameFolder = (folder: RawPath, { folders }: UndoStart): boolean =>
   lstatOf(folder)?.ino === folders[folder]?.[0];
 
-/** A folder that was moved to the place of another brings its files' old times along. */
-function writtenFiles(covered: Tree, start: UndoStart, sources: Map<RawPath, Source>, atEnd: EndFacts): RawPath[] {
+/**
+ * Every file counts as written in a folder that has replaced another,
+ * since a moved folder's files keep their old times.
+ */
+function writtenFiles(covered: Tree, start: UndoStart, sources: Map<RawPath, Source>, atEnd: CommandEnd): RawPath[] {
   const written: RawPath[] = [];
   for (const [folder, entries] of covered) {
     const isAllNew = atEnd.timesAreLost || !isSameFolder(folder, start);

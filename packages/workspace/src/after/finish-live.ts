@@ -1,4 +1,5 @@
-// Ends a live session: first makes the host safe, then brings git's work back.
+// The steps that end a live session: secure the folders, return git's work, and complete the undo point.
+// close-live.ts gives their order. The watchdog and `apply` take the same steps when the runner could not.
 import { appendFileSync, existsSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
@@ -22,26 +23,27 @@ import { placesForUndo } from '../store/undo-scope.ts';
 import { findWritten } from './changes.ts';
 import { endUndoPoint } from './end-undo-point.ts';
 import type { ReturnContext } from './return-context.ts';
-import { makeSafe, type Safety } from './make-safe.ts';
+import { makeSafe, type NotesAndFailures } from './make-safe.ts';
 import { readWork } from './read-work.ts';
 import { followNested } from './relocate.ts';
 import { announceRescued, keptPaths, planRescue, rescue } from './rescue.ts';
 
 const notesFile = (folder: string): string => join(folder, 'notes');
 
-/** One command's stored work, and the means to finish it. */
+/** One command's session, and what is needed to finish it. */
 export interface LiveWork {
   program: GitProgram | undefined;
+  /** The session's folder, which holds session.json and the private git folders. */
   folder: string;
   session: LiveSession;
   storage: Storage;
 }
 
-/** What the agent could write, as it left it. */
+/** The folders that the agent could write, as they are after the command. */
 export interface FoldersAfterCommand {
   /** With the path that each repository has now. */
   session: LiveSession;
-  /** Outside git's folders. */
+  /** The files outside git folders. */
   tree: Tree;
   places: GitPlaces;
 }
@@ -60,17 +62,21 @@ function returnContextFor({ program, folder, storage }: LiveWork, session: LiveS
   return { label: storage.label, guard, rescued, borrowed: session.borrowed, kept, attic: storage.keep };
 }
 
-/** Sets aside what git on the host would obey, in the real folders and in what is rescued from the sandbox. */
-export async function secure(work: LiveWork, { session, tree, places }: FoldersAfterCommand): Promise<Safety> {
+/** Disarms the control files that the agent left, in the real folders and in the checkouts that are rescued. */
+export async function secure(
+  work: LiveWork,
+  { session, tree, places }: FoldersAfterCommand,
+): Promise<NotesAndFailures> {
   const { guard, rescued } = returnContextFor(work, session);
   rescue(rescued, session.roots[0] ?? work.folder);
   const rescuedTree = walkWritable({ roots: keptPaths(rescued), hidden: [] }, true);
-  const all = rescued.size === 0 ? places : findGitPlaces(new Map([...tree, ...rescuedTree]), session.closed, true);
-  return makeSafe(all, guard, session.borrowed);
+  const allPlaces =
+    rescued.size === 0 ? places : findGitPlaces(new Map([...tree, ...rescuedTree]), session.closed, true);
+  return makeSafe(allPlaces, guard, session.borrowed);
 }
 
-/** Notes what differs from the command's undo point, and returns the files that were written since it began. */
-export async function noteEnd(
+/** Completes the command's undo point and clears new setuid bits. Returns the files written since the command began. */
+export async function recordCommandEnd(
   { program, folder, storage }: LiveWork,
   { session, tree, places }: FoldersAfterCommand,
   timesAreLost = false,
@@ -81,6 +87,7 @@ export async function noteEnd(
   });
   const notes = setuid.map((path) => `The setuid or setgid bit was taken from ${quoted(path)}.`);
   const point = undoPointOf(storage, folder);
+  // A file in a folder that was not walked may have been written.
   const wasWritten = (path: RawPath): boolean => written.has(path) || !places.tree.has(dirname(path));
   try {
     const atEnd = {
@@ -99,39 +106,42 @@ export async function noteEnd(
   return { written, notes };
 }
 
-/** For a command whose runner died: makes the folders safe, and notes its undo point. Returns what could not be made safe. */
+/** For a command whose runner died: secures the folders and completes the undo point. Returns the failures. */
 export async function secureAfterCrash(work: LiveWork): Promise<string[]> {
   const { folder, session } = work;
   const { notes, failures } = await secure(work, lookAtWhatIsLeft(session));
   storeNotes(folder, notes);
   if (failures.length > 0) return failures;
   const left = lookAtWhatIsLeft(session);
-  // Format 1 has no time of its start.
-  if (session.startedMs > 0) storeNotes(folder, (await noteEnd(work, left)).notes);
+  // A session of format 1 has no start time, so the written files cannot be told.
+  if (session.startedMs > 0) storeNotes(folder, (await recordCommandEnd(work, left)).notes);
   markSecured(folder, left.session);
   return [];
 }
 
-/** For `apply` to say, if this process cannot. */
+/** Stores notes for `apply` to print, in case this process cannot print them. */
 export const storeNotes = (folder: string, notes: string[]): void =>
   appendFileSync(notesFile(folder), linesOf(notes.map((note) => note.replaceAll('\n', ' '))));
 
-/** From then on the session has no say in how the folder is judged: what appears there later is not its agent's. */
+/** Once a session is secured, control files that appear in its folders are no longer blamed on its agent. */
 export const markSecured = (folder: string, session: LiveSession): void =>
   saveSession(folder, { ...session, isSecured: true });
 
 export const storedNotes = (folder: string): string[] =>
   readSmallFile(notesFile(folder))?.split('\n').filter(Boolean) ?? [];
 
-/** Brings back each repository's work. One failure does not stop the rest. */
-export async function returnAll(work: LiveWork, session: LiveSession): Promise<Safety & { commits: Commit[] }> {
+/** Returns the git work of each repository. A failure in one repository does not stop the others. */
+export async function returnAllRepositories(
+  work: LiveWork,
+  session: LiveSession,
+): Promise<NotesAndFailures & { commits: Commit[] }> {
   const { folder, storage } = work;
   const result = { commits: [] as Commit[], notes: [] as string[], failures: [] as string[] };
   const context = returnContextFor(work, session);
   const folders = agentsFolders(session.repositories, folder);
   for (const repository of session.repositories) {
     try {
-      const { commits, notes } = await returnOne(repository, folders.get(repository.name), session, context);
+      const { commits, notes } = await returnRepository(repository, folders.get(repository.name), session, context);
       result.commits.push(...commits);
       result.notes.push(...notes);
     } catch (error) {
@@ -146,43 +156,44 @@ export async function returnAll(work: LiveWork, session: LiveSession): Promise<S
   return result;
 }
 
-async function returnOne(
+async function returnRepository(
   repository: PrivateRepository,
-  agents: UntrustedFolder | undefined,
+  privateFolder: UntrustedFolder | undefined,
   session: LiveSession,
   context: ReturnContext,
 ): Promise<{ commits: Commit[]; notes: string[] }> {
   const { program, folder } = context.guard;
   const { gitDir, parent, identity } = repository;
   const isNested = parent !== undefined || identity !== undefined;
-  if (!agents || (isNested && !agents.has('HEAD'))) return { commits: [], notes: noteRemoved(repository) };
+  if (!privateFolder || (isNested && !privateFolder.has('HEAD')))
+    return { commits: [], notes: noteRemoved(repository) };
   if (!program) throw new Error('git is not installed');
 
-  const work = await readWork(program, repository, agents, folder);
-  const hasSubmodules = agents.folder('modules') !== undefined || agents.folder('worktrees') !== undefined;
-  const earlier = work ? undefined : readJournal(join(folder, repository.name));
-  if (!hasSubmodules && isDeepStrictEqual(earlier, emptyJournal())) return { commits: [], notes: [] };
-  const isThere = identity === undefined ? existsSync(gitDir) : identityOf(toRaw(gitDir)) === identity;
-  if (!isThere && !work) return { commits: [], notes: [] };
-  if (!isThere) throw new Error('that repository is no longer there');
+  const work = await readWork(program, repository, privateFolder, folder);
+  // A linked worktree's record can hold submodules too.
+  const mayHaveSubmodules =
+    privateFolder.folder('modules') !== undefined || privateFolder.folder('worktrees') !== undefined;
+  // With no work left, the sync may still have returned some during the command, which the summary must list.
+  const syncJournal = work ? undefined : readJournal(join(folder, repository.name));
+  if (!mayHaveSubmodules && isDeepStrictEqual(syncJournal, emptyJournal())) return { commits: [], notes: [] };
+  const realFolderExists = identity === undefined ? existsSync(gitDir) : identityOf(toRaw(gitDir)) === identity;
+  if (!realFolderExists && !work) return { commits: [], notes: [] };
+  if (!realFolderExists) throw new Error('that repository is no longer there');
 
-  const { bringBack, placeNewSubmodules, tellJournal } = await import('./return-work.ts');
+  const { bringBack, placeNewSubmodules, summariseJournal } = await import('./return-work.ts');
   const returned = work && (await bringBack(work, context));
-  const placed = await placeNewSubmodules(
-    { repository, agents, all: session.repositories, plan: returned?.plan },
+  const submoduleNotes = await placeNewSubmodules(
+    { repository, privateFolder, all: session.repositories, plan: returned?.plan },
     context,
   );
-  const { commits, notes } = await tellJournal(
-    returned?.agreement.journal ?? earlier ?? emptyJournal(),
-    program,
-    repository,
-  );
-  const changed = work?.indexes.get(OWN_CHECKOUT)?.changed ?? [];
-  const staged = controlsAmong(changed, repository.top, session.controls).map(
+  const journal = returned?.agreement.journal ?? syncJournal ?? emptyJournal();
+  const { commits, notes } = await summariseJournal(journal, program, repository);
+  const changedInIndex = work?.indexes.get(OWN_CHECKOUT)?.changed ?? [];
+  const controlFileNotes = controlsAmong(changedInIndex, repository.top, session.controls).map(
     (path) =>
       `${quoted(path)}, which git on the host reads or runs, is changed in git. Read that change before you check it out.`,
   );
-  return { commits, notes: [...notes, ...placed, ...staged] };
+  return { commits, notes: [...notes, ...submoduleNotes, ...controlFileNotes] };
 }
 
 export const noteRemoved = ({ top, gitDir }: PrivateRepository): string[] =>
@@ -190,13 +201,20 @@ export const noteRemoved = ({ top, gitDir }: PrivateRepository): string[] =>
     ? [`The agent removed the repository of ${quoted(top)}. Its git folder, ${quoted(gitDir)}, is still there.`]
     : [];
 
-/** In the index or a commit such a file does nothing, until the next checkout, reset or stash writes it out. */
+/**
+ * The control files among `paths`, which start at `top`. A changed control file does nothing while it is only in the
+ * index or a commit, but the next checkout, reset or stash writes it out.
+ */
 export function controlsAmong(paths: RawPath[], top: string, controls: ControlFile[]): string[] {
   const guarded = coveredPaths(controls).filter((path) => isWithin(path, top));
   if (guarded.length === 0) return [];
   return paths.map((path) => join(top, fromRaw(path))).filter((path) => isWithinAny(path, guarded));
 }
 
+/**
+ * The sandbox had a copy of each control file.
+ * Moves the copies that the agent changed to `kept`, and returns notes.
+ */
 function keepControlCopies({ controls }: LiveSession, folder: string, kept: string): string[] {
   return controls.flatMap(({ real }, n) => {
     const copy = agentsCopy(folder, n);

@@ -1,13 +1,14 @@
-// Keeps count of what the agent does in a repository, step by step, and tells it at the end.
+// The journal adds up what each return brought back to one repository, since the sync returns work many times during
+// a command. The summary is made from it, and `undo` uses it to tell the agent's changes to refs from the user's.
 import { quoted, shellWord } from '@llm-proxy/base';
 import { isAncestor, type Commit } from '../git/commits.ts';
 import { readRefs, readSettings, realGit, type Repository } from '../git/repository.ts';
 import { linesOf, type Git, type GitProgram } from '../git/run-git.ts';
 import { isOn } from '../git/settings.ts';
-import type { Journal, Taken } from '../store/agreement.ts';
+import type { Journal, LostRef } from '../store/agreement.ts';
 import type { ReturnPlan } from './plan-return.ts';
 import type { Work } from './read-work.ts';
-import { shortName } from './refs.ts';
+import { shortName, type RefUpdate } from './refs.ts';
 
 const MOST = { commits: 1000, notes: 100 };
 
@@ -18,33 +19,45 @@ export async function addToJournal(work: Work, plan: ReturnPlan, notes: string[]
   journal.commits = [...commits.values()].slice(0, MOST.commits);
   journal.notes = [...new Set([...journal.notes, ...notes])].slice(0, MOST.notes);
   journal.changedSettings ||= work.before.config !== work.after.config;
+  for (const update of plan.updates) await recordRefUpdate(journal, update, work);
+  recordStashChanges(journal, plan.stash);
 
-  for (const { name, from, to } of plan.updates) {
-    const earlier = journal.moved[name];
-    let usersTip = earlier && earlier.to === from ? earlier.usersTip : from;
-    const isRewound = usersTip && to && (await losesCommits(work, name, usersTip, to));
-    if (usersTip && (to === undefined || isRewound)) {
-      journal.taken.push({ name, id: usersTip, how: isRewound ? 'rewound' : 'deleted' });
-      usersTip = undefined;
-    }
-    journal.moved[name] = { to, usersTip };
-  }
-  for (const { id, line } of plan.stash.dropped)
-    if (!journal.stashed.includes(id)) journal.taken.push({ name: 'refs/stash', id, how: 'deleted', line });
-  journal.stashed.push(...plan.stash.added.map(({ id }) => id));
+  // A removed worktree that was detached may have been all that named a commit of the user's.
   for (const { isRemoved, checkout } of plan.checkouts) {
-    const { hostHead = 'ref: ', top } = checkout;
-    if (isRemoved && !hostHead.startsWith('ref: ') && !commits.has(hostHead))
+    const { hostHead, top } = checkout;
+    const wasDetached = hostHead !== undefined && !hostHead.startsWith('ref: ');
+    if (isRemoved && wasDetached && !commits.has(hostHead))
       journal.notes.push(`The worktree ${quoted(top)} was removed. It was on ${hostHead.slice(0, 12)}.`);
   }
   return journal;
 }
 
+/** Records where the agent left a ref, and the user's last commit there if the ref no longer reaches that commit. */
+async function recordRefUpdate(journal: Journal, { name, from, to }: RefUpdate, work: Work): Promise<void> {
+  const earlier = journal.moved[name];
+  // If the ref is not where the last return left it, the user has moved it since.
+  let usersTip = earlier && earlier.to === from ? earlier.usersTip : from;
+  const isRewound = usersTip && to && (await losesCommits(work, name, usersTip, to));
+  if (usersTip && (to === undefined || isRewound)) {
+    journal.taken.push({ name, id: usersTip, how: isRewound ? 'rewound' : 'deleted' });
+    usersTip = undefined;
+  }
+  journal.moved[name] = { to, usersTip };
+}
+
+function recordStashChanges(journal: Journal, { added, dropped }: ReturnPlan['stash']): void {
+  for (const { id, line } of dropped) {
+    const wasUsers = !journal.stashed.includes(id);
+    if (wasUsers) journal.taken.push({ name: 'refs/stash', id, how: 'deleted', line });
+  }
+  journal.stashed.push(...added.map(({ id }) => id));
+}
+
 const losesCommits = async ({ quarantine }: Work, name: string, from: string, to: string): Promise<boolean> =>
   name.startsWith('refs/tags/') || (name.startsWith('refs/heads/') && !(await isAncestor(quarantine, from, to)));
 
-/** For the summary. A commit that the agent has amended or dropped since is left out. */
-export async function tellJournal(
+/** The commits and notes for the summary. A commit that the agent has amended or dropped since is left out. */
+export async function summariseJournal(
   journal: Journal,
   program: GitProgram,
   repository: Repository,
@@ -67,11 +80,16 @@ export async function tellJournal(
   const unsigned = isOn(settings, 'commit.gpgsign') ? await noteUnsigned(real, repository.top, branches, commits) : [];
   return {
     commits,
-    notes: [...journal.notes, ...noteTaken(taken, 'deleted'), ...noteTaken(taken, 'rewound'), ...unsigned],
+    notes: [
+      ...journal.notes,
+      ...describeLostRefs(taken, 'deleted'),
+      ...describeLostRefs(taken, 'rewound'),
+      ...unsigned,
+    ],
   };
 }
 
-function noteTaken(taken: Taken[], how: Taken['how']): string[] {
+function describeLostRefs(taken: LostRef[], how: LostRef['how']): string[] {
   const names = taken
     .filter((each) => each.how === how)
     .map(({ name, id }) => `${name === 'refs/stash' ? 'a stash' : shortName(name)} (${id.slice(0, 12)})`);
@@ -79,16 +97,17 @@ function noteTaken(taken: Taken[], how: Taken['how']): string[] {
   return names.length > 0 ? [`${what}, with the commit that each had: ${names.join(', ')}.`] : [];
 }
 
-/** The sandbox has no signing key. */
+/** The sandbox has no signing key. For each branch with commits of the agent's, gives the command that signs them. */
 export async function noteUnsigned(real: Git, top: string, branches: string[], commits: Commit[]): Promise<string[]> {
-  const agents = new Set(commits.map(({ id }) => id));
+  const agentsCommits = new Set(commits.map(({ id }) => id));
   const notes: string[] = [];
   for (const branch of branches) {
     const list = ['rev-list', '--first-parent', '--parents', `--max-count=${2 * MOST.commits}`, '--stdin'];
     const history = (await real.lines(list, `${branch}\n`)).map((line) => line.split(' '));
-    const oldest = history.findLast(([id = '']) => agents.has(id));
+    const oldest = history.findLast(([id = '']) => agentsCommits.has(id));
     if (!oldest) continue;
-    const since = oldest[1]?.slice(0, 12) ?? '--root';
+    const [, parent] = oldest;
+    const since = parent?.slice(0, 12) ?? '--root';
     const rebase = `rebase --autostash --rebase-merges --force-rebase --gpg-sign ${since} ${shellWord(shortName(branch))}`;
     notes.push(
       `The new commits on ${shortName(branch)} are not signed. To sign them: git -C ${shellWord(top)} ${rebase}`,

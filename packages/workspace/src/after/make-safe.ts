@@ -1,14 +1,16 @@
-// After an agent has written real folders: sees to it that git on the host finds nothing of the agent's to run.
+// Sees to it that git on the host finds nothing of the agent's to obey in the real folders. In order: removes FIFOs
+// that would hang git, restores the control files of the mounts' own repositories, and disarms all other repositories.
+// Last, it gives the agent's clones the objects that they borrowed in the sandbox.
 import { describeError, quoted } from '@llm-proxy/base';
 import { fromRaw } from '../files/raw-path.ts';
 import { canWrite } from '../files/reach.ts';
 import { checkControl, savedCopy } from '../guard/control-files.ts';
-import { disarm, unsafe, type GuardContext } from '../guard/disarm.ts';
-import { removeTraps, type GitPlaces } from '../guard/git-places.ts';
+import { disarm, describeUnsafe, type GuardContext } from '../guard/disarm.ts';
+import { removeBlockingFifos, type GitPlaces } from '../guard/git-places.ts';
 import { describeSetAside } from '../guard/move-aside.ts';
 import { copyBorrowedObjects } from './borrowed.ts';
 
-export interface Safety {
+export interface NotesAndFailures {
   notes: string[];
   /** What could not be made safe, or did not come back. */
   failures: string[];
@@ -19,25 +21,27 @@ export async function makeSafe(
   places: GitPlaces,
   guard: GuardContext,
   borrowed: Record<string, string>,
-): Promise<Safety> {
+): Promise<NotesAndFailures> {
   const { program, baseline, folder } = guard;
-  const safety: Safety = { notes: [], failures: [] };
-  const trying = async (path: string, step: () => Promise<string[]> | string[]): Promise<void> => {
+  const outcome: NotesAndFailures = { notes: [], failures: [] };
+  const tryStep = async (path: string, step: () => Promise<string[]> | string[]): Promise<void> => {
     try {
-      safety.notes.push(...(await step()));
+      outcome.notes.push(...(await step()));
     } catch (error) {
-      safety.failures.push(unsafe(path, describeError(error)));
+      outcome.failures.push(describeUnsafe(path, describeError(error)));
     }
   };
 
   const everywhere = baseline.roots.join(' ');
-  await trying(everywhere, () => removeTraps(places.tree).map((path) => `The FIFO ${quoted(path)} was removed.`));
-  const checker = { program, agentCanWrite: (path: string) => canWrite(baseline, path) };
+  await tryStep(everywhere, () =>
+    removeBlockingFifos(places.tree).map((path) => `The FIFO ${quoted(path)} was removed.`),
+  );
+  const agentCanWrite = (path: string): boolean => canWrite(baseline, path);
   for (const [n, control] of baseline.controls.entries())
-    await trying(control.path, () => checkControl(control, savedCopy(folder, n), checker));
-  await trying(everywhere, async () => {
+    await tryStep(control.path, () => checkControl(control, savedCopy(folder, n), program, agentCanWrite));
+  await tryStep(everywhere, async () => {
     const { setAside, failures } = await disarm(places, guard);
-    safety.failures.push(...failures);
+    outcome.failures.push(...failures);
     return setAside.map(describeSetAside);
   });
 
@@ -45,10 +49,10 @@ export async function makeSafe(
     try {
       copyBorrowedObjects(gitFolder, borrowed);
     } catch (error) {
-      safety.failures.push(
+      outcome.failures.push(
         `${quoted(fromRaw(gitFolder))} lacks its history: ${describeError(error)}. When the cause is gone, run apply.`,
       );
     }
   }
-  return safety;
+  return outcome;
 }

@@ -1,4 +1,5 @@
-// Brings a git folder that the agent made, out of the host's sight, to its place on the host.
+// Moves to the host a git folder that the agent made in its private git folder or in a copy:
+// a submodule's, or a clone's.
 import { existsSync, renameSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import { isWithin, quoted, uniqueSuffix } from '@llm-proxy/base';
@@ -23,7 +24,10 @@ import type { ReturnContext } from './return-context.ts';
 import type { ReturnPlan } from './plan-return.ts';
 import { redirectGitFile } from './write-checkout.ts';
 
-/** It is judged under another name, so that git on the host never finds it as the agent left it. Returns the notes. */
+/**
+ * Copies a git folder to a draft name, disarms it, and only then renames it,
+ * so git never finds it armed. Returns notes.
+ */
 export async function placeGitFolder(
   from: RawPath,
   to: RawPath,
@@ -34,7 +38,8 @@ export async function placeGitFolder(
     throughNoLink(draft, (held) => copyTree(from, held, { owner: ownerOf(dirname(to)) }));
     const found = findGitPlaces(walkRaw([draft], { force: true }), [], true);
     const places = { ...found, gitFolders: [...new Set([draft, ...found.gitFolders])] };
-    // The draft is the agent's to the last file, though it lies where the agent could not write.
+    // The agent could not write where the draft lies, but wrote all that is in it.
+    // So the draft counts as a writable root.
     const roots = [...guard.baseline.roots, fromRaw(draft)];
     const { setAside, failures } = await disarm(places, {
       ...guard,
@@ -52,7 +57,7 @@ export async function placeGitFolder(
   }
 }
 
-/** For one whose place is taken. Returns the notes. */
+/** Keeps a git folder whose place on the host is taken. Returns the notes. */
 export async function keepGitFolder(from: RawPath, what: string, context: ReturnContext): Promise<string[]> {
   const kept = join(context.kept, `repository-${uniqueSuffix()}`);
   makeFolders(toRaw(context.kept), {});
@@ -62,7 +67,7 @@ export async function keepGitFolder(from: RawPath, what: string, context: Return
 
 export interface SubmoduleReturn {
   repository: PrivateRepository;
-  agents: UntrustedFolder;
+  privateFolder: UntrustedFolder;
   /** All the workspace's repositories, among them the submodules that the host had already. */
   all: PrivateRepository[];
   /** Missing if the agent changed no ref, index or setting. */
@@ -71,17 +76,17 @@ export interface SubmoduleReturn {
 
 /** Brings back the submodules that the agent added or first checked out. Returns the notes. */
 export async function placeNewSubmodules(submodules: SubmoduleReturn, context: ReturnContext): Promise<string[]> {
-  const { repository, agents, all, plan } = submodules;
+  const { repository, privateFolder, all, plan } = submodules;
   const access = plan?.access ?? { owner: ownerOf(toRaw(repository.commonDir)) };
   const known = all.flatMap(({ parent }) => (parent?.name === repository.name ? parent.path : []));
   const notes: string[] = [];
-  for (const id of [OWN_CHECKOUT, ...agents.foldersIn('worktrees')]) {
-    const checkout = checkoutFolder(agents, id);
+  for (const id of [OWN_CHECKOUT, ...privateFolder.foldersIn('worktrees')]) {
+    const checkout = checkoutFolder(privateFolder, id);
     if (!checkout) continue;
     const gitDir = hostGitDirOf(id, submodules);
     for (const name of submoduleFolders(checkout)) {
       const from = join(checkout.path, name);
-      const inPrivate = relative(agents.path, from);
+      const inPrivate = relative(privateFolder.path, from);
       if (known.includes(inPrivate)) continue;
       if (!existsSync(join(gitDir, 'HEAD')) || !isNameFree(gitDir, name)) {
         notes.push(...(await keepGitFolder(toRaw(from), `the submodule ${quoted(basename(name))}`, context)));
@@ -117,7 +122,10 @@ async function topOf(from: string, inSandbox: string, { guard }: ReturnContext):
   return top !== undefined && canWrite(guard.baseline, top) && destinationOf(toRaw(top)) ? top : undefined;
 }
 
-/** A worktree's record may have another path on the host than it had in the sandbox, and its submodules with it. */
+/**
+ * Links a submodule's checkout and git folder again,
+ * if the folder's path on the host differs from that in the sandbox.
+ */
 async function reconnect(
   top: string,
   inSandbox: string,

@@ -15,20 +15,21 @@ import { readHead, realGit, usesReftable, type Repository, type Setting } from '
 import type { Git } from '../git/run-git.ts';
 import { destinationOf } from '../guard/pointers.ts';
 import type { ReturnContext } from './return-context.ts';
-import { commitOf, standInIds, type Work } from './read-work.ts';
+import { commitOf, maskBlobIds, type Work } from './read-work.ts';
 import type { Clash } from './refs.ts';
 
 /** A checkout of the sandbox's, and its place on the host. */
 export interface Checkout extends Repository {
+  /** `OWN_CHECKOUT`, or the name of a linked worktree's record in the private git folder. */
   id: string;
   real: Git;
   before: CheckoutState | undefined;
   after: CheckoutState | undefined;
   /** Missing if the host has no such worktree. */
   hostHead: string | undefined;
-  /** Of the host's HEAD, from before that was read. */
+  /** The stamp of the host's HEAD, taken before `hostHead` was read, so that any later switch shows. */
   headStamp: string;
-  /** Its folder was out of the host's sight, and went with the sandbox. */
+  /** A new worktree whose folder only the sandbox had, and which went with it. */
   isLost: boolean;
 }
 
@@ -37,10 +38,11 @@ export interface CheckoutPlan {
   /** Missing if the checkout stays as it is on the host, or is removed. */
   head?: string;
   isRemoved?: boolean;
+  /** The index entries to set, by path. Undefined removes one. */
   entries: [RawPath, string | undefined][];
   /** The host's index that `entries` were planned against. */
   hostIndex?: { stamp: string; entries: Index };
-  /** Replaces the host's, if it is there. */
+  /** The state of a merge, rebase or cherry-pick. If given, it replaces the host's. */
   operation?: Operation;
   clashes: Clash[];
   notes: string[];
@@ -76,6 +78,7 @@ export async function findCheckouts(work: Work, settings: Setting[], context: Re
   return checkouts;
 }
 
+/** A linked worktree's folder and record on the host. `taken` are the records that other checkouts were given. */
 function placeOfWorktree(
   work: Work,
   id: string,
@@ -90,7 +93,8 @@ function placeOfWorktree(
   if (work.before.checkouts.has(id))
     return { top: top ?? worktreeAt(record)?.top ?? record, gitDir: record, commonDir, isLost: false };
 
-  // The host may have a worktree of that name which the sandbox did not see. One at the same place is an earlier try's.
+  // The name may belong to a worktree that the sandbox did not see.
+  // A record for the same folder is from an earlier try.
   const isFree = (gitDir: string): boolean =>
     !taken.includes(gitDir) && (!existsSync(gitDir) || (top !== undefined && worktreeAt(gitDir)?.top === top));
   let gitDir = record;
@@ -132,31 +136,37 @@ async function planIndex(work: Work, plan: CheckoutPlan, settings: Setting[]): P
   const { repository, types } = work;
   const index = work.indexes.get(id);
   if (!index || index.changed.length === 0) return;
-  const follows = plan.head !== undefined;
+  const followsAgent = plan.head !== undefined;
   const stamp = indexStamp(gitDir);
-  const hosts: Index = follows && hostHead !== undefined ? await readIndex(real, repository.objectFormat) : new Map();
-  plan.hostIndex = { stamp, entries: hosts };
-  const standIns = standInIds(repository);
-  const plain = (entry: string | undefined): string | undefined => entry?.replace(';S', '');
-  let hostsWon = !follows;
+  const hostEntries: Index =
+    followsAgent && hostHead !== undefined ? await readIndex(real, repository.objectFormat) : new Map();
+  plan.hostIndex = { stamp, entries: hostEntries };
+  const maskIds = maskBlobIds(repository);
+  const withoutSparseMark = (entry: string | undefined): string | undefined => entry?.replace(';S', '');
+  let hasWorkLeftOver = !followsAgent;
 
-  for (const path of follows ? index.changed : []) {
+  for (const path of followsAgent ? index.changed : []) {
     const wanted = index.after.get(path);
-    // A submodule, and an entry with one of our marks, needs no object here.
+    const stagesMask = idsOf(wanted).some((each) => each === maskIds.get(path));
+    if (stagesMask) continue;
+    // A submodule needs no blob, and nor does an entry that is sparse or was added with `git add -N`.
     const needsBlob = !isGitlink(wanted) && wanted === withoutMarks(wanted);
-    if (idsOf(wanted).some((each) => each === standIns.get(path))) continue;
-    if (needsBlob && idsOf(wanted).some((each) => types.get(each) !== 'blob'))
-      plan.notes.push(`${quoted(fromRaw(path))} is not staged, because its object is bad or missing.`);
-    else if ([plain(index.before.get(path)), plain(wanted)].includes(plain(hosts.get(path))))
-      plan.entries.push([path, wanted]);
-    else hostsWon = true;
+    const lacksBlob = needsBlob && idsOf(wanted).some((each) => types.get(each) !== 'blob');
+    const onHost = withoutSparseMark(hostEntries.get(path));
+    const hostAgrees = onHost === withoutSparseMark(index.before.get(path)) || onHost === withoutSparseMark(wanted);
+    if (lacksBlob) plan.notes.push(`${quoted(fromRaw(path))} is not staged, because its object is bad or missing.`);
+    else if (hostAgrees) plan.entries.push([path, wanted]);
+    else hasWorkLeftOver = true;
   }
-  const commit = hostsWon
-    ? await commitStagedWork(index.git.with(identityFrom(settings)), commitOf(work.after, id))
-    : undefined;
-  const reason = isLost ? 'its worktree is gone' : follows ? "the host's index changed too" : 'the host has moved on';
-  if (commit || (hostsWon && follows))
-    plan.clashes.push({ name: 'staged work', id: commit, reason, isUnlisted: isLost });
+  if (!hasWorkLeftOver) return;
+
+  // Staged work that cannot go into the host's index is kept as a commit.
+  const commit = await commitStagedWork(index.git.with(identityFrom(settings)), commitOf(work.after, id));
+  if (!commit && !followsAgent) return;
+  let reason = 'the host has moved on';
+  if (isLost) reason = 'its worktree is gone';
+  else if (followsAgent) reason = "the host's index changed too";
+  plan.clashes.push({ name: 'staged work', id: commit, reason, isUnlisted: isLost });
 }
 
 /** A commit of what is staged, unless that is nothing or holds a conflict. */
@@ -166,6 +176,7 @@ async function commitStagedWork(git: Git, parent: string | undefined): Promise<s
   return commitTree(git, tree, parent ? [parent] : [], 'Staged work\n');
 }
 
+/** An open merge, rebase or cherry-pick comes back without the steps that could run a program. */
 async function planOperation(plan: CheckoutPlan, isReftable: boolean): Promise<void> {
   const { real, gitDir, hostHead, isLost } = plan.checkout;
   const before: Operation = plan.checkout.before?.operation ?? new Map();

@@ -1,55 +1,57 @@
-// Decides all that comes back from a private git folder, before anything is written.
+// Decides all that comes back from a private git folder, before the real repository is written. The refs are planned
+// first (refs.ts), because a checkout's HEAD and index come back only if its branch does (plan-checkout.ts).
 import { quoted } from '@llm-proxy/base';
 import type { Access } from '../files/write.ts';
 import { accessOf, branchOf, readRefs, readSettings, realGit, type HostRefs, type Setting } from '../git/repository.ts';
 import type { Git } from '../git/run-git.ts';
 import type { ReturnContext } from './return-context.ts';
 import { findCheckouts, planCheckout, type Checkout, type CheckoutPlan } from './plan-checkout.ts';
-import { standInsUnder, type Work } from './read-work.ts';
-import { planRefs, type Clash, type RefUpdate } from './refs.ts';
+import { maskedPathsInHistory, type Work } from './read-work.ts';
+import { planRefs, type Clash, type Heads, type RefUpdate } from './refs.ts';
 import { stashChanges, type StashChanges } from './write-refs.ts';
 
 /** How the real repository stands now. */
-export interface HostSide {
+export interface HostState {
+  /** Runs git in the real repository. */
   real: Git;
   access: Access;
   host: HostRefs;
   settings: Setting[];
   checkouts: Checkout[];
-  /** The branches of its worktrees that the sandbox did not have. */
+  /** The branches that are checked out in worktrees which the sandbox did not have. */
   elsewhere: Set<string>;
 }
 
-export interface ReturnPlan extends Omit<HostSide, 'checkouts'> {
+export interface ReturnPlan extends Omit<HostState, 'checkouts'> {
   updates: RefUpdate[];
   clashes: Clash[];
   checkouts: CheckoutPlan[];
   stash: StashChanges;
 }
 
-export async function readHostSide(work: Work, context: ReturnContext): Promise<HostSide> {
+export async function readHostState(work: Work, context: ReturnContext): Promise<HostState> {
   const { program, repository } = work;
   const settings = await readSettings(program, repository);
   const real = realGit(program, repository, settings);
   const [host, checkouts] = await Promise.all([readRefs(real, repository), findCheckouts(work, settings, context)]);
-  const ours = checkouts.map(({ hostHead = '' }) => branchOf({ head: hostHead }));
-  const elsewhere = new Set([...host.elsewhere].filter((branch) => !ours.includes(branch)));
+  const sharedBranches = checkouts.map(({ hostHead = '' }) => branchOf({ head: hostHead }));
+  const elsewhere = new Set([...host.elsewhere].filter((branch) => !sharedBranches.includes(branch)));
   return { real, access: accessOf(repository, settings), host, settings, checkouts, elsewhere };
 }
 
-export async function planReturn(work: Work, side: HostSide, agentIsRunning = false): Promise<ReturnPlan> {
+export async function planReturn(work: Work, side: HostState, agentIsRunning = false): Promise<ReturnPlan> {
   const { before, after } = work;
   const objections = await objectionsTo(work);
-  const heads = side.checkouts.flatMap(({ id, isLost, ...checkout }) =>
-    isLost
-      ? []
-      : [[id, { before: checkout.before?.head, after: checkout.after?.head, host: checkout.hostHead }] as const],
-  );
+  const heads = new Map<string, Heads>();
+  for (const checkout of side.checkouts) {
+    if (checkout.isLost) continue;
+    heads.set(checkout.id, { before: checkout.before?.head, after: checkout.after?.head, host: checkout.hostHead });
+  }
   const { updates, clashes, staying } = planRefs({
     before: before.refs,
     after: after.refs,
     host: side.host,
-    checkouts: new Map(heads),
+    checkouts: heads,
     elsewhere: side.elsewhere,
     agentIsRunning,
     objection: (id) => objections.get(id),
@@ -61,12 +63,15 @@ export async function planReturn(work: Work, side: HostSide, agentIsRunning = fa
   return { ...side, updates, clashes, checkouts, stash: stashChanges(before, after) };
 }
 
-/** Only force gets a masked file into a commit. Such a commit is kept, but takes no branch's place. */
+/**
+ * For each new tip whose history holds the mask of a file, the reason why no ref of the user's may move to it.
+ * The agent has to use force to commit a masked file. Such a commit is kept on a branch of its own.
+ */
 async function objectionsTo(work: Work): Promise<Map<string, string>> {
   const objections = new Map<string, string>();
   const heads = [...work.after.checkouts.values()].map(({ head }) => head);
   for (const id of new Set([...work.after.refs.values(), ...heads])) {
-    const [path] = work.types.get(id) === 'commit' ? await standInsUnder(work, id) : [];
+    const [path] = work.types.get(id) === 'commit' ? await maskedPathsInHistory(work, id) : [];
     if (path) objections.set(id, `it holds the masked form of ${quoted(path)}`);
   }
   return objections;

@@ -1,4 +1,4 @@
-// What an agent changed in a copy. It is read only while no sandbox has it, so nothing can change under our eyes.
+// Reads what an agent changed in a copy. This is done only while no sandbox has the copy, so nothing changes meanwhile.
 import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { birthOf, childrenOf, isAlive, isWithin, quoted, readSmallFile, uniqueSuffix } from '@llm-proxy/base';
@@ -15,13 +15,13 @@ import { dotGitsIn } from '../guard/git-places.ts';
 import { readData } from '../guard/part.ts';
 import type { CopySession } from '../store/session.ts';
 import { checkoutsIn, inCopy, Snapshots, walkCopy } from '../store/snapshot.ts';
-import { describeFiles, foldCheckouts, type Changes, type RawChanges } from './changes.ts';
+import { describeFiles, foldCheckouts, type Changes, type FileChange, type RawChanges } from './changes.ts';
 import { topInSandbox } from './plan-checkout.ts';
 import { readWork, type Work } from './read-work.ts';
 
 /** `before` and `after` are `MODE ID 0`, or undefined where there is no file. */
 export interface Edit {
-  /** From the top. */
+  /** Relative to the top of the copy. */
   path: RawPath;
   before: string | undefined;
   after: string | undefined;
@@ -31,17 +31,17 @@ export interface CopyWork {
   snapshots: Snapshots;
   tree: Tree;
   edits: Edit[];
-  /** The tops of the nested checkouts, from the top and each with a slash, and those of them that are new. */
+  /** The nested checkouts, and those of them that are new. Each is relative to the copy's top, and ends in a slash. */
   checkouts: RawPath[];
   newCheckouts: RawPath[];
-  /** The agent's folder of each repository that it has not removed, by name. */
+  /** The private git folder of each repository that the agent has not removed, by the repository's name. */
   folders: Map<string, UntrustedFolder>;
   /** The `.git` folders that the agent made. */
   newGitFolders: RawPath[];
   works: Work[];
 }
 
-/** Notes that this process has given the copy to a sandbox, and returns the step that takes that back. */
+/** Marks the copy as in use by this process's sandbox. Returns the function that removes the mark. */
 export function enter(folder: string): () => void {
   const mark = join(folder, 'users', `${process.pid}-${uniqueSuffix()}`);
   mkdirSync(join(folder, 'users'), { recursive: true });
@@ -56,14 +56,17 @@ export const isInUse = (folder: string): boolean =>
 
 export async function readCopy(program: GitProgram, folder: string, session: CopySession): Promise<CopyWork> {
   const tree = walkCopy(folder, session);
-  const { named, newGitFolders } = sortGitFolders(folder, session, tree);
+  const { named, newGitFolders } = classifyGitFolders(folder, session, tree);
   const folders = agentsFolders(session.repositories, folder, named);
   const works: Work[] = [];
   for (const repository of session.repositories) {
-    const agents = folders.get(repository.name);
-    const isRemoved = repository.top !== session.top && !agents?.has('HEAD');
+    const privateFolder = folders.get(repository.name);
+    const isRemoved = repository.top !== session.top && !privateFolder?.has('HEAD');
     if (isRemoved) folders.delete(repository.name);
-    const work = agents && !isRemoved && (await readWork(program, repository, agents, folder).catch(blame(repository)));
+    const work =
+      privateFolder &&
+      !isRemoved &&
+      (await readWork(program, repository, privateFolder, folder).catch(explainIfRemoved(repository)));
     if (work) works.push(work);
   }
 
@@ -79,14 +82,17 @@ export async function readCopy(program: GitProgram, folder: string, session: Cop
   return { snapshots, tree, edits, checkouts, newCheckouts, folders, newGitFolders, works };
 }
 
-const blame =
+const explainIfRemoved =
   ({ top, gitDir }: PrivateRepository) =>
   (error: unknown): never => {
     throw existsSync(gitDir) ? error : new Error(`the agent worked in ${quoted(top)}, which has been moved or removed`);
   };
 
-/** Finds the private folders that lie in the copy, wherever they are now. If the agent has copied one, the copy is new. */
-function sortGitFolders(
+/**
+ * Tells the private git folders in the copy, wherever the agent moved them, from the git folders that it made.
+ * A private one is known by its name file. If the agent duplicated one, the duplicate counts as new.
+ */
+function classifyGitFolders(
   folder: string,
   session: CopySession,
   tree: Tree,
@@ -96,15 +102,15 @@ function sortGitFolders(
   );
   const named = new Map<string, UntrustedFolder>();
   for (const { name, gitDir } of session.repositories.filter(({ isInCopy }) => isInCopy)) {
-    const bearers = all.map(fromRaw).filter((path) => readData(toRaw(join(path, NAME_FILE))) === name);
-    const found = bearers.find((path) => path === inCopy(folder, session, gitDir)) ?? bearers.sort()[0];
+    const withThisName = all.map(fromRaw).filter((path) => readData(toRaw(join(path, NAME_FILE))) === name);
+    const found = withThisName.find((path) => path === inCopy(folder, session, gitDir)) ?? withThisName.sort()[0];
     if (found !== undefined) named.set(name, new UntrustedFolder(found));
   }
   const taken = [...named.values()].map(({ path }) => toRaw(path));
   return { named, newGitFolders: all.filter((path) => !taken.includes(path)).sort() };
 }
 
-/** From the copy's top. Git may ignore them, if they were added by force. */
+/** The paths that the agent staged, relative to the copy's top. They count even if ignored, as after `git add -f`. */
 function newlyTracked(work: Work, copysTop: string): RawPath[] {
   return [...work.indexes].flatMap(([id, { changed, after }]) => {
     const top = id === OWN_CHECKOUT ? work.repository.top : topInSandbox(work, id, work.after.checkouts.get(id));
@@ -114,13 +120,13 @@ function newlyTracked(work: Work, copysTop: string): RawPath[] {
   });
 }
 
+function kindOfChange({ before, after }: Edit): FileChange['change'] {
+  if (!before) return 'added';
+  return after ? 'changed' : 'deleted';
+}
+
 export function changesOf({ edits, works, newCheckouts }: CopyWork, { top, workdir }: CopySession): Changes {
-  const changes: RawChanges = new Map(
-    edits.map(({ path, before, after }) => [
-      `${toRaw(top)}/${path}`,
-      !before ? 'added' : after ? 'changed' : 'deleted',
-    ]),
-  );
+  const changes: RawChanges = new Map(edits.map((edit) => [`${toRaw(top)}/${edit.path}`, kindOfChange(edit)]));
   foldCheckouts(
     changes,
     newCheckouts.map((each) => `${toRaw(top)}/${each.slice(0, -1)}`).filter((each) => each !== toRaw(workdir)),
@@ -133,7 +139,7 @@ export function changesOf({ edits, works, newCheckouts }: CopyWork, { top, workd
   };
 }
 
-/** It leaves out the new files of a nested checkout that the repository around ignores. */
+/** The patch leaves out a nested checkout's new files if the outer repository ignores them. */
 export async function patchOf({ snapshots, edits, checkouts }: CopyWork, asStat: boolean): Promise<Buffer> {
   const nested = edits.filter(({ path, before }) => !before && checkouts.some((top) => path.startsWith(top)));
   const ignored = await ignoredAmong(

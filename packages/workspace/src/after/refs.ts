@@ -1,11 +1,17 @@
 // Decides which of the agent's refs come back, and where. Nothing here touches a file.
+// Each ref has three values: as last agreed (`before`), as the agent left it (`after`), and on the host now (`host`).
+// A ref that only the agent moved is updated. One that both sides moved is a clash, and the host's value stays.
 import { fromRaw, toRaw } from '../files/raw-path.ts';
 import { OWN_CHECKOUT } from '../git/private-state.ts';
 import { branchOf, headCommit, type HostRefs } from '../git/repository.ts';
 
-/** Not `refs/replace`, which would change what a reviewer sees of any commit. The stash comes back entry by entry. */
+/**
+ * The kinds of ref that come back. `refs/replace` does not, since it would change what a reviewer sees of any commit.
+ * The stash comes back entry by entry, in write-refs.ts.
+ */
 export const LISTED = /^refs\/(heads|tags|remotes|notes|rewritten)\//;
 
+/** `from` is missing for a new ref, and `to` for a deleted one. */
 export interface RefUpdate {
   name: string;
   from: string | undefined;
@@ -17,25 +23,31 @@ export interface Clash {
   name: string;
   id: string | undefined;
   reason: string;
-  /** It would not have come back whatever the host did. */
+  /** The host's changes are not the cause, so `apply` does not count this clash as a conflict. */
   isUnlisted?: boolean;
 }
 
-/** One checkout's HEAD: as last agreed, as the agent left it, and on the host now. Each is missing where the checkout is. */
+/**
+ * One checkout's HEAD: as last agreed, as the agent left it, and on the host now.
+ * Missing where there is no such checkout.
+ */
 export interface Heads {
   before?: string;
   after?: string;
   host?: string;
 }
 
-export interface Sides {
+export interface RefStates {
   before: Map<string, string>;
   after: Map<string, string>;
   host: Pick<HostRefs, 'refs' | 'symbolic'>;
   checkouts: Map<string, Heads>;
   /** The branches of the host's worktrees that the sandbox did not have. */
   elsewhere: Set<string>;
-  /** The agent is at work, so the files are those of the branch that it has just switched to. */
+  /**
+   * During the command,
+   * the shared files are those of the branch that the agent has just switched to, so HEAD follows.
+   */
   agentIsRunning?: boolean;
   /** Why a commit may not take its place, if there is a reason. */
   objection: (id: string) => string | undefined;
@@ -50,9 +62,14 @@ export interface RefPlan {
 
 export const shortName = (ref: string): string => fromRaw(ref.replace(/^refs\/(heads\/)?/, ''));
 
-/** For a commit that has no place. The name holds its id, so it never replaces another. */
+/**
+ * Names the ref that keeps a commit which has no place. The name holds the commit's id,
+ * so it replaces no other ref.
+ */
 export function keptRefName(label: string, name: string, id: string): string {
-  const [run, ref] = [label, shortName(name)].map((word) => word.replace(/[^\w-]+/g, '-').slice(0, 100));
+  const asRefPart = (text: string): string => text.replace(/[^\w-]+/g, '-').slice(0, 100);
+  const run = asRefPart(label);
+  const ref = asRefPart(shortName(name));
   // A tag is kept as a tag, since it need not name a commit.
   const kind = /^refs\/(?!heads|remotes|notes)/.test(name) ? 'tags' : 'heads';
   return `refs/${kind}/llm-proxy-${run}/${ref}-${id.slice(0, 7)}`;
@@ -61,29 +78,36 @@ export function keptRefName(label: string, name: string, id: string): string {
 const branchIn = (head: string | undefined): string | undefined =>
   head === undefined ? undefined : branchOf({ head });
 
-export function planRefs(sides: Sides): RefPlan {
-  const { before, after, host } = sides;
+/** Git stores a ref as a file, so `a` and `a/b` cannot both exist. */
+export const areNestedRefs = (a: string, b: string): boolean => a.startsWith(`${b}/`) || b.startsWith(`${a}/`);
+
+export function planRefs(states: RefStates): RefPlan {
+  const { before, after, host } = states;
   const plan: RefPlan = { updates: [], clashes: [], staying: new Map() };
-  const hostsOwn = [...host.refs.keys()].filter((name) => host.refs.get(name) !== before.get(name));
+  const movedByHost = [...host.refs.keys()].filter((name) => host.refs.get(name) !== before.get(name));
 
   for (const name of new Set([...before.keys(), ...after.keys()])) {
-    const was = before.get(name);
+    const agreed = before.get(name);
     const to = after.get(name);
     const from = host.refs.get(name);
-    if (name === 'refs/stash' || to === was || to === from) continue;
-    let reason = to && sides.objection(to);
+    if (name === 'refs/stash' || to === agreed || to === from) continue;
+    let reason = to && states.objection(to);
     const isUnlisted = !LISTED.test(name) || host.symbolic.has(name);
     if (isUnlisted) reason = 'refs of that kind do not come back';
-    else if (from !== was) reason = 'it was moved on the host too';
-    else if (hostsOwn.some((other) => other.startsWith(`${name}/`) || name.startsWith(`${other}/`)))
+    else if (from !== agreed) reason = 'it was moved on the host too';
+    else if (movedByHost.some((other) => areNestedRefs(name, other)))
       reason = 'its name clashes with a new ref of the host';
-    else if (sides.elsewhere.has(name)) reason = 'it is checked out on the host';
+    else if (states.elsewhere.has(name)) reason = 'it is checked out on the host';
     if (reason) plan.clashes.push({ name, id: to, reason, isUnlisted });
     else plan.updates.push({ name, from, to });
   }
 
-  // A checkout that stays holds its branch, which can keep another from following. So we look until none is left.
-  for (let next = nextToStay(sides, plan); next; next = nextToStay(sides, plan)) stay(plan, next);
+  // A checkout that stays as it is on the host holds its branch back, which can make another checkout stay too.
+  let staying = nextToStay(states, plan);
+  while (staying) {
+    planToStay(plan, staying);
+    staying = nextToStay(states, plan);
+  }
   return plan;
 }
 
@@ -93,55 +117,64 @@ interface Staying {
   reason: string;
 }
 
-function nextToStay(sides: Sides, plan: RefPlan): Staying | undefined {
-  for (const [id, heads] of sides.checkouts) {
-    const reason = plan.staying.has(id) ? undefined : whyItStays(heads, sides, plan);
+function nextToStay(states: RefStates, plan: RefPlan): Staying | undefined {
+  for (const [id, heads] of states.checkouts) {
+    const reason = plan.staying.has(id) ? undefined : whyItStays(heads, states, plan);
     if (reason !== undefined) return { id, heads, reason };
   }
   return undefined;
 }
 
-function stay(plan: RefPlan, { id, heads, reason }: Staying): void {
+/** Leaves a checkout as it is on the host, and cancels the updates of the branches that are tied to it. */
+function planToStay(plan: RefPlan, { id, heads, reason }: Staying): void {
   plan.staying.set(id, reason);
-  keepAside(plan, branchIn(heads.host), 'it is checked out on the host');
-  // The two share the files, so what the agent committed there may be the other branch's.
+  cancelUpdate(plan, branchIn(heads.host), 'it is checked out on the host');
+
+  // The user and the agent share the files. After the user's switch, the agent may have committed the other branch's.
   const hostSwitched = heads.before !== undefined && heads.host !== undefined && heads.host !== heads.before;
-  for (const head of hostSwitched ? [heads.before, heads.after] : [])
-    if (plan.updates.some(({ name, from }) => name === branchIn(head) && from !== undefined))
-      keepAside(plan, branchIn(head), 'the host had switched to another branch');
-  if (heads.before === undefined || heads.after === undefined || heads.after === heads.before) return;
+  if (hostSwitched) {
+    for (const branch of [branchIn(heads.before), branchIn(heads.after)]) {
+      const changesExistingBranch = plan.updates.some(({ name, from }) => name === branch && from !== undefined);
+      if (changesExistingBranch) cancelUpdate(plan, branch, 'the host had switched to another branch');
+    }
+  }
+
+  const agentSwitched = heads.before !== undefined && heads.after !== undefined && heads.after !== heads.before;
+  if (!agentSwitched) return;
   const name = id === OWN_CHECKOUT ? 'HEAD' : `HEAD in the worktree ${id}`;
-  plan.clashes.push({ name: toRaw(name), id: branchIn(heads.after) ? undefined : heads.after, reason });
+  const detachedCommit = branchIn(heads.after) ? undefined : heads.after;
+  plan.clashes.push({ name: toRaw(name), id: detachedCommit, reason });
 }
 
-function whyItStays(heads: Heads, sides: Sides, plan: RefPlan): string | undefined {
-  const { before, after, host } = sides;
+/** Why a checkout on the host cannot follow the agent's HEAD. Undefined if it can. */
+function whyItStays(heads: Heads, states: RefStates, plan: RefPlan): string | undefined {
+  const { before, after, host } = states;
   if (heads.before !== undefined && heads.host === undefined) return 'the host removed that worktree';
   const onlyAgentSwitched =
-    sides.agentIsRunning && heads.host === heads.before && heads.after !== undefined && heads.after !== heads.before;
-  if (heads.before !== undefined && !hostStayed(heads, sides) && !onlyAgentSwitched) return 'the host moved it too';
+    states.agentIsRunning && heads.host === heads.before && heads.after !== undefined && heads.after !== heads.before;
+  if (heads.before !== undefined && !hostStayed(heads, states) && !onlyAgentSwitched) return 'the host moved it too';
   if (heads.after === undefined) return undefined;
   const branch = branchIn(heads.after);
-  if (branch === undefined) return heads.after === heads.before ? undefined : sides.objection(heads.after);
+  if (branch === undefined) return heads.after === heads.before ? undefined : states.objection(heads.after);
 
-  const stayingBranches = [...plan.staying.keys()].map((id) => branchIn(sides.checkouts.get(id)?.host));
-  const isTaken = sides.elsewhere.has(branch) || stayingBranches.includes(branch);
+  const stayingBranches = [...plan.staying.keys()].map((id) => branchIn(states.checkouts.get(id)?.host));
+  const isTaken = states.elsewhere.has(branch) || stayingBranches.includes(branch);
   if (isTaken && branch !== branchIn(heads.host)) return 'another worktree has that branch';
   if (after.get(branch) === before.get(branch) && after.get(branch) !== host.refs.get(branch))
     return 'the host moved that branch';
   return plan.clashes.some(({ name }) => name === branch) ? 'its branch did not come back' : undefined;
 }
 
-/** True also when an earlier try got part of the way. */
-function hostStayed(heads: Heads, { before, after, host }: Sides): boolean {
+/** Whether the user left a checkout alone. The agent's values count too, since an earlier try may have written them. */
+function hostStayed(heads: Heads, { before, after, host }: RefStates): boolean {
   const head = heads.host ?? '';
   const branch = branchOf({ head });
   const commits = branch === undefined ? [head] : [before.get(branch), after.get(branch)];
   return [heads.before, heads.after].includes(head) && commits.includes(headCommit({ head, refs: host.refs }));
 }
 
-/** Keeps a branch where it is on the host. */
-function keepAside(plan: RefPlan, branch: string | undefined, reason: string): void {
+/** Turns a branch's update into a clash, so that the branch stays where it is on the host. */
+function cancelUpdate(plan: RefPlan, branch: string | undefined, reason: string): void {
   const update = plan.updates.find(({ name }) => name === branch);
   if (!update) return;
   plan.updates.splice(plan.updates.indexOf(update), 1);

@@ -1,4 +1,4 @@
-// A repository is known by what it is, and not by its path. These steps find where it is now.
+// Updates a session's paths after folders were moved. A nested repository is found again by its git folder's inode.
 import { basename, dirname } from 'node:path';
 import { isWithin, isWithinAny } from '@llm-proxy/base';
 import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
@@ -45,8 +45,8 @@ export function relocate(session: LiveSession, moves: Moves): LiveSession {
 }
 
 /**
- * Follows the nested repositories that had a private git folder. One that is nowhere to be found is closed no longer:
- * what is at its path now may be the agent's.
+ * Finds where the nested repositories that had a private git folder are now. A git folder that cannot be found is taken
+ * out of `closed`, so that its old path is searched for control files: the agent may have put something there.
  */
 export function followNested(session: LiveSession, dotGits: RawPath[]): LiveSession {
   const moves: Moves = new Map();

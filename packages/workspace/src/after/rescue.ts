@@ -1,5 +1,6 @@
 // Keeps the checkouts that the agent made in folders which only the sandbox has.
-// One is its private git folder. The other is ours in place of a temporary folder around the project, as for `../x`.
+// There are two such folders: the private git folder, and the folder that the sandbox gets in place of a temporary
+// folder around the project, where `git worktree add ../x` writes.
 import { dirname, join } from 'node:path';
 import { isWithinAny, quoted, shellWord, statOf } from '@llm-proxy/base';
 import { throughNoLink } from '../files/links.ts';
@@ -19,7 +20,7 @@ export const tempParentIn = (folder: string): string => join(folder, 'temp-paren
 
 export const keptPaths = (rescued: Rescued): string[] => [...rescued.values()].map(({ kept }) => kept);
 
-/** The worktrees at any depth in a folder, and the clones directly in it. Deeper repositories are a test suite's. */
+/** The worktrees at any depth in a folder, and the clones directly in it. Deeper clones are taken for test data. */
 function checkoutsLeftIn(root: string): string[] {
   const tops: string[] = [];
   const isCheckout = (folder: RawPath): boolean => {
@@ -46,8 +47,8 @@ export function planRescue(
 ): Rescued {
   const roots = new Map(tempParent === undefined ? [] : [[tempParent, tempParentIn(folder)]]);
   for (const { name, gitDir, parent } of repositories) {
-    const agents = agentsFolders.get(name);
-    if (!parent && agents?.folder('worktrees')) roots.set(gitDir, agents.path);
+    const privateFolder = agentsFolders.get(name);
+    if (!parent && privateFolder?.folder('worktrees')) roots.set(gitDir, privateFolder.path);
   }
   const rescued: Rescued = new Map();
   for (const [inSandbox, root] of roots) {
@@ -59,7 +60,10 @@ export function planRescue(
   return rescued;
 }
 
-/** They go to the owner of `project`, since a container may have run as a stand-in for that user. */
+/**
+ * Moves the checkouts to where they are kept. They go to the owner of `project`,
+ * as a container may run as another user.
+ */
 export function rescue(rescued: Rescued, project: string): void {
   for (const { source, kept } of rescued.values()) {
     if (!lstatOf(toRaw(kept))) moveTree(toRaw(source), toRaw(kept));
@@ -68,18 +72,18 @@ export function rescue(rescued: Rescued, project: string): void {
   }
 }
 
-/** Tells each worktree's record where its folder is now, and returns the notes. Records may lie only in `gitFolders`. */
+/** Points each rescued worktree's record at its new folder, and returns the notes. Writes only inside `gitFolders`. */
 export function announceRescued(rescued: Rescued, gitFolders: string[]): string[] {
   return [...rescued].map(([was, { kept }]) => {
-    const said = `${quoted(was)} would have gone with the sandbox, so it is kept as ${quoted(kept)}.`;
+    const note = `${quoted(was)} would have gone with the sandbox, so it is kept as ${quoted(kept)}.`;
     const written = gitDirIn(readData(toRaw(`${kept}/.git`)));
     const record = written && destinationOf(written);
-    if (!record) return said;
+    if (!record) return note;
     if (isWithinAny(fromRaw(record), gitFolders) && worktreeAt(fromRaw(record))?.top === was) {
       const access = { owner: ownerOf(record) };
       throughNoLink(`${record}/gitdir`, (held) => replaceText(held, toRaw(`${kept}/.git\n`), access));
     }
     const move = `mkdir -p ${shellWord(dirname(was))} && mv -T ${shellWord(kept)} ${shellWord(was)}`;
-    return `${said} To move it there: ${move} && git -C ${shellWord(was)} worktree repair`;
+    return `${note} To move it there: ${move} && git -C ${shellWord(was)} worktree repair`;
   });
 }

@@ -5,15 +5,15 @@ import type { Rescued } from './rescue.ts';
 export interface ReturnContext {
   /** The run's name for people. */
   label: string;
-  /** Its baseline's reach is where the agent's files are on the host. */
+  /** For disarming. The roots of its baseline are the host's folders that hold the agent's files. */
   guard: GuardContext;
-  /** This is a step during the command, and not the last. */
+  /** True for the sync, and not for the last return after the command. */
   agentIsRunning?: boolean;
   rescued: Rescued;
   /** The real folders of objects, by their paths in the sandbox. */
   borrowed: Record<string, string>;
-  /** For work that has no place to come back to. */
+  /** The folder for kept work. */
   kept: string;
-  /** For what the agent removed, and we have to take out of the real repository. It goes when the run is pruned. */
+  /** The records of worktrees that the agent removed are moved here, not deleted. They go when the run is pruned. */
   attic: string;
 }

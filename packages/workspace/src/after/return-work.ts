@@ -1,4 +1,4 @@
 // Loaded only when the agent has done something in git.
 export { bringBack } from './bring-back.ts';
 export { placeNewSubmodules } from './place-git-folder.ts';
-export { tellJournal } from './journal.ts';
+export { summariseJournal } from './journal.ts';

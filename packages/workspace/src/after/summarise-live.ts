@@ -24,11 +24,11 @@ import {
   type RawChanges,
 } from './changes.ts';
 
-/** Tools write these on every run, and no hook looks there. */
+/** Caches that tools write on every run. They are not worth naming, since no hook looks there. */
 const CACHES = /\/(__pycache__|\.(pytest|mypy|ruff)_cache)\//;
 const MOST_IGNORED_NAMED = 20;
 
-export interface Comparison {
+export interface TreesToCompare {
   program: GitProgram | undefined;
   workdir: string;
   before: Tree;
@@ -38,7 +38,7 @@ export interface Comparison {
   usersLists: UsersLists;
   /** The text of each hook that git will run. */
   hooks: string[];
-  /** For our use. */
+  /** A folder in which to make a sterile repository. */
   scratch: string;
 }
 
@@ -51,7 +51,7 @@ export function activeHooks({ top, commonDir, settings }: HostRepository, home: 
     .map((path) => readSmallFile(path) ?? '');
 }
 
-export async function listFiles(comparison: Comparison): Promise<{ files: FileChange[]; notes: string[] }> {
+export async function listFiles(comparison: TreesToCompare): Promise<{ files: FileChange[]; notes: string[] }> {
   const { before, after, written, hooks, main } = comparison;
   const workdir = toRaw(comparison.workdir);
   const changes = compareTrees(before, after, written);
@@ -78,7 +78,7 @@ export async function listFiles(comparison: Comparison): Promise<{ files: FileCh
   if (fresh.length > 0 && hooks.length > 0)
     notes.push(`Git ignores these new or changed paths, and your hooks may run them: ${name(fresh, before)}.`);
 
-  // Only a hint, so it may well be a guess.
+  // This only adds a hint to the summary, so a guess is good enough.
   const isRunByHook = (path: RawPath): boolean =>
     hooks.length > 0 &&
     (/\.(sh|bash)$/.test(path) || hooks.some((text) => mentions(text, shownPath(path, toRaw(main?.top ?? '')))));
@@ -101,7 +101,7 @@ function outermostMissing(path: RawPath, tree: Tree): RawPath {
 /** Takes out what git ignores, such as build output, unless it is tracked or runs later. Returns what it took out. */
 async function takeOutIgnored(
   changes: RawChanges,
-  { program, main, usersLists, scratch }: Comparison,
+  { program, main, usersLists, scratch }: TreesToCompare,
 ): Promise<RawChanges> {
   const taken: RawChanges = new Map();
   if (!program || !main) return taken;

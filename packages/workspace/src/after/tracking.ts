@@ -9,6 +9,7 @@ import type { Work } from './read-work.ts';
 
 /** Git and Git LFS write these by themselves. */
 const NOT_WORTH_NAMING = /^(core\.(repositoryformatversion|bare|logallrefupdates)|lfs\..*|extensions\.objectformat)$/;
+/** The exit code of `git config --unset-all` for a key that is not set. */
 const KEY_IS_UNSET = 5;
 
 const valuesOf = (settings: Setting[], key: string): string[] =>
@@ -22,25 +23,28 @@ export async function returnSettings(
 ): Promise<string[]> {
   const { program, repository, before, after } = work;
   if (before.config === after.config) return [];
-  const was = await readSettingsText(program, before.config);
-  const now = await readSettingsText(program, after.config).catch(() => was);
+  const agreedSettings = await readSettingsText(program, before.config);
+  const agentsSettings = await readSettingsText(program, after.config).catch(() => agreedSettings);
   const local = settings.filter(({ scope }) => scope === 'local');
-  const destinations = { reach: context.guard.baseline, judged: new Set<string>(), given: [] };
+  const allowedTargets = { reach: context.guard.baseline, judged: new Set<string>(), given: [] };
   const isListed = (setting: Setting): boolean =>
     setting.key === 'core.worktree'
-      ? repository.parent !== undefined && isSafeWorkTree(toRaw(repository.gitDir), setting.value, destinations)
+      ? repository.parent !== undefined && isSafeWorkTree(toRaw(repository.gitDir), setting.value, allowedTargets)
       : comesBack(setting, remotesIn(settings));
 
   const leftBehind: string[] = [];
-  for (const key of new Set([...was, ...now].map((setting) => setting.key))) {
-    const [old, wanted, hosts] = [was, now, local].map((each) => valuesOf(each, key).join('\0'));
-    if (old === wanted || wanted === hosts) continue;
-    const touched = (wanted === '' ? was : now).filter((setting) => setting.key === key);
+  for (const key of new Set([...agreedSettings, ...agentsSettings].map((setting) => setting.key))) {
+    const old = valuesOf(agreedSettings, key).join('\0');
+    const wanted = valuesOf(agentsSettings, key).join('\0');
+    const onHost = valuesOf(local, key).join('\0');
+    if (old === wanted || wanted === onHost) continue;
+    const touched = (wanted === '' ? agreedSettings : agentsSettings).filter((setting) => setting.key === key);
     // A submodule's address may be added or removed. Changing it would send the user's next fetch elsewhere, unseen.
     const changesAddress = key.endsWith('.url') && old !== '' && wanted !== '';
-    if (touched.every(isListed) && old === hosts && !changesAddress) {
+    if (touched.every(isListed) && old === onHost && !changesAddress) {
       await real.run(['config', '--local', '--unset-all', '--', key], '', KEY_IS_UNSET);
-      for (const value of valuesOf(now, key)) await real.run(['config', '--local', '--add', '--', key, value]);
+      for (const value of valuesOf(agentsSettings, key))
+        await real.run(['config', '--local', '--add', '--', key, value]);
     } else if (!NOT_WORTH_NAMING.test(key)) leftBehind.push(key);
   }
   return leftBehind;

@@ -7,26 +7,35 @@ import type { Journal } from '../store/agreement.ts';
 import type { GitState } from '../store/undo-point.ts';
 import { keptRefName } from './refs.ts';
 
-export interface Command {
+export interface GitChanges {
   before: GitState;
   after: GitState;
   journal: Journal;
-  /** The branches of the other worktrees. Their files are put back, so they are too. */
+  /**
+   * The branches of the other worktrees. `undo` puts those worktrees' files back,
+   * so it puts their branches back too.
+   */
   checkedOut: Set<string>;
   label: string;
 }
 
-/** The start, with the refs and stashes that the user made meanwhile, also those that the agent then moved or deleted. */
-export async function undoTarget(real: Git, { before, after, journal, checkedOut, label }: Command): Promise<GitState> {
+/** What `undo` restores: the state at the start, plus the refs and stashes that the user made during the command. */
+export async function undoTarget(
+  real: Git,
+  { before, after, journal, checkedOut, label }: GitChanges,
+): Promise<GitState> {
   const refs = new Map(before.refs);
   const now = new Map(after.refs);
   const hasFilesPutBack = (name: string): boolean => name === branchOf(before) || checkedOut.has(name);
+  // A ref that the agent never moved keeps its present value, since any change to it was the user's.
   for (const name of new Set([...refs.keys(), ...now.keys()])) {
     if (name === 'refs/stash' || name in journal.moved || hasFilesPutBack(name)) continue;
     const id = now.get(name);
     if (id === undefined) refs.delete(name);
     else refs.set(name, id);
   }
+  // A ref that the agent moved goes back to the user's last commit there. A checked-out branch goes back to the start
+  // instead, along with its files. A commit of the user's that no longer has a place gets a branch of its own.
   const advanced = Object.entries(journal.moved).flatMap(([name, { usersTip: id }]) => (id ? { name, id } : []));
   const usersTips = [...journal.taken.filter(({ line }) => line === undefined), ...advanced];
   for (const [n, { name, id }] of usersTips.entries()) {

@@ -21,13 +21,13 @@ import type { Checkout, CheckoutPlan } from './plan-checkout.ts';
 import type { ReturnPlan } from './plan-return.ts';
 import type { Work } from './read-work.ts';
 
-/** The record of a worktree that the agent removed goes into `attic`. It may hold the repositories of submodules. */
-export function removeWorktree({ gitDir, hostHead }: Checkout, attic: string): void {
+/** The record of a worktree that the agent removed goes into `runFolder`. It may hold the repositories of submodules. */
+export function removeWorktree({ gitDir, hostHead }: Checkout, runFolder: string): void {
   if (hostHead !== undefined)
-    moveTree(toRaw(gitDir), toRaw(join(attic, `worktree-${basename(gitDir)}-${uniqueSuffix()}`)));
+    moveTree(toRaw(gitDir), toRaw(join(runFolder, `worktree-${basename(gitDir)}-${uniqueSuffix()}`)));
 }
 
-/** Makes or moves a linked worktree's record, and sees that its `.git` leads there. */
+/** Makes or updates a linked worktree's record, `.git/worktrees/NAME`, and points the worktree's `.git` file at it. */
 export function writeWorktreeRecord(work: Work, { checkout, head }: CheckoutPlan, plan: ReturnPlan): void {
   const { id, top, gitDir, before, after, hostHead } = checkout;
   if (id === OWN_CHECKOUT || head === undefined) return;
@@ -37,15 +37,19 @@ export function writeWorktreeRecord(work: Work, { checkout, head }: CheckoutPlan
     if (usesReftable(plan.settings)) makeFolders(toRaw(join(gitDir, 'reftable')), plan.access);
   }
   if (after?.gitFile !== before?.gitFile && worktreeAt(gitDir)?.top !== top) write('gitdir', toRaw(`${top}/.git\n`));
+  // With reftable, git keeps the true HEAD in the tables and this fixed text in the file.
   if (hostHead === undefined) write('HEAD', usesReftable(plan.settings) ? 'ref: refs/heads/.invalid\n' : `${head}\n`);
   if (after?.locked !== before?.locked) {
     if (after?.locked === undefined) rmSync(join(gitDir, 'locked'), { force: true });
-    else write('locked', after.locked.replace(/[^\x20-\x7e\n]/g, '?').slice(0, 1000));
+    else write('locked', printableLockReason(after.locked));
   }
   redirectGitFile(top, join(work.repository.gitDir, 'worktrees', id), gitDir, plan.access);
 }
 
-/** If a checkout's `.git` names a git folder by its path in the sandbox, it now names it by its path on the host. */
+/** Git prints the reason in the user's terminal, so it must hold no control characters. */
+const printableLockReason = (reason: string): string => reason.replace(/[^\x20-\x7e\n]/g, '?').slice(0, 1000);
+
+/** If a checkout's `.git` file names the git folder `from`, a path in the sandbox, makes it name `to` on the host. */
 export function redirectGitFile(top: string, from: string, to: string, access: Access): void {
   const gitFile = toRaw(join(top, '.git'));
   const written = from === to ? undefined : gitDirIn(readData(gitFile));
@@ -59,7 +63,7 @@ export async function draftIndex(work: Work, each: CheckoutPlan, plan: ReturnPla
   const { objectFormat } = work.repository;
   const draft = new IndexDraft(real, gitDir, plan.access);
   try {
-    // `git status` writes the index too, and changes no entry.
+    // `git status` rewrites the index without changing an entry, so a new stamp alone does not spoil the plan.
     const wasWritten = each.hostIndex && draft.stamp !== each.hostIndex.stamp;
     if (wasWritten && !isDeepStrictEqual(await readIndex(draft.git, objectFormat), each.hostIndex?.entries))
       throw busy('the index on the host has changed meanwhile');

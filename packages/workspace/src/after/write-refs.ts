@@ -5,7 +5,7 @@ import { replaceText, type Access } from '../files/write.ts';
 import { busy } from '../git/busy.ts';
 import { parseLog, type LogEntry, type PrivateState } from '../git/private-state.ts';
 import { linesOf, type Git } from '../git/run-git.ts';
-import type { RefUpdate } from './refs.ts';
+import { areNestedRefs, type RefUpdate } from './refs.ts';
 
 const STASH = 'refs/stash';
 
@@ -17,8 +17,9 @@ function commandFor({ name, from, to }: RefUpdate): string {
 }
 
 /**
- * In one transaction, which fails if the host has moved one of them since it was read. `whileLocked` runs when they are
- * all locked and none has moved, and nothing is changed if it throws. Git waits for a ref's lock, unlike the index's.
+ * Updates refs in one transaction, which fails if the host has moved one since it was read. `whileLocked` runs once all
+ * are locked and verified, and if it throws the transaction is aborted. Holding these locks briefly is harmless,
+ * because the user's git waits for a ref's lock, though not for the index's.
  */
 export async function updateRefs(
   real: Git,
@@ -28,8 +29,8 @@ export async function updateRefs(
 ): Promise<void> {
   const args = ['update-ref', '--no-deref', '-m', message, '-z', '--stdin'];
   const isInTheWay = ({ name, to }: RefUpdate): boolean =>
-    to === undefined && updates.some((other) => other.name.startsWith(`${name}/`) || name.startsWith(`${other.name}/`));
-  // One transaction cannot replace the branch `a` by `a/b`.
+    to === undefined && updates.some((other) => areNestedRefs(name, other.name));
+  // One transaction cannot replace the branch `a` by `a/b`, so such a deletion goes in one of its own.
   const first = updates.filter(isInTheWay);
   if (first.length > 0) await real.run(args, first.map(commandFor).join(''));
   const rest = updates.filter((update) => !first.includes(update));
@@ -46,12 +47,14 @@ export async function updateRefs(
 }
 
 export async function setHead(real: Git, head: string, message: string): Promise<void> {
-  if (head.startsWith('ref: ')) await real.run(['symbolic-ref', '-m', message, 'HEAD', fromRaw(head.slice(5))]);
+  if (head.startsWith('ref: '))
+    await real.run(['symbolic-ref', '-m', message, 'HEAD', fromRaw(head.slice('ref: '.length))]);
   else await real.run(['update-ref', '--no-deref', '-m', message, 'HEAD', head]);
 }
 
+/** The reflog entries that `after` has and `before` lacks. Equal entries are counted. */
 export function newLogEntries(before: LogEntry[] = [], after: LogEntry[] = []): LogEntry[] {
-  // Dropping a stash rewrites the first field of the next line.
+  // Entries are compared without their first field, the old id, which git rewrites when the stash below is dropped.
   const unseen = new Map<string, number>();
   const keyOf = ({ line }: LogEntry): string => line.slice(line.indexOf(' '));
   for (const entry of before) unseen.set(keyOf(entry), (unseen.get(keyOf(entry)) ?? 0) + 1);
@@ -74,12 +77,13 @@ export interface NewLog {
  * So `git reflog` finds a commit that the agent amended or reset away, and `git switch -` the branch that it left.
  */
 export function addToLog({ gitDir, name, before, after }: NewLog, message: string, access: Access): void {
-  const agents = newLogEntries(before, after);
-  if (agents.length === 0) return;
+  const agentsEntries = newLogEntries(before, after);
+  if (agentsEntries.length === 0) return;
   const lines = new UntrustedFolder(gitDir).text(`logs/${name}`)?.split('\n').filter(Boolean) ?? [];
   while (lines.at(-1)?.endsWith(`\t${message}`)) lines.pop();
-  // An earlier try may have added some.
-  const added = newLogEntries(newLogEntries(before, parseLog(linesOf(lines))), agents);
+  // An earlier try may have added some of the agent's entries already.
+  const newOnHost = newLogEntries(before, parseLog(linesOf(lines)));
+  const added = newLogEntries(newOnHost, agentsEntries);
   replaceText(`${toRaw(gitDir)}/logs/${name}`, linesOf([...lines, ...added.map(({ line }) => line)]), access);
 }
 
@@ -93,20 +97,21 @@ export const stashChanges = (before: PrivateState, after: PrivateState): StashCh
   dropped: newLogEntries(after.logs.get(STASH), before.logs.get(STASH)),
 });
 
-/** Stashes that the host made meanwhile stay. */
+/** Drops and adds stashes one by one, so that those which the user made meanwhile stay. */
 export async function updateStash(real: Git, { added, dropped }: StashChanges): Promise<void> {
   const list = (): Promise<string[]> => real.lines(['rev-list', '--walk-reflogs', '--ignore-missing', STASH, '--']);
   for (const { id } of dropped) {
     const place = (await list()).indexOf(id);
-    const said = place === -1 ? '' : await real.run(['stash', 'drop', `stash@{${place}}`]);
-    // Git drops by place, and the user may have stashed just then.
-    const gone = /\((\w+)\)$/m.exec(said)?.[1];
-    if (gone === undefined || gone === id) continue;
-    await real.run(['stash', 'store', gone]);
+    const output = place === -1 ? '' : await real.run(['stash', 'drop', `stash@{${place}}`]);
+    // Git drops by position. If the user stashed just then, the wrong stash was dropped, and is stored again.
+    const droppedId = /\((\w+)\)$/m.exec(output)?.[1];
+    if (droppedId === undefined || droppedId === id) continue;
+    await real.run(['stash', 'store', droppedId]);
     throw busy('the stashes have changed meanwhile');
   }
   const present = added.length > 0 ? await list() : [];
-  // A stash whose reflog has expired still has its ref, and git logs no update that changes nothing.
+  // After its reflog has expired, the stash ref may still name this commit.
+  // Git would log no update then, so it goes first.
   if (added[0] && present.length === 0) await real.run(['update-ref', '-d', STASH, added[0].id]).catch(() => {});
   for (const { id, message } of added.filter((entry) => !present.includes(entry.id)))
     await real.run(['update-ref', '--create-reflog', '-m', fromRaw(message) || 'stash', STASH, id]);

@@ -1,4 +1,5 @@
-// How the host stood before an agent's writes, and so which of the things that git would obey are the user's.
+// The baseline is the state of the host before an agent could write. It tells the user's parts from the agent's.
+// It is stored in session.json.
 import { dirname, relative } from 'node:path';
 import { isWithinAny } from '@llm-proxy/base';
 import { linkTargetOf } from '../files/links.ts';
@@ -10,13 +11,14 @@ import { coveredPaths, wasReplaced, type ControlFile } from './control-files.ts'
 import type { GitPlaces } from './git-places.ts';
 import { digestOfFile, type Part } from './part.ts';
 
-/** Every git folder has one of these files, and they are seldom written. */
+/** Every git folder has one of these files, and they are seldom written, so their ctime shows the folder's age. */
 const DATING_FILES = ['config', 'description', 'commondir'];
 
 /** A part that was there at the start. */
 export interface KnownPart extends Pick<Part, 'kind' | 'path' | 'fingerprint'> {
-  /** The identity of its git folder, and its path from its base. Neither changes when the repository is moved. */
+  /** The identity of its git folder. Like `name`, it stays the same when the repository is moved. */
   owner: string;
+  /** Its path, relative to the part's `base`. */
   name: RawPath;
   /** The number of its file's saved copy. */
   saved: number;
@@ -31,9 +33,11 @@ export interface Baseline extends Reach {
   closed: string[];
   /** What git obeys in all the other repositories. */
   parts: KnownPart[];
-  /** By the file system's clock. */
+  /** When the command started, by the file system's clock. */
   startedMs: number;
-  /** The identities of all that the agent could pass off as a repository that was moved in from elsewhere. */
+  /**
+   * The identities of the folders and `.git` files at the start that the agent could pass off as moved in by the user.
+   */
   lookalikes: string[];
 }
 
@@ -50,38 +54,39 @@ export function lookalikesIn({ tree, dotGits }: GitPlaces): string[] {
   return paths.flatMap((path) => identityOf(path) ?? []);
 }
 
-/** Tells whether the agent could write a path, with nothing laid over it. */
+/** Returns a test of whether the agent could write a path: it is in a writable mount, and no other mount covers it. */
 export function exposureIn(baseline: Baseline): (path: RawPath) => boolean {
   const covered = [...baseline.closed, ...coveredPaths(baseline.controls)].map(toRaw);
   return (path) => canWrite(baseline, fromRaw(path)) && !isWithinAny(path, covered);
 }
 
-/** The same part of the same repository, as it was at the start. */
-export const earlierForms = (part: Part, { parts }: Baseline): KnownPart[] =>
+/** The parts that the same file of the same repository had at the start. */
+export const partsAtStart = (part: Part, { parts }: Baseline): KnownPart[] =>
   parts.filter((known) => known.name === nameOf(part) && known.owner === identityOf(part.owner));
 
-export function isUsers(part: Part, baseline: Baseline): boolean {
+/** Whether a part is the user's, and so may stay active. */
+export function belongsToUser(part: Part, baseline: Baseline): boolean {
   const isUnchanged = ({ fingerprint }: KnownPart): boolean => fingerprint === part.fingerprint;
   return (
-    earlierForms(part, baseline).some(isUnchanged) ||
-    // A checkout makes the bare repositories that a project tracks anew, in the same place.
+    partsAtStart(part, baseline).some(isUnchanged) ||
+    // `git checkout` recreates a bare repository that the project tracks: a new inode, but the same path and content.
     baseline.parts.some((known) => known.path === part.path && isUnchanged(known)) ||
     isAsInGuardedCheckout(part, baseline) ||
     wasMovedIn(part, baseline)
   );
 }
 
-/** Tells what the agent of another command, which is still running, may have left. */
+/** Returns a test of whether a part may have been left by the agent of another command that is still running. */
 export function plantedBy(others: Baseline[]): (part: Part) => boolean {
   const checks = others.map((other) => {
     const isExposed = exposureIn(other);
     const replaced = coveredPaths(other.controls.filter(wasReplaced)).map(toRaw);
-    return (part: Part) => isWithinAny(part.path, replaced) || (isExposed(part.path) && !isUsers(part, other));
+    return (part: Part) => isWithinAny(part.path, replaced) || (isExposed(part.path) && !belongsToUser(part, other));
   });
   return (part) => checks.some((check) => check(part));
 }
 
-/** A worktree has its own copy of tracked hooks. */
+/** A new worktree has its own copy of tracked hooks. A copy that equals the guarded checkout's file is the user's. */
 function isAsInGuardedCheckout(part: Part, { guarded }: Baseline): boolean {
   if (part.base === part.owner) return false;
   return guarded.some(({ top, commonDir }) => {
@@ -92,7 +97,8 @@ function isAsInGuardedCheckout(part: Part, { guarded }: Baseline): boolean {
 }
 
 /**
- * The user moved its repository in during the run, and nobody has written the part since: no agent can forge a ctime.
+ * Whether the user moved the part's repository in during the run. The part must be older than the run by its ctime,
+ * which no agent can forge.
  * An agent could make a repository of old files that were in the folder all along, so those are known as `lookalikes`.
  */
 function wasMovedIn({ path, owner, base }: Part, { startedMs, lookalikes }: Baseline): boolean {

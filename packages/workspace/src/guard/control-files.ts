@@ -1,5 +1,6 @@
-// Control files are what git obeys in a mount's own repository. The sandbox gets a copy of each, or gets it read-only.
-// This notes how they stood before the command, and puts right what was changed around that cover.
+// Guards the control files of a mount's own repository. The sandbox gets a copy of each, or gets it read-only.
+// Such a mount does not stop a file from being made, a link on the way from being changed, or the host from replacing
+// the file. So this records each control file before the command, and afterwards puts right what was changed that way.
 import { createHash } from 'node:crypto';
 import { cpSync, existsSync, mkdirSync, readFileSync, readlinkSync, symlinkSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
@@ -12,8 +13,12 @@ import { isHarmless } from '../git/settings.ts';
 import type { ControlPaths } from './control-paths.ts';
 import { describeSetAside, moveAside } from './move-aside.ts';
 
+const TYPE_AND_OWNER_EXECUTE_BITS = 0o170100;
+const OWNER_EXECUTE_BIT = 0o100;
+
+/** Stored in session.json. */
 export interface ControlFile {
-  /** As git names it. */
+  /** The path as git names it, which may lead through links to `real`. */
   path: string;
   /** The target of each link on the way, by the link's place. */
   links: Record<string, string>;
@@ -21,13 +26,13 @@ export interface ControlFile {
   /** These are missing if nothing was there, or if it lies in another control folder. */
   identity?: string;
   digest?: string;
-  /** Only the links on the way to it are the agent's to change. */
+  /** Only the links on the way are guarded. The file is out of the agent's reach, or another entry guards it. */
   linksOnly?: boolean;
   /** Git reads it as a config file. */
   isSettings?: boolean;
 }
 
-/** Keeps those that the agent could change, each once. */
+/** Records the control files that the agent could change, each once. */
 export function snapshotControls(
   { configFiles, others }: ControlPaths,
   agentCanWrite: (path: string) => boolean,
@@ -52,7 +57,7 @@ export function snapshotControls(
 export const coveredPaths = (controls: ControlFile[]): string[] =>
   controls.flatMap(({ real, links, linksOnly }) => [...(linksOnly ? [] : [real]), ...Object.keys(links)]);
 
-/** While it is the same file it was covered, and any edit is the host's own. */
+/** While a control file keeps its inode, the mount over it has held, so any edit to it was made on the host. */
 function isAnotherFile({ real, identity, digest, linksOnly }: ControlFile): boolean {
   const now = identityOf(toRaw(real));
   return !linksOnly && now !== undefined && now !== identity && digestOf(real) !== digest;
@@ -61,14 +66,16 @@ function isAnotherFile({ real, identity, digest, linksOnly }: ControlFile): bool
 export const wasReplaced = (control: ControlFile): boolean =>
   isAnotherFile(control) || tracePath(control.path).real !== control.real;
 
-/** Of a file or a whole folder. Undefined if nothing is there. */
+/** The digest of a file or a whole folder. Undefined if nothing is there. */
 export function digestOf(path: string): string | undefined {
   const root = toRaw(path);
   if (!lstatOf(root)) return undefined;
   const hash = createHash('sha256');
-  for (const file of lstatOf(root)?.isDirectory() ? [...filesOf(walk([path], { force: true }))].sort() : [root]) {
+  const files = lstatOf(root)?.isDirectory() ? [...filesOf(walk([path], { force: true }))].sort() : [root];
+  for (const file of files) {
     const stats = lstatOf(file);
-    hash.update(`\0${file.slice(root.length)}\0${(stats?.mode ?? 0) & 0o170100}\0${stats?.size}\0`);
+    const mode = (stats?.mode ?? 0) & TYPE_AND_OWNER_EXECUTE_BITS;
+    hash.update(`\0${file.slice(root.length)}\0${mode}\0${stats?.size}\0`);
     try {
       if (stats?.isSymbolicLink()) hash.update(readlinkSync(onDisk(file)));
       else if (stats?.isFile()) hash.update(readFileSync(onDisk(file)));
@@ -90,28 +97,34 @@ export function copyControl(from: string, to: string, isSecret: (path: string) =
   cpSync(from, to, { recursive: true, verbatimSymlinks: true, preserveTimestamps: true, filter });
 }
 
-export interface Checker {
-  program: GitProgram | undefined;
-  agentCanWrite: (path: string) => boolean;
-}
-
-/** Returns a note for each thing that it put right. `saved` is the copy that was made before the command. */
-export async function checkControl(control: ControlFile, saved: string, checker: Checker): Promise<string[]> {
-  const notes = restoreLinks(control, checker);
+/**
+ * Restores the links to a control file, and disarms the file if it is new or was replaced.
+ * Returns a note for each change.
+ * `saved` is the copy that was made before the command.
+ */
+export async function checkControl(
+  control: ControlFile,
+  saved: string,
+  program: GitProgram | undefined,
+  agentCanWrite: (path: string) => boolean,
+): Promise<string[]> {
+  const notes = restoreLinks(control, agentCanWrite);
   const { real, digest } = control;
   if (!isAnotherFile(control)) return notes;
-  if (checker.program && (await gainedOnlyHarmlessSettings(checker.program, saved, control))) return notes;
+  if (program && (await gainedOnlyHarmlessSettings(program, saved, control))) return notes;
   const aside = moveAside(toRaw(real));
   if (digest) copyControl(saved, real);
   const what = `${quoted(basename(real))} as it ${digest ? 'was replaced' : 'appeared'} during the run`;
   return [...notes, describeSetAside({ what, path: toRaw(real), aside })];
 }
 
-function restoreLinks({ path, links }: ControlFile, { agentCanWrite }: Checker): string[] {
+function restoreLinks({ path, links }: ControlFile, agentCanWrite: (path: string) => boolean): string[] {
   const notes: string[] = [];
   for (const place of [...Object.keys(links), path]) {
-    for (let planted; (planted = plantedLink(place, links, agentCanWrite));) {
+    let planted = plantedLink(place, links, agentCanWrite);
+    while (planted) {
       notes.push(setLinkAside(planted, 'the link'));
+      planted = plantedLink(place, links, agentCanWrite);
     }
     const target = links[place];
     if (target === undefined || !agentCanWrite(place) || linkTarget(place) === target || !existsSync(dirname(place)))
@@ -127,19 +140,22 @@ function restoreLinks({ path, links }: ControlFile, { agentCanWrite }: Checker):
 const setLinkAside = (path: string, what: string): string =>
   describeSetAside({ what: `${what} ${quoted(basename(path))}`, path: toRaw(path), aside: moveAside(toRaw(path)) });
 
-/** Opens the folders on the way too, since a closed one could hide a link until someone opens it. */
+/**
+ * The first link on the way to a path that the agent may have made or changed. This also makes the folders on the way
+ * searchable again, since one with mode 000 could hide a link until someone opens it.
+ */
 function plantedLink(
   path: string,
   known: Record<string, string>,
-  agentCanWrite: Checker['agentCanWrite'],
+  agentCanWrite: (path: string) => boolean,
 ): string | undefined {
   const above = (place: string): string[] => (agentCanWrite(place) ? [...above(dirname(place)), place] : []);
   for (const folder of above(dirname(tracePath(path).real)))
-    if (((lstatOf(toRaw(folder))?.mode ?? 0) & 0o100) === 0) makeOurs(toRaw(folder));
+    if (((lstatOf(toRaw(folder))?.mode ?? 0) & OWNER_EXECUTE_BIT) === 0) makeOurs(toRaw(folder));
   return tracePath(path).links.find((link) => agentCanWrite(link) && known[link] !== linkTarget(link));
 }
 
-/** As `git push -u` on the host leaves a config file, or a pull an included one. */
+/** The user's own git replaces config files too: `git push -u` does, and a pull may replace an included file. */
 async function gainedOnlyHarmlessSettings(program: GitProgram, saved: string, control: ControlFile): Promise<boolean> {
   const path = control.real;
   if (!control.isSettings && !/\/config(\.worktree)?$/.test(path)) return false;

@@ -18,7 +18,7 @@ import { readSettingsText, type Setting } from '../git/repository.ts';
 import type { GitProgram } from '../git/run-git.ts';
 import { isHarmless } from '../git/settings.ts';
 
-/** They name a file that git reads only as text. */
+/** Settings that name a file which git neither runs nor takes settings from. */
 const NAMES_DATA =
   /^(core\.(excludesfile|attributesfile|worktree)|commit\.template|blame\.ignorerevsfile|mailmap\.file|diff\.orderfile|safe\.directory)$/;
 const NAMES_HOOKS = /^(core\.hookspath|init\.templatedir)$/;
@@ -59,7 +59,10 @@ export async function withAllIncludes(given: Setting[], { program, hostEnv }: Lo
 const includedBy = ({ file, value }: Setting, home: string): string =>
   joinAsWritten(dirname(file ?? '/'), expandHome(value, home));
 
-/** They need not exist: git would read one that the agent made. `top` is where git runs its hooks and commands. */
+/**
+ * Lists control files even if they are missing, since git would read one that the agent made.
+ * Git runs hooks in `top`.
+ */
 export async function controlPathsOf(given: Setting[], top: string | undefined, lookup: Lookup): Promise<ControlPaths> {
   const home = homeOf(lookup.hostEnv);
   const others: string[] = [];
@@ -92,7 +95,7 @@ async function settingsIn(file: string, program: GitProgram): Promise<Setting[]>
 /** A folder of hooks, and each hook in it, which may be a link into the project. */
 export function hooksAt(folder: string, roots: string[]): string[] {
   const real = realPath(folder) ?? resolve(folder);
-  // A whole project cannot be kept from its agent.
+  // If the hooks folder holds a whole writable mount, it cannot be masked. Then only git's names for hooks are.
   if (roots.some((root) => root === real || root.startsWith(`${real}/`)))
     return HOOKS.map((name) => `${folder}/${name}`);
   return [folder, ...childrenOf(folder)];
@@ -103,9 +106,8 @@ export function hardLinksTo(paths: string[], tree: Tree): string[] {
   const idOf = (stats: Stats | undefined): string | undefined =>
     stats?.isFile() && stats.nlink > 1 ? `${stats.dev} ${stats.ino}` : undefined;
   const linked = new Set(paths.flatMap((path) => idOf(statOf(path)) ?? []));
-  return linked.size === 0
-    ? []
-    : [...filesOf(tree)].filter((path) => linked.has(idOf(lstatOf(path)) ?? '')).map(fromRaw);
+  if (linked.size === 0) return [];
+  return [...filesOf(tree)].filter((path) => linked.has(idOf(lstatOf(path)) ?? '')).map(fromRaw);
 }
 
 /** Any setting that we do not know may be a command, and any of its words a file that git then runs. */

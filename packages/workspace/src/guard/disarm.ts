@@ -1,4 +1,13 @@
-// Judges git folders by their content. One that git would obey in nothing new is left exactly as it is.
+// Disarms the git folders that an agent could write, so that git on the host obeys nothing that the agent left there.
+// A "part" is one thing that git would obey, such as a setting, a hook or a link (part.ts).
+//
+// Before the command, `recordParts` lists the user's parts and saves a copy of each. After it, `disarm`:
+// 1. lists the parts again (obeyed-parts.ts), in each place where git would find a repository (git-places.ts);
+// 2. tells the user's parts from the rest (baseline.ts);
+// 3. renames each of the rest (move-aside.ts), and puts back the user's part if it was replaced.
+//
+// Nothing is deleted, and a git folder with no new part is left exactly as it is.
+// The mounts' own repositories are guarded in another way: see control-files.ts.
 import { basename, dirname, join } from 'node:path';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
@@ -10,7 +19,15 @@ import { applyAccess, copyTree, ownerOf, replaceText, type Access } from '../fil
 import { readSettings, readSettingsText, type Setting } from '../git/repository.ts';
 import type { GitProgram } from '../git/run-git.ts';
 import { settingsText } from '../git/settings.ts';
-import { earlierForms, exposureIn, gitFoldersOf, isUsers, nameOf, type Baseline, type KnownPart } from './baseline.ts';
+import {
+  partsAtStart,
+  exposureIn,
+  gitFoldersOf,
+  belongsToUser,
+  nameOf,
+  type Baseline,
+  type KnownPart,
+} from './baseline.ts';
 import { withAllIncludes } from './control-paths.ts';
 import type { GitPlaces } from './git-places.ts';
 import { asideName, moveAside, type SetAside } from './move-aside.ts';
@@ -23,7 +40,7 @@ const MOST_ROUNDS = 5;
 export interface GuardContext {
   program: GitProgram | undefined;
   baseline: Baseline;
-  /** Ours, with the saved copies of the user's files in it. */
+  /** A folder that no sandbox sees, which holds the saved copies of the user's files. */
   folder: string;
 }
 
@@ -35,9 +52,10 @@ export interface Disarmed {
 
 const savedPart = (folder: string, n: number): RawPath => toRaw(join(folder, 'parts', String(n)));
 
-export const unsafe = (path: string, cause: string): string =>
+export const describeUnsafe = (path: string, cause: string): string =>
   `${quoted(path)} could not be made safe (${cause}). Do not run git there until it is gone.`;
 
+/** Lists the parts in these places. The `.git` of a mount's own repository is left to control-files.ts. */
 export async function partsIn(
   places: GitPlaces,
   { program, baseline }: Omit<GuardContext, 'folder'>,
@@ -51,7 +69,7 @@ export async function partsIn(
     program,
     home: baseline.home,
     places: { ...places, dotGits },
-    destinations: { reach: baseline, judged: new Set(places.gitFolders), given },
+    allowedTargets: { reach: baseline, judged: new Set(places.gitFolders), given },
     generalSettings: program ? await generalSettings(program) : [],
     isExposed: exposureIn(baseline),
     trusts,
@@ -63,7 +81,7 @@ async function generalSettings(program: GitProgram): Promise<Setting[]> {
   return withAllIncludes(settings, { program, hostEnv: program.env, roots: [] });
 }
 
-/** Before the command: notes what git obeys now, and saves a copy of each file. `isPlanted` parts are left out. */
+/** Before the command: lists the user's parts and saves their files. A part is `planted` if another agent left it. */
 export async function recordParts(
   places: GitPlaces,
   guard: GuardContext,
@@ -90,7 +108,7 @@ export async function recordParts(
 
 function save(path: RawPath, copy: RawPath): void {
   mkdirSync(onDisk(dirname(copy)), { recursive: true });
-  // What we cannot read, the agent cannot read or write either.
+  // The agent has no more rights than we have, so a file that we cannot read needs no copy.
   if (lstatOf(path)?.isSymbolicLink() || readData(path) !== undefined) copyTree(path, copy);
 }
 
@@ -98,14 +116,14 @@ function save(path: RawPath, copy: RawPath): void {
 export async function disarm(places: GitPlaces, guard: GuardContext): Promise<Disarmed> {
   const result: Disarmed = { setAside: [], failures: [] };
   for (let round = 1; result.failures.length === 0; round++) {
-    const strangers = await findStrangers(places, guard);
-    if (strangers.size === 0) break;
-    for (const [path, parts] of strangers) {
+    const untrusted = await findUntrustedParts(places, guard);
+    if (untrusted.size === 0) break;
+    for (const [path, parts] of untrusted) {
       try {
         if (round > MOST_ROUNDS) throw new Error('it keeps coming back');
         result.setAside.push(await setAside(parts, guard));
       } catch (error) {
-        result.failures.push(unsafe(fromRaw(path), describeError(error)));
+        result.failures.push(describeUnsafe(fromRaw(path), describeError(error)));
       }
     }
   }
@@ -113,42 +131,41 @@ export async function disarm(places: GitPlaces, guard: GuardContext): Promise<Di
 }
 
 /** The parts that are not the user's, by their file. */
-async function findStrangers(places: GitPlaces, guard: GuardContext): Promise<Map<RawPath, [Part, ...Part[]]>> {
-  const trusts = (part: Part): boolean => isUsers(part, guard.baseline);
+async function findUntrustedParts(places: GitPlaces, guard: GuardContext): Promise<Map<RawPath, [Part, ...Part[]]>> {
+  const trusts = (part: Part): boolean => belongsToUser(part, guard.baseline);
   const parts = await partsIn(places, guard, trusts);
   const withUsersHooks = new Set(parts.flatMap((part) => (part.kind === 'hook' && trusts(part) ? part.base : [])));
-  const strangers = new Map<RawPath, [Part, ...Part[]]>();
+  const untrusted = new Map<RawPath, [Part, ...Part[]]>();
   for (const part of parts) {
-    if (trusts(part) || (part.kind === 'beside a hook' && !withUsersHooks.has(part.base))) continue;
-    const ofFile = strangers.get(part.path);
+    // A file that is not executable matters only if a hook of the user's, which stays active, may read it.
+    const isInert = part.kind === 'beside a hook' && !withUsersHooks.has(part.base);
+    if (isInert || trusts(part)) continue;
+    const ofFile = untrusted.get(part.path);
     if (ofFile) ofFile.push(part);
-    else strangers.set(part.path, [part]);
+    else untrusted.set(part.path, [part]);
   }
-  return strangers;
+  return untrusted;
 }
 
+/** Disarms one file, given its untrusted parts. A config file or a rebase's list loses only the untrusted lines. */
 async function setAside(parts: [Part, ...Part[]], guard: GuardContext): Promise<SetAside> {
   const [part] = parts;
   const { path, asideIn } = part;
-  const [earlier] = earlierForms(part, guard.baseline);
-  const saved = earlier && savedPart(guard.folder, earlier.saved);
+  const usersParts = partsAtStart(part, guard.baseline);
+  const saved = usersParts[0] && savedPart(guard.folder, usersParts[0].saved);
   const unwanted = new Set(parts.map(({ fingerprint }) => fingerprint));
   const access = { owner: ownerOf(dirname(path)) };
   const text = readData(path) ?? '';
 
   if (guard.program && parts.every(({ kind }) => kind === 'setting')) {
-    const { keys, rest } = await withoutSettings(
-      guard.program,
-      text,
-      unwanted,
-      saved,
-      earlierForms(part, guard.baseline),
-    );
-    return { what: `the setting ${keys.join(', ')}`, path, aside: rewrite(part, text, rest, access) };
+    const { keys, rest } = await withoutSettings(guard.program, text, unwanted, saved, usersParts);
+    const aside = rewrite(part, text, rest, access);
+    return { what: `the setting ${keys.join(', ')}`, path, aside };
   }
   if (parts.every(({ kind }) => kind === 'step') && path.endsWith('todo')) {
     const rest = text.split('\n').filter((line) => !unwanted.has(digestOfText(line)));
-    return { what: 'a step of an open rebase', path, aside: rewrite(part, text, rest.join('\n'), access) };
+    const aside = rewrite(part, text, rest.join('\n'), access);
+    return { what: 'a step of an open rebase', path, aside };
   }
   const aside = moveAside(path, asideIn);
   if (saved && lstatOf(saved)) throughNoLink(path, (held) => copyTree(saved, held, access));
@@ -156,7 +173,10 @@ async function setAside(parts: [Part, ...Part[]], guard: GuardContext): Promise<
   return { what: `the ${noun} ${quoted(fromRaw(nameOf(part)))}`, path, aside };
 }
 
-/** A config file's text less some settings. Where one of those had replaced a value of the user's, that is back. */
+/**
+ * A config file's text without the `unwanted` settings, and their keys.
+ * The user's values that they replaced are restored.
+ */
 async function withoutSettings(
   program: GitProgram,
   text: string,
@@ -177,12 +197,12 @@ async function withoutSettings(
       !kept.some((other) => settingLine(other) === settingLine(setting)),
   );
   const rest = [...kept, ...replaced];
-  // The saved text has the user's comments.
+  // If the settings are those from before, the saved text is used, since it has the user's comments.
   const isAsBefore = isDeepStrictEqual(rest.map(settingLine).sort(), before.map(settingLine).sort());
   return { keys, rest: isAsBefore ? savedText : toRaw(settingsText(rest)) };
 }
 
-/** Keeps the file's whole text aside, and leaves `rest` in its place. Returns where the whole is. */
+/** Writes the file's whole text under a disarmed name, which it returns, and leaves only `rest` in the file. */
 function rewrite({ path, asideIn }: Part, whole: string, rest: string, access: Access): RawPath {
   const aside = asideName(path, asideIn);
   for (const folder of [dirname(path), asideIn]) makeOurs(folder);

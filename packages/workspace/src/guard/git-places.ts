@@ -14,7 +14,7 @@ export interface GitPlaces {
   tree: Tree;
 }
 
-/** `tree` stops at `.git` folders, and this goes on into them, except those in `skipped`. */
+/** `tree` does not go into `.git` folders. This walks them too, except `skipped`. `force` opens unreadable folders. */
 export function findGitPlaces(tree: Tree, skipped: string[] = [], force = false): GitPlaces {
   const rawSkipped = skipped.map(toRaw);
   const isSkipped = (folder: RawPath): boolean => isWithinAny(folder, rawSkipped);
@@ -34,7 +34,7 @@ export function dotGitsIn(tree: Tree): RawPath[] {
   return found;
 }
 
-/** One without a HEAD counts too: a worktree can use it, and `git init` would keep what is in it. */
+/** A git folder without a HEAD counts too: a worktree can use it, and `git init` would keep its hooks and settings. */
 export function isGitFolder(folder: RawPath, entries: Dirent[]): boolean {
   if (/\/\.git$/i.test(folder)) return true;
   const find = (wanted: string): Dirent | undefined =>
@@ -44,18 +44,22 @@ export function isGitFolder(folder: RawPath, entries: Dirent[]): boolean {
   return find('objects') !== undefined && find('refs') !== undefined && (hasFile('head') || hasFile('config'));
 }
 
-/** Git would wait for ever on a FIFO of one of these names. Returns their paths. */
-export function removeTraps(tree: Tree): string[] {
-  const traps = [...tree].flatMap(([folder, entries]) =>
-    entries.flatMap((entry) =>
-      entry.isFIFO() && /^\.(git|lfsconfig|mailmap)/i.test(entry.name) && !isDotGit(entry.name)
-        ? `${folder}/${entry.name}`
-        : [],
-    ),
+/** Files that git opens in a checkout, such as `.gitignore`, `.gitattributes` and `.gitmodules`. */
+const READ_BY_GIT = /^\.(git|lfsconfig|mailmap)/i;
+
+/**
+ * Removes each FIFO in the place of a file that git reads,
+ * since git would wait on it for ever. Returns their paths.
+ */
+export function removeBlockingFifos(tree: Tree): string[] {
+  const isBlockingFifo = (entry: Dirent): boolean =>
+    entry.isFIFO() && READ_BY_GIT.test(entry.name) && !isDotGit(entry.name);
+  const fifos = [...tree].flatMap(([folder, entries]) =>
+    entries.filter(isBlockingFifo).map(({ name }) => `${folder}/${name}`),
   );
-  for (const path of traps) {
+  for (const path of fifos) {
     makeOurs(dirname(path));
     rmSync(onDisk(path));
   }
-  return traps.map(fromRaw);
+  return fifos.map(fromRaw);
 }

@@ -1,4 +1,6 @@
-import { chownSync, renameSync, rmSync } from 'node:fs';
+// Replaces hard links by copies before a command,
+// since writing to one would change a file outside the sandbox's mounts.
+import { chownSync, renameSync, rmSync, type Dirent } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { fromRaw, onDisk, type RawPath } from '../files/raw-path.ts';
 import { filesOf, lstatOf, subTree, type Tree } from '../files/tree.ts';
@@ -7,34 +9,41 @@ import type { GitPlaces } from './git-places.ts';
 
 /**
  * pnpm, Bun and uv install a package as hard links into a store, so an edit here would change every other project.
- * Replaces those links by copies, and returns how many. A package's manifest tells, so that a later start looks at few files.
+ * Replaces those links by copies, and returns how many. Only a package's manifest is checked for links, so that a later
+ * start looks at few files.
  */
 export function unsharePackages(tree: Tree): number {
-  const manifests = new Map<RawPath, RawPath[]>();
+  const manifestsByRoot = new Map<RawPath, RawPath[]>();
   for (const [folder, entries] of tree) {
-    const isPackage =
-      /\/node_modules\/(@[^/]+\/)?[^/]+$/.test(folder) && entries.some(({ name }) => name === 'package.json');
-    const [root, manifest] = isPackage
-      ? [folder, 'package.json']
-      : folder.endsWith('.dist-info')
-        ? [dirname(folder), 'METADATA']
-        : [];
-    if (root && isShared(`${folder}/${manifest}`))
-      manifests.set(root, [...(manifests.get(root) ?? []), `${folder}/${manifest}`]);
+    const found = packageAt(folder, entries);
+    if (!found || !isShared(found.manifest)) continue;
+    const earlier = manifestsByRoot.get(found.root) ?? [];
+    manifestsByRoot.set(found.root, [...earlier, found.manifest]);
   }
-  if (manifests.size === 0) return 0;
+  if (manifestsByRoot.size === 0) return 0;
 
-  const last = new Set([...manifests.values()].flat());
-  const inside = new Set(manifests.keys());
+  const manifests = new Set([...manifestsByRoot.values()].flat());
+  const packageFolders = new Set(manifestsByRoot.keys());
   const files: RawPath[] = [];
   for (const [folder, entries] of tree) {
-    if (!inside.has(folder) && !inside.has(dirname(folder))) continue;
-    inside.add(folder);
+    if (!packageFolders.has(folder) && !packageFolders.has(dirname(folder))) continue;
+    packageFolders.add(folder);
     for (const entry of entries)
-      if (entry.isFile() && !last.has(`${folder}/${entry.name}`)) files.push(`${folder}/${entry.name}`);
+      if (entry.isFile() && !manifests.has(`${folder}/${entry.name}`)) files.push(`${folder}/${entry.name}`);
   }
   // The manifests go last, so that the next start finishes what a crash cuts short.
-  return [...files, ...last].filter((path) => isShared(path) && unshare(path)).length;
+  let count = 0;
+  for (const path of [...files, ...manifests]) if (isShared(path) && unshare(path)) count++;
+  return count;
+}
+
+/** A Python package's files lie beside its `.dist-info` folder, so its root is the whole of `site-packages`. */
+function packageAt(folder: RawPath, entries: Dirent[]): { root: RawPath; manifest: RawPath } | undefined {
+  const isNodePackage =
+    /\/node_modules\/(@[^/]+\/)?[^/]+$/.test(folder) && entries.some(({ name }) => name === 'package.json');
+  if (isNodePackage) return { root: folder, manifest: `${folder}/package.json` };
+  if (folder.endsWith('.dist-info')) return { root: dirname(folder), manifest: `${folder}/METADATA` };
+  return undefined;
 }
 
 /** A local `git clone` links its objects to the original's, which the agent must not be able to damage through it. */
@@ -56,7 +65,7 @@ function unshare(path: RawPath): boolean {
     return true;
   } catch (error) {
     rmSync(onDisk(draft), { force: true });
-    // Another user's file is none that the sandbox could write.
+    // A failure on another user's file is ignored, since the sandbox could not write that file.
     if (stats?.uid === process.getuid?.()) throw error;
     return false;
   }

@@ -15,8 +15,11 @@ export interface SetAside {
 
 export const wasSetAside = (name: string): boolean => /\.disarmed-\w{8}$/.test(name);
 
+/** Leaves room for the suffix within the 255 bytes of a file name. */
+const MOST_NAME_BYTES = 200;
+
 export const asideName = (path: RawPath, into: RawPath): RawPath =>
-  `${into}/${basename(path).slice(0, 200)}.disarmed-${uniqueSuffix()}`;
+  `${into}/${basename(path).slice(0, MOST_NAME_BYTES)}.disarmed-${uniqueSuffix()}`;
 
 /** Renames something so that git will not find it, and nothing is lost. Returns its new path. */
 export function moveAside(path: RawPath, into: RawPath = dirname(path)): RawPath {

@@ -1,4 +1,5 @@
-// Lists all that git on the host would obey in some git folders and checkouts. It reads them as data: no git runs there.
+// Lists all that git on the host would obey in some git folders and checkouts.
+// It reads them as data: no git runs there.
 import { basename, dirname, relative } from 'node:path';
 import { expandHome, isWithin } from '@llm-proxy/base';
 import { mapInBatches } from '../files/in-batches.ts';
@@ -13,27 +14,27 @@ import { joinAsWritten, HOOKS, isInclude, mayBeScript, MOST_INCLUDES, wordsOfCom
 import type { GitPlaces } from './git-places.ts';
 import { wasSetAside } from './move-aside.ts';
 import { digestOfFile, digestOfText, readData, settingLine, type Part } from './part.ts';
-import { borrowsSafely, isSafeWorkTree, gitDirIn, leadsToGitFolder, pathIn, type Destinations } from './pointers.ts';
+import { borrowsSafely, isSafeWorkTree, gitDirIn, leadsToGitFolder, pathIn, type AllowedTargets } from './pointers.ts';
 
-export interface Inspection {
+export interface PartSearch {
   program: GitProgram | undefined;
   home: string;
   places: GitPlaces;
-  destinations: Destinations;
+  allowedTargets: AllowedTargets;
   /** The user's global settings, with all that they include. */
   generalSettings: Setting[];
-  /** Whether the agent could write a path, with nothing laid over it. Other paths are followed, but are no parts. */
+  /** Whether the agent could write a path. Other paths are followed, but are not listed as parts. */
   isExposed: (path: RawPath) => boolean;
   /** A part that is not trusted will be set aside, so what it leads to is not followed. */
   trusts: (part: Part) => boolean;
 }
 
-/** What is said of each part of one git folder or checkout. */
+/** The fields that the parts of one git folder or checkout have in common. */
 type Origin = Pick<Part, 'owner' | 'base' | 'asideIn'>;
 
-export async function findObeyedParts(inspection: Inspection): Promise<Part[]> {
-  const finder = new PartFinder(inspection);
-  const { gitFolders, dotGits } = inspection.places;
+export async function findObeyedParts(search: PartSearch): Promise<Part[]> {
+  const finder = new PartFinder(search);
+  const { gitFolders, dotGits } = search.places;
   await mapInBatches(gitFolders, (folder) => finder.inGitFolder(folder));
   await mapInBatches(dotGits, (dotGit) => finder.inCheckout(dotGit));
   await mapInBatches(gitFolders, (folder) => finder.inBareRepository(folder));
@@ -45,11 +46,11 @@ class PartFinder {
   private readonly obeyedSettings = new Map<RawPath, Promise<Setting[]>>();
   private readonly gitFolders: Set<RawPath>;
 
-  constructor(private readonly inspection: Inspection) {
-    this.gitFolders = new Set(inspection.places.gitFolders);
+  constructor(private readonly search: PartSearch) {
+    this.gitFolders = new Set(search.places.gitFolders);
   }
 
-  /** Looks at a git folder once. Returns the settings that git will go by there, less the harmless ones. */
+  /** Searches each git folder only once. Returns the settings that git will obey there, without the harmless ones. */
   inGitFolder(folder: RawPath): Promise<Setting[]> {
     const settings = this.obeyedSettings.get(folder) ?? this.lookAtGitFolder(folder);
     this.obeyedSettings.set(folder, settings);
@@ -86,15 +87,12 @@ class PartFinder {
   }
 
   private async fromWorkingFolder(top: RawPath, gitDir: RawPath): Promise<void> {
-    const { home, generalSettings } = this.inspection;
+    const { home, generalSettings } = this.search;
     const commonDir = this.commonDirOf(gitDir);
     if (commonDir === undefined) return;
     const origin = { owner: commonDir, base: top, asideIn: top };
-    for (const setting of [
-      ...generalSettings,
-      ...(await this.inGitFolder(commonDir)),
-      ...(await this.inGitFolder(gitDir)),
-    ]) {
+    const settings = [...generalSettings, ...(await this.inGitFolder(commonDir)), ...(await this.inGitFolder(gitDir))];
+    for (const setting of settings) {
       if (setting.key === 'core.hookspath')
         this.hooksIn(joinAsWritten(top, toRaw(expandHome(setting.value, home))), origin);
       for (const word of wordsOfCommand(setting, home).filter(mayBeScript)) {
@@ -106,7 +104,8 @@ class PartFinder {
   }
 
   private commonDirOf(gitDir: RawPath): RawPath | undefined {
-    // A worktree's record may be in a private git folder still. Its checkout is judged as it will be with it.
+    // A new worktree's record may not have been returned yet.
+    // Its checkout is judged by the repository that will hold it.
     if (!lstatOf(gitDir) && basename(dirname(gitDir)) === 'worktrees')
       return this.commonDirOf(dirname(dirname(gitDir)));
     const origin = { owner: gitDir, base: gitDir, asideIn: gitDir };
@@ -117,7 +116,7 @@ class PartFinder {
 
   /** Git writes through a link, and waits on a FIFO. */
   private linksIn(gitFolder: RawPath, origin: Origin): void {
-    const own = subTree(this.inspection.places.tree, gitFolder, (folder) => this.gitFolders.has(folder));
+    const own = subTree(this.search.places.tree, gitFolder, (folder) => this.gitFolders.has(folder));
     for (const [folder, entries] of own) {
       for (const entry of entries) {
         if (entry.isFile() || entry.isDirectory() || (folder === gitFolder && wasSetAside(entry.name))) continue;
@@ -134,7 +133,7 @@ class PartFinder {
       if (path === undefined || !lstatOf(path)?.isFile()) continue;
       const lines = readData(path)?.split('\n').filter(Boolean);
       const isSafe = lines?.every((line) =>
-        borrowsSafely(joinAsWritten(`${folder}/objects`, line), this.inspection.destinations),
+        borrowsSafely(joinAsWritten(`${folder}/objects`, line), this.search.allowedTargets),
       );
       if (!isSafe) this.add('pointer', path, digestOfFile(path), origin);
     }
@@ -167,7 +166,7 @@ class PartFinder {
   }
 
   private async settingsIn(folder: RawPath, origin: Origin): Promise<Setting[]> {
-    const { home, destinations } = this.inspection;
+    const { home, allowedTargets } = this.search;
     const obeyed: Setting[] = [];
     const files = new Set([`${folder}/config`, `${folder}/config.worktree`]);
     for (const given of files) {
@@ -178,8 +177,10 @@ class PartFinder {
       if (!settings) this.add('file', path, digestOfFile(path), fileOrigin);
       for (const setting of settings ?? []) {
         const isWorkTree = setting.key === 'core.worktree';
-        if (isWorkTree ? isSafeWorkTree(folder, setting.value, destinations) : isHarmless(setting)) continue;
-        if (!this.add('setting', path, digestOfText(settingLine(setting)), fileOrigin)) continue;
+        const isSafe = isWorkTree ? isSafeWorkTree(folder, setting.value, allowedTargets) : isHarmless(setting);
+        if (isSafe) continue;
+        const staysActive = this.add('setting', path, digestOfText(settingLine(setting)), fileOrigin);
+        if (!staysActive) continue;
         obeyed.push(setting);
         if (isInclude(setting) && files.size < MOST_INCLUDES)
           files.add(joinAsWritten(dirname(given), toRaw(expandHome(setting.value, home))));
@@ -188,9 +189,9 @@ class PartFinder {
     return obeyed;
   }
 
-  /** Undefined if that cannot be done, and the whole file is then one part. */
+  /** Undefined if the settings cannot be parsed. The whole file is then one part. */
   private async parse(path: RawPath): Promise<Setting[] | undefined> {
-    const { program } = this.inspection;
+    const { program } = this.search;
     const text = readData(path);
     return program && text !== undefined ? readSettingsText(program, text).catch(() => undefined) : undefined;
   }
@@ -203,8 +204,10 @@ class PartFinder {
     if (written === undefined) return undefined;
     const target = joinAsWritten(from, written);
     const { real } = trace(target);
-    const isSafe = leadsToGitFolder(target, this.inspection.destinations);
-    return isSafe || this.add('pointer', path, digestOfText(real), origin) ? real : undefined;
+    const isSafe = leadsToGitFolder(target, this.search.allowedTargets);
+    if (isSafe) return real;
+    const staysActive = this.add('pointer', path, digestOfText(real), origin);
+    return staysActive ? real : undefined;
   }
 
   /** Where a path leads, unless a link on the way will be set aside. */
@@ -218,12 +221,15 @@ class PartFinder {
     return real;
   }
 
-  /** Returns whether git will go on obeying it. */
+  /**
+   * Lists a part, if the agent could write it. Returns false if it will be disarmed,
+   * and true if git will still obey it.
+   */
   private add(kind: Part['kind'], path: RawPath, fingerprint: string, origin: Origin): boolean {
-    if (!this.inspection.isExposed(path)) return true;
+    if (!this.search.isExposed(path)) return true;
     const part = { kind, path, fingerprint, ...origin };
     this.parts.push(part);
-    return this.inspection.trusts(part);
+    return this.search.trusts(part);
   }
 }
 

@@ -4,6 +4,7 @@ import { onDisk, type RawPath } from '../files/raw-path.ts';
 import { lstatOf } from '../files/tree.ts';
 import type { Setting } from '../git/repository.ts';
 
+const TYPE_AND_EXECUTE_BITS = 0o170111;
 const MOST_BYTES = 16 * 1024 * 1024;
 
 /** One thing that git would obey. A git folder that has none is harmless. */
@@ -14,13 +15,16 @@ export interface Part {
    */
   kind: 'setting' | 'step' | 'hook' | 'beside a hook' | 'pointer' | 'link' | 'file';
   path: RawPath;
-  /** Of its content. */
+  /** A digest of its content, or a link's target. */
   fingerprint: string;
   /** The git folder, or `.git` file, that makes git obey it. */
   owner: RawPath;
-  /** The folder with which it moves: that git folder, or the top of its checkout. */
+  /**
+   * The folder that its name is relative to, wherever the repository is moved: the git folder,
+   * or the checkout's top.
+   */
   base: RawPath;
-  /** The folder in which git will not find it. */
+  /** The folder that it is moved into when it is disarmed. */
   asideIn: RawPath;
 }
 
@@ -28,13 +32,18 @@ export const settingLine = ({ key, value }: Setting): string => `${key}\n${value
 
 export const digestOfText = (text: string): string => createHash('sha256').update(text).digest('hex');
 
-/** One that cannot be read is known by when it last changed, which cannot be forged. */
+/** A file that cannot be read is known by its inode and ctime, which an agent cannot forge. */
 export function digestOfFile(path: RawPath): string {
   const stats = lstatOf(path);
-  return digestOfText(`${(stats?.mode ?? 0) & 0o170111} ${readData(path) ?? `${stats?.ino} ${stats?.ctimeMs}`}`);
+  const mode = (stats?.mode ?? 0) & TYPE_AND_EXECUTE_BITS;
+  const content = readData(path) ?? `${stats?.ino} ${stats?.ctimeMs}`;
+  return digestOfText(`${mode} ${content}`);
 }
 
-/** One character for each byte. Undefined for all but a regular file of up to 16 MiB that we can read. */
+/**
+ * Reads a file that an agent may have written, as one character for each byte. It follows no final link and waits on
+ * no FIFO. Undefined unless it is a readable, regular file of up to 16 MiB.
+ */
 export function readData(path: RawPath): string | undefined {
   let fd: number | undefined;
   try {

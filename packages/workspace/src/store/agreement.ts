@@ -1,5 +1,6 @@
-// agreed.json, format 1: a private git folder as it was when it last agreed with the host, and what has come back of it.
-// Until there is such a file, the repository's `base` folder says that.
+// agreed.json, format 1: a private git folder as it was when it last agreed with the host,
+// and what has come back of it.
+// The next return is the difference from this state. Until the file exists, the `base` folder holds the state.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { childrenOf, uniqueSuffix } from '@llm-proxy/base';
@@ -19,11 +20,11 @@ import { linesOf } from '../git/run-git.ts';
 import { readJson, saveJson } from './session.ts';
 
 /** A ref or a stash of the user's that the agent deleted or rewound. */
-export interface Taken {
+export interface LostRef {
   name: string;
   id: string;
   how: 'deleted' | 'rewound';
-  /** Of a stash: its line in the reflog. */
+  /** Only for a stash: its line in the reflog. */
   line?: string;
 }
 
@@ -32,17 +33,20 @@ export interface Journal {
   /** Newest first. */
   commits: Commit[];
   notes: string[];
-  /** For each ref that it moved: where it left it, and the user's last commit there if the ref still reaches that. */
+  /**
+   * For each ref that the agent moved: where it left it,
+   * and the user's last commit there if the ref still reaches that.
+   */
   moved: Record<string, { to?: string; usersTip?: string }>;
-  /** The stashes that it made. */
+  /** The stashes that the agent made. */
   stashed: string[];
-  taken: Taken[];
+  taken: LostRef[];
   changedSettings?: boolean;
 }
 
 export interface Agreement {
   state: PrivateState;
-  /** The folder that holds each checkout's index, from the repository's folder. */
+  /** By checkout id: the folder that holds the agreed index, relative to the repository's folder. */
   indexes: Map<string, string>;
   journal: Journal;
 }
@@ -65,7 +69,7 @@ const readStored = (folder: string): Stored | undefined => readJson<Stored>(join
 
 export const readJournal = (folder: string): Journal => readStored(folder)?.journal ?? emptyJournal();
 
-/** `folder` is the repository's, in the workspace's. */
+/** `folder` is the repository's folder in the session's folder. */
 export function readAgreement(folder: string): Agreement {
   const stored = readStored(folder);
   if (!stored) {
@@ -94,7 +98,7 @@ export function readAgreement(folder: string): Agreement {
   return { state, indexes: new Map(stored.indexes), journal: stored.journal };
 }
 
-/** In one rename, so that a crash leaves the old agreement or the new. */
+/** Replaces the file in one rename, so that a crash leaves the old agreement or the new. Then drops unused indexes. */
 export function saveAgreement(folder: string, { state, indexes, journal }: Agreement): void {
   const stored: Stored = {
     ...state,
@@ -115,7 +119,7 @@ export function saveAgreement(folder: string, { state, indexes, journal }: Agree
 export const agreedIndex = (folder: string, { indexes }: Agreement, id: string): Map<string, Buffer> =>
   readIndexFiles(indexes.has(id) ? new UntrustedFolder(join(folder, indexes.get(id) ?? '')) : undefined);
 
-/** Returns the name by which an agreement knows it. */
+/** Saves the files of an index, and returns the folder's name for `Agreement.indexes`. */
 export function storeIndex(folder: string, files: Map<string, Buffer>): string {
   const name = `indexes/${uniqueSuffix()}`;
   mkdirSync(join(folder, name), { recursive: true });

@@ -4,7 +4,10 @@ import { tryLock } from '@llm-proxy/base';
 
 const POLL_MS = 50;
 
-/** Those who act on one stored workspace take turns: the watchdog that outlives a runner, `apply`, `undo` and `discard`. */
+/**
+ * Runs `step` with the folder locked, so that the watchdog, `apply`,
+ * `undo` and `discard` take turns on a workspace.
+ */
 export async function holding<T>(folder: string, step: () => Promise<T>): Promise<T> {
   const fd = openSync(folder, 'r');
   try {

@@ -25,11 +25,14 @@ export interface LiveSession extends Baseline {
   repositories: PrivateRepository[];
   /** The real folders of objects that the sandbox borrows, by their paths there. */
   borrowed: Record<string, string>;
-  /** What its agent left has been looked at, and only git's work is still to come back. */
+  /** The folders have been disarmed, and only git's work is still to come back. */
   isSecured?: boolean;
   /** Files that hold a secret, which are never stored. */
   masked: string[];
-  /** The temporary folder around the repository, for which the sandbox has a folder in this session's. */
+  /**
+   * A temporary folder that holds the repository.
+   * The sandbox gets `temp-parent` of this session's folder in its place.
+   */
   tempParent?: string;
 }
 
@@ -38,13 +41,13 @@ export interface CopySession {
   v: 2;
   kind: 'copy';
   workdir: string;
-  /** The top of the working folder's repository, or else that folder. `tree` stands for it. */
+  /** The top of the working folder's repository, or else that folder. Its copy is the folder `tree`. */
   top: string;
   repositories: PrivateRepository[];
   objectFormat: string;
-  /** The copy has stand-ins for these, which never come back. */
+  /** Files that hold a secret. The copy has masks in their place, which never come back. */
   masked: string[];
-  /** Nor do changes to these, from which a later run takes its settings. */
+  /** Files from which a later run takes its settings. Changes to them never come back. */
   locked: string[];
   hidden: string[];
   /** The text that each `.git` file had, by its path from the top. */
@@ -57,7 +60,7 @@ export interface CopySession {
 export interface Storage {
   /** Holds all workspaces, and is hidden from every sandbox. */
   store: string;
-  /** The run's name there. */
+  /** The run's name in `store`. */
   name: string;
   /** The run's name for people. */
   label: string;
@@ -78,7 +81,7 @@ export const liveFolders = (store: string, name?: string): string[] =>
     (folder) => /\.live-\w+$/.test(folder) && (name === undefined || basename(folder).startsWith(`${name}.live-`)),
   );
 
-/** The run that a live folder is of, as people name it. */
+/** The run that a live session's folder belongs to, as `RUN_ID/ATTEMPT`. */
 export const runOf = (folder: string): string => basename(folder).replace(/@(\d+)\.live-\w+$/, '/$1');
 
 export const hasStoredWork = (storage: Storage): boolean =>
@@ -94,7 +97,7 @@ export function saveJson(path: string, value: unknown): void {
 export const saveSession = (folder: string, session: LiveSession | CopySession): void =>
   saveJson(join(folder, 'session.json'), session);
 
-/** Undefined if it is gone, or was never finished. */
+/** Undefined if the file is missing. Throws if it is damaged, or in a format newer than `newestFormat`. */
 export function readJson<T>(path: string, newestFormat: number): (T & { v: number }) | undefined {
   try {
     const stored = JSON.parse(readFileSync(path, 'utf8')) as T & { v: number };
@@ -117,7 +120,7 @@ export function readCopySession(folder: string): CopySession | undefined {
 export function readLiveSession(folder: string): LiveSession | undefined {
   const stored = readJson<Omit<LiveSession, 'v'> & { known?: RawPath[] }>(join(folder, 'session.json'), 2);
   if (stored?.v !== 1) return stored && { ...stored, v: 2 };
-  // Format 1 gave the sandbox none of the repositories that it knew, and named them by their paths.
+  // In format 1 the sandbox had no real git folder that existed at the start, and `known` listed their paths.
   const closed = [...(stored.known ?? []).map(fromRaw), ...stored.repositories.map(({ gitDir }) => gitDir)];
   const isSecured = ['notes', 'left'].some((name) => existsSync(join(folder, name)));
   const unrecorded = {
@@ -127,12 +130,12 @@ export function readLiveSession(folder: string): LiveSession | undefined {
     borrowed: borrowedFolders(stored.repositories),
     masked: [],
   };
-  // Its identities began with the device's number.
+  // In format 1 an identity began with the device's number.
   const controls = stored.controls.map((each) => ({ ...each, identity: each.identity?.replace(/^\d+ /, '') }));
   return { ...stored, ...unrecorded, v: 2, controls, guarded: stored.repositories, closed, isSecured };
 }
 
-/** A runner that gives a session up makes this file, since its process may live on. */
+/** A runner makes this file when it leaves its session to `apply`. With the library, its process may live on. */
 export const givenUpMark = (folder: string): string => join(folder, 'left');
 
 export const isRunning = (folder: string, { runner }: LiveSession): boolean =>
@@ -155,6 +158,6 @@ export function commandsIn(store: string, roots: string[]): OtherCommand[] {
   });
 }
 
-/** Its agent may still write, or what that left has yet to be looked at by a process that is alive. */
+/** Whether a command's agent may still write, or its runner or watchdog is still to disarm the folders. */
 export const isUnderWay = ({ folder, session }: OtherCommand): boolean =>
   !session.isSecured && (isRunning(folder, session) || (!!session.watchdog && isAlive(session.watchdog)));

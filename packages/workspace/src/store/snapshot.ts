@@ -9,7 +9,7 @@ import { ignoredAmong } from '../git/ignored.ts';
 import { objectFolders } from '../git/repository.ts';
 import { linesOf, type Git, type GitProgram } from '../git/run-git.ts';
 import { borrowing, sterileGit } from '../git/sterile.ts';
-import { dotGitsIn, removeTraps } from '../guard/git-places.ts';
+import { dotGitsIn, removeBlockingFifos } from '../guard/git-places.ts';
 import { readData } from '../guard/part.ts';
 import { gitDirIn } from '../guard/pointers.ts';
 import type { CopySession } from './session.ts';
@@ -23,7 +23,7 @@ export const inCopy = (folder: string, { top }: Pick<CopySession, 'top'>, path: 
 /** The working folder's copy, outside git's folders. */
 export function walkCopy(folder: string, session: CopySession): Tree {
   const tree = walk([inCopy(folder, session, session.workdir)], { force: true, skip: (_path, name) => isDotGit(name) });
-  removeTraps(tree);
+  removeBlockingFifos(tree);
   return tree;
 }
 
@@ -34,7 +34,7 @@ export function gitFilesIn(folder: string, tree: Tree): Map<RawPath, string> {
   return new Map(texts.filter(([path, text]) => /(^|\/)\.git$/.test(path) && gitDirIn(text) !== undefined));
 }
 
-/** The tops of the checkouts below the copy's own top, from that, each with a slash. Deepest first. */
+/** The nested checkouts, deepest first. Each is relative to the copy's top, and ends in a slash. */
 export function checkoutsIn(folder: string, tree: Tree): RawPath[] {
   const root = toRaw(treeOf(folder));
   const isCheckout = (dotGit: RawPath): boolean =>
@@ -47,7 +47,7 @@ export function checkoutsIn(folder: string, tree: Tree): RawPath[] {
 
 /** The sterile repository that keeps what a patch needs and the user's repository does not have. */
 export class Snapshots {
-  /** It borrows nothing, since git would touch a borrowed file of an object that it meant to write. */
+  /** Does not borrow the user's objects: asked to write an object that it borrows, git would touch the user's file. */
   readonly writer: Git;
   readonly reader: Git;
   readonly home: string;
@@ -86,7 +86,7 @@ export class Snapshots {
 
     const git = this.indexNamed(name);
     if (gone.length > 0) await git.run(['update-index', '--force-remove', '-z', '--stdin'], linesOf(gone, '\0'));
-    // In the index's own order, each entry is added at its end.
+    // Sorted as the index is, so that git appends each entry instead of inserting it.
     await git.run(
       ['update-index', '--add', '--replace', '--info-only', '-z', '--stdin'],
       linesOf([...present].sort(), '\0'),
@@ -112,9 +112,10 @@ export class Snapshots {
     return ignored;
   }
 
-  /** With the earlier list's times, git reads only the files that were written since. */
+  /** Starts an index as a copy of an earlier one. With its times, git reads only the files that were written since. */
   private startFrom(from: string, name: string): Promise<Index> {
-    const [source, target] = [join(this.home, from), join(this.home, name)];
+    const source = join(this.home, from);
+    const target = join(this.home, name);
     rmSync(target, { force: true });
     if (existsSync(source)) {
       copyFileSync(source, target);

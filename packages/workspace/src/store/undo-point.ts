@@ -23,7 +23,7 @@ export interface GitState {
 
 export interface SavedCheckout extends Repository {
   objectFormat: string;
-  /** Of a mount's own repository. */
+  /** Only for a mount's own repository. */
   state?: GitState;
 }
 
@@ -46,9 +46,9 @@ export interface UndoStart extends Reach {
   saved: Record<RawPath, number>;
   /** The identity of each file, and folder of packages, that is not saved. It is empty if it was not looked up. */
   unsaved: Record<RawPath, string>;
-  /** Those of them that are never stored, wherever they are moved. */
+  /** The files that hold a secret. They are never saved, wherever they are moved. */
   masked: RawPath[];
-  /** What git obeyed in the nested repositories, which is the user's when it is put back. */
+  /** The parts that the nested repositories had at the start. When `undo` puts one back, it is not disarmed. */
   parts: Pick<KnownPart, 'path' | 'fingerprint'>[];
 }
 
@@ -59,10 +59,10 @@ export interface UndoEdit {
   path: RawPath;
   /** Missing if there was no file. */
   source?: Source;
-  /** Signatures. Each is missing where there was no file. */
+  /** From `signatureOf`. Each is missing where there was no file. */
   before?: string;
   after?: string;
-  /** Of an index, which git rewrites when it only looks: the number of the copy of it as the command left it. */
+  /** Only for an index: the number of its saved copy from after the command. Even `git status` rewrites an index. */
   savedAfter?: number;
 }
 
@@ -75,9 +75,9 @@ export interface UndoEnd {
   /** What was not saved, and was added, changed or deleted. */
   leftOut: RawPath[];
   addedFolders: RawPath[];
-  /** The mode that each folder had which was removed, or has another now. */
+  /** The earlier mode of each folder that was removed, or whose mode changed. */
   changedFolders: Record<RawPath, number>;
-  /** They stay in their repositories, where they harm nothing. */
+  /** New git objects. `undo` leaves them in their repositories, where they harm nothing. */
   addedObjects: RawPath[];
   gitFolders: RawPath[];
   /** By the checkout's number. Its index is `git-N/index-after`, unless that did not change. */
@@ -96,7 +96,7 @@ export const readUndoStart = (point: string): UndoStart | undefined =>
   readJson<UndoStart>(join(point, 'start.json'), 1);
 export const readUndoEnd = (point: string): UndoEnd | undefined => readJson<UndoEnd>(join(point, 'end.json'), 1);
 
-/** Those whose commands have ended, newest first. */
+/** The undo points of the commands that have ended, newest first. */
 export function endedUndoPoints(storage: Storage): { point: string; start: UndoStart; end: UndoEnd }[] {
   const points = childrenOf(undoPointsFolder(storage)).flatMap((point) => {
     const end = readUndoEnd(point);
@@ -118,7 +118,7 @@ export function signatureOf(path: RawPath): string | undefined {
     if (stats.isFile() && stats.size <= MOST_HASHED_BYTES)
       return `${mode} ${blobId(readFileSync(onDisk(path)), 'sha1')}`;
   } catch {
-    // One that cannot be read is told like a large one.
+    // A file that cannot be read gets the signature of a large one.
   }
   return `${mode} ${stats.size} ${Math.round(stats.mtimeMs / 10)}`;
 }

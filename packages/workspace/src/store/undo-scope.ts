@@ -17,6 +17,7 @@ import { checkoutFolderIn, type GitState, type SavedCheckout } from './undo-poin
 const PACKAGE_FOLDERS = ['node_modules', 'site-packages', '__pycache__'];
 /** A folder that holds one of these is a Python environment, or a cache such as Cargo's `target`. */
 const PACKAGE_MARKS = ['pyvenv.cfg', 'CACHEDIR.TAG'];
+/** The names in a git folder that `undo` puts back as plain files, and not through git. */
 const OF_A_CHECKOUT = [...OPERATION_FILES, ...OPERATION_FOLDERS, 'config.worktree', 'info', 'modules'];
 const OF_A_REPOSITORY = ['config', 'shallow', 'worktrees', 'objects', 'lfs'];
 const OBJECT = /^(.*)\/(objects\/([\da-f]{2}\/[^/]+|pack\/[^/]+|info\/(packs|commit-graph.*))|lfs\/objects\/.*)$/s;
@@ -67,7 +68,10 @@ export function coveredTree(scope: Scope): { covered: Tree; leftOut: RawPath[] }
   return { covered: new Map(trees.flatMap((each) => [...each])), leftOut };
 }
 
-/** Whether a path in a mount's own git folder is a ref, a reflog, the index or the like, which are put back through git. */
+/**
+ * Whether a path in a mount's own git folder is a ref, a reflog, the index or the like,
+ * which are put back through git.
+ */
 export function isPutBackByGit(path: RawPath, repository: Repository): boolean {
   const firstNameIn = (folder: string): string | undefined =>
     path.startsWith(`${toRaw(folder)}/`) ? path.slice(toRaw(folder).length + 1).split('/')[0] : undefined;
@@ -78,12 +82,13 @@ export function isPutBackByGit(path: RawPath, repository: Repository): boolean {
   return inRepository !== undefined && !OF_A_REPOSITORY.includes(inRepository);
 }
 
-/** One that the agent can write is covered whole, in case git can no longer read it afterwards. */
+/** The covered part of a mount's own git folder. A writable one is covered whole, since the agent may damage it. */
 function ownGitFolder(repository: Repository, scope: Scope): Tree {
   const gitDir = toRaw(repository.gitDir);
   const commonDir = toRaw(repository.commonDir);
   const isClosed = scope.closed.includes(repository.commonDir);
-  // The agent cannot remove an object from a closed git folder. A new submodule's objects are undone with the rest of it.
+  // The agent cannot remove an object from a closed git folder.
+  // A new submodule's objects are undone with the rest of it.
   const hasSafeObjects = (folder: RawPath): boolean => isClosed && scope.isOld(folder) && !!lstatOf(`${folder}/HEAD`);
   const isCovered = (folder: RawPath, name: RawPath): boolean => {
     if (name === 'objects' || name === 'lfs') return !hasSafeObjects(folder);
@@ -94,7 +99,7 @@ function ownGitFolder(repository: Repository, scope: Scope): Tree {
   return new Map([...tree].map(([folder, entries]) => [folder, entries.filter(({ name }) => isCovered(folder, name))]));
 }
 
-/** Someone may be working there, and it is no part of the run. */
+/** Whether a worktree lies outside the run's folders. Someone may be working there, so `undo` leaves it alone. */
 export function isForeignWorktree(record: string, scope: Reach & { store: string }): boolean {
   const top = worktreeAt(record)?.top;
   return top !== undefined && existsSync(top) && !canWrite(scope, top) && !isWithin(top, scope.store);

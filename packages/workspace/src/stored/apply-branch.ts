@@ -5,7 +5,8 @@ import { refMessage, sendWork } from '../after/bring-back.ts';
 import { someOf, type Changes } from '../after/changes.ts';
 import { noteUnsigned } from '../after/journal.ts';
 import { changesOf, type Edit } from '../after/read-copy.ts';
-import { commitOf, knownTo, readWork, standInsUnder, type Work } from '../after/read-work.ts';
+import { commitOf, knownTo, readWork, maskedPathsInHistory, type Work } from '../after/read-work.ts';
+import { areNestedRefs } from '../after/refs.ts';
 import { addToLog, newLogEntries, updateRefs } from '../after/write-refs.ts';
 import { fromRaw, onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
 import { lstatOf } from '../files/tree.ts';
@@ -39,21 +40,14 @@ export async function applyToBranch(copy: StoredCopy, ref: RawPath): Promise<{ c
   const { program, folder, session, storage } = copy;
   const name = fromRaw(ref.slice('refs/heads/'.length));
   const repository = session.repositories.find(({ top }) => top === session.top);
-  const agents = repository && copy.work.folders.get(repository.name);
-  const work = repository && agents && (await readWork(program, repository, agents, folder, { always: true }));
+  const privateFolder = repository && copy.work.folders.get(repository.name);
+  const work =
+    repository && privateFolder && (await readWork(program, repository, privateFolder, folder, { always: true }));
   if (!work)
     throw new UsageError(`--branch needs a repository, and ${quoted(session.workdir)} was in none. Leave it out.`);
   const settings = await readSettings(program, repository);
   const real = realGit(program, repository, settings);
-  const host = await readRefs(real, repository);
-  const inTheWay = [...host.refs.keys()].find(
-    (other) => `${other}/`.startsWith(`${ref}/`) || ref.startsWith(`${other}/`),
-  );
-  if (inTheWay || host.head === `ref: ${ref}`)
-    throw new UserError(
-      'conflict',
-      `Nothing was applied, because ${quoted(fromRaw(inTheWay ?? ref))} is taken. Choose another --branch.`,
-    );
+  await refuseIfTaken(real, repository, ref);
 
   const access = accessOf(repository, settings);
   const edits = copy.work.edits.filter(({ path }) => !copy.work.checkouts.some((top) => path.startsWith(top)));
@@ -67,7 +61,7 @@ export async function applyToBranch(copy: StoredCopy, ref: RawPath): Promise<{ c
     root: treeOf(folder),
     label: storage.label,
   });
-  const [masked] = tip ? await standInsUnder(work, tip) : [];
+  const [masked] = tip ? await maskedPathsInHistory(work, tip) : [];
   if (masked)
     throw new UserError(
       'conflict',
@@ -75,16 +69,11 @@ export async function applyToBranch(copy: StoredCopy, ref: RawPath): Promise<{ c
     );
 
   const hasWork = tip !== undefined && tip !== commitOf(work.before, OWN_CHECKOUT);
-  // With a branch, commits that the agent abandoned are in its reflog.
-  const [before, after] = [work.before, work.after].map(({ checkouts }) => checkouts.get(OWN_CHECKOUT)?.log);
-  const log = newLogEntries(before, after);
-  const abandoned = hasWork
-    ? []
-    : await newCommits(
-        work.quarantine,
-        log.map(({ id }) => id),
-        knownTo(work.before),
-      );
+  const before = work.before.checkouts.get(OWN_CHECKOUT)?.log;
+  const after = work.after.checkouts.get(OWN_CHECKOUT)?.log;
+  const loggedIds = newLogEntries(before, after).map(({ id }) => id);
+  // The new branch's reflog keeps the commits that the agent abandoned. If no branch is made, only the copy has them.
+  const abandoned = hasWork ? [] : await newCommits(work.quarantine, loggedIds, knownTo(work.before));
   const isWhole =
     abandoned.length === 0 && edits.length === copy.work.edits.length && !(await holdsOtherWork(copy, work, tip));
   const notes = isWhole
@@ -98,7 +87,7 @@ export async function applyToBranch(copy: StoredCopy, ref: RawPath): Promise<{ c
       isWhole,
     };
 
-  await sendWork(work, { real, access, settings }, [tip, ...log.map(({ id }) => id)]);
+  await sendWork(work, { real, access, settings }, [tip, ...loggedIds]);
   await updateRefs(real, [{ name: ref, from: undefined, to: tip }], refMessage(storage.label));
   if (!usesReftable(settings))
     addToLog({ gitDir: repository.commonDir, name: ref, before, after }, refMessage(storage.label), access);
@@ -115,6 +104,17 @@ export async function applyToBranch(copy: StoredCopy, ref: RawPath): Promise<{ c
     },
     isWhole,
   };
+}
+
+async function refuseIfTaken(real: Git, repository: Work['repository'], ref: RawPath): Promise<void> {
+  const host = await readRefs(real, repository);
+  const inTheWay = [...host.refs.keys()].find((other) => other === ref || areNestedRefs(other, ref));
+  // HEAD may name a branch that has no commit yet, and so no ref.
+  if (inTheWay || host.head === `ref: ${ref}`)
+    throw new UserError(
+      'conflict',
+      `Nothing was applied, because ${quoted(fromRaw(inTheWay ?? ref))} is taken. Choose another --branch.`,
+    );
 }
 
 interface CommitContext {
@@ -208,6 +208,7 @@ async function commitFiles({ present, deleted }: FilesToCommit, context: CommitC
 /** Refuses a file that needs another filter, which we do not run. */
 async function lfsFilesAmong(git: Git, paths: RawPath[], settings: Setting[]): Promise<RawPath[]> {
   const fields = (await git.run(['check-attr', '-z', '--stdin', 'filter'], linesOf(paths, '\0'))).split('\0');
+  // Git prints three fields for each path: the path, the attribute and its value.
   const filterOf = (n: number): string => fields[3 * n + 2] ?? '';
   const unfiltered = paths.filter((_path, n) => missingFilters(settings).includes(filterOf(n)));
   if (unfiltered.length > 0) {

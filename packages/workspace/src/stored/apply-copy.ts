@@ -1,13 +1,18 @@
 // Brings a copy's commits and edits into the real folder, or changes nothing and says what is in the way.
+//
+// 1. Merge the files (merge-files.ts) and git's work (merge-work.ts) with the user's changes. Refuse on a conflict.
+// 2. Send the objects. No ref names them yet.
+// 3. In one transaction (file-transaction.ts): write the files, disarm the folder, and return git's work.
+// 4. In a second: move and add the nested repositories (copy-repositories.ts), and disarm again.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { isWithinAny, quoted, UserError, type Environment } from '@llm-proxy/base';
-import { carryOut, idsToSend, sendWork } from '../after/bring-back.ts';
+import { executePlan, idsToSend, sendWork } from '../after/bring-back.ts';
 import { someOf, type Changes } from '../after/changes.ts';
 import type { ReturnContext } from '../after/return-context.ts';
-import { tellJournal } from '../after/journal.ts';
+import { summariseJournal } from '../after/journal.ts';
 import { makeSafe } from '../after/make-safe.ts';
-import { planReturn, readHostSide, type ReturnPlan } from '../after/plan-return.ts';
+import { planReturn, readHostState, type ReturnPlan } from '../after/plan-return.ts';
 import { changesOf, type CopyWork, type Edit } from '../after/read-copy.ts';
 import type { Work } from '../after/read-work.ts';
 import { shortName } from '../after/refs.ts';
@@ -24,7 +29,7 @@ import { keptFolder, type CopySession, type Storage } from '../store/session.ts'
 import { treeOf } from '../store/snapshot.ts';
 import { followMoves, gitFileEdits, placeNewRepositories } from './copy-repositories.ts';
 import { FileTransaction } from './file-transaction.ts';
-import { noteWhatGitObeys, placesNow } from './judge-afterwards.ts';
+import { recordControlFiles, placesNow } from './judge-afterwards.ts';
 import { mergeFiles } from './merge-files.ts';
 import { mergeWork } from './merge-work.ts';
 import { checkEdits, removeEmptied, writeEdits, type CopyPaths } from './write-edits.ts';
@@ -38,7 +43,7 @@ export interface StoredCopy {
   work: CopyWork;
 }
 
-interface Return {
+interface PlannedReturn {
   work: Work;
   plan: ReturnPlan;
   notes: string[];
@@ -69,11 +74,11 @@ export async function applyCopy(copy: StoredCopy): Promise<Changes> {
       files,
     );
     rescue(context.rescued, session.workdir);
-    // Before git runs there: the edits may have made a folder look like a repository.
+    // The edits may have made a folder look like a repository, so it is disarmed before git runs there.
     notes.push(...(await makeFolderSafe(context)));
     notes.push(...(await returnGitWork(copy, returns, context)));
   });
-  // The files and the refs agree now, and stay if the rest fails. Another `apply` would find nothing to do for them.
+  // The files and refs agree now, so they stay even if the rest fails. A second `apply` then does only the rest.
   await inTransaction(session.workdir, async (files) => {
     notes.push(...followMoves(work, session, places, context, files));
     notes.push(...(await placeNewRepositories(copy, places, context, files)));
@@ -102,7 +107,7 @@ async function prepareReturn(
   const { program, hostEnv, storage, session, folder, work } = copy;
   const { workdir, top, hidden, locked, masked, repositories } = session;
   const reach = { roots: [workdir], hidden };
-  const { guard, around, tree } = await noteWhatGitObeys(
+  const { guard, around, tree } = await recordControlFiles(
     { program, hostEnv, store: storage.store, reach, masked },
     join(folder, 'obeyed'),
   );
@@ -125,8 +130,11 @@ async function prepareReturn(
   return { context, hostTree: tree, isWithheld };
 }
 
-async function planReturns(works: Work[], context: ReturnContext): Promise<{ returns: Return[]; conflicts: string[] }> {
-  const returns: Return[] = [];
+async function planReturns(
+  works: Work[],
+  context: ReturnContext,
+): Promise<{ returns: PlannedReturn[]; conflicts: string[] }> {
+  const returns: PlannedReturn[] = [];
   const conflicts: string[] = [];
   for (const given of works) {
     const { top, gitDir } = given.repository;
@@ -134,7 +142,7 @@ async function planReturns(works: Work[], context: ReturnContext): Promise<{ ret
       conflicts.push(`the repository of ${quoted(top)} (it is no longer there)`);
       continue;
     }
-    const merged = await mergeWork(given, await readHostSide(given, context), context.label);
+    const merged = await mergeWork(given, await readHostState(given, context), context.label);
     conflicts.push(...merged.conflicts);
     if (merged.conflicts.length > 0) continue;
     const plan = await planReturn(merged.work, merged.side);
@@ -163,20 +171,23 @@ async function makeFolderSafe({ guard, borrowed }: ReturnContext): Promise<strin
 
 async function returnGitWork(
   { program, session, work }: StoredCopy,
-  returns: Return[],
+  returns: PlannedReturn[],
   context: ReturnContext,
 ): Promise<string[]> {
   const notes: string[] = [];
   for (const repository of session.repositories) {
-    const agents = work.folders.get(repository.name);
+    const privateFolder = work.folders.get(repository.name);
     const found = returns.find((each) => each.work.repository.name === repository.name);
     if (found) {
-      const journal = await carryOut(found.work, found.plan, context);
-      notes.push(...found.notes, ...(await tellJournal(journal, program, repository)).notes);
+      const journal = await executePlan(found.work, found.plan, context);
+      notes.push(...found.notes, ...(await summariseJournal(journal, program, repository)).notes);
     }
-    if (agents && existsSync(repository.gitDir))
+    if (privateFolder && existsSync(repository.gitDir))
       notes.push(
-        ...(await placeNewSubmodules({ repository, agents, all: session.repositories, plan: found?.plan }, context)),
+        ...(await placeNewSubmodules(
+          { repository, privateFolder, all: session.repositories, plan: found?.plan },
+          context,
+        )),
       );
   }
   return notes;

@@ -62,8 +62,8 @@ export function followMoves(
   files: FileTransaction,
 ): string[] {
   const moves = session.repositories.flatMap(({ name, gitDir, isInCopy }) => {
-    const agents = isInCopy ? work.folders.get(name) : undefined;
-    const to = agents && onHost(toRaw(agents.path), places);
+    const privateFolder = isInCopy ? work.folders.get(name) : undefined;
+    const to = privateFolder && onHost(toRaw(privateFolder.path), places);
     return to && to !== toRaw(gitDir) && lstatOf(toRaw(gitDir)) ? { from: toRaw(gitDir), to } : [];
   });
   const possible = possibleMoves(moves, (path) => isVacant(path, places, context));

@@ -1,4 +1,6 @@
 // Changes files in the user's folders: all of them or none, and through no link.
+// New files are drafted in a "holder", a temporary folder in the same root, and renamed into place. Replaced files wait
+// in the holder until the end, so that each change can be rolled back.
 import { linkSync, mkdirSync, readdirSync, renameSync, rmdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { describeError, isWithin, isWithinAny, quoted, uniqueSuffix } from '@llm-proxy/base';
@@ -7,7 +9,7 @@ import { fromRaw, onDisk, type RawPath } from '../files/raw-path.ts';
 import { filesOf, lstatOf, removeRaw, walkRaw } from '../files/tree.ts';
 import { applyAccess, ownerOf } from '../files/write.ts';
 
-/** The outermost thing above a path that is no folder. Behind a link or a file there is nothing of the user's folder. */
+/** The outermost link or file among the folders above a path. What lies behind a link is not in the user's folder. */
 export function obstacleAbove(path: RawPath, root: RawPath): RawPath | undefined {
   const folder = dirname(path);
   if (!isWithin(folder, root) || folder === root) return undefined;
@@ -21,7 +23,10 @@ export function isBlocked(path: RawPath, root: RawPath, removed: Set<RawPath>): 
   return !!lstatOf(path)?.isDirectory() && [...filesOf(walkRaw([path], {}))].some((file) => !removed.has(file));
 }
 
-/** An error names the user's path, and not the one by which we hold its folder. */
+/**
+ * Runs a step through no link. An error names the user's path,
+ * and not the /proc/self/fd path that the step was given.
+ */
 function changing(path: RawPath, step: (held: RawPath) => void): void {
   try {
     throughNoLink(path, step);
@@ -64,7 +69,7 @@ export class FileTransaction {
     return this.roots.filter((root) => isWithin(path, root)).sort((a, b) => b.length - a.length)[0] ?? dirname(path);
   }
 
-  /** A free name on the same file system as a path. All that takes space is made under such names first. */
+  /** A free name in the holder of a path's root. New content is written there first, so a full disk harms no file. */
   draftFor(path: RawPath): RawPath {
     const root = this.rootOf(path);
     if (!this.holders.has(root)) {
@@ -75,7 +80,7 @@ export class FileTransaction {
     return `${this.holders.get(root)}/${this.count++}`;
   }
 
-  /** Returns where it is now. */
+  /** Moves a file or folder into the holder, and returns its path there. */
   takeOut(path: RawPath): RawPath {
     const held = this.draftFor(path);
     this.rename(path, held);
@@ -125,7 +130,7 @@ export class FileTransaction {
     const isDraft = isWithinAny(from, this.holderFolders);
     const usersPath = isDraft ? to : from;
     changing(usersPath, (held) => renameSync(onDisk(isDraft ? from : held), onDisk(isDraft ? held : to)));
-    // A new file may have been set aside since.
+    // The file may be gone by then, if it was disarmed.
     this.undoSteps.push(() => lstatOf(to) && renameSync(onDisk(to), onDisk(from)));
   }
 }

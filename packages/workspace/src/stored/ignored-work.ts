@@ -1,4 +1,5 @@
-// What the agent wrote in a copy and git ignores. It is not applied, and we cannot know whether it is work.
+// The files that the agent wrote in a copy and that git ignores. They are not applied,
+// but may be work, so they are kept.
 import { join } from 'node:path';
 import { quoted, uniqueSuffix } from '@llm-proxy/base';
 import { someOf } from '../after/changes.ts';
@@ -9,7 +10,10 @@ import { inCopy, treeOf } from '../store/snapshot.ts';
 import { holdsPackages } from '../store/undo-scope.ts';
 import type { StoredCopy } from './apply-copy.ts';
 
-/** The files that are in no edit, and that the host lacks or has an older form of. Installed packages are none of them. */
+/**
+ * The files that no snapshot lists, and that the host lacks or has an older version of.
+ * Installed packages are left out.
+ */
 export async function ignoredWork({ folder, session, work }: StoredCopy): Promise<RawPath[]> {
   const root = toRaw(treeOf(folder));
   const listed = await work.snapshots.read('now');
@@ -27,7 +31,7 @@ export async function ignoredWork({ folder, session, work }: StoredCopy): Promis
     });
 }
 
-/** Moves them into the run's folder before the copy is deleted. Returns the note. */
+/** Moves the ignored files into the run's folder before the copy is deleted. Returns the note. */
 export async function keepIgnoredWork(copy: StoredCopy): Promise<string[]> {
   const paths = await ignoredWork(copy);
   if (paths.length === 0) return [];

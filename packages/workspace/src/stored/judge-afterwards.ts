@@ -1,4 +1,5 @@
-// `apply` and `undo` write the user's folders too, so what git would obey there is noted before and judged after.
+// `apply` and `undo` write an agent's files into the user's folders. So, as for a command, the control files there are
+// recorded before the writes, and new ones are disarmed afterwards.
 import { isWithinAny, type Environment } from '@llm-proxy/base';
 import { saveControls } from '../before/cover-controls.ts';
 import { lookAround, type HostRepositories } from '../before/look-around.ts';
@@ -20,7 +21,7 @@ export interface FoldersToWrite {
 }
 
 /** `folder` is emptied, and gets the saved copies. */
-export async function noteWhatGitObeys(
+export async function recordControlFiles(
   given: FoldersToWrite,
   folder: string,
 ): Promise<{ guard: GuardContext; around: HostRepositories; tree: Tree }> {

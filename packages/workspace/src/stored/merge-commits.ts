@@ -37,8 +37,8 @@ async function replay(git: Git, start: string, onto: string, agent: string): Pro
     const { tree, conflicts } = await mergeTrees(git, ...(trees as [string, string, string]));
     if (conflicts.length > 0) return { conflicts };
     if (tree === trees[1] && trees[0] !== trees[2]) continue;
-    const said = await git.run(['log', '-1', '--date=raw', '--pretty=format:%an%x00%ae%x00%ad%x00%B', id]);
-    const [name = '', email = '', date = '', message = ''] = said.split('\0');
+    const output = await git.run(['log', '-1', '--date=raw', '--pretty=format:%an%x00%ae%x00%ad%x00%B', id]);
+    const [name = '', email = '', date = '', message = ''] = output.split('\0');
     const author = { GIT_AUTHOR_NAME: fromRaw(name), GIT_AUTHOR_EMAIL: fromRaw(email), GIT_AUTHOR_DATE: `@${date}` };
     commit = await commitTree(git.with(author), tree, [commit], message);
   }

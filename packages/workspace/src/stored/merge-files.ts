@@ -52,14 +52,20 @@ export async function mergeFiles(given: Edit[], merge: FileMerge): Promise<{ pen
   );
 }
 
-/** A file that git ignored at the start is in no snapshot. If the host's is older than the copy, it is that start. */
+/**
+ * A file that git ignored at the start is in no snapshot.
+ * If the host's file is older than the copy, it is the base.
+ */
 function withUnlistedStart(edit: Edit, places: CopyPaths): Edit {
   const changedMs = edit.before ? undefined : lstatOf(`${places.top}/${edit.path}`)?.ctimeMs;
   const isOlder = changedMs !== undefined && changedMs < (lstatOf(places.copy)?.birthtimeMs ?? 0);
   return isOlder ? { ...edit, before: hostEntry(edit.path, places) } : edit;
 }
 
-/** A file that the agent edited and the host lacks may be one of these, under a new name. */
+/**
+ * The files that the user has added since.
+ * A file that the agent edited and the host lacks may have been renamed to one.
+ */
 async function addedOnHost({ places: { top }, snapshots, session, hostTree }: FileMerge): Promise<RawPath[]> {
   const base = await snapshots.read('base');
   const masked = session.masked.map(toRaw);

@@ -1,8 +1,8 @@
-// Merges the agent's work with what the user has done since the copy was made. The result is a new `Work`, which begins
-// where the host is now, so the usual way back finds no clash in it.
+// Merges the agent's work with what the user has done since the copy was made. The result is new work, which begins
+// where the host is now, so that `planReturn` finds no clash in it.
 import { quoted } from '@llm-proxy/base';
 import type { Checkout } from '../after/plan-checkout.ts';
-import type { HostSide } from '../after/plan-return.ts';
+import type { HostState } from '../after/plan-return.ts';
 import { commitOf, knownTo, stagedBlobs, tipsOf, type Work } from '../after/read-work.ts';
 import { shortName } from '../after/refs.ts';
 import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
@@ -17,13 +17,13 @@ import { joinCommits, type Tips } from './merge-commits.ts';
 
 export interface MergedWork {
   work: Work;
-  side: HostSide;
+  side: HostState;
   /** In words. */
   conflicts: string[];
   notes: string[];
 }
 
-export async function mergeWork(given: Work, givenSide: HostSide, label: string): Promise<MergedWork> {
+export async function mergeWork(given: Work, givenSide: HostState, label: string): Promise<MergedWork> {
   const work: Work = {
     ...given,
     before: structuredClone(given.before),
@@ -53,7 +53,7 @@ export async function mergeWork(given: Work, givenSide: HostSide, label: string)
 
 const named = (paths: RawPath[]): string[] => paths.map((path) => quoted(fromRaw(path)));
 
-/** Undefined on a conflict, which is then noted. */
+/** Returns a commit with both sides' work. On a conflict, adds it to `merging.conflicts` and returns undefined. */
 async function join(merging: MergedWork, tips: Tips, name: string, label: string): Promise<string | undefined> {
   const { work, side, conflicts, notes } = merging;
   const joined = await joinCommits(
@@ -111,14 +111,14 @@ async function mergeHead(merging: MergedWork, given: Work, checkout: Checkout, l
   if (branch) restate(work, branch, host, commit);
 }
 
-/** Makes the work say that the agent moved a branch between two commits. Its own reflog of that branch no longer fits. */
+/** Rewrites the work as if the agent had moved a branch from `from` to `to`. Drops its reflog, which no longer fits. */
 function restate({ before, after }: Work, branch: string, from: string, to: string): void {
   before.refs.set(branch, from);
   after.refs.set(branch, to);
   after.logs.delete(branch);
 }
 
-/** The branches that both sides moved, and that nobody has checked out. Of remote branches, the host's stand. */
+/** Merges the branches that both sides moved and nobody has checked out. A remote branch keeps the host's value. */
 async function mergeOtherRefs(merging: MergedWork, label: string): Promise<void> {
   const { work, side } = merging;
   const heads = [

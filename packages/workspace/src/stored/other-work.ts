@@ -12,7 +12,7 @@ import type { StoredCopy } from './apply-copy.ts';
 /** `work` is that of the working folder's repository, and `tip` is the new branch's commit. */
 export async function holdsOtherWork(copy: StoredCopy, work: Work, tip: string | undefined): Promise<boolean> {
   const { folder, session, storage } = copy;
-  const { repository, before, after, agents } = work;
+  const { repository, before, after, privateFolder } = work;
   const worktrees = ({ checkouts }: PrivateState): unknown => [...checkouts].filter(([id]) => id !== OWN_CHECKOUT);
   const submodules = session.repositories.flatMap(({ parent }) =>
     parent?.name === repository.name ? parent.path : [],
@@ -25,7 +25,7 @@ export async function holdsOtherWork(copy: StoredCopy, work: Work, tip: string |
     (await hasOnlyStagedContent(work, tip)) ||
     stashChanges(before, after).added.length > 0 ||
     !isDeepStrictEqual(worktrees(before), worktrees(after)) ||
-    submoduleFolders(agents).some((path) => !submodules.includes(path)) ||
+    submoduleFolders(privateFolder).some((path) => !submodules.includes(path)) ||
     copy.work.works.some((each) => each.repository.name !== repository.name && isChanged(each)) ||
     copy.work.newGitFolders.length > 0 ||
     planRescue(folder, session, copy.work.folders, keptFolder(storage)).size > 0
@@ -42,6 +42,7 @@ async function hasOtherRefs({ before, after, quarantine }: Work, tip: string | u
   return false;
 }
 
+/** Whether the index holds a version of a file that is neither in the agent's last commit nor on the new branch. */
 async function hasOnlyStagedContent(work: Work, tip: string | undefined): Promise<boolean> {
   const index = work.indexes.get(OWN_CHECKOUT);
   if (!index || index.changed.length === 0) return false;

@@ -2,7 +2,13 @@
 import { uniqueSuffix, UserError, type Environment } from '@llm-proxy/base';
 import type { Changes } from '../after/changes.ts';
 import { endUndoPoint } from '../after/end-undo-point.ts';
-import { lookAtWhatIsLeft, returnAll, secureAfterCrash, storedNotes, type LiveWork } from '../after/finish-live.ts';
+import {
+  lookAtWhatIsLeft,
+  returnAllRepositories,
+  secureAfterCrash,
+  storedNotes,
+  type LiveWork,
+} from '../after/finish-live.ts';
 import { readWork } from '../after/read-work.ts';
 import { lookAround } from '../before/look-around.ts';
 import { fileTimeNow } from '../before/open-live.ts';
@@ -15,7 +21,7 @@ import { agentsFolders } from '../git/private-repository.ts';
 import { undoPointOf } from '../store/undo-point.ts';
 import { placesForUndo } from '../store/undo-scope.ts';
 
-/** After a reboot, nothing has looked at what the agent left. */
+/** The runner or the watchdog has usually disarmed the folders. After a reboot, neither has. */
 async function secureOnce(work: LiveWork): Promise<void> {
   const failures = work.session.isSecured ? [] : await secureAfterCrash(work);
   if (failures.length > 0) throw new UserError('workspace_failed', failures.join(' '));
@@ -24,12 +30,12 @@ async function secureOnce(work: LiveWork): Promise<void> {
 export async function finishStored(work: LiveWork, hostEnv: Environment): Promise<Changes> {
   await secureOnce(work);
   const { commits, notes, failures } = await withUndoPoint(work, hostEnv, () =>
-    returnAll(work, lookAtWhatIsLeft(work.session).session),
+    returnAllRepositories(work, lookAtWhatIsLeft(work.session).session),
   );
   if (failures.length > 0) throw new UserError('workspace_failed', failures.join(' '));
-  const said = [...storedNotes(work.folder), ...notes];
+  const allNotes = [...storedNotes(work.folder), ...notes];
   removeTree(work.folder);
-  return { workspace: 'live', files: [], commits, notes: said };
+  return { workspace: 'live', files: [], commits, notes: allNotes };
 }
 
 /** For `undo`, which can do without work that cannot come back. The notes say only what stays stored. */
@@ -43,7 +49,7 @@ export async function finishIfPossible(work: LiveWork, hostEnv: Environment): Pr
   return { workspace: 'live', files: [], commits: [], notes };
 }
 
-/** The user may have gone on since the command, so its late return is undone as a step of its own. */
+/** Gives a late return its own undo point, since the user may have changed the folders after the command ended. */
 async function withUndoPoint<T>(work: LiveWork, hostEnv: Environment, step: () => Promise<T>): Promise<T> {
   const { program, folder, storage } = work;
   const { session, tree, places } = lookAtWhatIsLeft(work.session);
@@ -74,9 +80,10 @@ export async function discardStored(work: LiveWork): Promise<Changes> {
   const commits: Commit[] = [];
   const folders = agentsFolders(session.repositories, folder);
   for (const repository of session.repositories) {
-    const agents = folders.get(repository.name);
+    const privateFolder = folders.get(repository.name);
     // Work that is damaged cannot be listed, and that is often why it is dropped.
-    const read = program && agents && (await readWork(program, repository, agents, folder).catch(() => undefined));
+    const read =
+      program && privateFolder && (await readWork(program, repository, privateFolder, folder).catch(() => undefined));
     commits.push(...(read?.commits ?? []));
   }
   const notes = [

@@ -105,7 +105,10 @@ export function diffWork(storage: Storage, hostEnv: Environment, asStat: boolean
   });
 }
 
-/** Finishes what killed commands left, and applies the copy. Each result is of one of them. */
+/**
+ * Finishes what killed commands left, and applies the copy. Returns a result for each command,
+ * and one for the copy.
+ */
 export function applyWork(storage: Storage, hostEnv: Environment, branch?: string): Promise<Changes[]> {
   return attempt('workspace_failed', "apply the run's work", TRY_AGAIN, async () => {
     const ref = branch === undefined ? undefined : refOfBranch(branch);
@@ -126,7 +129,7 @@ export function applyWork(storage: Storage, hostEnv: Environment, branch?: strin
   });
 }
 
-/** Undoes the run's commands, the last one first. Each result is of one of them. */
+/** Undoes the run's commands, the last one first. Returns a result for each. */
 export function undoWork(storage: Storage, hostEnv: Environment): Promise<Changes[]> {
   return attempt('workspace_failed', 'undo the run', TRY_AGAIN, async () => {
     // What a killed command left comes back first, and is then undone and kept like the rest.
@@ -151,7 +154,7 @@ function describeKept(path: string): string[] {
   return [name.startsWith('undone-') ? 'the files and commits that undo replaced' : quoted(name)];
 }
 
-/** Drops the run's copy, its work that has not come back, and all that was kept of it. Each result is of one of them. */
+/** Drops the run's copy, its work that has not come back, and its kept work. Returns a result for each. */
 export function discardWork(storage: Storage, hostEnv: Environment): Promise<Changes[]> {
   return attempt('workspace_failed', "discard the run's work", 'When the cause is gone, try again.', async () => {
     const results = await withEachCommand(storage, hostEnv, discardStored);

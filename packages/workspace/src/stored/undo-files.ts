@@ -27,9 +27,10 @@ import {
 import { isBlocked, obstacleAbove, type FileTransaction } from './file-transaction.ts';
 import { keepMode } from './write-edits.ts';
 
-/** In a git folder, these belong together. One of them cannot be spared while the others are put back. */
+/** These files of a git folder belong together. Sparing one while the others are put back would leave a mixed state. */
 const STATE_OF_A_REPOSITORY = /^(HEAD|index|packed-refs|refs\/(heads\/.*|stash)|reftable\/.*)$/s;
-const WRITTEN_BY_LOOKING = /\/(index|FETCH_HEAD|gc\.log)$/;
+/** Git writes these even in `git status`, a fetch or an automatic gc, so they are no sign of the user's work. */
+const WRITTEN_BY_GIT_ITSELF = /\/(index|FETCH_HEAD|gc\.log)$/;
 
 export interface UndoContext {
   program: GitProgram | undefined;
@@ -71,10 +72,11 @@ export async function planFiles(context: UndoContext): Promise<FilePlan> {
   return { pending, moves, spared, conflicts: gitFoldersInUse(context, pending, spared) };
 }
 
-/** A signature begins with the file's type and its permissions. A `chmod` alone is no work to spare. */
-function hasSameContent(...signatures: (string | undefined)[]): boolean {
-  const [a, b] = signatures.map((signature) => signature?.replace(/^(\d+)\d{4}/, '$1'));
-  return a === b;
+/** Compares two signatures without their permission bits, since a `chmod` alone is no reason to spare a file. */
+function hasSameContent(a: string | undefined, b: string | undefined): boolean {
+  const withoutPermissions = (signature: string | undefined): string | undefined =>
+    signature?.replace(/^(\d+)\d{4}/, '$1');
+  return withoutPermissions(a) === withoutPermissions(b);
 }
 
 /** The nested git folders in which the user has gone on working, so that they can be put back only in part. */
@@ -91,7 +93,7 @@ function gitFoldersInUse({ start, end }: UndoContext, pending: UndoEdit[], spare
     const movesBranch = pending.some(({ path }) => isState(path) && basename(path) !== 'index');
     const wasSwitched = !edited.has(head) && (lstatOf(head)?.mtimeMs ?? 0) > end.endedMs;
     const isRemoved = pending.some(({ path, source }) => path === head && !source);
-    const isNewSince = (path: RawPath): boolean => !edited.has(path) && !WRITTEN_BY_LOOKING.test(path);
+    const isNewSince = (path: RawPath): boolean => !edited.has(path) && !WRITTEN_BY_GIT_ITSELF.test(path);
     return (
       spared.some(isState) ||
       (movesBranch && wasSwitched) ||
@@ -134,7 +136,7 @@ export async function restoreFiles(context: UndoContext, { pending, moves }: Fil
   for (const [folder] of changedFolders) if (hasNoObstacle(folder)) files.makeFolder(folder);
   for (const { was, held } of taken) files.putIn(held, was);
 
-  // Git goes by the times of its own files.
+  // Files in git folders keep their old times, since git compares its index's time with those of the working files.
   const gitFolders = [...start.gitFolders, ...gitFoldersOf(start.checkouts).map(toRaw)];
   for (const { path, source } of pending) {
     if (!source || !('saved' in source)) continue;
@@ -143,7 +145,7 @@ export async function restoreFiles(context: UndoContext, { pending, moves }: Fil
     if (!isWithinAny(path, gitFolders)) touch(draft);
     files.write(draft, path);
   }
-  // Only now, when the git folders are back, can their files be had.
+  // The files that come from git go last, because their objects may be among the files that were just put back.
   const inexact: RawPath[] = [];
   for (const [n, checkout] of start.checkouts.entries()) {
     const wanted = pending.flatMap(({ path, source }) =>
@@ -155,7 +157,10 @@ export async function restoreFiles(context: UndoContext, { pending, moves }: Fil
   return inexact;
 }
 
-/** With its old time, a source would look older than what the agent built from it. A large file is known by its time. */
+/**
+ * With its old time, a source file would look older than what the agent built.
+ * A large file's time is its signature.
+ */
 function touch(draft: RawPath): void {
   if (lstatOf(draft)?.isFile() && isHashed(draft)) utimesSync(onDisk(draft), new Date(), new Date());
 }
@@ -209,9 +214,10 @@ async function sizesInIndex(git: Git): Promise<Map<RawPath, number>> {
   );
 }
 
-/** Makes a blob the file that it stood for: one with CRLF, or one of Git LFS. Returns whether its size is right then. */
+/** Turns a blob into the working file, by fetching its LFS object or adding CRLF. Returns whether that succeeded. */
 function convert(draft: RawPath, size: number | undefined, { commonDir }: SavedCheckout): boolean {
   const stats = lstatOf(draft);
+  // The index stores a size in 32 bits.
   if (!stats?.isFile() || !size || stats.size % 2 ** 32 === size) return true;
   const hash = stats.size < 1024 ? lfsHashIn(readData(draft)) : undefined;
   if (hash) {

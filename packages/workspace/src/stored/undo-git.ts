@@ -10,7 +10,7 @@ import { newCommits } from '../git/commits.ts';
 import { worktreesOf } from '../git/host-repository.ts';
 import { changedPaths, readIndex, withoutMarks, writeEntries } from '../git/index-entries.ts';
 import { typesOf } from '../git/objects.ts';
-import { parseLog } from '../git/private-state.ts';
+import { parseLog, type LogEntry } from '../git/private-state.ts';
 import {
   branchOf,
   headCommit,
@@ -49,10 +49,13 @@ export interface GitPlan {
   head?: { from: string; to: string };
   entries: [RawPath, string | undefined][];
   stash: StashChanges;
-  /** In words. */
+  /**
+   * The names, for a message, of what the user has changed since.
+   * `spared` stays as it is; `conflicts` stop the undo.
+   */
   spared: string[];
   conflicts: string[];
-  /** Git has dropped their commits. */
+  /** The refs that cannot be put back, because git has pruned their commits. */
   pruned: string[];
 }
 
@@ -154,11 +157,14 @@ async function planStagedWork(plan: GitPlan): Promise<void> {
 
 /** The stashes from before, in their order, and on top those that the user has made since. */
 function planStash({ before, after }: GitUndoContext, current: GitState): StashChanges {
-  const [was = [], left = [], now = []] = [before, after, current].map(({ stash }) => parseLog(stash));
-  const has = (entries: typeof was, id: string): boolean => entries.some((entry) => entry.id === id);
+  const atStart = parseLog(before.stash);
+  const atEnd = parseLog(after.stash);
+  const now = parseLog(current.stash);
+  const has = (entries: LogEntry[], id: string): boolean => entries.some((entry) => entry.id === id);
   const wanted = [
-    ...was.filter(({ id }) => !has(left, id) || has(now, id)),
-    ...now.filter(({ id }) => !has(left, id) && !has(was, id)),
+    // A stash that the user has dropped since the command stays dropped.
+    ...atStart.filter(({ id }) => !has(atEnd, id) || has(now, id)),
+    ...now.filter(({ id }) => !has(atEnd, id) && !has(atStart, id)),
   ];
   let same = 0;
   while (same < wanted.length && wanted[same]?.id === now[same]?.id) same++;

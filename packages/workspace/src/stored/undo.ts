@@ -15,7 +15,7 @@ import { keptFolder, type Storage } from '../store/session.ts';
 import { checkoutFolderIn, type UndoEnd, type UndoStart } from '../store/undo-point.ts';
 import { gitFolderOfObject } from '../store/undo-scope.ts';
 import { FileTransaction } from './file-transaction.ts';
-import { noteWhatGitObeys, placesNow } from './judge-afterwards.ts';
+import { recordControlFiles, placesNow } from './judge-afterwards.ts';
 import { planFiles, restoreFiles, type FilePlan, type UndoContext } from './undo-files.ts';
 import { keepCommits, planGit, restoreGit, type GitPlan } from './undo-git.ts';
 
@@ -48,11 +48,7 @@ export async function undoCommand(
   const filePlan = await planFiles(context);
   const gitPlans = await planRepositories(context, storage);
   const conflicts = [...gitPlans.flatMap((plan) => plan.conflicts), ...named(filePlan.conflicts)];
-  if (conflicts.length > 0)
-    throw new UserError(
-      'conflict',
-      `${isLastCommand ? 'Nothing was undone' : `Only the run's later commands were undone, with what that replaced in ${quoted(keptFolder(storage))}`}, because these have changed again since the run: ${someOf(conflicts)}. Take that back or move it away first, or use git revert.`,
-    );
+  if (conflicts.length > 0) throw conflictError(conflicts, storage, isLastCommand);
 
   const kept = join(keptFolder(storage), `undone-${uniqueSuffix()}`);
   const bundles: string[] = [];
@@ -62,13 +58,14 @@ export async function undoCommand(
   }
   const reach = { roots: start.roots, hidden: start.hidden };
   const toWrite = { program, hostEnv, store: storage.store, reach, masked: start.masked.map(fromRaw) };
-  const { guard } = await noteWhatGitObeys(toWrite, join(point, 'obeyed'));
+  const { guard } = await recordControlFiles(toWrite, join(point, 'obeyed'));
   const inexact = await files.run(async () => {
     const paths = await restoreFiles(context, filePlan);
     for (const plan of gitPlans) await restoreGit(plan, `llm-proxy-manager: undo ${storage.label}`);
     return paths;
   });
-  // Old files and those that are left in place may together make a git folder that was never judged.
+  // Restored files and spared ones may together make a git folder that was never checked, so the folders are disarmed.
+  // The parts from before the command are the user's. They are matched by path and fingerprint alone.
   const restored = start.parts.map((part): KnownPart => ({ ...part, kind: 'file', owner: '', name: '', saved: -1 }));
   const baseline = { ...guard.baseline, parts: [...guard.baseline.parts, ...restored] };
   const { setAside, failures } = await disarm(placesNow(guard), { ...guard, baseline });
@@ -99,6 +96,16 @@ export async function undoCommand(
   return { workspace: 'live', files: changed, commits: [], notes };
 }
 
+function conflictError(conflicts: string[], storage: Storage, isLastCommand: boolean): UserError {
+  const outcome = isLastCommand
+    ? 'Nothing was undone'
+    : `Only the run's later commands were undone, with what that replaced in ${quoted(keptFolder(storage))}`;
+  return new UserError(
+    'conflict',
+    `${outcome}, because these have changed again since the run: ${someOf(conflicts)}. Take that back or move it away first, or use git revert.`,
+  );
+}
+
 async function planRepositories({ program, point, start, end }: UndoContext, { store }: Storage): Promise<GitPlan[]> {
   const plans: GitPlan[] = [];
   for (const [n, checkout] of start.checkouts.entries()) {
@@ -126,7 +133,10 @@ async function planRepositories({ program, point, start, end }: UndoContext, { s
   return plans;
 }
 
-/** Each root gets a numbered folder. A nested repository's new objects go with its refs. */
+/**
+ * Moves what `undo` replaced into `kept`, in a numbered folder for each root.
+ * New objects are copied, for the kept refs.
+ */
 function keepReplaced({ files, end }: UndoContext, bundles: string[], kept: string): void {
   const keptPath = (path: RawPath): RawPath => {
     const root = files.rootOf(path);
@@ -139,7 +149,7 @@ function keepReplaced({ files, end }: UndoContext, bundles: string[], kept: stri
     mkdirSync(onDisk(dirname(keptPath(path))), { recursive: true });
     copyTree(path, keptPath(path));
   }
-  // A git folder is none without its empty folders.
+  // Git does not recognise a git folder that lacks `refs` or `objects`, even if they are empty.
   for (const folder of end.addedFolders.filter((each) => end.gitFolders.includes(dirname(each))))
     if (lstatOf(keptPath(dirname(folder)))?.isDirectory()) mkdirSync(onDisk(keptPath(folder)), { recursive: true });
   for (const bundle of bundles) moveTree(toRaw(bundle), toRaw(join(kept, basename(bundle))));
@@ -157,7 +167,7 @@ function describeGitPlan({ updates, head, stash }: GitPlan): string[] {
   return moved.length > 0 ? [`Put back in git: ${someOf(moved)}.`] : [];
 }
 
-/** A git folder is one line. */
+/** The changes for the summary, in which a git folder is one entry. */
 function listUndoneFiles({ pending, moves }: FilePlan, { start }: UndoContext, workdir: RawPath): Changes['files'] {
   const own = gitFoldersOf(start.checkouts.filter(({ state }) => state)).map(toRaw);
   const changes: RawChanges = new Map();
@@ -167,7 +177,8 @@ function listUndoneFiles({ pending, moves }: FilePlan, { start }: UndoContext, w
     const names = path.split('/');
     const dotGit = names.slice(0, -1).findIndex(isDotGit);
     if (dotGit !== -1) changes.set(`${names.slice(0, dotGit + 1).join('/')}/`, 'changed');
-    else changes.set(path, !source ? 'deleted' : after ? 'changed' : 'added');
+    else if (!source) changes.set(path, 'deleted');
+    else changes.set(path, after ? 'changed' : 'added');
   }
   return describeFiles(changes, workdir).map(({ path, change }) => ({ path, change }));
 }

@@ -10,13 +10,17 @@ import type { Snapshots } from '../store/snapshot.ts';
 import { isBlocked, obstacleAbove, type FileTransaction } from './file-transaction.ts';
 
 export interface CopyPaths {
-  /** What the edits' paths begin at, on the host and in the copy. */
+  /** The folder on the host that the edits' paths are relative to. */
   top: RawPath;
+  /** The same folder in the copy. */
   copy: RawPath;
   objectFormat: string;
 }
 
-/** In the form of an edit's sides. */
+/**
+ * The host's file as `MODE ID 0`, to compare with an `Edit`. Undefined if there is none,
+ * and `special` for a FIFO or the like.
+ */
 export function hostEntry(path: RawPath, { top, objectFormat }: CopyPaths): string | undefined {
   const file = `${top}/${path}`;
   const stats = obstacleAbove(file, top) === undefined ? lstatOf(file) : undefined;
@@ -77,16 +81,20 @@ function keepRestrictions(inCopy: RawPath, made: RawPath): void {
   chmodSync(onDisk(made), mode);
 }
 
-/** A file that is replaced keeps its mode. Of the new one's only "executable" counts, as in git. */
+/** A replaced file keeps its mode. Only whether it is executable comes from the new file, as in git. */
 export function keepMode(old: RawPath, draft: RawPath): void {
   const was = lstatOf(old);
   const is = lstatOf(draft);
   if (!was?.isFile() || !is?.isFile()) return;
-  const plain = was.mode & 0o666;
-  chmodSync(onDisk(draft), is.mode & 0o100 ? plain | ((plain & 0o444) >> 2) : plain);
+  const readWriteBits = was.mode & 0o666;
+  const executeWhereReadable = (readWriteBits & 0o444) >> 2;
+  chmodSync(onDisk(draft), is.mode & 0o100 ? readWriteBits | executeWhereReadable : readWriteBits);
 }
 
-/** Removes the folders that deletions have emptied, and that the copy does not have either. Returns those that are not empty. */
+/**
+ * Removes the folders that deletions have emptied, and that the copy does not have either.
+ * Returns those that are not empty.
+ */
 export function removeEmptied(edits: Edit[], { top, copy }: CopyPaths, files: FileTransaction): RawPath[] {
   const above = new Set(edits.flatMap(({ path, after }) => (after ? [] : foldersAbove(path))));
   const removedInCopy = [...above].filter((folder) => !lstatOf(`${copy}/${folder}`));
