@@ -1,45 +1,67 @@
 #!/bin/sh
-# Runs inside a sandbox: offers the run's socket on loopback, then becomes the command.
+# The shim: the first program in a sandbox. The sandbox has no network, only the run's Unix sockets, and most clients
+# can speak only TCP. So the shim has socat offer each socket on a loopback port. Then it becomes the command.
 #
 #   shim.sh [--fresh-home] [--] COMMAND...
 #
-# It sets the agents' variables, where they are not set. LLM_PROXY_API and LLM_PROXY_MODEL say what the run offers.
-# --fresh-home says that HOME is disposable, and writes the agents' settings in it.
+# It also sets the variables that agents need, unless they are set already. --fresh-home says that HOME is disposable,
+# and has the agents' settings files written there. The shim's own settings are variables, all of them optional:
+#
+#   LLM_PROXY_SOCKET, LLM_PROXY_PORT   the proxy's socket, and the port on which to offer it
+#   LLM_PROXY_API, LLM_PROXY_MODEL     the one API and the one model that the run may use
+#   LLM_PROXY_WEB_SEARCH               set if the run allows web search
+#   LLM_PROXY_EGRESS_SOCKET            the gateway's socket, which is offered on the next port
+#   LLM_PROXY_EGRESS_STORE             a Java trust store that holds the gateway's CA
+#   LLM_PROXY_FORWARDS                 the services' ports, separated by commas
+#   LLM_PROXY_FORWARD_SOCKETS          the folder that holds the services' sockets
+#   LLM_PROXY_PATH                     the PATH for the command, if it is not the shim's
+#   LLM_PROXY_SOCAT                    the socat to use
+#
+# It exits 127 if there is no such command, and 125 if anything else keeps the command from starting.
 
+# fail EXIT_CODE MESSAGE
 fail() {
   printf 'llm-proxy-manager: %s\n' "$2" >&2
   exit "$1"
 }
 
-# bridge PORT SOCKET [SOCAT_FLAG]
+# Reads socat's log until socat says that it listens. If the log ends first, its last line says what went wrong.
+await_listening() {
+  while IFS= read -r line; do
+    case $line in *'listening on'*) return 0 ;; esac
+    last=$line
+  done
+  fail 125 "socat did not start: $last"
+}
+
+# offer_socket PORT SOCKET [SOCAT_FLAG]
 # Returns once socat says that it listens, so the command's first call cannot come too early.
-bridge() {
+offer_socket() {
   [ -S "$2" ] || fail 125 "There is no socket at $2. Mount the run's socketDir there."
-  # A session of its own keeps Ctrl-C from socat. Its default buffer and backlog lose connections under load.
+  # sh has no arrays, so socat's command line is built in "$@". With -d -d, socat logs when it listens.
+  # With its default buffer (-b) and backlog, it loses connections under load.
   set -- "${LLM_PROXY_SOCAT:-socat}" -d -d -b 131072 ${3:+"$3"} \
     "TCP4-LISTEN:$1,bind=127.0.0.1,fork,reuseaddr,nodelay,backlog=1024" "UNIX-CONNECT:$2"
   command -v "$1" >/dev/null || fail 125 'socat is not installed in the sandbox. Install it there.'
+  # In a session of its own, socat does not get a Ctrl-C that is meant for the command.
   if command -v setsid >/dev/null; then set -- setsid "$@"; fi
-  ("$@" </dev/null 2>&1 >/dev/null &) | (
-    while IFS= read -r line; do
-      case $line in *'listening on'*) exit 0 ;; esac
-      last=$line
-    done
-    fail 125 "socat did not start: $last"
-  ) || exit 125
+  # The subshell leaves socat running in the background, with its log going into the pipe.
+  ("$@" </dev/null 2>&1 >/dev/null &) | (await_listening) || exit 125
 }
 
-absent() {
+# none_exists PATH...
+none_exists() {
   for _path; do [ ! -e "$_path" ] || return; done
 }
 
-# put FILE TEXT
-put() {
+# write_file FILE TEXT
+write_file() {
   printf '%s\n' "$2" >"$1"
 }
 
 # trust_gateway PORT
-# For the tools that HTTPS_PROXY and SSL_CERT_FILE do not reach, or whose own settings would beat them.
+# Points npm, Yarn, Java, wget and apt at the gateway or its CA. Each of them ignores HTTPS_PROXY or SSL_CERT_FILE,
+# or has settings of its own that would override them.
 trust_gateway() {
   _url=http://127.0.0.1:$1
   export npm_config_https_proxy="${npm_config_https_proxy-$_url}" YARN_HTTPS_PROXY="${YARN_HTTPS_PROXY-$_url}"
@@ -48,13 +70,15 @@ trust_gateway() {
     _java="$_java -Djavax.net.ssl.trustStore=$LLM_PROXY_EGRESS_STORE -Djavax.net.ssl.trustStoreType=PKCS12"
     export JAVA_TOOL_OPTIONS="$_java${JAVA_TOOL_OPTIONS:+ $JAVA_TOOL_OPTIONS}"
   fi
-  _folder=$(mktemp -d 2>/dev/null) || return 0
-  cat "$HOME/.wgetrc" >"$_folder/wgetrc" 2>/dev/null
-  printf '\nca_certificate = %s\n' "$SSL_CERT_FILE" >>"$_folder/wgetrc"
-  put "$_folder/apt.conf" "Acquire::https::CaInfo \"$SSL_CERT_FILE\"; APT::Sandbox::User \"root\";"
-  export WGETRC="${WGETRC-$_folder/wgetrc}" APT_CONFIG="${APT_CONFIG-$_folder/apt.conf}"
+  _settings=$(mktemp -d 2>/dev/null) || return 0
+  cat "$HOME/.wgetrc" >"$_settings/wgetrc" 2>/dev/null
+  printf '\nca_certificate = %s\n' "$SSL_CERT_FILE" >>"$_settings/wgetrc"
+  write_file "$_settings/apt.conf" "Acquire::https::CaInfo \"$SSL_CERT_FILE\"; APT::Sandbox::User \"root\";"
+  export WGETRC="${WGETRC-$_settings/wgetrc}" APT_CONFIG="${APT_CONFIG-$_settings/apt.conf}"
 }
 
+# The bodies of the next two functions are generated, by packages/sandbox/src/process/shim.ts.
+# They use _port, _folder, _model and _variant, which step 1 sets.
 set_variables() {
   {{VARIABLES}}
 }
@@ -63,38 +87,48 @@ write_settings() {
   {{SETTINGS}}
 }
 
+# Step 1: point the agents at the bridge.
 _port=${LLM_PROXY_PORT:-{{LLM_PORT}}}
-# These two go into JSON and TOML as they are.
+# The folder and the model go into JSON and TOML unescaped, so a value that would need escaping is not used.
 case $PWD in *[\"\\[:cntrl:]]*) _folder=/ ;; *) _folder=$PWD ;; esac
 case $LLM_PROXY_MODEL in *[!A-Za-z0-9_.:/@+-]*) _model= ;; *) _model=$LLM_PROXY_MODEL ;; esac
-_offer=${LLM_PROXY_API:-all}${_model:+-model}${LLM_PROXY_WEB_SEARCH:+-search}
+# Chooses among the generated settings. It reads like "all" or "openai-model-search".
+_variant=${LLM_PROXY_API:-all}${_model:+-model}${LLM_PROXY_WEB_SEARCH:+-search}
 set_variables
 if [ "$1" = --fresh-home ]; then
   shift
+  # In the background, while socat starts. Step 4 waits for it.
   write_settings 2>/dev/null &
 fi
+
+# Step 2: find the command.
 [ "$1" != -- ] || shift
 [ $# -gt 0 ] || fail 125 'No command was given. Put it after the shim.'
-
-# The PATH that the user set may lack the command, and the tools that this script needs.
+# The PATH that the user set may lack the command, so the shim's own is searched after it.
 if [ -n "${LLM_PROXY_PATH+set}" ]; then
-  _command=$(PATH=$LLM_PROXY_PATH:$PATH command -v -- "$1") && shift && set -- "$_command" "$@"
+  if _command=$(PATH=$LLM_PROXY_PATH:$PATH command -v -- "$1"); then
+    shift
+    set -- "$_command" "$@"
+  fi
 fi
+# tr keeps control characters in the name from reaching the terminal.
 command -v -- "$1" >/dev/null ||
   fail 127 "$(printf %s "$1" | tr -c ' -~' '?'): no such command in the sandbox. Install it, or --mount its folder."
 
-bridge "$_port" "${LLM_PROXY_SOCKET:-{{LLM_SOCKET}}}"
+# Step 3: offer the proxy, the gateway and the services on loopback.
+offer_socket "$_port" "${LLM_PROXY_SOCKET:-{{LLM_SOCKET}}}"
 if [ -n "$LLM_PROXY_EGRESS_SOCKET" ]; then
-  bridge $((_port + 1)) "$LLM_PROXY_EGRESS_SOCKET"
+  offer_socket $((_port + 1)) "$LLM_PROXY_EGRESS_SOCKET"
   trust_gateway $((_port + 1))
 fi
 IFS=,
 for _service in $LLM_PROXY_FORWARDS; do
-  # After one side has finished sending, socat would give the other only half a second.
-  bridge "$_service" "$LLM_PROXY_FORWARD_SOCKETS/forward-$_service.sock" -t86400
+  # After one side has finished sending, socat would give the other only half a second. -t makes that a day.
+  offer_socket "$_service" "$LLM_PROXY_FORWARD_SOCKETS/forward-$_service.sock" -t86400
 done
-wait
 
+# Step 4: become the command. The user's PATH is set only now, because it may lack the tools that the shim needs.
+wait
 [ -z "${LLM_PROXY_PATH+set}" ] || export PATH="$LLM_PROXY_PATH"
 unset LLM_PROXY_PATH
 exec "$@"

@@ -12,6 +12,6 @@ export {
   type Mount,
   type SandboxRequest,
 } from './plan/sandbox.ts';
-export { prepareSandbox } from './prepare-sandbox.ts';
+export { prepareSandbox, type RunInSandbox, type RunResources } from './prepare-sandbox.ts';
 export { renderShim } from './process/shim.ts';
 export type { ExecResult } from './process/supervise.ts';

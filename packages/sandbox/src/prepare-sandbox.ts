@@ -1,5 +1,7 @@
-import { chmodSync, mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+// The life of one command, in two phases. `prepareSandbox` checks all that it can before a run exists. Once the run's
+// proxy listens, `runInSandbox` opens the workspace, plans the layers, runs the command and closes the workspace.
+import { mkdtempSync } from 'node:fs';
+import { join } from 'node:path';
 import {
   attempt,
   debug,
@@ -7,227 +9,257 @@ import {
   errorCode,
   isWithin,
   isWithinAny,
-  quoted,
   realPath,
-  statOf,
-  UserError,
   type SecretCheck,
 } from '@llm-proxy/base';
-import { planLayers, type Protections } from './plan/layers.ts';
-import { maskRecords, type CoveredFolder } from './plan/many-records.ts';
-import { makeMountPoints } from './plan/mount-points.ts';
-import { SANDBOX_HOME } from './plan/places.ts';
-import type { HostView, Launch, Layer, Mount, PreparedSandbox, Sandbox, SandboxRequest } from './plan/sandbox.ts';
-import { supervise, type ExecResult, type Supervision } from './process/supervise.ts';
 import {
   openWorkspace,
   planWorkspace,
   removeTree,
   rootsOf,
   survey,
-  watchCovers,
   type Changes,
   type Storage,
   type Workspace,
 } from '@llm-proxy/workspace';
+import { ownIds } from './kinds/identity-files.ts';
+import { planLayers } from './plan/layers.ts';
+import { maskRecords, type MaskedFolder } from './plan/many-records.ts';
+import { makeFileMask, makeFolderMask } from './plan/mask-sources.ts';
+import { SANDBOX_HOME } from './plan/places.ts';
+import type { HostView, Layer, Mount, PreparedSandbox, Sandbox, SandboxRequest } from './plan/sandbox.ts';
+import { runPlan, type SandboxPlan } from './process/run-plan.ts';
+import type { ExecResult, Supervision } from './process/supervise.ts';
 
-export interface Caller {
+/** The exit code of a command that succeeded, but left something that is not safe or did not come back. */
+const EXIT_WORKSPACE_FAILED = 125;
+
+export interface PrepareOptions {
   checkSecrets: SecretCheck;
   warn: (message: string) => void;
-  /** Folders that no mount around them shows. */
-  hidden: string[];
+  /** Folders of the host that stay hidden when a folder around them is mounted. */
+  hiddenFolders: string[];
   storage: Storage;
 }
 
-/** What the caller adds to the user's request, once it knows where its sockets and secrets are. */
-export interface Surroundings extends Pick<Launch, 'stdio'> {
-  /** What to hide or lock at or below these paths of the host. `records` are past runs' logs and transcripts. */
-  guardedUnder: (roots: string[]) => Pick<Protections, 'secret' | 'readOnly'> & { records: string[] };
-  /** Laid over hidden files. */
+/** Paths of the host that belong to this run or to others. */
+interface GuardedPaths {
+  secret: string[];
+  readOnly: string[];
+  /** Past runs' logs and transcripts. */
+  records: string[];
+}
+
+/** What a run supplies to its sandboxes. None of it exists until the run's proxy listens. */
+export interface RunResources {
+  /** Returns what to protect at or below these paths of the host. */
+  guardedUnder: (roots: string[]) => GuardedPaths;
+  /** The mask for a file that has no other text to show. */
   emptyFile: string;
-  /** The ways out. */
+  /** The run's sockets, which are the only ways out of the sandbox, and the gateway's certificates. */
   sockets: Mount[];
+  /** The variables that point clients at the bridge. */
   env: Record<string, string>;
-  /** A private folder, hidden from every sandbox. */
+  /** A private folder that is hidden from every sandbox. */
   scratchRoot: string;
-  supervision: Supervision;
-  /** Called however the command ended. */
-  onChanges: (changes: Changes) => Promise<void>;
+}
+
+/** `onChanges` is called however the command ended. */
+export type RunInSandbox = (
+  resources: RunResources,
+  supervision: Supervision,
+  onChanges: (changes: Changes) => Promise<void>,
+) => Promise<ExecResult>;
+
+/** What the first phase hands to the second. */
+interface CheckedCommand extends PrepareOptions {
+  request: SandboxRequest;
+  workspacePlan: Awaited<ReturnType<typeof planWorkspace>>;
+  sandbox: PreparedSandbox;
+}
+
+/** How the runs' files are kept from the command. `secret` includes the records that are masked one by one. */
+interface RunProtections extends GuardedPaths {
+  maskedFolders: MaskedFolder[];
+  warnings: string[];
 }
 
 /** Checks all that can be checked without starting anything, and returns the step that runs the command. */
 export async function prepareSandbox(
   kind: Sandbox,
   request: SandboxRequest,
-  caller: Caller,
-): Promise<(surroundings: Surroundings) => Promise<ExecResult>> {
-  const { checkSecrets, warn, storage } = caller;
-  const hidden = caller.hidden.map((path) => realPath(path) ?? path);
-  const project = survey(request.mounts, hidden);
-  // Git is asked while the tools are looked for.
-  const [plan, first] = await Promise.all([
-    planWorkspace(request, { project, hidden, storage, checkSecrets }),
+  options: PrepareOptions,
+): Promise<RunInSandbox> {
+  const { checkSecrets, storage } = options;
+  const hiddenFolders = options.hiddenFolders.map((path) => realPath(path) ?? path);
+  const project = survey(request.mounts, hiddenFolders);
+  // The workspace's plan waits for git, and the sandbox looks for the host's tools in the meantime.
+  const [workspacePlan, sandbox] = await Promise.all([
+    planWorkspace(request, { project, hidden: hiddenFolders, storage, checkSecrets }),
     kind(request, project),
   ]);
-
-  return async (surroundings) => {
-    let folder: string | undefined;
-    const scratch = (): string => (folder ??= mkdtempSync(join(surroundings.scratchRoot, 'sandbox-')));
-    const user = first.user ?? { uid: process.getuid?.() ?? 0, gid: process.getgid?.() ?? 0, isContainer: false };
-    const shown = [...first.view.mounts.map(({ target }) => target), ...first.view.fresh];
-    const isUnused = (path: string): boolean => !isWithinAny(path, shown);
-    const roots = [...rootsOf(plan), ...first.view.mounts.map(({ source }) => source)];
-    const { secret, readOnly, records } = surroundings.guardedUnder(roots);
-    // A copy is made without the records, so they need no mask there.
-    const isCopied = (path: string): boolean => plan.mode === 'copy' && isWithin(path, request.workdir);
-    const isMountedOnPurpose = (path: string): boolean =>
-      request.mounts.some(({ source, target }) => target !== request.workdir && isWithin(path, source));
-    const mounted = records.filter((path) => !isCopied(path) || isMountedOnPurpose(path));
-    const masks = maskRecords(mounted, secret, roots, request.canMoveMounts);
-    const protections = { secret: [...secret, ...masks.files], readOnly, records };
-    for (const warning of [...plan.warnings, ...masks.warnings]) warn(warning);
-    const workspace = await attempt(
-      'workspace_failed',
-      'prepare the workspace',
-      'Check for space under --state-dir.',
-      () =>
-        openWorkspace(request, plan, { protections, emptyFile: surroundings.emptyFile, storage, user, isUnused, warn }),
-    );
-
-    debug(`the workspace is ready: ${plan.mode}`);
-
-    const run = async (sandbox: PreparedSandbox, said: string[]): Promise<ExecResult> => {
-      for (const warning of sandbox.view.warnings) if (!said.includes(warning)) warn(warning);
-      const { env, files } = sandbox.view;
-      const view = { ...sandbox.view, env: { ...env, ...workspace.env }, files: { ...files, ...workspace.files } };
-      return runOnce(
-        { ...sandbox, view: await withoutSecrets(view, checkSecrets) },
-        { request, workspace, hidden, scratch, protections, coveredFolders: masks.folders },
-        surroundings,
-      );
-    };
-    const [outcome] = await Promise.allSettled([
-      run(first, []).catch(async (error: unknown) => {
-        if (errorCode(error) !== 'sandbox_failed' || !first.fallback) throw error;
-        debugStack('the first try failed', error);
-        return run(await first.fallback(), first.view.warnings);
-      }),
-    ]);
-
-    try {
-      const { changes, failures } = await workspace.close();
-      debug('the workspace is closed');
-      await surroundings.onChanges({ ...changes, notes: [...changes.notes, ...failures] });
-      if (outcome.status === 'rejected') throw outcome.reason;
-      // A step after ours must not go on as if all were well.
-      return failures.length > 0 && outcome.value.exitCode === 0 ? { ...outcome.value, exitCode: 125 } : outcome.value;
-    } finally {
-      if (folder) removeTree(folder);
-    }
-  };
+  const command = { ...options, hiddenFolders, request, workspacePlan, sandbox };
+  return (resources, supervision, onChanges) => runInSandbox(command, resources, supervision, onChanges);
 }
 
-interface Scene {
-  request: SandboxRequest;
-  workspace: Workspace;
-  hidden: string[];
-  scratch: () => string;
-  protections: Pick<Protections, 'secret' | 'readOnly'>;
-  coveredFolders: CoveredFolder[];
-}
-
-async function runOnce(
-  { view, launch }: PreparedSandbox,
-  { request, workspace, hidden, scratch, protections, coveredFolders }: Scene,
-  { emptyFile, sockets, env: givenEnv, stdio, supervision }: Surroundings,
+async function runInSandbox(
+  command: CheckedCommand,
+  resources: RunResources,
+  supervision: Supervision,
+  onChanges: (changes: Changes) => Promise<void>,
 ): Promise<ExecResult> {
-  const besideTools = Object.entries(view.hidden).map(([path, text]) => [realPath(path) ?? path, text] as const);
-  const texts = new Map([...besideTools, ...workspace.standIns]);
-  const layers = planLayers([...view.mounts, ...workspace.mounts], view.fresh, {
+  const protections = chooseProtections(command, resources);
+  for (const warning of [...command.workspacePlan.warnings, ...protections.warnings]) command.warn(warning);
+  const workspace = await openWorkspaceFor(command, protections, resources.emptyFile);
+  const scratch = lazyScratchFolder(resources.scratchRoot);
+
+  const runIn = async (sandbox: PreparedSandbox): Promise<ExecResult> => {
+    const { view } = sandbox;
+    const toolEnv = await withoutSecrets({ ...view.env, ...workspace.env }, command.checkSecrets);
+    const files = await withoutSecrets({ ...view.files, ...workspace.files }, command.checkSecrets);
+    const plan: SandboxPlan = {
+      layers: layersFor(view, workspace, protections, command.hiddenFolders, resources.emptyFile, scratch.path),
+      sockets: resources.sockets,
+      links: view.links,
+      env: environmentFor(toolEnv, resources.env, command.request.env),
+      files,
+      scratch: scratch.path,
+      watchedPaths: workspace.covered,
+    };
+    return runPlan(sandbox.launch, plan, supervision);
+  };
+  // A failure is held back, because the workspace must be closed and its changes reported either way.
+  const [outcome] = await Promise.allSettled([runWithFallback(command.sandbox, runIn, command.warn)]);
+
+  try {
+    const { changes, failures } = await workspace.close();
+    debug('the workspace is closed');
+    await onChanges({ ...changes, notes: [...changes.notes, ...failures] });
+    if (outcome.status === 'rejected') throw outcome.reason;
+    const result = outcome.value;
+    // The next step of a script or a CI job must not go on as if all were well.
+    if (failures.length > 0 && result.exitCode === 0) return { ...result, exitCode: EXIT_WORKSPACE_FAILED };
+    return result;
+  } finally {
+    scratch.remove();
+  }
+}
+
+function chooseProtections(
+  { request, workspacePlan, sandbox }: CheckedCommand,
+  resources: RunResources,
+): RunProtections {
+  const roots = [...rootsOf(workspacePlan), ...sandbox.view.mounts.map(({ source }) => source)];
+  const { secret, readOnly, records } = resources.guardedUnder(roots);
+
+  // A copy is made without the records, so they need a mask only if another mount shows the originals.
+  const isLeftOutOfCopy = (path: string): boolean => workspacePlan.mode === 'copy' && isWithin(path, request.workdir);
+  const isInOtherMount = (path: string): boolean =>
+    request.mounts.some(({ source, target }) => target !== request.workdir && isWithin(path, source));
+  const recordsToMask = records.filter((path) => !isLeftOutOfCopy(path) || isInOtherMount(path));
+
+  const { files, folders, warnings } = maskRecords(recordsToMask, secret, roots, request.canMoveMounts);
+  return { secret: [...secret, ...files], readOnly, records, maskedFolders: folders, warnings };
+}
+
+async function openWorkspaceFor(
+  { request, workspacePlan, sandbox, storage, warn }: CheckedCommand,
+  { secret, readOnly, records }: GuardedPaths,
+  emptyFile: string,
+): Promise<Workspace> {
+  const protections = { secret, readOnly, records };
+  const user = sandbox.user ?? { ...ownIds(), isContainer: false };
+  const takenByTools = [...sandbox.view.mounts.map(({ target }) => target), ...sandbox.view.fresh];
+  const isUnused = (path: string): boolean => !isWithinAny(path, takenByTools);
+  const workspace = await attempt(
+    'workspace_failed',
+    'prepare the workspace',
+    'Check for space under --state-dir.',
+    () => openWorkspace(request, workspacePlan, { protections, emptyFile, storage, user, isUnused, warn }),
+  );
+  debug(`the workspace is ready: ${workspacePlan.mode}`);
+  return workspace;
+}
+
+/**
+ * Tries the sandbox's plainer form if it could not be made. `sandbox_failed` means that the command has not started.
+ */
+async function runWithFallback(
+  sandbox: PreparedSandbox,
+  runIn: (sandbox: PreparedSandbox) => Promise<ExecResult>,
+  warn: (message: string) => void,
+): Promise<ExecResult> {
+  try {
+    for (const warning of sandbox.view.warnings) warn(warning);
+    return await runIn(sandbox);
+  } catch (error) {
+    if (errorCode(error) !== 'sandbox_failed' || !sandbox.fallback) throw error;
+    debugStack('the first try failed', error);
+    const fallback = await sandbox.fallback();
+    const newWarnings = fallback.view.warnings.filter((warning) => !sandbox.view.warnings.includes(warning));
+    for (const warning of newWarnings) warn(warning);
+    return runIn(fallback);
+  }
+}
+
+/** Joins what the host's tools, the workspace and the runs each want shown or protected. */
+function layersFor(
+  view: HostView,
+  workspace: Workspace,
+  protections: RunProtections,
+  hiddenFolders: string[],
+  emptyFile: string,
+  scratch: () => string,
+): Layer[] {
+  const credentialFiles = Object.entries(view.credentialFiles).map(
+    ([path, maskText]) => [realPath(path) ?? path, maskText] as const,
+  );
+  const maskTexts = new Map([...credentialFiles, ...workspace.standIns]);
+  return planLayers([...view.mounts, ...workspace.mounts], view.fresh, {
     secret: [...protections.secret, ...workspace.secret],
-    unasked: [...hidden, ...besideTools.map(([path]) => path)],
+    hiddenUnlessMounted: [...hiddenFolders, ...credentialFiles.map(([path]) => path)],
     readOnly: [...protections.readOnly, ...workspace.readOnly, ...view.readOnly],
     substitutes: workspace.substitutes,
-    coveredFolders: coveredFolders.map((folder) => ({ ...folder, cover: makeCover(folder, scratch()) })),
-    standIn: (path) => (texts.get(path) ? fileWith(texts.get(path), scratch()) : emptyFile),
+    maskedFolders: protections.maskedFolders.map((folder) => ({ ...folder, mask: makeFolderMask(folder, scratch()) })),
+    maskFileFor: (path) => {
+      const text = maskTexts.get(path);
+      return text ? makeFileMask(text, scratch()) : emptyFile;
+    },
   });
-  // The shim finds its own tools on our PATH, and only then hands the user's to the command.
-  const { PATH, ...wished } = request.env;
-  const env = {
+}
+
+function environmentFor(
+  toolEnv: Record<string, string>,
+  bridgeEnv: Record<string, string>,
+  userEnv: Record<string, string>,
+): Record<string, string> {
+  const { PATH: usersPath, ...usersOthers } = userEnv;
+  return {
     HOME: SANDBOX_HOME,
-    ...view.env,
-    ...givenEnv,
-    ...wished,
-    ...(PATH !== undefined && { LLM_PROXY_PATH: PATH }),
+    ...toolEnv,
+    ...bridgeEnv,
+    ...usersOthers,
+    // The shim needs our PATH to find its own tools. It switches to the user's just before it starts the command.
+    ...(usersPath !== undefined && { LLM_PROXY_PATH: usersPath }),
   };
-
-  debugPlan([...layers, ...sockets], env);
-  const { links, remove } = makeMountPoints(layers, view.links);
-  let lost: string | undefined;
-  let kill = (): void => {};
-  const stopWatching = watchCovers(workspace.covered, (path) => {
-    lost ??= path;
-    kill();
-  });
-  try {
-    const { onTerminal } = supervision;
-    const running = await launch({
-      layers: [...layers, ...sockets],
-      links,
-      env,
-      files: view.files,
-      scratch,
-      stdio,
-      onTerminal,
-    });
-    kill = () => running.signal('SIGKILL');
-    const result = await supervise(running, supervision);
-    debug(`the command exited ${result.exitCode}`);
-    if (lost === undefined) return result;
-    throw new UserError(
-      'mask_lost',
-      `${quoted(lost)} was replaced on the host, which uncovered it, so the command was killed. Leave it alone during a run, or use --workspace copy.`,
-    );
-  } finally {
-    stopWatching();
-    remove();
-  }
 }
 
-function makeCover({ others }: CoveredFolder, scratch: string): string {
-  const cover = mkdtempSync(join(scratch, 'cover-'));
-  for (const other of others) {
-    const mountPoint = join(cover, basename(other));
-    if (statOf(other)?.isDirectory()) mkdirSync(mountPoint);
-    else writeFileSync(mountPoint, '');
-  }
-  // A container's user may not be ours.
-  chmodSync(cover, 0o755);
-  return cover;
+/** Drops each variable or settings file that happens to hold a secret. */
+async function withoutSecrets(texts: Record<string, string>, check: SecretCheck): Promise<Record<string, string>> {
+  const holdsSecret = await check(Object.values(texts));
+  return Object.fromEntries(Object.entries(texts).filter((_entry, index) => !holdsSecret[index]));
 }
 
-/** Names of variables, and never their values. */
-function debugPlan(layers: Layer[], env: Record<string, string>): void {
-  for (const layer of layers) {
-    const what = layer.source === undefined ? 'empty' : `${layer.source}, ${layer.writable ? 'writable' : 'read-only'}`;
-    debug(`layer ${layer.target}: ${what}${layer.role ? ` (${layer.role})` : ''}`);
-  }
-  debug(`variables: ${Object.keys(env).join(' ')}`);
-}
-
-function fileWith(text: string | undefined, folder: string): string {
-  const path = join(mkdtempSync(join(folder, 'stand-in-')), 'file');
-  writeFileSync(path, text ?? '');
-  // A container's user may not be ours.
-  chmodSync(path, 0o444);
-  return path;
-}
-
-/** Drops any variable or settings file of a tool's that happens to hold a secret. */
-async function withoutSecrets(view: HostView, check: SecretCheck): Promise<HostView> {
-  const clean = async (texts: Record<string, string>): Promise<Record<string, string>> => {
-    const holds = await check(Object.values(texts));
-    return Object.fromEntries(Object.entries(texts).filter((_entry, index) => !holds[index]));
+/** Many commands need no scratch folder, so it is made when its path is first asked for. */
+function lazyScratchFolder(parent: string): { path: () => string; remove: () => void } {
+  let folder: string | undefined;
+  return {
+    path: () => {
+      folder ??= mkdtempSync(join(parent, 'sandbox-'));
+      return folder;
+    },
+    remove: () => {
+      if (folder) removeTree(folder);
+    },
   };
-  return { ...view, env: await clean(view.env), files: await clean(view.files) };
 }

@@ -12,11 +12,15 @@ import {
 } from '@llm-proxy/sandbox';
 import type { RunState } from '../state/run-store.ts';
 
-/** What points a sandbox's shim and clients at the bridge. */
+/** The variables that point a sandbox's shim and clients at the bridge. */
 export function bridgeEnv(state: RunState): Record<string, string> {
-  const { runId, attempt, egress, services, port = LLM_PORT, offer: { api, model, webSearch } = {} } = state;
+  const { runId, attempt, egress, services, port = LLM_PORT, offer = {} } = state;
+  const { api, model, webSearch } = offer;
   const base = `http://127.0.0.1:${port}`;
   const egressUrl = `http://127.0.0.1:${port + 1}`;
+  // Agents choose their provider by the keys that they find, so only the APIs that the run serves get a placeholder.
+  const servedApis = api ? [api] : APIS;
+  const placeholderKeys = servedApis.map((name) => [`${name.toUpperCase()}_API_KEY`, PLACEHOLDER_KEY]);
   return {
     RUN_ID: runId,
     ATTEMPT: String(attempt),
@@ -25,8 +29,7 @@ export function bridgeEnv(state: RunState): Record<string, string> {
     OPENAI_BASE_URL: `${base}/v1`,
     OPENAI_API_BASE: `${base}/v1`,
     GOOGLE_GEMINI_BASE_URL: base,
-    // Agents choose their provider by the keys that they find.
-    ...Object.fromEntries((api ? [api] : APIS).map((name) => [`${name.toUpperCase()}_API_KEY`, PLACEHOLDER_KEY])),
+    ...Object.fromEntries(placeholderKeys),
     ...(api && { LLM_PROXY_API: api }),
     ...(model && { LLM_PROXY_MODEL: model }),
     ...(webSearch && { LLM_PROXY_WEB_SEARCH: '1' }),
@@ -39,7 +42,7 @@ export function bridgeEnv(state: RunState): Record<string, string> {
   };
 }
 
-/** The files alone, not their folder: with --socket the folder may hold anything. */
+/** Mounts each socket and certificate alone, never its folder: with --socket, that folder may hold anything. */
 export function socketMounts({ socketPath, egress, services = [] }: RunState): Mount[] {
   const files = {
     [LLM_SOCKET]: socketPath,

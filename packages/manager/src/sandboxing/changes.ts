@@ -1,3 +1,4 @@
+// Turns what a command changed in the workspace into a record for the log, and into lines for the terminal.
 import { boundChanges, type ChangeSummary } from '@llm-proxy/audit';
 import { changeLines } from '@llm-proxy/report';
 import type { Changes } from '@llm-proxy/workspace';

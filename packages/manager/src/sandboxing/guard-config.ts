@@ -1,3 +1,4 @@
+// Keeps an agent from changing the config file, and with it the settings of later runs.
 import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { isWithinAny, linksOnTheWay, quoted, realPath, UsageError } from '@llm-proxy/base';
@@ -13,7 +14,10 @@ export function refuseLinkedConfig({ file }: Sources, writable: string[]): void 
   );
 }
 
-/** What a later run would take its settings from. The default file's folder is made, or the agent could make it. */
+/**
+ * The paths that a later run would take its settings from, to be made read-only. Only a path that exists can be, so the
+ * default config folder is made first if the agent could otherwise make it.
+ */
 export function configPaths({ file, env }: Sources, writable: string[]): string[] {
   const folder = configFolder(env);
   if (isWithinAny(nearestExisting(folder), writable)) tryToMake(folder);
@@ -26,6 +30,6 @@ function tryToMake(folder: string): void {
   try {
     mkdirSync(folder, { recursive: true });
   } catch {
-    // Then neither can the sandbox.
+    // If we cannot make the folder, the agent cannot either.
   }
 }

@@ -1,9 +1,18 @@
+// Joins a command to a run: gives the sandbox package the run's sockets and the paths to protect, and logs the command.
 import { fstatSync } from 'node:fs';
 import { basename } from 'node:path';
 import { isatty } from 'node:tty';
 import type { RunIdentity } from '@llm-proxy/audit';
 import { homeOf, realPath, UsageError, type SecretCheck } from '@llm-proxy/base';
-import { prepareSandbox, refuseMountsInside, SANDBOXES, type Launch, type SandboxRequest } from '@llm-proxy/sandbox';
+import {
+  prepareSandbox,
+  refuseMountsInside,
+  SANDBOXES,
+  type Launch,
+  type RunInSandbox,
+  type RunResources,
+  type SandboxRequest,
+} from '@llm-proxy/sandbox';
 import { type Changes } from '@llm-proxy/workspace';
 import { connectControl, RemoteLog } from '../proxy-process/control.ts';
 import { debugProgramVersions } from '../debug-lines.ts';
@@ -25,9 +34,9 @@ export interface CommandContext {
   sources: Sources;
   checkSecrets: SecretCheck;
   warn: (message: string) => void;
-  /** Standard input was where the key came from, and could be read again. */
+  /** Whether the key was read from standard input. */
   stdinHeldKey?: boolean;
-  /** Takes the changes of a command that ends in an error; by default they are warnings. */
+  /** Is given the changes of a command that ends in an error. Without it, they are printed as warnings. */
   onFailure?: (changes: Changes) => void;
   onStart?: (start: CommandStart) => void;
 }
@@ -45,61 +54,95 @@ export async function prepareCommand(resolved: ResolvedCommand, context: Command
   const { request, writable } = resolved;
   debugProgramVersions([resolved.sandbox, 'socat', 'git'], sources.env, writable);
   await refuseSecrets(request, checkSecrets);
-  refuseMountsInside(request.mounts, [store.runsDir, store.workspacesDir, RUNTIME_ROOT]);
-  const hidden = [homeOf(sources.env), store.stateDir, store.runsDir, store.workspacesDir, RUNTIME_ROOT, '/run'];
-  const runSandbox = await prepareSandbox(SANDBOXES[resolved.sandbox], request, {
+  const runFolders = [store.runsDir, store.workspacesDir, RUNTIME_ROOT];
+  refuseMountsInside(request.mounts, runFolders);
+  const runInSandbox = await prepareSandbox(SANDBOXES[resolved.sandbox], request, {
     checkSecrets,
     warn,
-    hidden,
+    hiddenFolders: [homeOf(sources.env), store.stateDir, ...runFolders, '/run'],
     storage: store.storageOf(context.run),
   });
+  return (state, proxyEnded) => runCommand(runInSandbox, resolved, context, state, proxyEnded);
+}
 
-  return async (state, proxyEnded) => {
-    const port = resolved.port ?? state.port;
-    refusePortClash(port, state.egress !== undefined, state.services ?? []);
-    const { stdio, onTerminal } = chooseStreams(resolved, state, context);
-    await keepKeyCommandsFrom(writable);
-    const watcher = resolved.stopAtLimit ? await connectControl(state) : undefined;
-    const budgetSpent = (await watcher?.watchBudget())?.spent;
-    const log = new RemoteLog(state);
-    const command = { type: 'command', program: basename(request.command[0] ?? ''), folder: request.workdir } as const;
-    void log.tell(command);
-    context.onStart?.({ ...context.run, workspace: request.workspace ?? 'live', workdir: request.workdir });
-    let changes: Changes | undefined;
-    let isRecorded = false;
-    const result = await runSandbox({
-      guardedUnder: (roots) => {
-        const guarded = guardedPaths(store, state, roots);
-        return { ...guarded, readOnly: [...configPaths(sources, writable), ...guarded.readOnly] };
-      },
-      emptyFile: runtimeFiles(state.runtimeDir).empty,
-      sockets: socketMounts(state),
-      env: bridgeEnv({ ...state, port }),
-      scratchRoot: state.runtimeDir,
-      stdio,
-      supervision: { ...resolved, timeoutMs: resolved.timeout, onTerminal, proxyEnded, budgetSpent },
-      onChanges: async (all) => {
-        changes = isEmpty(all) ? undefined : all;
-        isRecorded = changes !== undefined && (await log.tell({ type: 'workspace', ...summaryOf(changes) }));
-      },
-    })
-      .then(async (ended) => (await log.tell({ ...command, exitCode: ended.exitCode }), ended))
-      .catch((error: unknown) => {
-        if (changes && context.onFailure) context.onFailure(changes);
-        else if (changes) linesOf(changes).forEach((line) => warn(line));
-        throw error;
-      })
-      .finally(() => (watcher?.close(), log.close()));
-    if (changes && !isRecorded) linesOf(changes).forEach((line) => warn(line));
-    return { ...result, ...(changes && { changes }) };
+/** Runs a prepared command in a run whose proxy listens, and records its start, changes and end in the run's log. */
+async function runCommand(
+  runInSandbox: RunInSandbox,
+  resolved: ResolvedCommand,
+  context: CommandContext,
+  state: RunState,
+  proxyEnded: Promise<unknown>,
+): Promise<ExecResult> {
+  const { request } = resolved;
+  const port = resolved.port ?? state.port;
+  refusePortClash(port, state.egress !== undefined, state.services ?? []);
+  const streams = chooseStreams(resolved, state, context);
+  await keepKeyCommandsFrom(resolved.writable);
+  const budgetConnection = resolved.stopAtLimit ? await connectControl(state) : undefined;
+  const budgetWatch = await budgetConnection?.watchBudget();
+
+  const log = new RemoteLog(state);
+  const record = { type: 'command', program: basename(request.command[0] ?? ''), folder: request.workdir } as const;
+  void log.tell(record);
+  context.onStart?.({ ...context.run, workspace: request.workspace ?? 'live', workdir: request.workdir });
+
+  let changes: Changes | undefined;
+  let changesAreLogged = false;
+  const logChanges = async (found: Changes): Promise<void> => {
+    if (isEmpty(found)) return;
+    changes = found;
+    changesAreLogged = await log.tell({ type: 'workspace', ...summaryOf(found) });
+  };
+  const resources = resourcesOf({ ...state, port }, context.store, context.sources, resolved.writable);
+  const supervision = {
+    ...resolved,
+    ...streams,
+    timeoutMs: resolved.timeout,
+    proxyEnded,
+    budgetSpent: budgetWatch?.spent,
+  };
+
+  let result: ExecResult;
+  try {
+    result = await runInSandbox(resources, supervision, logChanges);
+    await log.tell({ ...record, exitCode: result.exitCode });
+  } catch (error) {
+    if (changes && context.onFailure) context.onFailure(changes);
+    else if (changes) warnOfChanges(changes, context.warn);
+    throw error;
+  } finally {
+    budgetConnection?.close();
+    log.close();
+  }
+  // The run's summary is read from the log, so the user would not otherwise hear of these changes.
+  if (changes && !changesAreLogged) warnOfChanges(changes, context.warn);
+  return { ...result, ...(changes && { changes }) };
+}
+
+function resourcesOf(state: RunState, store: RunStore, sources: Sources, writable: string[]): RunResources {
+  return {
+    guardedUnder: (roots) => {
+      const guarded = guardedPaths(store, state, roots);
+      return { ...guarded, readOnly: [...configPaths(sources, writable), ...guarded.readOnly] };
+    },
+    emptyFile: runtimeFiles(state.runtimeDir).empty,
+    sockets: socketMounts(state),
+    env: bridgeEnv(state),
+    scratchRoot: state.runtimeDir,
   };
 }
 
+function warnOfChanges(changes: Changes, warn: (message: string) => void): void {
+  for (const line of linesOf(changes)) warn(line);
+}
+
 async function refuseSecrets({ command, env }: SandboxRequest, check: SecretCheck): Promise<void> {
-  const [inCommand, ...inValues] = await check([[...command, ...Object.keys(env)].join(' '), ...Object.values(env)]);
+  const names = Object.keys(env);
+  const commandAndNames = [...command, ...names].join(' ');
+  const [inCommand, ...inValues] = await check([commandAndNames, ...Object.values(env)]);
   if (inCommand)
     throw new UsageError('The command line holds the key or an injected credential. Leave it out: the proxy adds it.');
-  const name = Object.keys(env)[inValues.indexOf(true)];
+  const name = names[inValues.indexOf(true)];
   if (name)
     throw new UsageError(`--env ${name} holds the key or an injected credential. Leave it out: the proxy adds it.`);
 }
@@ -110,6 +153,7 @@ function chooseStreams(
   context: CommandContext,
 ): Pick<Launch, 'stdio' | 'onTerminal'> {
   if (stdio === 'capture') return { stdio: ['pipe', 'pipe', 'pipe'], onTerminal: false };
+  // If standard input is the file that holds the key, the command could rewind it and read the key.
   const holdsKey =
     fstatSync(0).isFile() && (context.stdinHeldKey || state.secretFiles.includes(realPath('/dev/stdin') ?? ''));
   return { stdio: [holdsKey ? 'ignore' : 0, 1, 2], onTerminal: [0, 1, 2].some(isatty) };

@@ -27,14 +27,15 @@ export function resolveCommand(
   const values = readSandboxOptions(options, sources);
   const request = resolveRequest({ ...values, command }, sources.env, warn);
   const writable = writableSources(request.mounts);
-  // A default config file that lies in the working folder cannot vouch for itself by naming another.
+  // An agent may have written a default config file that lies in the working folder. The folder that is checked is
+  // therefore the caller's or the current one, never a `workdir` that the file itself names.
   refuseDefaultIn(options.workdir === undefined ? '.' : request.workdir, sources.file, sources.env);
   refuseLinkedConfig(sources, writable);
   const { sandbox, port, timeout, stopAtLimit } = values;
   return { request, writable, sandbox, port, timeout, stopAtLimit, stdio, input, signal, forwardSignals };
 }
 
-/** A flag that chooses a sandbox with no image also sets aside what the config file says of containers. */
+/** If the caller chooses a sandbox that is not a container, the config file's container options are ignored. */
 export function readSandboxOptions(options: Partial<SandboxOptions>, sources: Sources): SandboxValues {
   const values = sources.read(SANDBOX_OPTIONS, options);
   if (options.sandbox === undefined || CONTAINER_KINDS.includes(values.sandbox)) return values;

@@ -1,7 +1,8 @@
+// Tested with Aider 0.86.2.
 import { litellmLibrary, prefixedModel, type Agent } from './agent.ts';
 
 export const aider: Agent = {
-  owns: ['.aider.conf.yml'],
+  settingsPaths: ['.aider.conf.yml'],
   files: (bridge) => {
     const model = prefixedModel(bridge);
     return {
@@ -13,7 +14,7 @@ export const aider: Agent = {
         'check-update': false,
         'show-release-notes': false,
         'show-model-warnings': false,
-        // With yes-always, it would try to fetch each URL that is mentioned.
+        // With yes-always, Aider would try to fetch each URL that is mentioned.
         'detect-urls': false,
         analytics: false,
       }),

@@ -1,9 +1,10 @@
+// Tested with Claude Code 2.1.352.
 import type { Agent } from './agent.ts';
 
 const MODEL_VARIABLES = ['MODEL', ...['FABLE', 'OPUS', 'SONNET', 'HAIKU'].map((size) => `DEFAULT_${size}_MODEL`)];
 
 export const claudeCode: Agent = {
-  owns: ['.claude', '.claude.json'],
+  settingsPaths: ['.claude', '.claude.json'],
   files: ({ placeholderKey, folder }) => ({
     '.claude.json': JSON.stringify({
       hasCompletedOnboarding: true,
@@ -16,7 +17,7 @@ export const claudeCode: Agent = {
     }),
   }),
   variables: ({ model }) => ({
-    // Without it, root may not skip permissions.
+    // Without IS_SANDBOX, Claude Code refuses to skip its permission prompts when it runs as root.
     IS_SANDBOX: '1',
     CLAUDE_CODE_DISABLE_NONESSENTIAL_TRAFFIC: '1',
     ...Object.fromEntries(MODEL_VARIABLES.map((name) => [`ANTHROPIC_${name}`, model])),

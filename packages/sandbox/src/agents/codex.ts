@@ -1,8 +1,9 @@
+// Tested with Codex 0.177.3.
 import type { Agent } from './agent.ts';
 
-/** Codex ignores OPENAI_BASE_URL, so it gets a provider. */
+/** Codex ignores OPENAI_BASE_URL, so the bridge is declared as a model provider. */
 export const codex: Agent = {
-  owns: ['.codex'],
+  settingsPaths: ['.codex'],
   files: ({ url, model, webSearch, folder }) => ({
     '.codex/config.toml': [
       ...(model ? [`model = "${model}"`] : []),

@@ -1,12 +1,13 @@
+// Tested with Gemini CLI 0.72.0.
 import type { Agent } from './agent.ts';
 
-/** The names under which it makes its side calls, each of which has a model of its own. */
+/** Gemini CLI makes these side calls with models of their own. Each must be pointed at the run's one model. */
 const SIDE_CALLS = `classifier prompt-completion fast-ack-helper edit-corrector summarizer-default summarizer-shell
   web-search web-fetch web-fetch-fallback loop-detection loop-detection-double-check llm-edit-fixer next-speaker-checker
   context-snapshotter chat-compression-default agent-history-provider-summarizer`.split(/\s+/);
 
 export const geminiCli: Agent = {
-  owns: ['.gemini'],
+  settingsPaths: ['.gemini'],
   files: ({ model }) => ({
     '.gemini/settings.json': JSON.stringify({
       security: { auth: { selectedType: 'gemini-api-key' }, folderTrust: { enabled: false } },

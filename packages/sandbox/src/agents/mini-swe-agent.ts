@@ -1,11 +1,13 @@
+// Tested with mini-swe-agent 2.4.6.
 import { litellmLibrary, prefixedModel, type Agent } from './agent.ts';
 
 const FOLDER = '.config/mini-swe-agent';
 
 export const miniSweAgent: Agent = {
-  owns: [FOLDER],
+  settingsPaths: [FOLDER],
   files: () => ({ [`${FOLDER}/.env`]: 'MSWEA_SILENT_STARTUP=1' }),
-  // Its one config file holds its prompts too, so the mode is changed in a copy of that.
+  // The agent's one config file also holds its prompts. So the script copies the installed file, and turns
+  // confirmations off in the copy.
   script: `if _mini=$(command -v mini); then
       _mini=$(readlink -f "$_mini") && _own=$HOME/${FOLDER}
       for _config in "\${_mini%/*}"/../lib/python3*/site-packages/minisweagent/config/mini.yaml; do
@@ -16,7 +18,7 @@ export const miniSweAgent: Agent = {
   variables: (bridge) => ({
     ...litellmLibrary(bridge),
     MSWEA_CONFIGURED: 'true',
-    // It has no price for an alias, and the run's own budget holds anyway.
+    // The agent knows no price for a model's alias, and the run's own budget holds anyway.
     MSWEA_COST_TRACKING: 'ignore_errors',
     MSWEA_MODEL_NAME: prefixedModel(bridge),
   }),

@@ -1,3 +1,4 @@
+// Tested with OpenCode 1.19.5.
 import { APIS, serves, type Agent, type Bridge } from './agent.ts';
 
 const PROVIDERS = {
@@ -8,18 +9,18 @@ const PROVIDERS = {
 
 function providers(bridge: Bridge): Record<string, object> {
   const { url, api, model, placeholderKey } = bridge;
-  const at = (version: string): object => ({ baseURL: `${url}/${version}`, apiKey: placeholderKey });
+  const optionsFor = (version: string): object => ({ baseURL: `${url}/${version}`, apiKey: placeholderKey });
   if (!model) {
-    const served = APIS.filter((one) => serves(bridge, one)).map((one) => PROVIDERS[one]);
-    return Object.fromEntries(served.map(({ id, version }) => [id, { options: at(version) }]));
+    const served = APIS.filter((family) => serves(bridge, family)).map((family) => PROVIDERS[family]);
+    return Object.fromEntries(served.map(({ id, version }) => [id, { options: optionsFor(version) }]));
   }
-  // OpenCode takes only models that it has a list entry for, and an alias has none.
+  // OpenCode takes only models that a provider lists. No built-in provider lists an alias, so ours does.
   const { id, version } = api ? PROVIDERS[api] : { id: 'openai-compatible', version: 'v1' };
-  return { 'llm-proxy': { npm: `@ai-sdk/${id}`, options: at(version), models: { [model]: {} } } };
+  return { 'llm-proxy': { npm: `@ai-sdk/${id}`, options: optionsFor(version), models: { [model]: {} } } };
 }
 
 export const opencode: Agent = {
-  owns: ['.config/opencode'],
+  settingsPaths: ['.config/opencode'],
   files: (bridge) => {
     const provider = providers(bridge);
     const model = bridge.model && `llm-proxy/${bridge.model}`;

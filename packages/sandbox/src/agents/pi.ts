@@ -1,3 +1,4 @@
+// Tested with pi 0.73.1 and LiteLLM 1.108.22.
 import type { Agent } from './agent.ts';
 
 const FORMATS = {
@@ -10,14 +11,24 @@ const FORMATS = {
 const compat = { supportsStore: false };
 
 export const pi: Agent = {
-  owns: ['.pi'],
+  settingsPaths: ['.pi'],
   files: ({ url, api, model, placeholderKey }) => {
-    const at = ({ path }: { path: string }): object => ({ baseUrl: url + path });
+    const baseUrlOf = ({ path }: { path: string }): object => ({ baseUrl: url + path });
     const format = api ? FORMATS[api] : { api: 'openai-completions', path: '/v1' };
-    const own = model && { ...at(format), api: format.api, apiKey: placeholderKey, models: [{ id: model }], compat };
-    const builtIn = { anthropic: at(FORMATS.anthropic), openai: at(FORMATS.openai), google: at(FORMATS.gemini) };
+    const ourProvider = model && {
+      ...baseUrlOf(format),
+      api: format.api,
+      apiKey: placeholderKey,
+      models: [{ id: model }],
+      compat,
+    };
+    const builtIn = {
+      anthropic: baseUrlOf(FORMATS.anthropic),
+      openai: baseUrlOf(FORMATS.openai),
+      google: baseUrlOf(FORMATS.gemini),
+    };
     return {
-      '.pi/agent/models.json': JSON.stringify({ providers: { ...builtIn, 'llm-proxy': own } }),
+      '.pi/agent/models.json': JSON.stringify({ providers: { ...builtIn, 'llm-proxy': ourProvider } }),
       '.pi/agent/settings.json': JSON.stringify(model ? { defaultProvider: 'llm-proxy', defaultModel: model } : {}),
     };
   },

@@ -1,7 +1,8 @@
+// Tested with Qwen Code 0.24.4.
 import type { Agent } from './agent.ts';
 
 export const qwenCode: Agent = {
-  owns: ['.qwen'],
+  settingsPaths: ['.qwen'],
   files: ({ api = 'openai', url, model }) => ({
     '.qwen/settings.json': JSON.stringify({
       security: { auth: { selectedType: api, ...(api === 'gemini' && { baseUrl: url }) } },

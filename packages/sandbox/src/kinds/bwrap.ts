@@ -15,8 +15,8 @@ import {
 } from '../plan/sandbox.ts';
 import { behindShim, FIRST_INPUT_FD, runInNamespaces } from '../process/namespaced-process.ts';
 import { hostFiles } from '../tools/host-files.ts';
-import { identityFiles } from './identity-files.ts';
-import { planOverlays } from './overlays.ts';
+import { identityFiles, ownIds } from './identity-files.ts';
+import { planOverlays, type TmpfsFlags } from './overlays.ts';
 import { terminalFilter } from './seccomp.ts';
 
 const ISOLATION = ['--unshare-all', '--cap-drop', 'ALL', '--die-with-parent'];
@@ -27,6 +27,13 @@ const GROUP_SIGNALS = 'HUP,INT,QUIT,TERM';
 
 const NO_OVERLAY = 'No overlay could be mounted, which takes Linux 5.11 or newer and nested user namespaces.';
 const NO_SIZE = '--tmp-size has no effect: it needs bubblewrap 0.7 or newer, and not installed setuid.';
+
+const MIB = 2 ** 20;
+const GIB = 2 ** 30;
+const SETUID_BIT = 0o4000;
+
+/** Queues data for bubblewrap to read, and returns the number of the descriptor on which it will arrive. */
+type AddInput = (data: string | Buffer) => string;
 
 interface Bubblewrap {
   program: string;
@@ -54,54 +61,74 @@ function launchBwrap(
   { workdir, command }: SandboxRequest,
   { layers, links, env, files, stdio, onTerminal, scratch }: Launch,
 ): RunningSandbox {
-  const [uid = 0, gid = 0] = [process.getuid?.(), process.getgid?.()];
-  const tmpfs = (path: string): string[] => [...sizeFlags, '--tmpfs', path];
-  const layerOptions = (layer: Layer): string[] =>
-    layer.source === undefined
-      ? tmpfs(layer.target)
-      : [layer.writable ? '--bind' : '--ro-bind', layer.source, layer.target];
-  const overlays = layers.some(({ role }) => role === 'cache')
-    ? planOverlays(layers, mkdtempSync(join(scratch(), 'overlays-')), tmpfs)
-    : undefined;
-  const shell = findProgram('bash', { PATH: '/bin:/usr/bin:/usr/local/bin' }) ?? '/bin/sh';
-  const identity = identityFiles({ uid, gid, shell, hostname: hostname() });
+  const tmpfs: TmpfsFlags = (path) => [...sizeFlags, '--tmpfs', path];
+  const hasCaches = layers.some(({ role }) => role === 'cache');
+  const overlays = hasCaches ? planOverlays(layers, mkdtempSync(join(scratch(), 'overlays-')), tmpfs) : undefined;
 
-  const inputs: (string | Buffer)[] = [''];
-  const input = (data: string | Buffer): string => String(FIRST_INPUT_FD + inputs.push(data) - 1);
-  const options = [
+  // bubblewrap reads data from pipes, which its flags name by descriptor. The first pipe carries the flags themselves.
+  const dataInputs: (string | Buffer)[] = [];
+  const addInput: AddInput = (data) => {
+    dataInputs.push(data);
+    return String(FIRST_INPUT_FD + dataInputs.length);
+  };
+  const flags = [
     ...ISOLATION,
-    // The outer bubblewrap made us uid 0.
-    ...(overlays && uid !== 0 ? ['--unshare-user', '--uid', String(uid), '--gid', String(gid)] : []),
-    ...(onTerminal ? ['--seccomp', input(terminalFilter())] : ['--new-session']),
-    ...['--proc', '/proc', '--dev', '/dev', ...TEMPORARY_FOLDERS.flatMap(tmpfs)],
-    ...Object.entries(identity).flatMap(([path, text]) => ['--file', input(text), path]),
-    ...(overlays?.layers ?? layers).flatMap(layerOptions),
+    ...(overlays ? ownUserFlags() : []),
+    // A command that shares our terminal must not type into it. Any other command is cut off from the terminal.
+    ...(onTerminal ? ['--seccomp', addInput(terminalFilter())] : ['--new-session']),
+    ...['--proc', '/proc', '--dev', '/dev'],
+    ...TEMPORARY_FOLDERS.flatMap(tmpfs),
+    ...identityFlags(addInput),
+    ...(overlays?.layers ?? layers).flatMap((layer) => layerFlags(layer, tmpfs)),
     ...links.flatMap(({ pointsTo, target }) => ['--symlink', pointsTo, target]),
-    // Both are temporary folders with no size.
-    ...['--remount-ro', '/', '--remount-ro', '/dev', '--chdir', workdir],
+    // / and /dev lie in memory and have no size limit, so the agent must not be able to fill them.
+    ...['--remount-ro', '/', '--remount-ro', '/dev'],
+    ...['--chdir', workdir],
   ];
-  debug(`command: ${program} ${options.join(' ')} --setenv ... SHIM COMMAND`);
-  options.push(...Object.entries(env).flatMap((entry) => ['--setenv', ...entry]));
-  // Over a pipe, so that `--env` values are in no process list.
-  inputs[0] = options.map((option) => `${option}\0`).join('');
+  debug(`command: ${program} ${flags.join(' ')} --setenv ... SHIM COMMAND`);
+  const envFlags = Object.entries(env).flatMap(([name, value]) => ['--setenv', name, value]);
+  // The flags go over a pipe, so that `--env` values are in no process list.
+  const flagsInput = [...flags, ...envFlags].map((flag) => `${flag}\0`).join('');
 
-  // On a terminal bubblewrap shares our process group. It must outlive a Ctrl-C that the command handles.
-  const signals = (how: string): string[] => (onTerminal ? ['/usr/bin/env', `--${how}-signal=${GROUP_SIGNALS}`] : []);
+  // On a terminal bubblewrap shares our process group. It must outlive a Ctrl-C that the command handles, so it starts
+  // with the group's signals ignored, and they are restored for the command.
+  const ignoreSignals = onTerminal ? ['/usr/bin/env', `--ignore-signal=${GROUP_SIGNALS}`] : [];
+  const restoreSignals = onTerminal ? ['/usr/bin/env', `--default-signal=${GROUP_SIGNALS}`] : [];
   const argv = [
-    ...signals('ignore'),
-    ...(overlays ? [program, ...overlays.outer] : []),
+    ...ignoreSignals,
+    ...(overlays ? [program, ...overlays.outerArgs] : []),
     ...[program, '--args', String(FIRST_INPUT_FD)],
-    ...signals('default'),
+    ...restoreSignals,
     ...behindShim(command, { files, env }),
   ];
-  return runInNamespaces({ name: 'bubblewrap', argv, inputs, cure }, stdio, onTerminal);
+  return runInNamespaces({ name: 'bubblewrap', argv, inputs: [flagsInput, ...dataInputs], cure }, stdio, onTerminal);
 }
 
-const bytesIn = (size: string): number => parseInt(size) * 2 ** (/g$/i.test(size) ? 30 : 20);
+/** The outer bubblewrap, which mounts the overlays, makes us uid 0. These flags give the command our real ids again. */
+function ownUserFlags(): string[] {
+  const { uid, gid } = ownIds();
+  return uid === 0 ? [] : ['--unshare-user', '--uid', String(uid), '--gid', String(gid)];
+}
 
-/** Looking for the flag in the program is quicker than running it to ask for its version. */
+function identityFlags(addInput: AddInput): string[] {
+  const shell = findProgram('bash', { PATH: '/bin:/usr/bin:/usr/local/bin' }) ?? '/bin/sh';
+  const files = identityFiles({ ...ownIds(), shell, hostname: hostname() });
+  return Object.entries(files).flatMap(([path, text]) => ['--file', addInput(text), path]);
+}
+
+function layerFlags(layer: Layer, tmpfs: TmpfsFlags): string[] {
+  if (layer.source === undefined) return tmpfs(layer.target);
+  return [layer.writable ? '--bind' : '--ro-bind', layer.source, layer.target];
+}
+
+/** `size` is as in `512m` or `4g`. */
+const bytesIn = (size: string): number => parseInt(size) * (/g$/i.test(size) ? GIB : MIB);
+
+/**
+ * Whether --size works. Searching the program's bytes for the flag is quicker than running it to ask for its version.
+ */
 function canSize(program: string): boolean {
-  const isSetuid = ((statOf(program)?.mode ?? 0) & 0o4000) !== 0;
+  const isSetuid = ((statOf(program)?.mode ?? 0) & SETUID_BIT) !== 0;
   return !isSetuid && readFileSync(program).includes('--size');
 }
 

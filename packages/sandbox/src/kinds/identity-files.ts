@@ -7,11 +7,18 @@ export interface Identity {
   hostname: string;
 }
 
-/** Only IPv4, since that is where the bridge and the services listen. */
+export const ownIds = (): Pick<Identity, 'uid' | 'gid'> => ({
+  uid: process.getuid?.() ?? 0,
+  gid: process.getgid?.() ?? 0,
+});
+
+/** The text of /etc/hosts. It has only IPv4, since that is where the bridge and the services listen. */
 export const hostsFile = (hostname: string): string =>
   `127.0.0.1 localhost\n127.0.0.1 ${hostname.replace(/\s/g, '')}\n`;
 
-/** Programs that look up their user or their machine find one, and the host's users are not shown. */
+/**
+ * Files for /etc, by path. They let a program look up its own user and host name, and show none of the host's users.
+ */
 export function identityFiles({ uid, gid, shell, hostname }: Identity): Record<string, string> {
   return {
     '/etc/passwd': `${uid === 0 ? 'root' : 'agent'}:x:${uid}:${gid}::${SANDBOX_HOME}:${shell}\n`,

@@ -1,37 +1,41 @@
+// Makes the host's caches look writable under bubblewrap, while no write reaches them.
 import { join } from 'node:path';
 import { findProgram, shellWord, STANDARD_PATH } from '@llm-proxy/base';
 import type { Layer } from '../plan/sandbox.ts';
 
+/** Returns bubblewrap's flags for an empty folder in memory. */
+export type TmpfsFlags = (path: string) => string[];
+
 export interface Overlays {
-  /** The words that go before the real sandbox's bubblewrap, after bubblewrap's own name. */
-  outer: string[];
+  /** The outer bubblewrap's arguments. The inner bubblewrap's command line goes after them. */
+  outerArgs: string[];
   /** The layers, with each cache replaced by its overlay. */
   layers: Layer[];
 }
 
 /**
- * bubblewrap before 0.10 cannot mount an overlay. So an outer one makes a mount namespace in which we may, and the
- * real sandbox is nested in it. The host's folders are bound read-only first, and the writes go to memory.
+ * bubblewrap before 0.10 cannot mount an overlay. So an outer one makes a mount namespace in which `mount` can, and
+ * the real sandbox is nested in it. The host's folders are bound read-only first, and the writes go to memory.
  */
-export function planOverlays(layers: Layer[], stage: string, tmpfs: (path: string) => string[]): Overlays {
+export function planOverlays(layers: Layer[], stage: string, tmpfs: TmpfsFlags): Overlays {
   const isRoot = process.getuid?.() === 0;
   const mount = shellWord(findProgram('mount', { PATH: STANDARD_PATH.join(':') }) ?? 'mount');
   const folders: string[] = [];
   const script: string[] = [];
   const replaced = layers.map((layer, n): Layer => {
     if (layer.role !== 'cache') return layer;
-    // Under these short names, no path of the user's has to be escaped for the mount's options.
+    // The mount's options hold only these numbered names, so no path of the user's has to be escaped for them.
     folders.push('--ro-bind', layer.source, join(stage, `${n}/lower`));
     folders.push(...['upper', 'work', 'merged'].flatMap((name) => ['--dir', join(stage, `${n}/${name}`)]));
     const options = `lowerdir=${n}/lower,upperdir=${n}/upper,workdir=${n}/work,nosuid,nodev${isRoot ? '' : ',userxattr'}`;
     script.push(`${mount} -n -t overlay -o ${options} overlay ${n}/merged`);
     return { source: join(stage, `${n}/merged`), target: layer.target, writable: true };
   });
-  const outer = [
+  const outerArgs = [
     ...['--dev-bind', '/', '/', '--die-with-parent', '--cap-add', 'ALL'],
     ...(isRoot ? [] : ['--unshare-user', '--uid', '0', '--gid', '0']),
     ...[...tmpfs(stage), ...folders, '--chdir', stage],
     ...['/bin/sh', '-c', [...script, 'cd /', 'unset OLDPWD', 'exec "$@"'].join(' && '), 'llm-proxy-overlays'],
   ];
-  return { outer, layers: replaced };
+  return { outerArgs, layers: replaced };
 }

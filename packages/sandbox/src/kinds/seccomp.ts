@@ -1,23 +1,42 @@
 import { UserError } from '@llm-proxy/base';
 
-const [LOAD, JUMP_IF_EQUAL, RETURN] = [0x20, 0x15, 0x06];
-const [ALLOW, DENY_WITH_EPERM] = [0x7fff0000, 0x00050001];
-const [SYSCALL, ARCHITECTURE, SECOND_ARGUMENT] = [0, 4, 24];
-const [TIOCSTI, TIOCLINUX] = [0x5412, 0x541c];
+// Classic BPF's operations.
+const LOAD = 0x20;
+const JUMP_IF_EQUAL = 0x15;
+const RETURN = 0x06;
+const INSTRUCTION_BYTES = 8;
 
-/** The audit architecture and the number of ioctl, for each way in which a process on this CPU can make system calls. */
+// What a seccomp filter can return.
+const ALLOW = 0x7fff0000;
+const DENY_WITH_EPERM = 0x00050001;
+
+// Offsets in the kernel's `struct seccomp_data`.
+const SYSCALL = 0;
+const ARCHITECTURE = 4;
+const SECOND_ARGUMENT = 24;
+
+// The ioctls that can put text into a terminal's input.
+const TIOCSTI = 0x5412;
+const TIOCLINUX = 0x541c;
+
+const INSTRUCTIONS_PER_CHECK = 4;
+
+/**
+ * The audit architecture and the number of ioctl, for each way in which a process on this CPU can make system calls.
+ */
 const IOCTL_CALLS: Partial<Record<string, [number, number][]>> = {
   x64: [
-    [0xc000003e, 16],
-    [0xc000003e, 0x40000202],
-    [0x40000003, 54],
+    [0xc000003e, 16], // x86-64
+    [0xc000003e, 0x40000202], // x32
+    [0x40000003, 54], // i386
   ],
   arm64: [
-    [0xc00000b7, 29],
-    [0x40000028, 54],
+    [0xc00000b7, 29], // AArch64
+    [0x40000028, 54], // 32-bit Arm
   ],
 };
 
+/** `ifTrue` and `ifFalse` are how many instructions a jump skips. */
 type Instruction = [code: number, ifTrue: number, ifFalse: number, operand: number];
 
 /** A BPF program against the ioctls that type into a terminal, which the user's shell would obey once we exit. */
@@ -30,25 +49,32 @@ export function terminalFilter(): Buffer {
     );
   }
   const program: Instruction[] = [
+    // One check for each way to call ioctl. A match skips the remaining checks and the ALLOW after them.
     ...calls.flatMap(([architecture, ioctl], index): Instruction[] => [
       [LOAD, 0, 0, ARCHITECTURE],
       [JUMP_IF_EQUAL, 0, 2, architecture],
       [LOAD, 0, 0, SYSCALL],
-      [JUMP_IF_EQUAL, (calls.length - index - 1) * 4 + 1, 0, ioctl],
+      [JUMP_IF_EQUAL, (calls.length - index - 1) * INSTRUCTIONS_PER_CHECK + 1, 0, ioctl],
     ]),
     [RETURN, 0, 0, ALLOW],
-    // Only the low half is compared, because the kernel ignores the high half.
+    // The call is an ioctl. Only the low 32 bits of its request are compared, because the kernel ignores the rest.
     [LOAD, 0, 0, SECOND_ARGUMENT],
     [JUMP_IF_EQUAL, 2, 0, TIOCSTI],
     [JUMP_IF_EQUAL, 1, 0, TIOCLINUX],
     [RETURN, 0, 0, ALLOW],
     [RETURN, 0, 0, DENY_WITH_EPERM],
   ];
-  const bytes = Buffer.alloc(program.length * 8);
+  return encode(program);
+}
+
+/** Lays each instruction out as the kernel's `struct sock_filter`. */
+function encode(program: Instruction[]): Buffer {
+  const bytes = Buffer.alloc(program.length * INSTRUCTION_BYTES);
   program.forEach(([code, ifTrue, ifFalse, operand], index) => {
-    bytes.writeUInt16LE(code, index * 8);
-    bytes.set([ifTrue, ifFalse], index * 8 + 2);
-    bytes.writeUInt32LE(operand, index * 8 + 4);
+    const start = index * INSTRUCTION_BYTES;
+    bytes.writeUInt16LE(code, start);
+    bytes.set([ifTrue, ifFalse], start + 2);
+    bytes.writeUInt32LE(operand, start + 4);
   });
   return bytes;
 }

@@ -11,14 +11,14 @@ export function terminalAndLocale(host: Environment): Record<string, string> {
   );
 }
 
-/** Without a value, the host's is passed on. */
+/** One `--env`. Without a `value`, the host's value of the variable is passed on. */
 export interface VariableOption {
   name: string;
   value?: string;
 }
 
-export function resolveVariables(wishes: VariableOption[], host: Environment): Record<string, string> {
-  const entries = wishes.map(({ name, value = Object.hasOwn(host, name) ? host[name] : undefined }) => {
+export function resolveVariables(options: VariableOption[], host: Environment): Record<string, string> {
+  const entries = options.map(({ name, value = Object.hasOwn(host, name) ? host[name] : undefined }) => {
     if (value !== undefined) return [name, value] as const;
     throw new UsageError(`--env names ${quoted(name)}, which is not set. Export it, or write NAME=VALUE.`);
   });

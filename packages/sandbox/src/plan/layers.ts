@@ -1,27 +1,48 @@
+// Plans the sandbox's file tree as a list of layers. Each layer is one mount or one empty folder, and a later layer
+// lies on top of the earlier ones. There are three groups:
+//
+// - Base layers are what the sandbox is meant to have: the user's mounts, the host's tools, and fresh folders.
+// - Protective layers lie on a part of a base mount. They mask it, or make it read-only.
+// - Pins keep the folders above a protective layer from being renamed.
+//
+// With /project mounted writable and the key in /project/config/key, the layers are:
+//
+//   /project              the user's mount
+//   /project/config       a pin
+//   /project/config/key   a mask: an empty, read-only file
+//
+// A `source` or a `path` is a path on the host. A `target` is a path in the sandbox.
 import { statSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { isWithin, isWithinAny, quoted, realPath, UsageError } from '@llm-proxy/base';
-import { isCoveredBy, type CoveredFolder } from './many-records.ts';
+import { isMaskedBy, type MaskedFolder } from './many-records.ts';
 import type { Layer, Mount } from './sandbox.ts';
 
+/** The paths of the host that must be protected wherever a mount would show them. */
 export interface Protections {
-  /** Never shown. Mounting something inside one is refused. */
+  /** Always masked. */
   secret: string[];
-  /** Not shown as part of something larger, but the user may mount them, or parts of them, on purpose. */
-  unasked: string[];
+  /** Masked inside a larger mount, such as the home inside /home. The user may still mount one, or a part, by name. */
+  hiddenUnlessMounted: string[];
   readOnly: string[];
-  /** Each is shown wherever a mount would show the host's file at its target. */
+  /** Each one's `source` is shown in place of the host's path that its `target` names. */
   substitutes: Mount[];
-  /** Each with the folder to lay over it, which has a mount point for each of its other entries. */
-  coveredFolders: (CoveredFolder & { cover: string })[];
-  /** The file to lay over a hidden one. */
-  standIn: (path: string) => string;
+  /** Folders full of past runs' logs. `mask` is the folder to show instead, with a mount point for each kept entry. */
+  maskedFolders: (MaskedFolder & { mask: string })[];
+  /** Returns the file to show in place of a masked file. */
+  maskFileFor: (path: string) => string;
 }
 
-const existing = (paths: string[]): string[] => [...new Set(paths.flatMap((path) => realPath(path) ?? []))];
+/** A layer that protects the host's `path` at the place where one mount would show it. */
+interface ProtectiveLayer {
+  path: string;
+  layer: Layer;
+}
 
+/** Masking a secret folder is of no use if the user mounts something from inside it. */
 export function refuseMountsInside(mounts: Mount[], secret: string[]): void {
-  for (const folder of existing(secret).filter((path) => statSync(path).isDirectory())) {
+  const secretFolders = existingRealPaths(secret).filter((path) => statSync(path).isDirectory());
+  for (const folder of secretFolders) {
     const mount = mounts.find(({ source }) => isWithin(source, folder));
     if (mount)
       throw new UsageError(
@@ -30,84 +51,111 @@ export function refuseMountsInside(mounts: Mount[], secret: string[]): void {
   }
 }
 
-/** The mounts, with what protects the host laid over them, parents first. */
-export function planLayers(mounts: Mount[], fresh: string[], given: Protections): Layer[] {
+/** Returns all layers in the order in which to mount them: a folder comes before what lies in it. */
+export function planLayers(mounts: Mount[], freshFolders: string[], given: Protections): Layer[] {
   const protections = {
     ...given,
-    secret: existing(given.secret),
-    unasked: existing(given.unasked),
-    readOnly: existing(given.readOnly),
+    secret: existingRealPaths(given.secret),
+    hiddenUnlessMounted: existingRealPaths(given.hiddenUnlessMounted),
+    readOnly: existingRealPaths(given.readOnly),
   };
-  const base = [...fresh.map((target): Layer => ({ target, role: 'fresh' })), ...mounts];
-  const covers = mounts.flatMap((mount) => coversIn(mount, base, protections));
-  const pins = covers.flatMap((cover) => pinsAbove(cover, protections.readOnly));
-  // At one place a cover beats a mount, and either does the work of a pin.
-  const all = [...pins, ...base, ...covers.map(({ layer }) => layer)];
-  const byTarget = new Map(all.map((layer) => [layer.target, layer]));
+  const freshLayers = freshFolders.map((target): Layer => ({ target, role: 'fresh' }));
+  const baseLayers = [...freshLayers, ...mounts];
+
+  // Two mounts can show the same file of the host, so each mount is protected separately.
+  const protectiveLayers: Layer[] = [];
+  const pins: Layer[] = [];
+  for (const mount of mounts) {
+    for (const { path, layer } of protectiveLayersIn(mount, baseLayers, protections)) {
+      protectiveLayers.push(layer);
+      pins.push(...pinsAbove(path, mount, protections.readOnly));
+    }
+  }
+
+  // Of several layers with the same target, only the last is kept. Protective layers come last, so that no mount undoes
+  // one. Pins come first, because any other layer makes its target a mount point too, which is all that a pin is for.
+  const weakestFirst = [...pins, ...baseLayers, ...protectiveLayers];
+  const byTarget = new Map(weakestFirst.map((layer) => [layer.target, layer]));
+  // A folder's path is shorter than that of anything in it.
   return [...byTarget.values()].sort((a, b) => a.target.length - b.target.length);
 }
 
-/** A layer that hides a path of the host, or makes it read-only, where one mount would show it. */
-interface Cover {
-  mount: Mount;
-  path: string;
-  layer: Layer;
-}
+function protectiveLayersIn(mount: Mount, baseLayers: Layer[], protections: Protections): ProtectiveLayer[] {
+  const { secret, hiddenUnlessMounted, readOnly, substitutes, maskedFolders, maskFileFor } = protections;
+  const isShownHere = (path: string): boolean =>
+    isWithin(path, mount.source) && !isUnderDeeperLayer(path, mount, baseLayers);
+  const isMountedByName = (path: string): boolean => baseLayers.some(({ target }) => target === targetOf(path, mount));
 
-function coversIn(mount: Mount, mounts: Layer[], protections: Protections): Cover[] {
-  const { secret, unasked, readOnly, substitutes, standIn } = protections;
-  const shownHere = (path: string): boolean => isWithin(path, mount.source) && !isUnderDeeperMount(path, mount, mounts);
-  const mountedOnPurpose = (path: string): boolean => mounts.some(({ target }) => target === targetOf(path, mount));
-
-  const allHidden = [
-    ...secret.filter(shownHere),
-    ...unasked.filter((path) => shownHere(path) && !mountedOnPurpose(path)),
+  const toHide = [
+    ...secret.filter(isShownHere),
+    ...hiddenUnlessMounted.filter((path) => isShownHere(path) && !isMountedByName(path)),
   ];
-  const folders = protections.coveredFolders.filter(({ path }) => shownHere(path) && !isWithinAny(path, allHidden));
-  const hidden = allHidden.filter((path) => !folders.some((folder) => isCoveredBy(folder, path)));
-  const outermostHidden = hidden.filter((path) => !hidden.some((other) => other !== path && isWithin(path, other)));
-  const locked = mount.writable ? readOnly.filter((path) => shownHere(path) && !isWithinAny(path, hidden)) : [];
+  const foldersToMask = maskedFolders.filter(({ path }) => isShownHere(path) && !isWithinAny(path, toHide));
+  // What a folder's mask already leaves out needs no mask of its own.
+  const toMask = toHide.filter((path) => !foldersToMask.some((folder) => isMaskedBy(folder, path)));
+  const outermostToMask = toMask.filter((path) => !toMask.some((other) => other !== path && isWithin(path, other)));
 
-  const replaced = substitutes.filter(({ target }) => shownHere(target) && !isWithinAny(target, hidden));
-
-  const folderCovers = folders.flatMap(({ path, others, cover }): Cover[] => [
-    { mount, path, layer: { source: cover, target: targetOf(path, mount), writable: false, role: 'mask' } },
-    ...others.map((other) => {
-      const writable = mount.writable && !isWithinAny(other, readOnly);
-      return { mount, path, layer: { source: other, target: targetOf(other, mount), writable } };
-    }),
-  ]);
+  // A layer inside a masked path would show a part of it again.
+  const staysVisible = (path: string): boolean => isShownHere(path) && !isWithinAny(path, toMask);
+  const toMakeReadOnly = mount.writable ? readOnly.filter(staysVisible) : [];
+  const toSubstitute = substitutes.filter(({ target }) => staysVisible(target));
 
   return [
-    ...folderCovers,
-    ...replaced.map(({ source, target: path, writable }) => ({
-      mount,
-      path,
-      layer: { source, target: targetOf(path, mount), writable: writable && mount.writable },
-    })),
-    ...outermostHidden.map((path) => ({ mount, path, layer: hiding(path, targetOf(path, mount), standIn) })),
-    ...locked.map((path) => ({ mount, path, layer: { source: path, target: targetOf(path, mount), writable: false } })),
+    ...foldersToMask.flatMap((folder) => folderMaskLayers(folder, folder.mask, mount, readOnly)),
+    ...toSubstitute.map((substitute) => substituteLayer(substitute, mount)),
+    ...outermostToMask.map((path) => maskLayer(path, mount, maskFileFor)),
+    ...toMakeReadOnly.map((path) => readOnlyLayer(path, mount)),
   ];
 }
 
-/** Where a mount shows a path of the host. */
-const targetOf = (path: string, mount: Mount): string => join(mount.target, relative(mount.source, path));
-
-/** Then that other mount decides what is seen there. */
-function isUnderDeeperMount(path: string, mount: Mount, mounts: Layer[]): boolean {
-  const deeper = mounts.map(({ target }) => target).filter((at) => at !== mount.target && isWithin(at, mount.target));
-  return isWithinAny(targetOf(path, mount), deeper);
+/** Masks a whole folder, and then mounts its kept entries back on top of the mask. */
+function folderMaskLayers(folder: MaskedFolder, mask: string, mount: Mount, readOnly: string[]): ProtectiveLayer[] {
+  const { path, keptEntries } = folder;
+  const wholeFolder: Layer = { source: mask, target: targetOf(path, mount), writable: false, role: 'mask' };
+  const mountedBack = keptEntries.map((entry) => ({
+    source: entry,
+    target: targetOf(entry, mount),
+    writable: mount.writable && !isWithinAny(entry, readOnly),
+  }));
+  return [wholeFolder, ...mountedBack].map((layer) => ({ path, layer }));
 }
 
-function hiding(path: string, target: string, standIn: Protections['standIn']): Layer {
-  return statSync(path).isDirectory() ? { target } : { source: standIn(path), target, writable: false, role: 'mask' };
+function substituteLayer({ source, target: path, writable }: Mount, mount: Mount): ProtectiveLayer {
+  return { path, layer: { source, target: targetOf(path, mount), writable: writable && mount.writable } };
 }
 
-/** Renaming a folder above a cover would take the cover along and free the path. A mount point cannot be renamed. */
-function pinsAbove({ mount, path }: Cover, readOnly: string[]): Mount[] {
+/** A folder is masked by an empty folder, which is a layer with no source. A file is masked by another file. */
+function maskLayer(path: string, mount: Mount, maskFileFor: Protections['maskFileFor']): ProtectiveLayer {
+  const target = targetOf(path, mount);
+  if (statSync(path).isDirectory()) return { path, layer: { target } };
+  return { path, layer: { source: maskFileFor(path), target, writable: false, role: 'mask' } };
+}
+
+function readOnlyLayer(path: string, mount: Mount): ProtectiveLayer {
+  return { path, layer: { source: path, target: targetOf(path, mount), writable: false } };
+}
+
+/**
+ * An agent could rename a folder above a protected path. The protective layer would move with the folder, and the agent
+ * could put a file of its own at the old path. A mount point cannot be renamed, so each such folder is mounted on
+ * itself.
+ */
+function pinsAbove(path: string, mount: Mount, readOnly: string[]): Mount[] {
+  if (!mount.writable || path === mount.source) return [];
   const pins: Mount[] = [];
-  if (!mount.writable || path === mount.source) return pins;
   for (let folder = dirname(path); folder !== mount.source; folder = dirname(folder))
     pins.push({ source: folder, target: targetOf(folder, mount), writable: !isWithinAny(folder, readOnly) });
   return pins;
 }
+
+/** Whether another layer lies on the part of `mount` that holds `path`, and so decides what is seen there. */
+function isUnderDeeperLayer(path: string, mount: Mount, layers: Layer[]): boolean {
+  const targets = layers.map(({ target }) => target);
+  const deeperTargets = targets.filter((target) => target !== mount.target && isWithin(target, mount.target));
+  return isWithinAny(targetOf(path, mount), deeperTargets);
+}
+
+/** Where in the sandbox a mount shows a path of the host. */
+const targetOf = (path: string, mount: Mount): string => join(mount.target, relative(mount.source, path));
+
+const existingRealPaths = (paths: string[]): string[] => [...new Set(paths.flatMap((path) => realPath(path) ?? []))];

@@ -1,45 +1,57 @@
-// Each masked file is a mount, and a sandbox can have only a few thousand. Past runs' logs in a project have no such limit.
+// Chooses how to hide past runs' logs and transcripts that lie in a mounted folder. They are called record files here.
+//
+// Each masked file costs one mount, and a sandbox can have only a few thousand mounts, while a project can collect any
+// number of logs. So when there are many, the folders that hold them are masked whole, at one mount each.
 import { readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { isWithin, isWithinAny, quoted, statOf } from '@llm-proxy/base';
 
-/** Up to this many records are masked one by one. */
-const MAX_MASKS = 200;
-/** A folder is covered only if it saves more mounts than its other entries cost. */
-const MAX_OTHER_ENTRIES = 20;
+/** Up to this many record files are masked one by one. */
+const MAX_FILE_MASKS = 200;
+/**
+ * Each kept entry of a masked folder costs a mount too. A folder is masked only if it has at most this many of them and
+ * more record files than this, so that its mask always saves mounts.
+ */
+const MAX_KEPT_ENTRIES = 20;
 
-/** A folder that is replaced by a read-only one, which has only its entries that are no records. */
-export interface CoveredFolder {
+/** A folder that the sandbox sees read-only, and without its record files. */
+export interface MaskedFolder {
   path: string;
-  others: string[];
+  /** The paths of its other entries, which are mounted back on top of the mask. */
+  keptEntries: string[];
 }
 
 export interface RecordMasks {
+  /** To be masked one by one. */
   files: string[];
-  folders: CoveredFolder[];
+  folders: MaskedFolder[];
   warnings: string[];
 }
 
+interface FolderEntry {
+  path: string;
+  isLink: boolean;
+}
+
 /**
- * Chooses how to hide past runs' logs and transcripts under the mounted `roots`. `alsoSecret` are files that may be
- * covered along with them. Without `canMoveMounts`, only a folder that holds nothing else can be covered.
+ * `roots` are the host's paths that the sandbox shows. `otherSecrets` are hidden anyway, so a folder's mask may leave
+ * them out too. A sandbox without `canMoveMounts` cannot mount entries back, so it masks only folders with none to
+ * keep.
  */
 export function maskRecords(
-  records: string[],
-  alsoSecret: string[],
+  recordFiles: string[],
+  otherSecrets: string[],
   roots: string[],
   canMoveMounts: boolean,
 ): RecordMasks {
-  const shown = records.filter((path) => isWithinAny(path, roots) && statOf(path)?.isFile());
-  if (shown.length <= MAX_MASKS) return { files: shown, folders: [], warnings: [] };
+  const exposed = recordFiles.filter((path) => isWithinAny(path, roots) && statOf(path)?.isFile());
+  if (exposed.length <= MAX_FILE_MASKS) return { files: exposed, folders: [], warnings: [] };
 
-  const folders = foldersToCover([...shown, ...alsoSecret], roots, canMoveMounts ? MAX_OTHER_ENTRIES : 0);
-  const loose = shown.filter((path) => !folders.some((folder) => isCoveredBy(folder, path)));
-  const newestFirst = loose
-    .map((path) => ({ path, changedMs: statOf(path)?.mtimeMs ?? 0 }))
-    .sort((a, b) => b.changedMs - a.changedMs)
-    .map(({ path }) => path);
-  const unmasked = newestFirst.slice(MAX_MASKS);
+  const maxKeptEntries = canMoveMounts ? MAX_KEPT_ENTRIES : 0;
+  const folders = chooseFoldersToMask([...exposed, ...otherSecrets], roots, maxKeptEntries);
+  const stillExposed = newestFirst(exposed.filter((path) => !folders.some((folder) => isMaskedBy(folder, path))));
+  const files = stillExposed.slice(0, MAX_FILE_MASKS);
+  const unmasked = stillExposed.slice(MAX_FILE_MASKS);
 
   const warnings = folders.map(
     ({ path }) => `${quoted(path)} holds many runs' logs, so it is read-only, and shown without them.`,
@@ -49,46 +61,64 @@ export function maskRecords(
       `${unmasked.length} older logs and transcripts, such as ${quoted(unmasked[0])}, are too many to hide, and the agent can read and change them. Move them out of the project.`,
     );
   }
-  return { files: newestFirst.slice(0, MAX_MASKS), folders, warnings };
+  return { files, folders, warnings };
 }
 
-export const isCoveredBy = ({ path, others }: CoveredFolder, file: string): boolean =>
-  isWithin(file, path) && !isWithinAny(file, others);
+/** Whether a folder's mask hides `path`. */
+export const isMaskedBy = (folder: MaskedFolder, path: string): boolean =>
+  isWithin(path, folder.path) && !isWithinAny(path, folder.keptEntries);
 
-/** Goes upwards from the records. A folder that holds nothing but records counts as one record in its parent. */
-function foldersToCover(records: string[], roots: string[], maxOthers: number): CoveredFolder[] {
-  const candidates = new Set<string>();
-  for (const record of records) {
-    const canBeCovered = (folder: string): boolean =>
-      isWithinAny(folder, roots) && !roots.some((root) => isWithin(root, folder));
-    for (let folder = dirname(record); canBeCovered(folder); folder = dirname(folder)) candidates.add(folder);
-  }
+function newestFirst(paths: string[]): string[] {
+  const dated = paths.map((path) => ({ path, changedMs: statOf(path)?.mtimeMs ?? 0 }));
+  dated.sort((a, b) => b.changedMs - a.changedMs);
+  return dated.map(({ path }) => path);
+}
 
-  // By path, how many records each stands for.
-  const counts = new Map(records.map((path) => [path, 1]));
-  const covered = new Map<string, CoveredFolder>();
-  for (const path of [...candidates].sort((a, b) => b.length - a.length)) {
+/**
+ * Works from the deepest folder upwards, so that one mask on `logs/` can hide `logs/1/a.jsonl` and `logs/2/a.jsonl`.
+ */
+function chooseFoldersToMask(filesToHide: string[], roots: string[], maxKeptEntries: number): MaskedFolder[] {
+  // The paths that can be hidden whole, each with the number of files to hide that it is or holds.
+  const fileCounts = new Map(filesToHide.map((path) => [path, 1]));
+  const chosen = new Map<string, MaskedFolder>();
+
+  for (const path of foldersAboveDeepestFirst(filesToHide, roots)) {
     const entries = entriesOf(path);
-    const others = entries.filter((entry) => !counts.has(entry.path));
-    const count = entries.reduce((sum, entry) => sum + (counts.get(entry.path) ?? 0), 0);
-    if (others.length === 0) counts.set(path, count);
-    // A link cannot be mounted back as a link.
-    if (count <= MAX_OTHER_ENTRIES || others.length > maxOthers || others.some(({ isLink }) => isLink)) continue;
-    // A parent that only leads to one such folder stays writable.
-    if (entries.length - others.length < 2) continue;
-    const folder = { path, others: others.map((entry) => entry.path) };
-    for (const inner of covered.keys()) if (isCoveredBy(folder, inner)) covered.delete(inner);
-    covered.set(path, folder);
+    const kept = entries.filter((entry) => !fileCounts.has(entry.path));
+    const fileCount = entries.reduce((sum, entry) => sum + (fileCounts.get(entry.path) ?? 0), 0);
+    if (kept.length === 0) fileCounts.set(path, fileCount);
+
+    const savesMounts = fileCount > MAX_KEPT_ENTRIES && kept.length <= maxKeptEntries;
+    // A mount follows a symbolic link, so a link cannot be mounted back as a link.
+    const keepsLink = kept.some(({ isLink }) => isLink);
+    // If all the files lie in one subfolder, masking the parent saves nothing, and would make it read-only.
+    const hidesSeveralEntries = entries.length - kept.length >= 2;
+    if (!savesMounts || keepsLink || !hidesSeveralEntries) continue;
+
+    const folder = { path, keptEntries: kept.map((entry) => entry.path) };
+    for (const inner of chosen.keys()) if (isMaskedBy(folder, inner)) chosen.delete(inner);
+    chosen.set(path, folder);
   }
-  return [...covered.values()];
+  return [...chosen.values()];
 }
 
-function entriesOf(folder: string): { path: string; isLink: boolean }[] {
+/** Leaves out each root and each folder that holds one: a mask there would cover what the sandbox is meant to have. */
+function foldersAboveDeepestFirst(files: string[], roots: string[]): string[] {
+  const canBeMasked = (folder: string): boolean =>
+    isWithinAny(folder, roots) && !roots.some((root) => isWithin(root, folder));
+  const folders = new Set<string>();
+  for (const file of files) {
+    for (let folder = dirname(file); canBeMasked(folder); folder = dirname(folder)) folders.add(folder);
+  }
+  return [...folders].sort((a, b) => b.length - a.length);
+}
+
+function entriesOf(folder: string): FolderEntry[] {
   try {
     const entries = readdirSync(folder, { withFileTypes: true });
     return entries.map((entry) => ({ path: join(folder, entry.name), isLink: entry.isSymbolicLink() }));
   } catch {
-    // What cannot be listed counts as holding something else.
+    // A folder that cannot be listed may hold anything. One made-up link keeps it from being hidden whole.
     return [{ path: '', isLink: true }];
   }
 }

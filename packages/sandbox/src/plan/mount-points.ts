@@ -1,56 +1,76 @@
+// A layer needs a file or folder to be mounted on, and the sandbox's tool normally makes a missing one. That is not
+// left to the tool inside a layer with the role `made`: a folder that we made on the host, such as the workspace's
+// copy. Such a folder may be read-only in the sandbox. And an earlier command may have left a symbolic link in it,
+// which the tool would follow to any place on the host. So those mount points are made here, and a link in the way is
+// refused.
 import { mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { isWithin, linksOnTheWay, linkTarget, quoted, statOf, UserError } from '@llm-proxy/base';
-import type { Layer, Link } from './sandbox.ts';
+import { isWithin, isWithinAny, linksOnTheWay, linkTarget, quoted, statOf, UserError } from '@llm-proxy/base';
+import type { Layer, Link, Mount } from './sandbox.ts';
 
 export interface MountPoints {
-  /** Those that the sandbox itself still has to make. */
-  links: Link[];
-  /** Takes away the empty files again, which are no work of the agent's. */
+  /** The links outside the folders that we made. The sandbox's tool still has to make these. */
+  remainingLinks: Link[];
+  /** Removes the empty files and the links again, so that they are not taken for the agent's work. */
   remove: () => void;
 }
 
-/**
- * Makes what other layers are mounted on in the folders that we made for the sandbox. Those may be read-only there,
- * or an earlier command may have left a link in them, which the sandbox's tool would follow on the host.
- */
+/** Makes the mount points and the `links` that lie in a folder that we made. `layers` must list parents first. */
 export function makeMountPoints(layers: Layer[], links: Link[]): MountPoints {
-  const made = layers.filter(({ role }) => role === 'made');
-  const files: string[] = [];
-  const placeOf = (target: string): string | undefined => {
-    const under = made.some((layer) => isWithin(target, layer.target))
-      ? layers.findLast((layer) => layer.target !== target && isWithin(target, layer.target))
-      : undefined;
-    if (under?.role !== 'made') return undefined;
-    const place = under.source + target.slice(under.target.length);
-    if (!linksOnTheWay(dirname(place)).some((link) => isWithin(link, under.source))) return place;
-    throw linkInTheWay(target);
-  };
+  const madeFolders = layers.filter((layer): layer is Mount => layer.role === 'made');
+  const madeTargets = madeFolders.map(({ target }) => target);
+  const madeSources = madeFolders.map(({ source }) => source);
+  const isInMadeFolder = ({ target }: Layer | Link): boolean => isWithinAny(target, madeTargets);
 
-  for (const { source, target } of layers) {
-    const place = placeOf(target);
-    if (place && linkTarget(place) !== undefined) throw linkInTheWay(target);
-    if (!place || statOf(place)) continue;
-    const isFolder = source === undefined || statOf(source)?.isDirectory();
-    mkdirSync(isFolder ? place : dirname(place), { recursive: true });
-    if (!isFolder) writeFileSync(place, '');
-    if (!isFolder) files.push(place);
-  }
-  const inMade = ({ target }: Link): boolean => made.some((layer) => isWithin(target, layer.target));
-  for (const { target, pointsTo } of links.filter(inMade)) {
-    const place = placeOf(target);
-    if (!place || statOf(place) || linkTarget(place) !== undefined) continue;
-    mkdirSync(dirname(place), { recursive: true });
-    symlinkSync(pointsTo, place);
-    files.push(place);
-  }
-  const isUnmoved = (place: string): boolean =>
-    !linksOnTheWay(dirname(place)).some((link) => made.some(({ source = '' }) => isWithin(link, source)));
-  return {
-    links: links.filter((link) => !inMade(link)),
-    remove: () => files.filter(isUnmoved).forEach((place) => rmSync(place, { force: true, recursive: true })),
+  const toRemove = [
+    ...layers.filter(isInMadeFolder).flatMap((layer) => makeMountPoint(layer, layers) ?? []),
+    ...links.filter(isInMadeFolder).flatMap((link) => makeLink(link, layers) ?? []),
+  ];
+  const remove = (): void => {
+    // The agent may have swapped a parent folder for a link, to make us delete a file elsewhere on the host.
+    const safeToRemove = toRemove.filter((path) => !isReachedThroughLinkIn(path, madeSources));
+    for (const path of safeToRemove) rmSync(path, { force: true, recursive: true });
   };
+  return { remainingLinks: links.filter((link) => !isInMadeFolder(link)), remove };
 }
+
+/** Returns the mount point's path on the host if it is a new empty file. A new folder is left in place afterwards. */
+function makeMountPoint({ source, target }: Layer, layers: Layer[]): string | undefined {
+  const path = hostPathOf(target, layers);
+  if (!path) return undefined;
+  if (linkTarget(path) !== undefined) throw linkInTheWay(target);
+  if (statOf(path)) return undefined;
+
+  const isFolder = source === undefined || statOf(source)?.isDirectory();
+  if (isFolder) {
+    mkdirSync(path, { recursive: true });
+    return undefined;
+  }
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(path, '');
+  return path;
+}
+
+/** Returns the link's path on the host if it is new. */
+function makeLink({ target, pointsTo }: Link, layers: Layer[]): string | undefined {
+  const path = hostPathOf(target, layers);
+  if (!path || statOf(path) || linkTarget(path) !== undefined) return undefined;
+  mkdirSync(dirname(path), { recursive: true });
+  symlinkSync(pointsTo, path);
+  return path;
+}
+
+/** Where a path of the sandbox lies on the host, if the nearest layer around it is a folder that we made. */
+function hostPathOf(target: string, layers: Layer[]): string | undefined {
+  const parent = layers.findLast((layer) => layer.target !== target && isWithin(target, layer.target));
+  if (parent?.role !== 'made') return undefined;
+  const path = parent.source + target.slice(parent.target.length);
+  if (isReachedThroughLinkIn(path, [parent.source])) throw linkInTheWay(target);
+  return path;
+}
+
+const isReachedThroughLinkIn = (path: string, folders: string[]): boolean =>
+  linksOnTheWay(dirname(path)).some((link) => isWithinAny(link, folders));
 
 const linkInTheWay = (target: string): UserError =>
   new UserError(

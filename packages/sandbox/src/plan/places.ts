@@ -6,5 +6,5 @@ export const LLM_PORT = 8080;
 export const EGRESS_SOCKET = `${SOCKET_FOLDER}/egress.sock`;
 export const EGRESS_CA = `${SOCKET_FOLDER}/egress-ca.pem`;
 export const EGRESS_STORE = `${SOCKET_FOLDER}/egress-ca.p12`;
-/** At most 20 characters: Claude Code remembers an approved key by its last 20. */
+/** At most 20 characters: Claude Code 2.1.352 remembers an approved key by its last 20. */
 export const PLACEHOLDER_KEY = 'sk-placeholder';

@@ -1,3 +1,4 @@
+// Checks the user's command, working folder, mounts and variables against the host.
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import {
@@ -20,7 +21,7 @@ import {
   type WorkspaceMode,
 } from './sandbox.ts';
 
-/** The host's versions of these would undo the sandbox. */
+/** The host's own /proc or /sys would let the agent reach outside the sandbox. */
 const KERNEL_FOLDERS = ['/proc', '/sys'];
 
 export interface MountOption {
@@ -53,17 +54,9 @@ export function resolveRequest(
   }
   const workdir = resolveWorkdir(options.workdir, hostEnv);
   const given = [{ source: workdir, target: workdir, writable: true }, ...options.mounts.map(resolveMount)];
-  for (const wish of options.mounts) checkLinks(wish, given, warn);
-  const mounts = given.map((mount) => throughLinks(mount, given));
-  for (const { source, target } of mounts) {
-    const reserved = (path: string): boolean =>
-      ['/', '/dev'].includes(path) || KERNEL_FOLDERS.some((folder) => isWithin(path, folder));
-    if (reserved(source) || reserved(target) || isWithin(target, SOCKET_FOLDER)) {
-      throw new UsageError(
-        `Cannot give the sandbox ${quoted(source)} at ${quoted(target)}. Choose a narrower --workdir or --mount.`,
-      );
-    }
-  }
+  for (const option of options.mounts) checkLinks(option, given, warn);
+  const mounts = given.map((mount) => moveOffLink(mount, given));
+  for (const mount of mounts) refuseReservedPaths(mount);
   // A later mount at the same place wins, so `--mount .` makes the working folder read-only.
   const distinct = [...new Map(mounts.map((mount) => [mount.target, mount])).values()];
   return {
@@ -78,6 +71,15 @@ export function resolveRequest(
     workspace: options.workspace,
     canMoveMounts: options.sandbox !== 'firejail',
   };
+}
+
+function refuseReservedPaths({ source, target }: Mount): void {
+  const isReserved = (path: string): boolean => path === '/' || path === '/dev' || isWithinAny(path, KERNEL_FOLDERS);
+  if (isReserved(source) || isReserved(target) || isWithin(target, SOCKET_FOLDER)) {
+    throw new UsageError(
+      `Cannot give the sandbox ${quoted(source)} at ${quoted(target)}. Choose a narrower --workdir or --mount.`,
+    );
+  }
 }
 
 function resolveWorkdir(given: string | undefined, hostEnv: Environment): string {
@@ -99,20 +101,27 @@ export function resolveMount({ path, target = path, writable }: MountOption): Mo
   throw new UsageError(`--mount names ${quoted(path)}, which does not exist. Make it, or correct the path.`);
 }
 
-/** A link in a writable mount may be an agent's, and must not choose unseen what the next agent gets. */
+/**
+ * An earlier agent may have made a link in a writable mount, to have a later `--mount` show any path of the host. So a
+ * `--mount` that leaves the writable mounts through such a link is refused, or warned of if it names a target.
+ */
 function checkLinks({ path, target }: MountOption, mounts: Mount[], warn: (message: string) => void): void {
   const source = realPath(path) ?? path;
-  const others = writableSources(mounts).filter((folder) => folder !== source);
-  const link = linksOnTheWay(path).find((place) => isWithinAny(place, others));
-  if (!link || isWithinAny(source, others)) return;
-  const words = `--mount follows the link ${quoted(link)}, which an agent can change, to ${quoted(source)}. If you mean that path, name it.`;
-  if (target === undefined) throw new UsageError(words);
-  warn(words);
+  const otherWritable = writableSources(mounts).filter((folder) => folder !== source);
+  const link = linksOnTheWay(path).find((place) => isWithinAny(place, otherWritable));
+  if (!link || isWithinAny(source, otherWritable)) return;
+  const message = `--mount follows the link ${quoted(link)}, which an agent can change, to ${quoted(source)}. If you mean that path, name it.`;
+  if (target === undefined) throw new UsageError(message);
+  warn(message);
 }
 
-/** Where the sandbox shows a link too, nothing can be mounted on it. Mounted where it leads, it is found by both names. */
-function throughLinks(mount: Mount, mounts: Mount[]): Mount {
-  const shown = ['/usr', ...mounts.flatMap(({ source, target }) => (source === target ? target : []))];
-  const [link] = realPath(mount.target) === mount.source ? linksOnTheWay(mount.target) : [];
-  return link && isWithinAny(link, shown) ? { ...mount, target: mount.source } : mount;
+/**
+ * A mount's target may be reached through a link of the host's that the sandbox shows too. Nothing can be mounted on a
+ * link, so the mount is moved to where the link leads. The command then finds it by both names.
+ */
+function moveOffLink(mount: Mount, mounts: Mount[]): Mount {
+  if (realPath(mount.target) !== mount.source) return mount;
+  const shownAtHostPaths = ['/usr', ...mounts.flatMap(({ source, target }) => (source === target ? target : []))];
+  const [link] = linksOnTheWay(mount.target);
+  return link && isWithinAny(link, shownAtHostPaths) ? { ...mount, target: mount.source } : mount;
 }

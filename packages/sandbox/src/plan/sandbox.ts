@@ -1,3 +1,4 @@
+// The types that every kind of sandbox shares.
 import type { ChildProcess } from 'node:child_process';
 import type { Readable } from 'node:stream';
 import type { Descriptor } from '@llm-proxy/base';
@@ -5,9 +6,13 @@ import type { Mount, Project, SandboxUser, WorkspaceRequest } from '@llm-proxy/w
 
 export { writableSources, type Mount, type Project, type WorkspaceMode } from '@llm-proxy/workspace';
 
-/** One step in building the sandbox's file tree: a mount, or an empty folder that hides something or is `fresh` for use. */
+/**
+ * One step in building the sandbox's file tree. A layer with a `source` mounts that path of the host at `target`. A
+ * layer without one is an empty folder: with the role `fresh` it is there to be written in, and otherwise it is a mask.
+ */
 export type Layer = Mount | { source?: undefined; target: string; role?: 'fresh' };
 
+/** A symbolic link to make at `target` in the sandbox. */
 export interface Link {
   target: string;
   pointsTo: string;
@@ -33,6 +38,7 @@ export interface SandboxRequest extends WorkspaceRequest {
   hostTools: boolean;
 }
 
+/** What a kind of sandbox is given to start one command. */
 export interface Launch {
   /** Parents come before what lies in them. Includes the sockets and the masks. */
   layers: Layer[];
@@ -41,9 +47,9 @@ export interface Launch {
   /** Text for the shim to write, by a path in the home or in a fresh folder. */
   files: Record<string, string>;
   stdio: [Descriptor, Descriptor, Descriptor];
-  /** Whether one of those is a terminal. */
+  /** Whether one of the three streams is a terminal. */
   onTerminal: boolean;
-  /** Makes a private folder that goes when the command has ended. */
+  /** Returns a private folder on the host, which is removed when the command has ended. */
   scratch: () => string;
 }
 
@@ -60,13 +66,13 @@ export interface RunningSandbox {
   /** The command's exit code. Rejects if the sandbox could not be made. */
   ended: Promise<number>;
   signal: (signal: NodeJS.Signals) => void;
-  /** Whether it gets the terminal's Ctrl-C without our help. */
+  /** Whether the command gets the terminal's Ctrl-C without our help. */
   sharesTerminal: boolean;
 }
 
 /** What a sandbox shows of the host besides the user's mounts. */
 export interface HostView {
-  /** Secrets under these are masked too. */
+  /** Secrets under these mounts are masked, as under the user's. */
   mounts: Mount[];
   links: Link[];
   /** Empty, writable folders at the host's paths, for tools that write beside their caches. */
@@ -74,7 +80,7 @@ export interface HostView {
   env: Record<string, string>;
   files: Launch['files'];
   /** Files beside tools that may hold credentials, each with the text that is shown in its place. */
-  hidden: Record<string, string>;
+  credentialFiles: Record<string, string>;
   /** Parts of the project that a tool would destroy in this sandbox. */
   readOnly: string[];
   warnings: string[];
@@ -86,19 +92,19 @@ export const NO_VIEW: HostView = {
   fresh: [],
   env: {},
   files: {},
-  hidden: {},
+  credentialFiles: {},
   readOnly: [],
   warnings: [],
 };
 
 export interface PreparedSandbox {
-  /** Default: we ourselves. */
+  /** Who runs the command. By default, the user who runs this process. */
   user?: SandboxUser;
   view: HostView;
   launch: (launch: Launch) => RunningSandbox | Promise<RunningSandbox>;
-  /** A plainer way, to try if the sandbox could not be made. */
+  /** Prepares a plainer form of the sandbox, to try if this one could not be made. */
   fallback?: () => Promise<PreparedSandbox>;
 }
 
-/** A kind of sandbox. It checks all it can before a run is started, and throws the cure if it cannot work. */
+/** A kind of sandbox. It checks all it can before a run starts. If it cannot work, its error says what to do. */
 export type Sandbox = (request: SandboxRequest, project: Project) => Promise<PreparedSandbox>;

@@ -1,39 +1,49 @@
+// Runs and signals a command under a tool that makes namespaces: bubblewrap or Firejail.
 import { readdirSync, readFileSync } from 'node:fs';
 import type { Readable, Writable } from 'node:stream';
 import { exitCodeOf, printable, processStat, signalQuietly, spawnExactly, UserError } from '@llm-proxy/base';
 import { TERMINAL_SIGNALS, type Launch, type RunningSandbox } from '../plan/sandbox.ts';
 import { shimCommand } from './shim.ts';
 
-/** Descriptors 0 to 4 are the command's three, with the tool's own stderr and the sign of life between them. */
+// The tool is started with these descriptors. 0 and 1 are the command's own stdin and stdout.
+/** A pipe for the tool's own error messages. */
+const TOOL_STDERR_FD = 2;
+/** A pipe on which the shim reports its pid in the sandbox. That also proves that the sandbox was made. */
+const PID_FD = 3;
+/** Becomes the command's stderr once the sandbox is made. */
+const COMMAND_STDERR_FD = 4;
+/** The first of the pipes that carry `NamespaceTool.inputs`. */
 export const FIRST_INPUT_FD = 5;
 
-// Tells us the command's pid in the sandbox, and swaps the tool's stderr for the user's.
-const PRELUDE = 'echo $$ >&3 || exit 125; exec 2>&4 3>&- 4>&-';
+/** Runs before the shim: reports the pid, puts the command's stderr in place, and closes the two extra descriptors. */
+const PRELUDE = `echo $$ >&${PID_FD} || exit 125; exec 2>&${COMMAND_STDERR_FD} ${PID_FD}>&- ${COMMAND_STDERR_FD}>&-`;
+
+const MAX_COMPLAINT_LENGTH = 2000;
+
+// Indexes into what `processStat` returns.
+const STAT_PARENT = 1;
+const STAT_GROUP = 2;
 
 export const behindShim = (command: string[], launch: Pick<Launch, 'files' | 'env'>): string[] =>
   shimCommand(command, launch, PRELUDE);
 
 export interface NamespaceTool {
   name: string;
-  /** The tool and its arguments. They must lead to `behindShim`. */
+  /** The tool and its arguments. The command that it runs must come from `behindShim`. */
   argv: string[];
   /** Readable by the tool from FIRST_INPUT_FD on. */
   inputs: (string | Buffer)[];
+  /** Says what to do about the tool's error message. */
   cure: (complaint: string) => string;
 }
 
 /** Runs a command under a tool that makes namespaces, and tells the tool's failure from the command's. */
 export function runInNamespaces(tool: NamespaceTool, stdio: Launch['stdio'], sharesTerminal: boolean): RunningSandbox {
   const [file = '', ...args] = tool.argv;
-  const descriptors = [
-    stdio[0],
-    stdio[1],
-    'pipe',
-    'pipe',
-    stdio[2],
-    ...tool.inputs.map(() => 'pipe' as const),
-  ] as const;
-  // The tool stays in the sandbox as its first process, where its environment can be read.
+  const [stdin, stdout, stderr] = stdio;
+  const inputPipes = tool.inputs.map(() => 'pipe' as const);
+  const descriptors = [stdin, stdout, 'pipe', 'pipe', stderr, ...inputPipes] as const;
+  // The tool stays in the sandbox as its first process, where the agent can read its environment. So it gets none.
   const child = spawnExactly(file, args, [...descriptors], { env: {}, cwd: '/', detached: !sharesTerminal });
   const streams = child.stdio as unknown as (Readable & Writable)[];
   tool.inputs.forEach((input, index) => streams[FIRST_INPUT_FD + index]?.end(input).resume());
@@ -41,13 +51,18 @@ export function runInNamespaces(tool: NamespaceTool, stdio: Launch['stdio'], sha
   let complaint = '';
   let innerPid: string | undefined;
   let stoppedBy: NodeJS.Signals | undefined;
-  streams[2]?.on('data', (chunk: Buffer) => (complaint = (complaint + chunk.toString()).slice(0, 2000)));
-  streams[3]?.on('data', (chunk: Buffer) => (innerPid ??= chunk.toString().trim()));
+  streams[TOOL_STDERR_FD]?.on('data', (chunk: Buffer) => {
+    complaint = (complaint + chunk.toString()).slice(0, MAX_COMPLAINT_LENGTH);
+  });
+  streams[PID_FD]?.on('data', (chunk: Buffer) => {
+    innerPid ??= chunk.toString().trim();
+  });
 
   const ended = new Promise<number>((resolve, reject) => {
     child.on('error', (error) => (complaint = error.message));
     child.on('close', (code, signal) => {
-      if (stoppedBy || innerPid) return resolve(stoppedBy ? exitCodeOf(null, stoppedBy) : exitCodeOf(code, signal));
+      if (stoppedBy) return resolve(exitCodeOf(null, stoppedBy));
+      if (innerPid) return resolve(exitCodeOf(code, signal));
       const cause = printable(complaint.trim().replaceAll('\n', ' ')) || `exit code ${exitCodeOf(code, signal)}`;
       reject(
         new UserError('sandbox_failed', `${tool.name} could not make the sandbox (${cause}). ${tool.cure(complaint)}`),
@@ -60,42 +75,44 @@ export function runInNamespaces(tool: NamespaceTool, stdio: Launch['stdio'], sha
     const family = descendants(child.pid);
     const command = family.find(({ pid }) => innerPid !== undefined && pidInSandbox(pid) === innerPid);
     if (command && name !== 'SIGKILL') return signalCommand(command, name);
-    // A command that has not started cannot handle a signal, so the sandbox is ended in its name.
+    // A command that has not started cannot handle a signal, so the sandbox is killed and the signal is reported.
     const endsSandbox = name === 'SIGKILL' || (!innerPid && name !== 'SIGWINCH');
     if (!endsSandbox) return;
     stoppedBy = name;
     for (const { pid } of [...family, { pid: child.pid }]) signalQuietly(pid, 'SIGKILL');
   };
-  return { process: child, stderr: streams[4] ?? null, ended, signal, sharesTerminal };
+  return { process: child, stderr: streams[COMMAND_STDERR_FD] ?? null, ended, signal, sharesTerminal };
 }
 
-interface Member {
+interface ProcessIds {
   pid: number;
   parent: number;
   group: number;
 }
 
-function signalCommand({ pid, group }: Member, name: NodeJS.Signals): void {
+function signalCommand({ pid, group }: ProcessIds, name: NodeJS.Signals): void {
   if (!TERMINAL_SIGNALS.includes(name)) return signalQuietly(pid, name);
-  const ourGroup = Number(processStat('self')?.[2]);
+  const ourGroup = Number(processStat('self')?.[STAT_GROUP]);
   if (group !== ourGroup) return signalQuietly(-group, name);
-  // On a terminal the command is in our own group, with the rest of the user's pipeline, so its processes are listed.
-  // It is signalled first: a program that it starts meanwhile is then on the list.
+  // On a terminal the command shares our group with the rest of the user's pipeline, so its processes are signalled one
+  // by one. The command comes first, so that a program which it starts in the meantime is still found.
   signalQuietly(pid, name);
   for (const member of descendants(pid)) if (member.group === group) signalQuietly(member.pid, name);
 }
 
-/** Nearest first. */
-function descendants(root: number): Member[] {
+/** Children come before grandchildren. */
+function descendants(root: number): ProcessIds[] {
   const all = readdirSync('/proc').flatMap((name) => {
     const stat = /^\d+$/.test(name) ? processStat(name) : undefined;
-    return stat ? [{ pid: Number(name), parent: Number(stat[1]), group: Number(stat[2]) }] : [];
+    return stat ? [{ pid: Number(name), parent: Number(stat[STAT_PARENT]), group: Number(stat[STAT_GROUP]) }] : [];
   });
   const family = all.filter(({ parent }) => parent === root);
+  // The loop also visits the processes that it appends.
   for (const member of family) family.push(...all.filter(({ parent }) => parent === member.pid));
   return family;
 }
 
+/** NSpid lists a process's pid in each PID namespace, from ours to the innermost. */
 function pidInSandbox(pid: number): string | undefined {
   try {
     return /^NSpid:\s+\d+\s+(?:\d+\s+)*(\d+)$/m.exec(readFileSync(`/proc/${pid}/status`, 'latin1'))?.[1];

@@ -1,11 +1,14 @@
 import type { Readable } from 'node:stream';
 import { FORWARDED_SIGNALS, UserError, wasTyped } from '@llm-proxy/base';
-import type { RunningSandbox } from '../plan/sandbox.ts';
+import type { Launch, RunningSandbox } from '../plan/sandbox.ts';
 
+/** The time between SIGTERM and SIGKILL. */
 const KILL_AFTER_MS = 5000;
-/** For the agent to show the refusal, and end by itself if it will. */
-const LAST_WORDS_MS = 1000;
+/** After the budget is spent, the agent has this long to show the refusal and end by itself. */
+const BUDGET_GRACE_MS = 1000;
 const MAX_CAPTURED_BYTES = 64 * 1024 * 1024;
+const EXIT_BUDGET_SPENT = 123;
+const EXIT_TIMED_OUT = 124;
 
 export interface ExecResult {
   /** The command's own, 128+N for signal N, 123 for `stopAtLimit`, 124 for a timeout, or 127 for no such command. */
@@ -18,23 +21,26 @@ export interface ExecResult {
   stderr: string;
 }
 
-export interface Supervision {
+/** The command's streams, and the events that end it early. */
+export interface Supervision extends Pick<Launch, 'stdio' | 'onTerminal'> {
   signal?: AbortSignal;
   forwardSignals?: boolean;
   input?: string;
   timeoutMs: number | undefined;
-  onTerminal: boolean;
   proxyEnded: Promise<unknown>;
   budgetSpent?: Promise<unknown>;
 }
 
-/** Waits for the command, and ends it when its time is up, its caller says so, its budget is spent, or its proxy is gone. */
+/**
+ * Waits for the command, and ends it when its time is up, its caller says so, its budget is spent, or its proxy is
+ * gone.
+ */
 export async function supervise(sandbox: RunningSandbox, supervision: Supervision): Promise<ExecResult> {
   const { timeoutMs, signal, forwardSignals, onTerminal } = supervision;
   const resizes = onTerminal && !sandbox.sharesTerminal ? (['SIGWINCH'] as const) : [];
   const forwarded = forwardSignals ? [...FORWARDED_SIGNALS, ...resizes] : [];
   const timers: NodeJS.Timeout[] = [];
-  let cause: 'timeout' | 'abort' | 'host' | 'limit' | 'exit' | undefined;
+  let cause: 'timeout' | 'abort' | 'proxy' | 'limit' | 'exit' | undefined;
   const end = (why: typeof cause): void => {
     if (cause) return;
     cause = why;
@@ -43,41 +49,45 @@ export async function supervise(sandbox: RunningSandbox, supervision: Supervisio
   };
   const abort = (): void => end('abort');
   const forward = (name: NodeJS.Signals): void => {
-    const typed = sandbox.sharesTerminal && wasTyped(name);
-    if (!typed) sandbox.signal(name);
+    const commandHasItAlready = sandbox.sharesTerminal && wasTyped(name);
+    if (!commandHasItAlready) sandbox.signal(name);
   };
 
   if (timeoutMs !== undefined) timers.push(setTimeout(() => end('timeout'), timeoutMs));
   if (signal?.aborted) abort();
   signal?.addEventListener('abort', abort);
-  void supervision.proxyEnded.then(() => end('host'));
+  void supervision.proxyEnded.then(() => end('proxy'));
   let isSpent = false;
   void supervision.budgetSpent?.then(() => {
     if (cause) return;
     isSpent = true;
-    timers.push(setTimeout(() => end('limit'), LAST_WORDS_MS));
+    timers.push(setTimeout(() => end('limit'), BUDGET_GRACE_MS));
   });
   for (const name of forwarded) process.on(name, forward);
   sandbox.process.stdin?.end(supervision.input);
-  const [stdout, stderr] = [capture(sandbox.process.stdout), capture(sandbox.stderr)];
+  const stdout = capture(sandbox.process.stdout);
+  const stderr = capture(sandbox.stderr);
 
   try {
-    const exitCode = await sandbox.ended;
-    if (cause === 'host') {
+    let exitCode = await sandbox.ended;
+    if (cause === 'proxy') {
       throw new UserError(
         'host_ended',
         "The run's proxy was stopped, crashed or reached its --ttl, so the command was ended. Start the run again.",
       );
     }
     const timedOut = cause === 'timeout';
+    if (timedOut) exitCode = EXIT_TIMED_OUT;
+    else if (isSpent) exitCode = EXIT_BUDGET_SPENT;
     return {
-      exitCode: timedOut ? 124 : isSpent ? 123 : exitCode,
+      exitCode,
       timedOut,
       ...(isSpent && !timedOut ? { stoppedAtLimit: true } : {}),
       stdout: stdout(),
       stderr: stderr(),
     };
   } finally {
+    // With a cause set, a proxy or budget that ends later sends no signal and starts no timer.
     cause ??= 'exit';
     for (const timer of timers) clearTimeout(timer);
     signal?.removeEventListener('abort', abort);
@@ -89,7 +99,8 @@ function capture(stream: Readable | null): () => string {
   const chunks: Buffer[] = [];
   let size = 0;
   stream?.on('data', (chunk: Buffer) => {
-    if ((size += chunk.length) <= MAX_CAPTURED_BYTES) chunks.push(chunk);
+    size += chunk.length;
+    if (size <= MAX_CAPTURED_BYTES) chunks.push(chunk);
   });
   return () => Buffer.concat(chunks).toString();
 }

@@ -1,7 +1,7 @@
 import { statOf, readSmallFile } from '@llm-proxy/base';
 
-/** Where an installation keeps settings that may hold credentials, and what stands in for each. */
-const PLACES = {
+/** Where an installation keeps settings that may hold credentials, and the text of each one's mask. */
+const MASK_TEXTS = {
   'etc/npmrc': '',
   'pip.conf': '',
   'etc/pip.conf': '',
@@ -15,12 +15,15 @@ const STOCK_ELEMENTS = /^(settings|pluginGroups|proxies|servers|mirrors|mirror|i
 
 export function credentialFilesIn(installations: string[]): Record<string, string> {
   const files = installations.flatMap((folder) =>
-    Object.entries(PLACES).map(([name, standIn]) => [`${folder}/${name}`, standIn] as const),
+    Object.entries(MASK_TEXTS).map(([name, maskText]) => [`${folder}/${name}`, maskText] as const),
   );
   return Object.fromEntries(files.filter(([path]) => statOf(path)?.isFile() && !isStockMavenSettings(path)));
 }
 
-/** Firejail can only make a file unreadable, which stops Maven. */
+/**
+ * Maven's stock settings.xml holds no secret. It is not masked, because Firejail's masks are unreadable, which stops
+ * Maven.
+ */
 function isStockMavenSettings(path: string): boolean {
   const text = path.endsWith('.xml') ? readSmallFile(path)?.replace(/<!--[^]*?-->/g, '') : undefined;
   if (text === undefined || /<url>(?!http:\/\/0\.0\.0\.0\/<)/.test(text)) return false;

@@ -13,23 +13,27 @@ import { NO_VIEW, type HostView, type Project, type SandboxRequest } from '../pl
 import { guardStrandedVenvs, showEcosystems } from './host-tools.ts';
 import { openPathFolder, showPrograms } from './programs.ts';
 import { systemFolders } from './system-folders.ts';
-import { View } from './view.ts';
+import { HostViewBuilder } from './view.ts';
 
-export interface Abilities {
+export interface SandboxAbilities {
   /** Why caches cannot be made to look writable, with the cure. */
   noOverlay?: string;
   canShow?: (path: string) => boolean;
 }
 
-/** What a sandbox that is made from the host's own files shows of them. */
-export async function hostFiles(request: SandboxRequest, project: Project, abilities: Abilities): Promise<HostView> {
+/** What bubblewrap and Firejail show of the host besides the user's mounts: the system, the tools and their caches. */
+export async function hostFiles(
+  request: SandboxRequest,
+  project: Project,
+  abilities: SandboxAbilities,
+): Promise<HostView> {
   const { command, hostEnv, hostTools } = request;
   refuseContainerOptions(request);
   requireProgram('socat', 'socat', hostEnv);
   const system = systemFolders();
   const systemPaths = [...system.mounts, ...system.links].map(({ target }) => target);
   const home = realPath(homeOf(hostEnv)) ?? homeOf(hostEnv);
-  const view = new View(systemPaths, request.mounts, home, abilities.canShow ?? (() => true));
+  const view = new HostViewBuilder(systemPaths, request.mounts, home, abilities.canShow ?? (() => true));
   const hostPath = [...new Set(searchPath(hostEnv).map((folder) => resolve(folder)))];
 
   const tools = hostTools ? await showEcosystems(view, project, hostEnv, abilities.noOverlay) : NO_VIEW;
@@ -50,14 +54,14 @@ export async function hostFiles(request: SandboxRequest, project: Project, abili
     fresh,
     env: { ...programEnv, ...tools.env, PATH },
     files: tools.files,
-    hidden: tools.hidden,
+    credentialFiles: tools.credentialFiles,
     readOnly: venvs.readOnly,
     warnings: [...warnIfRootCannotWrite(request), ...tools.warnings, ...venvs.warnings, ...leftOut.slice(0, 1)],
   };
 }
 
-/** The host's, and those of `--env PATH`. /bin and /usr/bin are one folder, which is read once. */
-function pathFolders(hostPath: string[], { env }: SandboxRequest, view: View): string[] {
+/** The folders of the host's PATH and of `--env PATH`. A shown link to another of them, such as /bin, is left out. */
+function pathFolders(hostPath: string[], { env }: SandboxRequest, view: HostViewBuilder): string[] {
   const folders = [...new Set([...hostPath, ...(env.PATH === undefined ? [] : searchPath(env))])];
   return folders.filter((folder) => {
     const real = realPath(folder) ?? folder;
@@ -76,14 +80,17 @@ function refuseContainerOptions({ container }: SandboxRequest): void {
 function warnIfRootCannotWrite({ mounts }: SandboxRequest): string[] {
   if (process.getuid?.() !== 0) return [];
   return mounts.flatMap(({ source, writable }) => {
-    const { uid = 0, mode = 0 } = (writable && statOf(source)) || {};
-    if (uid === 0 || (mode & 0o002) !== 0) return [];
+    if (!writable) return [];
+    const { uid = 0, mode = 0 } = statOf(source) ?? {};
+    const anyoneCanWrite = (mode & 0o002) !== 0;
+    if (uid === 0 || anyoneCanWrite) return [];
     return `${quoted(source)} belongs to uid ${uid}, and in the sandbox root cannot write there. Run as that user, or use --sandbox docker.`;
   });
 }
 
 /** The command and, for `sh -c SCRIPT`, the word that begins each of the script's commands. */
 function programsIn([program = '', flag = '', script = '']: string[]): string[] {
-  if (!/^(ba|da)?sh$/.test(basename(program)) || !/^-\w*c$/.test(flag)) return [program];
+  const runsShellScript = /^(ba|da)?sh$/.test(basename(program)) && /^-\w*c$/.test(flag);
+  if (!runsShellScript) return [program];
   return [program, ...new Set(script.match(/(?<=(?:^|[;&|(])[ \t]*)[\w.-]+(?=\s|$)/gm))];
 }

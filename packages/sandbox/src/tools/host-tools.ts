@@ -2,56 +2,56 @@ import { dirname, isAbsolute, join } from 'node:path';
 import { quoted, realPath, withoutLogins, type Environment } from '@llm-proxy/base';
 import type { HostView, Project } from '../plan/sandbox.ts';
 import { credentialFilesIn } from './credential-files.ts';
-import type { Cache, Offer } from './ecosystems/ecosystem.ts';
+import type { Cache, EcosystemNeeds } from './ecosystems/ecosystem.ts';
 import { ECOSYSTEMS } from './ecosystems/ecosystems.ts';
-import { exists, Machine } from './ecosystems/machine.ts';
-import type { View } from './view.ts';
+import { exists, HostLocations } from './ecosystems/host-locations.ts';
+import type { HostViewBuilder } from './view.ts';
 
-export type Tools = Pick<HostView, 'env' | 'files' | 'hidden' | 'warnings'>;
+export type ToolSettings = Pick<HostView, 'env' | 'files' | 'credentialFiles' | 'warnings'>;
 
-/** Adds to the view what each ecosystem offers. `noOverlay` says why caches cannot look writable, if they cannot. */
+/** Adds to the view what each ecosystem needs. `noOverlay` says why caches cannot look writable, if they cannot. */
 export async function showEcosystems(
-  view: View,
+  view: HostViewBuilder,
   project: Project,
   hostEnv: Environment,
   noOverlay: string | undefined,
-): Promise<Tools> {
-  const offers = await collectOffers(new Machine(hostEnv, view), project);
-  const fresh = offers.flatMap((offer) => offer.fresh ?? []).filter((folder) => view.makeFresh(folder));
-  for (const path of offers.flatMap((offer) => offer.show ?? [])) view.show(path);
+): Promise<ToolSettings> {
+  const allNeeds = await collectNeeds(new HostLocations(hostEnv, view), project);
+  const fresh = allNeeds.flatMap((needs) => needs.fresh ?? []).filter((folder) => view.makeFresh(folder));
+  for (const path of allNeeds.flatMap((needs) => needs.show ?? [])) view.show(path);
 
-  const env = Object.assign({}, ...offers.map((offer) => offer.env)) as Record<string, string | undefined>;
+  const env = Object.assign({}, ...allNeeds.map((needs) => needs.env)) as Record<string, string | undefined>;
   const impaired = new Set<string>();
-  for (const { name, caches = [] } of offers) {
+  for (const { name, caches = [] } of allNeeds) {
     for (const cache of caches) {
       if (showCache(cache, view, noOverlay === undefined)) Object.assign(env, cache.env);
-      if (noOverlay && cache.paths.some((path) => exists(path) && !view.isUsers(path))) impaired.add(name);
+      if (noOverlay && cache.paths.some((path) => exists(path) && !view.isInUsersMount(path))) impaired.add(name);
     }
   }
 
-  const files = offers.flatMap((offer) => Object.entries(offer.files ?? {}));
+  const files = allNeeds.flatMap((needs) => Object.entries(needs.files ?? {}));
   const consequence = 'are read-only or empty here, so builds may be slow and installs may fail';
   return {
-    env: scrubbed(Object.entries(env)),
-    // Anywhere else, the shim would write into a folder of the user's.
-    files: scrubbed(files.filter(([path]) => !isAbsolute(path) || fresh.includes(dirname(path)))),
-    hidden: credentialFilesIn(offers.flatMap((offer) => offer.installations ?? [])),
+    env: withoutAnyLogins(Object.entries(env)),
+    // A file must lie in the sandbox's home or in a fresh folder, or the shim would write into a folder of the user's.
+    files: withoutAnyLogins(files.filter(([path]) => !isAbsolute(path) || fresh.includes(dirname(path)))),
+    credentialFiles: credentialFilesIn(allNeeds.flatMap((needs) => needs.installations ?? [])),
     warnings: impaired.size > 0 ? [`The caches of ${[...impaired].join(', ')} ${consequence}. ${noOverlay}`] : [],
   };
 }
 
-async function collectOffers(machine: Machine, project: Project): Promise<(Offer & { name: string })[]> {
-  const offers = [];
+async function collectNeeds(host: HostLocations, project: Project): Promise<(EcosystemNeeds & { name: string })[]> {
+  const allNeeds = [];
   for (const { name, tools, markers = [], forProject } of ECOSYSTEMS) {
-    offers.push({ name, ...(await tools(machine)) });
-    if (project.foldersWith(...markers).length > 0) offers.push({ name, ...(await forProject?.(machine, project)) });
+    allNeeds.push({ name, ...(await tools(host)) });
+    if (project.foldersWith(...markers).length > 0) allNeeds.push({ name, ...(await forProject?.(host, project)) });
   }
-  return offers;
+  return allNeeds;
 }
 
-/** Returns whether the tool should be sent there. */
-function showCache({ paths, root, worksReadOnly }: Cache, view: View, canOverlay: boolean): boolean {
-  if ([root, ...paths].some((path) => path && view.isUsers(path))) return true;
+/** Shows a cache as well as this sandbox can, and returns whether the tool should be pointed at it. */
+function showCache({ paths, root, worksReadOnly }: Cache, view: HostViewBuilder, canOverlay: boolean): boolean {
+  if ([root, ...paths].some((path) => path && view.isInUsersMount(path))) return true;
   if (!canOverlay && !worksReadOnly) return false;
   if (root && canOverlay && paths.some(exists)) view.makeFresh(root);
   for (const path of paths) {
@@ -61,11 +61,14 @@ function showCache({ paths, root, worksReadOnly }: Cache, view: View, canOverlay
   return paths.some((path) => exists(path) && view.shows(realPath(path) ?? path));
 }
 
-const scrubbed = (entries: [string, string | undefined][]): Record<string, string> =>
+const withoutAnyLogins = (entries: [string, string | undefined][]): Record<string, string> =>
   Object.fromEntries(entries.flatMap(([name, text]) => (text === undefined ? [] : [[name, withoutLogins(text)]])));
 
-/** uv and its like replace a venv whose Python is missing, which would destroy the host's. */
-export function guardStrandedVenvs(view: View, project: Project): Pick<HostView, 'readOnly' | 'warnings'> {
+/**
+ * A venv is stranded if the sandbox does not show its Python. uv and its like would replace such a venv, and so destroy
+ * one that works on the host. It is therefore made read-only.
+ */
+export function guardStrandedVenvs(view: HostViewBuilder, project: Project): Pick<HostView, 'readOnly' | 'warnings'> {
   const stranded = project.foldersWith('pyvenv.cfg').flatMap((venv) => {
     const python = realPath(join(venv, 'bin/python'));
     return python && !view.shows(python) ? { venv, python } : [];

@@ -1,3 +1,4 @@
+// Works out which files a program needs, from its path and, for a script, from its first lines.
 import { closeSync, existsSync, openSync, readdirSync, readFileSync, readSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { isWithin, realPath } from '@llm-proxy/base';
@@ -8,14 +9,14 @@ const VERSION_MANAGER_PARTS = ['shims', 'bin', 'libexec', 'versions', 'version',
 const SCRIPT_START_BYTES = 8192;
 
 /** What a program needs in order to run. */
-export interface Needs {
+export interface ProgramNeeds {
   paths?: string[];
   env?: Record<string, string>;
   programs?: string[];
 }
 
 /** The installation that a file belongs to, by the shape of its path. */
-export function installationOf(file: string, home: string): Needs {
+export function installationOf(file: string, home: string): ProgramNeeds {
   const prefix = dirname(dirname(file));
   const folder = basename(dirname(file));
   const parts = (names: string[]): string[] => names.map((name) => join(prefix, name));
@@ -31,6 +32,7 @@ export function installationOf(file: string, home: string): Needs {
   return { paths: folder === 'bin' && existsSync(join(prefix, 'lib')) ? parts(PREFIX_PARTS) : [file] };
 }
 
+/** Whether a folder is shared by many things, and so is not one program's installation. */
 const holdsOtherThings = (prefix: string, home: string): boolean =>
   isWithin(home, prefix) || [join(home, '.local'), '/opt', '/tmp', '/var'].includes(prefix);
 
@@ -42,12 +44,12 @@ export function partsBeside(folder: string, home: string): string[] {
 }
 
 /** What a script leads to: its interpreter, and the package behind a wrapper. */
-export function needsOfScript(file: string, home: string): Needs[] {
+export function needsOfScript(file: string, home: string): ProgramNeeds[] {
   const script = startOf(file);
   const [program = '', ...words] = /^#!\s*(.*)/.exec(script)?.[1]?.split(/\s+/) ?? [];
   const interpreter = basename(program) === 'env' ? words.find((word) => /^[^-=][^=]*$/.test(word)) : program;
   if (!interpreter) return [];
-  const needs: Needs[] = [{ programs: [interpreter] }];
+  const needs: ProgramNeeds[] = [{ programs: [interpreter] }];
 
   // pnpm installs a shell script that runs the package's own file.
   const wrapped = /"\$basedir\/([^"$]+)" +"\$@"/.exec(script)?.[1];
@@ -64,7 +66,7 @@ export function needsOfScript(file: string, home: string): Needs[] {
 }
 
 /** A venv's python is a link out of it, so both the venv and the Python that it was made from are needed. */
-export function needsOfVenv(program: string, real: string, home: string): Needs[] {
+export function needsOfVenv(program: string, real: string, home: string): ProgramNeeds[] {
   const config = join(dirname(program), '../pyvenv.cfg');
   const base = existsSync(config) ? /^home\s*=\s*(\/.*)$/m.exec(readFileSync(config, 'utf8'))?.[1]?.trim() : undefined;
   return base ? [installationOf(program, home), { programs: [join(base, basename(real))] }] : [];

@@ -1,8 +1,8 @@
 import type { Dirent } from 'node:fs';
 import { isAbsolute, normalize } from 'node:path';
 import { entriesOf, findProgram, realPath, statOf, type Environment } from '@llm-proxy/base';
-import { installationOf, needsOfScript, needsOfVenv, partsBeside, type Needs } from './installations.ts';
-import type { View } from './view.ts';
+import { installationOf, needsOfScript, needsOfVenv, partsBeside, type ProgramNeeds } from './installations.ts';
+import type { HostViewBuilder } from './view.ts';
 
 /** Under WSL every file on Windows' drives looks like a program. */
 const WINDOWS_DRIVE = /^\/mnt\/[a-z]\//;
@@ -11,7 +11,7 @@ const WINDOWS_DRIVE = /^\/mnt\/[a-z]\//;
  * Shows what programs installed outside the system folders need to run, and nothing around it.
  * Returns the variables that they need.
  */
-export function showPrograms(programs: string[], view: View, hostEnv: Environment): Record<string, string> {
+export function showPrograms(programs: string[], view: HostViewBuilder, hostEnv: Environment): Record<string, string> {
   const env: Record<string, string> = {};
   // Interpreters join the set while it is walked.
   const wanted = new Set(programs);
@@ -35,21 +35,23 @@ interface Program {
 }
 
 /** An agent can write the user's mounts, so a link or a script there must not choose what else is shown. */
-function locate(name: string, view: View, hostEnv: Environment): Program | undefined {
+function locate(name: string, view: HostViewBuilder, hostEnv: Environment): Program | undefined {
   const found = name.includes('/') && !isAbsolute(name) ? undefined : findProgram(name, hostEnv);
   const path = found && normalize(found);
   const real = path && !view.agentCanWrite(path) && view.follow(path);
   return real ? { path, real } : undefined;
 }
 
-function needsOf({ path, real }: Program, view: View): Needs[] {
+function needsOf({ path, real }: Program, view: HostViewBuilder): ProgramNeeds[] {
   if (view.agentCanWrite(real)) return [];
   const own = view.shows(real) ? [] : [installationOf(real, view.home)];
   return [...own, ...needsOfVenv(path, real, view.home), ...needsOfScript(real, view.home)];
 }
 
-/** Shows a folder of the host's PATH if it holds only programs, and returns those that `showPrograms` must look into. */
-export function openPathFolder(folder: string, view: View): string[] {
+/**
+ * Shows a folder of the host's PATH if it holds only programs, and returns those that `showPrograms` must look into.
+ */
+export function openPathFolder(folder: string, view: HostViewBuilder): string[] {
   const real = view.follow(folder);
   if (!real || view.agentCanWrite(real) || WINDOWS_DRIVE.test(real)) return [];
   view.addLinksTo(folder);

@@ -2,19 +2,22 @@ import { dirname } from 'node:path';
 import { isWithin, linksOnTheWay, linkTarget, realPath, statOf } from '@llm-proxy/base';
 import { writableSources, type HostView, type Layer, type Link, type Mount } from '../plan/sandbox.ts';
 
-/** Many things share these, so no tool's variable gets one of them shown whole. */
+/** Many programs keep files in these folders, so none is shown whole, even if a tool's variable names it. */
 const SHARED =
   /^\/(etc|home|media|mnt|opt|run|srv|tmp|usr|usr\/local|var|var\/(cache|lib|tmp))?$|^\/(dev|proc|sys)(\/|$)/;
 const SHARED_IN_HOME = ['.cache', '.config', '.local', '.local/share', '.local/state'];
 
-/** What the sandbox sees of the host at the host's own paths. Every tool's wish goes through `admit`. */
-export class View {
-  /** The deepest entry above a path says whether it is seen. */
+/**
+ * Collects what the sandbox sees of the host, at the host's own paths. Ecosystems and programs only ask for paths. Each
+ * request goes through `admit`, which turns down what is too wide and what an agent could have chosen.
+ */
+export class HostViewBuilder {
+  /** Whether a path is visible. A path with no entry takes the answer of its nearest parent that has one. */
   private readonly seen = new Map<string, boolean>();
   private readonly added = new Map<string, Layer>();
   private readonly links = new Map<string, string>();
   private readonly writable: string[];
-  /** What the sandbox had no way to show. */
+  /** The paths that this kind of sandbox had no way to show. */
   readonly leftOut: string[] = [];
 
   constructor(
@@ -41,7 +44,9 @@ export class View {
   /** Where a path leads, unless an agent could have chosen that with a link. */
   follow(path: string): string | undefined {
     const real = statOf(path) && realPath(path);
-    return real === path || !linksOnTheWay(path).some((link) => this.agentCanWrite(link)) ? real : undefined;
+    if (real === path) return real;
+    const agentCouldRedirect = linksOnTheWay(path).some((link) => this.agentCanWrite(link));
+    return agentCouldRedirect ? undefined : real;
   }
 
   /** Adds a path, read-only. */
@@ -50,7 +55,7 @@ export class View {
     if (real && !this.shows(real)) this.add({ source: real, target: real, writable: false });
   }
 
-  /** Adds a folder that looks writable. */
+  /** Adds a folder that looks writable, though no write reaches the host. */
   showAsCache(path: string): void {
     const real = this.admit(path);
     if (real && statOf(real)?.isDirectory()) this.add({ source: real, target: real, writable: false, role: 'cache' });
@@ -64,7 +69,7 @@ export class View {
   }
 
   /** Whether the user's own mounts decide what is at a path. */
-  isUsers(path: string): boolean {
+  isInUsersMount(path: string): boolean {
     return this.userMounts.some(({ target }) => this.isSeenIn(path, target));
   }
 
@@ -81,12 +86,13 @@ export class View {
 
   get result(): Pick<HostView, 'mounts' | 'links' | 'fresh'> {
     const layers = [...this.added.values()];
+    // A plain mount is not needed if a folder above it is shown anyway.
     const isNeeded = ({ target, role }: Layer): boolean => role !== undefined || !this.shows(dirname(target));
     const links: Link[] = [...this.links].map(([target, pointsTo]) => ({ target, pointsTo }));
     return {
       mounts: layers.flatMap((layer) => (layer.source !== undefined && isNeeded(layer) ? layer : [])),
       fresh: layers.flatMap(({ role, target }) => (role === 'fresh' ? target : [])),
-      links: links.filter(({ target }) => !this.shows(target) && !this.isUsers(target) && this.canShow(target)),
+      links: links.filter(({ target }) => !this.shows(target) && !this.isInUsersMount(target) && this.canShow(target)),
     };
   }
 
@@ -94,9 +100,12 @@ export class View {
   private admit(path: string): string | undefined {
     const real = this.follow(path);
     if (!real || this.isTooWide(real)) return undefined;
-    if (!this.canShow(real)) return void this.leftOut.push(real);
+    if (!this.canShow(real)) {
+      this.leftOut.push(real);
+      return undefined;
+    }
     if (real !== path) this.addLinksTo(path);
-    return this.isUsers(real) ? undefined : real;
+    return this.isInUsersMount(real) ? undefined : real;
   }
 
   isTooWide(path: string): boolean {
@@ -109,6 +118,7 @@ export class View {
     this.seen.set(layer.target, layer.source !== undefined);
   }
 
+  /** Whether mounting `folder` shows `path`. The home stays hidden when a folder above it is mounted. */
   private isSeenIn(path: string, folder: string): boolean {
     const hiddenWithHome = folder !== this.home && isWithin(this.home, folder) && isWithin(path, this.home);
     return isWithin(path, folder) && !hiddenWithHome;

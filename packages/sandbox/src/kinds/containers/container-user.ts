@@ -1,6 +1,7 @@
 import { chmodSync, chownSync, statSync } from 'node:fs';
 import { type Layer, type SandboxRequest } from '../../plan/sandbox.ts';
 import { LENT_ID } from '../../process/keeper.ts';
+import { ownIds } from '../identity-files.ts';
 import type { Engine } from './engine.ts';
 
 export interface ContainerUser {
@@ -8,39 +9,44 @@ export interface ContainerUser {
   gid: number;
   flags: string[];
   /** Whether root's files have to be made this user's for the length of the run. */
-  standsInForRoot: boolean;
+  needsRootsFiles: boolean;
+  /** Lets this user connect to the run's sockets among the layers. */
   admitToSockets: (layers: Layer[]) => void;
 }
 
-/** Someone who is not root, can reach the socket, and leaves files that belong to the caller. */
+/** Chooses a user who is not the host's root, can reach the sockets, and leaves files that belong to the caller. */
 export function chooseUser(engine: Engine, { workdir }: SandboxRequest): ContainerUser {
-  const [uid = 0, gid = 0] = [process.getuid?.(), process.getgid?.()];
-  const as = (uid: number, gid: number, ...flags: string[]): ContainerUser => {
-    return { uid, gid, flags: ['--user', `${uid}:${gid}`, ...flags], standsInForRoot: false, admitToSockets: () => {} };
-  };
+  const { uid, gid } = ownIds();
+  if (engine.rootless && engine.name === 'podman') return plainUser(uid, gid, ['--userns', 'keep-id']);
   // In rootless Docker the container's uid 0 is the ordinary caller, and no other uid is.
-  if (engine.rootless) return engine.name === 'podman' ? as(uid, gid, '--userns', 'keep-id') : as(0, 0);
-  if (uid !== 0) return as(uid, gid, '--userns', 'host');
+  if (engine.rootless) return plainUser(0, 0, []);
+  if (uid !== 0) return plainUser(uid, gid, ['--userns', 'host']);
+  return userInPlaceOfRoot(workdir);
+}
 
+function plainUser(uid: number, gid: number, flags: string[]): ContainerUser {
+  return { uid, gid, flags: ['--user', `${uid}:${gid}`, ...flags], needsRootsFiles: false, admitToSockets: () => {} };
+}
+
+/** Root's container runs as the working folder's owner, or as LENT_ID if that owner is root. */
+function userInPlaceOfRoot(workdir: string): ContainerUser {
   const owner = statSync(workdir);
-  // Another container may have the folder on loan just now, or may have crashed with it.
-  const isRoots = owner.uid === 0 || owner.uid === LENT_ID;
+  // LENT_ID owns a folder of root's that another container has on loan just now, or had when it crashed.
+  const folderIsRoots = owner.uid === 0 || owner.uid === LENT_ID;
+  const uid = folderIsRoots ? LENT_ID : owner.uid;
+  const gid = folderIsRoots || owner.gid === 0 ? LENT_ID : owner.gid;
   return {
-    ...as(
-      isRoots ? LENT_ID : owner.uid,
-      (!isRoots && owner.gid) || LENT_ID,
-      '--userns',
-      'host',
-      '--group-add',
-      String(LENT_ID),
-    ),
-    standsInForRoot: isRoots,
-    // Through a group that nobody on the host is in.
-    admitToSockets: (layers) => {
-      for (const source of layers.flatMap((layer) => (layer.role === 'socket' ? layer.source : []))) {
-        chownSync(source, 0, LENT_ID);
-        chmodSync(source, 0o660);
-      }
-    },
+    ...plainUser(uid, gid, ['--userns', 'host', '--group-add', String(LENT_ID)]),
+    needsRootsFiles: folderIsRoots,
+    admitToSockets: openSocketsToLentGroup,
   };
+}
+
+/** No account on the host is in that group, so only our containers gain access. */
+function openSocketsToLentGroup(layers: Layer[]): void {
+  for (const layer of layers) {
+    if (layer.role !== 'socket') continue;
+    chownSync(layer.source, 0, LENT_ID);
+    chmodSync(layer.source, 0o660);
+  }
 }

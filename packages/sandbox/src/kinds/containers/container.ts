@@ -1,3 +1,4 @@
+// The Docker and Podman sandboxes. The two engines take the same flags, but for a few.
 import { chmodSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { isatty } from 'node:tty';
@@ -21,16 +22,17 @@ import { startKeeper } from '../../process/keeper.ts';
 import { exportLines } from '../../process/shell-text.ts';
 import { shimCommand } from '../../process/shim.ts';
 import { identityFiles } from '../identity-files.ts';
-import { chooseUser } from './container-user.ts';
+import { chooseUser, type ContainerUser } from './container-user.ts';
 import { openEngine, removeCommand, type Engine, type EngineName } from './engine.ts';
 import { MAPPED_ROOT } from './id-mapped.ts';
 import { OWNER_LABEL, ownerOf } from './owner.ts';
-import { portableSocat } from './portable-socat.ts';
+import { portableSocat, type PortableSocat } from './portable-socat.ts';
 import { giveRootsFiles, refuseWideFolders } from './roots-files.ts';
 
 export { sweepContainers } from './owner.ts';
 
-const OURS = '/llm-proxy';
+/** Where our own files are mounted in the container. */
+const SUPPORT_FOLDER = '/llm-proxy';
 const ISOLATION = [
   '--rm',
   '--init',
@@ -48,103 +50,155 @@ const ENGINE_PROXIES = ['http', 'https', 'ftp', 'all', 'no'].flatMap((kind) => [
   `${kind}_proxy`.toUpperCase(),
 ]);
 
-// The environment comes from a file, so it is in nothing that `inspect` shows. The mark tells the engine's failure from the command's.
-const PRELUDE = `unset ${ENGINE_PROXIES.join(' ')}; . ${OURS}/env; echo $$ >${OURS}/started
-command -v socat >/dev/null || [ ! -e ${OURS}/socat ] || export LLM_PROXY_SOCAT=${OURS}/socat`;
+/**
+ * Runs before the shim. It reads the environment from a file, so that `inspect` shows none of it. It writes its pid to
+ * `started`, which tells the command's failure from the engine's. If the image has no socat, it chooses the host's.
+ */
+const PRELUDE = `unset ${ENGINE_PROXIES.join(' ')}; . ${SUPPORT_FOLDER}/env; echo $$ >${SUPPORT_FOLDER}/started
+command -v socat >/dev/null || [ ! -e ${SUPPORT_FOLDER}/socat ] || export LLM_PROXY_SOCAT=${SUPPORT_FOLDER}/socat`;
 
-/** Docker and Podman take the same flags, but for a few. */
+const READABLE = 0o644;
+const EXECUTABLE = 0o755;
+const WRITABLE = 0o666;
+const MAX_COMPLAINT_LENGTH = 1000;
+
+/** What is known of a container before its run exists. */
+interface ContainerSpec {
+  engine: Engine;
+  image: string;
+  limitFlags: string[];
+  user: ContainerUser;
+  socat: PortableSocat | undefined;
+}
+
 export async function prepareContainer(name: EngineName, request: SandboxRequest): Promise<PreparedSandbox> {
-  const { image, limits } = checkOptions(name, request.container);
+  const { image, limitFlags } = checkOptions(name, request.container);
   const [engine, socat] = await Promise.all([
     openEngine(name, request.hostEnv, writableSources(request.mounts)),
-    portableSocat(`${OURS}/lib`),
+    portableSocat(`${SUPPORT_FOLDER}/lib`),
   ]);
   const user = chooseUser(engine, request);
-  if (user.standsInForRoot) refuseWideFolders(request);
+  if (user.needsRootsFiles) refuseWideFolders(request);
+
   let filesWereLent = false;
-
-  const launch = async (launch: Launch): Promise<RunningSandbox> => {
-    const folder = launch.scratch();
-    const file = (target: string, text: string, mode: number): Mount => {
-      const source = join(folder, basename(target));
-      writeFileSync(source, text);
-      chmodSync(source, mode);
-      return { source, target, writable: mode === 0o666 };
-    };
-    const container = `llm-proxy-${uniqueSuffix()}`;
-    const identity = identityFiles({ ...user, shell: '/bin/sh', hostname: container });
-    const started = file(`${OURS}/started`, '', 0o666);
-    const layers = [
-      ...Object.entries(identity).map(([path, text]) => file(path, text, 0o644)),
-      ...(socat ? [...socat.mounts, file(`${OURS}/socat`, socat.launcher, 0o755)] : []),
-      file(`${OURS}/env`, exportLines(launch.env), 0o644),
-      started,
-      ...launch.layers,
-    ];
-    user.admitToSockets(layers);
-
-    const { mapped, lend = [] } = user.standsInForRoot ? await giveRootsFiles(launch.layers, request, name) : {};
-    const mappedFolder = mapped && `${MAPPED_ROOT}/${container}`;
-    const keeper = await startKeeper({
-      cleanUp: [engine.program, ...removeCommand(name), container],
-      env: engine.env,
-      lend,
-      unmount: mappedFolder,
-    });
-    const places = mappedFolder ? mapped?.attach(mappedFolder) : undefined;
-    filesWereLent = lend.length > 0;
-
-    const fresh = ['/tmp', '/var/tmp', SANDBOX_HOME].filter((path) => !layers.some(({ target }) => target === path));
-    const [shell = '', ...shellArgs] = shimCommand(request.command, launch, PRELUDE);
-    const args = [
-      ...[
-        'run',
-        '--interactive',
-        '--name',
-        container,
-        `--hostname=${container}`,
-        '--label',
-        `${OWNER_LABEL}=${ownerOf(process.pid)}`,
-        ...ISOLATION,
-        ...limits,
-        ...user.flags,
-      ],
-      ...(launch.onTerminal && [0, 1, 2].every(isatty) ? ['--tty', '--detach-keys=ctrl-^,ctrl-],ctrl-^'] : []),
-      ...ENGINE_PROXIES.map((variable) => `--env=${variable}=`),
-      // A tmpfs takes the mode of the image's folder, so the user has to own it.
-      ...fresh.map(
-        (path) =>
-          `--tmpfs=${path}:rw,exec,nosuid,nodev,size=${request.tmpSize ?? DEFAULT_TMP_SIZE},${name === 'podman' ? 'U,notmpcopyup' : `uid=${user.uid},gid=${user.gid}`}`,
-      ),
-      ...layers.map((layer) => mountFlag(layer, places?.get(layer.source ?? '') ?? layer.source, name)),
-      ...['--workdir', request.workdir, '--entrypoint', shell, image, ...shellArgs],
-    ];
-    debug(`command: ${engine.program} ${args.slice(0, -shellArgs.length).join(' ')} SHIM COMMAND`);
-    const running = runContainer(engine, container, args, launch, started.source);
-    return { ...running, ended: keeper.watch(running) };
+  const onFilesLent = (): void => {
+    filesWereLent = true;
   };
   return {
     view: NO_VIEW,
-    launch,
+    launch: (launch) => launchContainer({ engine, image, limitFlags, user, socat }, request, launch, onFilesLent),
     user: { uid: user.uid, gid: user.gid, isContainer: true, filesWereLent: () => filesWereLent },
   };
 }
 
-function checkOptions(name: EngineName, wishes: ContainerOptions): { image: string; limits: string[] } {
-  const { image, memory = CONTAINER_DEFAULTS.memory, pidsLimit = CONTAINER_DEFAULTS.pidsLimit } = wishes;
-  if (!image) throw new UsageError(`--sandbox ${name} needs --image with an image's name, such as node:24-slim.`);
-  return { image, limits: [`--memory=${memory}`, `--memory-swap=${memory}`, `--pids-limit=${pidsLimit}`] };
+async function launchContainer(
+  spec: ContainerSpec,
+  request: SandboxRequest,
+  launch: Launch,
+  onFilesLent: () => void,
+): Promise<RunningSandbox> {
+  const { engine, user } = spec;
+  const container = `llm-proxy-${uniqueSuffix()}`;
+  const { supportMounts, startedFile } = writeSupportFiles(spec, container, launch);
+  const layers = [...supportMounts, ...launch.layers];
+  user.admitToSockets(layers);
+
+  const rootsFiles = user.needsRootsFiles ? await giveRootsFiles(launch.layers, request, engine.name) : undefined;
+  const { mapped, lend = [] } = rootsFiles ?? {};
+  const mappedFolder = `${MAPPED_ROOT}/${container}`;
+  const keeper = await startKeeper({
+    cleanUp: [engine.program, ...removeCommand(engine.name), container],
+    env: engine.env,
+    lend,
+    unmount: mapped ? mappedFolder : undefined,
+  });
+  // The id-mapped mounts are attached only now that a keeper is there to remove them.
+  const mappedSources = mapped?.attach(mappedFolder);
+  if (lend.length > 0) onFilesLent();
+
+  const [shell = '', ...shellArgs] = shimCommand(request.command, launch, PRELUDE);
+  const engineArgs = [
+    'run',
+    ...containerFlags(spec, container, launch.onTerminal),
+    ...temporaryFolderFlags(spec, layers, request.tmpSize ?? DEFAULT_TMP_SIZE),
+    ...layers.map((layer) => mountFlag(layer, mappedSources, engine.name)),
+    ...['--workdir', request.workdir, '--entrypoint', shell, spec.image],
+  ];
+  debug(`command: ${engine.program} ${engineArgs.join(' ')} SHIM COMMAND`);
+  const running = runContainer(engine, container, [...engineArgs, ...shellArgs], launch, startedFile);
+  return { ...running, ended: keeper.watch(running) };
 }
 
-function mountFlag(layer: Layer, source: string | undefined, engine: EngineName): string {
-  const fields =
-    layer.source === undefined
-      ? // Podman would otherwise copy what is to be hidden into the folder that hides it.
-        ['type=tmpfs', `destination=${layer.target}`, ...(engine === 'podman' ? ['notmpcopyup'] : [])]
-      : ['type=bind', `source=${source}`, `destination=${layer.target}`, ...(layer.writable ? [] : ['readonly'])];
-  // The value is a line of CSV.
-  return `--mount=${fields.map((field) => (/[",\n]/.test(field) ? `"${field.replaceAll('"', '""')}"` : field)).join(',')}`;
+/**
+ * Writes the files that PRELUDE uses, and those for /etc, to the scratch folder. `startedFile` is a path on the host.
+ */
+function writeSupportFiles(
+  { user, socat }: ContainerSpec,
+  container: string,
+  launch: Launch,
+): { supportMounts: Mount[]; startedFile: string } {
+  const folder = launch.scratch();
+  const writeFile = (target: string, text: string, mode: number): Mount => {
+    const source = join(folder, basename(target));
+    writeFileSync(source, text);
+    chmodSync(source, mode);
+    return { source, target, writable: mode === WRITABLE };
+  };
+  const identity = identityFiles({ uid: user.uid, gid: user.gid, shell: '/bin/sh', hostname: container });
+  const started = writeFile(`${SUPPORT_FOLDER}/started`, '', WRITABLE);
+  const supportMounts = [
+    ...Object.entries(identity).map(([path, text]) => writeFile(path, text, READABLE)),
+    ...(socat ? [...socat.mounts, writeFile(`${SUPPORT_FOLDER}/socat`, socat.launcher, EXECUTABLE)] : []),
+    writeFile(`${SUPPORT_FOLDER}/env`, exportLines(launch.env), READABLE),
+    started,
+  ];
+  return { supportMounts, startedFile: started.source };
 }
+
+function containerFlags({ limitFlags, user }: ContainerSpec, container: string, onTerminal: boolean): string[] {
+  const wantsTty = onTerminal && [0, 1, 2].every(isatty);
+  return [
+    '--interactive',
+    ...['--name', container, `--hostname=${container}`],
+    ...['--label', `${OWNER_LABEL}=${ownerOf(process.pid)}`],
+    ...ISOLATION,
+    ...limitFlags,
+    ...user.flags,
+    ...(wantsTty ? ['--tty', '--detach-keys=ctrl-^,ctrl-],ctrl-^'] : []),
+    ...ENGINE_PROXIES.map((variable) => `--env=${variable}=`),
+  ];
+}
+
+function temporaryFolderFlags({ engine, user }: ContainerSpec, layers: Layer[], size: string): string[] {
+  const folders = ['/tmp', '/var/tmp', SANDBOX_HOME].filter((path) => !layers.some(({ target }) => target === path));
+  // A tmpfs takes the mode of the image's folder, so the user has to own it.
+  const ownership = engine.name === 'podman' ? 'U,notmpcopyup' : `uid=${user.uid},gid=${user.gid}`;
+  return folders.map((path) => `--tmpfs=${path}:rw,exec,nosuid,nodev,size=${size},${ownership}`);
+}
+
+function checkOptions(name: EngineName, options: ContainerOptions): { image: string; limitFlags: string[] } {
+  const { image, memory = CONTAINER_DEFAULTS.memory, pidsLimit = CONTAINER_DEFAULTS.pidsLimit } = options;
+  if (!image) throw new UsageError(`--sandbox ${name} needs --image with an image's name, such as node:24-slim.`);
+  return { image, limitFlags: [`--memory=${memory}`, `--memory-swap=${memory}`, `--pids-limit=${pidsLimit}`] };
+}
+
+/** `mappedSources` gives the id-mapped mount to use in place of a layer's source. */
+function mountFlag(layer: Layer, mappedSources: Map<string, string> | undefined, engine: EngineName): string {
+  const fields: string[] = [];
+  if (layer.source === undefined) {
+    fields.push('type=tmpfs', `destination=${layer.target}`);
+    // Podman would otherwise copy what is to be hidden into the folder that hides it.
+    if (engine === 'podman') fields.push('notmpcopyup');
+  } else {
+    const source = mappedSources?.get(layer.source) ?? layer.source;
+    fields.push('type=bind', `source=${source}`, `destination=${layer.target}`);
+    if (!layer.writable) fields.push('readonly');
+  }
+  return `--mount=${fields.map(csvField).join(',')}`;
+}
+
+/** The engines read the value of --mount as a line of CSV. */
+const csvField = (field: string): string => (/[",\n]/.test(field) ? `"${field.replaceAll('"', '""')}"` : field);
 
 function runContainer(
   engine: Engine,
@@ -157,12 +211,15 @@ function runContainer(
   const child = spawnExactly(engine.program, args, stdio, { env: engine.env, cwd: '/', detached: !onTerminal });
   let complaint = '';
   let stoppedBy: NodeJS.Signals | undefined;
-  child.stderr?.on('data', (chunk: Buffer) => (complaint = (complaint + chunk.toString()).slice(0, 1000)));
+  child.stderr?.on('data', (chunk: Buffer) => {
+    complaint = (complaint + chunk.toString()).slice(0, MAX_COMPLAINT_LENGTH);
+  });
 
   const ended = new Promise<number>((resolve, reject) => {
     child.on('error', (error) => (complaint = error.message));
     child.on('close', (code, signal) => {
-      if (stoppedBy || hasStarted()) return resolve(stoppedBy ? exitCodeOf(null, stoppedBy) : exitCodeOf(code, signal));
+      if (stoppedBy) return resolve(exitCodeOf(null, stoppedBy));
+      if (hasStarted()) return resolve(exitCodeOf(code, signal));
       const cause = printable(complaint.trim().replaceAll('\n', ' ')) || 'its message is above';
       const cure = "Check that the --image exists and has /bin/sh, and that the engine sees this machine's files.";
       reject(new UserError('sandbox_failed', `${engine.name} could not start the container (${cause}). ${cure}`));
@@ -170,11 +227,11 @@ function runContainer(
   });
   const signal = (name: NodeJS.Signals): void => {
     if (name !== 'SIGKILL' && hasStarted()) {
-      // It fails only if the container has just ended.
+      // Signalling fails only if the container has just ended.
       signalInside(engine, container, name).catch(() => {});
       return;
     }
-    // The keeper removes the container as soon as its client is gone.
+    // The keeper removes the container as soon as the engine's client, our child, is gone.
     stoppedBy = name;
     child.kill('SIGKILL');
   };
@@ -183,9 +240,9 @@ function runContainer(
 
 /** The engine's `kill` reaches only the command, so a signal for its whole group is sent from inside. */
 async function signalInside(engine: Engine, container: string, name: NodeJS.Signals): Promise<unknown> {
-  const signalCommand = (): Promise<string> => engine.ask('kill', '--signal', name, container);
+  const signalCommand = (): Promise<string> => engine.run('kill', '--signal', name, container);
   if (!TERMINAL_SIGNALS.includes(name)) return signalCommand();
   // The container's init makes the command the leader of a group. `exec` can fail, as at --pids-limit.
-  const script = `read -r pid <${OURS}/started && kill -${name.replace('SIG', '')} -"$pid"`;
-  return engine.ask('exec', container, '/bin/sh', '-c', script).catch(signalCommand);
+  const script = `read -r pid <${SUPPORT_FOLDER}/started && kill -${name.replace('SIG', '')} -"$pid"`;
+  return engine.run('exec', container, '/bin/sh', '-c', script).catch(signalCommand);
 }

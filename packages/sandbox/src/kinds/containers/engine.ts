@@ -14,15 +14,15 @@ export interface Engine {
   program: string;
   env: NodeJS.ProcessEnv;
   rootless: boolean;
-  /** Runs one of its commands, and returns what it printed. */
-  ask: (...args: string[]) => Promise<string>;
+  /** Runs one of the engine's commands, and returns what it printed. */
+  run: (...args: string[]) => Promise<string>;
 }
 
-/** An engine that runs on this machine, or the reason why there is none. */
+/** Finds the engine's program, but not in the folders `avoid`. Throws unless the engine runs on this machine. */
 export async function openEngine(name: EngineName, hostEnv: Environment, avoid: string[] = []): Promise<Engine> {
   const program = requireProgram(name, name === 'docker' ? 'docker.io' : 'podman', hostEnv, avoid);
   const env = Object.fromEntries(Object.entries(hostEnv).filter(([variable]) => ENGINE_VARIABLES.test(variable)));
-  const ask = async (...args: string[]): Promise<string> => {
+  const run = async (...args: string[]): Promise<string> => {
     const result = await execa(program, args, {
       env,
       extendEnv: false,
@@ -46,19 +46,18 @@ export async function openEngine(name: EngineName, hostEnv: Environment, avoid: 
 
   if (name === 'podman') {
     if (env.CONTAINER_HOST || env.CONTAINER_CONNECTION) throw cannotShare('A remote Podman');
-    const [remote, rootless] = (
-      await ask('info', '--format', '{{.Host.ServiceIsRemote}} {{.Host.Security.Rootless}}')
-    ).split(' ');
+    const answer = await run('info', '--format', '{{.Host.ServiceIsRemote}} {{.Host.Security.Rootless}}');
+    const [remote, rootless] = answer.split(' ');
     if (remote === 'true') throw cannotShare('A remote Podman');
-    return { name, program, env, ask, rootless: rootless === 'true' };
+    return { name, program, env, run, rootless: rootless === 'true' };
   }
-  const endpoint = env.DOCKER_HOST || (await ask('context', 'inspect', '--format', '{{.Endpoints.docker.Host}}'));
+  const endpoint = env.DOCKER_HOST || (await run('context', 'inspect', '--format', '{{.Endpoints.docker.Host}}'));
   if (!endpoint.startsWith('unix://')) throw cannotShare('A remote Docker daemon');
-  // Unlike info, this fails on every version when the daemon is down.
-  await ask('version');
-  const info = await ask('info', '--format', '{{.OperatingSystem}} {{.SecurityOptions}}');
+  // Unlike `info`, `version` fails in every release of Docker when the daemon is down.
+  await run('version');
+  const info = await run('info', '--format', '{{.OperatingSystem}} {{.SecurityOptions}}');
   if (info.includes('Docker Desktop')) throw cannotShare("Docker Desktop's virtual machine");
-  return { name, program, env, ask, rootless: info.includes('name=rootless') };
+  return { name, program, env, run, rootless: info.includes('name=rootless') };
 }
 
 export const removeCommand = (name: EngineName): string[] => [

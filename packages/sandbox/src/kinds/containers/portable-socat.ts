@@ -5,7 +5,7 @@ import type { Mount } from '../../plan/sandbox.ts';
 
 export interface PortableSocat {
   mounts: Mount[];
-  /** A script that starts it. */
+  /** A script that starts this socat in the container. */
   launcher: string;
 }
 

@@ -4,7 +4,7 @@ import { GIT_ROOT } from '@llm-proxy/workspace';
 import { writableSources, type Layer, type SandboxRequest } from '../../plan/sandbox.ts';
 import { LENT_ID } from '../../process/keeper.ts';
 import type { EngineName } from './engine.ts';
-import { mapIds, type Mapped } from './id-mapped.ts';
+import { mapIds, type IdMappedMounts } from './id-mapped.ts';
 
 const TOO_WIDE = ['/etc', '/home', '/opt', '/root', '/run', '/tmp', '/usr', '/var'];
 
@@ -16,20 +16,26 @@ export function refuseWideFolders({ mounts }: SandboxRequest): void {
     );
 }
 
-/** How a container that stands in for root gets root's files: through id-mapped mounts, or else by chown. */
+/**
+ * Chooses how a container that runs as LENT_ID gets root's files. It returns id-mapped mounts if they can be made, and
+ * otherwise the folders that the keeper must `lend` by chown.
+ */
 export async function giveRootsFiles(
   layers: Layer[],
   { mounts }: SandboxRequest,
   engine: EngineName,
-): Promise<{ mapped?: Mapped; lend: string[] }> {
+): Promise<{ mapped?: IdMappedMounts; lend: string[] }> {
   const roots = writableSources(mounts);
-  // With a copy, the real folder is not among these.
+  // With --workspace copy no layer shows the real working folder, so it is not lent.
   const written = roots.filter((root) => layers.some((layer) => layer.source === root && layer.writable));
   const isLent = (path: string): boolean => statSync(path).uid === LENT_ID;
-  const sources = layers.flatMap(({ source, target, role }) =>
-    source && !role && (isWithinAny(source, roots) || isWithinAny(target, [GIT_ROOT])) && !isLent(source) ? source : [],
-  );
-  // Joining a loan takes its lock, and the last one out gives the files back, after a crash too.
+  const sources = layers.flatMap(({ source, target, role }) => {
+    if (!source || role) return [];
+    const holdsUsersFiles = isWithinAny(source, roots) || isWithinAny(target, [GIT_ROOT]);
+    return holdsUsersFiles && !isLent(source) ? source : [];
+  });
+  // If a folder is on loan already, this container joins the loan. Its keeper then holds the folder's lock, and gives
+  // the files back if it is the last to end, even if the container that began the loan has crashed.
   const mapped = written.some(isLent) ? undefined : await mapIds(sources, engine);
   return { mapped, lend: mapped ? [] : written };
 }

@@ -1,23 +1,23 @@
 import type { Ecosystem } from './ecosystem.ts';
-import { below, exists } from './machine.ts';
+import { below, ifExists } from './host-locations.ts';
 
 const VENDORS = ['/opt/google/chrome', '/opt/microsoft/msedge'];
 
 export const browsers: Ecosystem = {
   name: 'browsers',
-  tools: (machine) => {
-    const playwright = machine.folder('PLAYWRIGHT_BROWSERS_PATH') ?? machine.inCache('ms-playwright');
-    const puppeteer = machine.folder('PUPPETEER_CACHE_DIR') ?? machine.inHome('.cache/puppeteer');
-    const cypress = machine.folder('CYPRESS_CACHE_FOLDER') ?? machine.inCache('Cypress');
+  tools: (host) => {
+    const playwright = host.folder('PLAYWRIGHT_BROWSERS_PATH') ?? host.inCache('ms-playwright');
+    const puppeteer = host.folder('PUPPETEER_CACHE_DIR') ?? host.inHome('.cache/puppeteer');
+    const cypress = host.folder('CYPRESS_CACHE_FOLDER') ?? host.inCache('Cypress');
     // Playwright's tools keep profiles, with their cookies, beside the browsers.
     const builds = below(playwright, 1).filter((path) => /\/[a-z_-]+-\d+$/.test(path));
     return {
       show: [...builds, puppeteer, cypress, ...VENDORS],
       env: {
-        PLAYWRIGHT_BROWSERS_PATH: builds.length > 0 ? playwright : machine.variable('PLAYWRIGHT_BROWSERS_PATH'),
-        PUPPETEER_CACHE_DIR: [puppeteer].find(exists),
-        CYPRESS_CACHE_FOLDER: [cypress].find(exists),
-        ...machine.pass('CHROME_BIN CHROME_PATH PUPPETEER_EXECUTABLE_PATH'),
+        PLAYWRIGHT_BROWSERS_PATH: builds.length > 0 ? playwright : host.variable('PLAYWRIGHT_BROWSERS_PATH'),
+        PUPPETEER_CACHE_DIR: ifExists(puppeteer),
+        CYPRESS_CACHE_FOLDER: ifExists(cypress),
+        ...host.variables('CHROME_BIN CHROME_PATH PUPPETEER_EXECUTABLE_PATH'),
       },
     };
   },

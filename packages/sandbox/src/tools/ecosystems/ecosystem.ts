@@ -1,16 +1,16 @@
 import type { Project } from '../../plan/sandbox.ts';
-import type { Machine } from './machine.ts';
+import type { HostLocations } from './host-locations.ts';
 
-/** What an ecosystem asks for. A path that does not exist, or that `View` finds too wide, is passed over. */
-export interface Offer {
-  /** Read-only. */
+/** What an ecosystem asks for. A path that does not exist, or that `HostViewBuilder` finds too wide, is passed over. */
+export interface EcosystemNeeds {
+  /** Paths to show read-only. */
   show?: string[];
   /** Empty and writable, in place of a folder that mixes tools with credentials. */
   fresh?: string[];
   caches?: Cache[];
-  /** One that is undefined is not set. */
+  /** A variable whose value is undefined is not set. */
   env?: Record<string, string | undefined>;
-  /** Settings made from the host's by list, at a path in the sandbox's home or in a fresh folder. */
+  /** Settings files with only allow-listed values of the host's, by path in the sandbox's home or a fresh folder. */
   files?: Record<string, string | undefined>;
   /** Installations that are shown whole, and whose usual places for credentials are to be hidden. */
   installations?: string[];
@@ -18,20 +18,22 @@ export interface Offer {
 
 export interface Cache {
   paths: string[];
-  /** A folder above them in which the tool writes its locks and logs. */
+  /** A folder above `paths` in which the tool writes its locks and logs. */
   root?: string;
-  /** What sends the tool there. Without it, the tool starts an empty cache in the sandbox's home. */
-  env?: Offer['env'];
-  /** Whether it is still of use where it cannot be made to look writable. */
+  /**
+   * The variables that point the tool at the cache. Without them, the tool starts an empty cache in the sandbox's home.
+   */
+  env?: EcosystemNeeds['env'];
+  /** Whether the cache is still of use where it cannot be made to look writable. */
   worksReadOnly?: boolean;
 }
 
 export interface Ecosystem {
   name: string;
   /** What its programs need in any project. */
-  tools: (machine: Machine) => Offer | Promise<Offer>;
+  tools: (host: HostLocations) => EcosystemNeeds | Promise<EcosystemNeeds>;
   /** Files by which a project shows that it uses this ecosystem. */
   markers?: string[];
   /** What such a project gets as well. */
-  forProject?: (machine: Machine, project: Project) => Offer | Promise<Offer>;
+  forProject?: (host: HostLocations, project: Project) => EcosystemNeeds | Promise<EcosystemNeeds>;
 }

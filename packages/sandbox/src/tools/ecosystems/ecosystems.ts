@@ -11,7 +11,7 @@ import { system } from './system.ts';
 import { uv } from './uv.ts';
 import { asdf, homebrew, mise, toolCache } from './version-managers.ts';
 
-/** Those that hold others' installations come first, so that what lies in them is not shown twice. */
+/** Version managers and the like come first: they hold other ecosystems' installations, which then need no mount. */
 export const ECOSYSTEMS: Ecosystem[] = [
   system,
   toolCache,

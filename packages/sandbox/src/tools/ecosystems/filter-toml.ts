@@ -11,6 +11,12 @@ export function filterToml(text: string, allowed: RegExp): string | undefined {
   }
 }
 
+function dottedName(parentName: string, key: string): string {
+  // A dot inside one key, as in a target's `cfg(...)`, must not pass for two keys.
+  const part = key.replaceAll('.', '_') || '_';
+  return parentName ? `${parentName}.${part}` : part;
+}
+
 function keep(value: unknown, name: string, allowed: RegExp): unknown {
   if (Array.isArray(value)) {
     const items = value.map((item) => keep(item, name, allowed)).filter((item) => item !== undefined);
@@ -19,8 +25,7 @@ function keep(value: unknown, name: string, allowed: RegExp): unknown {
   if (typeof value !== 'object' || value === null || value instanceof Date)
     return allowed.test(name) ? value : undefined;
   const members = Object.entries(value)
-    // A dot inside one key, as in a target's `cfg(...)`, must not pass for two keys.
-    .map(([key, member]) => [key, keep(member, `${name}${name && '.'}${key.replaceAll('.', '_') || '_'}`, allowed)])
+    .map(([key, member]) => [key, keep(member, dottedName(name, key), allowed)])
     .filter(([, member]) => member !== undefined);
   return members.length > 0 ? Object.fromEntries(members) : undefined;
 }

@@ -1,22 +1,25 @@
 import { join } from 'node:path';
 import type { Cache, Ecosystem } from './ecosystem.ts';
-import { below, exists, partsOf, type Machine } from './machine.ts';
+import { below, exists, partsOf, type HostLocations } from './host-locations.ts';
 
 const JDK_PARTS = 'bin lib conf include jmods jre release';
 const MAVEN_PARTS = 'bin boot lib conf/logging';
 const GRADLE_FILES = ['build.gradle', 'build.gradle.kts', 'settings.gradle', 'settings.gradle.kts'];
 
-/** Maven notes which repository gave each file, and wants that one again. The settings that name it stay outside. */
+/**
+ * Maven notes which repository gave each cached file, and uses the file only if that repository is configured. The
+ * settings that name repositories stay outside the sandbox, so Maven is told to ignore its notes.
+ */
 const FORGET_ORIGINS = '-Daether.enhancedLocalRepository.trackingFilename=_not-tracked';
 
 export const java: Ecosystem = {
   name: 'Maven and Gradle',
-  tools: (machine) => {
-    const sdkman = machine.folder('SDKMAN_DIR') ?? machine.inHome('.sdkman');
-    const jdks = [machine.folder('JAVA_HOME'), machine.prefixOf('java')].filter(
+  tools: (host) => {
+    const sdkman = host.folder('SDKMAN_DIR') ?? host.inHome('.sdkman');
+    const jdks = [host.folder('JAVA_HOME'), host.prefixOf('java')].filter(
       (home) => exists(`${home}/release`) || exists(`${home}/jre`),
     );
-    const mavens = [machine.folder('MAVEN_HOME'), machine.prefixOf('mvn')]
+    const mavens = [host.folder('MAVEN_HOME'), host.prefixOf('mvn')]
       .filter(exists)
       .filter((home) => exists(`${home}/boot`));
     return {
@@ -26,25 +29,25 @@ export const java: Ecosystem = {
         ...partsOf(sdkman, 'candidates'),
       ],
       installations: [...mavens, ...below(join(sdkman, 'candidates'), 2)],
-      env: machine.pass('JAVA_HOME MAVEN_HOME GRADLE_HOME'),
+      env: host.variables('JAVA_HOME MAVEN_HOME GRADLE_HOME'),
     };
   },
   markers: ['pom.xml', ...GRADLE_FILES],
-  forProject: (machine, project) => ({
+  forProject: (host, project) => ({
     caches: [
-      ...(project.foldersWith('pom.xml').length > 0 ? mavenCaches(machine) : []),
-      ...(project.foldersWith(...GRADLE_FILES).length > 0 ? [gradleCache(machine)] : []),
+      ...(project.foldersWith('pom.xml').length > 0 ? mavenCaches(host) : []),
+      ...(project.foldersWith(...GRADLE_FILES).length > 0 ? [gradleCache(host)] : []),
     ],
   }),
 };
 
-function mavenCaches(machine: Machine): Cache[] {
-  const home = machine.inHome('.m2');
-  const settings = machine.settings(join(home, 'settings.xml'))?.replace(/<!--[^]*?-->/g, '') ?? '';
+function mavenCaches(host: HostLocations): Cache[] {
+  const home = host.inHome('.m2');
+  const settings = host.readSettings(join(home, 'settings.xml'))?.replace(/<!--[^]*?-->/g, '') ?? '';
   const named =
-    /-Dmaven\.repo\.local=(\S+)/.exec(machine.variable('MAVEN_OPTS') ?? '')?.[1] ??
+    /-Dmaven\.repo\.local=(\S+)/.exec(host.variable('MAVEN_OPTS') ?? '')?.[1] ??
     /<localRepository>\s*([^<]*?)\s*</.exec(settings)?.[1]?.replace(/^\$\{(user\.home|env\.HOME)\}/, '~');
-  const repository = machine.path(named) ?? join(home, 'repository');
+  const repository = host.path(named) ?? join(home, 'repository');
   const MAVEN_OPTS = `-Dmaven.repo.local=${repository} ${FORGET_ORIGINS}`;
   return [
     { paths: [repository], env: { MAVEN_OPTS }, worksReadOnly: true },
@@ -53,8 +56,8 @@ function mavenCaches(machine: Machine): Cache[] {
 }
 
 /** The rest of `caches` holds compiled init scripts, and with them their credentials. */
-function gradleCache(machine: Machine): Cache {
-  const root = machine.folder('GRADLE_USER_HOME') ?? machine.inHome('.gradle');
+function gradleCache(host: HostLocations): Cache {
+  const root = host.folder('GRADLE_USER_HOME') ?? host.inHome('.gradle');
   const paths = partsOf(root, 'caches/modules-2 caches/build-cache-1 wrapper jdks');
   return { root, paths, env: { GRADLE_USER_HOME: root } };
 }

@@ -1,22 +1,22 @@
 import { join } from 'node:path';
 import type { Cache, Ecosystem } from './ecosystem.ts';
-import { below, exists, partsOf, type Machine } from './machine.ts';
+import { below, exists, ifExists, partsOf, type HostLocations } from './host-locations.ts';
 import { pairsText, readPairs } from './settings-files.ts';
 
-/** The cache is keyed by a registry's address, and the rest decide how `node_modules` is laid out. */
+/** The settings to pass in: registries, by whose address the cache is keyed, and what shapes `node_modules`. */
 const SETTINGS = /^((@[^:]+:)?registry|legacy-peer-deps|install-strategy|install-links|ignore-scripts|save-exact)$/;
 
 const ROOTS_YARN_CACHE = '/usr/local/share/.cache/yarn';
 
 /** npm's settings on the host: its own file, then the user's, then the variables. */
-export function npmSettings(machine: Machine): Map<string, string> {
+export function npmSettings(host: HostLocations): Map<string, string> {
   const variable = (name: string): string | undefined =>
-    machine.variable(`npm_config_${name}`) ?? machine.variable(`NPM_CONFIG_${name.toUpperCase()}`);
+    host.variable(`npm_config_${name}`) ?? host.variable(`NPM_CONFIG_${name.toUpperCase()}`);
   const files = [
-    ...partsOf(machine.prefixOf('node'), 'etc/npmrc'),
-    machine.path(variable('userconfig')) ?? machine.inHome('.npmrc'),
+    ...partsOf(host.prefixOf('node'), 'etc/npmrc'),
+    host.path(variable('userconfig')) ?? host.inHome('.npmrc'),
   ];
-  const settings = readPairs(...files.map((path) => machine.settings(path)));
+  const settings = readPairs(...files.map((path) => host.readSettings(path)));
   for (const name of ['registry', 'cache', 'store-dir']) {
     const value = variable(name.replace('-', '_'));
     if (value) settings.set(name, value);
@@ -26,11 +26,11 @@ export function npmSettings(machine: Machine): Map<string, string> {
 
 export const node: Ecosystem = {
   name: 'npm',
-  tools: (machine) => {
-    const nvm = machine.folder('NVM_DIR') ?? machine.inHome('.nvm');
+  tools: (host) => {
+    const nvm = host.folder('NVM_DIR') ?? host.inHome('.nvm');
     const versions = below(join(nvm, 'versions/node'), 1);
-    const corepack = machine.folder('COREPACK_HOME') ?? machine.inCache('node/corepack');
-    const volta = machine.folder('VOLTA_HOME') ?? machine.inHome('.volta');
+    const corepack = host.folder('COREPACK_HOME') ?? host.inCache('node/corepack');
+    const volta = host.folder('VOLTA_HOME') ?? host.inHome('.volta');
     return {
       fresh: [volta],
       show: [
@@ -42,25 +42,25 @@ export const node: Ecosystem = {
       installations: [
         ...versions,
         ...below(join(volta, 'tools/image/node'), 1),
-        ...[machine.prefixOf('node')].filter(exists),
+        ...[host.prefixOf('node')].filter(exists),
       ],
       env: {
-        NVM_DIR: [nvm].find(exists),
-        VOLTA_HOME: [volta].find(exists),
+        NVM_DIR: ifExists(nvm),
+        VOLTA_HOME: ifExists(volta),
         ...(exists(corepack) && { COREPACK_HOME: corepack, COREPACK_DEFAULT_TO_LATEST: '0' }),
       },
     };
   },
   markers: ['package.json'],
-  forProject: (machine, project) => {
-    const settings = npmSettings(machine);
-    const npm = machine.path(settings.get('cache')) ?? machine.inHome('.npm');
-    const berry = machine.folder('YARN_GLOBAL_FOLDER') ?? machine.inHome('.yarn/berry');
+  forProject: (host, project) => {
+    const settings = npmSettings(host);
+    const npm = host.path(settings.get('cache')) ?? host.inHome('.npm');
+    const berry = host.folder('YARN_GLOBAL_FOLDER') ?? host.inHome('.yarn/berry');
     const yarn =
-      machine.folder('YARN_CACHE_FOLDER') ??
+      host.folder('YARN_CACHE_FOLDER') ??
       [ROOTS_YARN_CACHE].find((path) => process.getuid?.() === 0 && exists(path)) ??
-      machine.inCache('yarn');
-    const bun = machine.folder('BUN_INSTALL_CACHE_DIR') ?? machine.inHome('.bun/install/cache');
+      host.inCache('yarn');
+    const bun = host.folder('BUN_INSTALL_CACHE_DIR') ?? host.inHome('.bun/install/cache');
     const has = (...names: string[]): boolean => project.foldersWith(...names).length > 0;
 
     const caches: Cache[] = [{ root: npm, paths: partsOf(npm, '_cacache _npx'), env: { npm_config_cache: npm } }];

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { readSmallFile } from '@llm-proxy/base';
 import type { Project } from '../../plan/sandbox.ts';
 import type { Ecosystem } from './ecosystem.ts';
-import { exists, partsOf, type Machine } from './machine.ts';
+import { ifExists, partsOf, type HostLocations } from './host-locations.ts';
 import { npmSettings } from './node.ts';
 import { pairsText, readPairs } from './settings-files.ts';
 
@@ -11,23 +11,24 @@ const LAYOUT =
   /^(node-linker|shamefully-hoist|hoist|(public-)?hoist-pattern(\[\])?|virtual-store-dir(-max-length)?|auto-install-peers|strict-peer-dependencies)$/;
 const MARKERS = ['pnpm-lock.yaml', 'pnpm-workspace.yaml'];
 
-const pnpmHome = (machine: Machine): string => machine.folder('PNPM_HOME') ?? machine.inData('pnpm');
+const pnpmHome = (host: HostLocations): string => host.folder('PNPM_HOME') ?? host.inData('pnpm');
 
 export const pnpm: Ecosystem = {
   name: 'pnpm',
-  tools: (machine) => ({
-    show: partsOf(pnpmHome(machine), 'global .tools nodejs nodejs_current'),
-    env: { PNPM_HOME: [pnpmHome(machine)].find(exists) },
+  tools: (host) => ({
+    show: partsOf(pnpmHome(host), 'global .tools nodejs nodejs_current'),
+    env: { PNPM_HOME: ifExists(pnpmHome(host)) },
   }),
   markers: MARKERS,
-  forProject: (machine, project) => {
-    const own = readPairs(machine.settings(machine.inConfig('pnpm/rc')));
-    const settings = new Map([...own, ...npmSettings(machine)]);
-    const configured = machine.folder('pnpm_config_store_dir') ?? machine.path(settings.get('store-dir'));
-    const hostsStore = configured ?? join(pnpmHome(machine), 'store');
-    // The project's word only goes into a setting inside the sandbox. What is shown is the host's store alone.
-    const store = storeUsedBy(project) ?? [hostsStore].find(exists);
-    const metadata = machine.inCache('pnpm');
+  forProject: (host, project) => {
+    const own = readPairs(host.readSettings(host.inConfig('pnpm/rc')));
+    const settings = new Map([...own, ...npmSettings(host)]);
+    const configured = host.folder('pnpm_config_store_dir') ?? host.path(settings.get('store-dir'));
+    const hostsStore = configured ?? join(pnpmHome(host), 'store');
+    // An agent can write the store's path that the project records. So that path only goes into a setting inside the
+    // sandbox, and only the host's own store is ever shown.
+    const store = storeUsedBy(project) ?? ifExists(hostsStore);
+    const metadata = host.inCache('pnpm');
     return {
       caches: [
         { paths: [hostsStore], worksReadOnly: true },
@@ -38,7 +39,7 @@ export const pnpm: Ecosystem = {
         '.config/pnpm/rc': pairsText([
           ...[...settings].filter(([name]) => LAYOUT.test(name)),
           ['store-dir', store],
-          ['cache-dir', [metadata].find(exists)],
+          ['cache-dir', ifExists(metadata)],
         ]),
       },
     };

@@ -1,18 +1,18 @@
 import { join } from 'node:path';
 import { childrenOf, withoutLogins } from '@llm-proxy/base';
 import type { Ecosystem } from './ecosystem.ts';
-import { below, exists, partsOf, type Machine } from './machine.ts';
+import { below, ifExists, partsOf, type HostLocations } from './host-locations.ts';
 
-/** pip's own settings files stay outside, since they hold logins. The indexes that they name go in. */
-function indexesOf(machine: Machine): Record<string, string | undefined> {
+/** pip's own settings files stay outside, since they hold logins. Only the indexes that they name are passed in. */
+function indexesOf(host: HostLocations): Record<string, string | undefined> {
   const files = [
-    machine.folder('PIP_CONFIG_FILE'),
-    machine.inConfig('pip/pip.conf'),
-    machine.inHome('.pip/pip.conf'),
+    host.folder('PIP_CONFIG_FILE'),
+    host.inConfig('pip/pip.conf'),
+    host.inHome('.pip/pip.conf'),
     '/etc/pip.conf',
   ];
-  const text = files.map((path) => machine.settings(path) ?? '').join('\n');
-  const given = machine.pass('PIP_INDEX_URL PIP_EXTRA_INDEX_URL');
+  const text = files.map((path) => host.readSettings(path) ?? '').join('\n');
+  const given = host.variables('PIP_INDEX_URL PIP_EXTRA_INDEX_URL');
   const inFiles = (key: string): string | undefined => {
     const urls = new RegExp(`^${key}[ \\t]*[=:](.*(\\n[ \\t]+\\S.*)*)`, 'm').exec(text)?.[1];
     return urls && withoutLogins(urls).trim().replace(/\s+/g, ' ');
@@ -25,27 +25,27 @@ function indexesOf(machine: Machine): Record<string, string | undefined> {
 
 export const python: Ecosystem = {
   name: 'pip',
-  tools: (machine) => {
+  tools: (host) => {
     // All of pyenv's versions are shown, so that a venv or a version file has only to pick one.
-    const pyenv = machine.folder('PYENV_ROOT') ?? machine.inHome('.pyenv');
-    const userBase = machine.folder('PYTHONUSERBASE') ?? machine.inHome('.local');
+    const pyenv = host.folder('PYENV_ROOT') ?? host.inHome('.pyenv');
+    const userBase = host.folder('PYTHONUSERBASE') ?? host.inHome('.local');
     const userSites = childrenOf(join(userBase, 'lib')).filter((path) => /\/python[\d.]+$/.test(path));
     return {
       show: [...partsOf(pyenv, 'bin libexec shims versions version plugins pyenv.d'), ...userSites],
       installations: below(join(pyenv, 'versions'), 1),
       env: {
-        PYENV_ROOT: [pyenv].find(exists),
+        PYENV_ROOT: ifExists(pyenv),
         PYTHONUSERBASE: userSites.length > 0 ? userBase : undefined,
-        ...machine.pass('PYENV_VERSION VIRTUAL_ENV'),
+        ...host.variables('PYENV_VERSION VIRTUAL_ENV'),
       },
     };
   },
   markers: ['pyproject.toml', 'setup.py', 'setup.cfg', 'requirements.txt', 'tox.ini', 'Pipfile', 'pyvenv.cfg'],
-  forProject: (machine, project) => {
-    const pip = machine.folder('PIP_CACHE_DIR') ?? machine.inCache('pip');
-    const poetry = machine.folder('POETRY_CACHE_DIR') ?? machine.inCache('pypoetry');
-    const pipenv = machine.folder('WORKON_HOME') ?? machine.inData('virtualenvs');
-    // These two keep a project's venv outside it.
+  forProject: (host, project) => {
+    const pip = host.folder('PIP_CACHE_DIR') ?? host.inCache('pip');
+    const poetry = host.folder('POETRY_CACHE_DIR') ?? host.inCache('pypoetry');
+    const pipenv = host.folder('WORKON_HOME') ?? host.inData('virtualenvs');
+    // Poetry and Pipenv keep a project's venv outside it.
     const venvs = {
       'poetry.lock': { paths: [poetry], env: { POETRY_CACHE_DIR: poetry }, worksReadOnly: true },
       Pipfile: { paths: [pipenv], env: { WORKON_HOME: pipenv }, worksReadOnly: true },
@@ -55,7 +55,7 @@ export const python: Ecosystem = {
         { paths: [pip], env: { PIP_CACHE_DIR: pip } },
         ...Object.entries(venvs).flatMap(([marker, cache]) => (project.foldersWith(marker).length > 0 ? cache : [])),
       ],
-      env: indexesOf(machine),
+      env: indexesOf(host),
     };
   },
 };

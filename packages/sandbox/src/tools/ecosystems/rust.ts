@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Ecosystem } from './ecosystem.ts';
-import { exists, partsOf, type Machine } from './machine.ts';
+import { ifExists, partsOf, type HostLocations } from './host-locations.ts';
 import { keepOfToml } from './settings-files.ts';
 
 const VARIABLES = `RUSTUP_TOOLCHAIN RUSTFLAGS RUSTDOCFLAGS CARGO_BUILD_TARGET CARGO_INCREMENTAL
@@ -10,28 +10,29 @@ const VARIABLES = `RUSTUP_TOOLCHAIN RUSTFLAGS RUSTDOCFLAGS CARGO_BUILD_TARGET CA
 const SETTINGS =
   /^(alias|profile|source)\.|^registries\.[^.]+\.(index|protocol)$|^(build|target\.[^.]+)\.(rustflags|linker|target|incremental|jobs)$/;
 
-const cargoHome = (machine: Machine): string => machine.folder('CARGO_HOME') ?? machine.inHome('.cargo');
+const cargoHome = (host: HostLocations): string => host.folder('CARGO_HOME') ?? host.inHome('.cargo');
 
 export const rust: Ecosystem = {
   name: 'Cargo',
-  tools: (machine) => {
-    const [cargo, rustup] = [cargoHome(machine), machine.folder('RUSTUP_HOME') ?? machine.inHome('.rustup')];
+  tools: (host) => {
+    const cargo = cargoHome(host);
+    const rustup = host.folder('RUSTUP_HOME') ?? host.inHome('.rustup');
     return {
-      // Both write there. They keep the host's paths, since what is found at another path is built anew.
+      // Cargo and rustup write in their homes. Those keep the host's paths, since Cargo rebuilds what has moved.
       fresh: [cargo, rustup],
       show: [...partsOf(cargo, 'bin'), ...partsOf(rustup, 'toolchains settings.toml')],
       env: {
-        CARGO_HOME: [cargo].find(exists),
-        RUSTUP_HOME: [rustup].find(exists),
-        ...machine.pass(VARIABLES),
+        CARGO_HOME: ifExists(cargo),
+        RUSTUP_HOME: ifExists(rustup),
+        ...host.variables(VARIABLES),
       },
     };
   },
   markers: ['Cargo.toml'],
-  forProject: async (machine) => {
-    const cargo = cargoHome(machine);
-    const settings = machine.settings(join(cargo, 'config')) ?? machine.settings(join(cargo, 'config.toml'));
-    const builds = machine.folder('CARGO_TARGET_DIR');
+  forProject: async (host) => {
+    const cargo = cargoHome(host);
+    const settings = host.readSettings(join(cargo, 'config')) ?? host.readSettings(join(cargo, 'config.toml'));
+    const builds = host.folder('CARGO_TARGET_DIR');
     return {
       caches: [
         { paths: partsOf(cargo, 'registry git'), worksReadOnly: true },

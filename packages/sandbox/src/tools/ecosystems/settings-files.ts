@@ -1,4 +1,5 @@
-// A tool's settings file mixes what locates its cache with its credentials, so the sandbox gets a new one made by list.
+// A tool's settings file mixes what locates its cache with its credentials, so the sandbox gets a new file that
+// holds only allow-listed settings.
 
 /** The `name=value` lines of some files, a later one winning. */
 export function readPairs(...texts: (string | undefined)[]): Map<string, string> {

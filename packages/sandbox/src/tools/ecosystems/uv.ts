@@ -1,5 +1,5 @@
 import type { Ecosystem } from './ecosystem.ts';
-import { exists } from './machine.ts';
+import { ifExists } from './host-locations.ts';
 import { keepOfToml, readPairs } from './settings-files.ts';
 
 /** With another index than its lock file names, `uv run` would resolve the project anew. */
@@ -10,20 +10,19 @@ const SETTINGS =
 
 export const uv: Ecosystem = {
   name: 'uv',
-  tools: (machine) => {
-    const pythons = machine.folder('UV_PYTHON_INSTALL_DIR') ?? machine.inData('uv/python');
-    return { show: [pythons], env: { UV_PYTHON_INSTALL_DIR: [pythons].find(exists) } };
+  tools: (host) => {
+    const pythons = host.folder('UV_PYTHON_INSTALL_DIR') ?? host.inData('uv/python');
+    return { show: [pythons], env: { UV_PYTHON_INSTALL_DIR: ifExists(pythons) } };
   },
   markers: ['uv.lock', 'uv.toml', 'pyproject.toml', 'requirements.txt'],
-  forProject: async (machine) => {
-    const paths = [machine.folder('UV_CONFIG_FILE'), machine.inConfig('uv/uv.toml'), '/etc/uv/uv.toml'];
-    const settings = paths.map((path) => machine.settings(path)).find((text) => text !== undefined);
-    const cache =
-      machine.folder('UV_CACHE_DIR') ?? machine.path(readPairs(settings).get('cache-dir')) ?? machine.inCache('uv');
+  forProject: async (host) => {
+    const paths = [host.folder('UV_CONFIG_FILE'), host.inConfig('uv/uv.toml'), '/etc/uv/uv.toml'];
+    const settings = paths.map((path) => host.readSettings(path)).find((text) => text !== undefined);
+    const cache = host.folder('UV_CACHE_DIR') ?? host.path(readPairs(settings).get('cache-dir')) ?? host.inCache('uv');
     return {
       // No hard link can reach from the cache into the project.
       caches: [{ paths: [cache], env: { UV_CACHE_DIR: cache, UV_LINK_MODE: 'copy' } }],
-      env: machine.pass(VARIABLES),
+      env: host.variables(VARIABLES),
       files: { '.config/uv/uv.toml': await keepOfToml(settings, SETTINGS) },
     };
   },

@@ -1,12 +1,14 @@
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { childrenOf, expandHome, findProgram, readSmallFile, setting, statOf, type Environment } from '@llm-proxy/base';
-import type { View } from '../view.ts';
+import type { HostViewBuilder } from '../view.ts';
 
-/** Where the host keeps things, by its variables and its PATH. Nothing here comes from a file that an agent can write. */
-export class Machine {
+/**
+ * Where the host keeps things, by its variables and its PATH. Nothing here comes from a file that an agent can write.
+ */
+export class HostLocations {
   constructor(
     private readonly env: Environment,
-    private readonly view: View,
+    private readonly view: HostViewBuilder,
   ) {}
 
   inHome(path: string): string {
@@ -29,8 +31,8 @@ export class Machine {
     return setting(this.env, name);
   }
 
-  /** The host's values of these variables. */
-  pass(names: string): Record<string, string | undefined> {
+  /** The host's values of these variables. `names` are separated by spaces. */
+  variables(names: string): Record<string, string | undefined> {
     return Object.fromEntries(words(names).map((name) => [name, this.variable(name)]));
   }
 
@@ -52,8 +54,8 @@ export class Machine {
     return real && dirname(dirname(real));
   }
 
-  /** One of the host's own settings files. */
-  settings(path: string | undefined): string | undefined {
+  /** The text of one of the host's settings files, unless an agent could have written it. */
+  readSettings(path: string | undefined): string | undefined {
     const real = path && this.view.follow(path);
     return real && !this.view.agentCanWrite(real) ? readSmallFile(real) : undefined;
   }
@@ -63,6 +65,9 @@ export const words = (list: string): string[] => list.trim().split(/\s+/);
 
 export const exists = (path: string | undefined): path is string => path !== undefined && statOf(path) !== undefined;
 
+export const ifExists = (path: string): string | undefined => (exists(path) ? path : undefined);
+
+/** The paths of some entries of a folder, or none if the folder is missing. `names` are separated by spaces. */
 export const partsOf = (folder: string | undefined, names: string): string[] =>
   exists(folder) ? words(names).map((name) => join(folder, name)) : [];
 
