@@ -1,13 +1,15 @@
 import { once } from 'node:events';
 import { readFileSync, rmSync } from 'node:fs';
+import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
+import { listen } from '@llm-proxy/base';
 import { execa } from 'execa';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { WebSocket, WebSocketServer } from 'ws';
 import { SECRET } from '../../../test/support/origin.js';
 import { read, scratch, write } from '../../../test/support/scratch.js';
-import { requestOn } from '../../../test/support/tunnel.js';
+import { connectThrough, requestOn } from '../../../test/support/tunnel.js';
 import { findDestination } from '../src/gateway/address-guard.ts';
 import { CertificateAuthority } from '../src/index.ts';
 import { startGateway as setUp } from './gateway.js';
@@ -59,6 +61,30 @@ describe('requests', () => {
       3,
     );
     expect(origin.connections).toBe(1);
+  });
+
+  test('a tunnel that pipelines too much after its token has expired is cut, and the gateway goes on', async () => {
+    const { dir, origin, gateway, authority, ask } = await setUp();
+    let expires;
+    const authenticate = () => {
+      expires = Date.now() + 1500;
+      return { id: 'job', expires };
+    };
+    const listener = createServer((socket) => gateway.accept(socket, authenticate));
+    const socketPath = join(dir, 'session.sock');
+    await listen(listener, { path: socketPath });
+    onTestFinished(() => listener.close());
+    origin.handle = (req, res) => req.url === '/held' || res.end();
+
+    const tunnel = await connectThrough({ socketPath, ca: authority.certificatePem });
+    const closed = new Promise((resolve) => tunnel.on('error', () => {}).on('close', resolve));
+    const request = 'GET /held HTTP/1.1\r\nHost: api.test\r\n\r\n';
+    tunnel.resume().write(request);
+    await expect.poll(() => Date.now() > expires + 50, { timeout: 5000 }).toBe(true);
+    expect(origin.requests).toHaveLength(1);
+    tunnel.write(request.repeat(20));
+    await closed;
+    expect((await ask('/')).status).toBe(200);
   });
 
   test('bodies stream both ways at once, and a secret split across chunks is masked', async () => {

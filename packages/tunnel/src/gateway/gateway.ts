@@ -160,7 +160,8 @@ export class Gateway {
     refuse: (denial: Denial) => void,
   ): void {
     const tunnel = this.tunnels.get(req.socket);
-    if (!tunnel || ++tunnel.waiting > MAX_PIPELINED) return void req.socket.destroy();
+    if (!tunnel || tunnel.waiting >= MAX_PIPELINED) return void req.socket.destroy();
+    tunnel.waiting++;
     const exchange = tunnel.turn
       .then(() => this.exchange(req, tunnel, forward, refuse))
       .catch(() => void req.socket.destroy())
