@@ -19,7 +19,7 @@ test.each([
   ['host/src/apis/a.ts', "void import('../admit/routes.ts');", 'apis lies below admit'],
   ['host/src/apis/a.ts', "type A = import('../admit/routes.ts').Route;", 'apis lies below admit'],
   ['sandbox/src/plan/a.ts', "import type { A } from '@llm-proxy/audit';", 'sandbox may not import audit'],
-  ['report/src/a.ts', "import '../../manager/src/manager.ts';", 'by its name'],
+  ['audit/src/a.ts', "import '../../manager/src/manager.ts';", 'by its name'],
   ['host/src/loose.ts', '', 'Add loose.ts'],
 ])('in %s, the linter judges `%s`', (file, code, words) => {
   const messages = new Linter({ cwd }).verify(code, config, join(cwd, file)).map(({ message }) => message);
