@@ -6,7 +6,7 @@ import { errorCode } from './user-error.ts';
 
 export const DEBUG_VARIABLE = 'LLM_PROXY_DEBUG';
 
-/** Like stderr itself, this is one for the whole process. */
+/** Debugging is on or off for the whole process, which has one stderr. */
 let isOn = false;
 
 export const isDebugging = (): boolean => isOn;

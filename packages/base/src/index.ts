@@ -6,12 +6,12 @@ export { decodeResponse } from './decode-response.ts';
 export { exitCodeOf, FORWARDED_SIGNALS } from './exit-code.ts';
 export { installedFile, PROGRAM, VERSION } from './installation.ts';
 export { keyVerdict, keyVerdictOf, type KeyVerdict } from './key-verdict.ts';
-export { Keyring, type KeySettings, type Renewed } from './keyring.ts';
+export { Keyring, type KeySettings, type RenewalReport } from './keyring.ts';
 export { libcCall, protectMemory, tryLock } from './libc.ts';
 export { listen } from './listen.ts';
 export { isLocalName } from './local-name.ts';
 export { withoutLogins } from './logins.ts';
-export { childrenOf, entriesOf, readSmallFile, statOf } from './look.ts';
+export { childrenOf, entriesOf, readSmallFile, statOf } from './optional-files.ts';
 export { agentFor, proxyFor } from './outer-proxy.ts';
 export {
   findProgram,

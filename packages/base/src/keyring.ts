@@ -1,3 +1,4 @@
+// The one place that decides when a key is renewed. The proxy and the gateway tell it what each reply said of the key.
 import { hash } from 'node:crypto';
 import type { KeyVerdict } from './key-verdict.ts';
 import type { KeyCommand } from './plan-key-command.ts';
@@ -5,10 +6,12 @@ import { runKeyCommand } from './run-key-command.ts';
 import { SecretMask } from './secret-mask.ts';
 import { describeError } from './user-error.ts';
 
-/** The part of `--key-ttl` after which the next key is fetched. */
-const RENEW_AT = 0.8;
-/** After a renewal that is not known to have helped, so that an agent cannot have keys minted at will. */
+/** The fraction of `--key-ttl` after which the next key is fetched. */
+const RENEW_AT_FRACTION = 0.8;
+/** The pause after a renewal that failed or that a reply provoked, so that an agent cannot have keys minted at will. */
 const PAUSE_MS = 5000;
+const NO_PAUSE = -Infinity;
+const UNTIL_COMMAND_ENDS = Infinity;
 
 export interface KeySettings {
   key: string;
@@ -17,29 +20,32 @@ export interface KeySettings {
   otherSecrets?: string[];
 }
 
-export interface Renewed {
+/** One run of the key command. These fields are written to the log. */
+export interface RenewalReport {
   reason: 'ttl' | 'refused';
   error?: string;
 }
 
 export interface KeyHooks {
+  /** Called once for each distinct key, the first included, before the key is used. */
   onKey?: (key: string) => void;
-  /** Called after each run of the command. If it throws, the new key is used all the same. */
-  onRenewal?: (renewed: Renewed) => void;
+  /** Called after each run of the command. If the hook throws, the new key is still used. */
+  onRenewal?: (report: RenewalReport) => void;
 }
 
-/** A key, its renewal, and every secret that it has been. The proxy and the gateway both renew through this. */
+/** Holds the current key, renews it with the key command, and masks it and every earlier key. */
 export class Keyring {
+  /** Earlier keys stay here and in the mask, because they may still be valid. */
   readonly secrets: string[] = [];
   readonly mask = new SecretMask([]);
   private key = '';
-  private expires = Infinity;
-  private renewal: Promise<string> | undefined;
-  /** Infinity while the command runs. */
-  private pausedUntil = -Infinity;
-  /** A new key would be a way around the administrator. */
+  private expiresAt = Infinity;
+  private lastRenewal: Promise<string> | undefined;
+  /** Until this `performance.now()`, `renew` gives the result of `lastRenewal` and does not run the command. */
+  private pausedUntil = NO_PAUSE;
+  /** An administrator has blocked the key. It is then not renewed, because a new key would evade the block. */
   private isBlocked = false;
-  private timer: NodeJS.Timeout | undefined;
+  private renewalTimer: NodeJS.Timeout | undefined;
   private readonly closed = new AbortController();
   private readonly command: KeyCommand | undefined;
 
@@ -50,91 +56,100 @@ export class Keyring {
     this.command = keyCommand;
     this.secrets.push(...otherSecrets);
     this.mask.add(otherSecrets);
-    this.take(key, keyCommand?.ranAt ?? Date.now());
+    this.useKey(key, keyCommand?.ranAt ?? Date.now());
   }
 
   get canRenew(): boolean {
     return this.command !== undefined;
   }
 
-  /** The key to send now. It is a promise only when the last one has run out. */
+  /** The key to send now. The result is a promise only when the key has expired and must be renewed first. */
   current(): string | Promise<string> {
-    return Date.now() < this.expires ? this.key : this.renew('ttl');
+    return Date.now() < this.expiresAt ? this.key : this.renew('ttl');
   }
 
-  /** Takes what a reply said of the key `sent`. Resolves with another key if the request is worth sending again. */
-  async afterReply(sent: string, verdict: KeyVerdict): Promise<string | undefined> {
+  /** Takes what a reply said of `sentKey`. Resolves with a different key if the request is worth sending again. */
+  async afterReply(sentKey: string, verdict: KeyVerdict): Promise<string | undefined> {
+    const sentCurrentKey = sentKey === this.key;
     if (verdict === 'blocked') this.isBlocked = true;
-    else if (verdict !== 'other' && sent === this.key) this.isBlocked = false;
+    else if (verdict !== 'other' && sentCurrentKey) this.isBlocked = false;
     if (verdict !== 'stale') return undefined;
-    const key = sent === this.key ? await this.renew('refused') : this.key;
-    return key === sent ? undefined : key;
+    // If the key was replaced while the request was in flight, there is no need to renew it again.
+    const newestKey = sentCurrentKey ? await this.renew('refused') : this.key;
+    return newestKey === sentKey ? undefined : newestKey;
   }
 
-  /** A request that was refused has passed with the new key, so that renewal was not the agent's doing. */
+  /** Call when a failed request has passed with the new key. The old key really was stale, so no pause is needed. */
   helped(): void {
-    if (this.pausedUntil !== Infinity) this.pausedUntil = -Infinity;
+    this.endPause();
   }
 
   close(): void {
-    clearTimeout(this.timer);
+    clearTimeout(this.renewalTimer);
     this.closed.abort();
   }
 
-  /** Callers at one time share one run of the command. */
-  private renew(reason: Renewed['reason']): Promise<string> {
+  /** Concurrent callers share one run of the command. */
+  private renew(reason: RenewalReport['reason']): Promise<string> {
     const { command } = this;
     if (!command || this.isBlocked) return Promise.resolve(this.key);
-    if (this.renewal && performance.now() < this.pausedUntil) return this.renewal;
+    if (this.lastRenewal && performance.now() < this.pausedUntil) return this.lastRenewal;
     const ranAt = Date.now();
-    this.pausedUntil = Infinity;
-    this.renewal = runKeyCommand(command, this.closed.signal).then(
-      (key) => {
-        this.pausedUntil = reason === 'refused' ? performance.now() + PAUSE_MS : -Infinity;
-        this.take(key, ranAt);
-        this.report({ reason });
-        return key;
-      },
-      (error: unknown) => {
-        this.pausedUntil = performance.now() + PAUSE_MS;
-        if (Date.now() < this.expires) this.renewIn(PAUSE_MS);
-        this.report({ reason, error: describeError(error) });
-        throw error;
-      },
-    );
-    return this.renewal;
+    this.pausedUntil = UNTIL_COMMAND_ENDS;
+    const onSuccess = (key: string): string => {
+      this.pausedUntil = reason === 'refused' ? performance.now() + PAUSE_MS : NO_PAUSE;
+      this.useKey(key, ranAt);
+      this.report({ reason });
+      return key;
+    };
+    const onFailure = (error: unknown): never => {
+      this.pausedUntil = performance.now() + PAUSE_MS;
+      if (Date.now() < this.expiresAt) this.scheduleRenewal(PAUSE_MS);
+      this.report({ reason, error: describeError(error) });
+      throw error;
+    };
+    this.lastRenewal = runKeyCommand(command, this.closed.signal).then(onSuccess, onFailure);
+    return this.lastRenewal;
   }
 
-  private report(renewed: Renewed): void {
+  private endPause(): void {
+    if (this.pausedUntil !== UNTIL_COMMAND_ENDS) this.pausedUntil = NO_PAUSE;
+  }
+
+  private report(report: RenewalReport): void {
     try {
-      if (!this.closed.signal.aborted) this.hooks.onRenewal?.(renewed);
+      if (!this.closed.signal.aborted) this.hooks.onRenewal?.(report);
     } catch {
-      // A log that cannot be written refuses the next request.
+      // The hook writes to the log. If the log cannot be written, the next request is refused for that reason.
     }
   }
 
-  private take(key: string, ranAt: number): void {
+  /** Makes `key` the current key. Its lifetime counts from `ranAt`, when the command that printed it was started. */
+  private useKey(key: string, ranAt: number): void {
     if (!this.secrets.includes(key)) {
       this.secrets.push(key);
       this.hooks.onKey?.(key);
-      // LiteLLM's errors quote the key's SHA-256, against which guesses could be checked.
+      // The errors of LiteLLM 1.108.22 quote the key's SHA-256, against which an agent could check guesses.
       this.mask.add([key, hash('sha256', key)]);
     }
     this.key = key;
     const ttlMs = this.command?.ttlMs;
     if (ttlMs === undefined) return;
-    this.expires = ranAt + ttlMs;
-    this.renewIn(Math.max(ranAt + ttlMs * RENEW_AT - Date.now(), ttlMs * (1 - RENEW_AT)));
+    this.expiresAt = ranAt + ttlMs;
+    const dueInMs = ranAt + ttlMs * RENEW_AT_FRACTION - Date.now();
+    // Without a shortest wait, a command that takes most of the lifetime would run without a break.
+    const shortestWaitMs = ttlMs * (1 - RENEW_AT_FRACTION);
+    this.scheduleRenewal(Math.max(dueInMs, shortestWaitMs));
   }
 
-  private renewIn(ms: number): void {
-    clearTimeout(this.timer);
+  private scheduleRenewal(delayMs: number): void {
+    clearTimeout(this.renewalTimer);
     if (this.command?.ttlMs === undefined || this.closed.signal.aborted) return;
-    const renew = (): void => {
-      if (this.pausedUntil !== Infinity) this.pausedUntil = -Infinity;
-      // The call that finds the key run out reports the failure.
+    const renewNow = (): void => {
+      this.endPause();
+      // No request waits for this renewal. A failure reaches the first request that finds the key expired.
       this.renew('ttl').catch(() => {});
     };
-    this.timer = setTimeout(renew, ms).unref();
+    this.renewalTimer = setTimeout(renewNow, delayMs).unref();
   }
 }

@@ -3,7 +3,8 @@ import type * as Koffi from 'koffi';
 import { describeError, UserError } from './user-error.ts';
 
 const PR_SET_DUMPABLE = 4;
-const LOCK_EX_NOW = 2 | 4;
+const LOCK_EX = 2;
+const LOCK_NB = 4;
 const WOULD_BLOCK = process.platform === 'linux' ? 11 : 35;
 
 function loadKoffi(): typeof Koffi {
@@ -17,7 +18,7 @@ function loadKoffi(): typeof Koffi {
 
 /** Keeps the same user's other processes from reading this one's memory and environment, and rules out core dumps. */
 export function protectMemory(): void {
-  // Without a listener, SIGUSR1 makes Node open a debugger that anyone on the machine can attach to.
+  // Without a handler, SIGUSR1 makes Node open a debugger that anyone on the machine can attach to.
   process.on('SIGUSR1', () => {});
   if (process.platform !== 'linux') return;
   const prctl = loadKoffi().load(null).func('int prctl(int, ulong, ulong, ulong, ulong)');
@@ -40,7 +41,8 @@ export function libcCall(declaration: string): (...args: unknown[]) => number {
 /** Takes an exclusive lock that the kernel drops when this process ends, however it ends. */
 export function tryLock(fd: number): boolean {
   const koffi = loadKoffi();
-  if (koffi.load(null).func('int flock(int, int)')(fd, LOCK_EX_NOW) === 0) return true;
+  const flock = koffi.load(null).func('int flock(int, int)');
+  if (flock(fd, LOCK_EX | LOCK_NB) === 0) return true;
   if (koffi.errno() === WOULD_BLOCK) return false;
   throw new UserError(
     'no_locks',

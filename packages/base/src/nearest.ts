@@ -2,7 +2,7 @@
 export function nearest(word: string, candidates: readonly string[]): string | undefined {
   const bare = (text: string): string => text.toLowerCase().replace(/[^a-z0-9]/g, '');
   const given = bare(word).slice(0, 64);
-  // A part of a name, as in `cost` for `max-cost`, is as near as one wrong letter.
+  // A part of a name, as in `cost` for `max-cost`, ranks between one wrong letter and two.
   const distance = (name: string): number =>
     Math.min(editDistance(given, name), given.length > 2 && name.includes(given) ? 1.5 : Infinity);
   return candidates.toSorted((a, b) => distance(bare(a)) - distance(bare(b)))[0];

@@ -9,12 +9,12 @@ export function tidyPasted(given: string): string {
     .replace(/[\u00a0\u2007\u202f]/g, ' ')
     .replace(/[\u200b\uFEFF]/g, '')
     .replace(FENCED, '$1$2');
-  // Only where JSON is left: in YAML, `//` and `/*` are parts of URLs and globs.
-  const bare = blank(text, STRING_OR_COMMENT);
-  return isJson(blank(bare, STRING_OR_LAST_COMMA)) ? bare : text;
+  // Comments are removed only if the rest is JSON. In YAML, `//` and `/*` are parts of URLs and globs.
+  const withoutComments = blankOutsideStrings(text, STRING_OR_COMMENT);
+  return isJson(blankOutsideStrings(withoutComments, STRING_OR_LAST_COMMA)) ? withoutComments : text;
 }
 
-const blank = (text: string, stringOrOther: RegExp): string =>
+const blankOutsideStrings = (text: string, stringOrOther: RegExp): string =>
   text.replace(stringOrOther, (match) => (match.startsWith('"') ? match : match.replace(/[^\n]/g, ' ')));
 
 function isJson(text: string): boolean {

@@ -20,17 +20,19 @@ export function realPath(path: string): string | undefined {
   }
 }
 
-const MOST_LINKS = 40;
+const MAX_LINKS = 40;
 
-/** Where each symbolic link lies that is followed on the way to a path. Whoever can write there chooses where it leads. */
+/**
+ * The symbolic links that are followed to reach a path. Whoever can replace one of them chooses where the path leads.
+ */
 export const linksOnTheWay = (path: string): string[] => tracePath(path).links;
 
-/** Those links, and where the path leads, whether or not anything is there. */
+/** Resolves a path, which need not exist, and lists the symbolic links that were followed. */
 export function tracePath(path: string, readLink = linkTarget): { links: string[]; real: string } {
   const links: string[] = [];
   let here = '/';
   const names = (isAbsolute(path) ? path : `${process.cwd()}/${path}`).split('/');
-  while (names.length > 0 && links.length < MOST_LINKS) {
+  while (names.length > 0 && links.length < MAX_LINKS) {
     const next = join(here, names.shift() ?? '');
     const target = readLink(next);
     if (target === undefined) {
@@ -56,7 +58,8 @@ export function linkTarget(path: string): string | undefined {
 export const searchPath = (env: Environment): string[] => (env.PATH?.split(':') ?? STANDARD_PATH).filter(isAbsolute);
 
 export function findProgram(name: string, env: Environment): string | undefined {
-  return (isAbsolute(name) ? [name] : searchPath(env).map((folder) => join(folder, name))).find((path) => {
+  const candidates = isAbsolute(name) ? [name] : searchPath(env).map((folder) => join(folder, name));
+  return candidates.find((path) => {
     try {
       if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return false;
       accessSync(path, constants.X_OK);

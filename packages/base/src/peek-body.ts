@@ -1,16 +1,19 @@
 import type { IncomingMessage } from 'node:http';
 import { setTimeout as delay } from 'node:timers/promises';
 
-const LOOK_AGAIN_MS = 5;
-const MOST_LOOKS = 400;
+const POLL_MS = 5;
+const MAX_POLLS = 400;
 
-/** The start of a body, as much as Node holds unasked and as comes within about 2 s. All of it is left to be read. */
+/**
+ * The start of a body, without consuming it. Waits about 2 s at most for the body to end or to fill Node's buffer,
+ * then reads the buffer once and puts the bytes back.
+ */
 export async function peekBody(response: IncomingMessage): Promise<string> {
-  // Whoever reads the body sees a failure through `errored`.
+  // Without a handler, an error would end the process. Readers still find it in `response.errored`.
   response.on('error', () => {});
-  const isAllHeld = (): boolean =>
+  const isDoneBuffering = (): boolean =>
     response.complete || response.destroyed || response.readableLength >= response.readableHighWaterMark;
-  for (let looks = 0; looks < MOST_LOOKS && !isAllHeld(); looks++) await delay(LOOK_AGAIN_MS);
+  for (let polls = 0; polls < MAX_POLLS && !isDoneBuffering(); polls++) await delay(POLL_MS);
   if (response.errored) throw response.errored;
   if (response.readableLength === 0) return '';
   const bytes = response.read() as Buffer;

@@ -1,4 +1,5 @@
-// What a command that prints a key runs, and what it is run with. The agent must not be able to change either.
+// A key command runs on the host, outside the sandbox. This file makes sure that the agent cannot change what it runs:
+// it must name no file that a sandbox can write, and gets no variable or PATH entry that leads to such a folder.
 import { existsSync } from 'node:fs';
 import { isAbsolute, resolve } from 'node:path';
 import { findProgram, isWithin, isWithinAny, searchPath, tracePath } from './paths.ts';
@@ -9,24 +10,24 @@ import { UsageError } from './user-error.ts';
 export interface KeyCommand {
   /** For `sh -c`. */
   command: string;
-  /** What an error calls it. Default: `--key-command`. */
+  /** The command's name in error messages. Default: `--key-command`. */
   name?: string;
   env: Record<string, string>;
   /** The names of the variables that were left out. */
   withheld?: string[];
   ttlMs?: number;
-  /** When it was started for the first key. */
+  /** When the command was started for the first key. */
   ranAt?: number;
   /** Where later sandboxes announce what they can write. */
   notesFolder?: string;
 }
 
 export interface PlannedKeyCommand extends KeyCommand {
-  /** The files that it names and the folders of its PATH, none of which a sandbox may write. */
+  /** The files that the command names and the folders of its PATH, none of which a sandbox may write. */
   paths: string[];
 }
 
-/** `writable` is what a sandbox is known to write. The current folder counts as likely to be. */
+/** `writable` is what a sandbox is known to write. The current folder is distrusted too, unless it contains HOME. */
 export function planKeyCommand(
   command: string,
   ttlMs: number | undefined,
@@ -35,28 +36,36 @@ export function planKeyCommand(
 ): PlannedKeyCommand {
   const files = filesNamedBy(command, env);
   refuseKeyCommandIn(files, writable);
-  const here = process.cwd();
-  const suspect = isWithin(homeOf(env), here) ? writable : [...writable, here];
-  const folders = searchPath(env).filter((folder) => !leadsInto(folder, suspect));
+  const cwd = process.cwd();
+  const distrusted = isWithin(homeOf(env), cwd) ? writable : [...writable, cwd];
+  const folders = searchPath(env).filter((folder) => !leadsInto(folder, distrusted));
   const given = Object.entries(env).flatMap(([name, value]) => (value === undefined ? [] : [[name, value] as const]));
-  const all = { ...Object.fromEntries(given), PATH: folders.join(':') || '/usr/bin:/bin' };
-  return withoutPathsInto({ command, ttlMs, env: all, paths: [...files, ...folders] }, suspect);
+  const commandEnv = { ...Object.fromEntries(given), PATH: folders.join(':') || '/usr/bin:/bin' };
+  return withoutPathsInto({ command, ttlMs, env: commandEnv, paths: [...files, ...folders] }, distrusted);
 }
 
-/** Programs look for code below the folders that these name, and take a relative one from /, where the command runs. */
+/** Variables that name folders from which programs load code. */
 const LOADS_CODE =
   /^(PYTHON(PATH|HOME|USERBASE|STARTUP)|NODE_(PATH|OPTIONS)|(BASH_)?ENV|PERL5?(LIB|OPT)|RUBY(LIB|OPT)|GEM_(HOME|PATH)|CLASSPATH|LD_\w+)$/;
 
+/** Every part of a variable's value that could be a path. The value may be a list, a URL, or options with paths. */
+function possiblePathsIn(value: string, home: string): string[] {
+  const decoded = value.replace(/%([\da-f]{2})/gi, (_all, hex: string) => String.fromCharCode(parseInt(hex, 16)));
+  // The second separator keeps a path with spaces in one piece.
+  const separators = [/[\s:=,;"']/, /[:;"']/];
+  const words = separators.flatMap((separator) => [...value.split(separator), ...decoded.split(separator)]);
+  const withoutOptionLetter = (word: string): string => word.replace(/^-\w(?=\/)/, '');
+  const isUrlHost = (word: string): boolean => /^\/\/[^/]/.test(word);
+  const paths = words.map((word) => expandHome(withoutOptionLetter(word), home));
+  return paths.filter((path) => path !== '' && !isUrlHost(path));
+}
+
 function leadsToFolders(name: string, value: string, folders: string[], home: string): boolean {
-  const text = value.replace(/%([\da-f]{2})/gi, (_all, hex: string) => String.fromCharCode(parseInt(hex, 16)));
-  // It may be a list, or options with quoted paths. Two slashes begin a URL's host.
-  const words = [/[\s:=,;"']/, /[:;"']/]
-    .flatMap((separator) => [...value.split(separator), ...text.split(separator)])
-    .map((word) => expandHome(word.replace(/^-\w(?=\/)/, ''), home))
-    .filter((word) => word !== '' && !/^\/\/[^/]/.test(word));
-  if (!LOADS_CODE.test(name)) return words.some((word) => isAbsolute(word) && leadsInto(word, folders));
-  const holdsOne = (path: string): boolean => folders.some((folder) => isWithin(folder, tracePath(path).real));
-  return words.map((word) => resolve('/', word)).some((path) => leadsInto(path, folders) || holdsOne(path));
+  const paths = possiblePathsIn(value, home);
+  if (!LOADS_CODE.test(name)) return paths.some((path) => isAbsolute(path) && leadsInto(path, folders));
+  // Code is also loaded from below such a path. A relative path starts at /, where the command runs.
+  const containsFolder = (path: string): boolean => folders.some((folder) => isWithin(folder, tracePath(path).real));
+  return paths.map((path) => resolve('/', path)).some((path) => leadsInto(path, folders) || containsFolder(path));
 }
 
 /** The command without each variable by which a program could reach what the agent writes in these folders. */
@@ -89,7 +98,8 @@ function filesNamedBy(command: string, env: Environment): string[] {
     const path = expandHome(word, homeOf(env));
     if (isAbsolute(path)) return existsSync(path) || !/\s/.test(path) ? [path] : [];
     if (!path.includes('/')) return findProgram(path, env) ?? [];
-    // It would not be found from /, but the mistake to point out is where it lies.
+    // The command runs in /, where a relative path fails.
+    // Resolving it lets the error name the real mistake: its folder.
     return existsSync(path) ? [resolve(path)] : [];
   });
 }

@@ -10,7 +10,10 @@ export const MAX_SOCKET_PATH_BYTES = process.platform === 'linux' ? 107 : 103;
 export async function removeStaleSocket(path: string): Promise<void> {
   if (!existsSync(path) || !lstatSync(path).isSocket()) return;
   const stale = await new Promise<boolean>((resolve) => {
-    const probe = connect(path, () => resolve(!probe.destroy()));
+    const probe = connect(path, () => {
+      probe.destroy();
+      resolve(false);
+    });
     probe.on('error', (error) => resolve(errorCode(error) === 'ECONNREFUSED'));
   });
   if (stale) rmSync(path, { force: true });

@@ -1,5 +1,5 @@
 import { readFileSync, readlinkSync } from 'node:fs';
-import { processStat } from './process-stat.ts';
+import { processStat, START_TIME } from './process-stat.ts';
 
 /** A pid alone proves nothing: it is reused, and means another process after a reboot or in another container. */
 export interface ProcessIdentity {
@@ -7,8 +7,9 @@ export interface ProcessIdentity {
   birth: string;
 }
 
+/** The boot, our PID namespace and the process's start time, as one string. Undefined if the process has ended. */
 export function birthOf(pid: number): string | undefined {
-  const startTicks = processStat(pid)?.[19];
+  const startTicks = processStat(pid)?.[START_TIME];
   if (startTicks === undefined) return undefined;
   const boot = readFileSync('/proc/sys/kernel/random/boot_id', 'latin1').trim();
   return `${boot} ${readlinkSync('/proc/self/ns/pid')} ${startTicks}`;

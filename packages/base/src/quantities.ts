@@ -12,7 +12,7 @@ export function durationIn(value: string | number): number {
   return match ? Math.round(Number(match[1]) * (UNIT_MS[match[2] ?? 's'] ?? NaN)) : NaN;
 }
 
-/** One that a timer can wait for. */
+/** Milliseconds of a duration that a timer can wait for. Throws for any other value. */
 export function parseDuration(value: string | number, name: string): number {
   const ms = durationIn(value);
   if (ms >= 1 && ms <= LONGEST_MS) return ms;

@@ -39,45 +39,48 @@ async function run(
   let onStop = (): void => {};
   try {
     await new Promise<void>((resolve, reject) => {
-      const give = (what: string): void => {
+      const killAndFail = (what: string): void => {
         if (child.pid) signalQuietly(-child.pid, 'SIGKILL');
-        reject(failure(name, what + lacking(withheld)));
+        reject(failure(name, what + withheldHint(withheld)));
       };
-      timer = setTimeout(() => give(`did not end in ${timeoutMs / 1000} s`), timeoutMs);
-      stop?.addEventListener('abort', (onStop = () => give('was stopped with the run')));
+      timer = setTimeout(() => killAndFail(`did not end in ${timeoutMs / 1000} s`), timeoutMs);
+      onStop = () => killAndFail('was stopped with the run');
+      stop?.addEventListener('abort', onStop);
       output.on('data', (chunk: Buffer) => {
         bytes = Buffer.concat([bytes, chunk]);
-        if (bytes.length > MAX_BYTES) give('printed more than 64 KiB');
+        if (bytes.length > MAX_BYTES) killAndFail('printed more than 64 KiB');
       });
-      child.on('error', () => give('could not be started'));
-      child.on('close', (code, signal) => (code === 0 ? resolve() : give(`ended with ${signal ?? `status ${code}`}`)));
+      child.on('error', () => killAndFail('could not be started'));
+      child.on('close', (code, signal) => {
+        if (code === 0) resolve();
+        else killAndFail(`ended with ${signal ?? `status ${code}`}`);
+      });
     });
   } finally {
     clearTimeout(timer);
     stop?.removeEventListener('abort', onStop);
     output.destroy();
   }
-  return keyIn(bytes, name, lacking(withheld));
+  return parseKey(bytes, name, withheldHint(withheld));
 }
 
-function lacking(withheld: string[] = []): string {
+/** Names the variables that the command did not get, apart from those that a shell sets by itself. */
+function withheldHint(withheld: string[] = []): string {
   const names = withheld.filter((name) => !/^((OLD)?PWD|_)$/.test(name)).map(printable);
   return names.length > 0
     ? ` (it ran without ${names.join(', ')}, which led into a folder that a sandbox can write)`
     : '';
 }
 
-function keyIn(bytes: Buffer, name: string, hint: string): string {
+function parseKey(bytes: Buffer, name: string, hint: string): string {
   let key: string;
   try {
     key = cleanSecret(decodeText(bytes), name);
   } catch {
-    throw failure(
-      name,
-      (bytes.toString().trim() === '' ? 'printed nothing' : 'printed something that is not one key') + hint,
-    );
+    const problem = bytes.toString().trim() === '' ? 'printed nothing' : 'printed something that is not one key';
+    throw failure(name, problem + hint);
   }
-  // What `jq` or `curl` print when the service behind them has failed.
+  // When the service behind it has failed, a command such as `curl | jq` prints `null`, `undefined`, JSON or HTML.
   if (key.length < SHORTEST_SECRET || /^(undefined$|[[{<])/.test(key))
     throw failure(name, `printed something that is not one key${hint}`);
   return key;

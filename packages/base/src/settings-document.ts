@@ -21,7 +21,7 @@ export interface Member {
   value: Node;
 }
 
-/** A YAML or JSON file whose every complaint names its line. None repeats a value, which may be a secret. */
+/** A YAML or JSON file. Each error names its line, and never repeats a value, which may be a secret. */
 export class SettingsDocument {
   /** Missing when the file holds only comments and white space. */
   readonly root: Node | undefined;
@@ -37,7 +37,7 @@ export class SettingsDocument {
     this.document = parseDocument(text, { schema: 'failsafe', lineCounter: this.lines, prettyErrors: false });
     const unreadable = text.indexOf('\uFFFD');
     if (unreadable !== -1) this.failAt(unreadable, 'This is in neither UTF-8 nor UTF-16. Save the file as UTF-8.');
-    const [problem] = [...this.document.errors, ...this.document.warnings];
+    const problem = this.document.errors[0] ?? this.document.warnings[0];
     if (problem) this.failAt(...explain(problem, text));
     const { contents } = this.document;
     this.root = contents && !this.isBlank(contents) ? contents : undefined;
@@ -54,7 +54,7 @@ export class SettingsDocument {
     const members = new Map<string, Member>();
     for (const { key, value } of node.items) {
       const name = this.text(key ?? node, 'A key');
-      // A line such as `Authorization Bearer x` is all key.
+      // YAML takes a line with no colon, such as `Authorization Bearer x`, as a key. So only a plain name is shown.
       const shown = /^(?!sk-)[\w-]{1,40}$/.test(name) ? ` ${quoted(name)}` : '';
       if (known && !known.includes(name)) this.fail(key, `Unknown key${shown}. ${suggest(name, known)}`);
       members.set(name, { key, value: value ?? this.fail(key, `The key${shown} has no value.`) });
@@ -106,7 +106,7 @@ function suggest(name: string, known: string[]): string {
   return `The nearest is "${nearest(name, known)}".${all}`;
 }
 
-/** Where the cause lies, and what to say of it. */
+/** The offset of a syntax error's likely cause, and a message for it. */
 function explain({ code, pos: [offset] }: YAMLError, text: string): [number, string] {
   const fence = /^[ \t]*```/m.exec(text);
   if (fence) return [fence.index, 'This is a Markdown fence. Keep only what stands between the fences.'];

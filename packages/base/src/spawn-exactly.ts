@@ -2,6 +2,8 @@ import { spawn, type ChildProcess, type SpawnOptions } from 'node:child_process'
 import { closeSync, openSync, readdirSync, readFileSync } from 'node:fs';
 
 const CLOSE_ON_EXEC = 0o2000000;
+/** At its start, Node marks the inherited descriptors up to this one close-on-exec. */
+const LAST_FD_THAT_NODE_CLOSES = 15;
 
 export type Descriptor = 'pipe' | 'ignore' | number;
 
@@ -15,17 +17,17 @@ export function spawnExactly(
   descriptors: Descriptor[],
   options: SpawnOptions,
 ): ChildProcess {
-  const nothing = openSync('/dev/null', 'r');
+  const devNull = openSync('/dev/null', 'r');
   try {
     const stdio = [...descriptors];
     for (const fd of readdirSync('/proc/self/fd').map(Number))
-      if (fd > 15 && fd >= descriptors.length && wouldLeak(fd)) stdio[fd] = nothing;
+      if (fd > LAST_FD_THAT_NODE_CLOSES && fd >= descriptors.length && wouldLeak(fd)) stdio[fd] = devNull;
     const child = spawn(file, args, { ...options, stdio: Array.from(stdio, (descriptor) => descriptor ?? 'ignore') });
     // A child that ends early is reported by its exit, not by a broken pipe.
     for (const stream of child.stdio) stream?.on('error', () => {});
     return child;
   } finally {
-    closeSync(nothing);
+    closeSync(devNull);
   }
 }
 

@@ -4,7 +4,7 @@ import { setting, type Environment } from './text.ts';
 
 export const homeOf = (env: Environment): string => resolve(setting(env, 'HOME') ?? homedir());
 
-/** A shell leaves `~` alone after `=`, in quotes and in a file. */
+/** Expands a leading `~`, which no shell has done if the path came after `=`, in quotes or from a file. */
 export const expandHome = (path: string, home: string): string => path.replace(/^~(?=\/|$)/, () => home);
 
 /** Our folder in one of the XDG base folders. A relative one is ignored, as the standard says. */

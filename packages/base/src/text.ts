@@ -1,15 +1,24 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { describeError, errorCode, UserError } from './user-error.ts';
 
+const READ_RETRY_MS = 10;
+const MAX_QUOTED_LENGTH = 200;
+
 export type Environment = Readonly<Record<string, string | undefined>>;
 
 /** Decodes a file as editors and PowerShell save it: UTF-8 or UTF-16, with or without a byte-order mark. */
 export function decodeText(bytes: Buffer): string {
   const littleEndian = (bytes[0] === 0xff && bytes[1] === 0xfe) || (bytes[0] !== 0 && bytes[1] === 0);
   const bigEndian = (bytes[0] === 0xfe && bytes[1] === 0xff) || (bytes[0] === 0 && bytes[1] !== 0);
-  const pairs = (): Buffer => Buffer.from(bytes.subarray(0, bytes.length - (bytes.length % 2)));
-  const text =
-    littleEndian || bigEndian ? (bigEndian ? pairs().swap16() : pairs()).toString('utf16le') : bytes.toString();
+  let text: string;
+  if (littleEndian || bigEndian) {
+    const evenLength = bytes.length - (bytes.length % 2);
+    const codeUnits = Buffer.from(bytes.subarray(0, evenLength));
+    if (bigEndian) codeUnits.swap16();
+    text = codeUnits.toString('utf16le');
+  } else {
+    text = bytes.toString();
+  }
   return text.replace(/^\uFEFF+/, '');
 }
 
@@ -20,7 +29,11 @@ export function readTextFile(path: string, what: string, maxBytes: number): stri
   let fd = 0;
   try {
     if (path !== '-') fd = openSync(path, 'r');
-    for (let count = -1; count !== 0 && size <= maxBytes; size += count) count = readWhenReady(fd, buffer, size);
+    while (size <= maxBytes) {
+      const count = readWhenReady(fd, buffer, size);
+      if (count === 0) break;
+      size += count;
+    }
   } catch (error) {
     throw new UserError('unreadable', `Cannot read ${what} ${quoted(path)}: ${describeError(error)}. Check the path.`);
   } finally {
@@ -42,9 +55,13 @@ function readWhenReady(fd: number, buffer: Buffer, offset: number): number {
     } catch (error) {
       // An inherited standard input may be non-blocking.
       if (errorCode(error) !== 'EAGAIN') throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
+      sleepSync(READ_RETRY_MS);
     }
   }
+}
+
+function sleepSync(ms: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 }
 
 /** A variable's value without stray white space. An empty one counts as unset, which is how CI systems leave them. */
@@ -63,7 +80,8 @@ export function printable(text: string): string {
 
 /** Somebody else's text, made fit to stand in one of our messages. */
 export function quoted(text: string): string {
-  return `"${printable(text.length > 200 ? `${text.slice(0, 200)}...` : text)}"`;
+  const shortened = text.length > MAX_QUOTED_LENGTH ? `${text.slice(0, MAX_QUOTED_LENGTH)}...` : text;
+  return `"${printable(shortened)}"`;
 }
 
 export const shellWord = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;

@@ -13,7 +13,7 @@ export class UserError extends Error {
   }
 }
 
-/** Runs a step, and gives its failure the words of what was tried and of the cure. */
+/** Runs a step. A failure becomes the `UserError` "Cannot WHAT: CAUSE. CURE", unless it is a `UserError` already. */
 export async function attempt<T>(code: string, what: string, cure: string, step: () => Promise<T> | T): Promise<T> {
   try {
     return await step();

@@ -16,17 +16,17 @@ const program = reportOwnErrors(new Command('llm-proxy-tunnel'))
 
 const example = (words: string): string => `\nExample:\n  llm-proxy-tunnel ${words}`;
 
-const withStore = (command: Command): Command =>
+const withStoreOptions = (command: Command): Command =>
   command
     .option('--state-dir <path>', 'where the CA and the signing secret are kept (LLM_PROXY_STATE_DIR)')
     .option('--secret-file <path>', 'the signing secret (LLM_PROXY_TUNNEL_SECRET; default: made in the state folder)');
 
-withStore(program.command('gateway'))
+withStoreOptions(program.command('gateway'))
   .description('Serve the rules, and print where as one line of JSON.')
   .requiredOption('--rules <file>', 'the hosts to allow and the headers to inject, in YAML or JSON')
-  .option('--host <address>', 'where the WebSocket door listens (default: 127.0.0.1)')
+  .option('--host <address>', 'the address of the WebSocket listener (default: 127.0.0.1)')
   .option('--port <n>', 'its port; 0 takes a free one (default: 8081)')
-  .option('--tls-cert <file>', 'serve that door over TLS')
+  .option('--tls-cert <file>', 'serve that listener over TLS')
   .option('--tls-key <file>', "the certificate's key")
   .option('--socket <path>', 'also take CONNECTs on this Unix socket, with no token')
   .option('--ca <file>', 'the CA certificate and its key, in PEM (default: made in the state folder)')
@@ -37,23 +37,23 @@ withStore(program.command('gateway'))
     const stopped = new Promise((resolve) =>
       ['SIGINT', 'SIGTERM', 'SIGHUP'].forEach((signal) => process.on(signal, resolve)),
     );
-    const gateway = await (
-      await import('./gateway/serve-gateway.ts')
-    ).serveGateway(options, process.env, manifest.version);
+    const { serveGateway } = await import('./gateway/serve-gateway.ts');
+    const gateway = await serveGateway(options, process.env, manifest.version);
     console.log(JSON.stringify(gateway.address));
     await stopped;
     await gateway.stop();
     process.exit(0);
   });
 
-withStore(program.command('token'))
+withStoreOptions(program.command('token'))
   .description('Print a short-lived token for one session.')
   .requiredOption('--session-id <id>', '1 to 128 of A-Z a-z 0-9 . _ : -')
   .option('--ttl <time>', 'how long it lasts, up to 24h (default: 1h)')
   .option('--json', 'print it with its session and expiry')
   .addHelpText('after', example('token --session-id job-42 > session_token'))
   .action(async (options: StoreOptions & { sessionId: string; ttl?: string; json?: boolean }) => {
-    const [id, ttlMs] = [options.sessionId.trim(), parseDuration(options.ttl ?? '1h', '--ttl')];
+    const id = options.sessionId.trim();
+    const ttlMs = parseDuration(options.ttl ?? '1h', '--ttl');
     if (!SESSION_ID.test(id))
       throw new UsageError(
         `A session id is 1 to 128 of A-Z a-z 0-9 . _ : - and starts with a letter or digit; got ${quoted(id)}.`,
@@ -82,7 +82,9 @@ program
   .addHelpText('after', example('relay --base-url https://gateway.example --session-id job-42 -- git push'))
   .action(async (command: string[], { direct, ...options }: UpstreamProxyOptions & { direct?: string }) => {
     const { runBehindRelay } = await import('./relay/run-behind-relay.ts');
-    process.exit(await runBehindRelay(command, { ...options, noProxy: direct?.split(/[\s,]+/).filter(Boolean) }));
+    const noProxy = direct?.split(/[\s,]+/).filter(Boolean);
+    const exitCode = await runBehindRelay(command, { ...options, noProxy });
+    process.exit(exitCode);
   });
 
 for (const option of program.commands.flatMap((command) => command.options))

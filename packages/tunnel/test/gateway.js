@@ -7,7 +7,7 @@ import { recordsIn, scratch } from '../../../test/support/scratch.js';
 import { connectThrough, requestOn } from '../../../test/support/tunnel.js';
 import { CertificateAuthority, createSocketDoor, Gateway, readRules } from '../src/index.ts';
 
-/** A gateway in this process, with one rule that leads to the origin, and `more`. */
+/** A gateway in this process, with one rule that leads to the origin, and the rules in `more`. */
 export async function startGateway(changes = {}, resolver, { more = [] } = {}) {
   const dir = scratch();
   const origin = await startOrigin(dir);
@@ -21,9 +21,9 @@ export async function startGateway(changes = {}, resolver, { more = [] } = {}) {
     resolver,
     () => undefined,
   );
-  const door = createSocketDoor(gateway);
-  await listen(door, { path: socketPath });
-  onTestFinished(() => (door.close(), gateway.close()));
+  const listener = createSocketDoor(gateway);
+  await listen(listener, { path: socketPath });
+  onTestFinished(() => (listener.close(), gateway.close()));
   const connect = (target) => connectThrough({ socketPath, ca: authority.certificatePem }, target);
   const ask = async (path, options = {}) => {
     const response = await requestOn(await connect(options.target), path, options).end(options.body).response;
@@ -35,7 +35,7 @@ export async function startGateway(changes = {}, resolver, { more = [] } = {}) {
       text: Buffer.concat(await response.toArray()).toString(),
     };
   };
-  const rawly = async (text) => {
+  const sendRaw = async (text) => {
     const socket = await connect();
     socket.write(text);
     return Buffer.concat(await socket.toArray()).toString();
@@ -48,7 +48,7 @@ export async function startGateway(changes = {}, resolver, { more = [] } = {}) {
     logPath,
     connect,
     ask,
-    rawly,
+    sendRaw,
     records: (type = 'egress') => recordsIn(logPath, type),
   };
 }

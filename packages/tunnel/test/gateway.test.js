@@ -55,9 +55,9 @@ describe('requests', () => {
   });
 
   test('connections are kept alive on both sides', async () => {
-    const { origin, rawly } = await setUp();
+    const { origin, sendRaw } = await setUp();
     const get = 'GET / HTTP/1.1\r\nHost: api.test:443\r\n';
-    expect((await rawly(`${get}\r\n${get}\r\n${get}Connection: close\r\n\r\n`)).match(/HTTP\/1.1 200/g)).toHaveLength(
+    expect((await sendRaw(`${get}\r\n${get}\r\n${get}Connection: close\r\n\r\n`)).match(/HTTP\/1.1 200/g)).toHaveLength(
       3,
     );
     expect(origin.connections).toBe(1);
@@ -109,10 +109,12 @@ describe('requests', () => {
   });
 
   test('a chunked body on a GET cannot smuggle a second request', async () => {
-    const { origin, rawly } = await setUp({ paths: ['/ok'] });
+    const { origin, sendRaw } = await setUp({ paths: ['/ok'] });
     const hidden = 'GET /admin HTTP/1.1\r\nHost: api.test\r\n\r\n';
     const body = `${hidden.length.toString(16)}\r\n${hidden}\r\n0\r\n\r\n`;
-    await rawly(`GET /ok HTTP/1.1\r\nHost: api.test\r\nConnection: close\r\nTransfer-Encoding: chunked\r\n\r\n${body}`);
+    await sendRaw(
+      `GET /ok HTTP/1.1\r\nHost: api.test\r\nConnection: close\r\nTransfer-Encoding: chunked\r\n\r\n${body}`,
+    );
     expect(origin.requests.map(({ url }) => url)).toEqual(['/ok']);
   });
 
@@ -155,8 +157,8 @@ describe('refusals', () => {
   });
 
   test('so are a second Host, an unnamed host and an unnamed port, and a flood of them is counted', async () => {
-    const { connect, rawly, gateway, records } = await setUp();
-    expect(await rawly('GET / HTTP/1.1\r\nHost: api.test\r\nHost: b.test\r\nConnection: close\r\n\r\n')).toContain(
+    const { connect, sendRaw, gateway, records } = await setUp();
+    expect(await sendRaw('GET / HTTP/1.1\r\nHost: api.test\r\nHost: b.test\r\nConnection: close\r\n\r\n')).toContain(
       'host_mismatch',
     );
     for (let i = 0; i < 150; i++)

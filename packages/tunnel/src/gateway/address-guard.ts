@@ -1,3 +1,4 @@
+// Keeps a tunnel from leading to the gateway's own machine or network, as it would if an allowed name resolved there.
 import type { LookupAddress } from 'node:dns';
 import { lookup } from 'node:dns/promises';
 import { authorityOf, describeError, isLocalName, proxyFor } from '@llm-proxy/base';
@@ -11,16 +12,16 @@ export type Resolver = (host: string) => Promise<LookupAddress[]>;
 
 export const systemResolver: Resolver = (host) => lookup(host, { all: true });
 
-/** The company's proxy for a target, if there is one. */
+/** The outer proxy (HTTPS_PROXY) through which a target is reached, if there is one. */
 export type ProxyChooser = (target: Target) => URL | undefined;
 
 export const systemProxy: ProxyChooser = (target) => proxyFor(new URL(`https://${authorityOf(target)}`));
 
 export interface Destination {
-  /** These are what is dialled. The name is not resolved again, when it could answer differently. */
+  /** The checked addresses to connect to. The name is not resolved again, because DNS could then answer differently. */
   addresses: LookupAddress[];
   port: number;
-  /** Is asked for the name in their place, and resolves it by itself. */
+  /** If set, this outer proxy is given the name and resolves it by itself, and `addresses` is not used. */
   proxy?: URL;
 }
 
@@ -30,6 +31,7 @@ function isPublic(address: string): boolean {
   return parsed.range() === 'unicast' && (parsed.kind() === 'ipv4' || parsed.match(GLOBAL_IPV6));
 }
 
+/** Where to connect for a target. Throws a `Denial` if that is not public, unless the rule's `connectTo` names it. */
 export async function findDestination(
   rule: Rule,
   target: Target,
@@ -39,7 +41,7 @@ export async function findDestination(
   const { host, port } = rule.connectTo ?? target;
   const proxy = rule.connectTo ? undefined : chooseProxy(target);
   const addresses = await resolve(host).catch((error: unknown) => {
-    // Behind a proxy, public names often do not resolve at all.
+    // Behind an outer proxy, public names often do not resolve at all.
     if (proxy) return undefined;
     throw new Denial(502, 'unresolved', `${target.host} does not resolve (${describeError(error)}).`);
   });

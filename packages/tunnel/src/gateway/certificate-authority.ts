@@ -7,6 +7,7 @@ import * as x509 from '@peculiar/x509';
 const DAY_MS = 86_400_000;
 const LEAF_DAYS = 30;
 const MAX_CACHED = 1000;
+const MAX_COMMON_NAME = 64;
 const P256 = { name: 'ECDSA', namedCurve: 'P-256', hash: 'SHA-256' };
 
 const newKeys = (extractable: boolean): Promise<webcrypto.CryptoKeyPair> =>
@@ -14,7 +15,7 @@ const newKeys = (extractable: boolean): Promise<webcrypto.CryptoKeyPair> =>
 const pemOf = (key: webcrypto.CryptoKey): string =>
   KeyObject.from(key).export({ type: 'pkcs8', format: 'pem' }).toString();
 
-/** A day early, for clocks that differ. */
+/** Validity starts a day early, in case the client's clock is behind. */
 const validFor = (days: number): { notBefore: Date; notAfter: Date } => ({
   notBefore: new Date(Date.now() - DAY_MS),
   notAfter: new Date(Date.now() + days * DAY_MS),
@@ -46,25 +47,21 @@ export class CertificateAuthority {
     return new CertificateAuthority(certificate, keys.privateKey);
   }
 
-  /** From PEM that holds the certificate and its key, in either order. Throws with the cause as a phrase. */
+  /** Reads PEM that holds the certificate and its key, in either order. An error's message fits into a sentence. */
   static async load(pem: string): Promise<CertificateAuthority> {
     if (!pem.includes('BEGIN CERTIFICATE') || !/BEGIN (RSA |EC )?PRIVATE KEY/.test(pem)) {
       throw new Error('it must hold a certificate and its unencrypted key, in PEM');
     }
-    const [certificate, key] = [new X509Certificate(pem), createPrivateKey(pem)];
+    const certificate = new X509Certificate(pem);
+    const key = createPrivateKey(pem);
     if (!certificate.ca || !certificate.checkPrivateKey(key))
       throw new Error('it must hold a CA certificate and the key that belongs to it');
     if (Date.parse(certificate.validTo) < Date.now()) throw new Error(`it expired on ${certificate.validTo}`);
     if (key.asymmetricKeyType !== 'rsa' && key.asymmetricKeyDetails?.namedCurve !== 'prime256v1')
       throw new Error('its key must be RSA or P-256');
     const algorithm = key.asymmetricKeyType === 'rsa' ? { name: 'RSASSA-PKCS1-v1_5', hash: 'SHA-256' } : P256;
-    const signer = await webcrypto.subtle.importKey(
-      'pkcs8',
-      key.export({ type: 'pkcs8', format: 'der' }),
-      algorithm,
-      false,
-      ['sign'],
-    );
+    const keyBytes = key.export({ type: 'pkcs8', format: 'der' });
+    const signer = await webcrypto.subtle.importKey('pkcs8', keyBytes, algorithm, false, ['sign']);
     return new CertificateAuthority(new x509.X509Certificate(certificate.toString()), signer);
   }
 
@@ -72,8 +69,8 @@ export class CertificateAuthority {
     return `${this.certificate.toString('pem')}\n`;
   }
 
-  /** What `load` reads. */
-  get withKeyPem(): string {
+  /** The certificate and the private key, as `load` reads them. */
+  get certificateAndKeyPem(): string {
     return this.certificatePem + pemOf(this.key);
   }
 
@@ -83,19 +80,24 @@ export class CertificateAuthority {
       cached && cached.renewAt > Date.now()
         ? cached
         : { context: this.issue(host), renewAt: Date.now() + (LEAF_DAYS / 2) * DAY_MS };
-    // Set again, to move it to the young end. A wildcard rule lets a client ask for any number of names.
+    // A wildcard rule lets a client ask for any number of names, so the least recently used is evicted. A Map keeps
+    // the order of insertion, and deleting first moves this host to the end.
     this.issued.delete(host);
     this.issued.set(host, entry);
-    if (this.issued.size > MAX_CACHED) this.issued.delete(this.issued.keys().next().value ?? '');
+    if (this.issued.size > MAX_CACHED) {
+      const [leastRecentHost = ''] = this.issued.keys();
+      this.issued.delete(leastRecentHost);
+    }
     return entry.context;
   }
 
   private async issue(host: string): Promise<SecureContext> {
-    const keys = await (this.leafKeys ??= newKeys(true));
+    this.leafKeys ??= newKeys(true);
+    const keys = await this.leafKeys;
     const issuerKeyId = this.certificate.getExtension(x509.SubjectKeyIdentifierExtension)?.keyId;
     const leaf = await x509.X509CertificateGenerator.create({
-      // A common name holds 64 characters, and clients go by the alternative name anyway.
-      subject: [{ CN: [host.slice(-64)] }],
+      // Cutting a long name does no harm, because clients check the alternative name.
+      subject: [{ CN: [host.slice(-MAX_COMMON_NAME)] }],
       issuer: this.certificate.subjectName,
       publicKey: keys.publicKey,
       signingKey: this.key,

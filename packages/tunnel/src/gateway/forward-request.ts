@@ -1,172 +1,194 @@
+// Sends an admitted request to its host, and streams the response back without any injected credential in it.
 import { once } from 'node:events';
 import type { ClientRequest, IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
-import { request, type RequestOptions } from 'node:https';
-import type { Readable } from 'node:stream';
-import {
-  describeError,
-  keyVerdictOf,
-  whenProxyRefuses,
-  type KeyVerdict,
-  type MaskStream,
-  type SecretMask,
-} from '@llm-proxy/base';
-import { Denial, denialBody } from '../wire/connect-head.ts';
+import { request } from 'node:https';
+import type { Transform } from 'node:stream';
+import { keyVerdictOf, whenProxyRefuses } from '@llm-proxy/base';
 import { checkedParts, checkedRange, decoderFor, secretFound } from './encoded-body.ts';
+import { failureOf, sendDenial, upstreamFailure, type OutgoingRequest, type Outcome } from './exchange.ts';
 import { hasBody, responseHeaders } from './request-policy.ts';
-import type { Route } from './route.ts';
 
 const BATCH_BYTES = 256 * 1024;
-const MAX_CAUSE_LENGTH = 256;
 
-/** Asterisks are seen in text. In anything else they would be a silent change. */
-const TEXT = /^$|^text\/|json|xml|yaml|javascript|x-www-form/i;
+/** In text, a reader sees the asterisks that replace a secret. In any other content they would be silent corruption. */
+const TEXT_CONTENT_TYPE = /^$|^text\/|json|xml|yaml|javascript|x-www-form/i;
 
-/** How an exchange went, filled in as it goes. */
-export interface Traffic {
-  status: number | null;
-  bytesSent: number;
-  bytes: number;
-  /** Why it did not end as it should, as a code and in words. */
-  error?: string;
-  cause?: string;
-  /** A credential in the body was replaced by asterisks. */
-  masked?: true;
+/** Resolves when the response to the client has closed, whether or not it was complete. */
+export function forwardRequest(req: IncomingMessage, res: ServerResponse, outgoing: OutgoingRequest): Promise<Outcome> {
+  return new HttpExchange(req, res, outgoing).run();
 }
 
-export interface Outgoing {
-  route: Route;
-  dialling: RequestOptions;
-  headers: OutgoingHttpHeaders;
-  /** Takes what a reply said of the credential, and gives the headers with a new one if there is any. */
-  renew?: (verdict: KeyVerdict) => Promise<OutgoingHttpHeaders | undefined>;
-}
+class HttpExchange {
+  private readonly outcome: Outcome = { status: null, bytesSent: 0, bytes: 0 };
+  /** The request is sent again after a renewal, and to fetch the whole of a compressed range. */
+  private readonly attempts: ClientRequest[] = [];
+  /** A body is streamed and not kept, so only a request without one can be sent again. */
+  private readonly canRepeat: boolean;
 
-export function sendDenial(res: ServerResponse, denial: Denial): void {
-  res
-    .writeHead(denial.status, { 'content-type': 'text/plain', 'x-llm-proxy-error': denial.code })
-    .end(denialBody(denial));
-}
+  constructor(
+    private readonly req: IncomingMessage,
+    private readonly res: ServerResponse,
+    private readonly outgoing: OutgoingRequest,
+  ) {
+    this.canRepeat = !hasBody(req);
+  }
 
-export function upstreamFailure(error: unknown, mask: SecretMask): Denial {
-  if (error instanceof Denial) return new Denial(error.status, error.code, mask.text(error.message));
-  return new Denial(502, 'upstream_failed', `The host gave no usable reply (${mask.text(describeError(error))}).`);
-}
+  run(): Promise<Outcome> {
+    this.forward().catch((error: unknown) => this.fail(error));
+    return new Promise((resolve) => {
+      this.res.on('close', () => {
+        this.cleanUp();
+        resolve(this.outcome);
+      });
+    });
+  }
 
-export const failureOf = ({ code, message }: Denial): Pick<Traffic, 'error' | 'cause'> => ({
-  error: code,
-  cause: message.slice(0, MAX_CAUSE_LENGTH),
-});
+  private async forward(): Promise<void> {
+    const { activeRule, renew } = this.outgoing;
+    let { headers } = this.outgoing;
+    let response = await this.send(headers);
+    if (renew) {
+      const renewedHeaders = await renew(await keyVerdictOf(response));
+      if (renewedHeaders && this.canRepeat) {
+        headers = renewedHeaders;
+        response = await this.send(headers);
+      }
+    }
+    const hasResponseBody = this.req.method !== 'HEAD' && response.statusCode !== 204 && response.statusCode !== 304;
+    const decoder = activeRule.hasSecrets && hasResponseBody ? decoderFor(response) : undefined;
+    if (decoder) await this.passEncodedBody(response, decoder, headers);
+    else this.passPlainBody(response);
+  }
 
-/** Streams one request out and its response back. Resolves when the response has ended, however. */
-export function forwardRequest(req: IncomingMessage, res: ServerResponse, outgoing: Outgoing): Promise<Traffic> {
-  const { route, dialling, renew } = outgoing;
-  const traffic: Traffic = { status: null, bytesSent: 0, bytes: 0 };
-  const sent: ClientRequest[] = [];
-  const canRepeat = !hasBody(req);
-
-  const fail = (error: unknown): void => {
-    if (res.destroyed || res.writableEnded) return;
-    const denial = upstreamFailure(error, route.mask);
-    Object.assign(traffic, failureOf(denial));
-    if (res.headersSent) return void res.destroy();
-    traffic.status = denial.status;
-    req.unpipe().resume();
-    sendDenial(res, denial);
-  };
-
-  const ask = (headers: OutgoingHttpHeaders): Promise<IncomingMessage> =>
-    new Promise((resolve, reject) => {
-      const previous = sent.at(-1)?.destroy();
+  /** Sends the request, in place of any earlier attempt. Resolves when the response's head has come. */
+  private send(headers: OutgoingHttpHeaders): Promise<IncomingMessage> {
+    const { req, res, outcome } = this;
+    return new Promise((resolve, reject) => {
+      const previous = this.attempts.at(-1);
+      previous?.destroy();
       if (res.destroyed) return reject(new Error('the client has left'));
-      const next = request({ ...dialling, method: req.method, path: req.url, headers });
-      sent.push(next);
-      // After the head, a failed upload is no reason to drop the answer, which may say why.
-      next.on('error', reject).on('close', () => reject(new Error('it closed the connection')));
-      next.on('response', (response) => resolve(response.on('error', () => {})));
-      whenProxyRefuses(next, reject);
-      if (previous) next.end();
-      else req.on('data', (chunk: Buffer) => (traffic.bytesSent += chunk.length)).pipe(next);
+      const attempt = request({ ...this.outgoing.connectOptions, method: req.method, path: req.url, headers });
+      this.attempts.push(attempt);
+      // Once the head has come, rejecting does nothing. So a failed upload keeps its response, which may say why.
+      attempt.on('error', reject);
+      attempt.on('close', () => reject(new Error('it closed the connection')));
+      attempt.on('response', (response) => {
+        response.on('error', () => {});
+        resolve(response);
+      });
+      whenProxyRefuses(attempt, reject);
+      if (previous) {
+        attempt.end();
+      } else {
+        req.on('data', (chunk: Buffer) => (outcome.bytesSent += chunk.length));
+        req.pipe(attempt);
+      }
     });
+  }
 
-  const exchange = async (): Promise<void> => {
-    let { headers } = outgoing;
-    let response = await ask(headers);
-    const renewed = renew && (await renew(await keyVerdictOf(response)));
-    // A body has been streamed away, so only the next request gains by the new credential.
-    if (renewed && canRepeat) response = await ask((headers = renewed));
-    const status = response.statusCode ?? 502;
-    const begin = (): void => {
-      if (!res.headersSent) res.writeHead((traffic.status = status), responseHeaders(response, route.mask));
+  private passHead(response: IncomingMessage): void {
+    if (this.res.headersSent) return;
+    this.outcome.status = response.statusCode ?? 502;
+    this.res.writeHead(this.outcome.status, responseHeaders(response, this.outgoing.activeRule.mask));
+  }
+
+  /** A secret in text is masked. A secret in any other content fails the response. */
+  private passPlainBody(response: IncomingMessage): void {
+    const { res, outcome } = this;
+    this.passHead(response);
+    if (response.readableLength === 0) res.flushHeaders();
+    const isText = TEXT_CONTENT_TYPE.test(response.headers['content-type'] ?? '');
+    const mask = this.outgoing.activeRule.mask.stream();
+
+    // TLS hands over 16 KiB at a time. For speed, all that arrives in one turn of the event loop leaves in one write.
+    let batch: Buffer[] = [];
+    let batchBytes = 0;
+    const flush = (): void => {
+      if (batch.length === 0) return;
+      const masked = mask.push(Buffer.concat(batch, batchBytes));
+      outcome.bytes += batchBytes;
+      batch = [];
+      batchBytes = 0;
+      if (mask.foundSecret()) {
+        if (!isText) return this.fail(secretFound());
+        outcome.masked = true;
+      }
+      if (!res.write(masked)) response.pause();
     };
-    const isChecked = route.secrets.length > 0 && req.method !== 'HEAD' && status !== 204 && status !== 304;
-    const decoder = isChecked ? decoderFor(response) : undefined;
-    if (!decoder) {
-      begin();
-      if (response.readableLength === 0) res.flushHeaders();
-      const mayMask = TEXT.test(response.headers['content-type'] ?? '');
-      return copyBody(response.on('error', fail), res, route.mask.stream(), traffic, mayMask ? undefined : fail);
-    }
-    const askWhole = (): Promise<IncomingMessage> =>
-      ask(Object.fromEntries(Object.entries(headers).filter(([name]) => !/^(if-)?range$/.test(name))));
-    const parts =
-      status === 206 && canRepeat && req.method === 'GET'
-        ? await checkedRange(response, askWhole, decoder, route.mask)
-        : checkedParts(response, decoder, route.mask);
-    for await (const part of parts) {
-      begin();
-      traffic.bytes += part.length;
-      if (!res.write(part)) await drained(res);
-    }
-    res.end();
-  };
-  exchange().catch(fail);
 
-  return new Promise((resolve) => {
-    res.on('close', () => {
-      if (!res.writableFinished) traffic.error ??= 'client_closed';
-      for (const one of sent) if (traffic.error || !one.writableEnded) one.destroy();
-      req.unpipe().resume();
-      resolve(traffic);
+    response.on('error', (error) => this.fail(error));
+    res.on('drain', () => response.resume());
+    response.on('data', (chunk: Buffer) => {
+      batch.push(chunk);
+      batchBytes += chunk.length;
+      if (batch.length === 1) setImmediate(flush);
+      if (batchBytes >= BATCH_BYTES) flush();
     });
-  });
+    response.on('end', () => {
+      flush();
+      if (!res.destroyed) res.end(mask.end());
+    });
+  }
+
+  /** Compressed bytes cannot be masked, so a secret in them fails the response. */
+  private async passEncodedBody(
+    response: IncomingMessage,
+    decoder: Transform,
+    sentHeaders: OutgoingHttpHeaders,
+  ): Promise<void> {
+    const { mask } = this.outgoing.activeRule;
+    const fetchWhole = (): Promise<IncomingMessage> => this.send(withoutRange(sentHeaders));
+    const isRepeatableRange = response.statusCode === 206 && this.canRepeat && this.req.method === 'GET';
+    const parts = isRepeatableRange
+      ? await checkedRange(response, fetchWhole, decoder, mask)
+      : checkedParts(response, decoder, mask);
+    for await (const part of parts) {
+      // The head waits for the first checked part, so that an early failure can still be answered with its reason.
+      this.passHead(response);
+      this.outcome.bytes += part.length;
+      if (!this.res.write(part)) await waitForDrain(this.res);
+    }
+    this.res.end();
+  }
+
+  /** Answers with the failure. If the response has begun, cuts it, so that the client cannot take it for complete. */
+  private fail(error: unknown): void {
+    const { res } = this;
+    if (res.destroyed || res.writableEnded) return;
+    const denial = upstreamFailure(error, this.outgoing.activeRule.mask);
+    Object.assign(this.outcome, failureOf(denial));
+    if (res.headersSent) {
+      res.destroy();
+      return;
+    }
+    this.outcome.status = denial.status;
+    this.discardUpload();
+    sendDenial(res, denial);
+  }
+
+  private cleanUp(): void {
+    if (!this.res.writableFinished) this.outcome.error ??= 'client_closed';
+    for (const attempt of this.attempts) {
+      if (this.outcome.error || !attempt.writableEnded) attempt.destroy();
+    }
+    this.discardUpload();
+  }
+
+  private discardUpload(): void {
+    this.req.unpipe();
+    this.req.resume();
+  }
 }
 
-async function drained(res: ServerResponse): Promise<void> {
+function withoutRange(headers: OutgoingHttpHeaders): OutgoingHttpHeaders {
+  return Object.fromEntries(Object.entries(headers).filter(([name]) => name !== 'range' && name !== 'if-range'));
+}
+
+async function waitForDrain(res: ServerResponse): Promise<void> {
   if (res.destroyed) throw new Error('the client has left');
   const waiting = new AbortController();
-  await Promise.race(['drain', 'close'].map((event) => once(res, event, waiting)));
+  const { signal } = waiting;
+  await Promise.race([once(res, 'drain', { signal }), once(res, 'close', { signal })]);
+  // Removes the handler of the event that did not come.
   waiting.abort();
-}
-
-/**
- * TLS hands over 16 KiB at a time. All that arrives in one turn of the event loop leaves in one write.
- * With `cut`, a secret ends the response, and is not masked.
- */
-function copyBody(
-  body: Readable,
-  res: ServerResponse,
-  mask: MaskStream,
-  traffic: Traffic,
-  cut: ((denial: Denial) => void) | undefined,
-): void {
-  let batch: Buffer[] = [];
-  let size = 0;
-  const flush = (): void => {
-    if (batch.length === 0) return;
-    const bytes = mask.push(Buffer.concat(batch, size));
-    traffic.bytes += size;
-    [batch, size] = [[], 0];
-    if (mask.found() && cut) return cut(secretFound());
-    if (mask.found()) traffic.masked = true;
-    if (!res.write(bytes)) body.pause();
-  };
-  res.on('drain', () => body.resume());
-  body.on('data', (chunk: Buffer) => {
-    if (batch.push(chunk) === 1) setImmediate(flush);
-    if ((size += chunk.length) >= BATCH_BYTES) flush();
-  });
-  body.on('end', () => {
-    flush();
-    if (!res.destroyed) res.end(mask.end());
-  });
 }

@@ -1,72 +1,76 @@
-import type { IncomingMessage } from 'node:http';
+import type { IncomingMessage, OutgoingHttpHeaders } from 'node:http';
+import type { RequestOptions } from 'node:https';
 import type { Duplex } from 'node:stream';
 import { authorityOf, keyVerdictOf, type SecretMask } from '@llm-proxy/base';
 import { WebSocket, WebSocketServer, type ClientOptions } from 'ws';
 import { Denial, deny } from '../wire/connect-head.ts';
-import { failureOf, upstreamFailure, type Outgoing, type Traffic } from './forward-request.ts';
+import { failureOf, upstreamFailure, type OutgoingRequest, type Outcome } from './exchange.ts';
 
 /** Messages are passed whole and uncompressed, since a secret could hide in a compressed or fragmented one. */
-const MESSAGES = { maxPayload: 16 * 1024 * 1024, perMessageDeflate: false };
+const MESSAGE_OPTIONS = { maxPayload: 16 * 1024 * 1024, perMessageDeflate: false };
 const BUFFER_BYTES = 256 * 1024;
+/** The `ws` client writes its own handshake, so these headers of the client's are dropped. */
+const HANDSHAKE_HEADERS = /^(sec-websocket-|content-length$|transfer-encoding$)/;
+const SWITCHING_PROTOCOLS = 101;
+// These two close codes only describe how a WebSocket closed. They cannot be sent in a close frame.
+const CLOSED_WITHOUT_CODE = 1005;
+const CLOSED_ABNORMALLY = 1006;
 
-/** Opens the same WebSocket to the host, and passes messages between the two. Resolves when the client's has closed. */
+/**
+ * Opens the same WebSocket to the host, and passes messages both ways. Resolves when the client's socket has closed.
+ */
 export function forwardWebSocket(
   req: IncomingMessage,
   socket: Duplex,
   head: Buffer,
-  { route, dialling, headers, renew }: Outgoing,
-): Promise<Traffic> {
-  const traffic: Traffic = { status: null, bytesSent: 0, bytes: 0 };
+  { activeRule, connectOptions, headers, renew }: OutgoingRequest,
+): Promise<Outcome> {
+  const outcome: Outcome = { status: null, bytesSent: 0, bytes: 0 };
   const refuse = (denial: Denial): void => {
-    if (traffic.status !== null) return;
-    Object.assign(traffic, { status: denial.status, ...failureOf(denial) });
+    if (outcome.status !== null) return;
+    Object.assign(outcome, { status: denial.status, ...failureOf(denial) });
     deny(socket, denial);
   };
-  const protocols = req.headers['sec-websocket-protocol']?.split(',').map((name) => name.trim()) ?? [];
-  const passed = Object.entries(headers).filter(
-    ([name]) => !/^(sec-websocket-|content-length$|transfer-encoding$)/.test(name),
-  );
-  const url = `wss://${authorityOf({ host: dialling.host ?? '', port: Number(dialling.port) })}${req.url}`;
-  const upstream = new WebSocket(url, protocols, {
-    ...dialling,
-    ...MESSAGES,
-    headers: Object.fromEntries(passed),
-  } as ClientOptions);
-  upstream.on('error', (error) => refuse(upstreamFailure(error, route.mask)));
+  const upstream = connectToHost(req, connectOptions, headers);
+  upstream.on('error', (error) => refuse(upstreamFailure(error, activeRule.mask)));
   upstream.on('unexpected-response', (_request, response) => {
     const { statusCode = 502 } = response;
-    // For the client's next try.
+    // The upgrade is not sent again. A new credential serves the client's next try.
     if (renew)
       keyVerdictOf(response)
         .then(renew)
         .catch(() => {});
-    refuse(
-      new Denial(
-        statusCode >= 400 ? statusCode : 502,
-        'upgrade_refused',
-        `The host answered the upgrade with ${statusCode}.`,
-      ),
-    );
+    const status = statusCode >= 400 ? statusCode : 502;
+    refuse(new Denial(status, 'upgrade_refused', `The host answered the upgrade with ${statusCode}.`));
     upstream.terminate();
   });
   upstream.on('open', () => {
-    new WebSocketServer({
-      ...MESSAGES,
+    const server = new WebSocketServer({
+      ...MESSAGE_OPTIONS,
       noServer: true,
       handleProtocols: () => upstream.protocol || false,
-    }).handleUpgrade(req, socket, head, (client) => {
-      traffic.status = 101;
+    });
+    server.handleUpgrade(req, socket, head, (client) => {
+      outcome.status = SWITCHING_PROTOCOLS;
       client.on('error', () => {});
-      passMessages(client, upstream, undefined, (bytes) => (traffic.bytesSent += bytes));
-      passMessages(upstream, client, route.mask, (bytes) => (traffic.bytes += bytes));
+      passMessages(client, upstream, undefined, (bytes) => (outcome.bytesSent += bytes));
+      passMessages(upstream, client, activeRule.mask, (bytes) => (outcome.bytes += bytes));
     });
   });
   return new Promise((resolve) => {
     socket.on('close', () => {
-      if (traffic.status !== 101) upstream.terminate();
-      resolve(traffic);
+      if (outcome.status !== SWITCHING_PROTOCOLS) upstream.terminate();
+      resolve(outcome);
     });
   });
+}
+
+function connectToHost(req: IncomingMessage, connectOptions: RequestOptions, headers: OutgoingHttpHeaders): WebSocket {
+  const protocols = req.headers['sec-websocket-protocol']?.split(',').map((name) => name.trim()) ?? [];
+  const passed = Object.entries(headers).filter(([name]) => !HANDSHAKE_HEADERS.test(name));
+  const authority = authorityOf({ host: connectOptions.host ?? '', port: Number(connectOptions.port) });
+  const options = { ...connectOptions, ...MESSAGE_OPTIONS, headers: Object.fromEntries(passed) };
+  return new WebSocket(`wss://${authority}${req.url}`, protocols, options as ClientOptions);
 }
 
 function passMessages(
@@ -77,14 +81,15 @@ function passMessages(
 ): void {
   from.on('message', (message: Buffer, binary) => {
     count(message.length);
-    to.send(mask?.bytes(message) ?? message, { binary }, () => to.bufferedAmount <= BUFFER_BYTES && from.resume());
+    to.send(mask?.bytes(message) ?? message, { binary }, () => {
+      if (to.bufferedAmount <= BUFFER_BYTES) from.resume();
+    });
     if (to.bufferedAmount > BUFFER_BYTES) from.pause();
   });
   from.on('close', (code, reason) => {
     to.resume();
-    // 1005 and 1006 describe a close, and cannot be sent in one.
-    if (code === 1006) to.terminate();
-    else if (code === 1005) to.close();
+    if (code === CLOSED_ABNORMALLY) to.terminate();
+    else if (code === CLOSED_WITHOUT_CODE) to.close();
     else to.close(code, mask?.bytes(reason) ?? reason);
   });
 }

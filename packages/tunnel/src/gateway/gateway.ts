@@ -1,11 +1,14 @@
+// The gateway ends TLS for the hosts that the rules name, checks each request, adds the rule's credentials, and
+// records what passed. A connection from either listener enters at `accept`, and each request in it at `serveRequest`.
 import { createServer, type IncomingMessage, type OutgoingHttpHeaders, type Server } from 'node:http';
 import type { Duplex } from 'node:stream';
-import { TLSSocket } from 'node:tls';
+import { TLSSocket, type SecureContext } from 'node:tls';
 import { FloodGate, type EgressEntry, type EgressRequest, type Recorder } from '@llm-proxy/audit';
-import { authorityOf, describeError } from '@llm-proxy/base';
+import { authorityOf, describeError, type KeyVerdict } from '@llm-proxy/base';
 import { findRule, type Rule } from '../rules/rule.ts';
 import { Denial, deny, parseConnect, readHead, type Target } from '../wire/connect-head.ts';
 import { ESTABLISHED } from '../wire/protocol.ts';
+import { ActiveRule, type AddedHeaders } from './active-rule.ts';
 import {
   findDestination,
   systemProxy,
@@ -15,40 +18,50 @@ import {
   type Resolver,
 } from './address-guard.ts';
 import type { CertificateAuthority } from './certificate-authority.ts';
-import { failureOf, forwardRequest, sendDenial, type Outgoing, type Traffic } from './forward-request.ts';
+import { failureOf, sendDenial, type OutgoingRequest, type Outcome } from './exchange.ts';
+import { forwardRequest } from './forward-request.ts';
 import { forwardWebSocket } from './forward-websocket.ts';
 import { admitByRule, admitRequest, outgoingHeaders, RuleDenial } from './request-policy.ts';
-import { Route, type Added } from './route.ts';
 import type { Session } from './tokens.ts';
 
 const IDLE_TUNNEL_MS = 15 * 60_000;
 const MAX_LOGGED_PATH = 1024;
 const MAX_PIPELINED = 16;
-/** Past this a timer would fire at once. */
+/** Node fires a longer timer at once. */
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
+/** One accepted CONNECT. */
 interface Tunnel {
   target: Target;
-  route: Route;
-  /** `--allow-host` names the host. */
+  activeRule: ActiveRule;
+  /** Whether `--allow-host` covers the target, so that a download may pass where the rule does not allow it. */
   mayRead: boolean;
   destination: Destination;
+  /** Undefined on the Unix socket, which needs no token. */
   session: Session | undefined;
-  /** Its requests go one at a time, so that pipelining cannot multiply connections. */
-  turn: Promise<unknown>;
-  waiting: number;
+  /** Resolves when the last queued request has ended. */
+  queueEnd: Promise<unknown>;
+  /** The requests in the queue, including the one that is being served. */
+  queueLength: number;
 }
 
-/** Ends TLS for the hosts that the rules name, adds their credentials, and records each request. Both doors lead here. */
+type Forward = (outgoing: OutgoingRequest) => Promise<Outcome>;
+type Refuse = (denial: Denial) => void;
+type RefusedRequest = EgressRequest & Pick<EgressEntry, 'rule' | 'lacks' | 'cause'>;
+
+const UNKNOWN_REQUEST: RefusedRequest = { host: null, port: null, method: null, path: null };
+
 export class Gateway {
+  /** The rules of the rules file, without those of `--allow-host`. */
   readonly rules: Rule[];
-  private readonly readable: Rule[];
-  private readonly routes: Map<Rule, Route>;
+  private readonly readOnlyRules: Rule[];
+  private readonly activeRules = new Map<Rule, ActiveRule>();
   private readonly refusals: FloodGate;
+  /** Never listens. It parses the HTTP inside each tunnel. */
   private readonly http: Server;
   private readonly tunnels = new WeakMap<Duplex, Tunnel>();
-  private readonly streams = new Set<Duplex>();
-  private readonly exchanges = new Set<Promise<void>>();
+  private readonly connections = new Set<Duplex>();
+  private readonly pendingRequests = new Set<Promise<void>>();
   private closed = false;
 
   constructor(
@@ -59,182 +72,195 @@ export class Gateway {
     private readonly chooseProxy: ProxyChooser = systemProxy,
   ) {
     this.rules = rules.filter(({ readOnly }) => !readOnly);
-    this.readable = rules.filter(({ readOnly }) => readOnly);
-    const routeFor = (rule: Rule): Route =>
-      new Route(rule, (renewed) => log.append({ type: 'renewal', host: rule.host, ...renewed }));
-    this.routes = new Map(rules.map((rule) => [rule, routeFor(rule)]));
+    this.readOnlyRules = rules.filter(({ readOnly }) => readOnly);
+    for (const rule of rules) {
+      const activeRule = new ActiveRule(rule, (report) => log.append({ type: 'renewal', host: rule.host, ...report }));
+      this.activeRules.set(rule, activeRule);
+    }
     this.refusals = new FloodGate(log);
     this.http = createServer({ keepAliveTimeout: 0, requestTimeout: 0, requireHostHeader: false }, (req, res) => {
-      this.inTurn(
-        req,
-        (outgoing) => forwardRequest(req, res, outgoing),
-        (denial) => sendDenial(res, denial),
-      );
+      const forward: Forward = (outgoing) => forwardRequest(req, res, outgoing);
+      this.enqueue(req, forward, (denial) => sendDenial(res, denial));
     });
     this.http.setTimeout(IDLE_TUNNEL_MS);
     this.http.on('upgrade', (req, socket, head) => {
-      this.inTurn(
-        req,
-        (outgoing) => forwardWebSocket(req, socket, head, outgoing),
-        (denial) => deny(socket, denial),
-      );
+      const forward: Forward = (outgoing) => forwardWebSocket(req, socket, head, outgoing);
+      this.enqueue(req, forward, (denial) => deny(socket, denial));
     });
   }
 
-  /** Takes a connection whose first bytes are a CONNECT. `authenticate` sees that header, and throws to refuse it. */
+  /** Takes a connection whose first bytes are a CONNECT. `authenticate` sees that head, and throws to refuse it. */
   async accept(stream: Duplex, authenticate?: (head: string) => Session): Promise<void> {
-    this.streams.add(stream.on('error', () => {}).on('close', () => this.streams.delete(stream)));
+    stream.on('error', () => {});
+    stream.on('close', () => this.connections.delete(stream));
+    this.connections.add(stream);
     let target: Target | undefined;
     let session: Session | undefined;
     try {
       const head = await readHead(stream);
       target = parseConnect(head);
       session = authenticate?.(head);
-      const reading = findRule(this.readable, target);
-      const rule = findRule(this.rules, target) ?? reading;
-      const route = rule && this.routes.get(rule);
-      if (!route)
-        throw new Denial(
-          403,
-          'host_not_allowed',
-          `No rule names ${authorityOf(target)}. Add a rule, or --allow-host to read from it.`,
-        );
-      const destination = await findDestination(route.rule, target, this.resolve, this.chooseProxy);
+      const { activeRule, mayRead } = this.chooseRule(target);
+      const destination = await findDestination(activeRule.rule, target, this.resolve, this.chooseProxy);
       const secureContext = await this.authority.contextFor(target.host);
       await new Promise((resolve) => stream.write(ESTABLISHED, resolve));
-      if (stream.destroyed || this.closed) return void stream.destroy();
-
-      const secure = new TLSSocket(stream, { isServer: true, secureContext, ALPNProtocols: ['http/1.1'] }).on(
-        'error',
-        () => {},
-      );
-      // A wildcard was meant for public hosts, and must not open all of a private one.
-      const mayRead = reading !== undefined && (!rule.connectTo || reading.host === target.host);
-      this.tunnels.set(secure, { target, route, mayRead, destination, session, turn: Promise.resolve(), waiting: 0 });
-      stream.on('close', () => secure.destroy());
-      if (session) this.closeAtExpiry(secure, session);
-      this.http.emit('connection', secure);
+      if (stream.destroyed || this.closed) {
+        stream.destroy();
+        return;
+      }
+      const tunnel = { target, activeRule, mayRead, destination, session, queueEnd: Promise.resolve(), queueLength: 0 };
+      this.startTls(stream, secureContext, tunnel);
     } catch (error) {
-      if (!(error instanceof Denial)) return void stream.destroy();
+      if (!(error instanceof Denial)) {
+        stream.destroy();
+        return;
+      }
       this.recordRefusal(error, {
         host: target?.host ?? null,
         port: target?.port ?? null,
         method: 'CONNECT',
         path: null,
         sessionId: session?.id,
-        ...(error.status === 502 && { cause: failureOf(error).cause }),
+        ...loggedCause(error),
       });
       deny(stream, error);
     }
   }
 
-  recordRefusal(
-    { status, code }: Denial,
-    request: EgressRequest & Pick<EgressEntry, 'rule' | 'lacks' | 'cause'> = {
-      host: null,
-      port: null,
-      method: null,
-      path: null,
-    },
-  ): void {
+  recordRefusal({ status, code }: Denial, request = UNKNOWN_REQUEST): void {
     this.refusals.refuse({ type: 'egress', ...request, status, bytes: 0, bytesSent: 0, injected: [], code });
   }
 
-  /** All that the rules have injected. */
+  /** Every credential that the rules inject, or have injected. */
   get secrets(): string[] {
-    return [...this.routes.values()].flatMap(({ secrets }) => secrets);
+    return [...this.activeRules.values()].flatMap(({ secrets }) => secrets);
   }
 
-  /** Cuts every tunnel, and returns when all that passed is on record. */
+  /** Cuts every tunnel, and returns when every request is in the log. */
   async close(): Promise<void> {
     this.closed = true;
-    for (const stream of this.streams) stream.destroy();
-    for (const route of this.routes.values()) route.close();
-    await Promise.all(this.exchanges);
+    for (const stream of this.connections) stream.destroy();
+    for (const activeRule of this.activeRules.values()) activeRule.close();
+    await Promise.all(this.pendingRequests);
     this.refusals.flush();
   }
 
-  private inTurn(
-    req: IncomingMessage,
-    forward: (outgoing: Outgoing) => Promise<Traffic>,
-    refuse: (denial: Denial) => void,
-  ): void {
-    const tunnel = this.tunnels.get(req.socket);
-    if (!tunnel || tunnel.waiting >= MAX_PIPELINED) return void req.socket.destroy();
-    tunnel.waiting++;
-    const exchange = tunnel.turn
-      .then(() => this.exchange(req, tunnel, forward, refuse))
-      .catch(() => void req.socket.destroy())
-      .finally(() => {
-        tunnel.waiting--;
-        this.exchanges.delete(exchange);
-      });
-    this.exchanges.add(exchange);
-    tunnel.turn = exchange;
+  /** A rule of the rules file wins over `--allow-host`. Throws if neither covers the target. */
+  private chooseRule(target: Target): Pick<Tunnel, 'activeRule' | 'mayRead'> {
+    const readOnlyRule = findRule(this.readOnlyRules, target);
+    const rule = findRule(this.rules, target) ?? readOnlyRule;
+    const activeRule = rule && this.activeRules.get(rule);
+    if (!activeRule) {
+      const message = `No rule names ${authorityOf(target)}. Add a rule, or --allow-host to read from it.`;
+      throw new Denial(403, 'host_not_allowed', message);
+    }
+    // connectTo may lead to a private server.
+    // A wildcard in --allow-host is meant for public hosts, and must not open it.
+    const mayRead = readOnlyRule !== undefined && (!rule.connectTo || readOnlyRule.host === target.host);
+    return { activeRule, mayRead };
   }
 
-  /** The whole path of one request inside a tunnel. */
-  private async exchange(
-    req: IncomingMessage,
-    tunnel: Tunnel,
-    forward: (outgoing: Outgoing) => Promise<Traffic>,
-    refuse: (denial: Denial) => void,
-  ): Promise<void> {
+  /** Answers the client's TLS handshake as the target, and hands the decrypted stream to the HTTP parser. */
+  private startTls(stream: Duplex, secureContext: SecureContext, tunnel: Tunnel): void {
+    const tlsSocket = new TLSSocket(stream, { isServer: true, secureContext, ALPNProtocols: ['http/1.1'] });
+    tlsSocket.on('error', () => {});
+    this.tunnels.set(tlsSocket, tunnel);
+    stream.on('close', () => tlsSocket.destroy());
+    if (tunnel.session) closeAtExpiry(tlsSocket, tunnel, tunnel.session.expires);
+    this.http.emit('connection', tlsSocket);
+  }
+
+  /** Serves a tunnel's requests one at a time, so that pipelining cannot multiply the connections to the host. */
+  private enqueue(req: IncomingMessage, forward: Forward, refuse: Refuse): void {
+    const tunnel = this.tunnels.get(req.socket);
+    if (!tunnel || tunnel.queueLength >= MAX_PIPELINED) {
+      req.socket.destroy();
+      return;
+    }
+    tunnel.queueLength++;
+    const served = tunnel.queueEnd
+      .then(() => this.serveRequest(req, tunnel, forward, refuse))
+      .catch(() => {
+        req.socket.destroy();
+      })
+      .finally(() => {
+        tunnel.queueLength--;
+        this.pendingRequests.delete(served);
+      });
+    this.pendingRequests.add(served);
+    tunnel.queueEnd = served;
+  }
+
+  /** The whole path of one request inside a tunnel: check it, add credentials, log it, forward it, log the outcome. */
+  private async serveRequest(req: IncomingMessage, tunnel: Tunnel, forward: Forward, refuse: Refuse): Promise<void> {
     if (req.socket.destroyed) return;
-    const { target, route, session } = tunnel;
-    const path = (req.url ?? '').replace(/[?#].*/s, '').slice(0, MAX_LOGGED_PATH);
+    const { target, activeRule, session } = tunnel;
+    const path = loggedPath(req);
     const request: EgressRequest = { ...target, method: req.method ?? null, path, sessionId: session?.id };
-    let added: Added = { headers: {} };
+    let added: AddedHeaders = { headers: {} };
     try {
       if (session && session.expires <= Date.now())
         throw new Denial(403, 'token_expired', "The tunnel's token has expired. Get a new one.");
       admitRequest(req, target);
-      if (admitByRule(req, route, tunnel.mayRead) === 'by rule') added = await route.added();
+      const admission = admitByRule(req, activeRule.rule, activeRule.allowsPath, tunnel.mayRead);
+      if (admission === 'with rule headers') added = await activeRule.headersToAdd();
       if (req.socket.destroyed) return;
       this.recordOpening(request);
     } catch (error) {
       if (!(error instanceof Denial)) throw error;
-      const { host, readOnly } = route.rule;
+      const { host, readOnly } = activeRule.rule;
       this.recordRefusal(error, {
         ...request,
         ...(error instanceof RuleDenial && { lacks: error.lacks, rule: readOnly ? undefined : host }),
-        ...(error.status === 502 && { cause: failureOf(error).cause }),
+        ...loggedCause(error),
       });
       return refuse(error);
     }
-    const headersWith = ({ headers }: Added): OutgoingHttpHeaders =>
-      outgoingHeaders(req.headers, target, headers, route.secrets.length > 0);
-    const { renew } = added;
-    const traffic = await forward({
-      route,
-      dialling: route.dialling(target, tunnel.destination),
-      headers: headersWith(added),
-      renew: renew && ((verdict) => renew(verdict).then((anew) => anew && headersWith(anew))),
-    });
-    const injected = Object.keys(route.rule.inject).filter((name) => name in added.headers);
-    this.log.append({ type: 'egress', ...request, ...traffic, injected } satisfies EgressEntry);
+    const outcome = await forward(buildOutgoing(req, tunnel, added));
+    const injected = Object.keys(activeRule.rule.inject).filter((name) => name in added.headers);
+    this.log.append({ type: 'egress', ...request, ...outcome, injected } satisfies EgressEntry);
   }
 
-  /** A client that kept the tunnel open then makes a new one, with the relay's new token. */
-  private closeAtExpiry(secure: Duplex, { expires }: Session): void {
-    const close = (): void => {
-      const tunnel = this.tunnels.get(secure);
-      if (tunnel?.waiting) void tunnel.turn.then(close);
-      else secure.end();
-    };
-    const timer = setTimeout(close, Math.min(expires - Date.now(), LONGEST_TIMER_MS)).unref();
-    secure.on('close', () => clearTimeout(timer));
-  }
-
+  /** A request that cannot be logged does not leave. */
   private recordOpening(request: EgressRequest): void {
     try {
       this.log.append({ type: 'egress_open', ...request });
     } catch (error) {
-      throw new Denial(
-        503,
-        'audit_unavailable',
-        `The audit log cannot be written (${describeError(error)}), so the request did not leave.`,
-      );
+      const message = `The audit log cannot be written (${describeError(error)}), so the request did not leave.`;
+      throw new Denial(503, 'audit_unavailable', message);
     }
   }
+}
+
+function buildOutgoing(req: IncomingMessage, tunnel: Tunnel, added: AddedHeaders): OutgoingRequest {
+  const { target, activeRule, destination } = tunnel;
+  const headersWith = ({ headers }: AddedHeaders): OutgoingHttpHeaders =>
+    outgoingHeaders(req.headers, target, headers, activeRule.hasSecrets);
+  const renew = async (verdict: KeyVerdict): Promise<OutgoingHttpHeaders | undefined> => {
+    const renewed = await added.renew?.(verdict);
+    return renewed && headersWith(renewed);
+  };
+  return {
+    activeRule,
+    connectOptions: activeRule.connectOptions(target, destination),
+    headers: headersWith(added),
+    renew: added.renew ? renew : undefined,
+  };
+}
+
+/** The query is left out, because it may hold private data. */
+const loggedPath = ({ url = '' }: IncomingMessage): string => url.replace(/[?#].*/s, '').slice(0, MAX_LOGGED_PATH);
+
+/** The code of a 502 does not say what went wrong, so the log gets its message too. */
+const loggedCause = (denial: Denial): Pick<EgressEntry, 'cause'> =>
+  denial.status === 502 ? { cause: failureOf(denial).cause } : {};
+
+/** Ends a tunnel once its token has expired and its queue is empty. The client then opens one with the new token. */
+function closeAtExpiry(tlsSocket: Duplex, tunnel: Tunnel, expires: number): void {
+  const closeWhenIdle = (): void => {
+    if (tunnel.queueLength > 0) void tunnel.queueEnd.then(closeWhenIdle);
+    else tlsSocket.end();
+  };
+  const timer = setTimeout(closeWhenIdle, Math.min(expires - Date.now(), LONGEST_TIMER_MS)).unref();
+  tlsSocket.on('close', () => clearTimeout(timer));
 }

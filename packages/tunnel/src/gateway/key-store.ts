@@ -1,3 +1,4 @@
+// The secrets that a standalone gateway keeps on disk: its CA, and the secret with which tokens are signed.
 import { randomBytes } from 'node:crypto';
 import { existsSync, linkSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
@@ -28,7 +29,7 @@ export const gatewayFolder = ({ stateDir }: StoreOptions, env: Environment): str
 export const readPem = (path: string, what: string): string =>
   readTextFile(path, what, MAX_FILE_BYTES).replace(/^[ \t]+|[ \t\r]+$/gm, '');
 
-/** Makes a private file unless it exists. Of replicas that start together one wins, and none sees half a file. */
+/** Makes a private file unless it exists. Linking a finished draft lets one replica win, and none sees half a file. */
 export async function makeOnce(path: string, make: () => Promise<string> | string): Promise<void> {
   if (existsSync(path)) return;
   const draft = `${path}.${randomBytes(6).toString('hex')}`;

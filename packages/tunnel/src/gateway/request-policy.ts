@@ -1,14 +1,18 @@
+// Which requests may pass through a tunnel, and which headers go with them in each direction.
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import { authorityOf, type SecretMask } from '@llm-proxy/base';
 import type { Rule } from '../rules/rule.ts';
 import { Denial, parseAuthority, type Target } from '../wire/connect-head.ts';
 
 const HOP_BY_HOP = /^(connection|keep-alive|te|trailer|transfer-encoding|upgrade|proxy-.*)$/;
-/** With these a server could be made to act on another host, path or method than the one that was checked. */
+/** With these headers a server could be made to act on another host, path or method than the one that was checked. */
 const OVERRIDES =
   /^(forwarded|x-(forwarded-(host|server|prefix|uri)|host|(original|rewrite)-(url|uri|host)|(http-)?method(-override)?))$/;
 
-/** A request that its rule does not allow, with the rule's keys that stand in the way. */
+/** A path that ends in /git-upload-pack. It has no query, no escape and no `..`, so it cannot lead anywhere else. */
+const GIT_FETCH_PATH = /^(\/[\w~@+-][\w~@+.-]*|\/\.\w[\w.-]*)*\/git-upload-pack$/;
+
+/** A request that its rule does not allow. `lacks` names the lists of the rule that the request is not in. */
 export class RuleDenial extends Denial {
   constructor(
     readonly lacks: ('methods' | 'paths')[],
@@ -23,20 +27,21 @@ const isUpgrade = (req: IncomingMessage): boolean => (req as { upgrade?: boolean
 export const hasBody = ({ headers }: IncomingMessage): boolean =>
   headers['transfer-encoding'] !== undefined || Number(headers['content-length'] ?? 0) > 0;
 
-/** What holds under any rule. */
+/** The checks that hold under every rule. Throws a `Denial` if one fails. */
 export function admitRequest(req: IncomingMessage, target: Target): void {
   const { method = '', url = '' } = req;
-  const [hostHeader = '', second] = req.headersDistinct.host ?? [];
+  const [hostHeader = '', secondHostHeader] = req.headersDistinct.host ?? [];
   const named = parseAuthority(hostHeader, target.port);
-  // On a shared front end, Host would send this host's credential to another.
-  if (second !== undefined || named?.host !== target.host || named.port !== target.port || !url.startsWith('/')) {
+  const namesTarget = named?.host === target.host && named.port === target.port;
+  // Where many sites share a front end, another Host or a whole URL would send this host's credential to another site.
+  if (secondHostHeader !== undefined || !namesTarget || !url.startsWith('/')) {
     throw new Denial(
       421,
       'host_mismatch',
       `This tunnel leads to ${authorityOf(target)} only. Host must name it, and the path begin with /.`,
     );
   }
-  // It exists to echo the request's headers.
+  // TRACE echoes the request's headers, and so the credential.
   if (method === 'TRACE') throw new Denial(403, 'method_not_allowed', 'TRACE never passes.');
   // Any other protocol would carry requests that no rule sees.
   if (isUpgrade(req) && (method !== 'GET' || req.headers.upgrade?.toLowerCase() !== 'websocket'))
@@ -44,29 +49,33 @@ export function admitRequest(req: IncomingMessage, target: Target): void {
 }
 
 /** What `--allow-host` lets through: a download, or git's request for objects. */
-function isReading(req: IncomingMessage): boolean {
+function isDownload(req: IncomingMessage): boolean {
   const { method, url = '' } = req;
   if (method === 'GET' || method === 'HEAD') return !hasBody(req) && !isUpgrade(req);
   return (
     method === 'POST' &&
-    /^(\/[\w~@+-][\w~@+.-]*|\/\.\w[\w.-]*)*\/git-upload-pack$/.test(url) &&
+    GIT_FETCH_PATH.test(url) &&
     req.headers['content-type'] === 'application/x-git-upload-pack-request'
   );
 }
 
-/** Says whether the request goes by the rule, with its headers, or bare as a reading. Throws if it may do neither. */
+/**
+ * A request that the rule allows gets the rule's headers. A download that only `--allow-host` allows (`mayRead`) gets
+ * none, and so no credential. Any other request throws a `RuleDenial`.
+ */
 export function admitByRule(
   req: IncomingMessage,
-  { rule, allowsPath }: { rule: Rule; allowsPath: (path: string) => boolean },
+  rule: Rule,
+  allowsPath: (path: string) => boolean,
   mayRead: boolean,
-): 'by rule' | 'bare' {
+): 'with rule headers' | 'without rule headers' {
   const { method = '', url = '' } = req;
-  const lacks = [
-    ...(rule.readOnly || rule.methods?.includes(method) === false ? (['methods'] as const) : []),
-    ...(allowsPath(url.split('?')[0] ?? '') ? [] : (['paths'] as const)),
-  ];
-  if (lacks.length === 0) return 'by rule';
-  if (mayRead && isReading(req)) return 'bare';
+  const [path = ''] = url.split('?');
+  const lacks: RuleDenial['lacks'] = [];
+  if (rule.readOnly || (rule.methods && !rule.methods.includes(method))) lacks.push('methods');
+  if (!allowsPath(path)) lacks.push('paths');
+  if (lacks.length === 0) return 'with rule headers';
+  if (mayRead && isDownload(req)) return 'without rule headers';
   if (rule.readOnly)
     throw new RuleDenial(
       lacks,
@@ -76,39 +85,44 @@ export function admitByRule(
   throw new RuleDenial(lacks, `The rule for ${rule.host} does not allow ${what}. See its "${lacks[0]}".`);
 }
 
+/** The client's headers that are safe to pass on, with the rule's `added` headers in place of any of the same name. */
 export function outgoingHeaders(
   given: IncomingHttpHeaders,
   target: Target,
   added: Record<string, string>,
-  isChecked: boolean,
+  hasSecrets: boolean,
 ): IncomingHttpHeaders {
-  // Some servers read an underscore as a hyphen.
-  const plain = (name: string): string => name.replaceAll('_', '-');
-  const replaced = Object.keys(added).map(plain);
-  const kept = Object.entries(given).filter(([name]) => {
-    return (
-      !HOP_BY_HOP.test(plain(name)) &&
-      !OVERRIDES.test(plain(name)) &&
-      !replaced.includes(plain(name)) &&
-      name !== 'expect'
-    );
-  });
+  // Some servers read an underscore as a hyphen, so names are compared with hyphens.
+  const hyphenated = (name: string): string => name.replaceAll('_', '-');
+  const replaced = Object.keys(added).map(hyphenated);
+  const isDropped = (name: string): boolean =>
+    HOP_BY_HOP.test(name) || OVERRIDES.test(name) || replaced.includes(name) || name === 'expect';
+  const kept = Object.entries(given).filter(([name]) => !isDropped(hyphenated(name)));
   return {
     ...Object.fromEntries(kept),
-    // Node frames only some methods' bodies unasked. An unframed body would be read as a second, unchecked request.
+    // By default Node does not frame the body of a GET. The host would read such a body as a second, unchecked request.
     ...(given['transfer-encoding'] && { 'transfer-encoding': 'chunked' }),
-    ...(isChecked && { 'accept-encoding': 'identity' }),
+    // A response is searched for secrets, which can be masked only if it is not compressed.
+    ...(hasSecrets && { 'accept-encoding': 'identity' }),
     ...added,
     host: authorityOf(target).replace(/:443$/, ''),
   };
 }
 
-/** Names and values in turn, as `writeHead` takes them. */
+/** The response's headers with secrets masked, as the flat list of names and values that `writeHead` takes. */
 export function responseHeaders({ rawHeaders }: IncomingMessage, mask: SecretMask): string[] {
-  return rawHeaders.flatMap((name, index) => {
-    const lower = name.toLowerCase();
-    // The tunnel carries neither HTTP/2 nor HTTP/3, which alt-svc offers.
-    if (index % 2 === 1 || HOP_BY_HOP.test(lower) || lower === 'alt-svc' || lower === 'x-llm-proxy-error') return [];
-    return [mask.text(name), mask.text(rawHeaders[index + 1] ?? '')];
-  });
+  const passed: string[] = [];
+  for (let index = 0; index < rawHeaders.length; index += 2) {
+    const name = rawHeaders[index] ?? '';
+    const value = rawHeaders[index + 1] ?? '';
+    if (!isDroppedFromResponse(name.toLowerCase())) passed.push(mask.text(name), mask.text(value));
+  }
+  return passed;
 }
+
+/**
+ * alt-svc offers HTTP/2 or HTTP/3, which the tunnel does not carry. x-llm-proxy-error marks the gateway's own answers,
+ * and a host must not forge it.
+ */
+const isDroppedFromResponse = (name: string): boolean =>
+  HOP_BY_HOP.test(name) || name === 'alt-svc' || name === 'x-llm-proxy-error';

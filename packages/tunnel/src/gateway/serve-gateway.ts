@@ -21,10 +21,11 @@ import { KEEPALIVE_MS } from '../wire/protocol.ts';
 import { CertificateAuthority } from './certificate-authority.ts';
 import { Gateway } from './gateway.ts';
 import { gatewayFolder, makeOnce, readPem, signingSecret, type StoreOptions } from './key-store.ts';
-import { createSocketDoor } from './socket-door.ts';
-import { createWebSocketDoor } from './websocket-door.ts';
+import { createSocketDoor } from './socket-listener.ts';
+import { createWebSocketListener } from './websocket-listener.ts';
 
 const CA_DAYS = 3650;
+const DEFAULT_PORT = 8081;
 
 export interface GatewayOptions extends StoreOptions {
   rules: string;
@@ -43,7 +44,7 @@ export interface ServingGateway {
   stop: () => Promise<void>;
 }
 
-const trying = <T>(what: string, cure: string, step: () => Promise<T> | T): Promise<T> =>
+const startupStep = <T>(what: string, cure: string, step: () => Promise<T> | T): Promise<T> =>
   attempt('gateway_failed', what, cure, step);
 
 /** The gateway as a process of its own, with a stored CA and a log of its own. */
@@ -53,47 +54,38 @@ export async function serveGateway(
   version: string,
 ): Promise<ServingGateway> {
   protectMemory();
-  const { host = '127.0.0.1', tlsCert, tlsKey } = options;
+  const { host = '127.0.0.1' } = options;
   const { rules } = readRules(options.rules, env);
   await obtainCredentials(rules, env, []);
-  const wantedPort = parseWhole(options.port ?? 8081, '--port', 0, 65535);
+  const wantedPort = parseWhole(options.port ?? DEFAULT_PORT, '--port', 0, 65535);
   const keepaliveMs = options.keepalive === undefined ? KEEPALIVE_MS : parseDuration(options.keepalive, '--keepalive');
-  if ((tlsCert === undefined) !== (tlsKey === undefined))
-    throw new UsageError('--tls-cert and --tls-key go together. Give both, or neither.');
-  const tls =
-    tlsCert && tlsKey ? { cert: readPem(tlsCert, '--tls-cert'), key: readPem(tlsKey, '--tls-key') } : undefined;
+  const tls = readListenerTls(options);
   const secret = await signingSecret(options, env);
   const authority = await openAuthority(options, env);
 
-  const name = `${new Date().toISOString().replaceAll(':', '')}-${process.pid}.jsonl`;
-  const auditLogPath = resolve(options.auditLog ?? join(gatewayFolder(options, env), 'logs', name));
+  const auditLogPath = resolve(options.auditLog ?? defaultLogPath(options, env));
   const logIsNew = !existsSync(auditLogPath);
-  const log = await trying(
-    `write the audit log ${quoted(auditLogPath)}`,
-    'Give each replica a writable --audit-log of its own.',
-    () => {
-      mkdirSync(dirname(auditLogPath), { recursive: true, mode: 0o700 });
-      return new AuditLog(auditLogPath, { runId: 'gateway', attempt: 0 }, { lock: tryLock });
-    },
-  );
+  const log = await openLog(auditLogPath);
 
   const gateway = new Gateway(rules, authority, log);
-  const doors: Server[] = [];
+  const listeners: Server[] = [];
   const socketPath = options.socket === undefined ? null : resolve(options.socket);
   try {
-    const door = await trying('use --tls-cert and --tls-key', 'They must be a certificate and its key, in PEM.', () =>
-      createWebSocketDoor(gateway, { secret, certificatePem: authority.certificatePem, keepaliveMs, tls }),
+    const webSocketListener = await startupStep(
+      'use --tls-cert and --tls-key',
+      'They must be a certificate and its key, in PEM.',
+      () => createWebSocketListener(gateway, { secret, certificatePem: authority.certificatePem, keepaliveMs, tls }),
     );
-    doors.push(door);
-    const port = await trying(`listen on ${quoted(host)}, port ${wantedPort}`, 'Change --host or --port.', () =>
-      listen(door, { host, port: wantedPort }),
+    listeners.push(webSocketListener);
+    const port = await startupStep(`listen on ${quoted(host)}, port ${wantedPort}`, 'Change --host or --port.', () =>
+      listen(webSocketListener, { host, port: wantedPort }),
     );
     if (socketPath) {
-      const local = createSocketDoor(gateway);
-      await trying(`listen on ${quoted(socketPath)}`, 'Choose another --socket.', () =>
-        listenPrivately(local, socketPath),
+      const socketListener = createSocketDoor(gateway);
+      await startupStep(`listen on ${quoted(socketPath)}`, 'Choose another --socket.', () =>
+        listenPrivately(socketListener, socketPath),
       );
-      doors.push(local);
+      listeners.push(socketListener);
     }
     log.append({
       type: 'start',
@@ -103,7 +95,7 @@ export async function serveGateway(
       version,
     });
     const stop = async (): Promise<void> => {
-      for (const each of doors) each.close();
+      for (const listener of listeners) listener.close();
       await gateway.close();
       log.seal('stopped');
     };
@@ -112,17 +104,37 @@ export async function serveGateway(
       stop,
     };
   } catch (error) {
-    for (const each of doors) each.close();
+    for (const listener of listeners) listener.close();
     if (logIsNew) rmSync(auditLogPath);
     throw error;
   }
 }
 
+function readListenerTls({ tlsCert, tlsKey }: GatewayOptions): { cert: string; key: string } | undefined {
+  if ((tlsCert === undefined) !== (tlsKey === undefined))
+    throw new UsageError('--tls-cert and --tls-key go together. Give both, or neither.');
+  if (!tlsCert || !tlsKey) return undefined;
+  return { cert: readPem(tlsCert, '--tls-cert'), key: readPem(tlsKey, '--tls-key') };
+}
+
+function defaultLogPath(options: StoreOptions, env: Environment): string {
+  const startedAt = new Date().toISOString().replaceAll(':', '');
+  return join(gatewayFolder(options, env), 'logs', `${startedAt}-${process.pid}.jsonl`);
+}
+
+function openLog(path: string): Promise<AuditLog> {
+  const cure = 'Give each replica a writable --audit-log of its own.';
+  return startupStep(`write the audit log ${quoted(path)}`, cure, () => {
+    mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+    return new AuditLog(path, { runId: 'gateway', attempt: 0 }, { lock: tryLock });
+  });
+}
+
 async function openAuthority(options: GatewayOptions, env: Environment): Promise<CertificateAuthority> {
   const path = options.ca ?? join(gatewayFolder(options, env), 'ca.pem');
   if (options.ca === undefined)
-    await makeOnce(path, async () => (await CertificateAuthority.create(CA_DAYS)).withKeyPem);
-  return trying(`use the CA in ${quoted(path)}`, 'Replace it, or name another with --ca.', () =>
+    await makeOnce(path, async () => (await CertificateAuthority.create(CA_DAYS)).certificateAndKeyPem);
+  return startupStep(`use the CA in ${quoted(path)}`, 'Replace it, or name another with --ca.', () =>
     CertificateAuthority.load(readPem(path, 'the CA')),
   );
 }

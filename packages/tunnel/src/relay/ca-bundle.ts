@@ -10,14 +10,13 @@ const TIMEOUT_MS = 5000;
 const MAX_BYTES = 64 * 1024;
 const SYSTEM_BUNDLES = ['/etc/ssl/certs/ca-certificates.crt', '/etc/pki/tls/certs/ca-bundle.crt', '/etc/ssl/cert.pem'];
 
-/** A short answer of the gateway's. */
+/** Fetches a short text from the gateway. */
 export function fetchText(url: URL, agent: Agent, headers?: Record<string, string>): Promise<string> {
   return new Promise<string>((resolve, reject) => {
-    const request = (url.protocol === 'https:' ? httpsGet : httpGet)(
-      url,
-      { agent, headers },
-      (response) => void readText(response).then(resolve, reject),
-    );
+    const get = url.protocol === 'https:' ? httpsGet : httpGet;
+    const request = get(url, { agent, headers }, (response) => {
+      readText(response).then(resolve, reject);
+    });
     const timer = setTimeout(() => {
       reject(new Error('no answer in 5 s'));
       request.destroy();
@@ -28,7 +27,10 @@ export function fetchText(url: URL, agent: Agent, headers?: Record<string, strin
 
 async function readText(response: IncomingMessage): Promise<string> {
   let text = '';
-  for await (const chunk of response) if ((text += String(chunk)).length > MAX_BYTES) break;
+  for await (const chunk of response) {
+    text += String(chunk);
+    if (text.length > MAX_BYTES) break;
+  }
   if (response.statusCode !== 200) throw new Error(`the answer was ${response.statusCode}`);
   return text;
 }
@@ -54,7 +56,7 @@ export function findSystemBundle(env: Environment, ownPath: string): string | un
 export const extraBundles = (env: Environment, ownPath: string): string[] =>
   [...CA_VARIABLES, 'NPM_CONFIG_CAFILE'].flatMap((name) => setting(env, name) ?? []).filter((path) => path !== ownPath);
 
-function textOf(path: string | undefined): string {
+function readOrEmpty(path: string | undefined): string {
   try {
     return `${decodeText(readFileSync(path ?? '')).trimEnd()}\n`;
   } catch {
@@ -62,23 +64,29 @@ function textOf(path: string | undefined): string {
   }
 }
 
-/** The CAs of `others` stay in it, because hosts in NO_PROXY are still reached directly. */
+/**
+ * Writes the gateway's CA after the CAs in the files `others`. Those stay, because hosts in NO_PROXY are still reached
+ * directly.
+ */
 export function writeBundle(path: string, others: (string | undefined)[], ca: string): void {
   mkdirSync(dirname(path), { recursive: true });
-  writeFileSync(`${path}.${process.pid}`, [...new Set(others.map(textOf)), ca].join(''));
-  renameSync(`${path}.${process.pid}`, path);
+  const draft = `${path}.${process.pid}`;
+  const otherCas = new Set(others.map(readOrEmpty));
+  writeFileSync(draft, [...otherCas, ca].join(''));
+  renameSync(draft, path);
 }
 
-/** wget and apt take a CA only from a settings file. Each is the user's own, with one line more. */
+/** wget and apt take a CA only from a settings file. Writes those files, and returns the variables that name them. */
 export function writeToolSettings(bundle: string, env: Environment): Record<string, string> {
-  const files = {
-    WGETRC: ['wgetrc', setting(env, 'WGETRC') ?? join(homeOf(env), '.wgetrc'), `ca_certificate = ${bundle}`],
-    APT_CONFIG: ['apt.conf', setting(env, 'APT_CONFIG'), `Acquire::https::CaInfo "${bundle}";`],
+  const copyWithLine = (suffix: string, usersFile: string | undefined, line: string): string => {
+    const path = `${bundle}.${suffix}`;
+    // The user's file may hold a password, so the copy is private.
+    writeFileSync(path, `${readOrEmpty(usersFile)}${line}\n`, { mode: 0o600 });
+    return path;
   };
-  const variables = Object.entries(files).map(([variable, [suffix, own, line]]) => {
-    // The user's may hold a password.
-    writeFileSync(`${bundle}.${suffix}`, `${textOf(own)}${line}\n`, { mode: 0o600 });
-    return [variable, `${bundle}.${suffix}`];
-  });
-  return Object.fromEntries(variables) as Record<string, string>;
+  const usersWgetrc = setting(env, 'WGETRC') ?? join(homeOf(env), '.wgetrc');
+  return {
+    WGETRC: copyWithLine('wgetrc', usersWgetrc, `ca_certificate = ${bundle}`),
+    APT_CONFIG: copyWithLine('apt.conf', setting(env, 'APT_CONFIG'), `Acquire::https::CaInfo "${bundle}";`),
+  };
 }

@@ -1,3 +1,4 @@
+// Finds the hosts that a container reaches directly, around the gateway: private ranges, a few domains, its registries.
 import { readFileSync } from 'node:fs';
 import { isIP } from 'node:net';
 import { join } from 'node:path';
@@ -13,7 +14,7 @@ const PRIVATE_RANGES = ['10.0.0.0/8', '172.16.0.0/12', '192.168.0.0/16'];
 const spellings = (domain: string): string[] => [domain, `.${domain}`, `*.${domain}`];
 
 export interface ContainerSettings {
-  /** What needs no credential from the gateway, and so goes around it. */
+  /** The hosts that need no credential from the gateway, and so go around it. */
   direct: string[];
   npmCaFile: string | undefined;
 }
@@ -21,7 +22,7 @@ export interface ContainerSettings {
 /** `given` replaces the default list, though loopback stays. */
 export async function readContainer(env: Environment, given: string[] | undefined): Promise<ContainerSettings> {
   const [npm, pip] = await Promise.all([
-    ask(env, 'npm', 'config', 'list', '--json', '--no-update-notifier'),
+    outputOf(env, 'npm', 'config', 'list', '--json', '--no-update-notifier'),
     given ? [] : pipIndexes(env),
   ]);
   const settings = [...(npm.match(/"(@[^"]+:)?registry": ".*"/g) ?? []), ...pip, ...cargoRegistries(env)];
@@ -37,11 +38,12 @@ export async function readContainer(env: Environment, given: string[] | undefine
 export const ownNoProxy = (env: Environment): string[] =>
   ['NO_PROXY', 'no_proxy'].flatMap((name) => setting(env, name)?.split(/[\s,]+/) ?? []).filter(Boolean);
 
-/** Whether a NO_PROXY list names a host, or some of those of a wildcard. */
+/** Whether a NO_PROXY list covers a host. For a wildcard host, whether it covers any name under the wildcard. */
 export function isListed(list: string[], host: string): boolean {
   return list.some((entry) => {
     if (ipaddr.isValidCIDR(entry) && isIP(host)) {
-      const [address, range] = [ipaddr.parse(host), ipaddr.parseCIDR(entry)];
+      const address = ipaddr.parse(host);
+      const range = ipaddr.parseCIDR(entry);
       return address.kind() === range[0].kind() && address.match(range);
     }
     const name = entry.toLowerCase().replace(/^\*?\./, '');
@@ -49,8 +51,8 @@ export function isListed(list: string[], host: string): boolean {
   });
 }
 
-/** A tool that is missing or slow says nothing. It runs in /, where no project's files can steer it. */
-async function ask(env: Environment, file: string, ...args: string[]): Promise<string> {
+/** Empty if the tool is missing or slow. The tool runs in /, so that no project's settings files apply. */
+async function outputOf(env: Environment, file: string, ...args: string[]): Promise<string> {
   const options = {
     env: { ...env, COLUMNS: '1000' },
     extendEnv: false,
@@ -63,10 +65,10 @@ async function ask(env: Environment, file: string, ...args: string[]): Promise<s
 }
 
 async function pipIndexes(env: Environment): Promise<string[]> {
-  // Only its help shows the index in force when none is configured.
+  // Only pip's help shows the index in force when none is configured.
   const [help, config] = await Promise.all([
-    ask(env, 'python3', '-m', 'pip', 'install', '--help'),
-    ask(env, 'python3', '-m', 'pip', 'config', 'list'),
+    outputOf(env, 'python3', '-m', 'pip', 'install', '--help'),
+    outputOf(env, 'python3', '-m', 'pip', 'config', 'list'),
   ]);
   return [...(help.match(/--index-url <url>[^(]*\(default\s+\S+/) ?? []), ...(config.match(/index-url=.*/g) ?? [])];
 }
@@ -77,11 +79,9 @@ function cargoRegistries(env: Environment): string[] {
   );
   const files = ['config.toml', 'config'].flatMap((name) => {
     try {
-      return (
-        readFileSync(join(setting(env, 'CARGO_HOME') ?? join(homeOf(env), '.cargo'), name), 'utf8').match(
-          /^[^#\n]*\b(registry|index)\s*=\s*\S+/gm,
-        ) ?? []
-      );
+      const cargoHome = setting(env, 'CARGO_HOME') ?? join(homeOf(env), '.cargo');
+      const config = readFileSync(join(cargoHome, name), 'utf8');
+      return config.match(/^[^#\n]*\b(registry|index)\s*=\s*\S+/gm) ?? [];
     } catch {
       return [];
     }

@@ -9,14 +9,18 @@ export const CA_VARIABLES = [
   'PIP_CERT',
   'CARGO_HTTP_CAINFO',
   'AWS_CA_BUNDLE',
-  // These beat a cafile in an npmrc, for npm, pnpm and Yarn 1.
+  // These override a cafile in an npmrc, for npm, pnpm and Yarn 1.
   'npm_config_cafile',
   'pnpm_config_cafile',
 ];
 
-/** What sends a child's HTTPS through the tunnel. HTTP_PROXY is never set, since the tunnel takes CONNECT only. */
+/**
+ * The variables that send a child's HTTPS through the tunnel. HTTP_PROXY is never set, since the tunnel takes CONNECT
+ * only.
+ */
 export function proxyEnv(port: number, caBundlePath: string, noProxy: string[]): Record<string, string> {
-  const [url, direct] = [`http://127.0.0.1:${port}`, noProxy.join(',')];
+  const url = `http://127.0.0.1:${port}`;
+  const direct = noProxy.join(',');
   return {
     HTTPS_PROXY: url,
     https_proxy: url,

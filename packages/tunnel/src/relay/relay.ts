@@ -34,8 +34,10 @@ export interface Relay {
 export async function startRelay(settings: RelaySettings): Promise<Relay> {
   const clients = new Set<Socket>();
   const server = createServer({ noDelay: true }, (client) => {
-    clients.add(client.on('error', () => {}).on('close', () => clients.delete(client)));
-    carry(client, settings).catch((error: unknown) =>
+    client.on('error', () => {});
+    client.on('close', () => clients.delete(client));
+    clients.add(client);
+    serveClient(client, settings).catch((error: unknown) =>
       error instanceof Denial ? deny(client, error) : client.destroy(),
     );
   });
@@ -48,20 +50,24 @@ export async function startRelay(settings: RelaySettings): Promise<Relay> {
   return { port, stop };
 }
 
-async function carry(client: Socket, settings: RelaySettings): Promise<void> {
+async function serveClient(client: Socket, settings: RelaySettings): Promise<void> {
   // From here until the pipe below nothing reads the client, so its early bytes wait in order.
   const target = parseConnect(await readHead(client));
-  const outer = settings.outerProxyFor(target);
-  const tunnel = await (
-    outer ? connectThrough(outer, client, target) : openWithFreshToken(client, target, settings)
-  ).catch((error: unknown) => {
+  const outerProxy = settings.outerProxyFor(target);
+  const opening = outerProxy
+    ? connectThrough(outerProxy, client, target)
+    : openWithFreshToken(client, target, settings);
+  const tunnel = await opening.catch((error: unknown) => {
     const message = `No tunnel to ${authorityOf(target)}: ${describeError(error)}.`;
     if (!client.destroyed) settings.warn(message);
     throw new Denial(502, 'tunnel_failed', message);
   });
-  // Now the bytes are TLS, which any word of ours would corrupt. A failure only closes the socket.
+  // After this reply the bytes are TLS, which an error message would corrupt.
+  // So a later failure only closes the socket.
   client.write(ESTABLISHED);
-  tunnel.on('close', () => tunnel.readableEnded || client.destroy());
+  tunnel.on('close', () => {
+    if (!tunnel.readableEnded) client.destroy();
+  });
   client.pipe(tunnel).pipe(client);
 }
 
@@ -69,29 +75,26 @@ async function connectThrough(proxy: URL, client: Socket, target: Target): Promi
   const path = authorityOf(target);
   const login = Buffer.from(decodeURIComponent(`${proxy.username}:${proxy.password}`)).toString('base64');
   const headers = { host: path, ...(proxy.username && { 'proxy-authorization': `Basic ${login}` }) };
-  const request = (proxy.protocol === 'https:' ? httpsRequest : httpRequest)(proxy.origin, {
-    method: 'CONNECT',
-    path,
-    headers,
-    agent: false,
-  });
+  const sendRequest = proxy.protocol === 'https:' ? httpsRequest : httpRequest;
+  const request = sendRequest(proxy.origin, { method: 'CONNECT', path, headers, agent: false });
   request.on('error', () => {});
   client.on('close', () => request.socket?.end());
-  const [{ statusCode }, socket, head] = (await once(request.end(), 'connect', {
-    signal: AbortSignal.timeout(OPEN_TIMEOUT_MS),
-  })) as [IncomingMessage, Socket, Buffer];
+  request.end();
+  const connected = once(request, 'connect', { signal: AbortSignal.timeout(OPEN_TIMEOUT_MS) });
+  const [{ statusCode }, socket, head] = (await connected) as [IncomingMessage, Socket, Buffer];
   socket.on('error', () => {}).unshift(head);
   if (statusCode === 200) return socket;
   socket.destroy();
   throw new Error(`HTTPS_PROXY answered ${statusCode}`);
 }
 
+/** Opens a tunnel. If that fails and there is a newer token by then, tries once more. */
 async function openWithFreshToken(client: Socket, target: Target, settings: RelaySettings): Promise<Duplex> {
   const { tokenFile } = settings;
-  const tried = tokenFile.current;
+  const triedToken = tokenFile.current;
   return openTunnel(client, target, settings).catch((error: unknown) => {
     if (describeError(error) === TOKEN_REFUSED) tokenFile.refresh();
-    if (tokenFile.current === tried || client.destroyed) throw error;
+    if (tokenFile.current === triedToken || client.destroyed) throw error;
     return openTunnel(client, target, settings);
   });
 }
@@ -110,7 +113,11 @@ async function openTunnel(
     else socket.terminate();
   });
   const opened = await new Promise<Duplex>((resolve, reject) => {
-    socket.on('open', () => resolve((tunnel = chunkStream(socket, keepaliveMs)))).on('error', reject);
+    socket.on('open', () => {
+      tunnel = chunkStream(socket, keepaliveMs);
+      resolve(tunnel);
+    });
+    socket.on('error', reject);
     socket.on('unexpected-response', (_request, { statusCode }) => {
       reject(new Error(statusCode === 401 ? TOKEN_REFUSED : `the upgrade was answered with ${statusCode}`));
       socket.terminate();

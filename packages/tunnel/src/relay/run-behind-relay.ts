@@ -2,19 +2,28 @@ import { describeError, exitCodeOf, FORWARDED_SIGNALS, quoted, say, wasTyped } f
 import { execa } from 'execa';
 import { getUpstreamProxyEnv, startUpstreamProxy, type UpstreamProxyOptions } from './upstream-proxy.ts';
 
+// The exit codes that a shell gives.
+const EXIT_NOT_EXECUTABLE = 126;
+const EXIT_NOT_FOUND = 127;
+
 /** Runs a command with the relay's variables, or without them if the relay cannot start, and returns its exit code. */
 export async function runBehindRelay([file = '', ...args]: string[], options: UpstreamProxyOptions): Promise<number> {
-  const proxy = await startUpstreamProxy(options);
+  const relay = await startUpstreamProxy(options);
   const child = execa(file, args, {
     env: getUpstreamProxyEnv(),
     stdio: 'inherit',
     reject: false,
     forceKillAfterDelay: false,
   });
-  for (const signal of FORWARDED_SIGNALS) process.on(signal, () => wasTyped(signal) || child.kill(signal));
+  for (const signal of FORWARDED_SIGNALS) {
+    process.on(signal, () => {
+      // A signal from the keyboard has already reached the child.
+      if (!wasTyped(signal)) child.kill(signal);
+    });
+  }
   const { exitCode, signal, code, cause } = await child;
-  if (proxy.enabled) proxy.stop();
+  if (relay.enabled) relay.stop();
   if (exitCode !== undefined || signal !== undefined) return exitCodeOf(exitCode, signal);
   say('llm-proxy-tunnel', `Cannot run ${quoted(file)}: ${describeError(cause)}. Check its name and PATH.`);
-  return code === 'ENOENT' ? 127 : 126;
+  return code === 'ENOENT' ? EXIT_NOT_FOUND : EXIT_NOT_EXECUTABLE;
 }

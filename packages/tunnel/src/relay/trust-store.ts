@@ -8,12 +8,16 @@ const X509_CERTIFICATE = '2a864886f70d01091601';
 const TRUSTED_KEY_USAGE = '6086480186f966adca7b0101';
 const ANY_USAGE = '551d2500';
 
-/** Up to 64 KiB. */
+function derLength(length: number): number[] {
+  if (length < 0x80) return [length];
+  if (length < 0x100) return [0x81, length];
+  return [0x82, length >> 8, length & 0xff];
+}
+
+/** One DER value: its tag, its length, and up to 64 KiB of content. */
 function der(tag: number, ...parts: Buffer[]): Buffer {
   const content = Buffer.concat(parts);
-  const { length } = content;
-  const size = length < 0x80 ? [length] : length < 0x100 ? [0x81, length] : [0x82, length >> 8, length & 0xff];
-  return Buffer.concat([Buffer.from([tag, ...size]), content]);
+  return Buffer.concat([Buffer.from([tag, ...derLength(content.length)]), content]);
 }
 
 const sequence = (...parts: Buffer[]): Buffer => der(0x30, ...parts);
@@ -27,5 +31,6 @@ export function trustStoreOf(certificatePem: string): Buffer {
   const certificate = octetsOfType(X509_CERTIFICATE, new X509Certificate(certificatePem).raw);
   const trusted = set(sequence(oid(TRUSTED_KEY_USAGE), set(oid(ANY_USAGE))));
   const bags = octetsOfType(DATA, sequence(sequence(oid(CERT_BAG), explicit(certificate), trusted)));
-  return sequence(der(0x02, Buffer.from([3])), octetsOfType(DATA, sequence(bags)));
+  const version = der(0x02, Buffer.from([3]));
+  return sequence(version, octetsOfType(DATA, sequence(bags)));
 }

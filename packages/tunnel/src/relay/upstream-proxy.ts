@@ -1,3 +1,5 @@
+// Sets up the relay in a remote container: reads the token, makes tools trust the gateway's CA, and starts listening.
+// "Upstream proxy" is the relay's name in the library's interface.
 import type { Agent } from 'node:http';
 import { join, resolve } from 'node:path';
 import {
@@ -50,7 +52,7 @@ export type UpstreamProxy =
   { enabled: false } | { enabled: true; port: number; caBundlePath: string; stop: () => void };
 
 /** The variables of this process's relay. `getUpstreamProxyEnv` takes no argument, so they are kept here. */
-let running: Record<string, string> | undefined;
+let relayVariables: Record<string, string> | undefined;
 
 const isOn = (env: Environment, name: string): boolean => /^(1|true|yes|on)$/i.test(setting(env, name) ?? '');
 
@@ -64,7 +66,7 @@ export async function initUpstreamProxy(options: UpstreamProxyOptions = {}): Pro
 
 /** The variables to give a child. Without a relay of its own, a process passes on those of its parent's. */
 export function getUpstreamProxyEnv(): Record<string, string> {
-  if (running) return { ...running };
+  if (relayVariables) return { ...relayVariables };
   if (!process.env.HTTPS_PROXY || !process.env.SSL_CERT_FILE) return {};
   const names = [...Object.keys(proxyEnv(0, '', [])), 'WGETRC', 'APT_CONFIG'];
   return Object.fromEntries(
@@ -75,14 +77,14 @@ export function getUpstreamProxyEnv(): Record<string, string> {
 export async function startUpstreamProxy(options: UpstreamProxyOptions): Promise<UpstreamProxy> {
   const warn = options.onWarning ?? ((message) => say('llm-proxy-tunnel', message));
   try {
-    return await bringUp(options, options.env ?? process.env, warn);
+    return await setUpRelay(options, options.env ?? process.env, warn);
   } catch (error) {
     warn(`Going on without the tunnel. ${describeError(error)}`);
     return { enabled: false };
   }
 }
 
-async function bringUp(
+async function setUpRelay(
   options: UpstreamProxyOptions,
   env: Environment,
   warn: (message: string) => void,
@@ -100,32 +102,24 @@ async function bringUp(
   const agent = agentFor(new URL(base), {}, outerProxy);
 
   const caBundlePath = resolve(options.caBundlePath ?? join(homeOf(env), '.ccr/ca-bundle.crt'));
-  const [ca, { direct, npmCaFile }, ruled] = await Promise.all([
+  const [ca, { direct, npmCaFile }, hostsWithRules] = await Promise.all([
     attempt('no_ca', `fetch the CA from ${base}`, 'Check ANTHROPIC_BASE_URL or --base-url.', () =>
       fetchCa(new URL(base + CA_PATH), agent),
     ),
     readContainer(env, options.noProxy),
-    fetchRuledHosts(base, agent, tokenFile.current),
+    fetchHostsWithRules(base, agent, tokenFile.current),
   ]);
   const toolSettings = await attempt(
     'unwritable',
     `write ${quoted(caBundlePath)}`,
     'Choose another --ca-bundle-path.',
-    () => {
-      const system = options.systemBundlePath ?? findSystemBundle(env, caBundlePath);
-      const npm = npmCaFile === caBundlePath ? undefined : npmCaFile;
-      writeBundle(caBundlePath, [system, ...extraBundles(env, caBundlePath), npm], ca);
-      return writeToolSettings(caBundlePath, env);
-    },
+    () => writeTrustFiles(caBundlePath, ca, options.systemBundlePath, npmCaFile, env),
   );
 
   const own = ownNoProxy(env);
-  const bypassed = ruled.filter((host) => isListed([...direct, ...own], host));
-  if (bypassed.length > 0)
-    warn(
-      `The gateway's rule for ${bypassed.join(', ')} will not be used, since that is reached directly. Give --direct, and NO_PROXY, without it.`,
-    );
-  // In NO_PROXY, a host would lose the container's own proxy. So it comes to the relay, which passes it on to that.
+  warnOfBypassedRules(hostsWithRules, [...direct, ...own], warn);
+  // A host in NO_PROXY would also bypass the container's own proxy. So if there is such a proxy, the direct hosts stay
+  // out of NO_PROXY, and the relay passes their connections on to that proxy.
   const containerProxy = outerProxy ?? proxyOf(env);
   const noProxy = [...new Set([...(containerProxy ? LOOPBACK : direct), ...own])];
 
@@ -135,14 +129,19 @@ async function bringUp(
     'Leave out --port, and check that loopback is up.',
     () =>
       startRelay({
-        ...{ url: new URL(base + WEBSOCKET_PATH), agent, sessionId, keepaliveMs, port, warn },
+        url: new URL(base + WEBSOCKET_PATH),
+        agent,
+        sessionId,
+        keepaliveMs,
+        port,
+        warn,
         tokenFile,
         outerProxyFor: ({ host }) => (isListed(direct, host) ? containerProxy : undefined),
       }),
   );
-  // Last, so that a restart after any failure above finds the token again.
+  // The token file is deleted last, so that a restart after any failure above finds the token again.
   try {
-    tokenFile.take();
+    tokenFile.deleteAndWatch();
   } catch (error) {
     relay.stop();
     throw new Error(
@@ -151,13 +150,36 @@ async function bringUp(
     );
   }
 
-  const variables = (running = { ...proxyEnv(relay.port, caBundlePath, noProxy), ...toolSettings });
+  const variables = { ...proxyEnv(relay.port, caBundlePath, noProxy), ...toolSettings };
+  relayVariables = variables;
   const stop = (): void => {
     relay.stop();
     tokenFile.stop();
-    if (running === variables) running = undefined;
+    if (relayVariables === variables) relayVariables = undefined;
   };
   return { enabled: true, port: relay.port, caBundlePath, stop };
+}
+
+/** Writes the CA bundle and the settings files that name it. Returns the variables that name those files. */
+function writeTrustFiles(
+  caBundlePath: string,
+  ca: string,
+  systemBundlePath: string | undefined,
+  npmCaFile: string | undefined,
+  env: Environment,
+): Record<string, string> {
+  const system = systemBundlePath ?? findSystemBundle(env, caBundlePath);
+  const npm = npmCaFile === caBundlePath ? undefined : npmCaFile;
+  writeBundle(caBundlePath, [system, ...extraBundles(env, caBundlePath), npm], ca);
+  return writeToolSettings(caBundlePath, env);
+}
+
+function warnOfBypassedRules(hostsWithRules: string[], direct: string[], warn: (message: string) => void): void {
+  const bypassed = hostsWithRules.filter((host) => isListed(direct, host));
+  if (bypassed.length === 0) return;
+  warn(
+    `The gateway's rule for ${bypassed.join(', ')} will not be used, since that is reached directly. Give --direct, and NO_PROXY, without it.`,
+  );
 }
 
 function proxyOf(env: Environment): URL | undefined {
@@ -165,8 +187,8 @@ function proxyOf(env: Environment): URL | undefined {
   return given === undefined ? undefined : parseProxyUrl(given, 'HTTPS_PROXY');
 }
 
-/** Only for a warning, so a gateway that does not tell is no fault. */
-async function fetchRuledHosts(base: string, agent: Agent, token: string): Promise<string[]> {
+/** The list is needed only for a warning, so a failure to fetch it is ignored. */
+async function fetchHostsWithRules(base: string, agent: Agent, token: string): Promise<string[]> {
   try {
     const text = await fetchText(new URL(base + HOSTS_PATH), agent, { authorization: `Bearer ${token}` });
     return (JSON.parse(text) as unknown[]).map(String);

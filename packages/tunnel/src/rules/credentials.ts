@@ -12,23 +12,24 @@ export async function obtainCredentials(rules: Rule[], env: Environment, writabl
       const planned = planKeyCommand(command, ttlMs, env, writable);
       renewal.keyCommand = { ...planned, name, ranAt: Date.now() };
       renewal.key = await runKeyCommand(renewal.keyCommand);
-      rule.secrets.push(renewal.key, ...credentialsIn(withOutput(rule.inject[header] ?? '', renewal.key)));
+      const headerValue = withOutput(rule.inject[header] ?? '', renewal.key);
+      rule.secrets.push(renewal.key, ...credentialsIn(headerValue));
       paths.push(...planned.paths);
     }
   }
   return paths;
 }
 
-/** A server may echo the whole value, the token without its scheme, or the password inside Basic. */
+/**
+ * The parts of a header's value to mask. A server may echo all of it, the token alone, or the password inside Basic.
+ */
 export function credentialsIn(value: string): string[] {
   const [, scheme, token] = /^(\w+) +(\S+)$/.exec(value) ?? [];
   if (!token) return [value];
   const pair = scheme?.toLowerCase() === 'basic' ? Buffer.from(token, 'base64').toString() : '';
   const [, user, password] = /^([ -9;-~]*):([ -~]*)$/.exec(pair) ?? [];
+  if (user === undefined) return [value, token];
   // Some services take the token as the user, with a filler for the password.
-  return [
-    value,
-    token,
-    ...(user === undefined ? [] : [pair, password && !/^(x|x-oauth-basic)$/.test(password) ? password : user]),
-  ];
+  const hasRealPassword = password && !/^(x|x-oauth-basic)$/.test(password);
+  return [value, token, pair, hasRealPassword ? password : user];
 }

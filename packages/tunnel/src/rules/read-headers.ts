@@ -5,7 +5,7 @@ import { OUTPUT_MARK, type Renewal, type Rule } from './rule.ts';
 
 const FRAMING_HEADERS =
   /^(host|connection|keep-alive|te|trailer|transfer-encoding|upgrade|expect|content-length|accept-encoding|sec-websocket-.*)$/;
-/** Written out in the file, these are no secret, and masking `application/json` would wreck replies. */
+/** A literal value of these headers is no secret, and masking one such as `application/json` would corrupt replies. */
 const PLAIN_HEADERS = /^(accept.*|content-type|user-agent|.*-version)$/;
 
 type Headers = Pick<Rule, 'inject' | 'renewals' | 'set' | 'secrets'>;
@@ -33,14 +33,16 @@ export function readHeaders(
   const secrets = new Set<string>();
   for (const [name, node, given] of entries('inject')) {
     if (document.isMapping(node)) {
-      [inject[name], renewals[name]] = readRenewed(document, node, given, env, secrets);
+      [inject[name], renewals[name]] = readCommandHeader(document, node, given, env, secrets);
       continue;
     }
-    const value = (inject[name] = fill(document, node, given, env, secrets));
-    if (value !== document.text(node, name) || !PLAIN_HEADERS.test(name))
-      for (const secret of credentialsIn(value)) secrets.add(secret);
+    const value = fillVariables(document, node, given, env, secrets);
+    inject[name] = value;
+    const isLiteral = value === document.text(node, name);
+    if (isLiteral && PLAIN_HEADERS.test(name)) continue;
+    for (const secret of credentialsIn(value)) secrets.add(secret);
   }
-  const set = entries('set').map(([name, node, given]) => [name, fill(document, node, given, env, new Set())]);
+  const set = entries('set').map(([name, node, given]) => [name, fillVariables(document, node, given, env, new Set())]);
   return {
     inject,
     secrets: [...secrets],
@@ -49,7 +51,8 @@ export function readHeaders(
   };
 }
 
-function readRenewed(
+/** Reads a header whose value a command prints. Returns the value's template, and the command. */
+function readCommandHeader(
   document: SettingsDocument,
   node: Node,
   name: string,
@@ -59,7 +62,7 @@ function readRenewed(
   const members = document.members(node, `The header ${quoted(name)}`, ['command', 'value', 'ttl']);
   const [command, value, ttl] = ['command', 'value', 'ttl'].map((key) => members.get(key)?.value);
   if (!command) return document.fail(node, 'This header needs a "command" that prints its value, or the value itself.');
-  const template = value ? fill(document, value, name, env, secrets, true) : OUTPUT_MARK;
+  const template = value ? fillVariables(document, value, name, env, secrets, true) : OUTPUT_MARK;
   if (!template.includes(OUTPUT_MARK))
     document.fail(value, '"value" must hold ${OUTPUT}, for what the command prints.');
   const text = ttl && document.text(ttl, '"ttl"');
@@ -74,7 +77,7 @@ function readRenewed(
 }
 
 /** A header's value with its variables filled in. Their values are added to `used`. */
-function fill(
+function fillVariables(
   document: SettingsDocument,
   node: Node,
   name: string,

@@ -28,32 +28,36 @@ export function readRules(path: string, env: Environment, inline?: { key: string
   const what = inline ? `"${inline.key}"` : 'The file';
   const hosts =
     document.members(root, what, ['hosts']).get('hosts') ?? document.fail(root, `${what} needs a "hosts" list.`);
-  const set: RuleSet = { rules: [], files: inline ? [] : [resolve(path)] };
+  const ruleSet: RuleSet = { rules: [], files: inline ? [] : [resolve(path)] };
   for (const node of document.list(hosts.value)) {
     const rule = readRule(document, node, env, (name) => {
       const file = resolve(dirname(path), name);
-      set.files.push(file);
+      ruleSet.files.push(file);
       return readTextFile(file, 'caFile', MAX_FILE_BYTES);
     });
-    if (set.rules.some(({ host, port }) => host === rule.host && port === rule.port)) {
+    if (ruleSet.rules.some(({ host, port }) => host === rule.host && port === rule.port)) {
       document.fail(node, `${rule.host} has a rule already, and the host alone picks the rule. Merge the two.`);
     }
-    set.rules.push(rule);
+    ruleSet.rules.push(rule);
   }
-  return set;
+  return ruleSet;
 }
 
 function readRule(document: SettingsDocument, node: Node, env: Environment, readFile: (name: string) => string): Rule {
   const members = document.members(node, 'Each entry of "hosts"', RULE_KEYS);
-  const value = <T>(at: Node, name: string, expected: string, parse: (text: string) => T | undefined): T =>
+  const parseNode = <T>(at: Node, name: string, expected: string, parse: (text: string) => T | undefined): T =>
     parse(document.text(at, `"${name}"`)) ?? document.fail(at, `"${name}" must be ${expected}.`);
-  const one = <T>(name: string, expected: string, parse: (text: string) => T | undefined): T | undefined => {
+  const readValue = <T>(name: string, expected: string, parse: (text: string) => T | undefined): T | undefined => {
     const member = members.get(name);
-    return member && value(member.value, name, expected, parse);
+    return member && parseNode(member.value, name, expected, parse);
   };
-  const many = (name: string, expected: string, parse: (text: string) => string | undefined): string[] | undefined => {
+  const readList = (
+    name: string,
+    expected: string,
+    parse: (text: string) => string | undefined,
+  ): string[] | undefined => {
     const member = members.get(name);
-    const values = member && document.list(member.value).map((item) => value(item, name, expected, parse));
+    const values = member && document.list(member.value).map((item) => parseNode(item, name, expected, parse));
     return member && values?.length === 0
       ? document.fail(member.key, `"${name}" is empty. Leave it out to allow all.`)
       : values;
@@ -74,20 +78,22 @@ function readRule(document: SettingsDocument, node: Node, env: Environment, read
 
   return {
     host:
-      one('host', 'a name such as api.example.com or *.example.com, with no scheme, port or path', parseHost) ??
+      readValue('host', 'a name such as api.example.com or *.example.com, with no scheme, port or path', parseHost) ??
       document.fail(node, 'This entry needs a "host".'),
-    port: one('port', 'a number from 1 to 65535', (text) => parseAuthority(`a:${text}`)?.port) ?? 443,
-    methods: many('methods', 'a list of HTTP methods, such as [GET, POST]', (text) =>
+    port: readValue('port', 'a number from 1 to 65535', parsePort) ?? 443,
+    methods: readList('methods', 'a list of HTTP methods, such as [GET, POST]', (text) =>
       METHODS.find((method) => method === text.toUpperCase()),
     ),
-    paths: many('paths', 'a list of globs that begin with /, such as ["/v2/**"]', (text) =>
+    paths: readList('paths', 'a list of globs that begin with /, such as ["/v2/**"]', (text) =>
       /^\/[!-~]{0,999}$/.test(text) ? text : undefined,
     ),
-    connectTo: one('connectTo', 'HOST:PORT', (text) => parseAuthority(text)),
-    ca: one('caFile', 'a file', readCa),
+    connectTo: readValue('connectTo', 'HOST:PORT', (text) => parseAuthority(text)),
+    ca: readValue('caFile', 'a file', readCa),
     ...readHeaders(document, { inject: members.get('inject')?.value, set: members.get('set')?.value }, env),
   };
 }
+
+const parsePort = (text: string): number | undefined => parseAuthority(`any-host:${text}`)?.port;
 
 function parseHost(text: string): string | undefined {
   const [, star = '', name = ''] = /^(\*\.)?(.*)$/s.exec(text) ?? [];
@@ -99,8 +105,10 @@ function parseHost(text: string): string | undefined {
 /** The rule of one `--allow-host`. */
 export function readOnlyRule(given: string): Rule {
   const [, name = '', digits = '443'] = /^(?:https:\/\/)?(.*?)(?::(\d+))?\/?$/s.exec(given.trim()) ?? [];
-  const [host, port] = [parseHost(name), parseAuthority(`a:${digits}`)?.port];
+  const host = parseHost(name);
+  const port = parsePort(digits);
   if (host && port) return { host, port, readOnly: true, inject: {}, secrets: [] };
+  // A value with an @ may hold a password, so it is not repeated.
   const got = given.includes('@') ? '' : `; got ${quoted(given)}`;
   throw new UsageError(
     `--allow-host takes HOST or HOST:PORT, such as example.com or *.example.com, and repeats${got}.`,

@@ -1,35 +1,35 @@
 import type { KeyCommand } from '@llm-proxy/base';
 import type { Target } from '../wire/connect-head.ts';
 
-/** Stands in an injected value for what its command printed. */
+/** Marks the place in an injected value where its command's output goes. */
 export const OUTPUT_MARK = '\0';
 
 /** The command behind an injected value that expires. */
 export interface Renewal {
   keyCommand: KeyCommand;
-  /** What it printed first. Empty until `obtainCredentials` has run it. */
+  /** The command's first output. Empty until `obtainCredentials` has run the command. */
   key: string;
 }
 
-/** Plain data, since it reaches a run's host over a pipe. */
+/** What may be sent to one host, and with which headers. It is plain data, because it reaches the proxy over a pipe. */
 export interface Rule {
   /** A name, an address, or `*.` and a name. */
   host: string;
   port: number;
-  /** From `--allow-host`: it lets reading through, and nothing else. */
+  /** From `--allow-host`: the rule allows downloads, and nothing else. */
   readOnly?: boolean;
   methods?: string[];
   paths?: string[];
-  /** By lower-case name, with variables filled in. */
+  /** The headers that hold credentials, by lower-case name, with variables filled in. */
   inject: Record<string, string>;
-  /** By the name of the header in `inject`. */
+  /** For each header of `inject` whose value a command prints. */
   renewals?: Record<string, Renewal>;
   /** Headers that are no secret. */
   set?: Record<string, string>;
   /** What must not come back in a response. */
   secrets: string[];
   connectTo?: Target;
-  /** PEM. It replaces the system's trust for this host. */
+  /** A CA in PEM, which replaces the system's trust for this host. */
   ca?: string;
 }
 

@@ -1,21 +1,25 @@
+// Each WebSocket message is a protobuf message with one bytes field: a tag, the length as a varint, and the payload.
+// A varint has 7 bits in each byte, lowest first, and the top bit of a byte says that more follow.
 import { MAX_PAYLOAD_BYTES } from './protocol.ts';
 
 /** Field 1, length-delimited. */
 const TAG = 0x0a;
 const MAX_VARINT_BYTES = 5;
 
-/** A protobuf message with one bytes field. */
 export function encodeChunk(payload: Buffer): Buffer {
   const head = [TAG];
   let rest = payload.length;
-  for (; rest > 0x7f; rest >>>= 7) head.push((rest & 0x7f) | 0x80);
+  while (rest > 0x7f) {
+    head.push((rest & 0x7f) | 0x80);
+    rest >>>= 7;
+  }
   head.push(rest);
   return Buffer.concat([Buffer.from(head), payload]);
 }
 
 /** The payload, or undefined if the message is malformed. */
 export function decodeChunk(message: Buffer): Buffer | undefined {
-  // Protobuf leaves an empty field out, so this is a keepalive too.
+  // Protobuf leaves an empty field out, so an empty message is an empty payload: a keepalive.
   if (message.length === 0) return message;
   if (message[0] !== TAG) return undefined;
   let length = 0;

@@ -4,6 +4,7 @@ import { decodeChunk, encodeChunk } from './chunk-codec.ts';
 import { MAX_PAYLOAD_BYTES } from './protocol.ts';
 
 const KEEPALIVE = encodeChunk(Buffer.alloc(0));
+const NORMAL_CLOSURE = 1000;
 const BUFFER_BYTES = 256 * 1024;
 
 /** An open WebSocket as a stream of bytes, with backpressure both ways. Closing either side closes the other. */
@@ -23,7 +24,7 @@ export function chunkStream(socket: WebSocket, keepaliveMs: number): Duplex {
     write: (bytes: Buffer, _encoding, done) => send(bytes, done),
     writev: (writes, done) => send(Buffer.concat(writes.map(({ chunk }) => chunk as Buffer)), done),
     final: (done) => {
-      socket.close(1000);
+      socket.close(NORMAL_CLOSURE);
       done();
     },
     destroy: (error, done) => {
@@ -34,10 +35,9 @@ export function chunkStream(socket: WebSocket, keepaliveMs: number): Duplex {
       done(error);
     },
   });
-  const keepalive = setInterval(
-    () => socket.bufferedAmount === 0 && socket.send(KEEPALIVE, () => {}),
-    keepaliveMs,
-  ).unref();
+  const keepalive = setInterval(() => {
+    if (socket.bufferedAmount === 0) socket.send(KEEPALIVE, () => {});
+  }, keepaliveMs).unref();
 
   socket.on('message', (message: Buffer, isBinary) => {
     if (stream.destroyed) return;

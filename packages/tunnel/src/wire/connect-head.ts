@@ -4,8 +4,14 @@ import { MAX_HEAD_BYTES } from './protocol.ts';
 
 const HEAD_TIMEOUT_MS = 30_000;
 const LINGER_MS = 2000;
+const END_OF_HEAD = '\r\n\r\n';
+const MAX_HOST_LENGTH = 253;
+/** A DNS name with an optional trailing dot, or an IPv6 address in brackets. Then an optional port. */
+const AUTHORITY = /^(?:((?:[\w-]+\.)*[\w-]+)\.?|\[([\da-f:.]+)\])(?::(\d{1,5}))?$/i;
 
-/** A request that the tunnel answers itself. The code goes to the reply and the log alike. */
+/**
+ * A refusal or failure that the gateway or the relay answers by itself. Its code goes to both the reply and the log.
+ */
 export class Denial extends Error {
   constructor(
     readonly status: number,
@@ -28,28 +34,31 @@ export function readHead(stream: Duplex): Promise<string> {
     let bytes: Buffer = Buffer.alloc(0);
     const finish = (settle: () => void): void => {
       clearTimeout(timer);
-      stream.off('readable', take).off('close', closed).off('end', closed);
+      stream.off('readable', onReadable).off('close', onClosed).off('end', onClosed);
       settle();
     };
-    const closed = (): void => finish(() => reject(stream.errored ?? new Error('the connection closed')));
+    const onClosed = (): void => finish(() => reject(stream.errored ?? new Error('the connection closed')));
     const timer = setTimeout(
       () => finish(() => reject(new Denial(408, 'head_timeout', 'No header came within 30 s.'))),
       HEAD_TIMEOUT_MS,
     );
-    const take = (): void => {
-      for (let chunk; (chunk = stream.read() as Buffer | null);) {
+    const onReadable = (): void => {
+      for (;;) {
+        const chunk = stream.read() as Buffer | null;
+        if (!chunk) return;
         bytes = Buffer.concat([bytes, chunk]);
-        const blank = bytes.subarray(0, MAX_HEAD_BYTES).indexOf('\r\n\r\n');
-        if (blank !== -1) {
-          finish(() => resolve(bytes.toString('latin1', 0, blank)));
-          if (bytes.length > blank + 4) stream.unshift(bytes.subarray(blank + 4));
+        const headLength = bytes.subarray(0, MAX_HEAD_BYTES).indexOf(END_OF_HEAD);
+        if (headLength !== -1) {
+          finish(() => resolve(bytes.toString('latin1', 0, headLength)));
+          const rest = bytes.subarray(headLength + END_OF_HEAD.length);
+          if (rest.length > 0) stream.unshift(rest);
           return;
         }
         if (bytes.length >= MAX_HEAD_BYTES)
           return finish(() => reject(new Denial(431, 'head_too_large', 'The header is over 8,192 bytes.')));
       }
     };
-    stream.on('readable', take).on('close', closed).on('end', closed);
+    stream.on('readable', onReadable).on('close', onClosed).on('end', onClosed);
   });
 }
 
@@ -63,15 +72,17 @@ export function parseConnect(head: string): Target {
 }
 
 export function parseAuthority(text: string, defaultPort = NaN): Target | undefined {
-  const [, name, ipv6, digits] = /^(?:((?:[\w-]+\.)*[\w-]+)\.?|\[([\da-f:.]+)\])(?::(\d{1,5}))?$/i.exec(text) ?? [];
+  const [, name, ipv6, digits] = AUTHORITY.exec(text) ?? [];
   const host = (name ?? ipv6)?.toLowerCase();
   const port = digits === undefined ? defaultPort : Number(digits);
-  return host && host.length <= 253 && port >= 1 && port <= 65535 ? { host, port } : undefined;
+  return host && host.length <= MAX_HOST_LENGTH && port >= 1 && port <= 65535 ? { host, port } : undefined;
 }
 
 export const denialBody = ({ message }: Denial): string => `llm-proxy-tunnel: ${message}\n`;
 
-/** Answers and closes. The peer's remaining bytes are read for a moment, or closing would reset the answer away. */
+/**
+ * Answers and closes. Closing with unread input would send a TCP reset and lose the answer, so input is read a while.
+ */
 export function deny(stream: Duplex, denial: Denial): void {
   const body = denialBody(denial);
   const head = [

@@ -1,4 +1,4 @@
-// Looking at files that may be missing or unreadable. What we cannot read, the sandbox cannot read either.
+// Reads files that may be missing or unreadable, and never throws. What we cannot read, the sandbox cannot read either.
 import { readdirSync, readFileSync, statSync, type Dirent, type Stats } from 'node:fs';
 import { decodeText } from './text.ts';
 
@@ -22,7 +22,7 @@ export function statOf(path: string): Stats | undefined {
   }
 }
 
-/** Only a regular file of up to 1 MiB, so that a FIFO or a device left by an agent cannot hold us. */
+/** Only a regular file of up to 1 MiB, so that a FIFO or a device left by an agent cannot block us. */
 export function readSmallFile(path: string): string | undefined {
   const stats = statOf(path);
   try {
