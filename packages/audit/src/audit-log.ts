@@ -15,6 +15,8 @@ import { readLines } from './lines.ts';
 import { FORMAT, type AuditRecord, type Entry, type Recorder, type RunIdentity } from './records.ts';
 import { Tally } from './tally.ts';
 
+const COPY_BLOCK_BYTES = 1024 * 1024;
+
 export interface OpenOptions {
   /** Claims the file for this process, or says that another has it. */
   lock: (fd: number) => boolean;
@@ -28,9 +30,11 @@ export class AuditLog implements Recorder {
   private readonly tally = new Tally();
   private readonly fd: number;
   private readonly runFields: string;
+  /** The current second, and its ISO form up to the milliseconds. */
   private second = { start: NaN, text: '' };
   private inode = 0;
   private size = 0;
+  /** A crash left the last line without its newline. */
   private lineIsOpen = false;
 
   /** Opens a new log, or continues the one that this run left. Throws with the cause as a phrase. */
@@ -50,13 +54,17 @@ export class AuditLog implements Recorder {
   }
 
   append(entry: Entry): string {
-    // A response is history and is kept wherever the file now is. A request is permission, and needs the log in place.
+    // A record that lets something out of the sandbox must go to the file that readers will find, so the file is
+    // checked first. Other records say what has already happened, and are written wherever the file now is.
     const letsOut = entry.type === 'request' || entry.type === 'egress_open' || entry.type === 'forward_open';
     if (letsOut && !this.isInPlace()) throw new Error('the file was moved, deleted or changed');
     const { chain } = this;
-    // Put together as text, since this runs twice for each call. No part of the head needs escaping.
-    const link = `"prev":${chain.head ? `"${chain.head}"` : 'null'}${chain.torn ? `,"torn":"${chain.torn}"` : ''}`;
-    const line = `{"v":${FORMAT},"seq":${chain.nextSeq},"time":"${this.now()}",${this.runFields},${link},${JSON.stringify(entry).slice(1)}`;
+    // Joined as text for speed, since this runs twice for each call. None of these values needs escaping.
+    const prev = chain.head ? `"${chain.head}"` : 'null';
+    const torn = chain.torn ? `,"torn":"${chain.torn}"` : '';
+    const opening = `{"v":${FORMAT},"seq":${chain.nextSeq},"time":"${this.now()}",${this.runFields},"prev":${prev}${torn}`;
+    const entryAfterBrace = JSON.stringify(entry).slice(1);
+    const line = `${opening},${entryAfterBrace}`;
     this.write(`${this.lineIsOpen ? '\n' : ''}${line}\n`);
     this.lineIsOpen = false;
     const hash = sha256(line);
@@ -94,7 +102,9 @@ export class AuditLog implements Recorder {
       throw new Error(`it is the log of run ${owner.runId}/${owner.attempt}`);
     }
     fchmodSync(this.fd, 0o600);
-    ({ ino: this.inode, size: this.size } = fstatSync(this.fd));
+    const { ino, size } = fstatSync(this.fd);
+    this.inode = ino;
+    this.size = size;
   }
 
   private isInPlace(): boolean {
@@ -124,15 +134,16 @@ export class AuditLog implements Recorder {
     }
   }
 
+  /** Copies a deleted or moved log back to its path, through the descriptor that is still open. */
   private restore(): void {
     const copy = openSync(this.path, 'wx', 0o600);
-    const block = Buffer.allocUnsafe(1024 * 1024);
-    for (
-      let position = 0, count;
-      (count = readSync(this.fd, block, 0, block.length, position)) > 0;
-      position += count
-    ) {
+    const block = Buffer.allocUnsafe(COPY_BLOCK_BYTES);
+    let position = 0;
+    for (;;) {
+      const count = readSync(this.fd, block, 0, block.length, position);
+      if (count === 0) break;
       writeFileSync(copy, block.subarray(0, count));
+      position += count;
     }
     fsyncSync(copy);
     closeSync(copy);

@@ -2,7 +2,10 @@ import { hash } from 'node:crypto';
 import type { Line } from './lines.ts';
 import { FORMAT, type AuditRecord, type RunIdentity } from './records.ts';
 
+/** How every record begins. */
 const OPENING = Buffer.from('{"v":');
+/** The byte-order marks of UTF-8 and UTF-16 begin with this byte or a higher one. */
+const LOWEST_BOM_BYTE = 0xef;
 
 export const sha256 = (data: Buffer | string): string => hash('sha256', data);
 
@@ -12,7 +15,7 @@ export class Chain {
   head: string | null = null;
   nextSeq = 0;
   run: RunIdentity | undefined;
-  /** While the last lines are torn: a hash over them and the record before them. */
+  /** A torn line is a record that a crash cut short. After such lines, this hashes them and the record before them. */
   torn: string | undefined;
   lines = 0;
 
@@ -38,10 +41,11 @@ export class Chain {
     this.torn = undefined;
   }
 
+  /** A line that is no record passes only if a crash could have left it: it must begin as a record does. */
   private checkFragment(bytes: Buffer): string | undefined {
     const opening = bytes.subarray(0, OPENING.length);
     if (opening.length > 0 && opening.equals(OPENING.subarray(0, opening.length))) return undefined;
-    if (this.lines === 1 && bytes[0] !== undefined && bytes[0] >= 0xef) {
+    if (this.lines === 1 && bytes[0] !== undefined && bytes[0] >= LOWEST_BOM_BYTE) {
       return 'it starts with a byte-order mark, so an editor saved it; use the original file';
     }
     return 'it is not an audit record';

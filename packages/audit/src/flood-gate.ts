@@ -5,9 +5,12 @@ const LINES_PER_WINDOW = 100;
 
 type Refused = RefusalEntry | (EgressEntry & { code: string });
 
-/** Records refusals, which cost the sandbox nothing, so that a flood of them cannot fill the disk. */
+/**
+ * Logs refusals at a bounded rate. A refusal costs the agent nothing, so it could otherwise fill the disk with them.
+ * Past `LINES_PER_WINDOW`, they are only counted by code.
+ */
 export class FloodGate {
-  private written = 0;
+  private seenInWindow = 0;
   private timer: NodeJS.Timeout | undefined;
   private readonly counted = new Map<string, Refused>();
 
@@ -15,20 +18,21 @@ export class FloodGate {
 
   refuse(entry: Refused): void {
     this.timer ??= setTimeout(() => this.flush(), WINDOW_MS).unref();
-    if (this.written++ < LINES_PER_WINDOW && this.tryAppend(entry)) return;
+    this.seenInWindow++;
+    if (this.seenInWindow <= LINES_PER_WINDOW && this.tryAppend(entry)) return;
     const count = (this.counted.get(entry.code)?.count ?? 0) + 1;
-    const many =
+    const withoutDetails =
       entry.type === 'egress'
         ? { ...entry, host: null, port: null, method: null, path: null, sessionId: undefined, rule: undefined }
         : { type: entry.type, status: entry.status, code: entry.code };
-    this.counted.set(entry.code, { ...many, count });
+    this.counted.set(entry.code, { ...withoutDetails, count });
   }
 
   /** Writes one line for each code that was only counted, and opens a new window. */
   flush(): void {
     clearTimeout(this.timer);
     this.timer = undefined;
-    this.written = 0;
+    this.seenInWindow = 0;
     for (const [code, entry] of this.counted) if (this.tryAppend(entry)) this.counted.delete(code);
   }
 

@@ -4,7 +4,7 @@ export { FloodGate } from './flood-gate.ts';
 export { readLines, type Line } from './lines.ts';
 export * from './records.ts';
 export { firstRecordOf, summarise, type Summary } from './summary.ts';
-export { Tally, type Details, type EgressTrouble } from './tally.ts';
+export { Tally, type SummaryDetails, type EgressTrouble } from './tally.ts';
 export { verify, type Verdict } from './verify.ts';
 export { CAUSES, type Cause } from './causes.ts';
 export * from './transcript.ts';

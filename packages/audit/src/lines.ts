@@ -9,6 +9,7 @@ const MAX_LINE_BYTES = 1024 * 1024;
 export interface Line {
   /** Without the newline. */
   bytes: Buffer;
+  /** False for a last line that has no newline: it is still being written, or a crash cut it. */
   terminated: boolean;
   /** Missing when the line is not a record. */
   record: AuditRecord | undefined;
@@ -21,8 +22,9 @@ export function* readLines(path: string, from = 0): Generator<Line> {
     let rest: Buffer = Buffer.alloc(0);
     for (let position = from; ;) {
       const block = Buffer.allocUnsafe(rest.length + READ_BYTES);
+      const carriedOver = rest.copy(block);
       // A null position lets a pipe be read too.
-      const count = readSync(fd, block, rest.copy(block), READ_BYTES, from === 0 ? null : position);
+      const count = readSync(fd, block, carriedOver, READ_BYTES, from === 0 ? null : position);
       if (count === 0) break;
       position += count;
       rest = block.subarray(0, rest.length + count);
@@ -75,12 +77,11 @@ function isRecord(value: AuditRecord): boolean {
       return typeof value.program === 'string' && typeof value.folder === 'string';
     case 'egress':
       return isAmount(value.count ?? null);
-    case 'workspace':
-      return (
-        [...value.commits, ...value.notes, ...value.files.map(({ path }) => path)].every(
-          (text) => typeof text === 'string',
-        ) && [value.fileCount, value.commitCount].every(Number.isInteger)
-      );
+    case 'workspace': {
+      const texts = [...value.commits, ...value.notes, ...value.files.map(({ path }) => path)];
+      const counts = [value.fileCount, value.commitCount];
+      return texts.every((text) => typeof text === 'string') && counts.every(Number.isInteger);
+    }
     default:
       return true;
   }

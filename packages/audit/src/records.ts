@@ -1,3 +1,4 @@
+// The log's format. An entry is what a writer supplies. A record is an entry plus the run, the time and the chain.
 import type { Cause } from './causes.ts';
 
 export const FORMAT = 1;
@@ -77,9 +78,9 @@ export interface RequestEntry {
   dropped: string[];
   /** What the budget set aside for the call. */
   reserved?: Spend;
-  /** Present when the budget lowered it. */
+  /** Present when the budget lowered the call's output limit. */
   outputLimit?: { from: number | null; to: number };
-  /** Present when it waited for other calls' reservations. */
+  /** Present when the call waited for other calls' reservations. */
   waitedMs?: number;
 }
 
@@ -147,11 +148,11 @@ export interface EgressEntry extends EgressRequest {
   /** Of the response's body. */
   bytes: number;
   bytesSent: number;
-  /** The headers' names. */
+  /** The names of the headers into which credentials were injected. */
   injected: string[];
   /** Why it was refused, if it was. */
   code?: string;
-  /** Of a refusal by a rule: its host, unless it is an `--allow-host`, and its keys that stood in the way. */
+  /** If a rule refused the request: the rule's host (none for `--allow-host`), and which of its keys did not match. */
   rule?: string;
   lacks?: string[];
   /** Why it did not end as it should, as a code and in words. */
@@ -178,7 +179,7 @@ export interface ForwardOpenEntry extends Service {
 export interface ForwardEntry extends Service {
   type: 'forward';
   connectionId: number;
-  /** From the service. */
+  /** Received from the service. */
   bytes: number;
   bytesSent: number;
   durationMs: number;
@@ -189,22 +190,26 @@ export interface ForwardEntry extends Service {
 export interface ChangedFile {
   path: string;
   change: string;
+  /** The host or a CI system may later run this file, outside the sandbox. */
   runsLater?: true;
 }
 
-/** What one command changed. The lists are bounded, and the counts are of all. */
+/** What one command changed. The lists are bounded, but the counts include what was left out. */
 export interface WorkspaceEntry {
   type: 'workspace';
   workspace: string;
   files: ChangedFile[];
   fileCount: number;
-  /** Their ids alone: a message is the model's text. */
+  /** Only the commits' ids. Their messages are the model's text, which the log must not hold. */
   commits: string[];
   commitCount: number;
   notes: string[];
 }
 
-/** Written when a sandbox's command starts, and again with `exitCode` when it ends. Its arguments may hold a prompt. */
+/**
+ * Written when a sandbox's command starts, and again with `exitCode` when it ends.
+ * The arguments are left out, because they may hold a prompt.
+ */
 export interface CommandEntry {
   type: 'command';
   program: string;
@@ -221,7 +226,7 @@ export interface TranscriptEntry {
   sha256: string;
 }
 
-/** The transcript or the export of spans has failed, which stops no call; or the proxy itself, which ends the run. */
+/** A failure of ours. One of the transcript or of the export of spans stops no call. One of the proxy ends the run. */
 export interface FaultEntry {
   type: 'fault';
   of: 'transcript' | 'otel' | 'proxy';
@@ -231,7 +236,7 @@ export interface FaultEntry {
 /** The command for a key, or for a rule's credential, was run again. */
 export interface RenewalEntry {
   type: 'renewal';
-  /** Of the rule. Missing for the run's own key. */
+  /** The egress rule's host. Missing for the run's own key. */
   host?: string;
   reason: 'ttl' | 'refused';
   error?: string;

@@ -2,14 +2,14 @@ import { sha256 } from './chain.ts';
 import { addChanges, type ChangeSummary } from './changes.ts';
 import { readLines, type Line } from './lines.ts';
 import type { AuditRecord, CommandEntry, FaultEntry, RunIdentity, Totals } from './records.ts';
-import { Tally, type Details } from './tally.ts';
+import { Tally, type SummaryDetails } from './tally.ts';
 import { TranscriptGaps } from './transcript-gaps.ts';
 import { transcriptPathOf } from './transcript.ts';
 
 const OPENING_BRACE = 0x7b;
 const NOT_A_LOG = 'it does not begin with an audit record, as the proxy wrote it';
 
-export interface Summary extends RunIdentity, Totals, Details {
+export interface Summary extends RunIdentity, Totals, SummaryDetails {
   auditLogPath: string;
   /** The hash of the last line. Keep it elsewhere to prove later that the log was not rewritten. */
   head: string;
@@ -17,9 +17,9 @@ export interface Summary extends RunIdentity, Totals, Details {
   sealed: boolean;
   /** What the run's commands changed, if anything. */
   changes?: ChangeSummary;
-  /** Its last command. */
+  /** The run's last command. */
   command?: Omit<CommandEntry, 'type'>;
-  /** With `--transcript`, once something is in it. */
+  /** With `--transcript`, once the transcript has a line. */
   transcriptPath?: string;
   /** How many calls the transcript does not hold whole, by cause. */
   transcriptGaps?: Record<string, number>;

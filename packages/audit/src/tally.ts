@@ -30,7 +30,7 @@ export interface EgressTrouble extends Pick<EgressEntry, 'port' | 'method' | 'pa
 }
 
 /** What a summary says beyond the totals that are sealed. */
-export interface Details {
+export interface SummaryDetails {
   refusalsByCode: Record<string, number>;
   /** By `METHOD PATH`, the first routes that were refused. */
   refusedRoutes: Record<string, number>;
@@ -38,7 +38,7 @@ export interface Details {
   refusedTools: Record<string, number>;
   /** Calls whose output limit was lowered to fit the budget. */
   loweredRequests: number;
-  /** Those of them whose reply ended at that limit. */
+  /** Calls whose reply ended at such a lowered limit. */
   cutRequests: number;
   /** Calls that waited for the budget that others had reserved. */
   waitedRequests: number;
@@ -50,12 +50,13 @@ export interface Details {
   failuresByOutcome: Record<string, number>;
   estimatedRequests: number;
   egress: { requests: number; refusals: number };
-  /** The first tunnelled requests that were refused, failed or masked. Like ones share an entry. */
+  /** The first tunnelled requests that were refused, failed or masked. Similar requests share an entry. */
   egressTroubles: EgressTrouble[];
   /** By `HOST:PORT`, each service that was used, with the last reason for which it was not reached. */
   forwards: Record<string, ServiceUse>;
 }
 
+/** Counts by name. Once it has `most` names, new names are ignored. */
 class Counts extends Map<string, number> {
   constructor(private readonly most = Infinity) {
     super();
@@ -129,7 +130,7 @@ export class Tally {
     };
   }
 
-  get details(): Details {
+  get details(): SummaryDetails {
     return {
       refusalsByCode: Object.fromEntries(this.refusalsByCode),
       refusedRoutes: Object.fromEntries(this.refusedRoutes),
@@ -160,18 +161,20 @@ export class Tally {
     const service = `${entry.host}:${entry.hostPort}`;
     const use = this.forwards.get(service) ?? { connections: 0, failures: 0 };
     this.forwards.set(service, use);
-    if (entry.type === 'forward_open') use.connections++;
-    else if (entry.error) Object.assign(use, { failures: use.failures + 1, error: entry.error });
+    if (entry.type === 'forward_open') {
+      use.connections++;
+    } else if (entry.error) {
+      use.failures++;
+      use.error = entry.error;
+    }
   }
 
   private addResponse(response: ResponseEntry): void {
     const { usage, costUsd, costSource, partial, estimated, cause, outcome, charged } = response;
     if (charged) {
       this.presumed.costUsd += Math.max(0, charged.costUsd - (costUsd ?? 0));
-      this.presumed.tokens += Math.max(
-        0,
-        COUNTS.reduce((rest, count) => rest - (usage[count] ?? 0), charged.tokens),
-      );
+      const unreportedTokens = COUNTS.reduce((rest, count) => rest - (usage[count] ?? 0), charged.tokens);
+      this.presumed.tokens += Math.max(0, unreportedTokens);
     }
     if (estimated) this.estimated++;
     if (cause) this.failuresByCause.add(cause);

@@ -17,7 +17,7 @@ export interface Gap {
 export class CallGaps {
   hasTranscript = false;
   private readonly inFlight = new Set<string>();
-  /** Of the run's latest start. */
+  /** Whether the run's latest start had --transcript. */
   private isTranscribing = false;
 
   /** Takes the records in order, and returns the gaps that this one shows. */

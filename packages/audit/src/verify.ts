@@ -7,8 +7,10 @@ import { Tally } from './tally.ts';
 import { describeGaps, TranscriptGaps } from './transcript-gaps.ts';
 import { transcriptPathOf, TranscriptReader } from './transcript.ts';
 
+const CARRIAGE_RETURN = 0x0d;
+
 export interface Verdict {
-  /** `unsealed` is what a crash or a running proxy leaves; `edited` is what neither can leave. */
+  /** `unsealed` is what a crash or a running proxy leaves; `edited` is a state that neither of them can leave. */
   state: 'sealed' | 'unsealed' | 'edited';
   message: string;
   records: number;
@@ -37,7 +39,7 @@ export function verify(path: string, expectedHead?: string): Verdict {
       end = record.at + record.bytes;
     });
     if (verdict.state === 'edited') return verdict;
-    // A line is written before its digest, so a crash can leave one more. A sealed run cannot.
+    // A transcript's line is written before its record, so a crash can leave an extra line. A sealed run has none.
     if (reader && reader.size > end && verdict.state === 'sealed') firstChanged ??= lines + 1;
     if (firstChanged !== undefined) {
       const message = `Line ${firstChanged} of the transcript was changed, added or removed.`;
@@ -97,7 +99,9 @@ function verifyLog(path: string, expectedHead: string | undefined, visit: (recor
 }
 
 function checkLineEnd({ bytes }: Line): string | undefined {
-  return bytes.at(-1) === 0x0d ? 'it ends in CRLF, so its line ends were converted; use the original file' : undefined;
+  return bytes.at(-1) === CARRIAGE_RETURN
+    ? 'it ends in CRLF, so its line ends were converted; use the original file'
+    : undefined;
 }
 
 /** Compares the sums by name, so that totals may gain fields without older logs failing. */

@@ -71,7 +71,8 @@ test('the summary adds up what is known, and leaves the rest null', () => {
 
 test('a change to any byte is found: before the last line by the chain, and in it by the head', () => {
   const path = sealedLog();
-  const [whole, { head }] = [readFileSync(path), summarise(path)];
+  const whole = readFileSync(path);
+  const { head } = summarise(path);
   const lastLine = whole.lastIndexOf('\n', -2) + 1;
   const property = fc.property(fc.nat(whole.length - 1), fc.integer({ min: 1, max: 255 }), (at, flip) => {
     writeFileSync(

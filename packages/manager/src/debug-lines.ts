@@ -1,3 +1,4 @@
+// The lines that --debug prints about versions and options.
 import { spawnSync } from 'node:child_process';
 import { release } from 'node:os';
 import { debug, isDebugging, requireProgram, VERSION, type Environment } from '@llm-proxy/base';

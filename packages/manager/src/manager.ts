@@ -26,7 +26,6 @@ import type {
   ExecResult,
   ListOptions,
   ManagerOptions,
-  ProxyOptions,
   RunInfo,
   RunListing,
   RunOptions,
@@ -44,26 +43,29 @@ import { resolveOrNameRun, resolveRun } from './settings/run-identity.ts';
 import { listingOf, recentOf } from './state/listing.ts';
 import { statusOf, type RunState, type RunStore } from './state/run-store.ts';
 import { removeLeftovers } from './state/runtime-dir.ts';
-import { openScope, type Scope } from './state/scope.ts';
+import { openSourcesAndStore, type SourcesAndStore } from './state/sources-and-store.ts';
 
 export interface CommandLineHooks {
-  /** Started before the flags were read. */
+  /** A proxy process that was started before the flags were read, to save time. */
   spareProxy?: ProxyProcess;
-  /** A config file may be a pipe, so it is read only once. */
+  /** Shares the sources with the command line, which cannot read the config file again: it may be a pipe. */
   onSources?: (sources: Sources) => void;
   onRunStart?: (start: CommandStart, limits: Limits) => void;
-  /** The command ran and was then ended by us, so `run` rejects, though there is a summary. */
+  /** `run` is about to reject although the command did start, so there is still a summary to print. */
   onCutShort?: (summary: Summary, changes: Changes | undefined) => void;
 }
 
-const CUT_SHORT = ['host_ended', 'mask_lost'];
+/** The codes of the errors with which we end a command that is already running. */
+const CUT_SHORT_CODES = ['host_ended', 'mask_lost'];
 
 /** Starts and stops runs' proxies, and runs commands in sandboxes behind them. Failures are `LlmProxyError`s. */
 export class LlmProxyManager {
   readonly #paths: Pick<ManagerOptions, 'config' | 'stateDir'>;
   readonly #env: Environment;
   readonly #warn: (message: string) => void;
+  /** By label, the runs that this manager has started and not yet stopped. */
   readonly #started = new Map<string, RunState>();
+  /** By label, the store of each run that was started outside the constructor's `stateDir`. */
   readonly #stores = new Map<string, RunStore>();
 
   #hooks: CommandLineHooks = {};
@@ -84,52 +86,36 @@ export class LlmProxyManager {
     }
     this.#env = options.env ?? process.env;
     if (asksForDebugging(this.#env)) startDebugging();
-    // Fixed now, so that a later change of folder does not move them.
-    const fix = (path?: string): string | undefined => path?.trim() && resolve(expandHome(path, homeOf(this.#env)));
-    this.#paths = { config: fix(options.config), stateDir: fix(options.stateDir) };
+    // Made absolute now, so that a later `process.chdir` does not move them.
+    const absolute = (path?: string): string | undefined =>
+      path?.trim() && resolve(expandHome(path, homeOf(this.#env)));
+    this.#paths = { config: absolute(options.config), stateDir: absolute(options.stateDir) };
     this.#warn = options.onWarning ?? ((message) => process.emitWarning(message));
   }
 
   /** Starts a run's proxy and returns when it listens. It outlives this process, until `stop` or its `ttl`. */
   async start(options: StartOptions = {}): Promise<RunInfo> {
-    const scope = await this.#open(options);
-    debugOptions({ ...RUN_OPTIONS, ...PROXY_OPTIONS }, options, scope.sources);
-    const config = await this.#configure(resolveRun(options, scope.sources), options, scope);
-    const { state } = await this.#launch(config, scope, false);
-    const { runId, attempt, host, socketPath, auditLogPath } = state;
-    const egress = state.egress && {
-      egress: { socketPath: state.egress.socketPath, caBundlePath: state.egress.caBundlePath },
-    };
-    return {
-      runId,
-      attempt,
-      pid: host.pid,
-      socketPath,
-      socketDir: dirname(socketPath),
-      auditLogPath,
-      ...egress,
-      ...(state.services && { forwards: state.services }),
-      env: bridgeEnv(state),
-    };
+    const { sources, store } = await this.#open(options);
+    debugOptions({ ...RUN_OPTIONS, ...PROXY_OPTIONS }, options, sources);
+    const run = resolveRun(options, sources);
+    const config = await resolveProxyConfig(run, options, store.stateDir, sources, this.#warn);
+    const { state } = await this.#launch(config, store, { endsWithParent: false });
+    return runInfoOf(state);
   }
 
   /** Runs a command in a sandbox whose only way out is the proxy of a running run. */
   async exec(options: ExecOptions): Promise<ExecResult> {
-    const { run, ...scope } = await this.#locate(options);
-    debugOptions({ ...RUN_OPTIONS, ...SANDBOX_OPTIONS }, options, scope.sources);
-    const state = scope.store.get(run);
+    const { run, sources, store } = await this.#locate(options);
+    debugOptions({ ...RUN_OPTIONS, ...SANDBOX_OPTIONS }, options, sources);
+    const state = store.get(run);
     if (statusOf(state) !== 'running') {
       throw new UserError('not_running', `Run ${label(state)} has ${statusOf(state)}. Start it again, or use run.`);
     }
     const { checkSecrets, ended, close } = await connectControl(state);
     try {
-      const command = await prepareCommand(resolveCommand(options, scope.sources, this.#warn), {
-        ...scope,
-        run,
-        warn: this.#warn,
-        checkSecrets,
-      });
-      return await command(state, ended);
+      const resolved = resolveCommand(options, sources, this.#warn);
+      const runCommand = await prepareCommand(resolved, { sources, store, run, warn: this.#warn, checkSecrets });
+      return await runCommand(state, ended);
     } finally {
       close();
     }
@@ -137,29 +123,33 @@ export class LlmProxyManager {
 
   /** `start`, `exec` and `stop` in one. If this process dies, the sandbox ends and the log is sealed all the same. */
   async run(options: RunOptions): Promise<RunResult> {
-    const scope = await this.#open(options);
-    const run = resolveOrNameRun(options, scope.sources);
-    debugOptions(FILE_OPTIONS, options, scope.sources);
-    const resolved = resolveCommand(options, scope.sources, this.#warn);
-    const config = await this.#configure(run, options, scope, resolved.writable);
+    const { sources, store } = await this.#open(options);
+    const run = resolveOrNameRun(options, sources);
+    debugOptions(FILE_OPTIONS, options, sources);
+    const resolved = resolveCommand(options, sources, this.#warn);
+    const config = await resolveProxyConfig(run, options, store.stateDir, sources, this.#warn, resolved.writable);
     const { onCutShort } = this.#hooks;
-    let lastChanges: Changes | undefined;
-    const command = await prepareCommand(resolved, {
-      ...scope,
+    let changesBeforeFailure: Changes | undefined;
+    const keepChanges = (changes: Changes): void => {
+      changesBeforeFailure = changes;
+    };
+    const runCommand = await prepareCommand(resolved, {
+      sources,
+      store,
       run,
       warn: this.#warn,
       checkSecrets: async (texts) => texts.map((text) => holdsSecret(text, secretsOf(config))),
       stdinHeldKey: config.keyWasOnStdin,
-      onFailure: onCutShort && ((changes) => (lastChanges = changes)),
+      onFailure: onCutShort ? keepChanges : undefined,
       onStart: (start) => this.#hooks.onRunStart?.(start, config.settings.limits),
     });
-    const { state, ended } = await this.#launch(config, scope, true);
+    const { state, ended } = await this.#launch(config, store, { endsWithParent: true });
     try {
-      const result = await command(state, ended).finally(() => this.#end(state, ended));
+      const result = await runCommand(state, ended).finally(() => this.#end(state, ended));
       return { ...result, summary: readSummary(state.auditLogPath) };
     } catch (error) {
-      if (lastChanges || CUT_SHORT.includes(errorCode(error) ?? ''))
-        onCutShort?.(readSummary(state.auditLogPath), lastChanges);
+      const commandHadStarted = changesBeforeFailure !== undefined || CUT_SHORT_CODES.includes(errorCode(error) ?? '');
+      if (commandHadStarted) onCutShort?.(readSummary(state.auditLogPath), changesBeforeFailure);
       throw error;
     }
   }
@@ -181,7 +171,8 @@ export class LlmProxyManager {
   /** Merges a run's copy into the real folder, and finishes what a killed command left. One result for each. */
   async apply(given: ApplyOptions | string = {}): Promise<Changes[]> {
     const { run, store } = await this.#locate(given);
-    return applyWork(store.storageOf(store.get(run)), this.#env, typeof given === 'string' ? undefined : given.branch);
+    const branch = typeof given === 'string' ? undefined : given.branch;
+    return applyWork(store.storageOf(store.get(run)), this.#env, branch);
   }
 
   /** Puts the real folders back as they were before a run. One result for each command that had changed them. */
@@ -212,51 +203,50 @@ export class LlmProxyManager {
   /** The runs in the state folder, oldest first. */
   async list(options: ListOptions = {}): Promise<RunListing[]> {
     const { store, sources } = await this.#open();
-    return recentOf(store.all(this.#warn), sources.read(RECENT_OPTIONS, options), (state) => state.startedAt).map(
-      listingOf,
-    );
+    const states = store.all(this.#warn);
+    const recent = recentOf(states, sources.read(RECENT_OPTIONS, options), (state) => state.startedAt);
+    return recent.map(listingOf);
   }
 
   /** Removes what crashed runs left. It touches no running run and no log. */
   async sweep(): Promise<SweepResult> {
+    const { store } = await this.#open();
     const runs: RunIdentity[] = [];
-    for (const state of (await this.#open()).store.all(this.#warn)) {
-      if (statusOf(state) !== 'running' && (await removeLeftovers(state)))
-        runs.push({ runId: state.runId, attempt: state.attempt });
+    for (const state of store.all(this.#warn)) {
+      if (statusOf(state) === 'running') continue;
+      const hadLeftovers = await removeLeftovers(state);
+      if (hadLeftovers) runs.push({ runId: state.runId, attempt: state.attempt });
     }
     return { runs, containers: await sweepSandboxes(this.#env) };
   }
 
-  async #open({ config = this.#paths.config }: RunRef = {}): Promise<Scope> {
-    const scope = await openScope({ ...this.#paths, config }, this.#env);
-    this.#hooks.onSources?.(scope.sources);
-    return scope;
+  async #open({ config = this.#paths.config }: RunRef = {}): Promise<SourcesAndStore> {
+    const opened = await openSourcesAndStore({ ...this.#paths, config }, this.#env);
+    this.#hooks.onSources?.(opened.sources);
+    return opened;
   }
 
-  #configure(
-    run: RunIdentity,
-    options: ProxyOptions,
-    { store, sources }: Scope,
-    writable?: string[],
-  ): Promise<ProxyConfig> {
-    return resolveProxyConfig(run, options, store.stateDir, sources, this.#warn, writable);
-  }
-
-  async #launch(config: ProxyConfig, { store }: Scope, endsWithParent: boolean): Promise<LaunchedProxy> {
+  async #launch(
+    config: ProxyConfig,
+    store: RunStore,
+    { endsWithParent }: { endsWithParent: boolean },
+  ): Promise<LaunchedProxy> {
     const spare = this.#hooks.spareProxy;
     this.#hooks.spareProxy = undefined;
-    const host = await launchProxy(config, endsWithParent, this.#env, spare);
-    this.#started.set(label(host.state), host.state);
-    if (store.stateDir !== this.#paths.stateDir) this.#stores.set(label(host.state), store);
-    return host;
+    const proxy = await launchProxy(config, endsWithParent, this.#env, spare);
+    const name = label(proxy.state);
+    this.#started.set(name, proxy.state);
+    if (store.stateDir !== this.#paths.stateDir) this.#stores.set(name, store);
+    return proxy;
   }
 
-  /** A run that this manager started is found again, even if the config file of that call chose its state folder. */
-  async #locate(given: RunRef | string): Promise<Scope & { run: RunIdentity }> {
+  /** Finds a run's store. The config file given to `start` may have chosen it, and need not be given again. */
+  async #locate(given: RunRef | string): Promise<SourcesAndStore & { run: RunIdentity }> {
     const ref = typeof given === 'string' ? { runId: given } : given;
     const { sources, store } = await this.#open(ref);
     const run = resolveRun(ref, sources);
-    return { run, sources, store: (ref.config ? undefined : this.#stores.get(label(run))) ?? store };
+    const storeAtStart = ref.config ? undefined : this.#stores.get(label(run));
+    return { run, sources, store: storeAtStart ?? store };
   }
 
   async #end(state: RunState, ended?: Promise<unknown>): Promise<void> {
@@ -265,4 +255,19 @@ export class LlmProxyManager {
     await removeLeftovers(state);
     this.#started.delete(label(state));
   }
+}
+
+function runInfoOf(state: RunState): RunInfo {
+  const { runId, attempt, host: proxy, socketPath, auditLogPath, egress, services } = state;
+  return {
+    runId,
+    attempt,
+    pid: proxy.pid,
+    socketPath,
+    socketDir: dirname(socketPath),
+    auditLogPath,
+    ...(egress && { egress: { socketPath: egress.socketPath, caBundlePath: egress.caBundlePath } }),
+    ...(services && { forwards: services }),
+    env: bridgeEnv(state),
+  };
 }

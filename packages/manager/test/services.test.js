@@ -6,7 +6,7 @@ import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { FUZZ, scratch } from '../../../test/support/scratch.js';
 import { SERVICE } from '../src/options/service-values.ts';
-import { MAX_CONNECTIONS, ServiceDoor } from '../src/services/service-door.ts';
+import { MAX_CONNECTIONS, ServiceListener } from '../src/services/service-listener.ts';
 import { addressesOf } from '../src/services/service-guard.ts';
 
 const NAMES = {
@@ -16,7 +16,7 @@ const NAMES = {
   localhost: ['::1'],
   me: ['192.0.2.1'],
 };
-const machine = {
+const network = {
   resolve: async (host) => NAMES[host] ?? (/^[\d:]/.test(host) ? [host] : Promise.reject(new Error('unknown'))),
   ownAddresses: () => ['192.0.2.1'],
 };
@@ -34,7 +34,7 @@ test.each([
   ['http://localhost:4000', 'db:4000', true],
   ['https://behind-a-proxy', 'db:443', true],
 ])('with the upstream %s, may %s be forwarded? %s', async (upstream, target, allowed) => {
-  const found = addressesOf(SERVICE.read(`7000:${target}`, {}), new URL(upstream), machine);
+  const found = addressesOf(SERVICE.read(`7000:${target}`, {}), new URL(upstream), network);
   if (allowed) expect(await found).toEqual(NAMES[target.split(':')[0]]);
   else await expect(found).rejects.toThrow('own upstream');
 });
@@ -52,28 +52,32 @@ test('any text is a service with two valid ports, or a usage error', () => {
   fc.assert(property, FUZZ);
 });
 
-async function openDoor(serve, append) {
-  const [records, accepted] = [[], []];
-  const service = createServer(
-    { allowHalfOpen: true },
-    (socket) => (accepted.push(socket.on('error', () => {})), serve?.(socket)),
-  );
+async function openListener(serve, append) {
+  const records = [];
+  const accepted = [];
+  const service = createServer({ allowHalfOpen: true }, (socket) => {
+    accepted.push(socket.on('error', () => {}));
+    serve?.(socket);
+  });
   const hostPort = await listen(service, { host: '127.0.0.1', port: 0 });
   const log = { append: append ?? ((entry) => records.push(entry)) };
-  const door = new ServiceDoor(
+  const listener = new ServiceListener(
     { port: 7000, host: 'db', hostPort },
     log,
     async () => ['127.0.0.1'],
     () => 1,
   );
-  const path = join(scratch(), 'door');
-  await listen(door.server, { path });
-  onTestFinished(() => (service.close(), door.close()));
-  return { door, records, accepted, dial: () => connect({ path, allowHalfOpen: true }).on('error', () => {}) };
+  const path = join(scratch(), 'listener');
+  await listen(listener.server, { path });
+  onTestFinished(() => {
+    service.close();
+    return listener.close();
+  });
+  return { listener, records, accepted, dial: () => connect({ path, allowHalfOpen: true }).on('error', () => {}) };
 }
 
 test('a service that has finished sending still hears the client', async () => {
-  const { dial, accepted } = await openDoor((socket) => socket.end('bye'));
+  const { dial, accepted } = await openListener((socket) => socket.end('bye'));
   const client = dial();
   await once(client.resume(), 'end');
   client.end('late');
@@ -83,32 +87,39 @@ test('a service that has finished sending still hears the client', async () => {
 test('a service is held to the pace of a client that does not read', async () => {
   let written = 0;
   const block = Buffer.alloc(2 ** 16);
-  const flood = (socket) =>
-    written < 2 ** 27 ? socket.write(block, () => ((written += block.length), flood(socket))) : socket.end();
-  const client = (await openDoor(flood)).dial();
-  let [received, ahead] = [0, 0];
+  const flood = (socket) => {
+    if (written >= 2 ** 27) return socket.end();
+    socket.write(block, () => {
+      written += block.length;
+      flood(socket);
+    });
+  };
+  const client = (await openListener(flood)).dial();
+  let received = 0;
+  let ahead = 0;
   for await (const chunk of client) {
-    ahead = Math.max(ahead, written - (received += chunk.length));
+    received += chunk.length;
+    ahead = Math.max(ahead, written - received);
     for (let turn = 0; turn < 20; turn++) await new Promise(setImmediate);
   }
   expect([received, ahead < 2 ** 25]).toEqual([2 ** 27, true]);
 });
 
 test('connections are bounded, a cut on one side closes the other, and closing records them all', async () => {
-  const { door, dial, records, accepted } = await openDoor();
+  const { listener, dial, records, accepted } = await openListener();
   const clients = Array.from({ length: MAX_CONNECTIONS }, dial);
   await expect.poll(() => accepted.length).toBe(MAX_CONNECTIONS);
   await once(dial().resume(), 'end');
   accepted[0].resetAndDestroy();
   await Promise.any(clients.map((client) => once(client.resume(), 'end')));
-  await door.close();
+  await listener.close();
   const count = (type) => records.filter((record) => record.type === type).length;
   expect([accepted.length, count('forward_open'), count('forward')]).toEqual(Array(3).fill(MAX_CONNECTIONS));
   expect(records).toContainEqual({ type: 'refusal', status: 503, code: 'forward_busy' });
 });
 
 test('a connection that cannot be recorded is not made', async () => {
-  const { dial, accepted } = await openDoor(undefined, () => {
+  const { dial, accepted } = await openListener(undefined, () => {
     throw new Error('disk full');
   });
   await once(dial().resume(), 'end');

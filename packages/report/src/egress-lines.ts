@@ -1,4 +1,4 @@
-import type { Details, EgressTrouble } from '@llm-proxy/audit';
+import type { SummaryDetails, EgressTrouble } from '@llm-proxy/audit';
 import { authorityOf, isLocalName } from '@llm-proxy/base';
 import { count, plural } from './format.ts';
 
@@ -8,7 +8,7 @@ const globOf = ({ path }: EgressTrouble): string => JSON.stringify((path ?? '').
 const listOf = (texts: unknown[]): string => [...new Set(texts)].join(', ');
 
 /** What went through the gateway, and for each refusal what would let a second run pass. */
-export function egressLines({ egress, egressTroubles }: Details): string[] {
+export function egressLines({ egress, egressTroubles }: SummaryDetails): string[] {
   if (egress.requests + egress.refusals === 0) return [];
   const alike = new Map<string, [EgressTrouble, ...EgressTrouble[]]>();
   for (const trouble of egressTroubles) {
@@ -38,7 +38,9 @@ function hostLine(trouble: EgressTrouble): string {
 function ruleLine(first: EgressTrouble, troubles: EgressTrouble[]): string {
   const asked = `Refused at ${authorityOf(first)}: ${listOf(troubles.map(({ method, path }) => `${method} ${path}`))}.`;
   if (first.rule === undefined) {
-    const rule = `host: "${first.host}", port: ${first.port}, methods: [${listOf(troubles.map(({ method }) => method))}], paths: [${listOf(troubles.map(globOf))}]`;
+    const methods = listOf(troubles.map(({ method }) => method));
+    const paths = listOf(troubles.map(globOf));
+    const rule = `host: "${first.host}", port: ${first.port}, methods: [${methods}], paths: [${paths}]`;
     return `${asked} To allow that, add to the hosts of --egress: { ${rule} }`;
   }
   const lacking = (key: string): EgressTrouble[] => troubles.filter(({ lacks }) => lacks?.includes(key));

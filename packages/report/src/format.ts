@@ -11,7 +11,8 @@ export const plural = (value: number, noun: string): string => `${count(value)} 
 /** With enough digits that a cheap call does not read as free. */
 export function dollars(value: number | null): string {
   if (value === null) return UNKNOWN;
-  const digits = value === 0 || value >= 1 ? 2 : Math.min(12, Math.max(4, 1 - Math.floor(Math.log10(value))));
+  const twoSignificantDigits = 1 - Math.floor(Math.log10(value));
+  const digits = value === 0 || value >= 1 ? 2 : Math.min(12, Math.max(4, twoSignificantDigits));
   return `$${value.toFixed(digits).replace(/(\.\d\d\d*?)0+$/, '$1')}`;
 }
 
@@ -22,7 +23,7 @@ export function textTable(rows: string[][], firstNumeric = Infinity): string {
     cells.reduce((width, row) => Math.max(width, row[column]?.length ?? 0), 0),
   );
   const pad = (cell: string, column: number): string =>
-    cell[column < firstNumeric ? 'padEnd' : 'padStart'](widths[column] ?? 0);
+    column < firstNumeric ? cell.padEnd(widths[column] ?? 0) : cell.padStart(widths[column] ?? 0);
   return cells.map((row) => row.map(pad).join('  ').trimEnd()).join('\n');
 }
 

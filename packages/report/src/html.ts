@@ -20,7 +20,7 @@ const MAX_NAMED_TOOLS = 8;
 export type Diff = { patch: string } | { error: string };
 
 export interface PageExtras {
-  /** These two are in the order of the report's runs. */
+  /** `timelines` and `diffs` are both in the order of the report's runs. */
   timelines: Timeline[];
   diffs: (Diff | undefined)[];
 }
@@ -34,7 +34,8 @@ interface RunView {
 
 /** One page that loads nothing and runs nothing. */
 export function asHtml(report: Report, { timelines, diffs }: PageExtras, by: Grouping = 'model'): string {
-  const room = MAX_PAGE_CHARACTERS / Math.max(1, report.runs.filter(({ transcriptPath }) => transcriptPath).length);
+  const runsWithTranscript = report.runs.filter(({ transcriptPath }) => transcriptPath).length;
+  const room = MAX_PAGE_CHARACTERS / Math.max(1, runsWithTranscript);
   const views = report.runs.map((run, index): RunView => {
     const diff = diffs[index];
     return {
@@ -87,13 +88,14 @@ function refusalsHtml({ refusalsByCode, egress }: Report): string {
 function overviewHtml({ run, conversation }: RunView): string {
   const quote = (text: string | undefined): string => (text ? `<blockquote>${preHtml(text)}</blockquote>` : '');
   const { command } = run;
-  const deeds = [
+  const doneLines = [
     ...(conversation ? toolLines(conversation) : []),
     ...changeLines(run.changes, { most: 200 }),
     ...(command?.exitCode === undefined ? [] : [`${command.program} exited ${command.exitCode}.`]),
   ];
   return (
-    section('Task', quote(conversation?.task)) + section('What was done', quote(conversation?.answer) + listHtml(deeds))
+    section('Task', quote(conversation?.task)) +
+    section('What was done', quote(conversation?.answer) + listHtml(doneLines))
   );
 }
 

@@ -2,7 +2,7 @@ import {
   Tally,
   verify,
   type AuditRecord,
-  type Details,
+  type SummaryDetails,
   type Limits,
   type Summary,
   type Totals,
@@ -34,14 +34,14 @@ export interface TagRow extends Figures {
 export interface RunReport extends Summary {
   verdict: Verdict['state'];
   startedAt: string;
-  /** Those of its last start. */
+  /** The limits of the run's last start. */
   limits: Limits;
   tags: string[];
   models: ModelRow[];
 }
 
 /** The totals of all the runs. For a single run it is that run's summary too. */
-export interface Report extends Totals, Details {
+export interface Report extends Totals, SummaryDetails {
   auditLogPath: string | null;
   head: string | null;
   models: ModelRow[];
@@ -117,7 +117,9 @@ export function buildReport(
   skipped: Skipped[],
   withTimelines = 0,
 ): { report: Report; timelines: Timeline[] } {
-  const [tally, allModels, byTag] = [new Tally(), new ByModel(), new ByTag()];
+  const tally = new Tally();
+  const allModels = new ByModel();
+  const byTag = new ByTag();
   const timelines: Timeline[] = [];
   const runs = paths.map((path, index): RunReport => {
     const timeline = index < withTimelines ? new Timeline() : undefined;
@@ -129,12 +131,17 @@ export function buildReport(
     const summary = readSummary(path, (record) => {
       startedAt ||= record.time;
       tally.add(record);
-      if (record.type === 'start') limits = record.limits ?? {};
-      if (record.type === 'start') tags = Array.isArray(record.tags) ? record.tags.map(String) : [];
+      if (record.type === 'start') {
+        limits = record.limits ?? {};
+        tags = Array.isArray(record.tags) ? record.tags.map(String) : [];
+      }
       if (record.type === 'request') inFlight.set(record.callId, record.model ?? NO_MODEL);
       const model = record.type === 'request' || record.type === 'response' ? inFlight.get(record.callId) : undefined;
-      if (model !== undefined) for (const table of [models, allModels]) table.add(model, record);
-      if (model !== undefined) byTag.add(tags, record);
+      if (model !== undefined) {
+        models.add(model, record);
+        allModels.add(model, record);
+        byTag.add(tags, record);
+      }
       if (record.type === 'response') inFlight.delete(record.callId);
       timeline?.add(record, model);
     });

@@ -3,7 +3,7 @@ import {
   describeGaps,
   label,
   type Cause,
-  type Details,
+  type SummaryDetails,
   type Limits,
   type RunIdentity,
   type Summary,
@@ -32,11 +32,15 @@ const OUTCOMES = new Map([
   ['host_stopped', 'the run stopped before the reply had ended'],
 ]);
 
-/** What agents do on every run, and do as well without. It stays in the log. */
+/**
+ * Codex 0.177 sends this field and Claude Code 2.1 asks for this route on every run, and both work without them.
+ * So the summary does not mention them, though the log does.
+ */
 const HARMLESS_FIELDS = ['client_metadata'];
 const HARMLESS_ROUTES = ['HEAD /api/hello'];
 
 const ROUTE_CODES = ['route_not_allowed', 'method_not_allowed'];
+/** Refusals that get lines of their own, which name the route or the tool. */
 const NAMED_BELOW = [...ROUTE_CODES, 'hosted_tool_only'];
 
 const NO_CALL =
@@ -66,7 +70,7 @@ export function faultLines({ faults = {}, transcriptGaps, oldTranscript }: Summa
   ].flatMap((line) => line || []);
 }
 
-export const failedRequests = ({ failuresByCause, failuresByOutcome }: Details): number =>
+export const failedRequests = ({ failuresByCause, failuresByOutcome }: SummaryDetails): number =>
   [...Object.values(failuresByCause), ...Object.values(failuresByOutcome)].reduce((sum, times) => sum + times, 0);
 
 /** The few lines that end a run. */
@@ -86,32 +90,61 @@ export function summaryLines(summary: Summary, subjects?: Map<string, string>): 
   return lines.map(printable);
 }
 
-function spendWords(totals: Totals & Details): string {
+function spendWords(totals: Totals & SummaryDetails): string {
   const { requests, usage, costUsd } = totals;
   if (requests === 0) return 'no requests';
-  const cached =
-    usage.cacheReadTokens || usage.cacheWriteTokens
-      ? `, ${count((usage.cacheReadTokens ?? 0) + (usage.cacheWriteTokens ?? 0))} cached`
-      : '';
-  const failed = failedRequests(totals);
-  return `${plural(requests, 'request')}${failed > 0 ? ` (${count(failed)} failed)` : ''}; tokens ${count(usage.inputTokens)} in${cached}, ${count(usage.outputTokens)} out; cost ${dollars(costUsd)}`;
+  const cachedTokens = (usage.cacheReadTokens ?? 0) + (usage.cacheWriteTokens ?? 0);
+  const cached = cachedTokens > 0 ? `, ${count(cachedTokens)} cached` : '';
+  const failures = failedRequests(totals);
+  const failed = failures > 0 ? ` (${count(failures)} failed)` : '';
+  const tokens = `${count(usage.inputTokens)} in${cached}, ${count(usage.outputTokens)} out`;
+  return `${plural(requests, 'request')}${failed}; tokens ${tokens}; cost ${dollars(costUsd)}`;
 }
 
 /** What the figures alone do not say, each with the flag that changes it. */
-export function remarks(totals: Totals & Details): string[] {
-  const lines: string[] = [];
-  const others: string[] = [];
-  const failures = new Map(Object.entries(totals.failuresByCause));
-  for (const [code, times] of Object.entries(totals.refusalsByCode)) {
+export function remarks(totals: Totals & SummaryDetails): string[] {
+  const { limitLines, failures, otherRefusals } = sortRefusals(totals);
+  return [
+    ...limitLines,
+    ...failureLines(failures, totals.failuresByOutcome),
+    ...budgetLines(totals),
+    ...egressLines(totals),
+    ...serviceLines(totals),
+    ...(otherRefusals.length > 0 ? [`Refused: ${otherRefusals.join(', ')}.`] : []),
+    ...routeLines(totals),
+    ...notAllowedLines(totals),
+  ];
+}
+
+/** A refusal whose code is one of the `CAUSES` is counted with the upstream's failures of that cause. */
+function sortRefusals({ refusalsByCode, failuresByCause }: SummaryDetails): {
+  limitLines: string[];
+  failures: Map<string, number>;
+  otherRefusals: string[];
+} {
+  const limitLines: string[] = [];
+  const otherRefusals: string[] = [];
+  const failures = new Map(Object.entries(failuresByCause));
+  for (const [code, times] of Object.entries(refusalsByCode)) {
     if (NAMED_BELOW.includes(code)) continue;
     if (Object.hasOwn(STOPPING_LIMITS, code))
-      lines.push(`${STOPPING_LIMITS[code]}, which stopped ${plural(times, 'call')}.`);
+      limitLines.push(`${STOPPING_LIMITS[code]}, which stopped ${plural(times, 'call')}.`);
     else if (Object.hasOwn(CAUSES, code)) failures.set(code, (failures.get(code) ?? 0) + times);
-    else others.push(`${code} (${count(times)})`);
+    else otherRefusals.push(`${code} (${count(times)})`);
   }
-  for (const [cause, times] of failures) lines.push(`${plural(times, 'call')} failed: ${causeWords(cause)}.`);
-  for (const [outcome, times] of Object.entries(totals.failuresByOutcome))
+  return { limitLines, failures, otherRefusals };
+}
+
+function failureLines(byCause: Map<string, number>, byOutcome: Record<string, number>): string[] {
+  const lines: string[] = [];
+  for (const [cause, times] of byCause) lines.push(`${plural(times, 'call')} failed: ${causeWords(cause)}.`);
+  for (const [outcome, times] of Object.entries(byOutcome))
     lines.push(`${plural(times, 'call')} failed: ${OUTCOMES.get(outcome) ?? outcome}.`);
+  return lines;
+}
+
+function budgetLines(totals: Totals & SummaryDetails): string[] {
+  const lines: string[] = [];
   if (totals.estimatedRequests > 0)
     lines.push(`The cost of ${plural(totals.estimatedRequests, 'call')} is an estimate: the reply did not say enough.`);
   if (totals.waitedRequests > 0)
@@ -126,13 +159,19 @@ export function remarks(totals: Totals & Details): string[] {
   const presumed = [costUsd > 0 && dollars(costUsd), tokens > 0 && plural(tokens, 'token')].filter(Boolean);
   if (presumed.length > 0)
     lines.push(`Where a reply did not say enough, the budget counted the most: ${presumed.join(' and ')} more.`);
-  lines.push(...egressLines(totals));
-  for (const [service, { connections, failures, error }] of Object.entries(totals.forwards)) {
+  return lines;
+}
+
+function serviceLines({ forwards }: SummaryDetails): string[] {
+  return Object.entries(forwards).map(([service, { connections, failures, error }]) => {
     const failed = failures > 0 ? `; ${count(failures)} failed (${error}). Check that it runs, and --forward` : '';
-    lines.push(`Forwarded to ${service}: ${plural(connections, 'connection')}${failed}.`);
-  }
-  if (others.length > 0) lines.push(`Refused: ${others.join(', ')}.`);
-  lines.push(...routeLines(totals));
+    return `Forwarded to ${service}: ${plural(connections, 'connection')}${failed}.`;
+  });
+}
+
+/** The hosted tools and the fields that the agent sent, and that the run does not allow. */
+function notAllowedLines(totals: Totals & SummaryDetails): string[] {
+  const lines: string[] = [];
   for (const [tool, times] of Object.entries(totals.refusedTools))
     lines.push(`Refused ${plural(times, 'call')} made only for a hosted tool: ${withCure(`tool:${tool}`)}.`);
   const dropped = totals.dropped.filter((name) => !HARMLESS_FIELDS.includes(name));
@@ -140,7 +179,7 @@ export function remarks(totals: Totals & Details): string[] {
   return lines;
 }
 
-function routeLines({ refusedRoutes, refusalsByCode }: Details): string[] {
+function routeLines({ refusedRoutes, refusalsByCode }: SummaryDetails): string[] {
   const routes = Object.entries(refusedRoutes);
   const all = ROUTE_CODES.reduce((total, code) => total + (refusalsByCode[code] ?? 0), 0);
   const unnamed = routes.reduce((rest, [, times]) => rest - times, all);

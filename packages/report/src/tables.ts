@@ -1,3 +1,4 @@
+// A report as terminal text, Markdown and CSV.
 import { label } from '@llm-proxy/audit';
 import { printable } from '@llm-proxy/base';
 import { changeLines } from './change-lines.ts';
@@ -11,6 +12,7 @@ export const GROUPINGS = ['model', 'tag'] as const;
 export type Grouping = (typeof GROUPINGS)[number];
 
 const MAX_LISTED_CALLS = 200;
+const MAX_INPUT_LENGTH = 200;
 const FIGURES = ['Requests', 'Input', 'Cache read', 'Cache write', 'Output', 'Cost'];
 
 const numbersOf = ({ requests, usage }: Figures): (number | null)[] => [
@@ -92,6 +94,7 @@ export function asText(report: Report, by: Grouping = 'model'): string {
 }
 
 export function asMarkdown(report: Report, by: Grouping = 'model'): string {
+  // The agent chose some of the text, so none of it may become markup, a link or a mention.
   const escape = (text: string): string =>
     printable(text).replace(/[\\`*[\]<>|&~!#@]|\$(?!\d)|\b_+|_+\b|:(?=\/)|(?<=www)\./g, (marks) =>
       `&#${marks.charCodeAt(0)};`.repeat(marks.length),
@@ -118,12 +121,15 @@ function toolCallsOf(auditLogPath: string): string[] {
   let more = 0;
   for (const step of stepsOf(auditLogPath)) {
     if (typeof step === 'string') return [...lines, 'The transcript cannot be read from here on. See verify.'];
-    // Those in a request are the agent's word, and those in a reply the model's.
+    // Only replies count. A tool call in a request is merely the agent's claim of what the model said.
     for (const item of step.line?.part === 'reply' ? step.line.items : []) {
       if (item.type !== 'tool_call') continue;
-      if (lines.length >= MAX_LISTED_CALLS) more++;
-      else
-        lines.push(`Turn ${step.turn.number}, ${item.name}: ${displayText(item).slice(0, 200).replace(/\s+/g, ' ')}`);
+      if (lines.length >= MAX_LISTED_CALLS) {
+        more++;
+        continue;
+      }
+      const input = displayText(item).slice(0, MAX_INPUT_LENGTH).replace(/\s+/g, ' ');
+      lines.push(`Turn ${step.turn.number}, ${item.name}: ${input}`);
     }
   }
   return more > 0 ? [...lines, `and ${count(more)} more`] : lines;

@@ -24,8 +24,11 @@ class Sample<T> {
   private stride = 1;
 
   add(item: T): void {
-    if (this.seen++ % this.stride !== 0) return;
-    if (this.kept.push(item) <= MAX_MARKS) return;
+    const isSampled = this.seen % this.stride === 0;
+    this.seen++;
+    if (!isSampled) return;
+    this.kept.push(item);
+    if (this.kept.length <= MAX_MARKS) return;
     this.kept = this.kept.filter((_item, index) => index % 2 === 0);
     this.stride *= 2;
   }

@@ -5,8 +5,8 @@ import { CONFIG_OPTIONS, STATE_OPTIONS } from '../options/declared.ts';
 import { toggle } from '../options/kinds.ts';
 import { helpOf, type Given, type Options } from '../options/option.ts';
 
-/** What every command takes that looks at stored runs. */
-export const SCOPE_OPTIONS = { ...CONFIG_OPTIONS, ...STATE_OPTIONS };
+/** The options of every command that reads stored runs. */
+export const CONFIG_AND_STATE_OPTIONS = { ...CONFIG_OPTIONS, ...STATE_OPTIONS };
 
 export const JSON_OPTION = { json: toggle('--json', 'print JSON') };
 
@@ -32,7 +32,8 @@ export function addCommand<T extends Options>(
   for (const [name, option] of Object.entries(options)) {
     const flag = command.createOption(option.flag, helpOf(option));
     command.addOption(flag).on(`option:${flag.name()}`, (text?: string) => {
-      given[name] = option.form === 'list' ? [given[name] ?? [], text].flat() : (text ?? true);
+      if (option.form === 'list') given[name] = [given[name] ?? [], text].flat();
+      else given[name] = text ?? true;
     });
   }
   command

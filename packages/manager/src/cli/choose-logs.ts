@@ -5,7 +5,7 @@ import { toggle } from '../options/kinds.ts';
 import { list, type Given } from '../options/option.ts';
 import { RUN_ID } from '../options/proxy-values.ts';
 import { recentOf } from '../state/listing.ts';
-import type { Scope } from '../state/scope.ts';
+import type { SourcesAndStore } from '../state/sources-and-store.ts';
 import { distinctLogs, filesAt, type FoundLogs } from './find-logs.ts';
 
 export const LOG_CHOICE = {
@@ -16,7 +16,7 @@ export const LOG_CHOICE = {
 };
 
 export interface ChosenLogs extends FoundLogs {
-  /** Those that `--since` and `--last` left out. */
+  /** The logs that `--since` and `--last` left out. */
   older: FoundLogs['logs'];
   /** The runs that were named, by flag or by RUN_ID. */
   runIds: string[];
@@ -26,16 +26,16 @@ export interface ChosenLogs extends FoundLogs {
 export function chooseLogs(
   choice: Given<typeof LOG_CHOICE>,
   files: string[],
-  scope: Scope,
+  { store, sources }: SourcesAndStore,
   warn: (message: string) => void,
   { runsMayBeGone } = { runsMayBeGone: false },
 ): ChosenLogs {
-  const { store, sources } = scope;
-  const isOpen = choice.runIds === undefined && files.length === 0 && !(choice.all ?? choice.last ?? choice.since);
-  const implied = isOpen ? sources.read({ runId: RUN_OPTIONS.runId }, {}).runId : undefined;
-  const runIds = choice.runIds ?? (implied ? [implied] : []);
+  const choseNothing =
+    choice.runIds === undefined && files.length === 0 && !(choice.all ?? choice.last ?? choice.since);
+  const defaultRunId = choseNothing ? sources.read({ runId: RUN_OPTIONS.runId }, {}).runId : undefined;
+  const runIds = choice.runIds ?? (defaultRunId ? [defaultRunId] : []);
   const paths = [
-    ...runIds.flatMap((runId) => logsOfRun(runId, choice.attempt, scope, runsMayBeGone)),
+    ...runIds.flatMap((runId) => logsOfRun(runId, choice.attempt, { store, sources }, runsMayBeGone)),
     ...files.flatMap((file) => filesAt(resolve(file))),
   ];
   if (choice.all || (runIds.length === 0 && files.length === 0)) {
@@ -67,7 +67,7 @@ export function requireLogs({ logs, older, skipped }: ChosenLogs): void {
 function logsOfRun(
   given: string,
   givenAttempt: string | number | undefined,
-  { store, sources }: Scope,
+  { store, sources }: SourcesAndStore,
   mayBeGone: boolean,
 ): string[] {
   const { runId = given, attempt } = sources.read(RUN_OPTIONS, { runId: given, attempt: givenAttempt });

@@ -14,7 +14,10 @@ export async function buildProgram(spareProxy?: ProxyProcess): Promise<Command> 
     .addHelpText('after', `\nExample:\n  LITELLM_MASTER_KEY=... ${PROGRAM} run -- claude -p "fix the failing test"`);
 
   addRunCommands(program, spareProxy);
-  // With a spare host the command is `run` or `start`, which need not wait for the others to load.
-  if (!spareProxy) (await import('./other-commands.ts')).addOtherCommands(program);
+  // With a spare proxy the command is `run` or `start`, which need not wait for the others to load.
+  if (!spareProxy) {
+    const { addOtherCommands } = await import('./other-commands.ts');
+    addOtherCommands(program);
+  }
   return program;
 }

@@ -1,14 +1,22 @@
 // Logs as they come out of a CI system: in folders, among other files, and often more than once.
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { firstRecordOf, label, readLines, transcriptPathOf, verify, type RunIdentity } from '@llm-proxy/audit';
+import {
+  firstRecordOf,
+  label,
+  readLines,
+  transcriptPathOf,
+  verify,
+  type Line,
+  type RunIdentity,
+} from '@llm-proxy/audit';
 import { describeError } from '@llm-proxy/base';
 import { readingLog, type Skipped } from '@llm-proxy/report';
 
 export interface FoundLog extends RunIdentity {
   path: string;
   startedAt: string;
-  /** Other copies of it that fail `verify`. */
+  /** Other copies of this log that fail `verify`. */
   editedCopies: string[];
 }
 
@@ -42,15 +50,15 @@ export function distinctLogs(paths: string[]): FoundLogs {
       continue;
     }
     const start = `${label(log)} ${log.startedAt}`;
-    const alike = byStart.get(start) ?? [];
-    byStart.set(start, alike);
-    const copy = alike.find((other) => oneIsPrefixOfOther(path, other.path));
+    const sameStart = byStart.get(start) ?? [];
+    byStart.set(start, sameStart);
+    const copy = sameStart.find((other) => oneIsPrefixOfOther(path, other.path));
     if (copy) {
       keepBetterCopy(copy, path);
       continue;
     }
-    if (alike[0]) found.conflicts.push([alike[0].path, path]);
-    alike.push(log);
+    if (sameStart[0]) found.conflicts.push([sameStart[0].path, path]);
+    sameStart.push(log);
     found.logs.push(log);
   }
   return found;
@@ -71,15 +79,21 @@ function oneIsPrefixOfOther(first: string, second: string): boolean {
     for (const line of readLines(first)) {
       const other = others.next();
       if (other.done) return true;
-      // An upload may have converted the line ends, or caught the last line half written.
-      const [a = '', b = ''] = [line, other.value].map(({ bytes }) => bytes.toString('latin1').trimEnd());
-      const isSame = a === b || (!line.terminated && b.startsWith(a)) || (!other.value.terminated && a.startsWith(b));
-      if (!isSame) return false;
+      if (!isSameLine(line, other.value)) return false;
     }
     return true;
   } finally {
     others.return(undefined);
   }
+}
+
+/** An upload may have converted the line ends, or caught the last line half written. */
+function isSameLine(first: Line, second: Line): boolean {
+  const firstText = first.bytes.toString('latin1').trimEnd();
+  const secondText = second.bytes.toString('latin1').trimEnd();
+  if (firstText === secondText) return true;
+  if (!first.terminated && secondText.startsWith(firstText)) return true;
+  return !second.terminated && firstText.startsWith(secondText);
 }
 
 function keepBetterCopy(log: FoundLog, path: string): void {

@@ -1,16 +1,24 @@
 import type { Command } from 'commander';
-import { addLogCommands } from './log-commands.ts';
+import { addDoctorCommand } from './doctor-command.ts';
+import { addLogsCommand } from './logs-command.ts';
 import { addReconcileCommand } from './reconcile-command.ts';
 import { addRenderCommand } from './render-command.ts';
 import { addReportCommand } from './report-command.ts';
-import { addUpkeepCommands } from './upkeep-commands.ts';
+import { addListCommand, addPruneCommand, addSweepCommand } from './stored-run-commands.ts';
+import { addTranscriptCommand } from './transcript-command.ts';
+import { addVerifyCommand } from './verify-command.ts';
 import { addWorkspaceCommands } from './workspace-commands.ts';
 
 export function addOtherCommands(program: Command): void {
   addWorkspaceCommands(program);
-  addLogCommands(program);
+  addLogsCommand(program);
+  addTranscriptCommand(program);
+  addVerifyCommand(program);
   addReportCommand(program);
   addReconcileCommand(program);
-  addUpkeepCommands(program);
+  addListCommand(program);
+  addPruneCommand(program);
+  addSweepCommand(program);
+  addDoctorCommand(program);
   addRenderCommand(program);
 }

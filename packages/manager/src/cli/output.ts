@@ -3,12 +3,13 @@ import { PROGRAM, say } from '@llm-proxy/base';
 import { LlmProxyManager, type CommandLineHooks } from '../manager.ts';
 import type { ManagerOptions } from '../options/library-types.ts';
 
-export const tell = (message: string): void => say(PROGRAM, message);
+/** Prints a line of ours on stderr. */
+export const printNotice = (message: string): void => say(PROGRAM, message);
 
 export const managerFor = (
   { stateDir, config }: Pick<ManagerOptions, 'stateDir' | 'config'>,
   hooks: CommandLineHooks = {},
-  onWarning = tell,
+  onWarning = printNotice,
 ): LlmProxyManager => LlmProxyManager.forCommandLine({ stateDir, config, onWarning }, hooks);
 
 /** Waits for a slow reader, so that a long output is never held whole. */

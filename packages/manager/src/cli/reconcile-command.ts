@@ -8,13 +8,13 @@ import { reconcile, type Progress } from '../reconcile/reconcile.ts';
 import { addUp, resultText } from '../reconcile/result-text.ts';
 import { chooseKeySource, obtainKey } from '../settings/key.ts';
 import { resolveUpstream } from '../settings/upstream.ts';
-import { openScope } from '../state/scope.ts';
-import { addCommand, JSON_OPTION, SCOPE_OPTIONS } from './add-command.ts';
+import { openSourcesAndStore } from '../state/sources-and-store.ts';
+import { addCommand, JSON_OPTION, CONFIG_AND_STATE_OPTIONS } from './add-command.ts';
 import { chooseLogs, LOG_CHOICE, requireLogs } from './choose-logs.ts';
-import { print, printJson, tell } from './output.ts';
+import { print, printJson, printNotice } from './output.ts';
 
 /** A page of rows is about 10 MB, and a busy LiteLLM is slow to make it. */
-const PATIENCE = { timeoutMs: 120_000, repeats: 3 };
+const REQUEST_LIMITS = { timeoutMs: 120_000, repeats: 3 };
 const PROGRESS_EVERY_MS = 2000;
 
 export function addReconcileCommand(program: Command): void {
@@ -25,7 +25,7 @@ export function addReconcileCommand(program: Command): void {
       summary: "Check runs, log files or the .jsonl files in folders against LiteLLM's spend rows.",
       options: {
         ...LOG_CHOICE,
-        ...SCOPE_OPTIONS,
+        ...CONFIG_AND_STATE_OPTIONS,
         ...KEY_OPTIONS,
         keyCommand: KEY_SOURCE_OPTIONS.keyCommand,
         upstream: UPSTREAM_OPTIONS.upstream,
@@ -35,23 +35,26 @@ export function addReconcileCommand(program: Command): void {
       example: 'reconcile --since 24h --key-file viewer.key downloaded-logs/',
     },
     async (options, files) => {
-      const scope = await openScope(options, process.env);
-      const { sources } = scope;
+      const { store, sources } = await openSourcesAndStore(options, process.env);
       // The key goes where the user says, never to an address that a log names.
       const { upstream } = resolveUpstream(options, sources);
       if (upstream.kind !== 'litellm' || upstream.url === DEMO)
         throw new UsageError('Only LiteLLM has spend rows. Name it with --upstream, and set no other upstream-kind.');
       const { since, attempt } = sources.read(LOG_CHOICE, options);
-      // With --since, that there is no log may be the very finding.
-      const chosen = chooseLogs(options, files, scope, tell, { runsMayBeGone: since !== undefined });
+      // With --since, a missing log is no usage error: it is one of the things that reconcile reports.
+      const chosen = chooseLogs(options, files, { store, sources }, printNotice, {
+        runsMayBeGone: since !== undefined,
+      });
       if (since === undefined) requireLogs(chosen);
-      chosen.skipped.map(skippedLine).forEach(tell);
+      chosen.skipped.map(skippedLine).forEach(printNotice);
 
-      const { key } = await obtainKey(chooseKeySource(options, 'litellm', sources, tell), 'litellm', sources.env, []);
+      const keySource = chooseKeySource(options, 'litellm', sources, printNotice);
+      const { key } = await obtainKey(keySource, 'litellm', sources.env, []);
       const agent = await upstreamAgent(new URL(upstream.url));
-      const get = upstreamGetter(upstream, new Keyring({ key }), agent, PATIENCE);
+      const get = upstreamGetter(upstream, new Keyring({ key }), agent, REQUEST_LIMITS);
       const request = { logs: chosen.logs, otherLogs: chosen.older, since, runIds: chosen.runIds, attempt };
-      const result = addUp(await reconcile(request, get, progressTeller()).finally(() => agent.destroy()));
+      const runs = await reconcile(request, get, progressPrinter()).finally(() => agent.destroy());
+      const result = addUp(runs);
 
       if (options.json) await printJson({ ...result, skipped: chosen.skipped });
       else await print(resultText(result, since !== undefined));
@@ -60,12 +63,12 @@ export function addReconcileCommand(program: Command): void {
   );
 }
 
-/** Whole lines, and few of them, so that it reads well in a CI job's log too. */
-function progressTeller(): (progress: Progress) => void {
-  let lastTold = 0;
+/** Prints progress as whole lines, and seldom, so that it reads well in a CI job's log too. */
+function progressPrinter(): (progress: Progress) => void {
+  let lastPrinted = 0;
   return ({ rows, runsDone }) => {
-    if (Date.now() - lastTold < PROGRESS_EVERY_MS) return;
-    lastTold = Date.now();
-    tell(`Read ${plural(rows, 'spend row')} so far${runsDone > 0 ? `; runs checked: ${count(runsDone)}` : ''}.`);
+    if (Date.now() - lastPrinted < PROGRESS_EVERY_MS) return;
+    lastPrinted = Date.now();
+    printNotice(`Read ${plural(rows, 'spend row')} so far${runsDone > 0 ? `; runs checked: ${count(runsDone)}` : ''}.`);
   };
 }

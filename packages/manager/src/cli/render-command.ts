@@ -10,7 +10,7 @@ import { JOB_OPTIONS, renderKubernetes } from '../render/kubernetes.ts';
 import { DEPLOYMENT_OPTIONS, renderFirejail, renderNftables, renderSystemd } from '../render/minimal-deployment.ts';
 import { NGINX_OPTIONS, renderNginx } from '../render/nginx.ts';
 import { addCommand } from './add-command.ts';
-import { print, tell } from './output.ts';
+import { print, printNotice } from './output.ts';
 
 interface Template<T> {
   summary: string;
@@ -19,7 +19,9 @@ interface Template<T> {
   mode?: number;
 }
 
-const HOLDS_KEY = 0o600;
+/** For a file that holds the key. */
+const PRIVATE_MODE = 0o600;
+const STDOUT = 1;
 const OUTPUT = { output: value('-o, --output <path>', PATH, 'write it to a file') };
 
 export function addRenderCommand(program: Command): void {
@@ -43,8 +45,8 @@ export function addRenderCommand(program: Command): void {
   addTemplate(render, 'nginx', {
     summary: "One run's bridge as an nginx configuration. It holds the key, so a file gets mode 0600.",
     options: NGINX_OPTIONS,
-    render: (given) => renderNginx(given, new Sources(process.env), tell),
-    mode: HOLDS_KEY,
+    render: (given) => renderNginx(given, new Sources(process.env), printNotice),
+    mode: PRIVATE_MODE,
   });
   addTemplate(render, 'gitlab', {
     summary: 'A job template for GitLab CI.',
@@ -54,7 +56,7 @@ export function addRenderCommand(program: Command): void {
   addTemplate(render, 'kubernetes [command...]', {
     summary: 'An indexed Job, with one run for each pod.',
     options: JOB_OPTIONS,
-    render: (given, command) => renderKubernetes(given, command, tell),
+    render: (given, command) => renderKubernetes(given, command, printNotice),
   });
   addTemplate(render, 'systemd', {
     summary: 'A hardened unit for llm-proxy-minimal.',
@@ -81,12 +83,12 @@ function addTemplate<T extends Options>(parent: Command, syntax: string, templat
     const text = await render(given as Given<T>, args);
     if (output !== undefined) return save(output, text, mode);
     // The shell has made the file behind `> FILE` already, with its own mode.
-    if (mode === HOLDS_KEY && fstatSync(1).isFile()) fchmodSync(1, HOLDS_KEY);
+    if (mode === PRIVATE_MODE && fstatSync(STDOUT).isFile()) fchmodSync(STDOUT, PRIVATE_MODE);
     await print(text.trimEnd());
   });
 }
 
-/** Through a new file, so that the text never sits under the mode of one that was there. */
+/** Writes a new file and renames it, because a file that is already at `path` may be readable by others. */
 function save(path: string, text: string, mode: number): void {
   const draft = `${path}.${uniqueSuffix()}`;
   try {

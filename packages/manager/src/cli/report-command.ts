@@ -18,10 +18,10 @@ import { oneOf, toggle } from '../options/kinds.ts';
 import { value } from '../options/option.ts';
 import { Sources } from '../options/sources.ts';
 import type { RunStore } from '../state/run-store.ts';
-import { openScope } from '../state/scope.ts';
-import { addCommand, JSON_OPTION, SCOPE_OPTIONS } from './add-command.ts';
+import { openSourcesAndStore } from '../state/sources-and-store.ts';
+import { addCommand, JSON_OPTION, CONFIG_AND_STATE_OPTIONS } from './add-command.ts';
 import { chooseLogs, LOG_CHOICE, requireLogs } from './choose-logs.ts';
-import { print, tell } from './output.ts';
+import { print, printNotice } from './output.ts';
 
 const FORMATS = ['json', 'csv', 'markdown', 'html'] as const;
 const BY_OPTION = { by: value('--by <what>', oneOf(GROUPINGS), 'total by model or by tag', { byDefault: 'model' }) };
@@ -34,7 +34,7 @@ export function addReportCommand(program: Command): void {
       summary: 'Total the tokens and cost of runs, of log files, or of the .jsonl files in folders.',
       options: {
         ...LOG_CHOICE,
-        ...SCOPE_OPTIONS,
+        ...CONFIG_AND_STATE_OPTIONS,
         ...BY_OPTION,
         ...JSON_OPTION,
         strict: toggle('--strict', 'exit 1 if a file is no log, or a log is edited, not sealed or has gaps'),
@@ -48,26 +48,27 @@ export function addReportCommand(program: Command): void {
       const [format, second] = FORMATS.filter((name) => options[name]);
       if (second) throw new UsageError(`Choose one of --${format} and --${second}.`);
       const { by } = new Sources({}).read(BY_OPTION, options);
-      const scope = await openScope(options, process.env);
-      const chosen = chooseLogs(options, files, scope, tell);
+      const { store, sources } = await openSourcesAndStore(options, process.env);
+      const chosen = chooseLogs(options, files, { store, sources }, printNotice);
       requireLogs(chosen);
       const paths = chosen.logs.map(({ path }) => path);
       const { report, timelines } = buildReport(paths, chosen.skipped, format === 'html' ? MAX_CHARTS : 0);
       const doubts = [...report.runs.flatMap((run) => doubtAbout(run) ?? []), ...report.skipped.map(skippedLine)];
       // A program reads these formats, so a person needs the warnings on stderr.
-      if (format === 'csv' || (format && options.strict)) doubts.forEach(tell);
+      if (format === 'csv' || (format && options.strict)) doubts.forEach(printNotice);
       const editedCopies = chosen.logs.flatMap((log) => log.editedCopies);
-      for (const path of editedCopies) tell(`The copy ${quoted(path)} was edited, and another is used. See verify.`);
+      for (const path of editedCopies)
+        printNotice(`The copy ${quoted(path)} was edited, and another is used. See verify.`);
       const hasGaps = report.runs.some(({ transcriptGaps }) => transcriptGaps);
       const render = {
         json: () => JSON.stringify(report, null, 2),
         csv: () => asCsv(report, by),
         markdown: () => asMarkdown(report, by),
-        html: async () => asHtml(report, { timelines, diffs: await diffsOf(report.runs, scope.store) }, by),
+        html: async () => asHtml(report, { timelines, diffs: await diffsOf(report.runs, store) }, by),
       };
       await print(format ? await render[format]() : asText(report, by));
-      if (options.strict && (hasGaps || doubts.length + editedCopies.length + chosen.conflicts.length > 0))
-        process.exitCode = 1;
+      const problems = doubts.length + editedCopies.length + chosen.conflicts.length;
+      if (options.strict && (hasGaps || problems > 0)) process.exitCode = 1;
     },
   );
 }

@@ -8,10 +8,12 @@ import { toggle } from '../options/kinds.ts';
 import type { ExecResult } from '../options/library-types.ts';
 import type { Given } from '../options/option.ts';
 import { linesOf, subjectsOf, summaryOf } from '../sandboxing/changes.ts';
-import { addCommand, JSON_OPTION, SCOPE_OPTIONS } from './add-command.ts';
-import { managerFor, print, printJson, tell } from './output.ts';
+import { addCommand, JSON_OPTION, CONFIG_AND_STATE_OPTIONS } from './add-command.ts';
+import { managerFor, print, printJson, printNotice } from './output.ts';
 
-const ONE_RUN = { ...SCOPE_OPTIONS, ...RUN_OPTIONS };
+const ONE_RUN = { ...CONFIG_AND_STATE_OPTIONS, ...RUN_OPTIONS };
+/** The exit code for a failure of ours, as opposed to the command's. */
+const OWN_FAILURE = 125;
 
 export function addRunCommands(program: Command, spareProxy: ProxyProcess | undefined): void {
   addCommand(
@@ -23,11 +25,11 @@ export function addRunCommands(program: Command, spareProxy: ProxyProcess | unde
       example: 'run --run-id run_abc123 -- claude -p "fix the failing test"',
     },
     async (options, command) => {
-      const { manager, remark } = speakingManager(options, spareProxy);
+      const { manager, remark } = reportingManager(options, spareProxy);
       const result = await manager.run({ ...options, command, forwardSignals: true });
       finish(result, remark);
       summaryLines(result.summary, subjectsOf(result.changes)).forEach(remark);
-      if (result.summary.faults?.proxy) process.exitCode = 125;
+      if (result.summary.faults?.proxy) process.exitCode = OWN_FAILURE;
       if (!result.summary.sealed) throw unsealedError(result.exitCode);
     },
   ).passThroughOptions();
@@ -52,7 +54,7 @@ export function addRunCommands(program: Command, spareProxy: ProxyProcess | unde
       example: 'exec --run-id run_abc123 -- codex exec "add a test"',
     },
     async (options, command) => {
-      const { manager, remark } = speakingManager(options);
+      const { manager, remark } = reportingManager(options);
       const result = await manager.exec({ ...options, command, forwardSignals: true });
       finish(result, remark);
       if (result.changes) linesOf(result.changes).forEach(remark);
@@ -82,22 +84,26 @@ const unsealedError = (exitCode: number): UserError =>
 
 type Remark = (line: string) => void;
 
-/** `remark` says a line of ours, unless `--quiet` was given. */
-function speakingManager(
-  options: Given<typeof SCOPE_OPTIONS & typeof OUTPUT_OPTIONS>,
+/** A manager that prints what happens. It does so through `remark`, which is silent with `--quiet`. */
+function reportingManager(
+  options: Given<typeof CONFIG_AND_STATE_OPTIONS & typeof OUTPUT_OPTIONS>,
   spareProxy?: ProxyProcess,
 ): { manager: LlmProxyManager; remark: Remark } {
   let quiet = false;
-  const remark: Remark = (line) => void (quiet || tell(line));
+  const remark: Remark = (line) => {
+    if (!quiet) printNotice(line);
+  };
   const hooks: CommandLineHooks = {
     spareProxy,
-    onSources: (sources) => ({ quiet } = sources.read(OUTPUT_OPTIONS, options)),
+    onSources: (sources) => {
+      quiet = sources.read(OUTPUT_OPTIONS, options).quiet;
+    },
     onRunStart: (start, limits) => remark(startLine(start, limits)),
-    // The proxy may have sealed the log before the changes were known.
-    onCutShort: (summary, changes) =>
-      summaryLines({ ...summary, ...(changes && { changes: summaryOf(changes) }) }, subjectsOf(changes)).forEach(
-        remark,
-      ),
+    onCutShort: (summary, changes) => {
+      // The proxy may have sealed the log before the changes were known.
+      const withChanges = changes ? { ...summary, changes: summaryOf(changes) } : summary;
+      summaryLines(withChanges, subjectsOf(changes)).forEach(remark);
+    },
   };
   return { manager: managerFor(options, hooks, remark), remark };
 }

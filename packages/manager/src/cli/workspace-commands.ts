@@ -5,10 +5,10 @@ import { RUN_OPTIONS } from '../options/declared.ts';
 import { TEXT, toggle } from '../options/kinds.ts';
 import { value } from '../options/option.ts';
 import { linesOf } from '../sandboxing/changes.ts';
-import { addCommand, JSON_OPTION, SCOPE_OPTIONS } from './add-command.ts';
+import { addCommand, JSON_OPTION, CONFIG_AND_STATE_OPTIONS } from './add-command.ts';
 import { managerFor, print, printJson } from './output.ts';
 
-const WORK_OPTIONS = { ...SCOPE_OPTIONS, ...RUN_OPTIONS, ...JSON_OPTION };
+const WORK_OPTIONS = { ...CONFIG_AND_STATE_OPTIONS, ...RUN_OPTIONS, ...JSON_OPTION };
 
 export function addWorkspaceCommands(program: Command): void {
   addCommand(
@@ -16,12 +16,16 @@ export function addWorkspaceCommands(program: Command): void {
     {
       syntax: 'diff',
       summary: "Print what changed in a run's copy, as a patch for git apply.",
-      options: { ...SCOPE_OPTIONS, ...RUN_OPTIONS, stat: toggle('--stat', "print only the files' names and sizes") },
+      options: {
+        ...CONFIG_AND_STATE_OPTIONS,
+        ...RUN_OPTIONS,
+        stat: toggle('--stat', "print only the files' names and sizes"),
+      },
       example: 'diff --run-id run_abc123 > agent.patch',
     },
     async (options) => {
       const patch = Buffer.from(await managerFor(options).diff(options));
-      // It is the agent's text, which could otherwise redraw the very lines that are being reviewed.
+      // The agent wrote the patch. On a terminal, control characters in it could redraw the lines under review.
       process.stdout.write(process.stdout.isTTY ? patch.toString().replace(/[^\n\t]+/g, printable) : patch);
     },
   );
@@ -71,5 +75,6 @@ export function addWorkspaceCommands(program: Command): void {
 function printResults(results: Changes[], asJson: boolean | undefined, ifNone: string): Promise<void> {
   if (asJson) return printJson(results);
   const lines = results.flatMap((changes) => linesOf({ ...changes, workspace: 'live' }));
-  return print(lines.map(printable).join('\n') || (results.length > 0 ? 'No file or branch changed.' : ifNone));
+  const ifNoLines = results.length > 0 ? 'No file or branch changed.' : ifNone;
+  return print(lines.map(printable).join('\n') || ifNoLines);
 }

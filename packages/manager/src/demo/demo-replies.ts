@@ -1,3 +1,4 @@
+// The demo upstream's one fixed answer, in the shape of each API, whole and as a stream.
 export const DEMO_MODEL = 'demo';
 
 const TEXT = 'I am the demo stand-in of llm-proxy-manager, not a real model. Your call reached me through the proxy.';

@@ -2,14 +2,14 @@ import { createServer, type Server } from 'node:http';
 import { readBody } from '@llm-proxy/host';
 import { DEMO_MODEL, demoReplies, type DemoRequest } from './demo-replies.ts';
 
-/** A stand-in upstream for trying the product out. It is reached through the real proxy, like any other. */
+/** A fake upstream for trying the product out. It is reached through the real proxy, like any other. */
 export function createDemoUpstream(): Server {
   return createServer((req, res) => {
     const answer = (bytes: Buffer): void => {
       const request = { model: DEMO_MODEL, ...(JSON.parse(bytes.toString() || '{}') as object) } as DemoRequest;
-      // A Gemini route goes by the verb after its colon.
+      // A Gemini route is looked up by the verb after its colon.
       const route = req.url?.split('?')[0]?.split(':').at(-1) ?? '';
-      // No tokeniser stands behind the demo: four bytes count as a token.
+      // The demo has no tokeniser: four bytes count as a token.
       const reply = demoReplies[route]?.(request, Math.ceil(bytes.length / 4));
       if (!reply) {
         res.writeHead(501, { 'content-type': 'application/json' });

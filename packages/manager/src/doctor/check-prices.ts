@@ -1,6 +1,6 @@
 import { describeError, printable } from '@llm-proxy/base';
 import { catalogueFor, listOf, type ProxySettings, type UpstreamGet } from '@llm-proxy/host';
-import type { Finding } from './finding.ts';
+import type { CheckResult } from './check-result.ts';
 
 const MOST_NAMED = 20;
 const SERVED_MODES = /^(chat|completion|responses|embedding)$/;
@@ -10,20 +10,23 @@ export async function checkPrices(
   models: string[],
   settings: Pick<ProxySettings, 'upstream' | 'prices'>,
   get: UpstreamGet,
-): Promise<Finding> {
-  const warn = (message: string): Finding => ({ check: 'prices', status: 'warn', message });
+): Promise<CheckResult> {
+  const warn = (message: string): CheckResult => ({ check: 'prices', status: 'warn', message });
   const catalogue = catalogueFor(settings, get);
   const unpriced: string[] = [];
   let status = 200;
   try {
     const info = settings.upstream.kind === 'litellm' ? await get('/model/info') : undefined;
     status = info?.status ?? status;
-    // A wildcard also lists models of images and sound, which the socket has no route for.
+    // For a wildcard, LiteLLM 1.108 also lists image and audio models, which the socket has no route for.
     const unreachable = listOf(info?.json?.data)
       .filter((entry) => !SERVED_MODES.test(String(entry?.model_info?.mode ?? 'chat')))
       .map((entry) => String(entry?.model_name));
     const names = models.filter((model) => !model.includes('*') && !unreachable.includes(model));
-    for (const model of names) if (!(await catalogue.mayAnswer(model)).price) unpriced.push(model);
+    for (const model of names) {
+      const { price } = await catalogue.mayAnswer(model);
+      if (!price) unpriced.push(model);
+    }
   } catch (error) {
     return warn(
       `They cannot be read (${describeError(error)}), so --max-cost will refuse every model without a --price.`,

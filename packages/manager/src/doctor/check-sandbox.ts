@@ -4,12 +4,12 @@ import { join } from 'node:path';
 import { requireProgram, type Environment } from '@llm-proxy/base';
 import { LlmProxyManager } from '../manager.ts';
 import type { SandboxOptions } from '../options/library-types.ts';
-import { finding, type Finding } from './finding.ts';
+import { runCheck, type CheckResult } from './check-result.ts';
 
-/** Asks the proxy for its health through the shim, with the one client that every sandbox has. */
+/** Asks the proxy for its health through the shim, with socat: the only client that every sandbox has. */
 const PROBE = `printf 'GET /health HTTP/1.0\\r\\n\\r\\n' | "\${LLM_PROXY_SOCAT:-socat}" -t 5 -,ignoreeof TCP:127.0.0.1:8080`;
 
-/** The trial run must not take the place of a real one. */
+/** Clears the user's settings, so that the trial uses no real run's id, socket, log or key. */
 const UNSET = {
   RUN_ID: '',
   ATTEMPT: '',
@@ -19,13 +19,13 @@ const UNSET = {
   LLM_PROXY_CONFIG: '/dev/null',
 };
 
-export async function checkSandbox(options: Partial<SandboxOptions>, env: Environment): Promise<Finding[]> {
-  const socat = await finding('socat', () => requireProgram('socat', 'socat', env));
-  // An image may have its own.
+export async function checkSandbox(options: Partial<SandboxOptions>, env: Environment): Promise<CheckResult[]> {
+  const socat = await runCheck('socat', () => requireProgram('socat', 'socat', env));
+  // A container's image may have its own socat.
   if (socat.status !== 'ok' && options.image) socat.status = 'warn';
   if (socat.status === 'fail')
     return [socat, { check: 'sandbox', status: 'warn', message: 'Not tried, since it needs socat.' }];
-  return [socat, await finding('sandbox', () => trySandbox(options, env))];
+  return [socat, await runCheck('sandbox', () => trySandbox(options, env))];
 }
 
 async function trySandbox({ sandbox = 'bwrap', image }: Partial<SandboxOptions>, env: Environment): Promise<string> {

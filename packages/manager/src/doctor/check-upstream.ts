@@ -16,27 +16,19 @@ import { resolveCommand } from '../sandboxing/resolve-command.ts';
 import { chooseKeySource, obtainKey } from '../settings/key.ts';
 import { resolveUpstream } from '../settings/upstream.ts';
 import { checkPrices } from './check-prices.ts';
-import { finding, type Finding } from './finding.ts';
+import { runCheck, type CheckResult } from './check-result.ts';
 
-const [MAJOR, MINOR] = [1, 81];
+/** LiteLLM honours x-litellm-end-user-id from this version on. */
+const MIN_MAJOR = 1;
+const MIN_MINOR = 81;
 
 /** Asks only what is free: the model list, the prices and the version. */
-export async function checkUpstream(options: ProxyOptions, sources: Sources): Promise<Finding[]> {
+export async function checkUpstream(options: ProxyOptions, sources: Sources): Promise<CheckResult[]> {
   const { upstream } = resolveUpstream(options, sources);
   if (upstream.url === DEMO)
     return [{ check: 'upstream', status: 'ok', message: 'The built-in demo, which needs no key.' }];
 
-  let keySettings: KeySettings = { key: 'none' };
-  const notes: Finding[] = [];
-  const keyRead = await finding('key', async () => {
-    const note = (message: string): void => void notes.push({ check: 'key source', status: 'warn', message });
-    const source = chooseKeySource(options, upstream.kind, sources, note);
-    const writable = source.keyCommand
-      ? resolveCommand({ ...options, command: ['true'] }, sources, () => {}).writable
-      : [];
-    keySettings = { key: (await obtainKey(source, upstream.kind, sources.env, writable)).key };
-    return 'It was read.';
-  });
+  const { keySettings, keyRead, notes } = await checkKeySource(options, upstream, sources);
   const agent = await upstreamAgent(new URL(upstream.url));
   const get = upstreamGetter(upstream, new Keyring(keySettings), agent);
   try {
@@ -52,7 +44,7 @@ export async function checkUpstream(options: ProxyOptions, sources: Sources): Pr
       const message = `${upstream.url} answers, but has no model list at /v1/models (${status}). Check the scheme, port and path in --upstream.`;
       return [{ check: 'upstream', status: 'fail', message }];
     }
-    const reached: Finding = { check: 'upstream', status: 'ok', message: `${upstream.url} answers.` };
+    const reached: CheckResult = { check: 'upstream', status: 'ok', message: `${upstream.url} answers.` };
     const verdict = keyRead.status === 'ok' ? judgeKey(status, JSON.stringify(json ?? ''), upstream) : keyRead;
     if (verdict.status !== 'ok') return [reached, ...notes, verdict];
     const models = listOf(listed).map((model) => String(model?.id ?? model?.name).replace(/^models\//, ''));
@@ -68,7 +60,7 @@ export async function checkUpstream(options: ProxyOptions, sources: Sources): Pr
     const cure = /certificate/.test(describeError(error))
       ? 'Name its CA in NODE_EXTRA_CA_CERTS.'
       : 'Start it, or set --upstream (LITELLM_HOST).';
-    const key: Finding =
+    const key: CheckResult =
       keyRead.status === 'ok'
         ? { ...keyRead, status: 'warn', message: 'It was read, but could not be tried.' }
         : keyRead;
@@ -81,12 +73,35 @@ export async function checkUpstream(options: ProxyOptions, sources: Sources): Pr
   }
 }
 
-function judgeKey(status: number, body: string, { kind }: Upstream): Finding {
+/** Tries to read the key. If that fails, `keySettings` holds a placeholder, so that the upstream can still be checked. */
+async function checkKeySource(
+  options: ProxyOptions,
+  { kind }: Upstream,
+  sources: Sources,
+): Promise<{ keySettings: KeySettings; keyRead: CheckResult; notes: CheckResult[] }> {
+  let keySettings: KeySettings = { key: 'none' };
+  const notes: CheckResult[] = [];
+  const note = (message: string): void => {
+    notes.push({ check: 'key source', status: 'warn', message });
+  };
+  const keyRead = await runCheck('key', async () => {
+    const source = chooseKeySource(options, kind, sources, note);
+    const writable = source.keyCommand
+      ? resolveCommand({ ...options, command: ['true'] }, sources, () => {}).writable
+      : [];
+    const { key } = await obtainKey(source, kind, sources.env, writable);
+    keySettings = { key };
+    return 'It was read.';
+  });
+  return { keySettings, keyRead, notes };
+}
+
+function judgeKey(status: number, body: string, { kind }: Upstream): CheckResult {
   if (status === 200) return { check: 'key', status: 'ok', message: 'The upstream accepts it.' };
   const cause = causeOf(status, body);
   if (cause.startsWith('key_') && cause !== 'key_rejected')
     return { check: 'key', status: 'fail', message: explainCause(cause, status) };
-  // Without a database, LiteLLM answers a wrong key with 400 or 500.
+  // Without a database, LiteLLM 1.108 answers a wrong key with 400 or 500.
   const expected = kind === 'litellm' ? "LiteLLM's master_key or a live virtual key" : 'a live key of the provider';
   return {
     check: 'key',
@@ -95,23 +110,28 @@ function judgeKey(status: number, body: string, { kind }: Upstream): Finding {
   };
 }
 
-async function checkVersion(get: UpstreamGet): Promise<Finding> {
+async function checkVersion(get: UpstreamGet): Promise<CheckResult> {
   let isWithheld = false;
   for (const path of ['/health/readiness/details', '/health/readiness']) {
     const { status, json } = await get(path).catch(() => ({ status: 0, json: undefined }));
     isWithheld ||= status === 401 || status === 403;
     const [version, major, minor] = /^(\d+)\.(\d+)[\w.]*/.exec(String(json?.litellm_version)) ?? [];
     if (!version) continue;
-    if (Number(major) > MAJOR || (Number(major) === MAJOR && Number(minor) >= MINOR))
+    if (Number(major) > MIN_MAJOR || (Number(major) === MIN_MAJOR && Number(minor) >= MIN_MINOR))
       return { check: 'version', status: 'ok', message: `LiteLLM ${version}.` };
-    const message = `LiteLLM ${version} is too old to honour x-litellm-end-user-id, so billing rests on the body's user field, which some routes lack. Upgrade to ${MAJOR}.${MINOR} or newer.`;
+    const message = `LiteLLM ${version} is too old to honour x-litellm-end-user-id, so billing rests on the body's user field, which some routes lack. Upgrade to ${MIN_MAJOR}.${MIN_MINOR} or newer.`;
     return { check: 'version', status: 'warn', message };
   }
-  if (isWithheld || (await get('/key/info').catch(() => undefined))?.json?.info)
+  if (isWithheld || (await isVirtualKey(get)))
     return { check: 'version', status: 'ok', message: 'LiteLLM does not tell it to a virtual key.' };
   return {
     check: 'version',
     status: 'warn',
-    message: `The upstream gives no LiteLLM version. Check that it is ${MAJOR}.${MINOR} or newer, or set --upstream-kind.`,
+    message: `The upstream gives no LiteLLM version. Check that it is ${MIN_MAJOR}.${MIN_MINOR} or newer, or set --upstream-kind.`,
   };
+}
+
+async function isVirtualKey(get: UpstreamGet): Promise<boolean> {
+  const reply = await get('/key/info').catch(() => undefined);
+  return Boolean(reply?.json?.info);
 }

@@ -1,5 +1,5 @@
-// Reads a failed command's output for what the sandbox lacked. The output is the project's, so it only ever selects
-// among things that the host has, and the user still has to add the flag.
+// Reads a failed command's output for what the sandbox lacked. An agent may have shaped that output. So the advice
+// names only things that the host has, and nothing changes until the user adds the flag.
 import { existsSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { findProgram, homeOf, isWithin, quoted, type Environment } from '@llm-proxy/base';
@@ -26,8 +26,8 @@ export interface Trial {
   noHostTools: boolean;
 }
 
-/** What a second sandbox said of the things that the output names. */
-export interface Inside {
+/** Found by a second sandbox: which of the output's paths it lacks, and the names of the variables that it has. */
+export interface SandboxContents {
   missingPaths: string[];
   variables: string[];
 }
@@ -39,12 +39,12 @@ export function pathsIn(output: string): string[] {
 }
 
 /** One sentence for each thing that was missing, with the flag that cures it. */
-export function diagnose(trial: Trial, inside: Inside): string[] {
+export function diagnose(trial: Trial, contents: SandboxContents): string[] {
   const { output } = trial;
   const cures = [
     ...missingPrograms(trial),
-    ...missingFiles(trial, inside),
-    ...missingVariables(trial, inside),
+    ...missingFiles(trial, contents),
+    ...missingVariables(trial, contents),
     ...ports(trial),
   ];
   if (NO_NETWORK.test(output))
@@ -67,7 +67,7 @@ function missingPrograms({ output, hostEnv, noHostTools }: Trial): string[] {
   });
 }
 
-function missingFiles({ output, hostEnv }: Trial, { missingPaths }: Inside): string[] {
+function missingFiles({ output, hostEnv }: Trial, { missingPaths }: SandboxContents): string[] {
   const home = homeOf(hostEnv);
   const isOffered = (path: string): boolean => existsSync(path) && !isWithin(home, path) && !CREDENTIALS.test(path);
   const missing = missingPaths.flatMap((path) => {
@@ -79,7 +79,7 @@ function missingFiles({ output, hostEnv }: Trial, { missingPaths }: Inside): str
   return [...missing, ...written.map((path) => `${quoted(path)} is read-only. Add --mount ${quoted(`${path}:rw`)}.`)];
 }
 
-function missingVariables({ output, hostEnv }: Trial, { variables }: Inside): string[] {
+function missingVariables({ output, hostEnv }: Trial, { variables }: SandboxContents): string[] {
   const named = new Set(output.match(/\b[A-Z][A-Z0-9]*_[A-Z0-9_]+\b/g));
   return [...named]
     .filter((name) => hostEnv[name] !== undefined && !variables.includes(name))
@@ -95,7 +95,7 @@ function ports({ output, bridgePort }: Trial): string[] {
     const service = port < 1024 ? `${10_000 + port}:localhost:${port}` : port;
     return `Nothing listens on port ${port} in the sandbox. If that is a service of the host, add --forward ${service}.`;
   });
-  // Some runtimes do not say which port was taken, and in a fresh sandbox it can only be ours.
+  // Some runtimes do not say which port was taken, and in a fresh sandbox only the bridge's can be.
   const taken = PORT_TAKEN.test(output)
     ? [`The bridge listens on port ${bridgePort}. Move it with --port ${bridgePort === 18_080 ? 28_080 : 18_080}.`]
     : [];

@@ -5,13 +5,13 @@ import { readSandboxOptions } from '../sandboxing/resolve-command.ts';
 import { checkCommand } from './check-command.ts';
 import { checkSandbox } from './check-sandbox.ts';
 import { checkUpstream } from './check-upstream.ts';
-import type { Finding } from './finding.ts';
+import type { CheckResult } from './check-result.ts';
 
-export async function examine(options: RunOptions, env: Environment): Promise<Finding[]> {
+export async function runChecks(options: RunOptions, env: Environment): Promise<CheckResult[]> {
   if (options.command.length > 0) return checkCommand(options, env);
   const sources = await openSources(options.config, env);
   const { sandbox, image } = readSandboxOptions(options, sources);
   const upstream = await checkUpstream(options, sources);
-  const config: Finding[] = sources.file ? [{ check: 'config', status: 'ok', message: sources.file.path }] : [];
+  const config: CheckResult[] = sources.file ? [{ check: 'config', status: 'ok', message: sources.file.path }] : [];
   return [...config, ...(await checkSandbox({ sandbox, image }, env)), ...upstream];
 }

@@ -15,8 +15,15 @@ import {
 import type { EgressState } from '../state/run-store.ts';
 import { runtimeFiles } from '../state/runtime-dir.ts';
 
-/** Beyond the longest --ttl. */
+/** The CA must stay valid for longer than the longest --ttl. */
 const CA_DAYS = 30;
+
+export interface OpenEgress {
+  state: EgressState;
+  /** The credentials that the gateway injects, renewed ones too. */
+  secrets: () => string[];
+  close: () => Promise<void>;
+}
 
 /** Without a token of its own, gh asks for a login before it sends anything. */
 function githubPlaceholders(rules: Rule[]): Record<string, string> {
@@ -28,19 +35,15 @@ function githubPlaceholders(rules: Rule[]): Record<string, string> {
   };
 }
 
-/** A gateway inside the run's host, which writes to the run's log. Its CA's key is only ever in this process's memory. */
-export async function openEgress(
-  rules: Rule[],
-  log: Recorder,
-  runtimeDir: string,
-): Promise<{ state: EgressState; secrets: () => string[]; close: () => Promise<void> }> {
+/** Opens the run's gateway inside the proxy's process. The private key of its CA never leaves memory. */
+export async function openEgress(rules: Rule[], log: Recorder, runtimeDir: string): Promise<OpenEgress> {
   const { egress: socketPath, egressCa: caBundlePath, egressStore: trustStorePath } = runtimeFiles(runtimeDir);
   const authority = await CertificateAuthority.create(CA_DAYS);
-  for (const { keyCommand } of rules.flatMap(({ renewals = {} }) => Object.values(renewals)))
-    keyCommand.notesFolder = runtimeDir;
+  const renewals = rules.flatMap((rule) => Object.values(rule.renewals ?? {}));
+  for (const { keyCommand } of renewals) keyCommand.notesFolder = runtimeDir;
   const gateway = new Gateway(rules, authority, log);
-  const door = createSocketDoor(gateway);
-  await listenPrivately(door, socketPath);
+  const listener = createSocketDoor(gateway);
+  await listenPrivately(listener, socketPath);
   writeFileSync(caBundlePath, authority.certificatePem);
   writeFileSync(trustStorePath, trustStoreOf(authority.certificatePem));
   const env = {
@@ -53,7 +56,7 @@ export async function openEgress(
     state: { socketPath, caBundlePath, trustStorePath, env },
     secrets: () => gateway.secrets,
     close: () => {
-      door.close();
+      listener.close();
       return gateway.close();
     },
   };

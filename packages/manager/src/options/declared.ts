@@ -1,4 +1,4 @@
-// Every option of a run, once. The name is the library's.
+// Every option of a run is declared here, once. Each property's name is the option's name in the library.
 import { canAllowField, canAllowHeader, UPSTREAM_KINDS } from '@llm-proxy/host';
 import { CONTAINER_DEFAULTS, DEFAULT_TMP_SIZE, LLM_PORT, SANDBOX_KINDS } from '@llm-proxy/sandbox';
 import { WORKSPACE_MODES } from '@llm-proxy/workspace';
@@ -81,7 +81,7 @@ export const LIMIT_OPTIONS = {
   rate: value('--rate <n/min>', RATE, 'how many requests it may make in any minute'),
 };
 
-/** `start` fixes it for the run, and `exec` may move it for one sandbox. */
+/** Both a proxy's and a sandbox's option: `start` sets the run's port, and `exec` may change it for one sandbox. */
 const port = value('--port <n>', BRIDGE_PORT, "the bridge's port in the sandbox; egress takes the next", {
   otherwise: String(LLM_PORT),
 });

@@ -1,5 +1,5 @@
 import type { Summary } from '@llm-proxy/audit';
-import type { ExecResult as Ending } from '@llm-proxy/sandbox';
+import type { ExecResult as SandboxResult } from '@llm-proxy/sandbox';
 import type { Changes } from '@llm-proxy/workspace';
 import type {
   CONFIG_OPTIONS,
@@ -55,7 +55,7 @@ export interface RunInfo {
   env: Record<string, string>;
 }
 
-export interface ExecResult extends Ending {
+export interface ExecResult extends SandboxResult {
   /** What the command changed, if anything. */
   changes?: Changes;
 }

@@ -26,13 +26,20 @@ export async function openSources(config: string | undefined, env: Environment):
 
   const text = readTextFile(path, 'the config file', MAX_FILE_BYTES);
   const file = { path, text, isDefault: named === undefined, values: {} };
-  // From the home, or above it, `list` and `stop` are run like any other command.
-  if (!isWithin(realHome(env), realPath('.') ?? '/')) refuseDefaultIn('.', file, env);
-  if (text !== '') file.values = (await import('./read-config.ts')).readConfig(path, text, env);
+  // The default file lies below the home folder, and commands such as `list` must still work from there or above.
+  const isAtOrAboveHome = isWithin(realHome(env), realPath('.') ?? '/');
+  if (!isAtOrAboveHome) refuseDefaultIn('.', file, env);
+  if (text !== '') {
+    const { readConfig } = await import('./read-config.ts');
+    file.values = readConfig(path, text, env);
+  }
   return new Sources(env, file);
 }
 
-/** Nothing is picked up from a working folder, where an agent or a pull request could widen the next sandbox. */
+/**
+ * Refuses a default config file that lies in the working folder. An agent or a pull request could have written it, to
+ * give the next sandbox more access.
+ */
 export function refuseDefaultIn(workdir: string, file: ConfigFile | undefined, env: Environment): void {
   const folder = realPath(workdir);
   if (!file?.isDefault || !folder) return;

@@ -2,32 +2,34 @@
 export interface Origin {
   /** What an error calls it: the flag, or the key in a config file. */
   name: string;
-  /** Fills in `~`, and places a relative path where that source means it. */
+  /** Fills in `~`, and resolves a config file's relative path against that file's folder. */
   locate: (path: string) => string;
 }
 
 /** A kind of value. `Given` is how the library takes it. Reading checks only the text, and looks at no file. */
-export interface Kind<Given, Value> {
+export interface ValueKind<Given, Value> {
   read: (text: string, origin: Origin) => Value;
   /** In JSON Schema. Default: a string. */
   schema?: object;
-  /** Only carries the type. */
+  /** Never set. It exists so that TypeScript can infer `Given`. */
   given?: Given;
 }
 
 /** All that is known of one option. The flag, the variable, the config key, the help and the type come from it. */
-export interface Option<Given = unknown, Value = unknown> extends Details {
+export interface Option<Given = unknown, Value = unknown> extends OptionTraits {
   /** In commander's syntax. */
   flag: string;
   help: string;
   form: 'value' | 'list' | 'switch';
-  kind: Kind<unknown, unknown>;
+  kind: ValueKind<unknown, unknown>;
+  /** Never set. It exists so that TypeScript can infer both types. */
   types?: [Given, Value];
 }
 
-interface Details {
+interface OptionTraits {
+  /** The environment variable that also sets the option. */
   variable?: string;
-  /** Read as if it had been given. */
+  /** The default, as text that is parsed like a flag's. */
   byDefault?: string;
   /** The help's words for a default that is worked out later. */
   otherwise?: string;
@@ -46,27 +48,32 @@ export type Options = Record<string, Option>;
 /** What the library takes for these options. */
 export type Given<T> = { [Name in keyof T]?: T[Name] extends Option<infer G> ? G : never };
 
-/** What they come to, checked. */
+/** The options' values, parsed and checked. */
 export type Values<T> = { [Name in keyof T]: T[Name] extends Option<unknown, infer V> ? V : never };
 
 export function value<G, V>(
   flag: string,
-  kind: Kind<G, V>,
+  kind: ValueKind<G, V>,
   help: string,
-  details: Details & { byDefault: string },
+  traits: OptionTraits & { byDefault: string },
 ): Option<G, V>;
-export function value<G, V>(flag: string, kind: Kind<G, V>, help: string, details?: Details): Option<G, V | undefined>;
-export function value(flag: string, kind: Kind<unknown, unknown>, help: string, details?: Details): Option {
-  return { flag, kind, help, form: 'value', ...details };
+export function value<G, V>(
+  flag: string,
+  kind: ValueKind<G, V>,
+  help: string,
+  traits?: OptionTraits,
+): Option<G, V | undefined>;
+export function value(flag: string, kind: ValueKind<unknown, unknown>, help: string, traits?: OptionTraits): Option {
+  return { flag, kind, help, form: 'value', ...traits };
 }
 
-export function list<G, V>(flag: string, kind: Kind<G, V>, help: string, details?: Details): Option<G[], V[]> {
-  return { flag, kind, help, form: 'list', ...details };
+export function list<G, V>(flag: string, kind: ValueKind<G, V>, help: string, traits?: OptionTraits): Option<G[], V[]> {
+  return { flag, kind, help, form: 'list', ...traits };
 }
 
 export function pairs<V>(
   flag: string,
-  kind: Kind<string, V>,
+  kind: ValueKind<string, V>,
   help: string,
 ): Option<Record<string, string> | string[], V[]> {
   return { flag, kind, help, form: 'list', byName: true };

@@ -2,14 +2,14 @@
 import { parseWhole, quoted, UsageError } from '@llm-proxy/base';
 import type { StatedPrice } from '@llm-proxy/host';
 import { matching, numeric, PATH } from './kinds.ts';
-import type { Kind } from './option.ts';
+import type { ValueKind } from './option.ts';
 
 export const DEMO = 'demo';
 
 const DOLLAR_AMOUNT = /^\$?(\d+(\.\d*)?|\.\d+)(e-\d+)?$/;
 const dollarsIn = (text: string): number => (DOLLAR_AMOUNT.test(text.trim()) ? Number(text.replace('$', '')) : NaN);
 
-export const RUN_ID: Kind<string, string> = {
+export const RUN_ID: ValueKind<string, string> = {
   read: (text) => {
     if (/^[A-Za-z0-9][A-Za-z0-9._:-]{0,127}$/.test(text.trim())) return text.trim();
     throw new UsageError(
@@ -19,22 +19,22 @@ export const RUN_ID: Kind<string, string> = {
   schema: { type: ['string', 'integer'] },
 };
 
-// Neither repeats its value: the usual mistake is to give the key itself.
-export const KEY_FILE: Kind<string, string> = {
+// The errors of KEY_FILE and KEY_VARIABLE never quote the value, because the usual mistake is to give the key itself.
+export const KEY_FILE: ValueKind<string, string> = {
   read: (text, origin) => (text === '-' ? text : PATH.read(text, origin)),
 };
-export const KEY_VARIABLE: Kind<string, string> = {
+export const KEY_VARIABLE: ValueKind<string, string> = {
   read: (text, { name }) => {
     if (/^[A-Za-z_]\w*$/.test(text)) return text;
     throw new UsageError(`${name} takes the name of a variable, not its value.`);
   },
 };
 
-/** As it was written, since the scheme that it lacks depends on the upstream's kind. */
-export const ADDRESS: Kind<string, string> = {
+/** An upstream's address, checked but left as written: a missing scheme is chosen later, by the upstream's kind. */
+export const ADDRESS: ValueKind<string, string> = {
   read: (text, { name }) => {
     const given = text.trim();
-    // This one is not repeated in the message, since it may hold a credential.
+    // This error does not quote the address, which may hold a credential.
     if (/[@?#]/.test(given))
       throw new UsageError(`${name} must have no user, password, query or fragment. Give the key by --key-file.`);
     const url = given.includes('://') ? given : `http://${given}`;
@@ -58,7 +58,7 @@ export const MODEL_GLOB = matching(
   'one model name or glob, such as "claude-*", and repeats for more',
 );
 
-export const PRICE: Kind<string, StatedPrice> = {
+export const PRICE: ValueKind<string, StatedPrice> = {
   read: (text, origin) => {
     const [, model, list] = /^(.+)=([^=]+)$/.exec(text) ?? [];
     const numbers = list?.split(',').map(dollarsIn) ?? [];
@@ -79,7 +79,7 @@ export const PRICE: Kind<string, StatedPrice> = {
 };
 
 /** The name of something that the proxy would otherwise drop. */
-export function allowable(canAllow: (name: string) => boolean = () => true): Kind<string, string> {
+export function allowable(canAllow: (name: string) => boolean = () => true): ValueKind<string, string> {
   return {
     read: (text, origin) => {
       const name = matching(/^[\w.-]+$/, 'one name, and repeats for more').read(text, origin);
@@ -91,13 +91,13 @@ export function allowable(canAllow: (name: string) => boolean = () => true): Kin
   };
 }
 
-/** LiteLLM splits its header of tags at commas. */
+/** LiteLLM 1.108 splits its header of tags at commas. */
 export const TAG = matching(
   /^[ -+\--~]{1,128}$/,
   'one tag of 1 to 128 ASCII characters with no comma, and repeats for more',
 );
 
-export const KEY_COMMAND: Kind<string, string> = {
+export const KEY_COMMAND: ValueKind<string, string> = {
   read: (text, { name }) => {
     if (text.trim() !== '' && !/^sk-[\w-]+$/.test(text.trim())) return text.trim().replaceAll('\r\n', '\n');
     throw new UsageError(`${name} takes a shell command that prints the key.`);
@@ -110,7 +110,7 @@ export interface HeaderOption {
   template: string;
 }
 
-export const HEADER: Kind<string, HeaderOption> = {
+export const HEADER: ValueKind<string, HeaderOption> = {
   read: (text, origin) => {
     const [, name, template] = /^([A-Za-z][\w-]*)\s*:\s*(\S.*)$/.exec(text.trim()) ?? [];
     if (name && template && !/\$(?!\{\w+\})[{A-Z]/.test(template)) return { name: name.toLowerCase(), template };

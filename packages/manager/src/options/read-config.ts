@@ -44,7 +44,7 @@ export function readConfig(path: string, text: string, env: Environment): Record
 
 type Entry = [node: Node, text: string];
 
-/** A blank is refused, not taken as unset: a budget that was left out by mistake must not pass. */
+/** A blank value is refused. If it counted as unset, a forgotten `max-cost` would mean no budget at all. */
 function oneValue(document: SettingsDocument, node: Node, key: string): string {
   if (document.isBlank(node)) document.fail(node, `"${key}" has no value. Give one, or remove the line.`);
   const text = document.text(node, `"${key}"`);

@@ -3,13 +3,13 @@ import { isAbsolute } from 'node:path';
 import { expandHome, quoted, UsageError } from '@llm-proxy/base';
 import { SANDBOX_HOME, type MountOption, type VariableOption } from '@llm-proxy/sandbox';
 import { matching } from './kinds.ts';
-import type { Kind } from './option.ts';
+import type { ValueKind } from './option.ts';
 
 export const IMAGE = matching(/^\w[\w./:@-]*$/, "an image's name, such as node:24-slim");
 
 export const SIZE = matching(/^[1-9]\d*[mg]$/i, 'a size such as 512m or 8g');
 
-export const MOUNT: Kind<string, MountOption> = {
+export const MOUNT: ValueKind<string, MountOption> = {
   read: (text, { name, locate }) => {
     const parts = text.split(':');
     const mode = parts.length > 1 && ['rw', 'ro'].includes(parts.at(-1) ?? '') ? parts.pop() : 'ro';
@@ -22,7 +22,7 @@ export const MOUNT: Kind<string, MountOption> = {
   },
 };
 
-export const VARIABLE: Kind<string, VariableOption> = {
+export const VARIABLE: ValueKind<string, VariableOption> = {
   read: (text, origin) => {
     const [, name, value] = /^\s*([A-Za-z_]\w*)(?:=([^\0]*)|\s*)$/.exec(text) ?? [];
     if (name !== undefined) return { name, value };

@@ -1,15 +1,15 @@
 import type { Service } from '@llm-proxy/audit';
 import { parseWhole, quoted, UsageError } from '@llm-proxy/base';
 import { whole } from './kinds.ts';
-import type { Kind } from './option.ts';
+import type { ValueKind } from './option.ts';
 
 /** Nothing in a sandbox has the right to listen below this. */
 const LOWEST_PORT = 1024;
 
-/** The port after it is for egress. */
+/** One below the highest port, because egress listens on the next. */
 export const BRIDGE_PORT = whole(LOWEST_PORT, 65_534);
 
-export const SERVICE: Kind<number | string, Service> = {
+export const SERVICE: ValueKind<number | string, Service> = {
   read: (text, { name }) => {
     const [, inside, host = 'localhost', outside = inside] =
       /^(\d+)(?::([\w.-]+|\[[\da-f:.]+\]):(\d+))?$/i.exec(text.trim()) ?? [];

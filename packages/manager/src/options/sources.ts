@@ -5,9 +5,9 @@ export interface ConfigFile {
   /** Absolute, with its links as they were given. */
   path: string;
   text: string;
-  /** Nobody named it: it is the default one. */
+  /** The file was found in the default place, and not named with --config. */
   isDefault: boolean;
-  /** Checked already, by the library's names. */
+  /** Parsed and checked, under the options' names in the library. */
   values: Record<string, unknown>;
 }
 
@@ -24,7 +24,8 @@ export class Sources {
 
   read<T extends Options>(options: T, given: Given<T>): Values<T> {
     const values = Object.entries(options).map(([name, option]) => {
-      const [flag, inFile] = [(given as Record<string, unknown>)[name], this.file?.values[name]];
+      const flag = (given as Record<string, unknown>)[name];
+      const inFile = this.file?.values[name];
       return [name, option.form === 'list' ? this.readList(option, flag, inFile) : this.readOne(option, flag, inFile)];
     });
     return Object.fromEntries(values) as Values<T>;
@@ -52,8 +53,9 @@ export class Sources {
   private readList(option: Option, flag: unknown, inFile: unknown): unknown[] {
     const byName = option.byName && flag && typeof flag === 'object' && !Array.isArray(flag);
     const texts = byName ? Object.entries(flag).map((pair) => pair.join('=')) : [flag ?? []].flat();
-    const lists = [inFile ?? [], texts.map((text) => this.parse(option, text))];
-    return (option.firstWins ? lists.reverse() : lists).flat();
+    const fromFlags = texts.map((text) => this.parse(option, text));
+    const fromFile = (inFile ?? []) as unknown[];
+    return option.firstWins ? fromFlags.concat(fromFile) : fromFile.concat(fromFlags);
   }
 
   private parse(option: Option, given: unknown): unknown {

@@ -9,7 +9,7 @@ const OPERATIONS: [RegExp, string][] = [
   [/generateContent$/i, 'generate_content'],
 ];
 
-/** By LiteLLM's names, where the conventions have another. */
+/** From LiteLLM 1.108's names for providers to OpenTelemetry's, where the two differ. */
 const PROVIDERS = new Map(
   Object.entries({
     gemini: 'gcp.gemini',
@@ -43,7 +43,7 @@ export function describeResponse(response: ResponseEntry, viaLiteLlm: boolean): 
   return {
     ...(provider && { 'gen_ai.provider.name': providerName(provider) }),
     'gen_ai.response.model': model,
-    // Theirs includes the cached tokens, and the log's does not.
+    // OpenTelemetry's input count includes the cached tokens, and the log's does not.
     'gen_ai.usage.input_tokens':
       inputTokens === null ? undefined : inputTokens + (cacheReadTokens ?? 0) + (cacheWriteTokens ?? 0),
     'gen_ai.usage.cache_read.input_tokens': cacheReadTokens ?? undefined,

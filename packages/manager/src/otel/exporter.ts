@@ -28,13 +28,13 @@ function watchForRejections(onRejected: (cause: string) => void): void {
   diag.setLogger({ warn, error: ignore, info: ignore, debug: ignore, verbose: ignore }, DiagLogLevel.WARN);
 }
 
-/** The exporter knows no proxy. Given an agent of ours, it leaves the TLS variables to us as well. */
+/** The exporter cannot use an HTTP proxy. Given an HTTP agent that can, it ignores its TLS variables, so we read them. */
 function proxiedAgent(url: URL, variables: Record<string, string>): Agent {
   const fileOf = (name: string): Buffer | undefined => {
     const path = variables[`OTEL_EXPORTER_OTLP_TRACES_${name}`] || variables[`OTEL_EXPORTER_OTLP_${name}`];
     return path ? readFileSync(path) : undefined;
   };
   const tls = { ca: fileOf('CERTIFICATE'), cert: fileOf('CLIENT_CERTIFICATE'), key: fileOf('CLIENT_KEY') };
-  // Node adds an agent's `options` to each request's, which is how they reach the collector and not the proxy.
+  // Node adds an agent's `options` to each request's, which is how they reach the collector and not the HTTP proxy.
   return Object.assign(agentFor(url, { keepAlive: true }), { options: { keepAlive: true, ...tls } });
 }

@@ -11,12 +11,13 @@ import type { OtelSettings } from '../settings/otel.ts';
 import { describeRequest, describeResponse, providerName } from './attributes.ts';
 import { createExporter } from './exporter.ts';
 
-/** With the rest of stopping, under two seconds. */
+/** Short enough that a silent collector delays the whole stop by less than two seconds. */
 const FLUSH_MS = 1700;
+const MAX_FAILURE_LENGTH = 200;
 
 export interface Spans {
   /** Takes each record once it is in the log. */
-  see: (entry: Entry) => void;
+  add: (entry: Entry) => void;
   /** Resolves with why some spans did not reach the collector, if so. */
   close: () => Promise<string | undefined>;
 }
@@ -26,11 +27,14 @@ export function openSpans(otel: OtelSettings, { runId, attempt, tags, upstream }
   const { variables } = otel;
   Object.assign(process.env, variables);
   let failure: string | undefined;
-  const note = (error: unknown): void => void (failure = describeError([error].flat()[0]).slice(0, 200));
-  setGlobalErrorHandler(note);
+  const noteFailure = (error: unknown): void => {
+    const [first] = [error].flat();
+    failure = describeError(first).slice(0, MAX_FAILURE_LENGTH);
+  };
+  setGlobalErrorHandler(noteFailure);
   const provider = new BasicTracerProvider({
     resource: resourceFromAttributes({ 'service.name': PROGRAM }).merge(detectResources({ detectors: [envDetector] })),
-    spanProcessors: [new BatchSpanProcessor(createExporter(otel, note))],
+    spanProcessors: [new BatchSpanProcessor(createExporter(otel, noteFailure))],
   });
   const tracer = provider.getTracer(PROGRAM, VERSION);
   const carrier = { traceparent: variables.TRACEPARENT, tracestate: variables.TRACESTATE };
@@ -49,7 +53,7 @@ export function openSpans(otel: OtelSettings, { runId, attempt, tags, upstream }
   const calls = new Map<string, Span>();
   const tally = new Tally();
 
-  const see = (entry: Entry): void => {
+  const add = (entry: Entry): void => {
     tally.add(entry);
     if (entry.type === 'request') {
       const [name, attributes] = describeRequest(entry);
@@ -75,10 +79,10 @@ export function openSpans(otel: OtelSettings, { runId, attempt, tags, upstream }
   const close = async (): Promise<string | undefined> => {
     run.setAttributes({ 'llm_proxy.cost_usd': tally.totals.costUsd ?? undefined }).end();
     await Promise.race([
-      provider.shutdown().catch(note),
-      delay(FLUSH_MS).then(() => note('the collector did not answer in time')),
+      provider.shutdown().catch(noteFailure),
+      delay(FLUSH_MS).then(() => noteFailure('the collector did not answer in time')),
     ]);
     return failure;
   };
-  return { see, close };
+  return { add, close };
 }

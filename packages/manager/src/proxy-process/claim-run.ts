@@ -1,34 +1,22 @@
-import { closeSync, existsSync, fstatSync, mkdirSync, openSync, rmdirSync, statSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { closeSync, fstatSync, openSync, statSync } from 'node:fs';
 import { label, type RunIdentity } from '@llm-proxy/audit';
 import { describeError, errorCode, quoted, tryLock, UserError } from '@llm-proxy/base';
+import { makeFolders, type Rollback } from './rollback.ts';
 
-/** Steps that take back what a failed start made, in the order in which it was made. */
-export type Undo = (() => void)[];
+const MAX_TRIES = 3;
 
-export function makeFolders(path: string, undo: Undo): void {
-  if (existsSync(path)) return;
-  makeFolders(dirname(path), undo);
-  try {
-    mkdirSync(path, 0o700);
-    undo.push(() => rmdirSync(path));
-  } catch (error) {
-    if (errorCode(error) !== 'EEXIST') throw error;
-  }
-}
-
-/** Locks the run's folder until this process ends. Of two simultaneous starts, the kernel lets one through. */
-export function claimRun(run: RunIdentity, folder: string, undo: Undo): void {
+/** Locks the run's folder until this process ends, so that only one of two simultaneous starts succeeds. */
+export function claimRun(run: RunIdentity, folder: string, rollback: Rollback): void {
   for (let tries = 1; ; tries++) {
     let fd: number;
-    const made: Undo = [];
+    const made: Rollback = [];
     try {
       makeFolders(folder, made);
       fd = openSync(folder, 'r');
     } catch (error) {
-      undo.push(...made);
-      // Another start that failed may be taking its folders back.
-      if (errorCode(error) === 'ENOENT' && tries < 3) continue;
+      rollback.push(...made);
+      // Another start that failed may just have removed the folders that it made.
+      if (errorCode(error) === 'ENOENT' && tries < MAX_TRIES) continue;
       throw new UserError(
         'bad_state',
         `Cannot make ${quoted(folder)}: ${describeError(error)}. Choose another --state-dir (LLM_PROXY_STATE_DIR).`,
@@ -40,8 +28,10 @@ export function claimRun(run: RunIdentity, folder: string, undo: Undo): void {
         `Run ${label(run)} is already running. Stop it, or use another --run-id or --attempt.`,
       );
     }
-    undo.push(...made);
-    if (statSync(folder, { throwIfNoEntry: false })?.ino === fstatSync(fd).ino) return;
+    rollback.push(...made);
+    // If the folder was removed or replaced before we locked it, the lock keeps nobody out.
+    const isStillInPlace = statSync(folder, { throwIfNoEntry: false })?.ino === fstatSync(fd).ino;
+    if (isStillInPlace) return;
     closeSync(fd);
   }
 }

@@ -1,3 +1,6 @@
+// Both ends of a run's control socket. Only the run's owner can reach it, and no sandbox is given it.
+// `exec` must keep the key out of a sandbox without knowing the key, so it asks the proxy which texts hold a secret.
+// A runner also sends the records about its command this way, because only the proxy writes the log.
 import { once, type EventEmitter } from 'node:events';
 import { connect, createServer, type Server, type Socket } from 'node:net';
 import type { CommandEntry, Recorder, WorkspaceEntry } from '@llm-proxy/audit';
@@ -8,16 +11,14 @@ import { receive, send } from './messages.ts';
 
 type RemoteEntry = WorkspaceEntry | CommandEntry;
 
-/** Is answered at once, and again when a spent budget has refused a call. */
-const WATCH = 'watch-budget';
+/** The proxy answers this request at once, and a second time when a spent budget has refused a call. */
+const WATCH_BUDGET = 'watch-budget';
 
-/**
- * `exec` must keep the key out of a sandbox without knowing it, so it asks the host. It also tells the host
- * what a command is and what it changed, since the host alone writes the log.
- * Only the run's owner can reach this socket, and no sandbox is given it.
- */
-export function createControlServer(secrets: () => string[], log: Recorder, budget: EventEmitter): Server {
-  const record = (entry: RemoteEntry): boolean => {
+/** Texts to check for secrets, an entry for the log, or the request to watch the budget. */
+type ControlRequest = string[] | RemoteEntry | typeof WATCH_BUDGET;
+
+export function createControlServer(secrets: () => string[], log: Recorder, budgetEvents: EventEmitter): Server {
+  const tryAppend = (entry: RemoteEntry): boolean => {
     try {
       log.append(entry);
       return true;
@@ -25,29 +26,35 @@ export function createControlServer(secrets: () => string[], log: Recorder, budg
       return false;
     }
   };
-  const watch = (socket: Socket): void => {
-    const tell = (): void => send(socket, true);
-    budget.once('spent', tell);
-    socket.resume().on('close', () => budget.off('spent', tell));
+  const watchBudget = (socket: Socket): void => {
+    const reportSpent = (): void => send(socket, true);
+    budgetEvents.once('spent', reportSpent);
+    socket.resume().on('close', () => budgetEvents.off('spent', reportSpent));
     send(socket, true);
   };
-  const answer = async (socket: Socket): Promise<void> => {
-    for (let message; (message = await receive<string[] | RemoteEntry | typeof WATCH>(socket));) {
-      if (message === WATCH) return watch(socket);
-      send(socket, Array.isArray(message) ? message.map((text) => holdsSecret(text, secrets())) : record(message));
+  const serve = async (socket: Socket): Promise<void> => {
+    for (;;) {
+      const request = await receive<ControlRequest>(socket);
+      if (!request) break;
+      if (request === WATCH_BUDGET) return watchBudget(socket);
+      const reply = Array.isArray(request) ? request.map((text) => holdsSecret(text, secrets())) : tryAppend(request);
+      send(socket, reply);
     }
     socket.destroy();
   };
-  return createServer((socket) => void answer(socket.on('error', () => {})));
+  return createServer((socket) => {
+    socket.on('error', () => {});
+    void serve(socket);
+  });
 }
 
 export interface Control {
   checkSecrets: SecretCheck;
-  /** Says whether it is in the log. */
+  /** Resolves with whether the entry reached the log. */
   record: (entry: RemoteEntry) => Promise<boolean>;
-  /** The last use of a connection. `spent` resolves when a spent budget next refuses a call. */
+  /** Send no other request after this one. `spent` resolves when a spent budget next refuses a call. */
   watchBudget: () => Promise<{ spent: Promise<void> }>;
-  /** Resolves when the host is gone. */
+  /** Resolves when the proxy is gone. */
   ended: Promise<unknown>;
   close: () => void;
 }
@@ -67,7 +74,7 @@ export async function connectControl(state: RunState): Promise<Control> {
       return (await receive<boolean>(socket)) ?? false;
     },
     watchBudget: async () => {
-      send(socket, WATCH);
+      send(socket, WATCH_BUDGET);
       if (!(await receive<boolean>(socket))) throw lost('it ended');
       return { spent: new Promise((resolve) => socket.once('data', () => resolve())) };
     },
@@ -76,20 +83,24 @@ export async function connectControl(state: RunState): Promise<Control> {
   };
 }
 
-/** Tells a run's host what to put in its log, one record after another. */
+/** Sends entries to a run's proxy for its log. Each waits for the answer to the one before. */
 export class RemoteLog {
   private readonly control: Promise<Control | undefined>;
-  private last: Promise<unknown>;
+  private previous: Promise<unknown>;
 
   constructor(state: RunState) {
-    this.last = this.control = connectControl(state).catch(() => undefined);
+    this.control = connectControl(state).catch(() => undefined);
+    this.previous = this.control;
   }
 
-  /** Says whether it is in the log, which it is not if the proxy is gone. */
+  /** Resolves with whether the entry reached the log. That is false if the proxy is gone. */
   tell(entry: RemoteEntry): Promise<boolean> {
-    const told = this.last.then(async () => (await (await this.control)?.record(entry)) ?? false);
-    this.last = told;
-    return told;
+    const recorded = this.previous.then(async () => {
+      const control = await this.control;
+      return control ? control.record(entry) : false;
+    });
+    this.previous = recorded;
+    return recorded;
   }
 
   close(): void {

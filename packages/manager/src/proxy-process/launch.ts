@@ -11,14 +11,16 @@ import {
 } from '@llm-proxy/base';
 import type { ProxyConfig } from '../settings/proxy-config.ts';
 import type { RunState } from '../state/run-store.ts';
-import { receive, send, type Greeting, type Readiness } from './messages.ts';
+import { receive, send, type StartRequest, type StartReply } from './messages.ts';
 import { spawnProxy, type ProxyProcess } from './spawn-proxy.ts';
 
-/** The host's ten seconds of draining, and time to seal. */
+/** The proxy drains its calls for up to ten seconds, and then needs time to seal the log. */
 const STOP_DEADLINE_MS = 20_000;
 const POLL_MS = 5;
+/** The proxy's parent is told of the exit, so it polls only to notice the deadline. */
+const PARENT_POLL_MS = 1000;
 
-/** All that the host inherits, and only when it will speak TLS: loading extra CAs slows Node's start. */
+/** The only variables that the proxy inherits. It gets them only if it needs TLS, as extra CAs slow Node's start. */
 function tlsEnvironment(env: Environment): NodeJS.ProcessEnv {
   const extraCas = setting(env, 'NODE_EXTRA_CA_CERTS') ?? setting(env, 'SSL_CERT_FILE');
   return {
@@ -32,22 +34,23 @@ export interface LaunchedProxy {
   ended: Promise<unknown>;
 }
 
-/** Starts a run's host in a session of its own, or greets a spare one, and returns when it listens. */
+/**
+ * Starts a run's proxy, and returns when it listens. `spare` is a process that was started early to save time. It has
+ * an empty environment, so it is used only for a run that needs no TLS.
+ */
 export async function launchProxy(
   config: ProxyConfig,
   endsWithParent: boolean,
   env: Environment,
   spare?: ProxyProcess,
 ): Promise<LaunchedProxy> {
-  const host =
-    config.egress || config.otel || config.settings.upstream.url.startsWith('https:')
-      ? spawnProxy(tlsEnvironment(env))
-      : (spare ?? spawnProxy({}));
-  if (host !== spare) spare?.input.destroy();
-  send(host.input, { config, endsWithParent, debug: isDebugging() } satisfies Greeting);
-  const reply = await receive<Readiness>(host.output);
+  const needsTls = config.egress || config.otel || config.settings.upstream.url.startsWith('https:');
+  const proxy = needsTls ? spawnProxy(tlsEnvironment(env)) : (spare ?? spawnProxy({}));
+  if (proxy !== spare) spare?.input.destroy();
+  send(proxy.input, { config, endsWithParent, debug: isDebugging() } satisfies StartRequest);
+  const reply = await receive<StartReply>(proxy.output);
   if (!reply || 'code' in reply) {
-    const cause = await host.ended;
+    const cause = await proxy.ended;
     if (reply) throw new UserError(reply.code, reply.message);
     throw new UserError(
       'host_failed',
@@ -55,20 +58,29 @@ export async function launchProxy(
     );
   }
   debug(`the proxy listens, as process ${reply.state.host.pid}`);
-  if (!endsWithParent) host.detach();
-  return { state: reply.state, ended: host.ended };
+  if (!endsWithParent) proxy.detach();
+  return { state: reply.state, ended: proxy.ended };
 }
 
-/** Asks the host to drain and seal, and waits for it. Only the process that the state proves to be that host is signalled. */
-export async function stopProxy({ host }: RunState, ended?: Promise<unknown>): Promise<void> {
-  if (isAlive(host)) signalQuietly(host.pid, 'SIGTERM');
+/**
+ * Asks the proxy to drain and seal, and waits until it has ended. Only the proxy's parent can pass `ended`.
+ * `isAlive` compares more than the pid, so a process that has since been given that pid is never signalled.
+ */
+export async function stopProxy({ host: proxy }: RunState, ended?: Promise<unknown>): Promise<void> {
+  if (isAlive(proxy)) signalQuietly(proxy.pid, 'SIGTERM');
   const deadline = Date.now() + STOP_DEADLINE_MS;
-  // Only a parent is told of an exit. Anyone else has to look.
-  while (isAlive(host)) {
-    if (Date.now() > deadline) signalQuietly(host.pid, 'SIGKILL');
-    await new Promise((resolve) => {
-      const timer = setTimeout(resolve, ended ? 1000 : POLL_MS);
-      void ended?.then(() => resolve(clearTimeout(timer)));
-    });
+  while (isAlive(proxy)) {
+    if (Date.now() > deadline) signalQuietly(proxy.pid, 'SIGKILL');
+    await nextPollOrExit(ended);
   }
+}
+
+function nextPollOrExit(ended: Promise<unknown> | undefined): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, ended ? PARENT_POLL_MS : POLL_MS);
+    void ended?.then(() => {
+      clearTimeout(timer);
+      resolve();
+    });
+  });
 }

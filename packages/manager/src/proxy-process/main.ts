@@ -1,15 +1,15 @@
 // The proxy's process: the only one that holds the key while a run lasts.
 import { debug, debugStack, describeError, errorCode, protectMemory, startDebugging } from '@llm-proxy/base';
-import { receive, send, type Greeting, type Readiness } from './messages.ts';
+import { receive, send, type StartRequest, type StartReply } from './messages.ts';
 import { openRun, type StopCause } from './open-run.ts';
 
 const DRAIN_MS = 10_000;
-/** With its runner gone, nobody waits for the replies. */
+/** Shorter, because once the runner has died nobody waits for the replies. */
 const ORPHAN_DRAIN_MS = 1000;
 
 async function main(): Promise<void> {
   process.umask(0o077);
-  // Our parent may be gone before we are.
+  // The parent may end first, and a broken pipe must not crash the proxy.
   for (const stream of [process.stdin, process.stdout]) stream.on('error', () => {});
   protectMemory();
 
@@ -17,7 +17,7 @@ async function main(): Promise<void> {
   const stopped = new Promise<StopCause>((resolve) => (stop = resolve));
   for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP'])
     process.on(signal, () => stop({ reason: 'stopped', graceMs: DRAIN_MS }));
-  // The first of these is put in the log, also if it comes while the run is stopping.
+  // The first uncaught error is logged, even if it is thrown while the run is stopping.
   const uncaught: unknown[] = [];
   process.on('uncaughtException', (error) => {
     debugStack('uncaught', error);
@@ -25,15 +25,15 @@ async function main(): Promise<void> {
     stop({ reason: 'internal_error', graceMs: 0 });
   });
 
-  const greeting = await receive<Greeting>(process.stdin);
-  if (!greeting) process.exit(1);
-  if (greeting.debug) startDebugging();
-  if (greeting.endsWithParent)
+  const request = await receive<StartRequest>(process.stdin);
+  if (!request) process.exit(1);
+  if (request.debug) startDebugging();
+  if (request.endsWithParent)
     process.stdin.on('close', () => stop({ reason: 'runner_gone', graceMs: ORPHAN_DRAIN_MS }));
-  setTimeout(() => stop({ reason: 'ttl', graceMs: DRAIN_MS }), greeting.config.ttlMs);
+  setTimeout(() => stop({ reason: 'ttl', graceMs: DRAIN_MS }), request.config.ttlMs);
 
-  const run = await openRun(greeting.config);
-  send(process.stdout, { state: run.state } satisfies Readiness);
+  const run = await openRun(request.config);
+  send(process.stdout, { state: run.state } satisfies StartReply);
   const cause = await stopped;
   debug(`stopping: ${cause.reason}`);
   await run.close(cause, uncaught);
@@ -42,6 +42,6 @@ async function main(): Promise<void> {
 
 main().catch((error: unknown) => {
   debugStack('failure', error);
-  send(process.stdout, { code: errorCode(error) ?? 'host_failed', message: describeError(error) } satisfies Readiness);
+  send(process.stdout, { code: errorCode(error) ?? 'host_failed', message: describeError(error) } satisfies StartReply);
   process.stdout.end(() => process.exit(1));
 });

@@ -1,17 +1,20 @@
+// The proxy and the processes that control it exchange one line of JSON for each message.
 import type { Readable, Writable } from 'node:stream';
 import type { ProxyConfig } from '../settings/proxy-config.ts';
 import type { RunState } from '../state/run-store.ts';
 
-/** The first line on the host's standard input. */
-export interface Greeting {
+const NEWLINE = 0x0a;
+
+/** The first line on the proxy's standard input. It holds the key. */
+export interface StartRequest {
   config: ProxyConfig;
-  /** Whether the end of that input, which is the end of the parent, ends the run. */
+  /** Whether the run stops when standard input closes, as it does when the parent dies. */
   endsWithParent: boolean;
   debug: boolean;
 }
 
-/** The host's one line of output. */
-export type Readiness = { state: RunState } | { code: string; message: string };
+/** The proxy's only line of output: the run's state once it listens, or why it could not start. */
+export type StartReply = { state: RunState } | { code: string; message: string };
 
 export function send(stream: Writable, message: unknown): void {
   stream.write(`${JSON.stringify(message)}\n`);
@@ -28,7 +31,7 @@ export function receive<T>(stream: Readable): Promise<T | undefined> {
     const closed = (): void => finish();
     const take = (chunk: Buffer): void => {
       chunks.push(chunk);
-      if (chunk.at(-1) !== 0x0a) return;
+      if (chunk.at(-1) !== NEWLINE) return;
       try {
         finish(JSON.parse(Buffer.concat(chunks).toString()) as T);
       } catch {

@@ -1,10 +1,11 @@
-// What only looks on: the transcript and the spans. Each is loaded only when it is asked for.
+// Connects --transcript and --otel to a run. Neither can change a call, and each is loaded only if it is asked for.
 import { transcriptPathOf, type AuditRecord, type Recorder } from '@llm-proxy/audit';
 import { loadTranscriber, type Host } from '@llm-proxy/host';
 import type { Spans } from '../otel/spans.ts';
 import type { ProxyConfig } from '../settings/proxy-config.ts';
 
 export class Observers {
+  /** Where the log says that the transcript ends, and whether the run's last start ended without a seal. */
   private readonly transcriptEnd = { end: 0, crashed: false };
   private spans: Spans | undefined;
   private closeTranscript = (): void => {};
@@ -17,26 +18,28 @@ export class Observers {
     this.transcriptEnd.crashed = record.type !== 'stop';
   }
 
-  /** Gives the log, made to show each record to the spans too. */
+  /** Returns the log to write to. With --otel, it also passes each entry on to the spans. */
   async watchLog(log: Recorder): Promise<Recorder> {
     const { otel, settings } = this.config;
-    const spans = (this.spans = otel && (await import('../otel/spans.ts')).openSpans(otel, settings));
-    if (!spans) return log;
+    if (!otel) return log;
+    const { openSpans } = await import('../otel/spans.ts');
+    const spans = openSpans(otel, settings);
+    this.spans = spans;
     return {
       append: (entry) => {
         const hash = log.append(entry);
-        spans.see(entry);
+        spans.add(entry);
         return hash;
       },
     };
   }
 
-  async watchCalls(host: Host, log: Recorder, auditLogPath: string, secrets: () => string[]): Promise<void> {
+  async watchCalls(proxy: Host, log: Recorder, auditLogPath: string, secrets: () => string[]): Promise<void> {
     if (!this.config.transcript) return;
     const { Transcriber } = await loadTranscriber();
     const transcriber = new Transcriber(transcriptPathOf(auditLogPath), log, this.transcriptEnd, secrets);
     transcriber.open();
-    host.recordCall = (callId, request) => transcriber.record(callId, request);
+    proxy.recordCall = (callId, request) => transcriber.record(callId, request);
     this.closeTranscript = () => transcriber.close();
   }
 

@@ -1,35 +1,37 @@
+// Everything that the proxy's process sets up for a run, in order, and how it is closed again.
 import { EventEmitter } from 'node:events';
-import { chmodSync, existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import type { Server } from 'node:net';
 import { dirname, join } from 'node:path';
-import { AuditLog, label, TRANSCRIPT_FORMAT, type AuditRecord, type RunIdentity } from '@llm-proxy/audit';
+import { TRANSCRIPT_FORMAT, type AuditRecord, type Recorder, type StartEntry } from '@llm-proxy/audit';
 import {
   attempt,
   birthOf,
-  describeError,
   framesOf,
   Keyring,
   listen,
   listenPrivately,
   quoted,
   SecretMask,
-  tryLock,
-  UserError,
   VERSION,
 } from '@llm-proxy/base';
 import { History, Host, upstreamAgent, type ProxySettings } from '@llm-proxy/host';
 import { createDemoUpstream } from '../demo/demo-upstream.ts';
+import type { OpenEgress } from '../egress/open-egress.ts';
 import { DEMO } from '../options/proxy-values.ts';
+import type { OpenServices } from '../services/open-services.ts';
 import { secretsOf, type ProxyConfig } from '../settings/proxy-config.ts';
-import { offerOf } from '../settings/offer.ts';
-import { guardPaths } from '../state/guarded-paths.ts';
+import { agentHintsOf } from '../settings/agent-hints.ts';
+import { registerGuardedPaths } from '../state/guarded-paths.ts';
 import { noteCommandPaths } from '../state/key-command-paths.ts';
 import { RunStore, type RunState } from '../state/run-store.ts';
 import { makeRuntimeDir, removeLeftovers, runtimeFiles } from '../state/runtime-dir.ts';
-import { claimRun, makeFolders, type Undo } from './claim-run.ts';
+import { claimRun } from './claim-run.ts';
 import { createControlServer } from './control.ts';
 import { Observers } from './observers.ts';
 import { moveOldTranscript } from './old-transcript.ts';
+import { chooseLogPath, openLog, writingLog } from './open-log.ts';
+import { makeFolders, type Rollback } from './rollback.ts';
 
 export interface StopCause {
   reason: 'stopped' | 'ttl' | 'runner_gone' | 'internal_error';
@@ -39,76 +41,58 @@ export interface StopCause {
 
 export interface OpenRun {
   state: RunState;
-  /** `uncaught` is read once the calls have ended. */
+  /** `uncaught` is read only after the calls have ended, so it may still grow while they drain. */
   close: (cause: StopCause, uncaught: unknown[]) => Promise<void>;
 }
 
 const MAX_FAULT_LENGTH = 200;
 
-/** Brings a run up, or leaves the machine as it was. */
+/** Starts serving a run. If any step fails, what the earlier steps made is removed. */
 export async function openRun(config: ProxyConfig): Promise<OpenRun> {
-  const undo: Undo = [];
+  const rollback: Rollback = [];
   try {
-    return await bringUp(config, undo);
+    return await startServing(config, rollback);
   } catch (error) {
-    for (const step of undo.reverse()) tryTo(step);
+    for (const step of rollback.reverse()) ignoringFailure(step);
     throw error;
   }
 }
 
-async function bringUp(config: ProxyConfig, undo: Undo): Promise<OpenRun> {
-  const { upstream, limits, tags } = config.settings;
+async function startServing(config: ProxyConfig, rollback: Rollback): Promise<OpenRun> {
   const run = { runId: config.settings.runId, attempt: config.settings.attempt };
   const store = new RunStore(config.stateDir);
-  claimRun(run, store.folderOf(run), undo);
+  claimRun(run, store.folderOf(run), rollback);
   const previous = store.find(run);
   if (previous) await removeLeftovers(previous);
 
-  const auditLogPath = chooseLog(config, previous) ?? join(store.folderOf(run), 'audit.jsonl');
-  const history = new History(limits);
+  const auditLogPath = chooseLogPath(config.auditLogPath, previous) ?? join(store.folderOf(run), 'audit.jsonl');
+  const history = new History(config.settings.limits);
   const observers = new Observers(config);
-  const replay = (record: AuditRecord): void => (history.add(record), observers.replay(record));
-  const auditLog = writingLog(auditLogPath, () => openLog(auditLogPath, run, replay, undo));
-  const oldTranscript = writingLog(auditLogPath, () => moveOldTranscript(auditLogPath, undo));
+  const replay = (record: AuditRecord): void => {
+    history.add(record);
+    observers.replay(record);
+  };
+  const auditLog = writingLog(auditLogPath, () => openLog(auditLogPath, run, replay, rollback));
+  const oldTranscript = writingLog(auditLogPath, () => moveOldTranscript(auditLogPath, rollback));
   const log = await observers.watchLog(auditLog);
 
-  const runtimeDir = makeRuntimeDir();
-  const removeRuntimeDir = (): void => rmSync(runtimeDir, { recursive: true, force: true });
-  undo.push(removeRuntimeDir);
+  const runtimeDir = prepareRuntimeDir(rollback);
   const files = runtimeFiles(runtimeDir);
-  mkdirSync(dirname(files.socket));
-  writeFileSync(files.empty, '');
-  // A container's user may not be ours.
-  chmodSync(files.empty, 0o444);
-  const egress =
-    config.egress &&
-    (await (await import('../egress/open-egress.ts')).openEgress(config.egress.rules, log, runtimeDir));
-  const { keyCommand } = config.settings;
-  const keys = new Keyring(
-    { ...config.settings, keyCommand: keyCommand && { ...keyCommand, notesFolder: runtimeDir } },
-    { onRenewal: (renewed) => log.append({ type: 'renewal', ...renewed }) },
-  );
+  const egress = await openEgressIfAsked(config, log, runtimeDir);
+  const keys = createKeyring(config.settings, log, runtimeDir);
+  // A function, because keys and credentials are renewed while the run lasts.
   const secrets = (): string[] => [...secretsOf(config), ...keys.secrets, ...(egress?.secrets() ?? [])];
-  const budget = new EventEmitter().setMaxListeners(0);
-  await listen(createControlServer(secrets, log, budget), { path: files.control });
+  const budgetEvents = new EventEmitter().setMaxListeners(0);
+  await listen(createControlServer(secrets, log, budgetEvents), { path: files.control });
 
-  let settings: ProxySettings = config.settings;
-  if (upstream.url === DEMO) {
-    await listen(createDemoUpstream(), { path: files.demo });
-    settings = { ...settings, upstream: { ...upstream, url: 'http://demo', socketPath: files.demo } };
-  }
-  const upstreamUrl = upstream.url === DEMO ? undefined : new URL(upstream.url);
-  const services =
-    config.services.length === 0
-      ? undefined
-      : await (
-          await import('../services/open-services.ts')
-        ).openServices(config.services, upstreamUrl, log, runtimeDir);
-  const host = new Host(settings, log, history, await upstreamAgent(new URL(settings.upstream.url)), keys);
-  host.onSpent = () => budget.emit('spent');
+  const settings = await startDemoIfAsked(config.settings, files.demo);
+  const services = await openServicesIfAsked(config, log, runtimeDir);
+  const httpAgent = await upstreamAgent(new URL(settings.upstream.url));
+  const proxy = new Host(settings, log, history, httpAgent, keys);
+  proxy.onSpent = () => budgetEvents.emit('spent');
   if (config.keyCommandPaths) noteCommandPaths(runtimeDir, config.keyCommandPaths);
   const socketPath = config.socketPath ?? files.socket;
-  await listenOnSocket(host.server, socketPath, undo);
+  await listenOnSocket(proxy.server, socketPath, rollback);
 
   const state: RunState = {
     v: 1,
@@ -123,91 +107,126 @@ async function bringUp(config: ProxyConfig, undo: Undo): Promise<OpenRun> {
     egress: egress?.state,
     services: services?.state,
     port: config.port,
-    offer: offerOf(config.settings),
+    offer: agentHintsOf(config.settings),
   };
-  guardPaths(store, state);
-  store.save(state);
-  undo.push(() => (previous ? store.save(previous) : rmSync(join(store.folderOf(run), 'state.json'))));
-  writingLog(auditLogPath, () => {
-    log.append({
-      type: 'start',
-      upstream: upstream.url,
-      upstreamKind: upstream.kind,
-      limits,
-      version: VERSION,
-      ...(tags?.length && { tags }),
-      ...(config.transcript && { transcript: TRANSCRIPT_FORMAT }),
-      oldTranscript,
-    });
-  });
+  publishState(store, state, previous, rollback);
+  writingLog(auditLogPath, () => log.append(startEntryOf(config, oldTranscript)));
 
-  host.prepare();
-  await observers.watchCalls(host, log, auditLogPath, secrets);
+  proxy.prepare();
+  await observers.watchCalls(proxy, log, auditLogPath, secrets);
 
   const close = async ({ reason, graceMs }: StopCause, uncaught: unknown[]): Promise<void> => {
-    await Promise.all([host.drain(graceMs), egress?.close(), services?.close()]);
+    await Promise.all([proxy.drain(graceMs), egress?.close(), services?.close()]);
     await observers.close(log).catch(() => {});
-    // On a full disk the run stays unsealed, and shows as crashed. A seal would say that no cost is missing.
-    tryTo(() => {
+    ignoringFailure(() => {
       if (uncaught.length > 0) log.append({ type: 'fault', of: 'proxy', error: describeBug(uncaught[0], secrets()) });
-      if (!host.hasRecordedAll) return;
+      // A seal says that no cost is missing. So after a full disk the log stays unsealed, and the run shows as crashed.
+      if (!proxy.hasRecordedAll) return;
       auditLog.seal(reason);
       store.save({ ...state, stoppedAt: new Date().toISOString() });
     });
-    removeRuntimeDir();
+    removeRuntimeDir(runtimeDir);
   };
   return { state, close };
 }
 
-/** For the log, which holds no prompt: what a message has in quotes may be the agent's text, and is left out. */
-function describeBug(error: unknown, secrets: string[]): string {
-  if (!(error instanceof Error)) return 'something that is no Error was thrown';
-  const message = new SecretMask(secrets).text(error.message).replace(/["'`].*/s, '...');
-  return `${error.name}: ${message.slice(0, MAX_FAULT_LENGTH)} ${framesOf(error)[0] ?? ''}`.trimEnd();
+/** Makes the folder for the run's sockets, with the empty file that sandboxes mount over the files that they hide. */
+function prepareRuntimeDir(rollback: Rollback): string {
+  const runtimeDir = makeRuntimeDir();
+  rollback.push(() => removeRuntimeDir(runtimeDir));
+  const files = runtimeFiles(runtimeDir);
+  mkdirSync(dirname(files.socket));
+  writeFileSync(files.empty, '');
+  // Readable by all, because a container may run as another user.
+  chmodSync(files.empty, 0o444);
+  return runtimeDir;
 }
 
-/** A run has one log, since its spend is read from it. */
-function chooseLog({ auditLogPath }: ProxyConfig, previous: RunState | undefined): string | undefined {
-  if (!previous || !existsSync(previous.auditLogPath)) return auditLogPath;
-  if (auditLogPath === undefined || auditLogPath === previous.auditLogPath) return previous.auditLogPath;
-  throw new UserError(
-    'log_conflict',
-    `Run ${label(previous)} already has the log ${quoted(previous.auditLogPath)}. Leave out --audit-log to continue it, or use another --attempt.`,
+function removeRuntimeDir(runtimeDir: string): void {
+  rmSync(runtimeDir, { recursive: true, force: true });
+}
+
+async function openEgressIfAsked(
+  { egress }: ProxyConfig,
+  log: Recorder,
+  runtimeDir: string,
+): Promise<OpenEgress | undefined> {
+  if (!egress) return undefined;
+  const { openEgress } = await import('../egress/open-egress.ts');
+  return openEgress(egress.rules, log, runtimeDir);
+}
+
+function createKeyring(settings: ProxySettings, log: Recorder, runtimeDir: string): Keyring {
+  const keyCommand = settings.keyCommand && { ...settings.keyCommand, notesFolder: runtimeDir };
+  return new Keyring(
+    { ...settings, keyCommand },
+    { onRenewal: (renewed) => log.append({ type: 'renewal', ...renewed }) },
   );
 }
 
-function openLog(path: string, run: RunIdentity, replay: (record: AuditRecord) => void, undo: Undo): AuditLog {
-  makeFolders(dirname(path), undo);
-  const isNew = !existsSync(path);
-  const log = new AuditLog(path, run, { lock: tryLock, replay });
-  if (isNew) undo.push(() => rmSync(path));
-  return log;
+/** Returns the settings to use. With `--upstream demo`, they point at the demo's socket. */
+async function startDemoIfAsked(settings: ProxySettings, socketPath: string): Promise<ProxySettings> {
+  if (settings.upstream.url !== DEMO) return settings;
+  await listen(createDemoUpstream(), { path: socketPath });
+  return { ...settings, upstream: { ...settings.upstream, url: 'http://demo', socketPath } };
 }
 
-function writingLog<T>(path: string, write: () => T): T {
-  try {
-    return write();
-  } catch (error) {
-    const cure = 'Give each run a writable file of its own with --audit-log (ACCESS_LOG_PATH), or move this one aside.';
-    throw new UserError(
-      'log_unwritable',
-      `Cannot write the audit log ${quoted(path)}: ${describeError(error)}. ${cure}`,
-    );
-  }
+async function openServicesIfAsked(
+  { services, settings: { upstream } }: ProxyConfig,
+  log: Recorder,
+  runtimeDir: string,
+): Promise<OpenServices | undefined> {
+  if (services.length === 0) return undefined;
+  const upstreamUrl = upstream.url === DEMO ? undefined : new URL(upstream.url);
+  const { openServices } = await import('../services/open-services.ts');
+  return openServices(services, upstreamUrl, log, runtimeDir);
 }
 
-async function listenOnSocket(server: Server, path: string, undo: Undo): Promise<void> {
+async function listenOnSocket(server: Server, path: string, rollback: Rollback): Promise<void> {
   await attempt('socket_unusable', `listen on ${quoted(path)}`, 'Choose another --socket (SOCKET_PATH).', async () => {
-    makeFolders(dirname(path), undo);
+    makeFolders(dirname(path), rollback);
     await listenPrivately(server, path);
-    undo.push(() => server.close());
+    rollback.push(() => server.close());
   });
 }
 
-function tryTo(step: () => void): void {
+/** Once the state is saved, `exec` can start a sandbox. So the files to hide from sandboxes are registered first. */
+function publishState(store: RunStore, state: RunState, previous: RunState | undefined, rollback: Rollback): void {
+  registerGuardedPaths(store, state);
+  store.save(state);
+  rollback.push(() => {
+    if (previous) store.save(previous);
+    else rmSync(join(store.folderOf(state), 'state.json'));
+  });
+}
+
+function startEntryOf({ settings, transcript }: ProxyConfig, oldTranscript: string | undefined): StartEntry {
+  const { upstream, limits, tags } = settings;
+  return {
+    type: 'start',
+    upstream: upstream.url,
+    upstreamKind: upstream.kind,
+    limits,
+    version: VERSION,
+    ...(tags?.length && { tags }),
+    ...(transcript && { transcript: TRANSCRIPT_FORMAT }),
+    oldTranscript,
+  };
+}
+
+/** The log must hold no prompt. An error's message may quote the agent's text, so it is cut at the first quote mark. */
+function describeBug(error: unknown, secrets: string[]): string {
+  if (!(error instanceof Error)) return 'something that is no Error was thrown';
+  const masked = new SecretMask(secrets).text(error.message);
+  const message = masked.replace(/["'`].*/s, '...').slice(0, MAX_FAULT_LENGTH);
+  const topFrame = framesOf(error)[0] ?? '';
+  return `${error.name}: ${message} ${topFrame}`.trimEnd();
+}
+
+function ignoringFailure(step: () => void): void {
   try {
     step();
   } catch {
-    // The steps after it are still worth taking.
+    // The rest of the clean-up must still happen.
   }
 }

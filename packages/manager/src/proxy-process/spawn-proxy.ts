@@ -1,15 +1,16 @@
 import type { Readable, Writable } from 'node:stream';
 import { debug, installedFile, spawnExactly } from '@llm-proxy/base';
 
-const MAX_COMPLAINT_LENGTH = 10_000;
+const MAX_STDERR_LENGTH = 10_000;
+const DEBUG_LINE = /^[\w-]+: debug (.*)/gm;
 
-/** A host that is booting, and knows nothing until it is greeted. */
+/** A proxy's process. It has no settings and no key until it is sent a `StartRequest`. */
 export interface ProxyProcess {
   input: Writable;
   output: Readable;
-  /** Resolves when it is gone, with what it said of the cause. */
+  /** Resolves when the process has ended, with the cause as a phrase. */
   ended: Promise<string>;
-  /** Lets it outlive us. */
+  /** Lets the proxy outlive this process. */
   detach: () => void;
 }
 
@@ -20,21 +21,24 @@ export function spawnProxy(env: NodeJS.ProcessEnv): ProxyProcess {
     detached: true,
   });
   const [input, output, errors] = child.stdio as unknown as [Writable, Readable, Readable];
-  let complaint = '';
+  let stderr = '';
   errors.on('data', (chunk: Buffer) => {
-    complaint = (complaint + chunk.toString()).slice(0, MAX_COMPLAINT_LENGTH);
-    // Only its debug lines are passed on. What Node itself prints there could quote anything.
-    for (const [, line] of chunk.toString().matchAll(/^[\w-]+: debug (.*)/gm)) debug(`proxy at ${line}`);
+    stderr = (stderr + chunk.toString()).slice(0, MAX_STDERR_LENGTH);
+    // Only the proxy's debug lines are passed on. What Node itself prints could quote a secret.
+    for (const [, line] of chunk.toString().matchAll(DEBUG_LINE)) debug(`proxy at ${line}`);
   });
   const ended = new Promise<string>((resolve) => {
     child.on('error', (error) => resolve(error.message));
-    child.on('close', (_code, signal) =>
-      resolve(/^.*Error.*$/m.exec(complaint)?.[0] ?? (complaint.trim() || (signal ?? 'no message'))),
-    );
+    child.on('close', (_code, signal) => resolve(causeOfExit(stderr, signal)));
   });
   const detach = (): void => {
     for (const stream of [input, output, errors]) stream.destroy();
     child.unref();
   };
   return { input, output, ended, detach };
+}
+
+function causeOfExit(stderr: string, signal: string | null): string {
+  const errorLine = /^.*Error.*$/m.exec(stderr)?.[0];
+  return errorLine || stderr.trim() || signal || 'no message';
 }

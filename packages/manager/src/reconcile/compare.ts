@@ -1,12 +1,12 @@
-// Compares one run's logs with its spend rows. It reads no file and asks nothing.
+// Compares one run's logs with its spend rows. It reads no file and sends no request.
 import type { RunIdentity } from '@llm-proxy/audit';
 import { count, dollars, plural } from '@llm-proxy/report';
-import { finding, roundedSum, type Finding, type RunResult } from './findings.ts';
+import { finding, roundedSum, type Finding, type ReconciledRun } from './findings.ts';
 import { groupBy } from './group-by.ts';
 import type { CallLog, LoggedCall } from './logged-calls.ts';
 import type { SpendRow } from './spend-rows.ts';
 
-/** LiteLLM writes rows in batches, within a minute as it is usually set up. */
+/** LiteLLM 1.108 writes rows in batches, within a minute as it is usually set up. */
 const ROW_IS_DUE_MS = 10 * 60_000;
 /** The two sides multiply the same rates in different orders. */
 const TOLERANCE = { usd: 1e-9, share: 1e-6 };
@@ -16,7 +16,12 @@ const EXACT_SOURCES = ['litellm', 'model_info', 'not_billed'];
 type RowsByCall = Map<string, SpendRow[]>;
 
 /** A run has several logs if its id was used twice. `now` is when the rows were asked for. */
-export function compareRun({ runId, attempt }: RunIdentity, logs: CallLog[], rows: SpendRow[], now: number): RunResult {
+export function compareRun(
+  { runId, attempt }: RunIdentity,
+  logs: CallLog[],
+  rows: SpendRow[],
+  now: number,
+): ReconciledRun {
   const rowsByCall = groupBy(rows, ({ callId }) => callId);
   const calls = logs.flatMap((log) => [...log.calls.values()]);
   const unlogged = rows.filter(({ callId }) => !logs.some((log) => log.calls.has(callId)));
@@ -126,6 +131,6 @@ function isEstimated({ response }: LoggedCall): boolean {
   return !EXACT_SOURCES.includes(response.costSource ?? '');
 }
 
-/** Rounded, two costs that differ could look alike. */
+/** Prints all digits, because two costs that differ could look alike once rounded. */
 const exactly = (usd: number | null): string =>
   usd === null ? 'unknown' : `$${usd.toFixed(12).replace(/\.?0+$/, '')}`;

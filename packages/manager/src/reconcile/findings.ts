@@ -2,7 +2,7 @@
  * Each kind of finding, with its weight. A `difference` fails the command. An `estimate` is a cost that the log never
  * claimed to know. What is `unchecked` may be true or not.
  */
-export const KINDS = {
+export const FINDING_WEIGHTS = {
   not_in_log: 'difference',
   hash_differs: 'difference',
   log_edited: 'difference',
@@ -17,25 +17,25 @@ export const KINDS = {
   not_litellm: 'unchecked',
 } as const;
 
-export type Kind = keyof typeof KINDS;
+export type FindingKind = keyof typeof FINDING_WEIGHTS;
 
 export interface Finding {
-  kind: Kind;
-  weight: (typeof KINDS)[Kind];
+  kind: FindingKind;
+  weight: (typeof FINDING_WEIGHTS)[FindingKind];
   message: string;
   callId?: string;
   loggedUsd?: number | null;
   billedUsd?: number;
 }
 
-export const finding = (kind: Kind, message: string, facts: Partial<Finding> = {}): Finding => ({
+export const finding = (kind: FindingKind, message: string, facts: Partial<Finding> = {}): Finding => ({
   kind,
-  weight: KINDS[kind],
+  weight: FINDING_WEIGHTS[kind],
   message,
   ...facts,
 });
 
-export interface RunResult {
+export interface ReconciledRun {
   runId: string;
   attempt: number;
   logs: string[];

@@ -2,7 +2,7 @@ import { label, type RunIdentity } from '@llm-proxy/audit';
 import type { UpstreamGet } from '@llm-proxy/host';
 import { readingLog } from '@llm-proxy/report';
 import { compareRun } from './compare.ts';
-import type { RunResult } from './findings.ts';
+import type { ReconciledRun } from './findings.ts';
 import { groupBy } from './group-by.ts';
 import { readCallLog } from './logged-calls.ts';
 import { readSpendRows, type RowQuery, type SpendRow } from './spend-rows.ts';
@@ -32,9 +32,9 @@ export async function reconcile(
   { logs, otherLogs, since, runIds, attempt }: ReconcileRequest,
   get: UpstreamGet,
   onProgress: (progress: Progress) => void,
-): Promise<RunResult[]> {
+): Promise<ReconciledRun[]> {
   const now = Date.now();
-  const results: RunResult[] = [];
+  const results: ReconciledRun[] = [];
   let rowsRead = 0;
   const rowsOf = (query: Omit<RowQuery, 'to'>): Promise<SpendRow[]> =>
     readSpendRows(get, { ...query, to: Date.now() + CLOCK_SKEW_MS }, (newRows) => {

@@ -1,19 +1,22 @@
 import { label } from '@llm-proxy/audit';
 import { printable } from '@llm-proxy/base';
 import { count, dollars, plural } from '@llm-proxy/report';
-import { roundedSum, type Finding, type RunResult } from './findings.ts';
+import { roundedSum, type Finding, type ReconciledRun } from './findings.ts';
 
 const MAX_LINES_OF_A_KIND = 10;
 const HEADINGS = { difference: 'DIFFERS', estimate: 'estimate', unchecked: 'not checked' };
 
 /** What `reconcile --json` prints, beside the files that were skipped. */
-export interface Reconciliation extends Pick<RunResult, 'calls' | 'rows' | 'vouchedCalls' | 'loggedUsd' | 'billedUsd'> {
+export interface Reconciliation extends Pick<
+  ReconciledRun,
+  'calls' | 'rows' | 'vouchedCalls' | 'loggedUsd' | 'billedUsd'
+> {
   ok: boolean;
   differences: number;
-  runs: RunResult[];
+  runs: ReconciledRun[];
 }
 
-export function addUp(runs: RunResult[]): Reconciliation {
+export function addUp(runs: ReconciledRun[]): Reconciliation {
   const differences = runs.flatMap(({ findings }) => findings).filter(({ weight }) => weight === 'difference').length;
   return {
     ok: differences === 0,
@@ -44,11 +47,11 @@ export function resultText(result: Reconciliation, lookedForMissingLogs: boolean
   return lines.flatMap((line) => (line === false ? [] : printable(line))).join('\n');
 }
 
-function figures({ calls, vouchedCalls, loggedUsd, billedUsd }: RunResult | Reconciliation): string {
+function figures({ calls, vouchedCalls, loggedUsd, billedUsd }: ReconciledRun | Reconciliation): string {
   return `${plural(calls, 'call')}, ${count(vouchedCalls)} vouched for by hash; logged ${dollars(loggedUsd)}, billed ${dollars(billedUsd)}`;
 }
 
-function runLines(run: RunResult): string[] {
+function runLines(run: ReconciledRun): string[] {
   // Every log has records after its last call, so that is said once for all.
   const findings = run.findings.filter(({ kind }) => kind !== 'after_last_hash');
   const kinds = [...new Set(findings.map(({ kind }) => kind))];

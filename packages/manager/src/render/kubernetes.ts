@@ -43,7 +43,7 @@ export const JOB_OPTIONS = {
 const escaped = (text: string): string => text.replace(/\$(?=[$(])/g, '$$$$');
 const words = (list: string[]): string => JSON.stringify(list.map(escaped));
 
-/** The pod decides these. */
+/** The pod's own set-up decides these options, so the config file's values for them have no effect. */
 const NOT_FROM_FILE = {
   ...RUN_OPTIONS,
   ...STATE_OPTIONS,
@@ -59,11 +59,11 @@ async function readJobConfig(path: string, warn: (message: string) => void): Pro
   if (egress !== undefined && egress !== file.path)
     throw new UsageError('A pod cannot read the file that "egress" names. Write its rules under "egress" instead.');
   if (keyFile !== undefined) warn('The key comes from --secret, and not from "key-file".');
-  const ignored = Object.entries<Option>(NOT_FROM_FILE).filter(([name]) => name !== 'port' && name in file.values);
+  const ignored = Object.entries<Option>(NOT_FROM_FILE)
+    .filter(([name]) => name !== 'port' && name in file.values)
+    .map(([, option]) => keyOf(option));
   if (ignored.length > 0)
-    warn(
-      `The pod is the sandbox and names its run, so these have no effect: ${ignored.map(([, option]) => keyOf(option)).join(', ')}.`,
-    );
+    warn(`The pod is the sandbox and names its run, so these have no effect: ${ignored.join(', ')}.`);
   return file;
 }
 

@@ -1,3 +1,4 @@
+// The systemd unit, Firejail profile and nftables rules that go with llm-proxy-minimal.
 import { fillTemplate, installedFile } from '@llm-proxy/base';
 import { matching, whole } from '../options/kinds.ts';
 import { value, type Given, type Values } from '../options/option.ts';

@@ -7,6 +7,9 @@ import type { Sources } from '../options/sources.ts';
 import { resolveProxyConfig } from '../settings/proxy-config.ts';
 import { resolveRun } from '../settings/run-identity.ts';
 
+/** A folder's search bits for its group and for everyone. */
+const OTHERS_MAY_ENTER = 0o011;
+
 export const NGINX_OPTIONS = {
   ...RUN_OPTIONS,
   ...KEY_OPTIONS,
@@ -30,7 +33,8 @@ export async function renderNginx(
     );
   if (!socketPath || !auditLogPath)
     throw new UsageError('The nginx template needs --socket (SOCKET_PATH) and --audit-log (ACCESS_LOG_PATH).');
-  if (((statSync(dirname(socketPath), { throwIfNoEntry: false })?.mode ?? 0) & 0o011) !== 0) {
+  const folderMode = statSync(dirname(socketPath), { throwIfNoEntry: false })?.mode ?? 0;
+  if ((folderMode & OTHERS_MAY_ENTER) !== 0) {
     warn(
       `nginx lets everyone use its socket, and others can enter ${quoted(dirname(socketPath))}. Make that folder mode 0700.`,
     );

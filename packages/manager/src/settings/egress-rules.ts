@@ -3,7 +3,7 @@ import { obtainCredentials, readOnlyRule, readRules, type RuleSet } from '@llm-p
 import type { Sources } from '../options/sources.ts';
 
 export interface Egress extends RuleSet {
-  /** What the rules' commands run. */
+  /** The files and folders that the rules' credential commands depend on. */
   commandPaths: string[];
 }
 

@@ -24,13 +24,13 @@ const KEY_VARIABLES: Record<UpstreamKind, string> = {
   gemini: 'GEMINI_API_KEY',
 };
 
-/** Where the key is. With none named, it is in the usual variable. */
+/** Where the key is. If no member is set, it is read from the upstream's variable in `KEY_VARIABLES`. */
 export type KeySource = Pick<ProxyOptions, 'key' | 'keyFile' | 'keyEnv' | 'keyCommand'> & { keyTtl?: number };
 
 export const namesKey = (source: KeySource): boolean =>
   (source.key ?? source.keyFile ?? source.keyEnv ?? source.keyCommand) !== undefined;
 
-/** The ways to give the key are one setting, so a flag for one beats the file's line for another. */
+/** The ways to give the key count as one setting. So `--key-env`, for example, beats `key-file` in the config file. */
 export function chooseKeySource(
   options: ProxyOptions,
   kind: UpstreamKind,
@@ -43,8 +43,9 @@ export function chooseKeySource(
   if (namesKey(given)) return given;
   const inFile = sources.read(KEY_SOURCE_OPTIONS, options);
   const usual = KEY_VARIABLES[kind];
-  // A command may well need that variable, to mint a lesser key with.
-  if (!namesKey(inFile) || inFile.keyCommand || inFile.keyEnv === usual || !setting(sources.env, usual)) return inFile;
+  // The variable does not beat a key command, which may need it to mint a less powerful key.
+  if (!namesKey(inFile) || inFile.keyCommand) return inFile;
+  if (inFile.keyEnv === usual || !setting(sources.env, usual)) return inFile;
   warn(`${usual} is set, and beats the key that the config file names. Unset it to use the file's.`);
   return {};
 }
@@ -52,7 +53,7 @@ export function chooseKeySource(
 export interface ObtainedKey {
   key: string;
   keyCommand?: PlannedKeyCommand;
-  /** The key with which a command may have minted this one. */
+  /** The key that a key command may have used to mint `key`. It must be kept from the sandbox too. */
   otherSecrets: string[];
 }
 
@@ -63,18 +64,19 @@ export async function obtainKey(
   env: Environment,
   writable: string[],
 ): Promise<ObtainedKey> {
-  if ([source.key, source.keyFile, source.keyEnv, source.keyCommand].filter((one) => one !== undefined).length > 1)
+  const ways = [source.key, source.keyFile, source.keyEnv, source.keyCommand].filter((way) => way !== undefined);
+  if (ways.length > 1)
     throw new UsageError('The key was given twice. Use one of --key-file, --key-env and --key-command.');
   if (source.keyCommand === undefined) return { key: readKey(source, kind, env), otherSecrets: [] };
   const keyCommand = { ...planKeyCommand(source.keyCommand, source.keyTtl, env, writable), ranAt: Date.now() };
-  const minter = setting(env, KEY_VARIABLES[kind])?.trim();
-  return { key: await runKeyCommand(keyCommand), keyCommand, otherSecrets: minter ? [minter] : [] };
+  const mintingKey = setting(env, KEY_VARIABLES[kind])?.trim();
+  return { key: await runKeyCommand(keyCommand), keyCommand, otherSecrets: mintingKey ? [mintingKey] : [] };
 }
 
 function readKey({ key, keyFile, keyEnv }: KeySource, kind: UpstreamKind, env: Environment): string {
   if (key !== undefined) return cleanSecret(key, 'The key option');
   if (keyFile !== undefined) return readKeyFile(keyFile);
-  // A provider's own variable comes first, so that a LiteLLM key lying about is not sent to it.
+  // A provider's own variable comes first, so that a LiteLLM key that is also set is not sent to the provider.
   const usual = KEY_VARIABLES[kind];
   const name = keyEnv ?? (setting(env, usual) ? usual : KEY_VARIABLES.litellm);
   const value = setting(env, name);
@@ -92,11 +94,11 @@ function readKeyFile(path: string): string {
   return cleanSecret(readTextFile(path, 'the key file', MAX_KEY_FILE_BYTES), source);
 }
 
-/** The files that no sandbox may see: the one that was read, and the config file's even if it was not. */
+/** The key files that no sandbox may see: the one that was read, and the one that the config file names, used or not. */
 export function keyFilesOf(source: KeySource, sources: Sources): string[] {
-  const unused = sources.read(KEY_OPTIONS, {}).keyFile;
-  const paths = [source.keyFile === '-' ? '/dev/stdin' : source.keyFile, unused === '-' ? undefined : unused];
-  return [...new Set(paths.flatMap((path) => (path && realPath(path)) ?? []))].filter(
-    (path) => !path.startsWith('/dev/pts/'),
-  );
+  const configured = sources.read(KEY_OPTIONS, {}).keyFile;
+  const paths = [source.keyFile === '-' ? '/dev/stdin' : source.keyFile, configured === '-' ? undefined : configured];
+  const realPaths = new Set(paths.flatMap((path) => (path && realPath(path)) ?? []));
+  const isTerminal = (path: string): boolean => path.startsWith('/dev/pts/');
+  return [...realPaths].filter((path) => !isTerminal(path));
 }

@@ -8,7 +8,7 @@ export interface OtelSettings {
   variables: Record<string, string>;
 }
 
-/** Undefined when those variables turn tracing off. The specification has their words read in any case. */
+/** Undefined if the OTEL_* variables turn tracing off. As OpenTelemetry specifies, their keywords ignore case. */
 export function resolveOtel(env: Environment): OtelSettings | undefined {
   const forTraces = (name: string): string | undefined =>
     setting(env, `OTEL_EXPORTER_OTLP_TRACES_${name}`) ?? setting(env, `OTEL_EXPORTER_OTLP_${name}`);
@@ -28,8 +28,9 @@ export function resolveOtel(env: Environment): OtelSettings | undefined {
     .filter((name) => /^(OTEL_|TRACEPARENT$|TRACESTATE$)/.test(name))
     .map((name) => {
       const value = setting(env, name) ?? '';
-      // The host runs in another folder.
-      return [name, value && /_(CERTIFICATE|CLIENT_KEY)$/.test(name) ? resolve(value) : value];
+      // The proxy runs in another folder, so it needs absolute paths.
+      const isPath = /_(CERTIFICATE|CLIENT_KEY)$/.test(name);
+      return [name, value && isPath ? resolve(value) : value];
     });
   return {
     asJson: protocol === 'http/json',

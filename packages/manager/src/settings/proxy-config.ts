@@ -7,6 +7,7 @@ import { PROXY_OPTIONS } from '../options/declared.ts';
 import type { ProxyOptions } from '../options/library-types.ts';
 import { DEMO } from '../options/proxy-values.ts';
 import type { Sources } from '../options/sources.ts';
+import type { Egress } from './egress-rules.ts';
 import { chooseKeySource, keyFilesOf, namesKey, obtainKey } from './key.ts';
 import { limitsOf } from './limits.ts';
 import { resolveOtel, type OtelSettings } from './otel.ts';
@@ -15,8 +16,9 @@ import { resolveUpstream } from './upstream.ts';
 
 const MAX_TAGS = 32;
 const FREE = { model: '*', input: 0, output: 0 };
+const STDIN_PATH = /^(-|\/dev\/stdin|\/(dev|proc\/self)\/fd\/0)$/;
 
-/** All that the host process is told. */
+/** Everything that the proxy's process is told, the key included. */
 export interface ProxyConfig {
   settings: ProxySettings;
   stateDir: string;
@@ -47,14 +49,11 @@ export async function resolveProxyConfig(
   const values = sources.read(PROXY_OPTIONS, options);
   const { upstream, secrets: inHeaders } = resolveUpstream(options, sources);
   const socketPath = values.socket && checkSocketPath(resolve(values.socket));
-  const egress =
-    values.egress === undefined && values.allowHosts.length === 0
-      ? undefined
-      : await (await import('./egress-rules.ts')).resolveEgress(values.egress, values.allowHosts, sources, writable);
+  const egress = await resolveEgressIfAsked(values.egress, values.allowHosts, sources, writable);
   const services = distinctServices(values.forwards);
   refusePortClash(values.port, egress !== undefined, services);
   const keySource = chooseKeySource(options, upstream.kind, sources, warn);
-  // The demo needs no key, but one that is at hand must still be kept from the sandbox.
+  // The demo needs no key, but a key that is set must still be kept from the sandbox.
   const needsKey = upstream.url !== DEMO || namesKey(keySource) || setting(env, 'LITELLM_MASTER_KEY');
   const tags = [...new Set(values.tags)];
   if (tags.length > MAX_TAGS) throw new UsageError(`A run takes at most ${MAX_TAGS} tags. Leave some --tag out.`);
@@ -82,7 +81,7 @@ export async function resolveProxyConfig(
     stateDir,
     keyFiles: keyFilesOf(keySource, sources),
     keyCommandPaths: commandPaths.length > 0 ? commandPaths : undefined,
-    keyWasOnStdin: /^(-|\/dev\/stdin|\/(dev|proc\/self)\/fd\/0)$/.test(keySource.keyFile ?? ''),
+    keyWasOnStdin: STDIN_PATH.test(keySource.keyFile ?? ''),
     configFile: sources.file?.path,
     egress,
     services,
@@ -94,8 +93,20 @@ export async function resolveProxyConfig(
     otel: values.otel ? resolveOtel(env) : undefined,
   };
   if (egress && values.egress === sources.file?.path) refuseInlineSecrets(egress, sources);
-  checkSecrets(secretsOf(config), sources, warn);
+  refuseKeyInConfigFile(key, sources);
+  warnOfShortSecrets(secretsOf(config), warn);
   return config;
+}
+
+async function resolveEgressIfAsked(
+  rulesPath: string | undefined,
+  allowHosts: string[],
+  sources: Sources,
+  writable: string[],
+): Promise<Egress | undefined> {
+  if (rulesPath === undefined && allowHosts.length === 0) return undefined;
+  const { resolveEgress } = await import('./egress-rules.ts');
+  return resolveEgress(rulesPath, allowHosts, sources, writable);
 }
 
 /** The values that no sandbox may be given. */
@@ -105,13 +116,16 @@ export const secretsOf = (config: ProxyConfig): string[] => [
   ...(config.egress?.rules.flatMap(({ secrets }) => secrets) ?? []),
 ];
 
-function checkSecrets(secrets: string[], { file }: Sources, warn: (message: string) => void): void {
-  const line = file?.text.split('\n').findIndex((text) => holdsSecret(text, secrets.slice(0, 1))) ?? -1;
+function refuseKeyInConfigFile(key: string, { file }: Sources): void {
+  const line = file?.text.split('\n').findIndex((text) => holdsSecret(text, [key])) ?? -1;
   if (file && line !== -1) {
     throw new UsageError(
       `${file.path}, line ${line + 1}: A config file cannot hold the key, since a sandbox may read it. Use key-file or key-env.`,
     );
   }
+}
+
+function warnOfShortSecrets(secrets: string[], warn: (message: string) => void): void {
   if (secrets.some((secret) => secret !== '' && secret.length < SHORTEST_SECRET)) {
     warn(
       `A key or injected value of under ${SHORTEST_SECRET} characters cannot be told from ordinary text, so it is not masked. Use a longer one.`,

@@ -11,12 +11,12 @@ export function resolveRun(ref: RunRef, sources: Sources): RunIdentity {
   return { runId, attempt };
 }
 
-/** The same, but makes up an id when none is given. Its suffix keeps matrix jobs, and two runs in one job, apart. */
+/** Like `resolveRun`, but makes up an id if none is given. A suffix keeps matrix jobs, and two runs in one job, apart. */
 export function resolveOrNameRun(ref: RunRef, sources: Sources): RunIdentity {
   const { runId, attempt } = sources.read(RUN_OPTIONS, ref);
   if (runId !== undefined) return resolveRun(ref, sources);
   const time = new Date().toISOString().replace(/[-:]/g, '').slice(0, 15);
   const job = ciJob(sources.env);
-  const named = { runId: `${job?.name ?? `run-${time}`}-${uniqueSuffix()}`, attempt: attempt ?? job?.attempt };
-  return resolveRun(named, sources);
+  const name = job?.name ?? `run-${time}`;
+  return resolveRun({ runId: `${name}-${uniqueSuffix()}`, attempt: attempt ?? job?.attempt }, sources);
 }

@@ -2,7 +2,7 @@ import type { Service } from '@llm-proxy/audit';
 import { UsageError } from '@llm-proxy/base';
 import { LLM_PORT } from '@llm-proxy/sandbox';
 
-/** One for each port of the sandbox. A later one wins, so that a flag beats the config file. */
+/** Keeps one service for each port of the sandbox. The last wins, so that a flag beats the config file. */
 export const distinctServices = (services: Service[]): Service[] => [
   ...new Map(services.map((service) => [service.port, service])).values(),
 ];

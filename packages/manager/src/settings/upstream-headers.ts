@@ -3,19 +3,22 @@ import { canSetHeader, type UpstreamKind } from '@llm-proxy/host';
 import type { HeaderOption } from '../options/proxy-values.ts';
 
 const MAX_VALUE_LENGTH = 8192;
-/** A value written out is a secret if it is this long or its name says so. Masking `production` would corrupt replies. */
+/**
+ * A literal value counts as a secret only if it is this long, or if the header's name suggests one. Secrets are masked
+ * in replies, and masking an ordinary word such as `production` would corrupt them.
+ */
 const LONG_VALUE = 20;
 const SECRET_NAME = /key|token|secret|auth|pass|cookie|sig/;
 
 /** The headers of `--upstream-header` with their variables filled in, and the parts to mask. No error repeats a value. */
 export function resolveUpstreamHeaders(
-  wishes: HeaderOption[],
+  options: HeaderOption[],
   kind: UpstreamKind,
   env: Environment,
 ): { headers: Record<string, string>; secrets: string[] } {
   const headers: Record<string, string> = {};
   const secrets: string[] = [];
-  for (const { name, template } of wishes) {
+  for (const { name, template } of options) {
     if (!canSetHeader(name, kind))
       throw new UsageError(
         `--upstream-header cannot set ${name}: it would change the key, the payer or the framing. Leave it out.`,

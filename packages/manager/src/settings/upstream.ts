@@ -12,7 +12,7 @@ const DEFAULTS: Record<UpstreamKind, string> = {
   gemini: 'https://generativelanguage.googleapis.com',
 };
 
-/** With the secrets that its headers hold. */
+/** The upstream, and the secrets that its headers hold. */
 export function resolveUpstream(options: ProxyOptions, sources: Sources): { upstream: Upstream; secrets: string[] } {
   const { upstreamKind: kind, upstream, upstreamTimeout, upstreamHeaders } = sources.read(UPSTREAM_OPTIONS, options);
   const address = upstream ?? DEFAULTS[kind];
@@ -23,7 +23,9 @@ export function resolveUpstream(options: ProxyOptions, sources: Sources): { upst
 
 /** The base to which a route's `/v1/...` is appended. */
 function upstreamUrl(given: string, kind: UpstreamKind): string {
-  const secure = /:443(\/|$)/.test(given) || (kind !== 'litellm' && !/:\d+(\/|$)/.test(given));
-  const url = new URL(given.includes('://') ? given : `${secure ? 'https' : 'http'}://${given}`);
-  return url.origin + url.pathname.replace(/\/+$/, '').replace(kind === 'gemini' ? /\/v1(beta)?$/ : /\/v1$/, '');
+  const hasPort = /:\d+(\/|$)/.test(given);
+  const isHttps = /:443(\/|$)/.test(given) || (kind !== 'litellm' && !hasPort);
+  const url = new URL(given.includes('://') ? given : `${isHttps ? 'https' : 'http'}://${given}`);
+  const versionSuffix = kind === 'gemini' ? /\/v1(beta)?$/ : /\/v1$/;
+  return url.origin + url.pathname.replace(/\/+$/, '').replace(versionSuffix, '');
 }

@@ -16,7 +16,7 @@ export interface GuardedFiles {
 
 const KINDS = ['secret', 'records', 'readOnly'] as const;
 
-/** Written last, so an index that has it was made to the end. */
+/** Written last, so an index that has this file is complete. */
 const FORMAT_FILE = 'format-2';
 
 export class GuardIndex {
@@ -26,7 +26,7 @@ export class GuardIndex {
     return [FORMAT_FILE, ...KINDS].every((name) => existsSync(join(this.folder, name)));
   }
 
-  /** It only adds, so any number of starts may do this at once. */
+  /** Builds the index. Existing entries stay, so several processes may do this at once. */
   fill(all: GuardedFiles[]): void {
     rmIfFile(this.folder);
     rmSync(join(this.folder, FORMAT_FILE), { force: true });
@@ -40,7 +40,7 @@ export class GuardIndex {
       for (const path of files[kind]) {
         const entry = join(this.folder, kind, path);
         this.makeFolder(dirname(entry));
-        // What was a folder of guarded files is now one file, so those are gone.
+        // The path was a folder and is now a file, so the guarded files below it no longer exist.
         if (statOf(entry)?.isDirectory()) rmSync(entry, { recursive: true });
         writeFileSync(entry, '');
       }
@@ -60,7 +60,7 @@ export class GuardIndex {
   private makeFolder(path: string): void {
     if (statOf(path)?.isDirectory()) return;
     if (path !== this.folder) this.makeFolder(dirname(path));
-    // What was a guarded file is now a folder, so that file is gone.
+    // If the path was a guarded file and is now a folder, that file no longer exists.
     rmIfFile(path);
     mkdirSync(path, { recursive: true, mode: 0o700 });
   }
@@ -70,7 +70,7 @@ function rmIfFile(path: string): void {
   if (statOf(path)?.isFile()) rmSync(path, { force: true });
 }
 
-/** Any other error is thrown, since a sandbox must not start with less hidden than we know of. */
+/** The indexed paths at or below `path`. Throws if the index is unreadable, so no sandbox starts with a file exposed. */
 function pathsAt(mirror: string, path: string): string[] {
   let entries: Dirent[];
   try {

@@ -1,5 +1,5 @@
-// What every sandbox must be kept from. Past runs' files are in an index. Those of a running run are also noted in its
-// runtime folder, so that they stay hidden whatever becomes of the index.
+// The files that every sandbox must not read or change. Past runs' files are listed in an index. A running run also
+// lists its files in its runtime folder, so that they stay hidden even if the index is deleted or damaged.
 import { existsSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join } from 'node:path';
 import { transcriptPathOf } from '@llm-proxy/audit';
@@ -10,11 +10,11 @@ import { RUNTIME_ROOT } from './runtime-dir.ts';
 
 const NOTE = 'guarded.json';
 
-/** A transcript may not exist yet. */
+/** The real path, also of a file that does not exist yet, such as a transcript. */
 const realPlaceOf = (path: string): string =>
   realPath(path) ?? join(realPath(dirname(path)) ?? dirname(path), basename(path));
 
-/** Those that do not lie in a folder that is hidden whole. */
+/** A run's files to guard. Those in the runs' and the runtime folders are left out, since both are hidden whole. */
 function filesOf(store: RunStore, run: RunState): GuardedFiles {
   const outside = (paths: string[]): string[] =>
     paths.filter((path) => !isWithinAny(path, [store.runsDir, RUNTIME_ROOT])).map(realPlaceOf);
@@ -26,10 +26,10 @@ function filesOf(store: RunStore, run: RunState): GuardedFiles {
 }
 
 /** Called by a run's proxy before it lets any sandbox start. */
-export function guardPaths(store: RunStore, state: RunState): void {
+export function registerGuardedPaths(store: RunStore, state: RunState): void {
   const files = filesOf(store, state);
   withIndex(store, (index) => index.add(files));
-  // Renamed into place, so that nobody reads half of it.
+  // Renamed into place, so that no other process reads a half-written note.
   const note = join(state.runtimeDir, NOTE);
   writeFileSync(`${note}.new`, JSON.stringify(files));
   renameSync(`${note}.new`, note);
@@ -41,7 +41,7 @@ export function guardedPaths(store: RunStore, own: RunState, roots: string[]): G
   const past = withIndex(store, (index) => index.under(roots));
   const running = [filesOf(store, own), ...readdirSync(RUNTIME_ROOT).flatMap(noteIn)];
   return {
-    // Only past runs' records may be left unmasked when there are too many.
+    // When there are too many `records`, a sandbox may leave them unmasked. So running runs' logs count as `secret`.
     secret: [...folders, ...past.secret, ...running.flatMap(({ secret, records }) => [...secret, ...records])],
     records: past.records,
     readOnly: [...past.readOnly, ...running.flatMap(({ readOnly }) => readOnly)],
@@ -59,7 +59,7 @@ function noteIn(runtimeName: string): GuardedFiles[] {
 
 const indexFolderOf = (store: RunStore): string => join(store.stateDir, 'guarded');
 
-/** An index that is missing or damaged is first made again from the stored runs. One of format 1 is taken over. */
+/** Rebuilds a missing or damaged index from the stored runs before using it. An index of format 1 is merged in. */
 function withIndex<T>(store: RunStore, use: (index: GuardIndex) => T): T {
   const index = new GuardIndex(indexFolderOf(store));
   const format1 = join(store.stateDir, 'guarded.index');
@@ -75,7 +75,7 @@ function withIndex<T>(store: RunStore, use: (index: GuardIndex) => T): T {
   }
 }
 
-/** JSON Lines of `{ secret, readOnly }`, in which each log is listed with its transcript. A damaged line is passed by. */
+/** JSON Lines of `{ secret, readOnly }`, in which each log is listed with its transcript. A damaged line is skipped. */
 function readFormat1(path: string): GuardedFiles[] {
   let text = '';
   try {
@@ -99,5 +99,5 @@ function readFormat1(path: string): GuardedFiles[] {
   });
 }
 
-/** Any other could name a place outside the index, or the index's own top. */
+/** Only a normalised absolute path is safe to join to the index's folder. `..` could leave it, and `/` would replace it. */
 const isUsablePath = (path: string): boolean => isAbsolute(path) && path === join(path) && !/\0|\/$/.test(path);

@@ -1,4 +1,5 @@
-// A running run's commands for keys are run on the host, so no sandbox may be able to write what they run.
+// A key command runs on the host, and again at each renewal. An agent that could write one of its files would get to
+// run code outside the sandbox. So each sandbox is checked against the key commands of all of the user's running runs.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import {
@@ -13,13 +14,13 @@ import { RUNTIME_ROOT } from './runtime-dir.ts';
 
 const COMMAND_PATHS = 'command-paths.json';
 
-/** Notes, for as long as this host lives, what its commands for keys run. */
+/** Records the files and folders that this proxy's key commands depend on. The note counts only while it lives. */
 export function noteCommandPaths(runtimeDir: string, paths: string[]): void {
-  const host: ProcessIdentity = { pid: process.pid, birth: birthOf(process.pid) ?? '' };
-  writeFileSync(join(runtimeDir, COMMAND_PATHS), JSON.stringify({ host, paths }));
+  const proxy: ProcessIdentity = { pid: process.pid, birth: birthOf(process.pid) ?? '' };
+  writeFileSync(join(runtimeDir, COMMAND_PATHS), JSON.stringify({ host: proxy, paths }));
 }
 
-/** Sees that no key command of this user's running runs can be reached from these folders, or else refuses. */
+/** Throws if a running run's key command depends on these folders. Otherwise tells those runs that they are writable. */
 export async function keepKeyCommandsFrom(writable: string[]): Promise<void> {
   const runs = readdirSync(RUNTIME_ROOT)
     .map((name) => join(RUNTIME_ROOT, name))
@@ -39,8 +40,8 @@ export async function keepKeyCommandsFrom(writable: string[]): Promise<void> {
 function commandPathsIn(runtimeDir: string): string[] | undefined {
   try {
     const text = readFileSync(join(runtimeDir, COMMAND_PATHS), 'utf8');
-    const { host, paths } = JSON.parse(text) as { host: ProcessIdentity; paths: string[] };
-    return isAlive(host) ? paths : undefined;
+    const { host: proxy, paths } = JSON.parse(text) as { host: ProcessIdentity; paths: string[] };
+    return isAlive(proxy) ? paths : undefined;
   } catch {
     return undefined;
   }

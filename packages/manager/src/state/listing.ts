@@ -2,7 +2,7 @@ import { summarise, type Summary } from '@llm-proxy/audit';
 import type { RunListing } from '../options/library-types.ts';
 import { statusOf, type RunState } from './run-store.ts';
 
-/** What `--since` and `--last` leave, oldest first. With neither, the order stays. */
+/** The runs that `--since` and `--last` select, oldest first. With neither, the order stays. */
 export function recentOf<T>(
   runs: T[],
   { last, since }: { last?: number; since?: number },
@@ -18,7 +18,7 @@ function summaryIfAny(path: string): Summary | undefined {
   try {
     return summarise(path);
   } catch {
-    // A run whose log is gone is still a run.
+    // A run is listed even if its log is gone.
     return undefined;
   }
 }

@@ -12,11 +12,11 @@ export interface Pruned {
   kept: RunIdentity[];
 }
 
-/** A crashed run ended when it last wrote. */
-const endOf = ({ stoppedAt, startedAt, auditLogPath }: RunState): number =>
-  stoppedAt
-    ? Date.parse(stoppedAt)
-    : (statSync(auditLogPath, { throwIfNoEntry: false })?.mtimeMs ?? Date.parse(startedAt));
+/** A crashed run has no stop time, so the last write to its log counts as its end. */
+function endOf({ stoppedAt, startedAt, auditLogPath }: RunState): number {
+  if (stoppedAt) return Date.parse(stoppedAt);
+  return statSync(auditLogPath, { throwIfNoEntry: false })?.mtimeMs ?? Date.parse(startedAt);
+}
 
 /** Removes the folders of the runs that ended before a moment. A log that lies elsewhere stays. */
 export async function prune(
@@ -33,7 +33,7 @@ export async function prune(
     const folder = store.folderOf(run);
     const fd = openSync(folder, 'r');
     try {
-      // A host holds this lock, also one that is just starting or lives in another PID namespace.
+      // A live proxy holds this lock, even one that `statusOf` misses: just starting, or in another PID namespace.
       if (!tryLock(fd) || !isOld(store.find(run))) continue;
       const hasWork = hasStoredWork(store.storageOf(run));
       pruned[hasWork ? 'kept' : 'removed'].push(run);

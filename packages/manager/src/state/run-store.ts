@@ -4,14 +4,14 @@ import { label, type RunIdentity } from '@llm-proxy/audit';
 import { describeError, errorCode, isAlive, quoted, tracePath, UserError, type ProcessIdentity } from '@llm-proxy/base';
 import type { Storage } from '@llm-proxy/workspace';
 import type { RunListing } from '../options/library-types.ts';
-import type { Offer } from '../settings/offer.ts';
+import type { AgentHints } from '../settings/agent-hints.ts';
 
 export interface EgressState {
   socketPath: string;
   caBundlePath: string;
   /** The same CA, for Java. */
   trustStorePath?: string;
-  /** What sends a sandbox's HTTPS there. */
+  /** The variables that send a sandbox's HTTPS to the gateway. */
   env: Record<string, string>;
 }
 
@@ -21,14 +21,15 @@ export interface ServiceState {
   socketPath: string;
 }
 
-/** state.json, format 1. Only the run's host writes it, and it holds no secret. */
+/** state.json, format 1. Only the run's proxy writes it, and it holds no secret. */
 export interface RunState extends RunIdentity {
   v: 1;
+  /** The proxy's process. */
   host: ProcessIdentity;
   startedAt: string;
   stoppedAt?: string;
   socketPath: string;
-  /** Holds the sockets of this start of the run, and goes with it. */
+  /** Holds the sockets of this start of the run, and is removed when the proxy stops. */
   runtimeDir: string;
   auditLogPath: string;
   /** Files that secrets were read from, which sandboxes must not see. */
@@ -39,7 +40,7 @@ export interface RunState extends RunIdentity {
   services?: ServiceState[];
   /** The bridge's port in a sandbox, if it was moved. */
   port?: number;
-  offer?: Offer;
+  offer?: AgentHints;
 }
 
 export function statusOf(state: RunState): RunListing['status'] {
@@ -63,7 +64,7 @@ export class RunStore {
 
   storageOf(run: RunIdentity): Storage {
     return {
-      // The workspace follows no link, so it is given none.
+      // The workspace package refuses to follow symbolic links, so it is given real paths.
       store: tracePath(this.workspacesDir).real,
       name: `${run.runId}@${run.attempt}`,
       label: label(run),

@@ -39,10 +39,11 @@ export function makeRuntimeDir(): string {
   }
 }
 
-/** Removes what a dead host left, and says whether there was anything. */
+/** Removes what a dead proxy left, and says whether there was anything. */
 export async function removeLeftovers({ runtimeDir, socketPath }: RunState): Promise<boolean> {
   // The path comes from a file, so it is checked before anything is removed.
-  if (dirname(runtimeDir) !== RUNTIME_ROOT || !/\/\w{6}$/.test(runtimeDir) || !existsSync(runtimeDir)) return false;
+  const isOneOfOurs = dirname(runtimeDir) === RUNTIME_ROOT && /\/\w{6}$/.test(runtimeDir);
+  if (!isOneOfOurs || !existsSync(runtimeDir)) return false;
   await removeStaleSocket(socketPath);
   rmSync(runtimeDir, { recursive: true, force: true });
   return true;

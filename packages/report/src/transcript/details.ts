@@ -13,7 +13,7 @@ const SCHEMA_FIELDS = /schema$|^parameters$/i;
 const PLAIN_NAME = /^[\w$.-]{0,64}$/;
 const DIGEST_LENGTH = 44;
 
-/** How many digests a reader keeps in one table. Past it all are forgotten, so something may be shown again. */
+/** How many digests a reader keeps in one table. A full table is emptied, so something may be shown again. */
 export const MAX_REMEMBERED = 500_000;
 
 const keyOf = (text: string): string => (text.length < DIGEST_LENGTH ? text : hash('sha256', text, 'base64'));

@@ -18,7 +18,7 @@ const FOLD_AT = { lines: 10, characters: 800 };
 const MAX_ITEM_CHARACTERS = 50_000;
 /** What is shown of an item once the page has no more room for whole ones. */
 const SHORT_ITEM_CHARACTERS = 300;
-/** What a turn's heading counts for. */
+/** How much room a turn's heading is taken to use. */
 const HEADING_CHARACTERS = 200;
 const SEE_REST = 'transcript --full prints all of it.';
 
@@ -80,16 +80,19 @@ function addUp(conversation: Conversation, { turn: { thread }, line }: Step): vo
   }
 }
 
+/** Items are shown whole until that room is used up, and shortened from then on. */
+const unfoldedRoom = (room: Room): keyof Room => (room.whole > 0 ? 'whole' : 'shortened');
+
 function addStep(turns: Map<number, ShownTurn>, { turn, line, end, gap }: Step, room: Room): void {
   const shown = turns.get(turn.number) ?? { turn, items: [], folded: [], foldedItems: [] };
   turns.set(turn.number, shown);
   shown.end ??= end;
   shown.gap ??= gap;
-  room[room.whole > 0 ? 'whole' : 'shortened'] -= HEADING_CHARACTERS;
+  room[unfoldedRoom(room)] -= HEADING_CHARACTERS;
   for (const item of line?.items ?? []) {
     const isHidden = isFolded(item, turn);
     if (isHidden) shown.foldedItems.push(item);
-    const place = isHidden ? 'folded' : room.whole > 0 ? 'whole' : 'shortened';
+    const place = isHidden ? 'folded' : unfoldedRoom(room);
     if (room[place] <= 0) continue;
     const html = itemHtml(item, line?.part, place === 'shortened' ? SHORT_ITEM_CHARACTERS : MAX_ITEM_CHARACTERS);
     room[place] -= html.length;

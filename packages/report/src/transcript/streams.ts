@@ -19,6 +19,7 @@ export class StreamAssembler {
   private readonly rest: unknown[] = [];
   /** The answer's blocks in the order in which they began. */
   private readonly blocks: Draft[] = [];
+  /** A place is the index by which the stream's events refer to a block, as text. */
   private readonly blocksByPlace = new Map<string, Draft>();
   /** Of a Responses stream: the joined deltas, which count only if their whole item never comes. */
   private readonly deltas = new Map<string, { place: string; type: string; text: string }>();

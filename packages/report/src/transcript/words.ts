@@ -1,4 +1,4 @@
-// What the terminal and the page say alike of a turn.
+// The wording of a turn that the terminal and the HTML page share.
 import type { CallPart, Item, ResponseEntry } from '@llm-proxy/audit';
 import { count, dollars, plural } from '../format.ts';
 import { isObject, parseExactly, stringifyExactly } from './exact-json.ts';
@@ -26,7 +26,10 @@ export function labelOf(item: Item, part?: CallPart): string {
   const kind = LABELS.get(type) ?? (type === 'media' ? `${role}, media` : role);
   // What the model really said was shown with its reply, and is not shown again.
   const isClaimed = role === 'assistant' && part === 'request';
-  return `${kind}${name ? `: ${name}` : ''}${failed ? ' (FAILED)' : ''}${isClaimed ? " (the agent's word: in no stored reply)" : ''}`;
+  const named = name ? `${kind}: ${name}` : kind;
+  const failure = failed ? ' (FAILED)' : '';
+  const claim = isClaimed ? " (the agent's word: in no stored reply)" : '';
+  return `${named}${failure}${claim}`;
 }
 
 /** A call's arguments get a line each, so that a command or a file's text reads as it was meant. */

@@ -1,16 +1,16 @@
 import type { ProxySettings, UpstreamKind } from '@llm-proxy/host';
 import { PLAIN_MODEL } from '@llm-proxy/sandbox';
 
-/** What a run's agents are told of it. */
-export interface Offer {
+/** What a run allows, so that its agents can be set up to match. Stored as `offer` in the run's state. */
+export interface AgentHints {
   /** The one API that a direct provider serves. */
   api?: Exclude<UpstreamKind, 'litellm'>;
-  /** The one model that `--model` allows. */
+  /** Set if `--model` allows exactly one model. */
   model?: string;
   webSearch?: boolean;
 }
 
-export function offerOf({ upstream, limits, allow }: ProxySettings): Offer {
+export function agentHintsOf({ upstream, limits, allow }: ProxySettings): AgentHints {
   const [model = '', ...others] = new Set(limits.models);
   return {
     ...(upstream.kind !== 'litellm' && { api: upstream.kind }),

@@ -6,8 +6,8 @@ import { describeError } from '@llm-proxy/base';
 export const MAX_CONNECTIONS = 256;
 const CONNECT_TIMEOUT_MS = 10_000;
 
-/** One service's socket. Each connection is recorded, dialled and joined, with no look at what it carries. */
-export class ServiceDoor {
+/** One service's socket. Each connection is logged and then piped to the service. Its bytes are not inspected. */
+export class ServiceListener {
   readonly server: Server;
   private readonly refusals: FloodGate;
   private readonly open = new Map<Socket, Promise<void>>();
@@ -20,14 +20,15 @@ export class ServiceDoor {
   ) {
     this.refusals = new FloodGate(log);
     this.server = createServer({ allowHalfOpen: true }, (client) => {
-      const served = this.serve(client.on('error', () => {})).finally(() => this.open.delete(client));
+      client.on('error', () => {});
+      const served = this.serve(client).finally(() => this.open.delete(client));
       this.open.set(client, served);
     });
     this.server.maxConnections = MAX_CONNECTIONS;
     this.server.on('drop', () => this.refusals.refuse({ type: 'refusal', status: 503, code: 'forward_busy' }));
   }
 
-  /** Cuts what is still open, and returns when all is on record. */
+  /** Cuts the connections that are still open, and returns when the end of each is in the log. */
   async close(): Promise<void> {
     this.server.close();
     for (const client of this.open.keys()) client.destroy();
@@ -42,14 +43,15 @@ export class ServiceDoor {
       this.log.append({ type: 'forward_open', ...connection });
     } catch {
       this.refusals.refuse({ type: 'refusal', status: 503, code: 'audit_unavailable' });
-      return void client.destroy();
+      client.destroy();
+      return;
     }
 
     let ending: Pick<ForwardEntry, 'bytes' | 'bytesSent' | 'error'>;
     try {
-      const onward = await this.dial(client);
-      await join(client, onward);
-      ending = { bytes: onward.bytesRead, bytesSent: onward.bytesWritten };
+      const serviceSocket = await this.dial(client);
+      await pipeBothWays(client, serviceSocket);
+      ending = { bytes: serviceSocket.bytesRead, bytesSent: serviceSocket.bytesWritten };
     } catch (error) {
       client.destroy();
       ending = { bytes: 0, bytesSent: 0, error: describeError(error) };
@@ -57,7 +59,7 @@ export class ServiceDoor {
     try {
       this.log.append({ type: 'forward', ...connection, ...ending, durationMs: Math.round(performance.now() - began) });
     } catch {
-      // Its opening is on record, and no other connection is made until the log takes records again.
+      // The connection's opening is in the log, and no new connection is made until the log can be written again.
     }
   }
 
@@ -66,35 +68,34 @@ export class ServiceDoor {
     const failures: unknown[] = [];
     for (const host of await this.findAddresses()) {
       if (client.destroyed) throw new Error('the client left first');
-      const onward = connect({
+      const serviceSocket = connect({
         host,
         port: this.service.hostPort,
         allowHalfOpen: true,
         noDelay: true,
         keepAlive: true,
       });
-      const giveUp = (cause: string) => (): void => void onward.destroy(new Error(cause));
-      const [timer, left] = [
-        setTimeout(giveUp('no answer in 10 s'), CONNECT_TIMEOUT_MS),
-        giveUp('the client left first'),
-      ];
-      client.on('close', left);
+      const timer = setTimeout(() => serviceSocket.destroy(new Error('no answer in 10 s')), CONNECT_TIMEOUT_MS);
+      const onClientClose = (): void => {
+        serviceSocket.destroy(new Error('the client left first'));
+      };
+      client.on('close', onClientClose);
       try {
-        await once(onward, 'connect');
-        return onward.on('error', () => {});
+        await once(serviceSocket, 'connect');
+        return serviceSocket.on('error', () => {});
       } catch (error) {
         failures.push(error);
       } finally {
         clearTimeout(timer);
-        client.off('close', left);
+        client.off('close', onClientClose);
       }
     }
     throw failures.at(-1);
   }
 }
 
-/** Each side's end is passed on by itself, and `pipe` holds a fast side to the pace of a slow one. */
-async function join(client: Socket, onward: Socket): Promise<void> {
+/** Either direction can end while the other goes on. `pipe` slows a fast sender down, so little is buffered here. */
+async function pipeBothWays(client: Socket, serviceSocket: Socket): Promise<void> {
   const carry = (from: Socket, to: Socket): Promise<void> =>
     new Promise((resolve) => {
       from.pipe(to);
@@ -105,5 +106,5 @@ async function join(client: Socket, onward: Socket): Promise<void> {
         resolve();
       });
     });
-  await Promise.all([carry(client, onward), carry(onward, client)]);
+  await Promise.all([carry(client, serviceSocket), carry(serviceSocket, client)]);
 }

@@ -6,15 +6,16 @@ import type { Sources } from '../options/sources.ts';
 import { RunStore } from './run-store.ts';
 
 /** Where one command finds its settings and its runs. */
-export interface Scope {
+export interface SourcesAndStore {
   sources: Sources;
   store: RunStore;
 }
 
-export async function openScope(
+export async function openSourcesAndStore(
   options: Pick<ManagerOptions, 'config' | 'stateDir'>,
   env: Environment,
-): Promise<Scope> {
+): Promise<SourcesAndStore> {
   const sources = await openSources(options.config, env);
-  return { sources, store: new RunStore(resolveStateDir(sources.read(STATE_OPTIONS, options).stateDir, env)) };
+  const { stateDir } = sources.read(STATE_OPTIONS, options);
+  return { sources, store: new RunStore(resolveStateDir(stateDir, env)) };
 }

@@ -2,23 +2,14 @@ import { label } from '@llm-proxy/audit';
 import { attempt, printable, UsageError } from '@llm-proxy/base';
 import { dollars, textTable } from '@llm-proxy/report';
 import type { Command } from 'commander';
-import {
-  KEY_SOURCE_OPTIONS,
-  PROXY_OPTIONS,
-  RECENT_OPTIONS,
-  SANDBOX_OPTIONS,
-  UPSTREAM_OPTIONS,
-} from '../options/declared.ts';
+import { RECENT_OPTIONS } from '../options/declared.ts';
 import { MOMENT, toggle } from '../options/kinds.ts';
 import type { RunListing } from '../options/library-types.ts';
 import { value } from '../options/option.ts';
 import { prune } from '../state/prune.ts';
-import { openScope } from '../state/scope.ts';
-import { addCommand, JSON_OPTION, SCOPE_OPTIONS } from './add-command.ts';
-import { managerFor, print, printJson, tell } from './output.ts';
-
-const { upstream, upstreamKind, upstreamHeaders } = UPSTREAM_OPTIONS;
-const { egress, allowHosts, forwards, prices } = PROXY_OPTIONS;
+import { openSourcesAndStore } from '../state/sources-and-store.ts';
+import { addCommand, JSON_OPTION, CONFIG_AND_STATE_OPTIONS } from './add-command.ts';
+import { managerFor, print, printJson, printNotice } from './output.ts';
 
 const PRUNE_OPTIONS = {
   olderThan: value('--older-than <time>', MOMENT, 'runs that ended before then: an age such as 30d, or a date'),
@@ -27,43 +18,55 @@ const PRUNE_OPTIONS = {
 
 function runTable(runs: RunListing[]): string {
   const rows = runs.map((run) => [
-    ...[label(run), run.status, run.startedAt, run.program ?? '-', run.folder ?? '-'],
-    ...[String(run.exitCode ?? '-'), dollars(run.costUsd ?? null), run.auditLogPath],
+    label(run),
+    run.status,
+    run.startedAt,
+    run.program ?? '-',
+    run.folder ?? '-',
+    String(run.exitCode ?? '-'),
+    dollars(run.costUsd ?? null),
+    run.auditLogPath,
   ]);
   const total = dollars(runs.reduce((sum, { costUsd }) => sum + (costUsd ?? 0), 0));
   const head = ['RUN', 'STATUS', 'STARTED', 'PROGRAM', 'FOLDER', 'EXIT', 'COST', 'LOG'];
-  return textTable([head, ...rows, ...(runs.length > 1 ? [['Total', '', '', '', '', '', total]] : [])]);
+  if (runs.length > 1) rows.push(['Total', '', '', '', '', '', total]);
+  return textTable([head, ...rows]);
 }
 
-export function addUpkeepCommands(program: Command): void {
+export function addListCommand(program: Command): void {
   addCommand(
     program,
     {
       syntax: 'list',
       summary: 'List the runs, running or not.',
-      options: { ...SCOPE_OPTIONS, ...RECENT_OPTIONS, ...JSON_OPTION },
+      options: { ...CONFIG_AND_STATE_OPTIONS, ...RECENT_OPTIONS, ...JSON_OPTION },
       example: 'list --since 2h',
     },
     async (options) => {
       const runs = await managerFor(options).list(options);
-      return options.json ? printJson(runs) : print(runs.length === 0 ? 'No runs.' : runTable(runs));
+      if (options.json) return printJson(runs);
+      return print(runs.length === 0 ? 'No runs.' : runTable(runs));
     },
   );
+}
 
+export function addPruneCommand(program: Command): void {
   addCommand(
     program,
     {
       syntax: 'prune',
       summary: 'Remove ended runs with their logs, but none whose work has not been applied.',
-      options: { ...SCOPE_OPTIONS, ...PRUNE_OPTIONS, ...JSON_OPTION },
+      options: { ...CONFIG_AND_STATE_OPTIONS, ...PRUNE_OPTIONS, ...JSON_OPTION },
       example: 'prune --older-than 30d --dry-run',
     },
     async (options) => {
-      const { store, sources } = await openScope(options, process.env);
+      const { store, sources } = await openSourcesAndStore(options, process.env);
       const { olderThan, dryRun } = sources.read(PRUNE_OPTIONS, options);
       if (olderThan === undefined) throw new UsageError('prune needs --older-than, such as --older-than 30d.');
       const cure = 'The rest are as they were.';
-      const pruned = await attempt('bad_state', 'remove a run', cure, () => prune(store, olderThan, dryRun, tell));
+      const pruned = await attempt('bad_state', 'remove a run', cure, () =>
+        prune(store, olderThan, dryRun, printNotice),
+      );
       if (options.json) return printJson(pruned);
       const lines = [
         ...pruned.removed.map((run) => `${dryRun ? 'Would remove' : 'Removed'} ${label(run)}.`),
@@ -74,13 +77,15 @@ export function addUpkeepCommands(program: Command): void {
       return print(lines.map(printable).join('\n') || 'Nothing to remove.');
     },
   );
+}
 
+export function addSweepCommand(program: Command): void {
   addCommand(
     program,
     {
       syntax: 'sweep',
       summary: 'Remove what crashed runs left. Logs are kept.',
-      options: { ...SCOPE_OPTIONS, ...JSON_OPTION },
+      options: { ...CONFIG_AND_STATE_OPTIONS, ...JSON_OPTION },
       example: 'sweep',
     },
     async (options) => {
@@ -93,34 +98,4 @@ export function addUpkeepCommands(program: Command): void {
       return print(removed.map((what) => `Removed ${what}.`).join('\n') || 'Nothing to remove.');
     },
   );
-
-  addCommand(
-    program,
-    {
-      syntax: 'doctor [command...]',
-      summary: "Check the sandbox, the upstream and the key, or try a project's command, and name each cure.",
-      options: {
-        ...SCOPE_OPTIONS,
-        ...KEY_SOURCE_OPTIONS,
-        upstream,
-        upstreamKind,
-        upstreamHeaders,
-        prices,
-        egress,
-        allowHosts,
-        forwards,
-        ...SANDBOX_OPTIONS,
-        ...JSON_OPTION,
-      },
-      example: 'doctor -- npm test',
-    },
-    async (options, command) => {
-      const checks = await (await import('../doctor/doctor.ts')).examine({ ...options, command }, process.env);
-      const ok = checks.every(({ status }) => status !== 'fail');
-      await (options.json
-        ? printJson({ ok, checks })
-        : print(textTable(checks.map(({ status, check, message }) => [status, check, message]))));
-      process.exitCode = ok ? 0 : 1;
-    },
-  ).passThroughOptions();
 }
