@@ -22,11 +22,11 @@ async function post({ socketPath }, body, { abort, ...options } = {}) {
 
 const streamOf = (events, gapMs = 0) => ({ headers: { 'anthropic-beta': `stream ${events} ${gapMs}` } });
 
-/** The median time of a call to a fresh host, and that host's peak memory. */
-async function onHost(rig, body, options) {
-  const host = await rig.startProxy();
-  const [ms] = await inTurns([host], () => timed(() => post(host, body, options)), 3);
-  return [ms, memoryOf(host.pid, 'VmHWM')];
+/** The median time of a call to a fresh proxy, and that proxy's peak memory. */
+async function onProxy(rig, body, options) {
+  const proxy = await rig.startProxy();
+  const [ms] = await inTurns([proxy], () => timed(() => post(proxy, body, options)), 3);
+  return [ms, memoryOf(proxy.pid, 'VmHWM')];
 }
 
 export async function auditPackage(rig) {
@@ -81,16 +81,16 @@ export async function ofCommand(rig, ...args) {
   return [seconds * 1000, kib / 1024];
 }
 
-/** From the first start to the last reply, and the hosts' memory with shared pages counted once. */
+/** From the first start to the last reply, and the proxies' memory with shared pages counted once. */
 async function manyRuns(rig, count) {
-  let hosts;
+  let proxies;
   const startAndCall = async () => {
-    const host = await rig.startProxy();
-    await post(host, SMALL);
-    return host;
+    const proxy = await rig.startProxy();
+    await post(proxy, SMALL);
+    return proxy;
   };
-  const ms = await timed(async () => (hosts = await Promise.all(Array.from({ length: count }, startAndCall))));
-  return [ms, hosts.reduce((total, { pid }) => total + memoryOf(pid, 'RssAnon'), memoryOf(hosts[0].pid, 'RssFile'))];
+  const ms = await timed(async () => (proxies = await Promise.all(Array.from({ length: count }, startAndCall))));
+  return [ms, proxies.reduce((total, { pid }) => total + memoryOf(pid, 'RssAnon'), memoryOf(proxies[0].pid, 'RssFile'))];
 }
 
 export async function growth(rig) {
@@ -98,8 +98,8 @@ export async function growth(rig) {
   const turnBytes = Buffer.byteLength(agentBody(2)) - Buffer.byteLength(agentBody(1));
   const logs = { 1: await writeLog(rig, 100_000), 10: await writeLog(rig, 1_000_000) };
   const jobs = {
-    'A body of 5 and of 50 MB': (times) => onHost(rig, Buffer.from(agentBody(Math.round((times * 5e6) / turnBytes)))),
-    'A stream of 10,000 and of 100,000 events': (times) => onHost(rig, STREAMED, streamOf(times * 10_000)),
+    'A body of 5 and of 50 MB': (times) => onProxy(rig, Buffer.from(agentBody(Math.round((times * 5e6) / turnBytes)))),
+    'A stream of 10,000 and of 100,000 events': (times) => onProxy(rig, STREAMED, streamOf(times * 10_000)),
     '`verify` of 100,000 and of a million records': (times) => ofCommand(rig, 'verify', logs[times]),
     '`report --html` of the same': (times) => ofCommand(rig, 'report', '--html', logs[times]),
     '10 and 100 runs started at once': (times) => manyRuns(rig, times * 10),
@@ -113,17 +113,17 @@ export async function growth(rig) {
   return rows;
 }
 
-/** The peak over one call to a fresh host, less what the host held before it. */
+/** The peak over one call to a fresh proxy, less what the proxy held before it. */
 export async function memory(rig) {
   await rig.startUpstream();
   const body = Buffer.from(agentBody(Math.round(50e6 / (agentBody(2).length - agentBody(1).length))));
   const above = await inTurns(
     [[], ['--max-tokens', '17500000']],
     async (flags) => {
-      const host = await rig.startProxy(...flags);
-      const idle = memoryOf(host.pid);
-      await post(host, body);
-      return memoryOf(host.pid, 'VmHWM') - idle;
+      const proxy = await rig.startProxy(...flags);
+      const idle = memoryOf(proxy.pid);
+      await post(proxy, body);
+      return memoryOf(proxy.pid, 'VmHWM') - idle;
     },
     3,
   );
@@ -137,7 +137,7 @@ export async function memory(rig) {
 /** One call in ten is a stream that its client hangs up on, and one in ten a stream read whole. */
 export async function soak(rig) {
   await rig.startUpstream();
-  const host = await rig.startProxy('--max-cost', '1000000000');
+  const proxy = await rig.startProxy('--max-cost', '1000000000');
   const rows = [['Calls', 'Resident MiB', 'Descriptors']];
   for (let done = 0; done < 100_000;) {
     const agent = new Agent({ keepAlive: true });
@@ -146,16 +146,16 @@ export async function soak(rig) {
       while (done < goal) {
         const kind = done++ % 10;
         await (kind > 1
-          ? post(host, SMALL, { agent })
-          : post(host, STREAMED, { agent, abort: kind === 0, ...streamOf(5, kind === 0 ? 50 : 0) }));
+          ? post(proxy, SMALL, { agent })
+          : post(proxy, STREAMED, { agent, abort: kind === 0, ...streamOf(5, kind === 0 ? 50 : 0) }));
       }
     };
     await Promise.all(Array.from({ length: 16 }, client));
-    const resident = memoryOf(host.pid);
+    const resident = memoryOf(proxy.pid);
     agent.destroy();
     // Kept-alive connections to the upstream close after four seconds.
     await delay(5000);
-    rows.push([done, round(resident), readdirSync(`/proc/${host.pid}/fd`).length]);
+    rows.push([done, round(resident), readdirSync(`/proc/${proxy.pid}/fd`).length]);
   }
   return rows;
 }

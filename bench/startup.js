@@ -46,11 +46,11 @@ export async function startup(rig) {
     await rig.startProxy(),
   ];
   await delay(2000);
-  const [bare, host] = idle.map(({ pid }) => memoryOf(pid));
+  const [bare, proxy] = idle.map(({ pid }) => memoryOf(pid));
   return [
     ['Measure', 'Bare Node', 'Ours', 'Ratio', 'Target'],
     ['`run -- true` in ms', round(node), round(run), round(run / node), 'at most 4.5'],
     ['The same with 10,000 stored runs', round(node), round(amongMany), round(amongMany / node), 'no slower'],
-    ["An idle proxy's resident MiB", round(bare), round(host), round(host / bare), 'at most 1.5'],
+    ["An idle proxy's resident MiB", round(bare), round(proxy), round(proxy / bare), 'at most 1.5'],
   ];
 }

@@ -29,7 +29,7 @@ export async function tunnel(rig) {
   const { url, socketPath } = JSON.parse(
     (
       await rig.serve(
-        rig.bin('tunnel', 'gateway', '--rules', rules, '--port', '0', '--socket', join(rig.dir, 'door.sock')),
+        rig.bin('tunnel', 'gateway', '--rules', rules, '--port', '0', '--socket', join(rig.dir, 'listener.sock')),
       )
     ).said,
   );
@@ -75,8 +75,8 @@ export async function tunnel(rig) {
   const through = (proxy, ca = ourCa) => ['--proxy', proxy, '--cacert', ca];
   const ways = {
     'Direct TLS': ['--cacert', caFile, '-H', `authorization: ${TOKEN}`],
-    'socat and the socket door': through(`http://127.0.0.1:${socatPort}`),
-    'The relay and the WebSocket door': through(relay),
+    'socat and the socket listener': through(`http://127.0.0.1:${socatPort}`),
+    'The relay and the WebSocket listener': through(relay),
     mitmproxy: through(`http://127.0.0.1:${mitmPort}`, `${rig.dir}/mitm/mitmproxy-ca-cert.pem`),
   };
   const curl = (path, figure) => async (flags) =>

@@ -1,6 +1,6 @@
 export { AuditLog } from './audit-log.ts';
 export { boundChanges, type ChangeSummary } from './changes.ts';
-export { FloodGate } from './flood-gate.ts';
+export { RefusalThrottle } from './refusal-throttle.ts';
 export { readLines, type Line } from './lines.ts';
 export * from './records.ts';
 export { firstRecordOf, summarise, type Summary } from './summary.ts';

@@ -80,7 +80,7 @@ export class Keyring {
   }
 
   /** Call when a failed request has passed with the new key. The old key really was stale, so no pause is needed. */
-  helped(): void {
+  confirmRenewal(): void {
     this.endPause();
   }
 

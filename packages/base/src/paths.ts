@@ -25,7 +25,7 @@ const MAX_LINKS = 40;
 /**
  * The symbolic links that are followed to reach a path. Whoever can replace one of them chooses where the path leads.
  */
-export const linksOnTheWay = (path: string): string[] => tracePath(path).links;
+export const symlinksFollowed = (path: string): string[] => tracePath(path).links;
 
 /** Resolves a path, which need not exist, and lists the symbolic links that were followed. */
 export function tracePath(path: string, readLink = linkTarget): { links: string[]; real: string } {

@@ -21,7 +21,7 @@ export function processStat(pid: number | string): string[] | undefined {
 }
 
 /** Whether a signal probably came from the keyboard, in which case all of our process group has had it. */
-export function wasTyped(signal: NodeJS.Signals): boolean {
+export function cameFromKeyboard(signal: NodeJS.Signals): boolean {
   const stat = signal === 'SIGINT' || signal === 'SIGQUIT' ? processStat('self') : undefined;
   return stat !== undefined && stat[PROCESS_GROUP] === stat[TERMINAL_FOREGROUND_GROUP];
 }

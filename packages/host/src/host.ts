@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Agent, IncomingMessage, Server, ServerResponse } from 'node:http';
-import { FloodGate, type Recorder, type RequestEntry, type ResponseEntry } from '@llm-proxy/audit';
+import { RefusalThrottle, type Recorder, type RequestEntry, type ResponseEntry } from '@llm-proxy/audit';
 import { debugStack, describeError, Keyring } from '@llm-proxy/base';
 import { BodyMemory, type BodyLease } from './admit/body-memory.ts';
 import { sendError } from './admit/error-reply.ts';
@@ -42,7 +42,7 @@ export class Host {
   recordCall: ((callId: string, request: BodyText) => CallRecording) | undefined;
   private readonly forwarder: Forwarder;
   private readonly headersFor: HeaderBuilder;
-  private readonly refusals: FloodGate;
+  private readonly refusals: RefusalThrottle;
   private readonly upstreamBudget: UpstreamBudget;
   private readonly closing = new AbortController();
   private readonly ledger: Ledger;
@@ -70,7 +70,7 @@ export class Host {
     this.allowsModel = modelMatcher(settings.limits.models);
     this.forwarder = new Forwarder(new URL(settings.upstream.url), agent, settings.upstream.socketPath);
     this.headersFor = headerBuilder(settings);
-    this.refusals = new FloodGate(log);
+    this.refusals = new RefusalThrottle(log);
     this.server = createBoundedServer(
       (req, res) => {
         void this.accept(req, res);

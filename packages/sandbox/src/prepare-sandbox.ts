@@ -214,7 +214,7 @@ function layersFor(
   const credentialFiles = Object.entries(view.credentialFiles).map(
     ([path, maskText]) => [realPath(path) ?? path, maskText] as const,
   );
-  const maskTexts = new Map([...credentialFiles, ...workspace.standIns]);
+  const maskTexts = new Map([...credentialFiles, ...workspace.maskTexts]);
   return planLayers([...view.mounts, ...workspace.mounts], view.fresh, {
     secret: [...protections.secret, ...workspace.secret],
     hiddenUnlessMounted: [...hiddenFolders, ...credentialFiles.map(([path]) => path)],

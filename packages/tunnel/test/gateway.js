@@ -5,7 +5,7 @@ import { onTestFinished } from 'vitest';
 import { SECRET, startOrigin } from '../../../test/support/origin.js';
 import { recordsIn, scratch } from '../../../test/support/scratch.js';
 import { connectThrough, requestOn } from '../../../test/support/tunnel.js';
-import { CertificateAuthority, createSocketDoor, Gateway, readRules } from '../src/index.ts';
+import { CertificateAuthority, createSocketListener, Gateway, readRules } from '../src/index.ts';
 
 /** A gateway in this process, with one rule that leads to the origin, and the rules in `more`. */
 export async function startGateway(changes = {}, resolver, { more = [] } = {}) {
@@ -21,7 +21,7 @@ export async function startGateway(changes = {}, resolver, { more = [] } = {}) {
     resolver,
     () => undefined,
   );
-  const listener = createSocketDoor(gateway);
+  const listener = createSocketListener(gateway);
   await listen(listener, { path: socketPath });
   onTestFinished(() => (listener.close(), gateway.close()));
   const connect = (target) => connectThrough({ socketPath, ca: authority.certificatePem }, target);

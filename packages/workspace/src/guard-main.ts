@@ -1,17 +1,17 @@
 // The watchdog. It is started when a runner has died, to disarm what its agent left before anything else runs git
 // there.
 import { setTimeout as delay } from 'node:timers/promises';
-import { lookAtWhatIsLeft, secure, secureAfterCrash, storeNotes } from './after/finish-live.ts';
+import { scanFoldersAfterCommand, secureFolders, secureAfterCrash, storeNotes } from './after/finish-live.ts';
 import type { WatchdogArguments } from './before/watchdog.ts';
 import { findGit } from './git/run-git.ts';
-import { holding } from './store/lock.ts';
+import { withLock } from './store/lock.ts';
 import { readLiveSession } from './store/session.ts';
 
 async function main({ folder, storage, lingersMs }: WatchdogArguments): Promise<void> {
   const session = readLiveSession(folder);
   if (!session || session.isSecured) return;
   const work = { program: findGit(process.env, session.roots), folder, session, storage };
-  const { notes } = await secure(work, lookAtWhatIsLeft(session));
+  const { notes } = await secureFolders(work, scanFoldersAfterCommand(session));
   storeNotes(folder, notes);
   // The sandbox may outlive its runner by a moment, and write again.
   await delay(lingersMs);
@@ -20,4 +20,4 @@ async function main({ folder, storage, lingersMs }: WatchdogArguments): Promise<
 
 const watchdogArguments = JSON.parse(process.argv[2] ?? '') as WatchdogArguments;
 // The watchdog has no terminal for an error. If the session is still there, `apply` takes the same steps and reports.
-holding(watchdogArguments.folder, () => main(watchdogArguments)).catch(() => process.exit(1));
+withLock(watchdogArguments.folder, () => main(watchdogArguments)).catch(() => process.exit(1));

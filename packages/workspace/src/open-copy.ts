@@ -3,13 +3,13 @@ import { join } from 'node:path';
 import { describeError, quoted, UsageError } from '@llm-proxy/base';
 import type { Mount } from './request.ts';
 import type { Changes } from './after/changes.ts';
-import { handOver } from './files/write.ts';
-import { holding } from './store/lock.ts';
+import { chownTree } from './files/write.ts';
+import { withLock } from './store/lock.ts';
 import { mountsOf } from './git/private-repository.ts';
 import type { SandboxTraits } from './before/open-live.ts';
 import { readCopySession, type CopySession } from './store/session.ts';
 import { makeCopy, type CopyPlan } from './before/make-copy.ts';
-import { changesOf, enter, isInUse, readCopy } from './after/read-copy.ts';
+import { changesOf, markInUse, isInUse, readCopy } from './after/read-copy.ts';
 import { inCopy } from './store/snapshot.ts';
 
 export interface OpenCopy {
@@ -27,11 +27,11 @@ export async function openCopy(plan: CopyPlan, folder: string, sandbox: SandboxT
     throw new UsageError(
       `This run has a copy of ${quoted(session.workdir)} already. Apply it first, or use another run.`,
     );
-  const leave = await holding(folder, async () => enter(folder));
+  const leave = await withLock(folder, async () => markInUse(folder));
 
   const source = inCopy(folder, session, session.workdir);
   const mounted = session.repositories.filter(({ parent, isInCopy }) => !parent && !isInCopy);
-  for (const path of [source, ...mounted.map(({ name }) => join(folder, name, 'git'))]) handOver(path, owner);
+  for (const path of [source, ...mounted.map(({ name }) => join(folder, name, 'git'))]) chownTree(path, owner);
   const mounts: Mount[] = [
     { source, target: session.workdir, writable: true, role: 'made' },
     ...session.repositories.flatMap((repository) => mountsOf(repository, folder, true, emptyFile)),
@@ -43,7 +43,7 @@ export async function openCopy(plan: CopyPlan, folder: string, sandbox: SandboxT
   };
   const close = (): Promise<Changes | undefined> => {
     leave();
-    return holding(folder, readChanges).catch((error: unknown) => ({
+    return withLock(folder, readChanges).catch((error: unknown) => ({
       workspace: 'copy',
       files: [],
       commits: [],

@@ -3,19 +3,19 @@ import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describeError, isWithin, realPath, statOf } from '@llm-proxy/base';
 import type { Changes } from './after/changes.ts';
-import type { Closed } from './after/close-live.ts';
+import type { CloseResult } from './after/close-live.ts';
 import { tempParentIn } from './after/rescue.ts';
 import type { CopyPlan } from './before/make-copy.ts';
 import { makeLiveFolder, openLive, type OpenLive, type SandboxTraits } from './before/open-live.ts';
 import type { WorkspacePlan } from './before/plan-workspace.ts';
 import { realFoldersOf, type RealFolders } from './before/real-folders.ts';
-import { saveUndoPoint, type UndoSubject } from './before/save-undo-point.ts';
+import { saveUndoPoint, type UndoPointInputs } from './before/save-undo-point.ts';
 import { tempParentOf } from './before/temp-parent.ts';
 import { startSession } from './during/start-session.ts';
 import { canWrite } from './files/reach.ts';
 import { removeTree, type Tree } from './files/tree.ts';
-import { handOver } from './files/write.ts';
-import { homeSettings, usersListsOf, type UsersLists } from './git/home-settings.ts';
+import { chownTree } from './files/write.ts';
+import { homeSettings, globalGitPatternsOf, type GlobalGitPatterns } from './git/home-settings.ts';
 import type { GitProgram } from './git/run-git.ts';
 import { showOutside } from './git/sub-folder.ts';
 import { unsharePackages } from './guard/hard-links.ts';
@@ -44,7 +44,7 @@ export interface Workspace {
   /** Each is shown wherever a mount would show the host's file at its target. */
   substitutes: Mount[];
   /** The text of each mask, by the real path of the file that it covers. */
-  standIns: Map<string, string>;
+  maskTexts: Map<string, string>;
   /** Git's settings, as files for the sandbox's home and as variables for its environment. */
   files: Record<string, string>;
   env: Record<string, string>;
@@ -61,7 +61,7 @@ interface WorkspaceInputs {
   options: WorkspaceOptions;
   real: RealFolders;
   sandbox: SandboxTraits;
-  usersLists: UsersLists;
+  usersLists: GlobalGitPatterns;
   tempParent: string | undefined;
 }
 
@@ -88,7 +88,7 @@ export async function openWorkspace(
     substitutes: live.mounts,
     secret: [...plan.maskTexts.keys(), ...live.secret],
     readOnly: live.readOnly,
-    standIns: sandbox.maskTexts,
+    maskTexts: sandbox.maskTexts,
     ...homeSettings(plan.repositories.settings, request.hostEnv, writableSources(plan.mounts)),
     covered: coveredOnHost(inputs, live.session),
     close: async () => {
@@ -112,7 +112,7 @@ function deriveInputs(request: WorkspaceRequest, plan: WorkspacePlan, options: W
     options,
     real: realFoldersOf(plan, request.workdir),
     sandbox: { maskTexts, emptyFile, owner: user, statsDiffer: user.isContainer, warn },
-    usersLists: usersListsOf(plan.repositories.settings, request.hostEnv, writableSources(plan.mounts)),
+    usersLists: globalGitPatternsOf(plan.repositories.settings, request.hostEnv, writableSources(plan.mounts)),
     tempParent: tempParentOf(request, plan, options.isUnused),
   };
 }
@@ -170,7 +170,7 @@ function planCopy(inputs: WorkspaceInputs, program: GitProgram): CopyPlan {
 function mountTempParent(target: string, workspaceFolder: string, user: SandboxUser): Mount {
   const source = tempParentIn(workspaceFolder);
   mkdirSync(source, { recursive: true });
-  handOver(source, user);
+  chownTree(source, user);
   return { source, target, writable: true, role: 'made' };
 }
 
@@ -178,7 +178,13 @@ function mountTempParent(target: string, workspaceFolder: string, user: SandboxU
 async function tryToSaveUndoPoint(inputs: WorkspaceInputs, live: OpenLive, folder: string): Promise<void> {
   const { plan, options, real, usersLists } = inputs;
   const point = undoPointOf(options.storage, folder);
-  const subject: UndoSubject = { ...live, ...real, program: plan.program, store: options.storage.store, usersLists };
+  const subject: UndoPointInputs = {
+    ...live,
+    ...real,
+    program: plan.program,
+    store: options.storage.store,
+    usersLists,
+  };
   try {
     await saveUndoPoint(point, subject);
   } catch (error) {
@@ -197,7 +203,11 @@ function coveredOnHost({ plan, options, real, sandbox }: WorkspaceInputs, sessio
   return paths.filter((path) => canWrite(shown, path) && statOf(path));
 }
 
-const combineChanges = (workspace: Changes['workspace'], inCopy: Changes | undefined, inPlace: Closed): Changes => ({
+const combineChanges = (
+  workspace: Changes['workspace'],
+  inCopy: Changes | undefined,
+  inPlace: CloseResult,
+): Changes => ({
   workspace,
   files: [...(inCopy?.files ?? []), ...inPlace.files],
   commits: [...(inCopy?.commits ?? []), ...inPlace.commits],

@@ -24,7 +24,7 @@ export function keyedCall(keys: Keyring, send: (key: string) => UpstreamCall): U
     if (renewed === undefined) return response;
     const secondResponse = await attempt(() => send(renewed));
     const verdict = await keyVerdictOf(secondResponse);
-    if (verdict === 'accepted') keys.helped();
+    if (verdict === 'accepted') keys.confirmRenewal();
     if (verdict === 'blocked') await keys.afterReply(renewed, verdict);
     return secondResponse;
   });

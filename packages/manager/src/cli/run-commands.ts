@@ -7,7 +7,7 @@ import { OUTPUT_OPTIONS, PROXY_OPTIONS, RUN_OPTIONS, SANDBOX_OPTIONS } from '../
 import { toggle } from '../options/kinds.ts';
 import type { ExecResult } from '../options/library-types.ts';
 import type { Given } from '../options/option.ts';
-import { linesOf, subjectsOf, summaryOf } from '../sandboxing/changes.ts';
+import { changeLinesOf, commitSubjectsOf, changeSummaryOf } from '../sandboxing/changes.ts';
 import { addCommand, JSON_OPTION, CONFIG_AND_STATE_OPTIONS } from './add-command.ts';
 import { managerFor, print, printJson, printNotice } from './output.ts';
 
@@ -28,7 +28,7 @@ export function addRunCommands(program: Command, spareProxy: ProxyProcess | unde
       const { manager, remark } = reportingManager(options, spareProxy);
       const result = await manager.run({ ...options, command, forwardSignals: true });
       finish(result, remark);
-      summaryLines(result.summary, subjectsOf(result.changes)).forEach(remark);
+      summaryLines(result.summary, commitSubjectsOf(result.changes)).forEach(remark);
       if (result.summary.faults?.proxy) process.exitCode = OWN_FAILURE;
       if (!result.summary.sealed) throw unsealedError(result.exitCode);
     },
@@ -57,7 +57,7 @@ export function addRunCommands(program: Command, spareProxy: ProxyProcess | unde
       const { manager, remark } = reportingManager(options);
       const result = await manager.exec({ ...options, command, forwardSignals: true });
       finish(result, remark);
-      if (result.changes) linesOf(result.changes).forEach(remark);
+      if (result.changes) changeLinesOf(result.changes).forEach(remark);
     },
   ).passThroughOptions();
 
@@ -101,8 +101,8 @@ function reportingManager(
     onRunStart: (start, limits) => remark(startLine(start, limits)),
     onCutShort: (summary, changes) => {
       // The proxy may have sealed the log before the changes were known.
-      const withChanges = changes ? { ...summary, changes: summaryOf(changes) } : summary;
-      summaryLines(withChanges, subjectsOf(changes)).forEach(remark);
+      const withChanges = changes ? { ...summary, changes: changeSummaryOf(changes) } : summary;
+      summaryLines(withChanges, commitSubjectsOf(changes)).forEach(remark);
     },
   };
   return { manager: managerFor(options, hooks, remark), remark };

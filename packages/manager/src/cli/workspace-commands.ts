@@ -4,7 +4,7 @@ import type { Command } from 'commander';
 import { RUN_OPTIONS } from '../options/declared.ts';
 import { TEXT, toggle } from '../options/kinds.ts';
 import { value } from '../options/option.ts';
-import { linesOf } from '../sandboxing/changes.ts';
+import { changeLinesOf } from '../sandboxing/changes.ts';
 import { addCommand, JSON_OPTION, CONFIG_AND_STATE_OPTIONS } from './add-command.ts';
 import { managerFor, print, printJson } from './output.ts';
 
@@ -74,7 +74,7 @@ export function addWorkspaceCommands(program: Command): void {
 
 function printResults(results: Changes[], asJson: boolean | undefined, ifNone: string): Promise<void> {
   if (asJson) return printJson(results);
-  const lines = results.flatMap((changes) => linesOf({ ...changes, workspace: 'live' }));
+  const lines = results.flatMap((changes) => changeLinesOf({ ...changes, workspace: 'live' }));
   const ifNoLines = results.length > 0 ? 'No file or branch changed.' : ifNone;
   return print(lines.map(printable).join('\n') || ifNoLines);
 }

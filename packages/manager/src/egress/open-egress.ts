@@ -5,7 +5,7 @@ import { listenPrivately } from '@llm-proxy/base';
 import { EGRESS_CA, EGRESS_SOCKET, EGRESS_STORE, LLM_PORT, PLACEHOLDER_KEY } from '@llm-proxy/sandbox';
 import {
   CertificateAuthority,
-  createSocketDoor,
+  createSocketListener,
   Gateway,
   LOOPBACK,
   proxyEnv,
@@ -42,7 +42,7 @@ export async function openEgress(rules: Rule[], log: Recorder, runtimeDir: strin
   const renewals = rules.flatMap((rule) => Object.values(rule.renewals ?? {}));
   for (const { keyCommand } of renewals) keyCommand.notesFolder = runtimeDir;
   const gateway = new Gateway(rules, authority, log);
-  const listener = createSocketDoor(gateway);
+  const listener = createSocketListener(gateway);
   await listenPrivately(listener, socketPath);
   writeFileSync(caBundlePath, authority.certificatePem);
   writeFileSync(trustStorePath, trustStoreOf(authority.certificatePem));

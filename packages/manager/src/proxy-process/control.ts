@@ -94,7 +94,7 @@ export class RemoteLog {
   }
 
   /** Resolves with whether the entry reached the log. That is false if the proxy is gone. */
-  tell(entry: RemoteEntry): Promise<boolean> {
+  append(entry: RemoteEntry): Promise<boolean> {
     const recorded = this.previous.then(async () => {
       const control = await this.control;
       return control ? control.record(entry) : false;

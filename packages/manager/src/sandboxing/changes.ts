@@ -3,7 +3,7 @@ import { boundChanges, type ChangeSummary } from '@llm-proxy/audit';
 import { changeLines } from '@llm-proxy/report';
 import type { Changes } from '@llm-proxy/workspace';
 
-export const summaryOf = ({ workspace, files, commits, notes }: Changes): ChangeSummary =>
+export const changeSummaryOf = ({ workspace, files, commits, notes }: Changes): ChangeSummary =>
   boundChanges({
     workspace,
     files,
@@ -13,11 +13,11 @@ export const summaryOf = ({ workspace, files, commits, notes }: Changes): Change
     notes,
   });
 
-export const subjectsOf = (changes: Changes | undefined): Map<string, string> =>
+export const commitSubjectsOf = (changes: Changes | undefined): Map<string, string> =>
   new Map(changes?.commits.map(({ id, subject }) => [id, subject]));
 
-export const linesOf = (changes: Changes): string[] =>
-  changeLines(summaryOf(changes), { most: 10, subjects: subjectsOf(changes) });
+export const changeLinesOf = (changes: Changes): string[] =>
+  changeLines(changeSummaryOf(changes), { most: 10, subjects: commitSubjectsOf(changes) });
 
 export const isEmpty = ({ files, commits, notes }: Changes): boolean =>
   files.length + commits.length + notes.length === 0;

@@ -1,13 +1,13 @@
 // Keeps an agent from changing the config file, and with it the settings of later runs.
 import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { isWithinAny, linksOnTheWay, quoted, realPath, UsageError } from '@llm-proxy/base';
+import { isWithinAny, symlinksFollowed, quoted, realPath, UsageError } from '@llm-proxy/base';
 import { configFolder, defaultConfig } from '../options/open-sources.ts';
 import type { Sources } from '../options/sources.ts';
 
 /** A link cannot be made read-only, so the agent could point it at a config of its own. */
 export function refuseLinkedConfig({ file }: Sources, writable: string[]): void {
-  const link = file && linksOnTheWay(file.path).find((path) => isWithinAny(path, writable));
+  const link = file && symlinksFollowed(file.path).find((path) => isWithinAny(path, writable));
   if (!link) return;
   throw new UsageError(
     `The config file is reached through the link ${quoted(link)}, which the agent could change. Give --config the file's real path.`,

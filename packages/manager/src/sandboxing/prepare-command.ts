@@ -20,11 +20,11 @@ import type { ExecResult } from '../options/library-types.ts';
 import type { Sources } from '../options/sources.ts';
 import { refusePortClash } from '../settings/services.ts';
 import { guardedPaths } from '../state/guarded-paths.ts';
-import { keepKeyCommandsFrom } from '../state/key-command-paths.ts';
+import { protectKeyCommandsFrom } from '../state/key-command-paths.ts';
 import { type RunState, type RunStore } from '../state/run-store.ts';
 import { RUNTIME_ROOT, runtimeFiles } from '../state/runtime-dir.ts';
 import { bridgeEnv, socketMounts } from './bridge-env.ts';
-import { isEmpty, linesOf, summaryOf } from './changes.ts';
+import { isEmpty, changeLinesOf, changeSummaryOf } from './changes.ts';
 import { configPaths } from './guard-config.ts';
 import type { ResolvedCommand } from './resolve-command.ts';
 
@@ -77,13 +77,13 @@ async function runCommand(
   const port = resolved.port ?? state.port;
   refusePortClash(port, state.egress !== undefined, state.services ?? []);
   const streams = chooseStreams(resolved, state, context);
-  await keepKeyCommandsFrom(resolved.writable);
+  await protectKeyCommandsFrom(resolved.writable);
   const budgetConnection = resolved.stopAtLimit ? await connectControl(state) : undefined;
   const budgetWatch = await budgetConnection?.watchBudget();
 
   const log = new RemoteLog(state);
   const record = { type: 'command', program: basename(request.command[0] ?? ''), folder: request.workdir } as const;
-  void log.tell(record);
+  void log.append(record);
   context.onStart?.({ ...context.run, workspace: request.workspace ?? 'live', workdir: request.workdir });
 
   let changes: Changes | undefined;
@@ -91,7 +91,7 @@ async function runCommand(
   const logChanges = async (found: Changes): Promise<void> => {
     if (isEmpty(found)) return;
     changes = found;
-    changesAreLogged = await log.tell({ type: 'workspace', ...summaryOf(found) });
+    changesAreLogged = await log.append({ type: 'workspace', ...changeSummaryOf(found) });
   };
   const resources = resourcesOf({ ...state, port }, context.store, context.sources, resolved.writable);
   const supervision = {
@@ -105,7 +105,7 @@ async function runCommand(
   let result: ExecResult;
   try {
     result = await runInSandbox(resources, supervision, logChanges);
-    await log.tell({ ...record, exitCode: result.exitCode });
+    await log.append({ ...record, exitCode: result.exitCode });
   } catch (error) {
     if (changes && context.onFailure) context.onFailure(changes);
     else if (changes) warnOfChanges(changes, context.warn);
@@ -133,7 +133,7 @@ function resourcesOf(state: RunState, store: RunStore, sources: Sources, writabl
 }
 
 function warnOfChanges(changes: Changes, warn: (message: string) => void): void {
-  for (const line of linesOf(changes)) warn(line);
+  for (const line of changeLinesOf(changes)) warn(line);
 }
 
 async function refuseSecrets({ command, env }: SandboxRequest, check: SecretCheck): Promise<void> {

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { connect, createServer, type Server, type Socket } from 'node:net';
-import { FloodGate, type ForwardEntry, type Recorder, type Service } from '@llm-proxy/audit';
+import { RefusalThrottle, type ForwardEntry, type Recorder, type Service } from '@llm-proxy/audit';
 import { describeError } from '@llm-proxy/base';
 
 export const MAX_CONNECTIONS = 256;
@@ -9,7 +9,7 @@ const CONNECT_TIMEOUT_MS = 10_000;
 /** One service's socket. Each connection is logged and then piped to the service. Its bytes are not inspected. */
 export class ServiceListener {
   readonly server: Server;
-  private readonly refusals: FloodGate;
+  private readonly refusals: RefusalThrottle;
   private readonly open = new Map<Socket, Promise<void>>();
 
   constructor(
@@ -18,7 +18,7 @@ export class ServiceListener {
     private readonly findAddresses: () => Promise<string[]>,
     private readonly nextId: () => number,
   ) {
-    this.refusals = new FloodGate(log);
+    this.refusals = new RefusalThrottle(log);
     this.server = createServer({ allowHalfOpen: true }, (client) => {
       client.on('error', () => {});
       const served = this.serve(client).finally(() => this.open.delete(client));

@@ -21,7 +21,7 @@ export function noteCommandPaths(runtimeDir: string, paths: string[]): void {
 }
 
 /** Throws if a running run's key command depends on these folders. Otherwise tells those runs that they are writable. */
-export async function keepKeyCommandsFrom(writable: string[]): Promise<void> {
+export async function protectKeyCommandsFrom(writable: string[]): Promise<void> {
   const runs = readdirSync(RUNTIME_ROOT)
     .map((name) => join(RUNTIME_ROOT, name))
     .map((runtimeDir) => ({ runtimeDir, paths: commandPathsIn(runtimeDir) }));

@@ -5,7 +5,7 @@
 // refused.
 import { mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { isWithin, isWithinAny, linksOnTheWay, linkTarget, quoted, statOf, UserError } from '@llm-proxy/base';
+import { isWithin, isWithinAny, symlinksFollowed, linkTarget, quoted, statOf, UserError } from '@llm-proxy/base';
 import type { Layer, Link, Mount } from './sandbox.ts';
 
 export interface MountPoints {
@@ -70,7 +70,7 @@ function hostPathOf(target: string, layers: Layer[]): string | undefined {
 }
 
 const isReachedThroughLinkIn = (path: string, folders: string[]): boolean =>
-  linksOnTheWay(dirname(path)).some((link) => isWithinAny(link, folders));
+  symlinksFollowed(dirname(path)).some((link) => isWithinAny(link, folders));
 
 const linkInTheWay = (target: string): UserError =>
   new UserError(

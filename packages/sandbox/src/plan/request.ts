@@ -5,7 +5,7 @@ import {
   homeOf,
   isWithin,
   isWithinAny,
-  linksOnTheWay,
+  symlinksFollowed,
   quoted,
   realPath,
   UsageError,
@@ -108,7 +108,7 @@ export function resolveMount({ path, target = path, writable }: MountOption): Mo
 function checkLinks({ path, target }: MountOption, mounts: Mount[], warn: (message: string) => void): void {
   const source = realPath(path) ?? path;
   const otherWritable = writableSources(mounts).filter((folder) => folder !== source);
-  const link = linksOnTheWay(path).find((place) => isWithinAny(place, otherWritable));
+  const link = symlinksFollowed(path).find((place) => isWithinAny(place, otherWritable));
   if (!link || isWithinAny(source, otherWritable)) return;
   const message = `--mount follows the link ${quoted(link)}, which an agent can change, to ${quoted(source)}. If you mean that path, name it.`;
   if (target === undefined) throw new UsageError(message);
@@ -122,6 +122,6 @@ function checkLinks({ path, target }: MountOption, mounts: Mount[], warn: (messa
 function moveOffLink(mount: Mount, mounts: Mount[]): Mount {
   if (realPath(mount.target) !== mount.source) return mount;
   const shownAtHostPaths = ['/usr', ...mounts.flatMap(({ source, target }) => (source === target ? target : []))];
-  const [link] = linksOnTheWay(mount.target);
+  const [link] = symlinksFollowed(mount.target);
   return link && isWithinAny(link, shownAtHostPaths) ? { ...mount, target: mount.source } : mount;
 }

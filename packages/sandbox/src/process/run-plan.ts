@@ -1,5 +1,5 @@
 import { debug, quoted, UserError } from '@llm-proxy/base';
-import { watchCovers } from '@llm-proxy/workspace';
+import { watchMasks } from '@llm-proxy/workspace';
 import { makeMountPoints } from '../plan/mount-points.ts';
 import type { Launch, Layer, Mount, PreparedSandbox, RunningSandbox } from '../plan/sandbox.ts';
 import { supervise, type ExecResult, type Supervision } from './supervise.ts';
@@ -27,7 +27,7 @@ export async function runPlan(
 
   let running: RunningSandbox | undefined;
   let uncoveredPath: string | undefined;
-  const stopWatching = watchCovers(plan.watchedPaths, (path) => {
+  const stopWatching = watchMasks(plan.watchedPaths, (path) => {
     uncoveredPath ??= path;
     running?.signal('SIGKILL');
   });

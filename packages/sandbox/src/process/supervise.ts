@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import { FORWARDED_SIGNALS, UserError, wasTyped } from '@llm-proxy/base';
+import { FORWARDED_SIGNALS, UserError, cameFromKeyboard } from '@llm-proxy/base';
 import type { Launch, RunningSandbox } from '../plan/sandbox.ts';
 
 /** The time between SIGTERM and SIGKILL. */
@@ -49,7 +49,7 @@ export async function supervise(sandbox: RunningSandbox, supervision: Supervisio
   };
   const abort = (): void => end('abort');
   const forward = (name: NodeJS.Signals): void => {
-    const commandHasItAlready = sandbox.sharesTerminal && wasTyped(name);
+    const commandHasItAlready = sandbox.sharesTerminal && cameFromKeyboard(name);
     if (!commandHasItAlready) sandbox.signal(name);
   };
 

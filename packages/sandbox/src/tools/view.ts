@@ -1,5 +1,5 @@
 import { dirname } from 'node:path';
-import { isWithin, linksOnTheWay, linkTarget, realPath, statOf } from '@llm-proxy/base';
+import { isWithin, symlinksFollowed, linkTarget, realPath, statOf } from '@llm-proxy/base';
 import { writableSources, type HostView, type Layer, type Link, type Mount } from '../plan/sandbox.ts';
 
 /** Many programs keep files in these folders, so none is shown whole, even if a tool's variable names it. */
@@ -45,7 +45,7 @@ export class HostViewBuilder {
   follow(path: string): string | undefined {
     const real = statOf(path) && realPath(path);
     if (real === path) return real;
-    const agentCouldRedirect = linksOnTheWay(path).some((link) => this.agentCanWrite(link));
+    const agentCouldRedirect = symlinksFollowed(path).some((link) => this.agentCanWrite(link));
     return agentCouldRedirect ? undefined : real;
   }
 
@@ -75,7 +75,7 @@ export class HostViewBuilder {
 
   /** Makes the links on the way to a path, so that it leads where it does on the host. */
   addLinksTo(path: string): void {
-    for (const link of linksOnTheWay(path)) this.links.set(link, linkTarget(link) ?? '');
+    for (const link of symlinksFollowed(path)) this.links.set(link, linkTarget(link) ?? '');
   }
 
   /** Whether the sandbox has a folder of this name, if only to hold a few files. */

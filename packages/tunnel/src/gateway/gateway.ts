@@ -3,7 +3,7 @@
 import { createServer, type IncomingMessage, type OutgoingHttpHeaders, type Server } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { TLSSocket, type SecureContext } from 'node:tls';
-import { FloodGate, type EgressEntry, type EgressRequest, type Recorder } from '@llm-proxy/audit';
+import { RefusalThrottle, type EgressEntry, type EgressRequest, type Recorder } from '@llm-proxy/audit';
 import { authorityOf, describeError, type KeyVerdict } from '@llm-proxy/base';
 import { findRule, type Rule } from '../rules/rule.ts';
 import { Denial, deny, parseConnect, readHead, type Target } from '../wire/connect-head.ts';
@@ -56,7 +56,7 @@ export class Gateway {
   readonly rules: Rule[];
   private readonly readOnlyRules: Rule[];
   private readonly activeRules = new Map<Rule, ActiveRule>();
-  private readonly refusals: FloodGate;
+  private readonly refusals: RefusalThrottle;
   /** Never listens. It parses the HTTP inside each tunnel. */
   private readonly http: Server;
   private readonly tunnels = new WeakMap<Duplex, Tunnel>();
@@ -77,7 +77,7 @@ export class Gateway {
       const activeRule = new ActiveRule(rule, (report) => log.append({ type: 'renewal', host: rule.host, ...report }));
       this.activeRules.set(rule, activeRule);
     }
-    this.refusals = new FloodGate(log);
+    this.refusals = new RefusalThrottle(log);
     this.http = createServer({ keepAliveTimeout: 0, requestTimeout: 0, requireHostHeader: false }, (req, res) => {
       const forward: Forward = (outgoing) => forwardRequest(req, res, outgoing);
       this.enqueue(req, forward, (denial) => sendDenial(res, denial));

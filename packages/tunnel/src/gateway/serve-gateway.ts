@@ -21,7 +21,7 @@ import { KEEPALIVE_MS } from '../wire/protocol.ts';
 import { CertificateAuthority } from './certificate-authority.ts';
 import { Gateway } from './gateway.ts';
 import { gatewayFolder, makeOnce, readPem, signingSecret, type StoreOptions } from './key-store.ts';
-import { createSocketDoor } from './socket-listener.ts';
+import { createSocketListener } from './socket-listener.ts';
 import { createWebSocketListener } from './websocket-listener.ts';
 
 const CA_DAYS = 3650;
@@ -81,7 +81,7 @@ export async function serveGateway(
       listen(webSocketListener, { host, port: wantedPort }),
     );
     if (socketPath) {
-      const socketListener = createSocketDoor(gateway);
+      const socketListener = createSocketListener(gateway);
       await startupStep(`listen on ${quoted(socketPath)}`, 'Choose another --socket.', () =>
         listenPrivately(socketListener, socketPath),
       );

@@ -3,7 +3,7 @@ import { MAX_TUNNELS } from '../wire/protocol.ts';
 import type { Gateway } from './gateway.ts';
 
 /** The listener for a local sandbox. It asks for no token: whoever can reach the socket may use the gateway. */
-export function createSocketDoor(gateway: Gateway): Server {
+export function createSocketListener(gateway: Gateway): Server {
   const server = createServer((socket) => {
     void gateway.accept(socket);
   });

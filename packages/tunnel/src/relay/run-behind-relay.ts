@@ -1,4 +1,4 @@
-import { describeError, exitCodeOf, FORWARDED_SIGNALS, quoted, say, wasTyped } from '@llm-proxy/base';
+import { describeError, exitCodeOf, FORWARDED_SIGNALS, quoted, say, cameFromKeyboard } from '@llm-proxy/base';
 import { execa } from 'execa';
 import { getUpstreamProxyEnv, startUpstreamProxy, type UpstreamProxyOptions } from './upstream-proxy.ts';
 
@@ -18,7 +18,7 @@ export async function runBehindRelay([file = '', ...args]: string[], options: Up
   for (const signal of FORWARDED_SIGNALS) {
     process.on(signal, () => {
       // A signal from the keyboard has already reached the child.
-      if (!wasTyped(signal)) child.kill(signal);
+      if (!cameFromKeyboard(signal)) child.kill(signal);
     });
   }
   const { exitCode, signal, code, cause } = await child;

@@ -3,9 +3,9 @@
 import { existsSync, renameSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { uniqueSuffix } from '@llm-proxy/base';
-import { throughNoLink } from '../files/links.ts';
+import { withoutFollowingLinks } from '../files/links.ts';
 import { onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
-import { lstatOf, makeOurs } from '../files/tree.ts';
+import { lstatOf, restoreOwnerAccess } from '../files/tree.ts';
 import { UntrustedFolder } from '../files/untrusted-folder.ts';
 import { copyTree, makeFolders, ownerOf, replaceText } from '../files/write.ts';
 import { linesOf } from '../git/run-git.ts';
@@ -33,9 +33,9 @@ export function copyBorrowedObjects(gitFolder: RawPath, borrowed: Record<string,
     for (const name of ordered) {
       const copy = `${gitFolder}/objects/${name}`;
       if (lstatOf(copy)) continue;
-      if (!existsSync(onDisk(dirname(copy)))) throughNoLink(dirname(copy), (held) => makeFolders(held, access));
-      makeOurs(dirname(copy));
-      throughNoLink(copy, (held) => {
+      if (!existsSync(onDisk(dirname(copy)))) withoutFollowingLinks(dirname(copy), (held) => makeFolders(held, access));
+      restoreOwnerAccess(dirname(copy));
+      withoutFollowingLinks(copy, (held) => {
         const draft = `${dirname(held)}/tmp_${uniqueSuffix()}`;
         copyTree(`${toRaw(source)}/${name}`, draft, access);
         renameSync(onDisk(draft), onDisk(held));
@@ -43,7 +43,7 @@ export function copyBorrowedObjects(gitFolder: RawPath, borrowed: Record<string,
     }
   }
   const rest = lines.filter((line) => !Object.hasOwn(borrowed, line));
-  throughNoLink(alternates, (held) =>
+  withoutFollowingLinks(alternates, (held) =>
     rest.length > 0 ? replaceText(held, linesOf(rest), access) : rmSync(onDisk(held)),
   );
 }

@@ -16,7 +16,7 @@ import { addToJournal } from './journal.ts';
 import type { CheckoutPlan } from './plan-checkout.ts';
 import { planReturn, readHostState, type HostState, type ReturnPlan } from './plan-return.ts';
 import { publish, switchesWithIndex } from './publish.ts';
-import { knownTo, type Work } from './read-work.ts';
+import { knownTo, type GitWork } from './read-work.ts';
 import { keptRefName, shortName, type RefUpdate } from './refs.ts';
 import type { ReturnContext } from './return-context.ts';
 import { returnSettings } from './tracking.ts';
@@ -39,7 +39,7 @@ const deadlineFor = ({ agentIsRunning }: ReturnContext): number =>
  * with.
  */
 export async function bringBack(
-  work: Work,
+  work: GitWork,
   context: ReturnContext,
 ): Promise<{ plan: ReturnPlan; agreement: Agreement }> {
   const deadline = deadlineFor(context);
@@ -59,7 +59,7 @@ export async function bringBack(
   }
 }
 
-function saveNewAgreement(work: Work, journal: Journal, sessionFolder: string): Agreement {
+function saveNewAgreement(work: GitWork, journal: Journal, sessionFolder: string): Agreement {
   const { repository, agreement, capture, after, indexes } = work;
   const repositoryFolder = join(sessionFolder, repository.name);
   const storedIndexOf = (checkoutId: string): string => {
@@ -76,13 +76,13 @@ function saveNewAgreement(work: Work, journal: Journal, sessionFolder: string): 
   return agreed;
 }
 
-export const idsToSend = (work: Work, plan: ReturnPlan): string[] => [
+export const idsToSend = (work: GitWork, plan: ReturnPlan): string[] => [
   ...new Set([...work.types.keys(), ...plan.clashes.flatMap(({ id }) => id ?? [])]),
 ];
 
 /** Adds the objects, shallow boundaries and LFS files. No ref names them yet, so the user's git sees no change. */
 export async function sendWork(
-  work: Work,
+  work: GitWork,
   side: Pick<HostState, 'real' | 'access' | 'settings'>,
   wanted: string[],
 ): Promise<void> {
@@ -109,7 +109,7 @@ export async function sendWork(
 
 /** Writes a plan into the real repository, which must have the objects already. Returns the updated journal. */
 export async function executePlan(
-  work: Work,
+  work: GitWork,
   plan: ReturnPlan,
   context: ReturnContext,
   deadline = deadlineFor(context),
@@ -118,7 +118,7 @@ export async function executePlan(
   const clashBranches = branchesForClashes(plan, context.label);
   const updates = [...plan.updates, ...clashBranches.updates];
   await publish(work, plan, { updates, message, deadline });
-  for (const checkoutPlan of plan.checkouts) await finishCheckout(work, checkoutPlan, plan, message, context.attic);
+  for (const checkoutPlan of plan.checkouts) await finishCheckout(work, checkoutPlan, plan, message, context.runFolder);
   // With reftable a reflog is not a file that we could add lines to.
   if (!usesReftable(plan.settings)) for (const log of newLogs(work, plan)) addToLog(log, message, plan.access);
   await updateStash(plan.real, plan.stash);
@@ -133,7 +133,7 @@ export async function executePlan(
 
 /** Writes the parts of one checkout that `publish` has not written. */
 async function finishCheckout(
-  work: Work,
+  work: GitWork,
   checkoutPlan: CheckoutPlan,
   plan: ReturnPlan,
   message: string,
@@ -153,7 +153,7 @@ async function finishCheckout(
   await writeSparsityAndOperation(checkoutPlan, plan);
 }
 
-function newLogs({ repository, before, after }: Work, { updates, checkouts }: ReturnPlan): NewLog[] {
+function newLogs({ repository, before, after }: GitWork, { updates, checkouts }: ReturnPlan): NewLog[] {
   const branches = updates.flatMap(({ name, to }) =>
     to ? { gitDir: repository.commonDir, name, before: before.logs.get(name), after: after.logs.get(name) } : [],
   );

@@ -23,7 +23,7 @@ import { dirname, join } from 'node:path';
 import { describeError, isWithinAny, quoted } from '@llm-proxy/base';
 import { fromRaw, toRaw } from '../files/raw-path.ts';
 import { removeTree, type Tree } from '../files/tree.ts';
-import type { UsersLists } from '../git/home-settings.ts';
+import type { GlobalGitPatterns } from '../git/home-settings.ts';
 import type { HostRepository } from '../git/host-repository.ts';
 import { repositoryAt } from '../git/repository.ts';
 import { findGitPlaces } from '../guard/git-places.ts';
@@ -31,11 +31,11 @@ import { givenUpMark } from '../store/session.ts';
 import { undoPointOf } from '../store/undo-point.ts';
 import type { Changes } from './changes.ts';
 import {
-  lookAtWhatIsLeft,
+  scanFoldersAfterCommand,
   markSecured,
   recordCommandEnd,
   returnAllRepositories,
-  secure,
+  secureFolders,
   storeNotes,
   type FoldersAfterCommand,
   type LiveWork,
@@ -49,11 +49,11 @@ export interface StartFacts {
   tree: Tree;
   main: HostRepository | undefined;
   repositories: HostRepository[];
-  usersLists: UsersLists;
+  usersLists: GlobalGitPatterns;
   hooks: string[];
 }
 
-export interface Closed extends Omit<Changes, 'workspace'> {
+export interface CloseResult extends Omit<Changes, 'workspace'> {
   /** What is not safe or did not come back. */
   failures: string[];
 }
@@ -67,24 +67,24 @@ export async function closeLive(
   atStart: StartFacts,
   moves: Moves,
   timesAreLost: boolean,
-): Promise<Closed> {
+): Promise<CloseResult> {
   const { folder, storage } = original;
   const work = { ...original, session: relocate(original.session, moves) };
-  const asLeft = lookAtWhatIsLeft(work.session);
+  const asLeft = scanFoldersAfterCommand(work.session);
 
-  const secured = await secure(work, asLeft);
+  const secured = await secureFolders(work, asLeft);
   if (secured.failures.length === 0) ignoringErrors(() => markSecured(folder, asLeft.session));
 
   const returned = await returnAllRepositories(work, asLeft.session);
   const notes = [...secured.notes, ...returned.notes];
   const failures = [...secured.failures, ...returned.failures];
-  const closed: Closed = { files: [], commits: returned.commits, notes, failures };
+  const closed: CloseResult = { files: [], commits: returned.commits, notes, failures };
 
   // Securing and returning change the git folders. They change other files only to set them aside, which adds a note.
   // So without a note, only the git folders have to be walked again.
   const afterReturn: FoldersAfterCommand =
     notes.length > 0
-      ? lookAtWhatIsLeft(asLeft.session)
+      ? scanFoldersAfterCommand(asLeft.session)
       : { ...asLeft, places: findGitPlaces(asLeft.tree, asLeft.session.closed, true) };
   for (const [from, to] of moves) {
     removeTree(undoPointOf(storage, folder));
@@ -108,7 +108,7 @@ export async function closeLive(
 }
 
 async function addSummary(
-  closed: Closed,
+  closed: CloseResult,
   { program, folder }: LiveWork,
   left: FoldersAfterCommand,
   written: Set<string>,

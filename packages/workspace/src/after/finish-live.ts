@@ -10,7 +10,7 @@ import { identityOf, type Tree } from '../files/tree.ts';
 import type { UntrustedFolder } from '../files/untrusted-folder.ts';
 import { moveTree } from '../files/write.ts';
 import type { Commit } from '../git/commits.ts';
-import { agentsFolders, type PrivateRepository } from '../git/private-repository.ts';
+import { findPrivateFolders, type PrivateRepository } from '../git/private-repository.ts';
 import { OWN_CHECKOUT } from '../git/private-state.ts';
 import { linesOf, type GitProgram } from '../git/run-git.ts';
 import { gitFoldersOf } from '../guard/baseline.ts';
@@ -48,7 +48,7 @@ export interface FoldersAfterCommand {
   places: GitPlaces;
 }
 
-export function lookAtWhatIsLeft(session: LiveSession): FoldersAfterCommand {
+export function scanFoldersAfterCommand(session: LiveSession): FoldersAfterCommand {
   const tree = walkWritable(session, true);
   const followed = followNested(session, dotGitsIn(tree));
   return { session: followed, tree, places: findGitPlaces(tree, followed.closed, true) };
@@ -56,14 +56,14 @@ export function lookAtWhatIsLeft(session: LiveSession): FoldersAfterCommand {
 
 function returnContextFor({ program, folder, storage }: LiveWork, session: LiveSession): ReturnContext {
   const kept = keptFolder(storage);
-  const rescued = planRescue(folder, session, agentsFolders(session.repositories, folder), kept);
+  const rescued = planRescue(folder, session, findPrivateFolders(session.repositories, folder), kept);
   const baseline = { ...session, roots: [...session.roots, ...keptPaths(rescued)] };
   const guard = { program, folder, baseline };
-  return { label: storage.label, guard, rescued, borrowed: session.borrowed, kept, attic: storage.keep };
+  return { label: storage.label, guard, rescued, borrowed: session.borrowed, kept, runFolder: storage.keep };
 }
 
 /** Disarms the control files that the agent left, in the real folders and in the checkouts that are rescued. */
-export async function secure(
+export async function secureFolders(
   work: LiveWork,
   { session, tree, places }: FoldersAfterCommand,
 ): Promise<NotesAndFailures> {
@@ -109,10 +109,10 @@ export async function recordCommandEnd(
 /** For a command whose runner died: secures the folders and completes the undo point. Returns the failures. */
 export async function secureAfterCrash(work: LiveWork): Promise<string[]> {
   const { folder, session } = work;
-  const { notes, failures } = await secure(work, lookAtWhatIsLeft(session));
+  const { notes, failures } = await secureFolders(work, scanFoldersAfterCommand(session));
   storeNotes(folder, notes);
   if (failures.length > 0) return failures;
-  const left = lookAtWhatIsLeft(session);
+  const left = scanFoldersAfterCommand(session);
   // A session of format 1 has no start time, so the written files cannot be told.
   if (session.startedMs > 0) storeNotes(folder, (await recordCommandEnd(work, left)).notes);
   markSecured(folder, left.session);
@@ -138,7 +138,7 @@ export async function returnAllRepositories(
   const { folder, storage } = work;
   const result = { commits: [] as Commit[], notes: [] as string[], failures: [] as string[] };
   const context = returnContextFor(work, session);
-  const folders = agentsFolders(session.repositories, folder);
+  const folders = findPrivateFolders(session.repositories, folder);
   for (const repository of session.repositories) {
     try {
       const { commits, notes } = await returnRepository(repository, folders.get(repository.name), session, context);
@@ -189,7 +189,7 @@ async function returnRepository(
   const journal = returned?.agreement.journal ?? syncJournal ?? emptyJournal();
   const { commits, notes } = await summariseJournal(journal, program, repository);
   const changedInIndex = work?.indexes.get(OWN_CHECKOUT)?.changed ?? [];
-  const controlFileNotes = controlsAmong(changedInIndex, repository.top, session.controls).map(
+  const controlFileNotes = controlFilesAmong(changedInIndex, repository.top, session.controls).map(
     (path) =>
       `${quoted(path)}, which git on the host reads or runs, is changed in git. Read that change before you check it out.`,
   );
@@ -205,7 +205,7 @@ export const noteRemoved = ({ top, gitDir }: PrivateRepository): string[] =>
  * The control files among `paths`, which start at `top`. A changed control file does nothing while it is only in the
  * index or a commit, but the next checkout, reset or stash writes it out.
  */
-export function controlsAmong(paths: RawPath[], top: string, controls: ControlFile[]): string[] {
+export function controlFilesAmong(paths: RawPath[], top: string, controls: ControlFile[]): string[] {
   const guarded = coveredPaths(controls).filter((path) => isWithin(path, top));
   if (guarded.length === 0) return [];
   return paths.map((path) => join(top, fromRaw(path))).filter((path) => isWithinAny(path, guarded));

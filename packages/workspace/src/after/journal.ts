@@ -7,13 +7,13 @@ import { linesOf, type Git, type GitProgram } from '../git/run-git.ts';
 import { isOn } from '../git/settings.ts';
 import type { Journal, LostRef } from '../store/agreement.ts';
 import type { ReturnPlan } from './plan-return.ts';
-import type { Work } from './read-work.ts';
+import type { GitWork } from './read-work.ts';
 import { shortName, type RefUpdate } from './refs.ts';
 
 const MOST = { commits: 1000, notes: 100 };
 
 /** The journal after a plan has been carried out. */
-export async function addToJournal(work: Work, plan: ReturnPlan, notes: string[]): Promise<Journal> {
+export async function addToJournal(work: GitWork, plan: ReturnPlan, notes: string[]): Promise<Journal> {
   const journal = structuredClone(work.agreement.journal);
   const commits = new Map([...work.commits, ...journal.commits].map((commit) => [commit.id, commit]));
   journal.commits = [...commits.values()].slice(0, MOST.commits);
@@ -33,7 +33,7 @@ export async function addToJournal(work: Work, plan: ReturnPlan, notes: string[]
 }
 
 /** Records where the agent left a ref, and the user's last commit there if the ref no longer reaches that commit. */
-async function recordRefUpdate(journal: Journal, { name, from, to }: RefUpdate, work: Work): Promise<void> {
+async function recordRefUpdate(journal: Journal, { name, from, to }: RefUpdate, work: GitWork): Promise<void> {
   const earlier = journal.moved[name];
   // If the ref is not where the last return left it, the user has moved it since.
   let usersTip = earlier && earlier.to === from ? earlier.usersTip : from;
@@ -53,7 +53,7 @@ function recordStashChanges(journal: Journal, { added, dropped }: ReturnPlan['st
   journal.stashed.push(...added.map(({ id }) => id));
 }
 
-const losesCommits = async ({ quarantine }: Work, name: string, from: string, to: string): Promise<boolean> =>
+const losesCommits = async ({ quarantine }: GitWork, name: string, from: string, to: string): Promise<boolean> =>
   name.startsWith('refs/tags/') || (name.startsWith('refs/heads/') && !(await isAncestor(quarantine, from, to)));
 
 /** The commits and notes for the summary. A commit that the agent has amended or dropped since is left out. */

@@ -3,7 +3,7 @@
 import { existsSync, renameSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import { isWithin, quoted, uniqueSuffix } from '@llm-proxy/base';
-import { throughNoLink } from '../files/links.ts';
+import { withoutFollowingLinks } from '../files/links.ts';
 import { foldersAbove, fromRaw, onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
 import { canWrite } from '../files/reach.ts';
 import { lstatOf, removeRaw, walkRaw } from '../files/tree.ts';
@@ -35,7 +35,7 @@ export async function placeGitFolder(
 ): Promise<string[]> {
   const draft = `${dirname(to)}/.llm-proxy-draft-${uniqueSuffix()}`;
   try {
-    throughNoLink(draft, (held) => copyTree(from, held, { owner: ownerOf(dirname(to)) }));
+    withoutFollowingLinks(draft, (held) => copyTree(from, held, { owner: ownerOf(dirname(to)) }));
     const found = findGitPlaces(walkRaw([draft], { force: true }), [], true);
     const places = { ...found, gitFolders: [...new Set([draft, ...found.gitFolders])] };
     // The agent could not write where the draft lies, but wrote all that is in it.

@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { isWithin, quoted } from '@llm-proxy/base';
 import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
-import { canWrite, type Reach } from '../files/reach.ts';
+import { canWrite, type WritableArea } from '../files/reach.ts';
 import { stampOf } from '../files/tree.ts';
 import { commitTree, identityFrom } from '../git/commits.ts';
 import { readHostOperation, worktreeAt } from '../git/host-repository.ts';
@@ -15,7 +15,7 @@ import { readHead, realGit, usesReftable, type Repository, type Setting } from '
 import type { Git } from '../git/run-git.ts';
 import { destinationOf } from '../guard/pointers.ts';
 import type { ReturnContext } from './return-context.ts';
-import { commitOf, maskBlobIds, type Work } from './read-work.ts';
+import { commitOf, maskBlobIds, type GitWork } from './read-work.ts';
 import type { Clash } from './refs.ts';
 
 /** A checkout of the sandbox's, and its place on the host. */
@@ -53,17 +53,17 @@ export const headStampOf = (gitDir: string): string =>
   ['HEAD', 'reftable/tables.list'].map((name) => stampOf(toRaw(join(gitDir, name)))).join();
 
 /** Whether a worktree's folder in the sandbox is that same folder on the host. */
-export const isOnHost = (top: string, repository: Repository, reach: Reach): boolean =>
+export const isOnHost = (top: string, repository: Repository, reach: WritableArea): boolean =>
   canWrite(reach, top) && !isWithin(top, repository.gitDir) && destinationOf(toRaw(top)) !== undefined;
 
 /** Where the sandbox had a worktree's folder. */
 export const topInSandbox = (
-  { repository }: Pick<Work, 'repository'>,
+  { repository }: Pick<GitWork, 'repository'>,
   id: string,
   state: CheckoutState | undefined,
 ): string | undefined => state?.gitFile && dirname(resolve(repository.gitDir, 'worktrees', id, fromRaw(state.gitFile)));
 
-export async function findCheckouts(work: Work, settings: Setting[], context: ReturnContext): Promise<Checkout[]> {
+export async function findCheckouts(work: GitWork, settings: Setting[], context: ReturnContext): Promise<Checkout[]> {
   const { program, repository, before, after } = work;
   const checkouts: Checkout[] = [];
   for (const id of new Set([...before.checkouts.keys(), ...after.checkouts.keys()])) {
@@ -80,7 +80,7 @@ export async function findCheckouts(work: Work, settings: Setting[], context: Re
 
 /** A linked worktree's folder and record on the host. `taken` are the records that other checkouts were given. */
 function placeOfWorktree(
-  work: Work,
+  work: GitWork,
   id: string,
   context: ReturnContext,
   taken: string[],
@@ -104,7 +104,7 @@ function placeOfWorktree(
 
 /** `whyItStays` is given if the checkout cannot follow the agent's. */
 export async function planCheckout(
-  work: Work,
+  work: GitWork,
   checkout: Checkout,
   settings: Setting[],
   whyItStays: string | undefined,
@@ -131,7 +131,7 @@ export async function planCheckout(
   return plan;
 }
 
-async function planIndex(work: Work, plan: CheckoutPlan, settings: Setting[]): Promise<void> {
+async function planIndex(work: GitWork, plan: CheckoutPlan, settings: Setting[]): Promise<void> {
   const { id, real, gitDir, hostHead, isLost } = plan.checkout;
   const { repository, types } = work;
   const index = work.indexes.get(id);

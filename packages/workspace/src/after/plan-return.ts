@@ -6,7 +6,7 @@ import { accessOf, branchOf, readRefs, readSettings, realGit, type HostRefs, typ
 import type { Git } from '../git/run-git.ts';
 import type { ReturnContext } from './return-context.ts';
 import { findCheckouts, planCheckout, type Checkout, type CheckoutPlan } from './plan-checkout.ts';
-import { maskedPathsInHistory, type Work } from './read-work.ts';
+import { maskedPathsInHistory, type GitWork } from './read-work.ts';
 import { planRefs, type Clash, type Heads, type RefUpdate } from './refs.ts';
 import { stashChanges, type StashChanges } from './write-refs.ts';
 
@@ -29,7 +29,7 @@ export interface ReturnPlan extends Omit<HostState, 'checkouts'> {
   stash: StashChanges;
 }
 
-export async function readHostState(work: Work, context: ReturnContext): Promise<HostState> {
+export async function readHostState(work: GitWork, context: ReturnContext): Promise<HostState> {
   const { program, repository } = work;
   const settings = await readSettings(program, repository);
   const real = realGit(program, repository, settings);
@@ -39,7 +39,7 @@ export async function readHostState(work: Work, context: ReturnContext): Promise
   return { real, access: accessOf(repository, settings), host, settings, checkouts, elsewhere };
 }
 
-export async function planReturn(work: Work, side: HostState, agentIsRunning = false): Promise<ReturnPlan> {
+export async function planReturn(work: GitWork, side: HostState, agentIsRunning = false): Promise<ReturnPlan> {
   const { before, after } = work;
   const objections = await objectionsTo(work);
   const heads = new Map<string, Heads>();
@@ -67,7 +67,7 @@ export async function planReturn(work: Work, side: HostState, agentIsRunning = f
  * For each new tip whose history holds the mask of a file, the reason why no ref of the user's may move to it.
  * The agent has to use force to commit a masked file. Such a commit is kept on a branch of its own.
  */
-async function objectionsTo(work: Work): Promise<Map<string, string>> {
+async function objectionsTo(work: GitWork): Promise<Map<string, string>> {
   const objections = new Map<string, string>();
   const heads = [...work.after.checkouts.values()].map(({ head }) => head);
   for (const id of new Set([...work.after.refs.values(), ...heads])) {

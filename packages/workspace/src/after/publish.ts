@@ -16,7 +16,7 @@ import type { IndexDraft } from '../git/index-draft.ts';
 import { branchOf, usesReftable } from '../git/repository.ts';
 import { headStampOf, type CheckoutPlan } from './plan-checkout.ts';
 import type { ReturnPlan } from './plan-return.ts';
-import type { Work } from './read-work.ts';
+import type { GitWork } from './read-work.ts';
 import { areNestedRefs, type RefUpdate } from './refs.ts';
 import { draftIndex } from './write-checkout.ts';
 import { updateRefs } from './write-refs.ts';
@@ -35,7 +35,7 @@ export interface PublishOptions {
   deadline: number;
 }
 
-export async function publish(work: Work, plan: ReturnPlan, options: PublishOptions): Promise<void> {
+export async function publish(work: GitWork, plan: ReturnPlan, options: PublishOptions): Promise<void> {
   const { updates, message } = options;
   const heads = plan.checkouts.flatMap(({ checkout, head }) => [checkout.hostHead, head]);
   const checkedOut = heads.flatMap((head) => branchOf({ head: head ?? '' }) ?? []);
@@ -48,7 +48,7 @@ export async function publish(work: Work, plan: ReturnPlan, options: PublishOpti
 }
 
 async function publishCheckouts(
-  work: Work,
+  work: GitWork,
   plan: ReturnPlan,
   { updates, message, deadline }: PublishOptions,
 ): Promise<void> {

@@ -3,11 +3,11 @@ import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { birthOf, childrenOf, isAlive, isWithin, quoted, readSmallFile, uniqueSuffix } from '@llm-proxy/base';
 import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
-import { lstatOf, makeOurs, type Tree } from '../files/tree.ts';
+import { lstatOf, restoreOwnerAccess, type Tree } from '../files/tree.ts';
 import { UntrustedFolder } from '../files/untrusted-folder.ts';
 import { ignoredAmong } from '../git/ignored.ts';
 import { changedPaths } from '../git/index-entries.ts';
-import { agentsFolders, NAME_FILE, type PrivateRepository } from '../git/private-repository.ts';
+import { findPrivateFolders, NAME_FILE, type PrivateRepository } from '../git/private-repository.ts';
 import { OWN_CHECKOUT } from '../git/private-state.ts';
 import type { GitProgram } from '../git/run-git.ts';
 import { writeTree } from '../git/trees.ts';
@@ -17,7 +17,7 @@ import type { CopySession } from '../store/session.ts';
 import { checkoutsIn, inCopy, Snapshots, walkCopy } from '../store/snapshot.ts';
 import { describeFiles, foldCheckouts, type Changes, type FileChange, type RawChanges } from './changes.ts';
 import { topInSandbox } from './plan-checkout.ts';
-import { readWork, type Work } from './read-work.ts';
+import { readWork, type GitWork } from './read-work.ts';
 
 /** `before` and `after` are `MODE ID 0`, or undefined where there is no file. */
 export interface Edit {
@@ -38,11 +38,11 @@ export interface CopyWork {
   folders: Map<string, UntrustedFolder>;
   /** The `.git` folders that the agent made. */
   newGitFolders: RawPath[];
-  works: Work[];
+  works: GitWork[];
 }
 
 /** Marks the copy as in use by this process's sandbox. Returns the function that removes the mark. */
-export function enter(folder: string): () => void {
+export function markInUse(folder: string): () => void {
   const mark = join(folder, 'users', `${process.pid}-${uniqueSuffix()}`);
   mkdirSync(join(folder, 'users'), { recursive: true });
   writeFileSync(mark, birthOf(process.pid) ?? '');
@@ -57,8 +57,8 @@ export const isInUse = (folder: string): boolean =>
 export async function readCopy(program: GitProgram, folder: string, session: CopySession): Promise<CopyWork> {
   const tree = walkCopy(folder, session);
   const { named, newGitFolders } = classifyGitFolders(folder, session, tree);
-  const folders = agentsFolders(session.repositories, folder, named);
-  const works: Work[] = [];
+  const folders = findPrivateFolders(session.repositories, folder, named);
+  const works: GitWork[] = [];
   for (const repository of session.repositories) {
     const privateFolder = folders.get(repository.name);
     const isRemoved = repository.top !== session.top && !privateFolder?.has('HEAD');
@@ -98,7 +98,7 @@ function classifyGitFolders(
   tree: Tree,
 ): { named: Map<string, UntrustedFolder>; newGitFolders: RawPath[] } {
   const all = dotGitsIn(tree).filter(
-    (path) => lstatOf(path)?.isDirectory() && makeOurs(path) && lstatOf(`${path}/HEAD`),
+    (path) => lstatOf(path)?.isDirectory() && restoreOwnerAccess(path) && lstatOf(`${path}/HEAD`),
   );
   const named = new Map<string, UntrustedFolder>();
   for (const { name, gitDir } of session.repositories.filter(({ isInCopy }) => isInCopy)) {
@@ -111,7 +111,7 @@ function classifyGitFolders(
 }
 
 /** The paths that the agent staged, relative to the copy's top. They count even if ignored, as after `git add -f`. */
-function newlyTracked(work: Work, copysTop: string): RawPath[] {
+function newlyTracked(work: GitWork, copysTop: string): RawPath[] {
   return [...work.indexes].flatMap(([id, { changed, after }]) => {
     const top = id === OWN_CHECKOUT ? work.repository.top : topInSandbox(work, id, work.after.checkouts.get(id));
     if (top === undefined || !isWithin(top, copysTop)) return [];

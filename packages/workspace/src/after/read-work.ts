@@ -53,7 +53,7 @@ export interface IndexWork {
 }
 
 /** What the agent did in one repository since the last agreement. */
-export interface Work {
+export interface GitWork {
   program: GitProgram;
   repository: PrivateRepository;
   privateFolder: UntrustedFolder;
@@ -78,7 +78,7 @@ export interface ReadOptions {
   /** Gives a result even if the agent changed nothing. */
   always?: boolean;
   /** From the sync, which has captured the folder already. The `refused` objects are bad, and count as missing. */
-  step?: { agreement: Agreement; capture: Capture; refused: Set<string> };
+  sync?: { agreement: Agreement; capture: Capture; refused: Set<string> };
 }
 
 export function capture(privateFolder: UntrustedFolder): Capture {
@@ -97,8 +97,8 @@ export async function readWork(
   repository: PrivateRepository,
   privateFolder: UntrustedFolder,
   sessionFolder: string,
-  { always, step }: ReadOptions = {},
-): Promise<Work | undefined> {
+  { always, sync: step }: ReadOptions = {},
+): Promise<GitWork | undefined> {
   const repositoryFolder = join(sessionFolder, repository.name);
   const agreement = step?.agreement ?? readAgreement(repositoryFolder);
   const captured = step?.capture ?? capture(privateFolder);
@@ -234,7 +234,7 @@ export function commitOf({ refs, checkouts }: PrivateState, id: string): string 
  * Checking that out would replace the real secret.
  */
 export async function maskedPathsInHistory(
-  { quarantine, repository, before }: Work,
+  { quarantine, repository, before }: GitWork,
   commit: string,
 ): Promise<string[]> {
   const found: string[] = [];

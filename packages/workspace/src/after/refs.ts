@@ -9,7 +9,7 @@ import { branchOf, headCommit, type HostRefs } from '../git/repository.ts';
  * The kinds of ref that come back. `refs/replace` does not, since it would change what a reviewer sees of any commit.
  * The stash comes back entry by entry, in write-refs.ts.
  */
-export const LISTED = /^refs\/(heads|tags|remotes|notes|rewritten)\//;
+export const RETURNED_REFS = /^refs\/(heads|tags|remotes|notes|rewritten)\//;
 
 /** `from` is missing for a new ref, and `to` for a deleted one. */
 export interface RefUpdate {
@@ -92,7 +92,7 @@ export function planRefs(states: RefStates): RefPlan {
     const from = host.refs.get(name);
     if (name === 'refs/stash' || to === agreed || to === from) continue;
     let reason = to && states.objection(to);
-    const isUnlisted = !LISTED.test(name) || host.symbolic.has(name);
+    const isUnlisted = !RETURNED_REFS.test(name) || host.symbolic.has(name);
     if (isUnlisted) reason = 'refs of that kind do not come back';
     else if (from !== agreed) reason = 'it was moved on the host too';
     else if (movedByHost.some((other) => areNestedRefs(name, other)))

@@ -3,11 +3,11 @@
 // folder around the project, where `git worktree add ../x` writes.
 import { dirname, join } from 'node:path';
 import { isWithinAny, quoted, shellWord, statOf } from '@llm-proxy/base';
-import { throughNoLink } from '../files/links.ts';
+import { withoutFollowingLinks } from '../files/links.ts';
 import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
 import { isDotGit, lstatOf, walk } from '../files/tree.ts';
 import type { UntrustedFolder } from '../files/untrusted-folder.ts';
-import { handOver, moveTree, ownerOf, replaceText } from '../files/write.ts';
+import { chownTree, moveTree, ownerOf, replaceText } from '../files/write.ts';
 import { worktreeAt } from '../git/host-repository.ts';
 import type { PrivateRepository } from '../git/private-repository.ts';
 import { readData } from '../guard/part.ts';
@@ -38,16 +38,16 @@ function checkoutsLeftIn(root: string): string[] {
   return tops;
 }
 
-/** `folder` is the workspace's, and `agentsFolders` has each repository's private folder by its name. */
+/** `folder` is the workspace's, and `privateFolders` has each repository's private folder by its name. */
 export function planRescue(
   folder: string,
   { tempParent, repositories }: { tempParent?: string; repositories: PrivateRepository[] },
-  agentsFolders: Map<string, UntrustedFolder>,
+  privateFolders: Map<string, UntrustedFolder>,
   keptFolder: string,
 ): Rescued {
   const roots = new Map(tempParent === undefined ? [] : [[tempParent, tempParentIn(folder)]]);
   for (const { name, gitDir, parent } of repositories) {
-    const privateFolder = agentsFolders.get(name);
+    const privateFolder = privateFolders.get(name);
     if (!parent && privateFolder?.folder('worktrees')) roots.set(gitDir, privateFolder.path);
   }
   const rescued: Rescued = new Map();
@@ -68,7 +68,7 @@ export function rescue(rescued: Rescued, project: string): void {
   for (const { source, kept } of rescued.values()) {
     if (!lstatOf(toRaw(kept))) moveTree(toRaw(source), toRaw(kept));
     const owner = statOf(project);
-    if (owner) handOver(kept, owner);
+    if (owner) chownTree(kept, owner);
   }
 }
 
@@ -81,7 +81,7 @@ export function announceRescued(rescued: Rescued, gitFolders: string[]): string[
     if (!record) return note;
     if (isWithinAny(fromRaw(record), gitFolders) && worktreeAt(fromRaw(record))?.top === was) {
       const access = { owner: ownerOf(record) };
-      throughNoLink(`${record}/gitdir`, (held) => replaceText(held, toRaw(`${kept}/.git\n`), access));
+      withoutFollowingLinks(`${record}/gitdir`, (held) => replaceText(held, toRaw(`${kept}/.git\n`), access));
     }
     const move = `mkdir -p ${shellWord(dirname(was))} && mv -T ${shellWord(kept)} ${shellWord(was)}`;
     return `${note} To move it there: ${move} && git -C ${shellWord(was)} worktree repair`;

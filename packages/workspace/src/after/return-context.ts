@@ -15,5 +15,5 @@ export interface ReturnContext {
   /** The folder for kept work. */
   kept: string;
   /** The records of worktrees that the agent removed are moved here, not deleted. They go when the run is pruned. */
-  attic: string;
+  runFolder: string;
 }

@@ -5,7 +5,7 @@ import { mapInBatches } from '../files/in-batches.ts';
 import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
 import type { Tree } from '../files/tree.ts';
 import { newCommits, type Commit } from '../git/commits.ts';
-import type { UsersLists } from '../git/home-settings.ts';
+import type { GlobalGitPatterns } from '../git/home-settings.ts';
 import type { HostRepository } from '../git/host-repository.ts';
 import { ignoredAmong } from '../git/ignored.ts';
 import { headCommit, readRefs, realGit, repositoryAt, valueOf } from '../git/repository.ts';
@@ -35,7 +35,7 @@ export interface TreesToCompare {
   after: Tree;
   written: Set<RawPath>;
   main: HostRepository | undefined;
-  usersLists: UsersLists;
+  usersLists: GlobalGitPatterns;
   /** The text of each hook that git will run. */
   hooks: string[];
   /** A folder in which to make a sterile repository. */

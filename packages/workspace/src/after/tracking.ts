@@ -5,7 +5,7 @@ import { comesBack, remotesIn } from '../git/settings.ts';
 import { isSafeWorkTree } from '../guard/pointers.ts';
 import type { ReturnContext } from './return-context.ts';
 import type { ReturnPlan } from './plan-return.ts';
-import type { Work } from './read-work.ts';
+import type { GitWork } from './read-work.ts';
 
 /** Git and Git LFS write these by themselves. */
 const NOT_WORTH_NAMING = /^(core\.(repositoryformatversion|bare|logallrefupdates)|lfs\..*|extensions\.objectformat)$/;
@@ -17,7 +17,7 @@ const valuesOf = (settings: Setting[], key: string): string[] =>
 
 /** Returns the keys of the settings that the agent changed and that stay behind. */
 export async function returnSettings(
-  work: Work,
+  work: GitWork,
   { real, settings }: ReturnPlan,
   context: ReturnContext,
 ): Promise<string[]> {

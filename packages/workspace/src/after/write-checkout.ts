@@ -3,7 +3,7 @@ import { rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { uniqueSuffix } from '@llm-proxy/base';
-import { throughNoLink, trace } from '../files/links.ts';
+import { withoutFollowingLinks, trace } from '../files/links.ts';
 import { toRaw } from '../files/raw-path.ts';
 import { makeFolders, moveTree, replaceText, type Access } from '../files/write.ts';
 import { busy } from '../git/busy.ts';
@@ -19,7 +19,7 @@ import { readData } from '../guard/part.ts';
 import { gitDirIn } from '../guard/pointers.ts';
 import type { Checkout, CheckoutPlan } from './plan-checkout.ts';
 import type { ReturnPlan } from './plan-return.ts';
-import type { Work } from './read-work.ts';
+import type { GitWork } from './read-work.ts';
 
 /** The record of a worktree that the agent removed goes into `runFolder`. It may hold the repositories of submodules. */
 export function removeWorktree({ gitDir, hostHead }: Checkout, runFolder: string): void {
@@ -28,7 +28,7 @@ export function removeWorktree({ gitDir, hostHead }: Checkout, runFolder: string
 }
 
 /** Makes or updates a linked worktree's record, `.git/worktrees/NAME`, and points the worktree's `.git` file at it. */
-export function writeWorktreeRecord(work: Work, { checkout, head }: CheckoutPlan, plan: ReturnPlan): void {
+export function writeWorktreeRecord(work: GitWork, { checkout, head }: CheckoutPlan, plan: ReturnPlan): void {
   const { id, top, gitDir, before, after, hostHead } = checkout;
   if (id === OWN_CHECKOUT || head === undefined) return;
   const write = (name: string, text: string): void => replaceText(toRaw(join(gitDir, name)), text, plan.access);
@@ -54,11 +54,11 @@ export function redirectGitFile(top: string, from: string, to: string, access: A
   const gitFile = toRaw(join(top, '.git'));
   const written = from === to ? undefined : gitDirIn(readData(gitFile));
   if (written === undefined || trace(joinAsWritten(dirname(gitFile), written)).real !== toRaw(from)) return;
-  throughNoLink(gitFile, (held) => replaceText(held, toRaw(`gitdir: ${to}\n`), { owner: access.owner }));
+  withoutFollowingLinks(gitFile, (held) => replaceText(held, toRaw(`gitdir: ${to}\n`), { owner: access.owner }));
 }
 
 /** Makes the checkout's new index beside the real one. */
-export async function draftIndex(work: Work, each: CheckoutPlan, plan: ReturnPlan): Promise<IndexDraft> {
+export async function draftIndex(work: GitWork, each: CheckoutPlan, plan: ReturnPlan): Promise<IndexDraft> {
   const { real, top, gitDir } = each.checkout;
   const { objectFormat } = work.repository;
   const draft = new IndexDraft(real, gitDir, plan.access);

@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { isWithin, realPath, statOf } from '@llm-proxy/base';
-import { handOver, type Owner } from '../files/write.ts';
+import { chownTree, type Owner } from '../files/write.ts';
 import { agentsCopy, copyControl, savedCopy, wasReplaced, type ControlFile } from '../guard/control-files.ts';
 import type { Mount } from '../request.ts';
 import type { OtherCommand } from '../store/session.ts';
@@ -57,7 +57,7 @@ export function coverControls(controls: ControlFile[], options: CoverOptions): {
     }
     // The agent can write this copy, so that `git checkout` and husky's install still work in the sandbox.
     copyControl(savedCopy(folder, n), agentsCopy(folder, n));
-    handOver(agentsCopy(folder, n), owner);
+    chownTree(agentsCopy(folder, n), owner);
     copies.push({ source: agentsCopy(folder, n), target: real, writable: true });
   }
   return { copies, readOnly };

@@ -13,7 +13,7 @@ import {
 } from '@llm-proxy/base';
 import { mapInBatches } from '../files/in-batches.ts';
 import { fromRaw, toRaw } from '../files/raw-path.ts';
-import { canWrite, type Reach } from '../files/reach.ts';
+import { canWrite, type WritableArea } from '../files/reach.ts';
 import { walk, type Tree } from '../files/tree.ts';
 import { readRepository, worktreeAt, type HostRepository } from '../git/host-repository.ts';
 import { readSettings, repositoryAround, repositoryAt, type Repository, type Setting } from '../git/repository.ts';
@@ -29,7 +29,7 @@ export interface ScanOptions {
   program: GitProgram | undefined;
   hostEnv: Environment;
   workdir: string;
-  reach: Reach;
+  reach: WritableArea;
   tree: Tree;
   /** The folder of all workspaces. */
   store: string;
@@ -52,7 +52,7 @@ export interface HostRepositories {
   warnings: string[];
 }
 
-export async function lookAround(options: ScanOptions): Promise<HostRepositories> {
+export async function readHostRepositories(options: ScanOptions): Promise<HostRepositories> {
   const { program, hostEnv, workdir, reach, tree, store } = options;
   const home = realPath(homeOf(hostEnv)) ?? homeOf(hostEnv);
   // The repository around a writable mount is read too, since its hooks may lie in the mount.
@@ -173,7 +173,7 @@ function mayBePlanted({ file }: Setting, repository: Repository, others: OtherCo
 }
 
 /** The further paths to guard when the sandbox gets the real git folders. */
-export function sharedControlPaths(guarded: Repository[], reach: Reach): string[] {
+export function sharedControlPaths(guarded: Repository[], reach: WritableArea): string[] {
   const gitDirs = gitFoldersOf(guarded);
   // `git worktree prune` would remove the record of a worktree that the sandbox does not see, so all of it is guarded.
   const unseenWorktrees = gitDirs

@@ -6,7 +6,7 @@ import { OWNER_RWX, PERMISSION_BITS } from '../files/modes.ts';
 import { fromRaw, onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
 import { identityOf, isDotGit, lstatOf, removeTree, type Tree } from '../files/tree.ts';
 import { copyEntry, writeFiles } from '../files/write.ts';
-import type { UsersLists } from '../git/home-settings.ts';
+import type { GlobalGitPatterns } from '../git/home-settings.ts';
 import { checkoutsOf, type HostRepository } from '../git/host-repository.ts';
 import { NAME_FILE, type PrivateRepository } from '../git/private-repository.ts';
 import { realGit, type Repository } from '../git/repository.ts';
@@ -28,7 +28,7 @@ export interface CopyPlan {
   mounted: string[];
   main: HostRepository | undefined;
   nested: HostRepository[];
-  usersLists: UsersLists;
+  usersLists: GlobalGitPatterns;
   /** Files from which a later run takes its settings. Changes to them never come back. */
   locked: string[];
   tempParent: string | undefined;

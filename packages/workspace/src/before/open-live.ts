@@ -4,9 +4,9 @@ import { mkdirSync, mkdtempSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isWithin, isWithinAny } from '@llm-proxy/base';
 import { toRaw, type RawPath } from '../files/raw-path.ts';
-import { canWrite, type Reach } from '../files/reach.ts';
+import { canWrite, type WritableArea } from '../files/reach.ts';
 import { identityOf, type Tree } from '../files/tree.ts';
-import { handOver, type Owner } from '../files/write.ts';
+import { chownTree, type Owner } from '../files/write.ts';
 import { borrowedFolders, mountsOf, type PrivateRepository } from '../git/private-repository.ts';
 import type { GitProgram } from '../git/run-git.ts';
 import { gitFoldersOf, lookalikesIn, plantedBy, type Baseline } from '../guard/baseline.ts';
@@ -24,7 +24,7 @@ import { identifyProcess } from './watchdog.ts';
 
 export interface LivePlan {
   program: GitProgram | undefined;
-  reach: Reach;
+  reach: WritableArea;
   tree: Tree;
   /** Without the repositories of a copy. */
   around: HostRepositories;
@@ -182,7 +182,7 @@ async function givePrivateFolders(
     const isNested = !guarded.some(({ top }) => top === whole.top);
     if (isNested) outermost.identity = identityOf(toRaw(whole.gitDir));
     const isWritable = whole.top !== around.main?.top || mainIsWritable;
-    handOver(join(folder, outermost.name, 'git'), sandbox.owner);
+    chownTree(join(folder, outermost.name, 'git'), sandbox.owner);
     given.repositories.push(...made);
     given.mounts.push(...made.flatMap((each) => mountsOf(each, folder, isWritable, sandbox.emptyFile)));
     if (isWritable) given.written.push(...made);

@@ -4,13 +4,13 @@ import { join } from 'node:path';
 import { isWithin, isWithinAny, quoted, UsageError, type SecretCheck } from '@llm-proxy/base';
 import { writableSources, type Mount, type WorkspaceRequest, type WorkspaceMode } from '../request.ts';
 import { fromRaw } from '../files/raw-path.ts';
-import { canWrite, type Reach } from '../files/reach.ts';
+import { canWrite, type WritableArea } from '../files/reach.ts';
 import { gitFoldersOf } from '../guard/baseline.ts';
 import { realGit, type Repository } from '../git/repository.ts';
 import { findGit, type GitProgram } from '../git/run-git.ts';
 import { listOutside, type OutsideFiles } from '../git/sub-folder.ts';
 import { maskEnvFiles } from '../guard/masks.ts';
-import { lookAround, type HostRepositories } from './look-around.ts';
+import { readHostRepositories, type HostRepositories } from './look-around.ts';
 import { commandsIn, copyFolder, isRunning, runOf, type Storage } from '../store/session.ts';
 import { isEnvFile, type Survey } from './survey.ts';
 
@@ -43,7 +43,7 @@ export async function planWorkspace(
   const { workdir, hostEnv } = request;
   const reach = { roots: writableSources(request.mounts), hidden };
   const program = findGit(hostEnv, reach.roots);
-  const repositories = await lookAround({
+  const repositories = await readHostRepositories({
     program,
     hostEnv,
     workdir,
@@ -107,7 +107,7 @@ function chooseMode(
   return 'shared';
 }
 
-const writableRepositories = ({ guarded, main }: HostRepositories, reach: Reach): Repository[] =>
+const writableRepositories = ({ guarded, main }: HostRepositories, reach: WritableArea): Repository[] =>
   guarded.filter((each) => each === main || canWrite(reach, each.top));
 
 function unfinishedWork(store: string, roots: string[]): string[] {

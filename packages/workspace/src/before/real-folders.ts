@@ -1,6 +1,6 @@
 import { isWithinAny } from '@llm-proxy/base';
 import { toRaw } from '../files/raw-path.ts';
-import { canWrite, type Reach } from '../files/reach.ts';
+import { canWrite, type WritableArea } from '../files/reach.ts';
 import type { Tree } from '../files/tree.ts';
 import type { HostRepository } from '../git/host-repository.ts';
 import { writableSources, type Mount } from '../request.ts';
@@ -10,7 +10,7 @@ import type { WorkspacePlan } from './plan-workspace.ts';
 /** The host's folders that a command uses in place. With a copy, that is every mount but the working folder. */
 export interface RealFolders {
   mounts: Mount[];
-  reach: Reach;
+  reach: WritableArea;
   tree: Tree;
   around: HostRepositories;
 }

@@ -7,7 +7,7 @@ import { foldersAbove, onDisk, toRaw, type RawPath } from '../files/raw-path.ts'
 import { canWrite } from '../files/reach.ts';
 import { filesOf, identityOf, lstatOf, type Tree } from '../files/tree.ts';
 import { copyEntry } from '../files/write.ts';
-import type { UsersLists } from '../git/home-settings.ts';
+import type { GlobalGitPatterns } from '../git/home-settings.ts';
 import type { HostRepository } from '../git/host-repository.ts';
 import { copyIndex, GITLINK_MODE } from '../git/index-entries.ts';
 import { objectFolders, valueOf } from '../git/repository.ts';
@@ -37,14 +37,14 @@ const LIMITS = {
 /** Pathspecs for the files that git can restore exactly. A filter other than LFS may lose bytes, as by redacting. */
 const RESTORABLE = ['!filter', 'filter=lfs'].map((filter) => `:(attr:!ident !working-tree-encoding ${filter})`);
 
-export interface UndoSubject {
+export interface UndoPointInputs {
   program: GitProgram | undefined;
   session: LiveSession;
   tree: Tree;
   places: GitPlaces;
   around: Pick<HostRepositories, 'guarded' | 'nested'>;
   store: string;
-  usersLists: UsersLists;
+  usersLists: GlobalGitPatterns;
   /** What another command's agent may have left. Like a masked file, it is never stored. */
   planted: RawPath[];
 }
@@ -58,7 +58,7 @@ interface GitFileLists {
   trackedPackages: Set<RawPath>;
 }
 
-export async function saveUndoPoint(point: string, subject: UndoSubject): Promise<void> {
+export async function saveUndoPoint(point: string, subject: UndoPointInputs): Promise<void> {
   const { program, session, around, store } = subject;
   const { roots, hidden, closed } = session;
   const places = placesForUndo(session, subject.tree, subject.places);
@@ -116,7 +116,7 @@ async function saveCheckout(
   repository: HostRepository,
   folder: string,
   lists: GitFileLists,
-  usersLists: UsersLists,
+  usersLists: GlobalGitPatterns,
   isOwn: boolean,
 ): Promise<SavedCheckout> {
   const { top, gitDir, commonDir, settings, refs } = repository;

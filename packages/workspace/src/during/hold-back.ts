@@ -4,12 +4,12 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { quoted } from '@llm-proxy/base';
 import { sendWork } from '../after/bring-back.ts';
-import { controlsAmong } from '../after/finish-live.ts';
+import { controlFilesAmong } from '../after/finish-live.ts';
 import { isOnHost, topInSandbox } from '../after/plan-checkout.ts';
-import { commitOf, knownTo, type Capture, type Work } from '../after/read-work.ts';
-import { LISTED } from '../after/refs.ts';
+import { commitOf, knownTo, type Capture, type GitWork } from '../after/read-work.ts';
+import { RETURNED_REFS } from '../after/refs.ts';
 import { fromRaw, type RawPath } from '../files/raw-path.ts';
-import type { Reach } from '../files/reach.ts';
+import type { WritableArea } from '../files/reach.ts';
 import { readHostOperation, worktreeAt } from '../git/host-repository.ts';
 import { GITLINK_MODE, isGitlink } from '../git/index-entries.ts';
 import { isOpen, isSameOperation, type Operation } from '../git/operation.ts';
@@ -31,9 +31,9 @@ export function withoutDeferred(
   captured: Capture,
   agreed: PrivateState,
   repository: PrivateRepository,
-  reach: Reach,
+  reach: WritableArea,
 ): Capture {
-  const isSynced = (name: string): boolean => LISTED.test(name) || name === 'refs/stash';
+  const isSynced = (name: string): boolean => RETURNED_REFS.test(name) || name === 'refs/stash';
   const refs = [
     ...[...agreed.refs].filter(([name]) => !isSynced(name)),
     ...[...captured.state.refs].filter(([name]) => isSynced(name)),
@@ -78,7 +78,7 @@ export async function isInOperation(
  * Why all of this work must wait for the end of the command, when the folder is disarmed first. Undefined if it need
  * not.
  */
-export async function reasonToHoldBack(work: Work, controls: ControlFile[]): Promise<string | undefined> {
+export async function reasonToHoldBack(work: GitWork, controls: ControlFile[]): Promise<string | undefined> {
   for (const id of work.indexes.keys())
     if (commitOf(work.after, id) !== commitOf(work.capture.state, id)) return 'the commit that it is on is damaged';
   const changes = [...stagedChanges(work), ...(await committedChanges(work))];
@@ -86,7 +86,7 @@ export async function reasonToHoldBack(work: Work, controls: ControlFile[]): Pro
   const submodule = changes.find(({ isNewSubmodule }) => isNewSubmodule);
   if (submodule) return `it adds the submodule ${quoted(fromRaw(submodule.path))}`;
   const paths = changes.map(({ path }) => path);
-  const [control] = controlsAmong(paths, work.repository.top, controls);
+  const [control] = controlFilesAmong(paths, work.repository.top, controls);
   return control && `it changes ${quoted(control)}, which git on the host reads or runs`;
 }
 
@@ -96,7 +96,7 @@ interface Change {
 }
 
 /** A new worktree is skipped: its whole index would count as changed, though it holds only what a commit has. */
-const stagedChanges = ({ indexes, before: agreed }: Work): Change[] =>
+const stagedChanges = ({ indexes, before: agreed }: GitWork): Change[] =>
   [...indexes].flatMap(([id, { before, after, changed }]) =>
     (agreed.checkouts.has(id) ? changed : []).map((path) => ({
       path,
@@ -108,7 +108,7 @@ const stagedChanges = ({ indexes, before: agreed }: Work): Change[] =>
  * The changes of new commits on any ref, since the user may check out any. A merge counts where it differs from all
  * parents.
  */
-async function committedChanges({ quarantine, types, before }: Work): Promise<Change[]> {
+async function committedChanges({ quarantine, types, before }: GitWork): Promise<Change[]> {
   const tips = [...types].flatMap(([id, type]) => (type === 'commit' || type === 'tag' ? id : []));
   if (tips.length === 0) return [];
   const log = ['log', '--format=', '-c', '--raw', '-z', '--no-renames', '--ignore-missing', '--stdin'];
@@ -122,7 +122,7 @@ async function committedChanges({ quarantine, types, before }: Work): Promise<Ch
 }
 
 /** Finds, by bisection, the new objects that the real repository rejects. */
-export async function findBadObjects(work: Work): Promise<Set<string>> {
+export async function findBadObjects(work: GitWork): Promise<Set<string>> {
   const { program, repository, types } = work;
   const settings = await readSettings(program, repository);
   const side = { settings, real: realGit(program, repository, settings), access: accessOf(repository, settings) };

@@ -3,7 +3,7 @@
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import type { Capture } from '../after/read-work.ts';
-import { LISTED } from '../after/refs.ts';
+import { RETURNED_REFS } from '../after/refs.ts';
 import { toRaw, type RawPath } from '../files/raw-path.ts';
 import { UntrustedFolder } from '../files/untrusted-folder.ts';
 import { changedPaths, placeIndex, readIndex, type Index } from '../git/index-entries.ts';
@@ -95,7 +95,7 @@ async function planRefs({ capture, agreed, host }: UpdateInputs, { next, refs, f
   for (const name of new Set([...agreed.refs.keys(), ...host.refs.keys()])) {
     const id = host.refs.get(name);
     const isHeldBack = capture.state.refs.get(name) !== agreed.refs.get(name);
-    const isSynced = LISTED.test(name) || name === STASH;
+    const isSynced = RETURNED_REFS.test(name) || name === STASH;
     if (isHeldBack || !isSynced) continue;
     // Dropping an older stash changes only the reflog, and not the ref.
     const stashes = name === STASH && id !== undefined ? await host.readLog(name) : undefined;

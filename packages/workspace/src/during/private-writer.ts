@@ -14,7 +14,7 @@ import {
 } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { errorCode, uniqueSuffix } from '@llm-proxy/base';
-import { throughNoLink } from '../files/links.ts';
+import { withoutFollowingLinks } from '../files/links.ts';
 import { onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
 import { lstatOf } from '../files/tree.ts';
 import type { Owner } from '../files/write.ts';
@@ -38,7 +38,7 @@ export class PrivateWriter {
     const path = join(this.root, `${name}.lock`);
     try {
       this.makeFolder(dirname(path));
-      throughNoLink(path, (held) => closeSync(openSync(onDisk(held), 'wx')));
+      withoutFollowingLinks(path, (held) => closeSync(openSync(onDisk(held), 'wx')));
       this.locks.push(path);
     } catch (error) {
       if (errorCode(error) === 'EEXIST') throw busy('git in the sandbox holds a lock');
@@ -54,7 +54,7 @@ export class PrivateWriter {
   write(name: RawPath, content: string | Buffer, modifiedMs?: number): void {
     const path = join(this.root, name);
     this.makeFolder(dirname(path));
-    throughNoLink(path, (held) => {
+    withoutFollowingLinks(path, (held) => {
       const draft = onDisk(`${dirname(held)}/llm-proxy-${uniqueSuffix()}.lock`);
       const fd = openSync(draft, 'wx');
       try {
@@ -82,12 +82,14 @@ export class PrivateWriter {
     const path = join(this.root, name);
     const retired = join(this.root, `llm-proxy-retired-${uniqueSuffix()}`);
     if (lstatOf(path))
-      throughNoLink(path, (from) => throughNoLink(retired, (to) => renameSync(onDisk(from), onDisk(to))));
+      withoutFollowingLinks(path, (from) =>
+        withoutFollowingLinks(retired, (to) => renameSync(onDisk(from), onDisk(to))),
+      );
   }
 
   private unlink(path: RawPath): void {
     try {
-      throughNoLink(path, (held) => unlinkSync(onDisk(held)));
+      withoutFollowingLinks(path, (held) => unlinkSync(onDisk(held)));
     } catch (error) {
       if (!['ENOENT', 'ENOTDIR', 'EISDIR'].includes(errorCode(error) ?? '')) throw error;
     }
@@ -96,7 +98,7 @@ export class PrivateWriter {
   private makeFolder(path: RawPath): void {
     if (path === this.root || lstatOf(path)) return;
     this.makeFolder(dirname(path));
-    throughNoLink(path, (held) => {
+    withoutFollowingLinks(path, (held) => {
       mkdirSync(onDisk(held));
       if (this.owner) lchownSync(onDisk(held), this.owner.uid, this.owner.gid);
     });

@@ -137,7 +137,7 @@ export class RepositorySync {
   ): Promise<Agreement> {
     const { program, folder, session, context, note } = this.options;
     const step = { agreement, capture: returning, refused };
-    const work = await readWork(program, this.repository, privateFolder, folder, { step });
+    const work = await readWork(program, this.repository, privateFolder, folder, { sync: step });
     if (!work) return agreement;
     const reason = await reasonToHoldBack(work, session.controls);
     if (reason) throw new Error(reason);

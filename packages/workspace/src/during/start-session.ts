@@ -1,6 +1,6 @@
 // Starts what lasts as long as a command does: its watchdog, its stored session, and the sync of its git folders.
 import { describeError, statOf } from '@llm-proxy/base';
-import { closeLive, type Closed, type StartFacts } from '../after/close-live.ts';
+import { closeLive, type CloseResult, type StartFacts } from '../after/close-live.ts';
 import type { LiveWork } from '../after/finish-live.ts';
 import type { Moves } from '../after/relocate.ts';
 import { activeHooks } from '../after/summarise-live.ts';
@@ -10,7 +10,7 @@ import type { RealFolders } from '../before/real-folders.ts';
 import { startWatchdog } from '../before/watchdog.ts';
 import { HeldFolder } from '../files/links.ts';
 import { fromRaw, toRaw } from '../files/raw-path.ts';
-import type { UsersLists } from '../git/home-settings.ts';
+import type { GlobalGitPatterns } from '../git/home-settings.ts';
 import type { GitProgram } from '../git/run-git.ts';
 import type { SandboxUser, WorkspaceRequest } from '../request.ts';
 import { saveSession, type LiveSession, type Storage } from '../store/session.ts';
@@ -28,12 +28,16 @@ export interface SessionOptions {
   real: RealFolders;
   storage: Storage;
   user: SandboxUser;
-  usersLists: UsersLists;
+  usersLists: GlobalGitPatterns;
   tempParent: string | undefined;
 }
 
 /** `folder` is the workspace's. Returns the function that ends the session, and brings the agent's work back. */
-export function startSession(prepared: LiveSession, folder: string, options: SessionOptions): () => Promise<Closed> {
+export function startSession(
+  prepared: LiveSession,
+  folder: string,
+  options: SessionOptions,
+): () => Promise<CloseResult> {
   const { request, plan, real, storage, user, usersLists } = options;
   const { program } = plan;
   const isBubblewrap = !user.isContainer && request.canMoveMounts;

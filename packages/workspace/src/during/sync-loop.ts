@@ -46,7 +46,7 @@ export async function syncUntilAborted(
     rescued: new Map(),
     borrowed: session.borrowed,
     kept: keptFolder(storage),
-    attic: storage.keep,
+    runFolder: storage.keep,
   };
   const privateFolders = privateFoldersToSync(session, folder);
   const options = { program, folder, store: storage.store, session, context, user, statsDiffer, note };

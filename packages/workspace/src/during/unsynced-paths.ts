@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { isWithin } from '@llm-proxy/base';
 import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
-import { canWrite, type Reach } from '../files/reach.ts';
+import { canWrite, type WritableArea } from '../files/reach.ts';
 import { isGitlink, readIndex } from '../git/index-entries.ts';
 import type { PrivateRepository } from '../git/private-repository.ts';
 import { objectFolders, realGit, type Repository } from '../git/repository.ts';
@@ -17,7 +17,7 @@ export interface SyncWorkspace {
   program: GitProgram;
   /** The workspace's folder. */
   folder: string;
-  session: Reach & { repositories: PrivateRepository[] };
+  session: WritableArea & { repositories: PrivateRepository[] };
 }
 
 /**

@@ -45,7 +45,7 @@ export class HeldFolder {
 }
 
 /** Runs a step on a path while its folder is held, so that an agent that is still running cannot send it elsewhere. */
-export function throughNoLink<T>(path: RawPath, step: (held: RawPath) => T): T {
+export function withoutFollowingLinks<T>(path: RawPath, step: (held: RawPath) => T): T {
   const folder = new HeldFolder(dirname(path));
   try {
     return step(folder.pathOf(basename(path)));

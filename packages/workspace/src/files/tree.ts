@@ -40,7 +40,7 @@ function list(folder: RawPath, force = false): Dirent[] {
     // With `/.` at the end, the call also fails for a folder that can be listed but not entered.
     return readdirSync(onDisk(`${folder}/.`), { withFileTypes: true, encoding: 'latin1' });
   } catch (error) {
-    const wasReopened = force && errorCode(error) === 'EACCES' && makeOurs(folder);
+    const wasReopened = force && errorCode(error) === 'EACCES' && restoreOwnerAccess(folder);
     return wasReopened ? list(folder) : [];
   }
 }
@@ -60,7 +60,7 @@ export function lstatOf(path: RawPath): Stats | undefined {
 }
 
 /** Gives the owner full use of a folder again. */
-export function makeOurs(folder: RawPath): boolean {
+export function restoreOwnerAccess(folder: RawPath): boolean {
   const stats = lstatOf(folder);
   try {
     if (stats?.isDirectory() && (stats.mode & OWNER_RWX) !== OWNER_RWX)
@@ -78,7 +78,7 @@ export function removeRaw(path: RawPath): void {
   try {
     rmSync(onDisk(path), { recursive: true, force: true });
   } catch {
-    for (const folder of walkRaw([path], { force: true }).keys()) makeOurs(folder);
+    for (const folder of walkRaw([path], { force: true }).keys()) restoreOwnerAccess(folder);
     rmSync(onDisk(path), { recursive: true, force: true });
   }
 }

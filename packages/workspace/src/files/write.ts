@@ -24,7 +24,7 @@ import { dirname } from 'node:path';
 import { errorCode, uniqueSuffix } from '@llm-proxy/base';
 import { PERMISSION_BITS, READ_BITS, SET_GROUP_ID, SET_USER_ID } from './modes.ts';
 import { onDisk, toRaw, type RawPath } from './raw-path.ts';
-import { lstatOf, makeOurs, removeRaw, walk, walkRaw } from './tree.ts';
+import { lstatOf, restoreOwnerAccess, removeRaw, walk, walkRaw } from './tree.ts';
 
 const COPY_BYTES = 256 * 1024;
 
@@ -143,7 +143,7 @@ export function copyTree(from: RawPath, to: RawPath, access: Access = {}): void 
 /** Renames, or copies and then removes when the two lie on different file systems. */
 export function moveTree(from: RawPath, to: RawPath): void {
   mkdirSync(onDisk(dirname(to)), { recursive: true });
-  makeOurs(from);
+  restoreOwnerAccess(from);
   try {
     renameSync(onDisk(from), onDisk(to));
   } catch (error) {
@@ -154,7 +154,7 @@ export function moveTree(from: RawPath, to: RawPath): void {
 }
 
 /** Gives a folder of ours to the user that the sandbox runs as. Only root ever has to. */
-export function handOver(folder: string, { uid, gid }: Owner): void {
+export function chownTree(folder: string, { uid, gid }: Owner): void {
   if (process.getuid?.() !== 0 || lstatOf(toRaw(folder))?.uid === uid) return;
   for (const [parent, entries] of walk([folder]))
     for (const { name } of entries) lchownSync(onDisk(`${parent}/${name}`), uid, gid);

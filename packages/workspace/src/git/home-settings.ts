@@ -4,7 +4,7 @@ import {
   expandHome,
   homeOf,
   isWithinAny,
-  linksOnTheWay,
+  symlinksFollowed,
   readSmallFile,
   setting,
   type Environment,
@@ -21,17 +21,17 @@ export const gitConfigFolder = (env: Environment): string =>
 function userList(name: 'ignore' | 'attributes', settings: Setting[], env: Environment, writable: string[]): string {
   const named = valueOf(settings, name === 'ignore' ? 'core.excludesfile' : 'core.attributesfile');
   const path = named === undefined ? join(gitConfigFolder(env), name) : expandHome(named, homeOf(env));
-  const agentCouldRedirect = linksOnTheWay(path).some((link) => isWithinAny(link, writable));
+  const agentCouldRedirect = symlinksFollowed(path).some((link) => isWithinAny(link, writable));
   return agentCouldRedirect ? '' : (readSmallFile(path) ?? '');
 }
 
 /** The text of the user's global ignores and attributes. */
-export interface UsersLists {
+export interface GlobalGitPatterns {
   ignore: string;
   attributes: string;
 }
 
-export const usersListsOf = (settings: Setting[], env: Environment, writable: string[]): UsersLists => ({
+export const globalGitPatternsOf = (settings: Setting[], env: Environment, writable: string[]): GlobalGitPatterns => ({
   ignore: userList('ignore', settings, env, writable),
   attributes: userList('attributes', settings, env, writable),
 });

@@ -30,7 +30,7 @@ export const NAME_FILE = 'llm-proxy-name';
  * The agent's git folder of each repository, by name, where that is still there. Parents must come first.
  * `inCopy` are the `.git` folders that were found in a copy.
  */
-export function agentsFolders(
+export function findPrivateFolders(
   repositories: PrivateRepository[],
   folder: string,
   inCopy = new Map<string, UntrustedFolder>(),

@@ -4,7 +4,7 @@ import { dirname, relative } from 'node:path';
 import { isWithinAny } from '@llm-proxy/base';
 import { linkTargetOf } from '../files/links.ts';
 import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
-import { canWrite, type Reach } from '../files/reach.ts';
+import { canWrite, type WritableArea } from '../files/reach.ts';
 import { identityOf, lstatOf } from '../files/tree.ts';
 import type { Repository } from '../git/repository.ts';
 import { coveredPaths, wasReplaced, type ControlFile } from './control-files.ts';
@@ -24,7 +24,7 @@ export interface KnownPart extends Pick<Part, 'kind' | 'path' | 'fingerprint'> {
   saved: number;
 }
 
-export interface Baseline extends Reach {
+export interface Baseline extends WritableArea {
   home: string;
   /** The repositories of the mounts themselves. What git obeys in them is among `controls`. */
   guarded: Repository[];

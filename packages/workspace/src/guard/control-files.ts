@@ -6,7 +6,7 @@ import { cpSync, existsSync, mkdirSync, readFileSync, readlinkSync, symlinkSync 
 import { basename, dirname, join } from 'node:path';
 import { isWithin, linkTarget, quoted, tracePath } from '@llm-proxy/base';
 import { onDisk, toRaw } from '../files/raw-path.ts';
-import { filesOf, identityOf, lstatOf, makeOurs, walk } from '../files/tree.ts';
+import { filesOf, identityOf, lstatOf, restoreOwnerAccess, walk } from '../files/tree.ts';
 import { readSettingsText } from '../git/repository.ts';
 import type { GitProgram } from '../git/run-git.ts';
 import { isHarmless } from '../git/settings.ts';
@@ -130,7 +130,7 @@ function restoreLinks({ path, links }: ControlFile, agentCanWrite: (path: string
     if (target === undefined || !agentCanWrite(place) || linkTarget(place) === target || !existsSync(dirname(place)))
       continue;
     if (lstatOf(toRaw(place))) notes.push(setLinkAside(place, 'what had replaced the link'));
-    makeOurs(toRaw(dirname(place)));
+    restoreOwnerAccess(toRaw(dirname(place)));
     symlinkSync(target, place);
     notes.push(`The link ${quoted(place)}, which git on the host follows, was put back.`);
   }
@@ -151,7 +151,7 @@ function plantedLink(
 ): string | undefined {
   const above = (place: string): string[] => (agentCanWrite(place) ? [...above(dirname(place)), place] : []);
   for (const folder of above(dirname(tracePath(path).real)))
-    if (((lstatOf(toRaw(folder))?.mode ?? 0) & OWNER_EXECUTE_BIT) === 0) makeOurs(toRaw(folder));
+    if (((lstatOf(toRaw(folder))?.mode ?? 0) & OWNER_EXECUTE_BIT) === 0) restoreOwnerAccess(toRaw(folder));
   return tracePath(path).links.find((link) => agentCanWrite(link) && known[link] !== linkTarget(link));
 }
 

@@ -12,9 +12,9 @@ import { basename, dirname, join } from 'node:path';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { describeError, quoted } from '@llm-proxy/base';
-import { throughNoLink } from '../files/links.ts';
+import { withoutFollowingLinks } from '../files/links.ts';
 import { fromRaw, onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
-import { identityOf, lstatOf, makeOurs } from '../files/tree.ts';
+import { identityOf, lstatOf, restoreOwnerAccess } from '../files/tree.ts';
 import { applyAccess, copyTree, ownerOf, replaceText, type Access } from '../files/write.ts';
 import { readSettings, readSettingsText, type Setting } from '../git/repository.ts';
 import type { GitProgram } from '../git/run-git.ts';
@@ -168,7 +168,7 @@ async function setAside(parts: [Part, ...Part[]], guard: GuardContext): Promise<
     return { what: 'a step of an open rebase', path, aside };
   }
   const aside = moveAside(path, asideIn);
-  if (saved && lstatOf(saved)) throughNoLink(path, (held) => copyTree(saved, held, access));
+  if (saved && lstatOf(saved)) withoutFollowingLinks(path, (held) => copyTree(saved, held, access));
   const noun = part.kind === 'hook' || part.kind === 'link' ? part.kind : 'file';
   return { what: `the ${noun} ${quoted(fromRaw(nameOf(part)))}`, path, aside };
 }
@@ -205,11 +205,11 @@ async function withoutSettings(
 /** Writes the file's whole text under a disarmed name, which it returns, and leaves only `rest` in the file. */
 function rewrite({ path, asideIn }: Part, whole: string, rest: string, access: Access): RawPath {
   const aside = asideName(path, asideIn);
-  for (const folder of [dirname(path), asideIn]) makeOurs(folder);
-  throughNoLink(aside, (held) => {
+  for (const folder of [dirname(path), asideIn]) restoreOwnerAccess(folder);
+  withoutFollowingLinks(aside, (held) => {
     writeFileSync(onDisk(held), whole, { encoding: 'latin1', flag: 'wx', mode: (lstatOf(path)?.mode ?? 0) & 0o666 });
     applyAccess(held, access);
   });
-  throughNoLink(path, (held) => replaceText(held, rest, access));
+  withoutFollowingLinks(path, (held) => replaceText(held, rest, access));
   return aside;
 }

@@ -3,7 +3,7 @@ import { rmSync, type Dirent } from 'node:fs';
 import { dirname } from 'node:path';
 import { isWithinAny } from '@llm-proxy/base';
 import { fromRaw, onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
-import { isDotGit, lstatOf, makeOurs, walkRaw, type Tree } from '../files/tree.ts';
+import { isDotGit, lstatOf, restoreOwnerAccess, walkRaw, type Tree } from '../files/tree.ts';
 
 export interface GitPlaces {
   /** Each `.git`, be it a folder, a file or a link. */
@@ -58,7 +58,7 @@ export function removeBlockingFifos(tree: Tree): string[] {
     entries.filter(isBlockingFifo).map(({ name }) => `${folder}/${name}`),
   );
   for (const path of fifos) {
-    makeOurs(dirname(path));
+    restoreOwnerAccess(dirname(path));
     rmSync(onDisk(path));
   }
   return fifos.map(fromRaw);

@@ -42,7 +42,7 @@ function maskLine(line: string): string {
  * A mount over a file goes away when the host puts another file in its place, as editors and `sed -i` do.
  * Calls `onLost` when that happens to one of these paths, and returns the function that ends the watch.
  */
-export function watchCovers(paths: string[], onLost: (path: string) => void): () => void {
+export function watchMasks(paths: string[], onLost: (path: string) => void): () => void {
   const covered = paths.map((path) => ({ path, identity: identityOf(toRaw(path)) }));
   const check = (): void => {
     const lost = covered.find(({ path, identity }) => {

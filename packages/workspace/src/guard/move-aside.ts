@@ -1,9 +1,9 @@
 import { renameSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { shellWord, uniqueSuffix } from '@llm-proxy/base';
-import { throughNoLink } from '../files/links.ts';
+import { withoutFollowingLinks } from '../files/links.ts';
 import { fromRaw, onDisk, type RawPath } from '../files/raw-path.ts';
-import { makeOurs } from '../files/tree.ts';
+import { restoreOwnerAccess } from '../files/tree.ts';
 
 /** Something that git on the host would have obeyed, and where it is now. */
 export interface SetAside {
@@ -24,8 +24,8 @@ export const asideName = (path: RawPath, into: RawPath): RawPath =>
 /** Renames something so that git will not find it, and nothing is lost. Returns its new path. */
 export function moveAside(path: RawPath, into: RawPath = dirname(path)): RawPath {
   const aside = asideName(path, into);
-  for (const folder of [dirname(path), into, path]) makeOurs(folder);
-  throughNoLink(path, (from) => throughNoLink(aside, (to) => renameSync(onDisk(from), onDisk(to))));
+  for (const folder of [dirname(path), into, path]) restoreOwnerAccess(folder);
+  withoutFollowingLinks(path, (from) => withoutFollowingLinks(aside, (to) => renameSync(onDisk(from), onDisk(to))));
   return aside;
 }
 

@@ -6,7 +6,7 @@ import { basename, dirname } from 'node:path';
 import { isWithin, isWithinAny } from '@llm-proxy/base';
 import { trace } from '../files/links.ts';
 import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
-import { canWrite, type Reach } from '../files/reach.ts';
+import { canWrite, type WritableArea } from '../files/reach.ts';
 import { isDotGit, lstatOf } from '../files/tree.ts';
 import { GIT_ROOT } from '../request.ts';
 import { joinAsWritten } from './control-paths.ts';
@@ -14,7 +14,7 @@ import { readData } from './part.ts';
 
 /** The places that a pointer may lead to. */
 export interface AllowedTargets {
-  reach: Reach;
+  reach: WritableArea;
   /** The git folders that are being searched for parts, and so will be disarmed. */
   judged: Set<RawPath>;
   /** The user's git folders that the sandbox was given, or a private copy of. */

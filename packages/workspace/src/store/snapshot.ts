@@ -8,7 +8,7 @@ import { filesOf, isDotGit, lstatOf, walk, type Tree } from '../files/tree.ts';
 import { ignoredAmong } from '../git/ignored.ts';
 import { objectFolders } from '../git/repository.ts';
 import { linesOf, type Git, type GitProgram } from '../git/run-git.ts';
-import { borrowing, sterileGit } from '../git/sterile.ts';
+import { alternatesEnv, sterileGit } from '../git/sterile.ts';
 import { dotGitsIn, removeBlockingFifos } from '../guard/git-places.ts';
 import { readData } from '../guard/part.ts';
 import { gitDirIn } from '../guard/pointers.ts';
@@ -60,7 +60,7 @@ export class Snapshots {
     this.home = join(folder, 'snapshots');
     const same = session.repositories.filter(({ objectFormat }) => objectFormat === session.objectFormat);
     this.writer = sterileGit(program, this.home, session.objectFormat).with({ GIT_WORK_TREE: treeOf(folder) });
-    this.reader = this.writer.with(borrowing(same.flatMap(objectFolders)));
+    this.reader = this.writer.with(alternatesEnv(same.flatMap(objectFolders)));
   }
 
   read(name: string): Promise<Index> {

@@ -4,7 +4,7 @@ import { readFileSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { childrenOf } from '@llm-proxy/base';
 import { onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
-import type { Reach } from '../files/reach.ts';
+import type { WritableArea } from '../files/reach.ts';
 import { lstatOf } from '../files/tree.ts';
 import { blobId } from '../git/objects.ts';
 import type { Repository } from '../git/repository.ts';
@@ -34,7 +34,7 @@ export function folderFacts(folder: RawPath): FolderFacts {
   return [stats?.ino ?? 0, (stats?.mode ?? 0) & 0o7777];
 }
 
-export interface UndoStart extends Reach {
+export interface UndoStart extends WritableArea {
   v: 1;
   /** Real git folders that the sandbox does not have. */
   closed: string[];

@@ -3,7 +3,7 @@ import { existsSync, readFileSync, type Dirent } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { isWithin } from '@llm-proxy/base';
 import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
-import { canWrite, type Reach } from '../files/reach.ts';
+import { canWrite, type WritableArea } from '../files/reach.ts';
 import { lstatOf, subTree, walkRaw, type Tree } from '../files/tree.ts';
 import { readHostLog, worktreeAt } from '../git/host-repository.ts';
 import { OPERATION_FILES, OPERATION_FOLDERS } from '../git/operation.ts';
@@ -36,7 +36,7 @@ export function placesForUndo(session: LiveSession, tree: Tree, places: GitPlace
   return hasNested ? findGitPlaces(tree, gitFoldersOf(session.guarded), true) : places;
 }
 
-export interface Scope extends Reach {
+export interface Scope extends WritableArea {
   /** All that the agent can write, with what is in its git folders. */
   tree: Tree;
   /** The mounts' own repositories. */
@@ -100,7 +100,7 @@ function ownGitFolder(repository: Repository, scope: Scope): Tree {
 }
 
 /** Whether a worktree lies outside the run's folders. Someone may be working there, so `undo` leaves it alone. */
-export function isForeignWorktree(record: string, scope: Reach & { store: string }): boolean {
+export function isForeignWorktree(record: string, scope: WritableArea & { store: string }): boolean {
   const top = worktreeAt(record)?.top;
   return top !== undefined && existsSync(top) && !canWrite(scope, top) && !isWithin(top, scope.store);
 }

@@ -5,14 +5,14 @@ import { refMessage, sendWork } from '../after/bring-back.ts';
 import { someOf, type Changes } from '../after/changes.ts';
 import { noteUnsigned } from '../after/journal.ts';
 import { changesOf, type Edit } from '../after/read-copy.ts';
-import { commitOf, knownTo, readWork, maskedPathsInHistory, type Work } from '../after/read-work.ts';
+import { commitOf, knownTo, readWork, maskedPathsInHistory, type GitWork } from '../after/read-work.ts';
 import { areNestedRefs } from '../after/refs.ts';
 import { addToLog, newLogEntries, updateRefs } from '../after/write-refs.ts';
 import { fromRaw, onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
 import { lstatOf } from '../files/tree.ts';
 import type { Access } from '../files/write.ts';
 import { commitTree, identityFrom, newCommits, treeOfCommit } from '../git/commits.ts';
-import { usersListsOf, type UsersLists } from '../git/home-settings.ts';
+import { globalGitPatternsOf, type GlobalGitPatterns } from '../git/home-settings.ts';
 import { ignoredAmong } from '../git/ignored.ts';
 import { lfsHashIn, lfsPointer, sha256Of, storeLfsObject } from '../git/objects.ts';
 import { isRefName, OWN_CHECKOUT } from '../git/private-state.ts';
@@ -51,7 +51,7 @@ export async function applyToBranch(copy: StoredCopy, ref: RawPath): Promise<{ c
 
   const access = accessOf(repository, settings);
   const edits = copy.work.edits.filter(({ path }) => !copy.work.checkouts.some((top) => path.startsWith(top)));
-  const usersLists = usersListsOf(settings, copy.hostEnv, [session.workdir]);
+  const usersLists = globalGitPatternsOf(settings, copy.hostEnv, [session.workdir]);
   const toCommit = await filesToCommit(copy, work, edits);
   const tip = await commitFiles(toCommit, {
     work,
@@ -106,7 +106,7 @@ export async function applyToBranch(copy: StoredCopy, ref: RawPath): Promise<{ c
   };
 }
 
-async function refuseIfTaken(real: Git, repository: Work['repository'], ref: RawPath): Promise<void> {
+async function refuseIfTaken(real: Git, repository: GitWork['repository'], ref: RawPath): Promise<void> {
   const host = await readRefs(real, repository);
   const inTheWay = [...host.refs.keys()].find((other) => other === ref || areNestedRefs(other, ref));
   // HEAD may name a branch that has no commit yet, and so no ref.
@@ -118,9 +118,9 @@ async function refuseIfTaken(real: Git, repository: Work['repository'], ref: Raw
 }
 
 interface CommitContext {
-  work: Work;
+  work: GitWork;
   settings: Setting[];
-  usersLists: UsersLists;
+  usersLists: GlobalGitPatterns;
   access: Access;
   /** The top of the copy. */
   root: string;
@@ -135,7 +135,7 @@ interface FilesToCommit {
 /** The edits, and the files that the agent changed in a commit and then made as they were at the start. */
 async function filesToCommit(
   { session, folder, work: copy }: StoredCopy,
-  work: Work,
+  work: GitWork,
   edits: Edit[],
 ): Promise<FilesToCommit> {
   const files = {

@@ -14,7 +14,7 @@ import { summariseJournal } from '../after/journal.ts';
 import { makeSafe } from '../after/make-safe.ts';
 import { planReturn, readHostState, type ReturnPlan } from '../after/plan-return.ts';
 import { changesOf, type CopyWork, type Edit } from '../after/read-copy.ts';
-import type { Work } from '../after/read-work.ts';
+import type { GitWork } from '../after/read-work.ts';
 import { shortName } from '../after/refs.ts';
 import { announceRescued, keptPaths, planRescue, rescue } from '../after/rescue.ts';
 import { placeNewSubmodules } from '../after/place-git-folder.ts';
@@ -44,7 +44,7 @@ export interface StoredCopy {
 }
 
 interface PlannedReturn {
-  work: Work;
+  work: GitWork;
   plan: ReturnPlan;
   notes: string[];
 }
@@ -119,7 +119,7 @@ async function prepareReturn(
     rescued,
     borrowed: borrowedFolders(repositories),
     kept,
-    attic: storage.keep,
+    runFolder: storage.keep,
   };
   const controls = coveredPaths(guard.baseline.controls).filter((path) => canWrite(reach, path));
   const offLimits = [...locked, ...gitFoldersOf([...around.guarded, ...around.nested]), ...controls];
@@ -131,7 +131,7 @@ async function prepareReturn(
 }
 
 async function planReturns(
-  works: Work[],
+  works: GitWork[],
   context: ReturnContext,
 ): Promise<{ returns: PlannedReturn[]; conflicts: string[] }> {
   const returns: PlannedReturn[] = [];

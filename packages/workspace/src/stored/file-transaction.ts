@@ -4,7 +4,7 @@
 import { linkSync, mkdirSync, readdirSync, renameSync, rmdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { describeError, isWithin, isWithinAny, quoted, uniqueSuffix } from '@llm-proxy/base';
-import { throughNoLink } from '../files/links.ts';
+import { withoutFollowingLinks } from '../files/links.ts';
 import { fromRaw, onDisk, type RawPath } from '../files/raw-path.ts';
 import { filesOf, lstatOf, removeRaw, walkRaw } from '../files/tree.ts';
 import { applyAccess, ownerOf } from '../files/write.ts';
@@ -29,7 +29,7 @@ export function isBlocked(path: RawPath, root: RawPath, removed: Set<RawPath>): 
  */
 function changing(path: RawPath, step: (held: RawPath) => void): void {
   try {
-    throughNoLink(path, step);
+    withoutFollowingLinks(path, step);
   } catch (error) {
     throw new Error(`${describeError(error)} at ${quoted(fromRaw(path))}`, { cause: error });
   }

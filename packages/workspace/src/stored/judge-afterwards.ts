@@ -2,9 +2,9 @@
 // recorded before the writes, and new ones are disarmed afterwards.
 import { isWithinAny, type Environment } from '@llm-proxy/base';
 import { saveControls } from '../before/cover-controls.ts';
-import { lookAround, type HostRepositories } from '../before/look-around.ts';
+import { readHostRepositories, type HostRepositories } from '../before/look-around.ts';
 import { recordBaseline } from '../before/open-live.ts';
-import { canWrite, walkWritable, type Reach } from '../files/reach.ts';
+import { canWrite, walkWritable, type WritableArea } from '../files/reach.ts';
 import { removeTree, type Tree } from '../files/tree.ts';
 import type { GitProgram } from '../git/run-git.ts';
 import { gitFoldersOf } from '../guard/baseline.ts';
@@ -16,7 +16,7 @@ export interface FoldersToWrite {
   program: GitProgram | undefined;
   hostEnv: Environment;
   store: string;
-  reach: Reach;
+  reach: WritableArea;
   masked: string[];
 }
 
@@ -27,7 +27,7 @@ export async function recordControlFiles(
 ): Promise<{ guard: GuardContext; around: HostRepositories; tree: Tree }> {
   const { program, hostEnv, store, reach, masked } = given;
   const tree = walkWritable(reach);
-  const around = await lookAround({ program, hostEnv, workdir: reach.roots[0] ?? '/', reach, tree, store });
+  const around = await readHostRepositories({ program, hostEnv, workdir: reach.roots[0] ?? '/', reach, tree, store });
   const closed = gitFoldersOf(around.guarded);
   removeTree(folder);
   const found = snapshotControls(around.controlPaths, (path) => canWrite(reach, path) && !isWithinAny(path, closed));

@@ -3,7 +3,7 @@
 import { quoted } from '@llm-proxy/base';
 import type { Checkout } from '../after/plan-checkout.ts';
 import type { HostState } from '../after/plan-return.ts';
-import { commitOf, knownTo, stagedBlobs, tipsOf, type Work } from '../after/read-work.ts';
+import { commitOf, knownTo, stagedBlobs, tipsOf, type GitWork } from '../after/read-work.ts';
 import { shortName } from '../after/refs.ts';
 import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
 import { identityFrom, isAncestor, newCommits } from '../git/commits.ts';
@@ -16,15 +16,15 @@ import { mergeEntries } from '../git/trees.ts';
 import { joinCommits, type Tips } from './merge-commits.ts';
 
 export interface MergedWork {
-  work: Work;
+  work: GitWork;
   side: HostState;
   /** In words. */
   conflicts: string[];
   notes: string[];
 }
 
-export async function mergeWork(given: Work, givenSide: HostState, label: string): Promise<MergedWork> {
-  const work: Work = {
+export async function mergeWork(given: GitWork, givenSide: HostState, label: string): Promise<MergedWork> {
+  const work: GitWork = {
     ...given,
     before: structuredClone(given.before),
     after: structuredClone(given.after),
@@ -71,7 +71,7 @@ async function join(merging: MergedWork, tips: Tips, name: string, label: string
 }
 
 /** The user stays on their branch, and what the agent committed is merged into it. */
-async function mergeHead(merging: MergedWork, given: Work, checkout: Checkout, label: string): Promise<void> {
+async function mergeHead(merging: MergedWork, given: GitWork, checkout: Checkout, label: string): Promise<void> {
   const { work, side, conflicts } = merging;
   const { id, real, gitDir, hostHead = '' } = checkout;
   const before = work.before.checkouts.get(id);
@@ -112,7 +112,7 @@ async function mergeHead(merging: MergedWork, given: Work, checkout: Checkout, l
 }
 
 /** Rewrites the work as if the agent had moved a branch from `from` to `to`. Drops its reflog, which no longer fits. */
-function restate({ before, after }: Work, branch: string, from: string, to: string): void {
+function restate({ before, after }: GitWork, branch: string, from: string, to: string): void {
   before.refs.set(branch, from);
   after.refs.set(branch, to);
   after.logs.delete(branch);

@@ -1,6 +1,6 @@
 // Whether a copy holds work that a new branch does not, so that it has to be kept.
 import { isDeepStrictEqual } from 'node:util';
-import { commitOf, type Work } from '../after/read-work.ts';
+import { commitOf, type GitWork } from '../after/read-work.ts';
 import { planRescue } from '../after/rescue.ts';
 import { stashChanges } from '../after/write-refs.ts';
 import { isAncestor, treeOfCommit } from '../git/commits.ts';
@@ -10,14 +10,14 @@ import { keptFolder } from '../store/session.ts';
 import type { StoredCopy } from './apply-copy.ts';
 
 /** `work` is that of the working folder's repository, and `tip` is the new branch's commit. */
-export async function holdsOtherWork(copy: StoredCopy, work: Work, tip: string | undefined): Promise<boolean> {
+export async function holdsOtherWork(copy: StoredCopy, work: GitWork, tip: string | undefined): Promise<boolean> {
   const { folder, session, storage } = copy;
   const { repository, before, after, privateFolder } = work;
   const worktrees = ({ checkouts }: PrivateState): unknown => [...checkouts].filter(([id]) => id !== OWN_CHECKOUT);
   const submodules = session.repositories.flatMap(({ parent }) =>
     parent?.name === repository.name ? parent.path : [],
   );
-  const isChanged = (other: Work): boolean =>
+  const isChanged = (other: GitWork): boolean =>
     !isDeepStrictEqual(other.before, other.after) ||
     [...other.indexes.values()].some(({ changed }) => changed.length > 0);
   return (
@@ -33,7 +33,7 @@ export async function holdsOtherWork(copy: StoredCopy, work: Work, tip: string |
 }
 
 /** The new branch stands for the branches that the agent began and ended on, if it has their commits. */
-async function hasOtherRefs({ before, after, quarantine }: Work, tip: string | undefined): Promise<boolean> {
+async function hasOtherRefs({ before, after, quarantine }: GitWork, tip: string | undefined): Promise<boolean> {
   const heads = [before, after].map(({ checkouts }) => checkouts.get(OWN_CHECKOUT)?.head);
   for (const [name, id] of after.refs) {
     if (before.refs.get(name) === id || name.startsWith('refs/remotes/') || name === 'refs/stash') continue;
@@ -43,7 +43,7 @@ async function hasOtherRefs({ before, after, quarantine }: Work, tip: string | u
 }
 
 /** Whether the index holds a version of a file that is neither in the agent's last commit nor on the new branch. */
-async function hasOnlyStagedContent(work: Work, tip: string | undefined): Promise<boolean> {
+async function hasOnlyStagedContent(work: GitWork, tip: string | undefined): Promise<boolean> {
   const index = work.indexes.get(OWN_CHECKOUT);
   if (!index || index.changed.length === 0) return false;
   const differingFrom = async (commit: string | undefined): Promise<Set<string>> => {

@@ -3,21 +3,21 @@ import { uniqueSuffix, UserError, type Environment } from '@llm-proxy/base';
 import type { Changes } from '../after/changes.ts';
 import { endUndoPoint } from '../after/end-undo-point.ts';
 import {
-  lookAtWhatIsLeft,
+  scanFoldersAfterCommand,
   returnAllRepositories,
   secureAfterCrash,
   storedNotes,
   type LiveWork,
 } from '../after/finish-live.ts';
 import { readWork } from '../after/read-work.ts';
-import { lookAround } from '../before/look-around.ts';
+import { readHostRepositories } from '../before/look-around.ts';
 import { fileTimeNow } from '../before/open-live.ts';
 import { saveUndoPoint } from '../before/save-undo-point.ts';
 import type { RawPath } from '../files/raw-path.ts';
 import { lstatOf, removeTree } from '../files/tree.ts';
 import type { Commit } from '../git/commits.ts';
-import { usersListsOf } from '../git/home-settings.ts';
-import { agentsFolders } from '../git/private-repository.ts';
+import { globalGitPatternsOf } from '../git/home-settings.ts';
+import { findPrivateFolders } from '../git/private-repository.ts';
 import { undoPointOf } from '../store/undo-point.ts';
 import { placesForUndo } from '../store/undo-scope.ts';
 
@@ -30,7 +30,7 @@ async function secureOnce(work: LiveWork): Promise<void> {
 export async function finishStored(work: LiveWork, hostEnv: Environment): Promise<Changes> {
   await secureOnce(work);
   const { commits, notes, failures } = await withUndoPoint(work, hostEnv, () =>
-    returnAllRepositories(work, lookAtWhatIsLeft(work.session).session),
+    returnAllRepositories(work, scanFoldersAfterCommand(work.session).session),
   );
   if (failures.length > 0) throw new UserError('workspace_failed', failures.join(' '));
   const allNotes = [...storedNotes(work.folder), ...notes];
@@ -52,17 +52,17 @@ export async function finishIfPossible(work: LiveWork, hostEnv: Environment): Pr
 /** Gives a late return its own undo point, since the user may have changed the folders after the command ended. */
 async function withUndoPoint<T>(work: LiveWork, hostEnv: Environment, step: () => Promise<T>): Promise<T> {
   const { program, folder, storage } = work;
-  const { session, tree, places } = lookAtWhatIsLeft(work.session);
+  const { session, tree, places } = scanFoldersAfterCommand(work.session);
   const [workdir] = session.roots;
   if (workdir === undefined || session.repositories.length === 0 || session.startedMs === 0) return step();
   const { store } = storage;
   const point = `${undoPointOf(storage, folder)}-${uniqueSuffix()}`;
-  const around = await lookAround({ program, hostEnv, workdir, reach: session, tree, store });
-  const usersLists = usersListsOf(around.settings, hostEnv, session.roots);
+  const around = await readHostRepositories({ program, hostEnv, workdir, reach: session, tree, store });
+  const usersLists = globalGitPatternsOf(around.settings, hostEnv, session.roots);
   await saveUndoPoint(point, { program, session, tree, places, around, store, usersLists, planted: [] });
   const since = fileTimeNow(folder);
   const result = await step();
-  const left = lookAtWhatIsLeft(session);
+  const left = scanFoldersAfterCommand(session);
   const wasWritten = (path: RawPath): boolean => (lstatOf(path)?.ctimeMs ?? 0) >= since;
   await endUndoPoint(point, {
     program,
@@ -78,7 +78,7 @@ export async function discardStored(work: LiveWork): Promise<Changes> {
   const { program, folder, session } = work;
   await secureOnce(work);
   const commits: Commit[] = [];
-  const folders = agentsFolders(session.repositories, folder);
+  const folders = findPrivateFolders(session.repositories, folder);
   for (const repository of session.repositories) {
     const privateFolder = folders.get(repository.name);
     // Work that is damaged cannot be listed, and that is often why it is dropped.

@@ -7,7 +7,7 @@ import type { LiveWork } from '../after/finish-live.ts';
 import { changesOf, isInUse, patchOf, readCopy } from '../after/read-copy.ts';
 import { removeTree } from '../files/tree.ts';
 import { findGit, Git, type GitProgram } from '../git/run-git.ts';
-import { holding } from '../store/lock.ts';
+import { withLock } from '../store/lock.ts';
 import {
   commandsIn,
   copyFolder,
@@ -47,7 +47,7 @@ const noCopy = ({ label }: Storage, otherwise: string): UserError =>
 async function holdingCopy<T>(storage: Storage, step: (folder: string) => Promise<T>): Promise<T | undefined> {
   const folder = copyFolder(storage);
   if (!existsSync(folder)) return undefined;
-  return holding(folder, async () => {
+  return withLock(folder, async () => {
     if (isInUse(folder)) throw inUse(storage);
     return step(folder);
   });
@@ -83,7 +83,7 @@ async function withEachCommand(
 ): Promise<Changes[]> {
   const results: Changes[] = [];
   for (const folder of liveFolders(storage.store, storage.name)) {
-    await holding(folder, async () => {
+    await withLock(folder, async () => {
       const session = readLiveSession(folder);
       if (!session) return;
       if (isRunning(folder, session)) throw inUse(storage);
@@ -136,7 +136,7 @@ export function undoWork(storage: Storage, hostEnv: Environment): Promise<Change
     const returned = await withEachCommand(storage, hostEnv, (work) => finishIfPossible(work, hostEnv));
     const stuck = returned.filter(({ notes }) => notes.length > 0);
     if (!existsSync(undoPointsFolder(storage))) return stuck;
-    return holding(undoPointsFolder(storage), async () => {
+    return withLock(undoPointsFolder(storage), async () => {
       const points = endedUndoPoints(storage);
       const roots = points.flatMap(({ start }) => start.roots);
       const running = commandsIn(storage.store, roots).find(({ folder, session }) => isRunning(folder, session));

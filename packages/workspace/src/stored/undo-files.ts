@@ -4,7 +4,7 @@ import { basename, dirname, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { isWithin, isWithinAny } from '@llm-proxy/base';
 import { fromRaw, onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
-import { filesOf, identityOf, lstatOf, makeOurs, removeRaw, walkRaw } from '../files/tree.ts';
+import { filesOf, identityOf, lstatOf, restoreOwnerAccess, removeRaw, walkRaw } from '../files/tree.ts';
 import { copyTree } from '../files/write.ts';
 import { idOf, readIndex } from '../git/index-entries.ts';
 import { lfsHashIn, lfsObjectPath, typesOf } from '../git/objects.ts';
@@ -129,7 +129,7 @@ export async function restoreFiles(context: UndoContext, { pending, moves }: Fil
   const hasNoObstacle = (folder: RawPath): boolean => obstacleAbove(`${folder}/x`, files.rootOf(folder)) === undefined;
   // The agent may have made a folder read-only.
   for (const folder of [...Object.keys(end.changedFolders), ...end.addedFolders].sort())
-    if (hasNoObstacle(folder)) makeOurs(folder);
+    if (hasNoObstacle(folder)) restoreOwnerAccess(folder);
   const taken = moves.map(({ was, now }) => ({ was, held: files.takeOut(now) }));
   for (const { path, source } of pending) if (!source) files.remove(path);
   for (const folder of end.addedFolders.toSorted().reverse()) files.removeIfEmpty(folder);

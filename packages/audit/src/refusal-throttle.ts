@@ -9,7 +9,7 @@ type Refused = RefusalEntry | (EgressEntry & { code: string });
  * Logs refusals at a bounded rate. A refusal costs the agent nothing, so it could otherwise fill the disk with them.
  * Past `LINES_PER_WINDOW`, they are only counted by code.
  */
-export class FloodGate {
+export class RefusalThrottle {
   private seenInWindow = 0;
   private timer: NodeJS.Timeout | undefined;
   private readonly counted = new Map<string, Refused>();
