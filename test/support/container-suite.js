@@ -35,7 +35,7 @@ export function containerSuite(name) {
     const said = await printed(run, 'ready');
     const inspected = await engine.ask('inspect', ...(await engine.containers()));
     run.stdin.end('\n');
-    expect(JSON.parse(inspected)[0].ProxyConfig).toMatchObject({
+    expect(JSON.parse(inspected)[0].HostConfig).toMatchObject({
       NetworkMode: 'none',
       ReadonlyRootfs: true,
       Init: true,
