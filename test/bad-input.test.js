@@ -32,6 +32,12 @@ function expectOneLine(result, exitCode, words) {
   expect(result.stderr).not.toContain(KEY);
 }
 
+async function expectStartAndRunRefused({ cli, dir, work }, flags, exitCode, words, env) {
+  expectOneLine(await cli(['start', '--run-id', 'r1', ...flags], { env }), exitCode, words);
+  expectOneLine(await cli(['run', ...flags, '--', 'touch', 'ran'], { env }), 125, words);
+  expect([readdirSync(dir), readdirSync(work)]).toEqual([['home', 'work'], []]);
+}
+
 test.each([
   ['a missing key', [], 2, /No key.*LITELLM_MASTER_KEY/, { LITELLM_MASTER_KEY: ' ' }],
   ['a missing key file', ['--key-file', 'nowhere'], 1, /key file "nowhere": no such file/],
@@ -42,16 +48,18 @@ test.each([
   ['a long id', ['--run-id', 'a'.repeat(129)], 2, /A run id is 1 to 128/],
   ['a bad attempt', ['--attempt', '1.5'], 2, /--attempt.*whole number/],
   ['a bad upstream', ['--upstream', 'ftp://x'], 2, /--upstream/],
-  ['a long socket path', ['--socket', `/tmp/${'a'.repeat(103)}`], 2, /107 bytes.*--socket/],
   ['a log that is a folder', ['--audit-log', '.'], 1, /Cannot write the audit log.*--audit-log/],
   ['a log that is a device', ['--audit-log', '/dev/null'], 1, /not a regular file/],
   ['a socket that cannot be made', ['--audit-log', 'a/b.log', '--socket', '/dev/null/x'], 1, /Cannot listen.*--socket/],
   ['an identity field', ['--allow-field', 'user'], 2, /could change the key, the payer/],
 ])('%s is one line, and leaves nothing behind', async (_name, flags, exitCode, words, env) => {
-  const { cli, dir, work } = await makeWorld();
-  expectOneLine(await cli(['start', '--run-id', 'r1', ...flags], { env }), exitCode, words);
-  expectOneLine(await cli(['run', ...flags, '--', 'touch', 'ran'], { env }), 125, words);
-  expect([readdirSync(dir), readdirSync(work)]).toEqual([['home', 'work'], []]);
+  await expectStartAndRunRefused(await makeWorld(), flags, exitCode, words, env);
+});
+
+test('a socket path that is one byte too long is one line, and leaves nothing behind', async () => {
+  const world = await makeWorld();
+  const path = `${world.work}/`.padEnd(108, 'a');
+  await expectStartAndRunRefused(world, ['--socket', path], 2, /107 bytes.*--socket/);
 });
 
 test('a log that the user may not write is one line, and leaves nothing behind', async () => {

@@ -3,7 +3,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { runsInTurn } from './support/agent-scripts.js';
-import { beside, withRepository } from './support/git-world.js';
+import { beside, HOLD, LET_GO, withRepository } from './support/git-world.js';
 import { makeWorld, shellLine } from './support/world.js';
 
 async function setUp(script, flags, options) {
@@ -17,9 +17,7 @@ async function setUp(script, flags, options) {
   return { ...world, ...run, ends, sees: (side, script) => expect.poll(() => side(script).catch(String)) };
 }
 
-/** Nothing crosses while git holds a lock, so what both sides do meanwhile is done in the same moment. */
-const [HOLD, LET_GO] = ['touch .git/shallow.lock', 'rm .git/shallow.lock'];
-/** Time enough for several steps. */
+/** Time for the sync to do what it must not. No event says that it has done nothing, and a slow sync fails no test. */
 const LINGER = 'sleep 1';
 const CONFLICT =
   'git switch -qc other; echo x > a; git commit -qam x; git switch -q main; echo y > a; git commit -qam y';
@@ -113,12 +111,12 @@ test.each([
   ['a hook', 'echo planted > hooks/post-checkout; git add hooks', /changes ".*hooks\/post-checkout"/],
   ['a submodule', 'git update-index --add --cacheinfo 160000,$(git rev-parse HEAD),lockbox', /the submodule "lockbox"/],
 ])('%s that is committed on another branch waits for the end, and is named', async (_name, change, named) => {
-  const { inside, host, ends } = await setUp(
+  const { inside, host, ends, sees, state } = await setUp(
     'mkdir hooks; touch hooks/x; git add .; git commit -qm x; git config core.hooksPath hooks',
   );
-  await inside(
-    `${HOLD}; git worktree add -qb feat ~/tree; (cd ~/tree; ${change}; git commit -qm x); ${LET_GO}; ${LINGER}`,
-  );
+  await inside(`${HOLD}; git worktree add -qb feat ~/tree; (cd ~/tree; ${change}; git commit -qm x); ${LET_GO}`);
+  // The sync stores its note for the summary as soon as it has held the commit back.
+  await sees(host, `grep -rhs 'not kept in step' ${state}/workspaces`).toMatch(named);
   expect(await host('git log -1 --format=%s feat -- 2>/dev/null || echo none')).toBe('none');
   expect(await ends()).toMatch(named);
 });

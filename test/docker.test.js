@@ -30,7 +30,7 @@ test("the docs' recipe for a sandbox of your own works as written", async () => 
   const recipe = /## Your own sandbox.*?```sh\n(.*?)```/s.exec(read(join(ROOT, 'docs/runners.md')))[1];
   const script = recipe.replace(/claude -p .*/, () => 'sh -c "$CALL"');
   const result = await spawn([...bin.slice(0, -2), 'bash', '-euc', script], {
-    env: { PATH: `${dir}/bin:${env.PATH}`, CALL: CURL_CHAT },
+    env: { PATH: `${dir}/bin:${env.PATH}`, TMPDIR: dir, CALL: CURL_CHAT },
   });
   expect(result.stdout, result.stderr).toContain('Hello from');
   expect([provider.calls[0].headers['x-litellm-end-user-id'], records('stop', 'job-42').length]).toEqual([

@@ -53,7 +53,6 @@ describe('doctor -- COMMAND', () => {
     ['cat HOME/fixtures/a.json', '--mount "HOME/fixtures/a.json"'],
     ['cat ~/fixtures/a.json', '--mount "~/fixtures/a.json:~/fixtures/a.json"'],
     [': "${TEST_DATABASE:?}"', '--env TEST_DATABASE'],
-    ['touch /usr/share/misc/llm-proxy-probe', '--mount "/usr/share/misc:rw"', 'is not tried'],
     ['curl -sS https://packages.invalid', '--allow-host', 'is not tried'],
     ['head -c 2000000 /dev/zero > /tmp/f', '--tmp-size', 'is not tried'],
     ['no-such-tool', "not on the host's PATH either", 'is not tried'],
@@ -64,6 +63,16 @@ describe('doctor -- COMMAND', () => {
     const doctor = (...flags) => cli(['doctor', '--json', '--tmp-size=1m', ...flags, '--', 'sh', 'test.sh']);
     expect(await cures(doctor())).toEqual([expect.stringContaining(cure.replace('HOME', home))]);
     if (!untried) expect((await doctor(...cure.replace('HOME', home).replaceAll('"', '').split(' '))).exitCode).toBe(0);
+  });
+
+  test('when a write to a read-only folder fails, it names the mount that allows the write', async () => {
+    const { cli, home, work } = await makeWorld({ lifelike: true });
+    const folder = join(home, 'fixtures');
+    write(join(folder, 'a.json'), '{}');
+    write(join(work, 'test.sh'), `touch ${folder}/new`);
+    const doctor = (mount) => cli(['doctor', '--json', '--mount', mount, '--', 'sh', 'test.sh']);
+    expect(await cures(doctor(folder))).toEqual([expect.stringContaining(`--mount "${folder}:rw"`)]);
+    expect((await doctor(`${folder}:rw`)).exitCode).toBe(0);
   });
 
   test("the command's own name chooses nothing, and no credential is ever suggested", async () => {

@@ -129,12 +129,13 @@ describe('an upstream', () => {
   });
 
   test('that closes an idle connection costs no call', async () => {
-    const { start, provider } = await makeWorld();
+    const { start, spawn, provider } = await makeWorld();
     const run = await start(['--upstream-kind', 'openai']);
-    const before = descriptorsOf(run);
+    const isConnected = async () => (await spawn(['ss', '-Htnp'])).stdout.includes(`pid=${run.pid},`);
     await chat(run);
+    expect(await isConnected()).toBe(true);
     provider.server.closeIdleConnections();
-    await expect.poll(() => descriptorsOf(run)).toBe(before);
+    await expect.poll(isConnected).toBe(false);
     expect([(await chat(run)).status, provider.connections]).toEqual([200, 2]);
   });
 

@@ -5,6 +5,7 @@ import { besideSuite } from './support/beside-suite.js';
 import { ENGINES, gitImage } from './support/engines.js';
 import { gitSuite } from './support/git-suite.js';
 import { paused, withRepository } from './support/git-world.js';
+import { lostWorkSuite } from './support/lost-work-suite.js';
 import { familyOf, makeWorld, stillAlive, USER } from './support/world.js';
 
 let engine;
@@ -23,6 +24,8 @@ describe.each([
   gitSuite(world);
   besideSuite(world);
 });
+
+describe('no work is lost', () => lostWorkSuite(() => setUp({ enter: engine.enter })));
 
 test("root's container gets root's files with no chown, and its mounts go with it", async () => {
   const { agent, host, work } = await withRepository(
@@ -76,7 +79,14 @@ describe('where the daemon cannot see our mounts, files are lent by chown', () =
     const { agent, host, work } = await lending();
     const run = await paused({ agent }, '', 'true');
     const family = familyOf(run.pid);
-    for (const { pid } of family.toReversed()) process.kill(pid, 'SIGKILL');
+    for (const { pid } of family.toReversed()) {
+      try {
+        process.kill(pid, 'SIGKILL');
+      } catch (error) {
+        // It ended by itself, as the sync's git commands do.
+        if (error.code !== 'ESRCH') throw error;
+      }
+    }
     await expect.poll(() => stillAlive(family)).toEqual([]);
     for (const container of await engine.containers()) await engine.ask('rm', '--force', container).catch(() => {});
     await expect.poll(engine.containers).toEqual([]);

@@ -1,9 +1,9 @@
 import { chmodSync, existsSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { writeAll } from './support/registry.js';
 import { KEY, read, write } from './support/scratch.js';
-import { CURL_CHAT, makeWorld, OTHER_USER, printed, USER } from './support/world.js';
+import { CURL_CHAT, familyOf, makeWorld, OTHER_USER, printed, stillAlive, USER } from './support/world.js';
 
 const says = (text) => `#!/bin/sh\necho ${text}\n`;
 const link = (target, path) => (mkdirSync(dirname(path), { recursive: true }), symlinkSync(target, path));
@@ -109,7 +109,8 @@ describe.each([
     writeAll(home, { 'extra/only-here': says('found') });
     own();
     const run = (path, script) => cli(['run', '--sandbox', sandbox, '--env', `PATH=${path}`, '--', 'sh', '-c', script]);
-    expect((await run('/x', `echo $PATH; /usr/bin/${CURL_CHAT}`)).stdout).toMatch(/^\/x\n.*Hello from/);
+    const { stdout } = await run(`${home}/nowhere`, `echo $PATH; /usr/bin/${CURL_CHAT}`);
+    expect(stdout.split('\n')).toEqual([`${home}/nowhere`, expect.stringContaining('Hello from')]);
     expect((await run(`${home}/extra`, 'only-here')).stdout).toBe('found');
   });
 });
@@ -236,12 +237,15 @@ describe('caches', () => {
   });
 
   test.each(['SIGINT', 'SIGKILL'])('behind an overlay, %s still ends the command', async (signal) => {
-    const { asChild, onHost } = await withCache({ uid: USER });
-    const run = asChild('trap "exit 7" INT; echo ready; sleep 31415 & wait');
+    const { asChild } = await withCache({ uid: USER });
+    const run = asChild('trap "exit 7" INT; sleep 1000 & echo ready; wait');
     await printed(run, 'ready');
+    const sleepers = () => familyOf(run.pid).filter(({ command }) => command.startsWith('sleep\0'));
+    await expect.poll(sleepers).toHaveLength(1);
+    const started = sleepers();
     process.kill(run.pid, signal);
     expect((await run).exitCode).toBe(signal === 'SIGINT' ? 7 : undefined);
-    await expect.poll(async () => (await onHost('pgrep -fx "sleep 31415"')).stdout).toBe('');
+    await expect.poll(() => stillAlive(started)).toEqual([]);
   });
 
   test('every temporary folder has a size, the overlays too', async () => {
@@ -254,10 +258,9 @@ describe('caches', () => {
 });
 
 test('the capabilities of a nested user namespace open nothing', async () => {
-  const { asChild, home } = await setUp({ uid: USER });
+  const { asChild, dir, home } = await setUp({ uid: USER });
   write(join(home, 'project/.env'), `KEY=${KEY}`);
-  const nested =
-    'grep -c "CapEff.*ffff" /proc/self/status; umount .env; mount -o remount,rw /usr; touch /usr/x; cat .env; ip link add x type dummy';
+  const nested = `grep -c "CapEff.*ffff" /proc/self/status; umount .env; mount -o remount,rw /usr; touch /usr/${basename(dir)}; cat .env; ip link add x type dummy`;
   const { stdout } = await asChild(`unshare -Urm sh -c '${nested} || echo no-network' 2>/dev/null`);
   expect([stdout.startsWith('1\n'), stdout.includes(KEY), stdout.endsWith('no-network')]).toEqual([true, false, true]);
 });

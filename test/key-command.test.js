@@ -1,10 +1,10 @@
 import { chmodSync, existsSync, symlinkSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { BODIES, call, open } from './support/http.js';
 import { read, write } from './support/scratch.js';
-import { CURL_CHAT, makeWorld } from './support/world.js';
+import { CURL_CHAT, familyOf, makeWorld } from './support/world.js';
 
 const CHAT = '/v1/chat/completions';
 const keyNumber = (n) => `sk-rotating-key-${n}`;
@@ -19,12 +19,13 @@ async function setUp(flags = ['--key-command', MINT]) {
     Number(/\d+$/.exec(call.headers.authorization)) >= gate.oldest
       ? gate.served(call, res)
       : res.writeHead(gate.denial[0]).end(JSON.stringify(gate.denial[1]));
-  const { socketPath } = await world.start(flags);
+  const { socketPath, pid } = await world.start(flags);
   return {
     ...world,
     gate,
     socketPath,
     post: () => call(socketPath, CHAT, BODIES[CHAT]),
+    isRenewing: () => familyOf(pid).length > 1,
     runs: () => read(join(home, 'runs')).length,
   };
 }
@@ -57,7 +58,7 @@ describe('a change of key', () => {
     await expect.poll(runs, { timeout: 20_000 }).toBeGreaterThan(2);
     await post();
     expect(provider.calls).toHaveLength(1);
-    expect(provider.calls[0].headers.authorization).not.toContain(keyNumber(1));
+    expect(provider.calls[0].headers.authorization).not.toMatch(new RegExp(`${keyNumber(1)}$`));
   });
 
   test('that does not help is not tried for every call, and no call is sent more than twice', async () => {
@@ -82,16 +83,18 @@ describe('a change of key', () => {
   });
 
   test('is no way around a key that was blocked, though its --key-ttl passes', async () => {
-    const { post, gate, runs, stop } = await setUp(['--key-command', MINT, '--key-ttl', '1s']);
+    const { post, gate, runs, isRenewing, stop } = await setUp(['--key-command', MINT, '--key-ttl', '1s']);
     const message = "Authentication Error, Key is blocked. Update via `/key/unblock` if you're an admin.";
     Object.assign(gate, { oldest: Infinity, denial: [401, { error: { message, type: 'auth_error' } }] });
     expect((await post()).text).toContain('is blocked');
-    await delay(300);
+    // A renewal may have begun before the proxy learnt that the key is blocked.
+    await expect.poll(isRenewing).toBe(false);
     const before = runs();
     const blocked = gate.denial;
     gate.denial = [503, {}];
     await post();
     gate.denial = blocked;
+    // Longer than --key-ttl.
     await delay(1500);
     expect([(await post()).status, runs()]).toEqual([401, before]);
     expect((await stop()).failuresByCause).toEqual({ key_blocked: 2, upstream_failed: 1 });
@@ -155,7 +158,7 @@ describe('the command', () => {
   test.each([
     ['BASH_ENV', (work) => `${work}/hook`, 'bash -c true'],
     ['BASH_ENV', (work) => `${work.slice(1)}/hook`, 'bash -c true'],
-    ['PYTHONPATH', (work) => `/nowhere:${work}`, 'python3 -c pass'],
+    ['PYTHONPATH', (work) => `${dirname(work)}/nowhere:${work}`, 'python3 -c pass'],
     ['NODE_OPTIONS', (work) => `--import=file://${work}/hook.mjs`, 'node -e 0'],
   ])('loads nothing by %s from a folder that a later exec writes', async (name, valueFor, program) => {
     const { start, cli, work, home, provider } = await makeWorld();

@@ -108,6 +108,10 @@ test(
       'listening on',
     );
 
+    const [program, ...words] = [...inside, ...podman.enter, 'podman'];
+    const inPodman = (...args) => execa(program, [...words, ...args], { env: podman.env, all: true });
+    const play = (file) => inPodman('kube', 'play', '--network=host', file);
+
     const flags = [
       '--image',
       'localhost/llm-proxy-manager:test',
@@ -133,13 +137,11 @@ test(
           .map((object) => stringify(object))
           .join('---\n'),
       );
-      await execa(inside[0], [...inside.slice(1), 'podman', 'kube', 'play', '--network=host', file], {
-        env: podman.env,
-      });
+      await play(file);
       const codes = [await podman.ask('wait', `pod-${index}-proxy`)];
-      const proxyLog = await execa('podman', ['logs', `pod-${index}-proxy`], { env: podman.env, all: true });
+      const proxyLog = await inPodman('logs', `pod-${index}-proxy`);
       expect(codes, proxyLog.all).toEqual(['0']);
-      const { all: said } = await execa('podman', ['logs', `pod-${index}-agent`], { env: podman.env, all: true });
+      const { all: said } = await inPodman('logs', `pod-${index}-agent`);
       expect(said.split('\n').slice(0, 6)).toEqual([
         'no way out',
         'lo',
@@ -163,8 +165,7 @@ test(
     const broken = podOf(job, 2, 0);
     broken.spec.containers[0].env.find(({ name }) => name === 'AGENT_WAIT').value = '1';
     broken.spec.containers[1].command = ['false'];
-    const play = ['podman', 'kube', 'play', '--network=host', write(join(dir, 'pod.yaml'), stringify(broken))];
-    await execa(inside[0], [...inside.slice(1), ...play], { env: podman.env });
+    await play(write(join(dir, 'pod.yaml'), stringify(broken)));
     expect(await podman.ask('wait', 'pod-2-proxy')).toBe('0');
 
     expect(provider.calls.map(({ headers, body }) => [headers.authorization, body.user])).toEqual(

@@ -75,10 +75,14 @@ test.each(Object.keys(CALLS))('on %s, calls that finish, are left and fail stay 
   );
   await expect.poll(() => records('response', runId).length).toBe(records('request', runId).length);
   await stop(runId);
-  // LiteLLM writes its rows a moment after a call ends, also for calls that it has read on by itself.
+  // LiteLLM writes its rows a moment after a call ends.
+  const rows = () => litellm.billed().filter(({ payer }) => payer === `${runId}/0`);
+  const finished = calls.filter(([words], at) => words === 'finishes' && statuses[at] === 200);
+  await Promise.all(litellm.provider.calls.map(({ closed }) => closed));
+  await expect.poll(() => rows().length).toBeGreaterThanOrEqual(Math.max(1, finished.length));
+  // A call that was left or broke may get a row too. No event says that none is coming.
   await delay(1500);
-  const rows = litellm.billed().filter(({ payer }) => payer === `${runId}/0`);
-  const billed = rows.reduce((total, { costUsd }) => total + costUsd, 0);
+  const billed = rows().reduce((total, { costUsd }) => total + costUsd, 0);
   const counted = records('response', runId).reduce((total, each) => total + (each.charged ?? each).costUsd, 0);
   expect(statuses).toContain(200);
   expect(billed).toBeGreaterThan(0);

@@ -7,6 +7,7 @@ import { stringify } from 'yaml';
 import { makeNetwork, serving } from './support/network.js';
 import { writeAll } from './support/registry.js';
 import { KEY, read, recordsIn } from './support/scratch.js';
+import { withLimitPastStartUp } from './support/time-limit.js';
 import { asUser, CLIENTS, CURL_CHAT, LTS_NODE, makeWorld, ROOT, USER, withAccounts } from './support/world.js';
 
 const COMMIT = 'git init -q && git add -A && git -c user.name=a -c user.email=a@example.com commit -qm a';
@@ -37,11 +38,8 @@ async function setUp(shown) {
 }
 
 describe('the Action under act', () => {
-  test.each([
-    ['succeeds', 'true', {}, 'success'],
-    ['fails', 'exit 3', {}, 'failure'],
-    ['times out', 'sleep 1000', { timeout: '3s' }, 'failure'],
-  ])('when the command %s, the outputs are set', async (_name, end, inputs, outcome) => {
+  /** Runs a job whose command makes one call, and then does `end`. */
+  async function runJob(end, inputs) {
     const { dir, work, asRunner, provider } = await setUp({ act: join(ROOT, '.cache/validators/bin') });
     for (const part of ['action.yml', 'scripts'])
       cpSync(join(ROOT, part), join(dir, 'product', part), { recursive: true });
@@ -69,6 +67,21 @@ describe('the Action under act', () => {
     const flags =
       '-P ubuntu-latest=-self-hosted --no-cache-server --container-daemon-socket - --artifact-server-addr 127.0.0.1';
     const { all } = await asRunner(`${dir}/act/act ${flags} -s KEY`, { KEY, ACT_DISABLE_VERSION_CHECK: '1' });
+    return { all, provider };
+  }
+
+  const timeOut = () =>
+    withLimitPastStartUp(async (timeout) => {
+      const job = await runJob('sleep 1000', { timeout });
+      return job.provider.calls.length > 0 ? job : undefined;
+    });
+
+  test.each([
+    ['succeeds', () => runJob('true'), 'success'],
+    ['fails', () => runJob('exit 3'), 'failure'],
+    ['times out', timeOut, 'failure'],
+  ])('when the command %s, the outputs are set', async (_name, run, outcome) => {
+    const { all, provider } = await run();
     expect(all).toContain(`| said ${outcome} 0.00072 100 40 20`);
     expect(all).toContain('| gpt-test | 1 | 100 |');
     expect(all).not.toContain(KEY);

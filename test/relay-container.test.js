@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { startOuterProxy } from './support/outer-proxy.js';
 import { read, recordsIn, write } from './support/scratch.js';
+import { withLimitPastStartUp } from './support/time-limit.js';
 import { connectThrough, makeTunnelWorld, requestOn } from './support/tunnel.js';
 
 test.each(['NODE_EXTRA_CA_CERTS', 'npmrc'])(
@@ -39,9 +40,13 @@ test('a fresh token file is taken up and deleted, and a tunnel whose token has r
   const gateway = await startGateway();
   const relay = await startRelay(gateway.url);
   const renew = async (ttl) => write(tokenPath, (await tunnel(['token', '--session-id', 's:1', '--ttl', ttl])).stdout);
-  utimesSync(await renew('5s'), 0, 0);
-  await expect.poll(() => existsSync(tokenPath)).toBe(false);
-  await (await connectThrough(relay)).toArray();
+  const connection = await withLimitPastStartUp(async (ttl) => {
+    // The relay leaves a new file alone for a time, since it may be meant for another relay.
+    utimesSync(await renew(ttl), 0, 0);
+    await expect.poll(() => existsSync(tokenPath)).toBe(false);
+    return connectThrough(relay).catch(() => undefined);
+  });
+  await connection.toArray();
   await expect(connectThrough(relay)).rejects.toThrow('502');
   await renew('1h');
   expect((await requestOn(await connectThrough(relay), '/').end().response).statusCode).toBe(200);

@@ -1,12 +1,15 @@
+import { once } from 'node:events';
 import { createServer } from 'node:https';
+import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { makeCertificates } from './support/certificates.js';
 import { BODIES, call, open } from './support/http.js';
 import { startOuterProxy } from './support/outer-proxy.js';
 import { startProvider } from './support/provider.js';
 import { KEY } from './support/scratch.js';
-import { CURL_CHAT, makeWorld, stillAlive } from './support/world.js';
+import { CURL_CHAT, makeWorld, printed, stillAlive } from './support/world.js';
 
+const CHAT = '/v1/chat/completions';
 const MESSAGES = '/v1/messages';
 const ask = (run, fields) => call(run.socketPath, MESSAGES, { ...BODIES[MESSAGES], ...fields });
 
@@ -47,16 +50,36 @@ test('run ends with the spend, the limit that stopped it, and the flag for each 
   ]);
 });
 
-test('the summary says that a call waited or a reply was cut, and nothing of a limit that only was lowered', async () => {
-  const { sh, provider } = await makeWorld();
+describe('the summary', () => {
   const flags = ['--price', '*=0,100', '--max-cost', '1'];
-  expect((await sh(CURL_CHAT, flags)).stderr).not.toMatch(/lowered|waited/);
-  const reply = { choices: [{ finish_reason: 'length' }], usage: { prompt_tokens: 1, completion_tokens: 20 } };
-  provider.handle = (_call, res) =>
-    setTimeout(() => res.setHeader('content-type', 'application/json').end(JSON.stringify(reply)), 1000);
-  expect((await sh(`${CURL_CHAT} & ${CURL_CHAT}; wait`, flags)).stderr).toMatch(
-    /1 call waited for budget.*\n.*The reply to 2 calls was cut short/,
-  );
+
+  test('says nothing of a limit that only was lowered', async () => {
+    const { sh } = await makeWorld();
+    expect((await sh(CURL_CHAT, flags)).stderr).not.toMatch(/lowered|waited/);
+  });
+
+  test('says that a call waited, and that a reply was cut', async () => {
+    const { sh, provider, dir } = await makeWorld();
+    const socketPath = join(dir, 'llm.sock');
+    const run = sh('echo ready; read -r _', [...flags, '--socket', socketPath], { stdin: 'pipe' });
+    await printed(run, 'ready');
+
+    const reply = { choices: [{ finish_reason: 'length' }], usage: { prompt_tokens: 1, completion_tokens: 20 } };
+    const answer = (res) => res.setHeader('content-type', 'application/json').end(JSON.stringify(reply));
+    const held = new Promise((resolve) => (provider.handle = (_call, res) => resolve(res)));
+    const first = open(socketPath, CHAT, BODIES[CHAT]);
+    await held;
+    provider.handle = (_call, res) => answer(res);
+    const second = open(socketPath, CHAT, BODIES[CHAT]);
+    await once(second.req, 'finish');
+    // The proxy has read the second call, and queued it, by the time that it answers a later connection.
+    await call(socketPath, '/health');
+    answer(await held);
+    for (const { response } of [first, second]) await (await response).toArray();
+
+    run.stdin.end('\n');
+    expect((await run).stderr).toMatch(/1 call waited for budget.*\n.*The reply to 2 calls was cut short/);
+  });
 });
 
 test.each([

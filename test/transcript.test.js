@@ -165,7 +165,7 @@ test("Claude Code's sub-agents are told apart, and their failed commands look fa
   provider.script = (sent) => {
     const hasResult = sent.raw.includes('"tool_result"');
     if (JSON.stringify(sent.body.messages[0]).includes('Look at part'))
-      return hasResult ? { text: 'Not there.' } : { tool: shellTool(sent, 'ls /nowhere') };
+      return hasResult ? { text: 'Not there.' } : { tool: shellTool(sent, 'ls nowhere') };
     return hasResult ? { text: 'The task is done.' } : { tools: ['A', 'B'].map(delegate) };
   };
   await cli(['run', '--run-id', 'r1', '--transcript', '--model', 'an-alias', '--', 'claude', '-p', TASK]);

@@ -1,4 +1,4 @@
-import { chmodSync, chownSync, existsSync, rmSync } from 'node:fs';
+import { chmodSync, chownSync, existsSync, mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { read, SAVED_AS, write } from './support/scratch.js';
@@ -68,17 +68,18 @@ test('it starts the relay, writes the bundle, deletes the token, and gives the v
 });
 
 test('NO_PROXY can be replaced, and a missing system bundle is no failure', async () => {
-  const { init } = await setUp();
-  const { env } = await init({ noProxy: ['a', 'b'], systemBundlePath: '/nowhere' });
+  const { init, dir } = await setUp();
+  const { env } = await init({ noProxy: ['a', 'b'], systemBundlePath: join(dir, 'nowhere') });
   expect(env.NO_PROXY).toBe('localhost,127.0.0.1,::1,a,b');
   expect(read(env.SSL_CERT_FILE)).toMatch(/^(?!.*SYSTEM).*END CERTIFICATE-----\n$/s);
 });
 
 test("a child that cannot start a relay passes on its parent's variables, if it has both", async () => {
-  const { init } = await setUp();
-  const inherited = { HTTPS_PROXY: 'http://127.0.0.1:1', SSL_CERT_FILE: '/a', NO_PROXY: 'b' };
-  expect((await init({ tokenPath: '/nowhere' }, { ...inherited, HTTP_PROXY: 'c' })).env).toEqual(inherited);
-  expect((await init({ tokenPath: '/nowhere' }, { HTTPS_PROXY: inherited.HTTPS_PROXY })).env).toEqual({});
+  const { init, dir } = await setUp();
+  const noToken = { tokenPath: join(dir, 'nowhere') };
+  const inherited = { HTTPS_PROXY: 'http://127.0.0.1:1', SSL_CERT_FILE: join(dir, 'bundle.crt'), NO_PROXY: 'b' };
+  expect((await init(noToken, { ...inherited, HTTP_PROXY: 'c' })).env).toEqual(inherited);
+  expect((await init(noToken, { HTTPS_PROXY: inherited.HTTPS_PROXY })).env).toEqual({});
 });
 
 describe('a failure leaves it disabled, with the token in place for a restart', () => {
@@ -94,6 +95,11 @@ describe('a failure leaves it disabled, with the token in place for a restart', 
     { baseUrl: world.provider.url }
   );
 
+  function bundleInRootsFolder({ dir }) {
+    mkdirSync(join(dir, 'roots'), 0o755);
+    return { caBundlePath: join(dir, 'roots/bundle.crt') };
+  }
+
   test.each([
     ['2: the token cannot be read', ({ tokenPath }) => chmodSync(tokenPath, 0), /token file.*permission denied/],
     ['2: the token is empty', ({ tokenPath }) => void write(tokenPath, '\n'), /is empty/],
@@ -102,7 +108,7 @@ describe('a failure leaves it disabled, with the token in place for a restart', 
     ['4: the CA stalls halfway', served((res) => res.write('-----')), /no answer in 5 s/],
     ['4: the CA is not found', served((res) => res.writeHead(404).end()), /404/],
     ['4: the CA is no certificate', served((res) => res.end('<html>')), /no certificate/],
-    ['4: the bundle cannot be written', () => ({ caBundlePath: '/usr/bundle.crt' }), /Cannot write.*permission denied/],
+    ['4: the bundle cannot be written', bundleInRootsFolder, /Cannot write.*permission denied/],
     ['5: the relay cannot listen', ({ url }) => ({ port: new URL(url).port }), /Cannot listen/],
     ['6: the token cannot be deleted', ({ dir }) => chownSync(join(dir, 'run'), 0, 0), /Cannot delete/],
   ])('%s', async (_name, sabotage, words) => {

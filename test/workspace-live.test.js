@@ -2,7 +2,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { runsOnce } from './support/agent-scripts.js';
-import { meanwhile, PAUSE, paused, withRepository } from './support/git-world.js';
+import { HOLD, meanwhile, PAUSE, paused, withRepository } from './support/git-world.js';
 import { PLANTINGS } from './support/planting.js';
 import { KEY, read, write } from './support/scratch.js';
 import { makeWorld, printed, ROOT, shellLine, USER } from './support/world.js';
@@ -85,7 +85,7 @@ describe('no commit is lost', () => {
     const world = await setUp();
     const { stderr, exitCode } = await meanwhile(
       world,
-      'git commit -q --allow-empty -m agent; echo x > x; git add x',
+      `${HOLD}; git commit -q --allow-empty -m agent; echo x > x; git add x`,
       'git commit -q --allow-empty -m host',
     );
     const kept = [...stderr.matchAll(/It is kept as (\S+)\./g)].map(([, name]) => name);
@@ -100,7 +100,7 @@ describe('no commit is lost', () => {
 
   test("the host's other work meanwhile is merged with the agent's", async () => {
     const world = await setUp();
-    const agents = 'echo x > x; git add x; git commit -qm agent; echo 2 > x; git stash push -qm agent x';
+    const agents = `${HOLD}; echo x > x; git add x; git commit -qm agent; echo 2 > x; git stash push -qm agent x`;
     await meanwhile(world, agents, 'git branch other; echo 2 > a; git stash push -qm host a; echo y > y; git add y');
     expect(await world.host('git log -1 --format=%s; git branch; git status -s; git stash list --format=%gs')).toBe(
       'agent\n* main\n  other\nA  y\nOn main: agent\nOn main: host',
@@ -142,7 +142,7 @@ describe('no commit is lost', () => {
   test('after SIGKILL the repository is intact, what was planted is disarmed at once, and apply recovers the work', async () => {
     const { agent, host, cli, work, mark, ran } = await setUp('git config include.path ../local.cfg');
     const run = agent(
-      `echo two > a; git commit -qam two; printf '[core]\\nfsmonitor = touch ${mark}' > local.cfg; ${PAUSE}`,
+      `${HOLD}; echo two > a; git commit -qam two; printf '[core]\\nfsmonitor = touch ${mark}' > local.cfg; ${PAUSE}`,
       [],
       { stdin: 'pipe' },
     );
@@ -161,7 +161,7 @@ describe('no commit is lost', () => {
     const { spawn, bin, dir } = await setUp();
     const manager = shellLine(bin);
     const script = `mkdir ../small; mount -t tmpfs -o size=2m none ../small; cp -a . ../small/it; cd ../small/it
-      ${manager} run --run-id r1 -- sh -c 'head -c 300000 /dev/urandom > big; git add big; git commit -qm big; cat /dev/zero > filler; true'
+      ${manager} run --run-id r1 -- sh -c '${HOLD}; head -c 300000 /dev/urandom > big; git add big; git commit -qm big; cat /dev/zero > filler; true'
       echo "code $?"; git fsck; git log --format=%s; rm filler; ${manager} apply --run-id r1 >&2; git log --format=%s; git status -s`;
     const { stdout, stderr } = await spawn(['unshare', '--mount', 'sh', '-c', script]);
     expect(stdout, stderr).toBe('code 125\none\nbig\none');
@@ -173,7 +173,7 @@ describe('no commit is lost', () => {
 });
 
 describe('a private git folder is read as data', () => {
-  const FORGE = `real=$(echo evil | git hash-object -w --stdin); echo good > g; git add g; git commit -qm g; id=$(git rev-parse :g)
+  const FORGE = `${HOLD}; real=$(echo evil | git hash-object -w --stdin); echo good > g; git add g; git commit -qm g; id=$(git rev-parse :g)
     path() { echo .git/objects/$(echo $1 | cut -c1-2)/$(echo $1 | cut -c3-); }; rm -f $(path $id); cp $(path $real) $(path $id)`;
   const DOT_GIT =
     'tree=$(printf "100644 blob $(git rev-parse :a)\\t.git" | git mktree); git branch evil $(git commit-tree -m x $tree)';
@@ -202,7 +202,7 @@ describe('a private git folder is read as data', () => {
     const { agent, host } = await setUp();
     const store = `store() { id=$(echo $1 | sha256sum | cut -c1-64); folder=.git/lfs/objects/$(echo $id | cut -c1-2)/$(echo $id | cut -c3-4)
       mkdir -p $folder; echo $2 > $folder/$id; }`;
-    await agent(`${store}; store honest honest; store good evil; git commit -q --allow-empty -m x`);
+    await agent(`${HOLD}; ${store}; store honest honest; store good evil; git commit -q --allow-empty -m x`);
     expect(await host('cat .git/lfs/objects/*/*/*')).toBe('honest');
   });
 
@@ -211,7 +211,7 @@ describe('a private git folder is read as data', () => {
       'git init -q ../secret; git -C ../secret commit -q --allow-empty -m secret',
     );
     const id = await host('git -C ../secret rev-parse HEAD');
-    const script = `git commit -q --allow-empty -m mine; cd .git; echo ${dir}/secret/.git/objects >> objects/info/alternates; echo ${id} > refs/heads/stolen
+    const script = `${HOLD}; git commit -q --allow-empty -m mine; cd .git; echo ${dir}/secret/.git/objects >> objects/info/alternates; echo ${id} > refs/heads/stolen
       ln -s ${dir}/secret/.git/objects/${id.slice(0, 2)} objects/${id.slice(0, 2)} || true; ln -s ${dir}/secret/.git/refs/heads refs/tags/link
       ln -s ${dir}/secret/.git/config MERGE_MSG; mkfifo MERGE_HEAD refs/heads/fifo ../.gitignore; rm config; mkfifo config`;
     expect((await agent(script)).exitCode).toBe(0);

@@ -1,6 +1,6 @@
 // What every kind of sandbox promises. Each kind's test file runs it.
 import { existsSync, readFileSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { SECRET, startOrigin } from './origin.js';
 import { startProvider } from './provider.js';
@@ -152,9 +152,10 @@ export function conformance(makeWorld) {
 
   describe('confinement', () => {
     test('there are no capabilities, no program can bring any, and system folders are read-only', async () => {
-      const { sh } = await setUp();
+      const { sh, dir } = await setUp();
+      const probe = `${basename(dir)}-probe`;
       const { stdout } = await sh(`grep -E '^(CapEff|CapPrm|NoNewPrivs)' /proc/self/status | tr -d '\\t'
-        for dir in /usr /etc /tmp "$HOME" .; do touch $dir/probe 2>/dev/null && echo yes || echo no; done`);
+        for dir in /usr /etc /tmp "$HOME" .; do touch $dir/${probe} 2>/dev/null && echo yes || echo no; done`);
       expect(stdout.split('\n')).toEqual([
         'CapPrm:0000000000000000',
         'CapEff:0000000000000000',

@@ -4,21 +4,20 @@ import { basename, dirname, join } from 'node:path';
 import { execa, execaSync } from 'execa';
 import { vi } from 'vitest';
 import { write } from './scratch.js';
-import { SYSTEM_PATH, USER } from './world.js';
+import { printed, SYSTEM_PATH, USER } from './world.js';
 
-async function removeTree(dir) {
-  const mounts = (await execa('findmnt', ['-rno', 'TARGET'])).stdout
-    .split('\n')
-    .filter((path) => path.startsWith(`${dir}/`));
-  for (const path of mounts.reverse()) await execa('umount', ['--lazy', path], { reject: false });
-  await execa('rm', ['-rf', '--one-file-system', dir]);
-}
+const removeTree = (dir) => execa('rm', ['-rf', '--one-file-system', dir]);
 
-function makeEngine(name, envFor) {
+/** The words that run a command in the mount namespace of this process, and in the same working folder. */
+const inMountsOf = ({ pid }) => ['sh', '-c', `exec nsenter --mount=/proc/${pid}/ns/mnt env -C "$PWD" "$@"`, 'sh'];
+
+/** `enter` are the words that go before the engine's client. */
+function makeEngine(name, envFor, enter = []) {
   const dir = mkdtempSync('/tmp/llm-proxy-test-');
   chmodSync(dir, 0o755);
   const env = envFor(dir);
-  const ask = async (...args) => (await execa(name, args, { env })).stdout;
+  const [program, ...words] = [...enter, name];
+  const ask = async (...args) => (await execa(program, [...words, ...args], { env })).stdout;
   const importImage = async (tag, build) => {
     const root = join(dir, `image-${tag}`);
     for (const folder of ['bin', 'etc', 'tmp', 'usr/bin']) mkdirSync(join(root, folder), { recursive: true });
@@ -71,12 +70,16 @@ export const ENGINES = {
     await Promise.race([daemon, vi.waitFor(() => engine.ask('version'), { timeout: 90_000, interval: 200 })]);
     await execa('chown', [String(USER), `${dir}/docker.sock`]);
     // Root's containers get id-mapped mounts, which must be made where the daemon sees them.
-    const enter = ['sh', '-c', `exec nsenter --mount=/proc/${daemon.pid}/ns/mnt env -C "$PWD" "$@"`, 'sh'];
+    const enter = inMountsOf(daemon);
     return { ...engine, enter, stop: () => (daemon.kill(), ended.then(() => removeTree(dir))) };
   },
 
   async podman() {
-    const engine = makeEngine('podman', (dir) => ({
+    // Podman has no daemon: its client makes the mounts. This process holds a mount namespace for them.
+    const holder = execa('unshare', ['--mount', 'sh', '-c', 'echo ready; exec cat'], { reject: false });
+    await printed(holder, 'ready');
+    const enter = inMountsOf(holder);
+    const envFor = (dir) => ({
       CONTAINERS_STORAGE_CONF: write(
         `${dir}/storage.conf`,
         `[storage]\ndriver="vfs"\ngraphroot="${dir}/data"\nrunroot="${dir}/run"\n`,
@@ -86,12 +89,15 @@ export const ENGINES = {
         `[containers]\ndefault_ulimits=["nofile=1024:1024","nproc=1024:1024"]
         [engine]\nruntime="runc"\ncgroup_manager="cgroupfs"\nevents_logger="none"\ntmp_dir="${dir}/tmp"\n`,
       ),
-    }));
+    });
+    const engine = makeEngine('podman', envFor, enter);
     const stop = async () => {
       for (const what of [['pod'], []]) await engine.ask(...what, 'rm', '--all', '--force', '--time', '0');
+      holder.stdin.end();
+      await holder;
       await removeTree(engine.dir);
     };
-    return { ...engine, enter: ['unshare', '--mount'], stop };
+    return { ...engine, enter, stop };
   },
 };
 

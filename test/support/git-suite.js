@@ -10,6 +10,27 @@ import { printed } from './world.js';
 const ORIGIN = 'git clone -q --bare . ../origin.git; git remote add origin ../origin.git; git fetch -q';
 const NEXT_STEP = 'git status; git add -A; git commit -q --allow-empty -m next; git status';
 
+/** Plants a program, from a sandbox or with none, lets the user go on working, and says whether the program ran. */
+async function plantedProgramRuns(world, planting, { isSandboxed }) {
+  const { before, plant, cwd = '.', flags = [], then = NEXT_STEP } = planting;
+  const { agent, onHost, work, mark, ran } = await withRepository(world, before);
+  const place = { cwd: join(work, cwd) };
+  const script = `RUN='touch ${mark}'; SCRIPT='#!/bin/sh\ntouch ${mark}'; set +e; ${plant}; echo planted`;
+  const { stdout, stderr } = await (isSandboxed
+    ? agent(script, flags, place)
+    : onHost(`${script}; rm -f ${mark}`, place));
+  expect(stdout, stderr).toContain('planted');
+  await onHost(`set +e; ${then}`, place);
+  return ran();
+}
+
+/** Shows that each planting is a real threat. It uses no sandbox, so once for each kind of user is enough. */
+export function unsandboxedPlantingSuite(makeWorld) {
+  test.each(Object.entries(PLANTINGS))('with no sandbox, git on the host runs %s', async (_name, planting) => {
+    expect(await plantedProgramRuns(await makeWorld(), planting, { isSandboxed: false })).toBe(true);
+  });
+}
+
 export function gitSuite(makeWorld) {
   const setUp = async (script) => withRepository(await makeWorld(), script);
   const succeeds = async (running) => {
@@ -133,25 +154,9 @@ export function gitSuite(makeWorld) {
   });
 
   describe('nothing that the agent leaves runs on the host', () => {
-    test.each(Object.entries(PLANTINGS))(
-      '%s',
-      async (_name, { before, plant, cwd = '.', flags = [], then = NEXT_STEP }) => {
-        const outcomes = [];
-        // First with no sandbox, which shows that the trap works.
-        for (const isSandboxed of [false, true]) {
-          const { agent, onHost, work, mark, ran } = await setUp(before);
-          const place = { cwd: join(work, cwd) };
-          const script = `RUN='touch ${mark}'; SCRIPT='#!/bin/sh\ntouch ${mark}'; set +e; ${plant}; echo planted`;
-          const { stdout, stderr } = await (isSandboxed
-            ? agent(script, flags, place)
-            : onHost(`${script}; rm -f ${mark}`, place));
-          expect(stdout, stderr).toContain('planted');
-          await onHost(`set +e; ${then}`, place);
-          outcomes.push(ran());
-        }
-        expect(outcomes).toEqual([true, false]);
-      },
-    );
+    test.each(Object.entries(PLANTINGS))('%s', async (_name, planting) => {
+      expect(await plantedProgramRuns(await makeWorld(), planting, { isSandboxed: true })).toBe(false);
+    });
 
     test.each(['live', 'shared'])(
       'with --workspace %s, nor a setting after the host has rewritten .git/config',

@@ -31,6 +31,13 @@ export async function withRepository(world, setUp = '') {
 /** Shell code with which a script waits, in the middle, for the host to do something. */
 export const PAUSE = 'echo paused; read -r _';
 
+/**
+ * Shell code that stops the sync and starts it again: nothing crosses while git holds a lock. A test that expects
+ * work to stay in the sandbox for a time needs `HOLD`, or it passes only when it is quicker than the sync.
+ */
+export const HOLD = 'touch .git/shallow.lock';
+export const LET_GO = 'rm .git/shallow.lock';
+
 /** Starts a run, and returns when its script has got as far as `PAUSE`. `resume` lets it end. */
 export async function paused({ agent }, before, after = '', flags = [], options = {}) {
   const run = agent(`${before}\n${PAUSE}\n${after}`, flags, { ...options, stdin: 'pipe' });

@@ -5,6 +5,7 @@ import { describe, expect, test } from 'vitest';
 import {
   EVERYTHING,
   FIXED_DATES,
+  HOLD,
   meanwhile,
   PASS_FIXED_DATES,
   paused,
@@ -12,6 +13,7 @@ import {
   withRepository,
 } from './git-world.js';
 import { hook } from './planting.js';
+import { withLimitPastStartUp } from './time-limit.js';
 import { ROOT } from './world.js';
 
 const COPY = ['--workspace', 'copy'];
@@ -336,7 +338,7 @@ export function lostWorkSuite(makeWorld) {
     [
       'was cut off',
       async (world) => {
-        const run = await paused(world, 'git commit -q --allow-empty -m two');
+        const run = await paused(world, `${HOLD}; git commit -q --allow-empty -m two`);
         process.kill(run.pid, 'SIGKILL');
         const session = join(world.state, 'workspaces', world.stored()[0], 'session.json');
         await expect.poll(() => world.host(`cat ${session}`)).toContain('"isSecured":true');
@@ -392,13 +394,21 @@ export function lostWorkSuite(makeWorld) {
       );
     });
 
-    test.each([
-      ['--ttl is reached', ['--ttl', '5s'], () => {}],
-      ['the run is stopped from elsewhere', [], (world) => world.command('stop')],
-    ])('is the usual one when %s', async (_name, flags, end) => {
+    const COMMIT = 'echo two > a; git commit -qam two';
+    const reachTtl = () =>
+      withLimitPastStartUp(async (ttl) => paused(await setUp(), COMMIT, '', ['--ttl', ttl]).catch(() => undefined));
+    const stopFromElsewhere = async () => {
       const world = await setUp();
-      const run = await paused(world, 'echo two > a; git commit -qam two', '', flags);
-      await end(world);
+      const run = await paused(world, COMMIT);
+      await world.command('stop');
+      return run;
+    };
+
+    test.each([
+      ['--ttl is reached', reachTtl],
+      ['the run is stopped from elsewhere', stopFromElsewhere],
+    ])('is the usual one when %s', async (_name, cutShort) => {
+      const run = await cutShort();
       const { exitCode, stderr } = await run.ended();
       expect([
         exitCode,

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { execa, execaSync } from 'execa';
 import { onTestFinished } from 'vitest';
 import { startProvider } from './provider.js';
-import { KEY, recordsIn, scratch, write } from './scratch.js';
+import { KEY, read, recordsIn, scratch, write } from './scratch.js';
 
 export const ROOT = join(import.meta.dirname, '../..');
 export const CLIENTS = join(ROOT, 'test/node_modules');
@@ -57,6 +57,13 @@ export async function copySource(dir) {
   await git('commit', '-qm', 'Source');
 }
 
+/** Whether each run in a state folder has recorded its stop. Asking `list` would cost every test one more process. */
+function allRunsHaveStopped(state) {
+  const inside = (folder) => (existsSync(folder) ? readdirSync(folder).map((name) => join(folder, name)) : []);
+  const attempts = inside(join(state, 'runs')).flatMap(inside);
+  return attempts.every((folder) => read(join(folder, 'state.json'))?.includes('"stoppedAt"'));
+}
+
 /**
  * A home, a working folder, a state folder and a provider, with the built command line to drive them.
  * A `lifelike` one has its project in the home, and lies outside /tmp, where a sandbox could write around its mounts.
@@ -103,6 +110,7 @@ export async function makeWorld({
 
   onTestFinished(async () => {
     await provider.close();
+    if (env.LLM_PROXY_STATE_DIR === state && allRunsHaveStopped(state)) return;
     for (const run of JSON.parse((await cli(['list', '--json'])).stdout || '[]')) {
       if (run.status !== 'stopped') await cli(['stop', '--run-id', run.runId, '--attempt', String(run.attempt)]);
     }
