@@ -41,10 +41,14 @@ test("an agent's mounted settings are left alone, and an odd folder breaks none 
   expect([listed, mine, JSON.parse(ours).hasCompletedOnboarding]).toEqual(['settings.json', 'mine', true]);
 });
 
-test('doctor knows Google, and the demo speaks its API', async () => {
-  const { cli, sh } = await makeWorld();
+test('doctor knows Google', async () => {
+  const { cli } = await makeWorld();
   const { stdout } = await cli(['doctor', '--upstream-kind', 'gemini'], { env: { GEMINI_API_KEY: KEY } });
   expect(stdout).toMatch(/ok +key .*\nok +prices/);
+});
+
+test("the demo speaks Google's API", async () => {
+  const { sh } = await makeWorld();
   const ask = 'curl -s $GOOGLE_GEMINI_BASE_URL/v1/models/m:streamGenerateContent -d "{}"';
   expect((await sh(ask, ['--upstream', 'demo'])).stdout).toMatch(/^data: .*demo/i);
 });

@@ -94,7 +94,11 @@ test('the default file is read unless another is named, and none in the working 
     await from(['--config=/dev/null']),
     await from(['--env', 'FROM=flag']),
   ]).toEqual(['home', 'xdg', 'home', 'named', '', 'flag']);
+});
 
+test('a run whose default file would lie in the working folder is refused', async () => {
+  const { sh, home, work } = await makeWorld();
+  write(join(work, 'llm-proxy-manager/config.yaml'), 'env: [FROM=work]');
   for (const [flags, options] of [
     [[], { env: { XDG_CONFIG_HOME: work } }],
     [[], { env: { HOME: work, XDG_CONFIG_HOME: work } }],

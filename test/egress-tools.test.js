@@ -143,7 +143,7 @@ test('what the summary says to add lets a second run pass, and is never a privat
   expect(stderr).toContain('in the rule for api.test add POST to "methods" and "/b/c" to "paths".');
 });
 
-test("a proxy's refusal is named as the cause", async () => {
+test("an outer proxy's refusal is named as the cause", async () => {
   const { sh, proxy, records } = await setUp();
   proxy.status = 407;
   expect((await sh(`curl -s ${URL}/`, ALLOW)).stderr).toMatch(/Failed at api\.test:443.*HTTPS_PROXY answered 407/);
@@ -152,7 +152,7 @@ test("a proxy's refusal is named as the cause", async () => {
   ]);
 });
 
-test('the minimal proxy goes through it too', async () => {
+test('the minimal proxy goes through the outer proxy too', async () => {
   const { spawn, binOf, origin, proxy } = await setUp();
   origin.handle = (_req, res) => res.end('{"from":"origin"}');
   const env = { PROXY_UPSTREAM_BASE: URL, PROXY_API_KEY: KEY, PROXY_PORT: String(await freePort()) };

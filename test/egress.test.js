@@ -7,7 +7,7 @@ import { read, recordsIn, write } from './support/scratch.js';
 import { connectThrough, makeTunnelWorld } from './support/tunnel.js';
 import { LTS_NODE } from './support/world.js';
 
-const DOORS = {
+const LISTENERS = {
   'the socket of run --egress': async (world) => ({
     log: world.log(),
     run: (script) =>
@@ -22,7 +22,7 @@ const DOORS = {
   },
 };
 
-describe.each(Object.keys(DOORS))('through %s', (door) => {
+describe.each(Object.keys(LISTENERS))('through %s', (listener) => {
   test('curl, git, npm, Python and Node reach the server with a credential that they never see', async () => {
     const world = await makeTunnelWorld();
     const { origin, spawn, work } = world;
@@ -34,7 +34,7 @@ context = ssl.create_default_context()
 context.verify_flags |= ssl.VERIFY_X509_STRICT
 print(urllib.request.urlopen("https://api.test/python", context=context).read())`,
     );
-    const { log, run } = await DOORS[door](world);
+    const { log, run } = await LISTENERS[listener](world);
     const result = await run(`set -e
       curl -fsSv https://api.test/curl
       git clone -q https://api.test/repo.git first; head -c 6000000 /dev/urandom > first/big
@@ -68,22 +68,35 @@ describe('run --egress', () => {
     expect((await cli(['verify', log()])).exitCode).toBe(0);
   });
 
-  test('each start has a CA of its own, and neither its key nor a credential is on disk', async () => {
-    const { start, stop, spawn, origin, state, cli } = await makeTunnelWorld();
-    const begin = () => start(['--egress', origin.rules], { env: { TOKEN: SECRET } });
-    const run = await begin();
+  async function withEgress() {
+    const world = await makeTunnelWorld();
+    const begin = () => world.start(['--egress', world.origin.rules], { env: { TOKEN: SECRET } });
+    return { ...world, begin, run: await begin() };
+  }
+
+  test('each start has a CA of its own', async () => {
+    const { run, stop, begin } = await withEgress();
     const ca = read(run.egress.caBundlePath);
-    (await connectThrough({ socketPath: run.egress.socketPath, ca })).destroy();
-    expect(statSync(run.egress.socketPath).mode & 0o777).toBe(0o600);
+    await stop();
+    expect(read((await begin()).egress.caBundlePath)).not.toBe(ca);
+  });
+
+  test("the socket is private, and neither the CA's key nor a credential is on disk", async () => {
+    const { run, spawn, state } = await withEgress();
+    const { socketPath, caBundlePath } = run.egress;
+    (await connectThrough({ socketPath, ca: read(caBundlePath) })).destroy();
+    expect(statSync(socketPath).mode & 0o777).toBe(0o600);
     expect(
       (await spawn(['grep', '-rE', '-D', 'skip', `PRIVATE KEY|${SECRET}`, state, join(run.socketDir, '..')])).exitCode,
     ).toBe(1);
+  });
+
+  test("exec gets the run's egress, and refuses to pass on its credential", async () => {
+    const { cli } = await withEgress();
     expect((await cli(['exec', '--run-id', 'r1', '--env', `A=${SECRET}`, '--', 'true'])).stderr).toContain(
       'injected credential',
     );
     expect((await cli(['exec', '--run-id', 'r1', '--', 'curl', '-fs', 'https://api.test/'])).exitCode).toBe(0);
-    await stop();
-    expect(read((await begin()).egress.caBundlePath)).not.toBe(ca);
   });
 
   test('a bad rules file is one line, and leaves nothing behind', async () => {
@@ -95,10 +108,13 @@ describe('run --egress', () => {
     expect(readdirSync(dir)).not.toContain('state');
   });
 
-  test('without the flag there is no port, no variable and none of its code', async () => {
+  test('without the flag there is no port, no variable and no socket', async () => {
     const { sh, start } = await makeTunnelWorld();
     expect((await sh('ss -Hltn | wc -l; env | grep -ci https_proxy')).stdout).toBe('1\n0');
     expect(readdirSync((await start()).socketDir)).toEqual(['llm.sock']);
+  });
+
+  test('the bundles that every run loads hold none of its code', () => {
     for (const bundle of ['proxy.source', 'llm-proxy-manager', 'llm-proxy-manager.commands.source']) {
       const code = read(join(import.meta.dirname, `../dist/${bundle}.cjs`));
       expect([code.includes('// packages/manager/'), code.includes('// packages/tunnel/')]).toEqual([true, false]);

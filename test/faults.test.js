@@ -16,7 +16,7 @@ const CHAT = '/v1/chat/completions';
 const chat = (run, fields, options) => call(run.socketPath, CHAT, { ...BODIES[CHAT], ...fields }, options);
 const descriptorsOf = ({ pid }) => readdirSync(`/proc/${pid}/fd`).length;
 
-describe('the host', () => {
+describe('the proxy', () => {
   test('killed at random moments under load, it has recorded every call that left, and its log goes on', async () => {
     const { start, stop, cli, provider, log } = await makeWorld();
     const moments = fc.sample(

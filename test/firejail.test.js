@@ -29,11 +29,19 @@ test('Claude Code completes a task, with a prompt longer than Firejail takes', a
   expect([result.stdout, read(join(work, 'result.txt'))], result.stderr).toEqual(['The task is done.', 'made\n']);
 });
 
-test('doctor tries it, and what it cannot do is refused', async () => {
-  const { cli, sh, dir } = await makeWorld();
+test('doctor tries a command in it', async () => {
+  const { cli } = await makeWorld();
   expect((await cli(['doctor', '--upstream', 'demo', ...flags])).exitCode).toBe(0);
-  expect((await sh('true', [...flags, '--mount', '/usr/share:/elsewhere'])).stderr).toContain('at another path');
-  expect((await sh('true', [...flags, '--mount', write(join(dir, 'a\nnoblacklist b'), '')])).stderr).toContain(
-    'punctuation',
-  );
+});
+
+test('a mount at another path is refused', async () => {
+  const { sh, dir } = await makeWorld();
+  write(join(dir, 'data/file'), '');
+  expect((await sh('true', [...flags, '--mount', `${dir}/data:/elsewhere`])).stderr).toContain('at another path');
+});
+
+test('a path that would add a line to the profile is refused', async () => {
+  const { sh, dir } = await makeWorld();
+  const path = write(join(dir, 'a\nnoblacklist b'), '');
+  expect((await sh('true', [...flags, '--mount', path])).stderr).toContain('punctuation');
 });

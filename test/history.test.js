@@ -17,21 +17,26 @@ async function setUp() {
   return { ...world, run, json, backdate };
 }
 
-test('a run says what it is at its start, and --quiet silences all but errors', async () => {
-  const { run, work, home } = await setUp();
+test('a run says what it is at its start', async () => {
+  const { run, work } = await setUp();
   const { stderr } = await run('a', ['--max-cost', '5', '--model', 'gpt-*'], 'echo theirs >&2');
   expect(stderr.split('\n').slice(0, 2)).toEqual([
     `llm-proxy-manager: Starting a/0; limits: $5.00, only gpt-*; workspace: live, ${work}`,
     'theirs',
   ]);
+});
+
+test('--quiet silences all but errors, also from a config file', async () => {
+  const { run, dir, home } = await setUp();
   const config = ['--config', write(join(home, 'llm.yaml'), 'quiet: true')];
   for (const flags of [['--quiet'], config])
     expect((await run('b', flags, 'echo theirs >&2; touch new')).stderr).toBe('theirs');
-  expect((await run('c', ['--quiet', '--mount', '/nowhere'])).stderr).toContain('/nowhere');
+  const missing = join(dir, 'nowhere');
+  expect((await run('c', ['--quiet', '--mount', missing])).stderr).toContain(missing);
 });
 
 test('list shows what each run was, and list and report take the recent ones', async () => {
-  const { run, json, cli, work, backdate, log } = await setUp();
+  const { run, json, cli, work, backdate } = await setUp();
   for (const id of ['old', 'b', 'a']) await run(id, [], `${CURL_CHAT}; exit 3`);
   backdate('old');
   expect(await json('list', '--last', '1')).toMatchObject([
@@ -40,11 +45,21 @@ test('list shows what each run was, and list and report take the recent ones', a
   for (const since of ['400d', '2021-01-01'])
     expect(await json('list', '--since', since)).toMatchObject([{ runId: 'b' }, { runId: 'a' }]);
   expect((await json('report', '--last', '2')).runs).toMatchObject([{ runId: 'b' }, { runId: 'a' }]);
-  expect((await cli(['report', '--since', '2999-01-01'])).stderr).toContain('earlier --since');
-  expect((await cli(['list', '--since', '30'])).stderr).toContain('an age such as 2h or 30d');
   expect((await cli(['list'])).stdout).toMatch(/\na\/0 +stopped .* sh +\S+ +3 +\$0\.00072 .*\nTotal +\$0\.0022$/);
   expect((await cli(['report'])).stdout).toMatch(/\na\/0 .*\nTotal +3 /);
+});
+
+test("the log does not hold a command's arguments", async () => {
+  const { run, log } = await setUp();
+  await run('a', [], `${CURL_CHAT}; exit 3`);
   expect(read(log('a'))).not.toContain('curl');
+});
+
+test('a --since that finds no run, or that has no unit, gets its cure', async () => {
+  const { run, cli } = await setUp();
+  await run('a');
+  expect((await cli(['report', '--since', '2999-01-01'])).stderr).toContain('earlier --since');
+  expect((await cli(['list', '--since', '30'])).stderr).toContain('an age such as 2h or 30d');
 });
 
 test('prune removes ended runs, and never a running one or work that was not applied', async () => {

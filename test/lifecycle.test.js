@@ -15,28 +15,50 @@ async function crash(run) {
 }
 
 describe('start, exec and stop', () => {
-  test('a run is started, used, listed, stopped twice, read and verified', async () => {
-    const { cli, start, stop, log } = await makeWorld();
+  /** A running run in which one command has made one call. */
+  async function withUsedRun() {
+    const world = await makeWorld();
+    const run = await world.start();
+    const { stdout } = await world.cli(['exec', '--run-id', 'r1', '--', 'sh', '-c', CURL_CHAT]);
+    expect(stdout).toContain('Hello from');
+    return { ...world, run };
+  }
+
+  test('start says where the socket and the log are, and the run is listed as running', async () => {
+    const { cli, start } = await makeWorld();
     const run = await start();
     expect(Object.keys(run)).toEqual(['runId', 'attempt', 'pid', 'socketPath', 'socketDir', 'auditLogPath', 'env']);
     expect(readdirSync(run.socketDir)).toEqual(['llm.sock']);
-    expect((await cli(['exec', '--run-id', 'r1', '--', 'sh', '-c', CURL_CHAT])).stdout).toContain('Hello from');
     expect((await cli(['list'])).stdout).toMatch(/r1\/0 +running/);
+  });
 
+  test('stop ends the proxy, gives the same summary each time, and no command runs after it', async () => {
+    const { cli, stop, log, run } = await withUsedRun();
     const summary = await stop();
     expect(summary).toMatchObject({ requests: 1, refusals: 0, dropped: [], auditLogPath: log(), sealed: true });
     expect(await stop()).toEqual(summary);
     expect([existsSync(run.socketDir), stillAlive([run])]).toEqual([false, []]);
-    expect((await cli(['verify', log(), '--head', summary.head.toUpperCase()])).exitCode).toBe(0);
+    expect((await cli(['exec', '--run-id', 'r1', '--', 'true'])).exitCode).toBe(125);
+  });
+
+  test('verify --head takes the head that stop gave, also in capitals, and no other', async () => {
+    const { cli, start, stop, log } = await makeWorld();
+    await chat(await start());
+    const { head } = await stop();
+    expect((await cli(['verify', log(), '--head', head.toUpperCase()])).exitCode).toBe(0);
     expect((await cli(['verify', log(), '--head', '0'.repeat(64)])).exitCode).toBe(1);
+  });
+
+  test('logs prints the records as they are stored, or as a line each', async () => {
+    const { cli, stop, log } = await withUsedRun();
+    await stop();
     expect((await cli(['logs', '--run-id', 'r1', '--json'])).stdout).toBe(read(log()).trimEnd());
     const { stdout: lines } = await cli(['logs', '--run-id', 'r1']);
-    // The command may end before the host has recorded the reply that it read.
+    // The command may end before the proxy has recorded the reply that it read.
     expect(lines).toMatch(
       /start.*\n.*command.*\n.*request .*gpt-test\n(.*exit=0\n)?.*200 completed.*\n(.*exit=0\n)?.*stop/,
     );
     expect(lines.match(/exit=0/g)).toHaveLength(1);
-    expect((await cli(['exec', '--run-id', 'r1', '--', 'true'])).exitCode).toBe(125);
   });
 
   test('the six variables work, and a flag beats its variable', async () => {

@@ -14,15 +14,24 @@ async function unitCommand({ cli }) {
   return JSON.parse(`[${line.replaceAll('" "', '","')}]`);
 }
 
-test('the Anthropic SDK works through it, with no right to write files or start processes', async () => {
+/** Starts it as the unit does, on a free port. `said` is what it printed by the time that it listened. */
+async function startAsUnit() {
   const world = await makeWorld();
-  const [command, port] = [await unitCommand(world), await freePort()];
-  const rights = `${['fs.write', 'child', 'worker'].map((right) => `process.permission.has('${right}')`).join(' || ')}`;
-  expect((await world.spawn([...command.slice(0, -1), '-p', rights])).stdout).toBe('false');
-
+  const port = await freePort();
   const env = { PROXY_UPSTREAM_BASE: world.provider.url, PROXY_API_KEY: KEY, PROXY_PORT: String(port) };
-  const { said } = await serving(world.spawn(command, { env }), 'Listening');
-  expect(said).toContain('running as root');
+  const { said } = await serving(world.spawn(await unitCommand(world), { env }), 'Listening');
+  return { ...world, port, proxyEnv: env, said };
+}
+
+test("the unit's command has no right to write files or start processes", async () => {
+  const world = await makeWorld();
+  const command = await unitCommand(world);
+  const rights = ['fs.write', 'child', 'worker'].map((right) => `process.permission.has('${right}')`).join(' || ');
+  expect((await world.spawn([...command.slice(0, -1), '-p', rights])).stdout).toBe('false');
+});
+
+test("the Anthropic SDK works through it, under the unit's command", async () => {
+  const { port } = await startAsUnit();
   const client = new Anthropic({ baseURL: `http://127.0.0.1:${port}`, apiKey: 'dummy' });
   const reply = await client.messages.create({
     model: 'm',
@@ -30,8 +39,17 @@ test('the Anthropic SDK works through it, with no right to write files or start 
     messages: [{ role: 'user', content: 'hi' }],
   });
   expect(reply.content[0].text).toBe('Hello from the fake provider.');
-  expect((await world.spawn(['ss', '-Hltn', `sport = :${port}`])).stdout).toContain(`127.0.0.1:${port}`);
-  expect(await world.spawn(world.binOf('llm-proxy-minimal'), { env })).toMatchObject({
+});
+
+test('it listens on loopback, and warns when it runs as root', async () => {
+  const { spawn, port, said } = await startAsUnit();
+  expect((await spawn(['ss', '-Hltn', `sport = :${port}`])).stdout).toContain(`127.0.0.1:${port}`);
+  expect(said).toContain('running as root');
+});
+
+test('a port that is taken stops it, with the cure', async () => {
+  const { spawn, binOf, proxyEnv } = await startAsUnit();
+  expect(await spawn(binOf('llm-proxy-minimal'), { env: proxyEnv })).toMatchObject({
     exitCode: 1,
     stderr: expect.stringContaining('Change PROXY_PORT'),
   });
@@ -87,12 +105,15 @@ test('Claude Code completes a task with a tool call, by falling back from stream
   expect(provider.calls.map(({ body }) => Boolean(body.stream))).toEqual([false, false]);
 });
 
-test('a missing setting stops it with one line, and its bundle holds nothing else of the host', async () => {
+test('a missing setting stops it with one line', async () => {
   const { spawn, binOf } = await makeWorld();
   expect(await spawn(binOf('llm-proxy-minimal'))).toMatchObject({
     exitCode: 2,
     stderr: expect.stringMatching(/^.*PROXY_UPSTREAM_BASE is not set.*$/),
   });
+});
+
+test("its bundle holds only two files of the per-run proxy's code", () => {
   const parts = new Set(
     read(join(ROOT, 'dist/llm-proxy-minimal.cjs')).match(/(?<=^\/\/ packages\/)(host|audit|manager)\/.*/gm),
   );
@@ -159,7 +180,7 @@ test('under the rendered rules and profile, the agent reaches the proxy and noth
   expect([await as(USER), await as(BYSTANDER)]).toEqual(['https://127.0.0.1', everything]);
 });
 
-test('systemd accepts the unit, and a name cannot break out of a template', async () => {
+test('systemd accepts the unit', async () => {
   const { cli, spawn, dir } = await makeWorld();
   const unit = join(dir, 'llm-proxy-minimal.service');
   await cli(['render', 'systemd', '--output', unit]);
@@ -168,5 +189,9 @@ test('systemd accepts the unit, and a name cannot break out of a template', asyn
     exitCode: 0,
     stderr: expect.not.stringContaining('llm-proxy-minimal'),
   });
+});
+
+test('a name cannot break out of a template', async () => {
+  const { cli } = await makeWorld();
   expect((await cli(['render', 'nftables', '--agent-user', 'a" accept'])).exitCode).toBe(2);
 });

@@ -76,14 +76,23 @@ test('it does not buffer a stream, and a key with quotes arrives as it is', asyn
   response.destroy();
 });
 
-test('the file is private however it is written, and plain envsubst gives the same', async () => {
+test('the file is private however it is written', async () => {
   const { render, config, spawn, bin, env, dir } = await setUp();
   await render();
   await spawn(['sh', '-c', `umask 0; "$@" render nginx > ${dir}/redirected`, 'sh', ...bin], { env });
   expect([config, `${dir}/redirected`].map((path) => statSync(path).mode & 0o777)).toEqual([0o600, 0o600]);
+});
+
+test('plain envsubst gives the same file', async () => {
+  const { render, config, spawn, env } = await setUp();
+  await render();
   expect((await spawn(['envsubst'], { env, input: read(join(ROOT, 'templates/nginx.conf.template')) })).stdout).toBe(
     read(config).trimEnd(),
   );
+});
+
+test('a value that nginx would misread is refused, naming its variable', async () => {
+  const { render } = await setUp();
   for (const bad of [{ LITELLM_MASTER_KEY: 'sk-$host' }, { SOCKET_PATH: '' }, { LITELLM_HOST: 'https://a' }]) {
     expect(await render(bad)).toMatchObject({ exitCode: 2, stderr: expect.stringContaining(Object.keys(bad)[0]) });
   }

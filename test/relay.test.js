@@ -150,7 +150,7 @@ describe('tokens', () => {
 
 test('the gateway keeps its CA privately across restarts, serves only the certificate, and seals its log', async () => {
   const { startGateway, state, cli, dir } = await makeTunnelWorld();
-  const first = await startGateway(['--socket', join(dir, 'door.sock')]);
+  const first = await startGateway(['--socket', join(dir, 'gateway.sock')]);
   const { text: ca } = await call(portOf(first.url), CA_PATH);
   expect([first.url, ca]).toEqual([expect.stringContaining('//127.0.0.1:'), expect.not.stringContaining('PRIVATE')]);
   expect(await statusThrough({ socketPath: first.socketPath, ca })).toBe(200);
@@ -244,19 +244,34 @@ describe("the relay's own conduct", () => {
     expect((await once(socket, 'close'))[0]).toBe(1000);
   });
 
-  test("the command's exit code and signals are its own, and it runs even when the relay cannot", async () => {
-    const { tunnel, relayArgs, tokenPath } = await makeTunnelWorld();
-    const args = await relayArgs(`http://127.0.0.1:${await freePort()}`, ['--direct', 'none']);
-    const result = await tunnel([...args, 'sh', '-c', 'echo "[$HTTPS_PROXY]"; exit 9']);
-    expect(result).toMatchObject({
-      exitCode: 9,
-      stdout: '[]',
-      stderr: expect.stringMatching(/^.*without the tunnel.*connection refused.*$/),
+  describe('with no gateway to reach', () => {
+    async function withoutGateway() {
+      const world = await makeTunnelWorld();
+      const args = await world.relayArgs(`http://127.0.0.1:${await freePort()}`, ['--direct', 'none']);
+      return { ...world, args };
+    }
+
+    test('the command still runs and gives its own exit code, and the token stays', async () => {
+      const { tunnel, args, tokenPath } = await withoutGateway();
+      expect(await tunnel([...args, 'sh', '-c', 'echo "[$HTTPS_PROXY]"; exit 9'])).toMatchObject({
+        exitCode: 9,
+        stdout: '[]',
+        stderr: expect.stringMatching(/^.*without the tunnel.*connection refused.*$/),
+      });
+      expect(existsSync(tokenPath)).toBe(true);
     });
-    expect([existsSync(tokenPath), (await tunnel([...args, 'no-such-thing'])).exitCode]).toEqual([true, 127]);
-    const waiting = tunnel([...args, 'sh', '-c', 'echo ready; exec sleep 1000']);
-    await printed(waiting, 'ready');
-    process.kill(waiting.pid, 'SIGTERM');
-    expect((await waiting).exitCode).toBe(143);
+
+    test('no such command gives 127', async () => {
+      const { tunnel, args } = await withoutGateway();
+      expect((await tunnel([...args, 'no-such-thing'])).exitCode).toBe(127);
+    });
+
+    test('a signal reaches the command', async () => {
+      const { tunnel, args } = await withoutGateway();
+      const waiting = tunnel([...args, 'sh', '-c', 'echo ready; exec sleep 1000']);
+      await printed(waiting, 'ready');
+      process.kill(waiting.pid, 'SIGTERM');
+      expect((await waiting).exitCode).toBe(143);
+    });
   });
 });

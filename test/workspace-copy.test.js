@@ -204,8 +204,8 @@ test("on a terminal, the patch's control characters are shown as text", async ()
   );
 });
 
-test('the library has it too, and Firejail and a run with no copy say why not', async () => {
-  const { env, work, cli, agent } = await setUp();
+test('the library runs in a copy, and shows and applies its work', async () => {
+  const { env, work } = await setUp();
   const manager = new LlmProxyManager({ env });
   const { changes, summary } = await manager.run({
     workdir: work,
@@ -216,8 +216,15 @@ test('the library has it too, and Firejail and a run with no copy say why not', 
   expect(changes).toEqual({ workspace: 'copy', files: [{ path: 'new', change: 'added' }], commits: [], notes: [] });
   expect(Buffer.from(await manager.diff(summary)).toString()).toContain('diff --git a/new b/new');
   expect(await manager.apply(summary)).toEqual([changes]);
+});
 
+test('Firejail says that it cannot mount a copy', async () => {
+  const { agent } = await setUp();
   expect((await agent('true', ['--sandbox', 'firejail'])).stderr).toContain('Firejail cannot mount a copy');
+});
+
+test('diff says that a live run has no copy', async () => {
+  const { agent, cli } = await setUp();
   await agent('true', ['--workspace', 'live']);
-  expect((await cli(['diff', '--run-id', 'r2'])).stderr).toContain('has no copy');
+  expect((await cli(['diff', '--run-id', 'r1'])).stderr).toContain('has no copy');
 });

@@ -245,27 +245,40 @@ describe('apply --branch', () => {
     expect(stored()).toEqual(['r1@0.copy']);
   });
 
-  test('makes no branch of no work, and says that a live run has no copy', async () => {
-    const { agent, host, apply, cli } = await setUp();
+  test('makes no branch of no work', async () => {
+    const { agent, host, apply } = await setUp();
     await agent('true');
     expect([(await apply('--branch', 'b')).stdout, await host('git branch')]).toEqual([
       'There is no work to put on a branch.',
       '* main',
     ]);
+  });
+
+  test('says that a live run has no copy', async () => {
+    const { agent, apply } = await setUp();
     await agent('touch new', ['--workspace', 'live']);
-    expect((await cli(['apply', '--run-id', 'r2', '--branch', 'b'])).stderr).toContain('has no copy');
+    expect((await apply('--branch', 'b')).stderr).toContain('has no copy');
   });
 });
 
-test('discard drops a copy and says what it held, and the library has it and --branch', async () => {
-  const { agent, host, cli, env, stored } = await setUp();
-  for (let n = 0; n < 3; n++) await agent('echo two > a; git commit -qam two; touch new');
+const SOME_WORK = 'echo two > a; git commit -qam two; touch new';
+
+test('discard drops a copy and says what it held', async () => {
+  const { agent, host, cli, stored } = await setUp();
+  await agent(SOME_WORK);
   expect((await cli(['discard', '--run-id', 'r1'])).stdout).toMatch(
     /2 files: a, new \(added\)\.\n1 new commit: \w+ "two"\.\nDropped the copy\.$/,
   );
   expect((await cli(['discard', '--run-id', 'r1'])).stdout).toBe('Nothing to discard.');
+  expect([stored(), await host('git status -s; git branch')]).toEqual([[], '* main']);
+});
+
+test('the library discards a copy, and applies one to a branch', async () => {
+  const { agent, host, env, stored } = await setUp();
+  await agent(SOME_WORK);
+  await agent(SOME_WORK);
   const manager = new LlmProxyManager({ env });
-  expect(await manager.discard('r2')).toMatchObject([{ workspace: 'copy', commits: [{ subject: 'two' }] }]);
-  expect(await manager.apply({ runId: 'r3', branch: 'b' })).toMatchObject([{ branch: 'b' }]);
+  expect(await manager.discard('r1')).toMatchObject([{ workspace: 'copy', commits: [{ subject: 'two' }] }]);
+  expect(await manager.apply({ runId: 'r2', branch: 'b' })).toMatchObject([{ branch: 'b' }]);
   expect([stored(), await host('git status -s; git branch')]).toEqual([[], '  b\n* main']);
 });

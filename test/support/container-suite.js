@@ -141,21 +141,31 @@ export function containerSuite(name) {
     expect(read(join(work, 'result.txt'))).toBe('made\n');
   });
 
-  test('doctor tries it, and a missing image, a remote engine and an image with no shell are said plainly', async () => {
-    const { cli, sh } = await setUp();
+  test('doctor tries a command in it', async () => {
+    const { cli } = await setUp();
     expect((await cli(['doctor', '--upstream', 'demo', ...using('musl')])).stdout).toMatch(
       new RegExp(`ok +sandbox +A command in ${name}`),
     );
+  });
+
+  test('doctor says that it needs an image', async () => {
+    const { cli } = await setUp();
     expect((await cli(['doctor', '--upstream', 'demo', '--sandbox', name])).stdout).toMatch(
       /fail +sandbox .*needs --image/,
     );
-    const remote = await sh('true', using(), {
-      env: { DOCKER_HOST: 'tcp://127.0.0.1:1', CONTAINER_HOST: 'tcp://127.0.0.1:1' },
-    });
-    expect(remote).toMatchObject({
+  });
+
+  test('a remote engine is refused in one line', async () => {
+    const { sh, provider } = await setUp();
+    const address = `tcp://127.0.0.1:${provider.port}`;
+    expect(await sh('true', using(), { env: { DOCKER_HOST: address, CONTAINER_HOST: address } })).toMatchObject({
       exitCode: 125,
       stderr: expect.stringMatching(/^.*remote.*cannot share a Unix socket.*$/),
     });
+  });
+
+  test('an image with no shell is said to need one', async () => {
+    const { sh } = await setUp();
     await engine.importImage('bare', () => {});
     expect(await sh('true', using('bare'))).toMatchObject({
       exitCode: 125,

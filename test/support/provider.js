@@ -38,7 +38,7 @@ export async function startProvider({ server = createServer(), port = 0 } = {}) 
     const raw = await req.toArray().then(Buffer.concat, () => undefined);
     if (!raw) return;
     const { method, url, headers, rawHeaders } = req;
-    // Asked by the host for itself, when it takes this provider for LiteLLM.
+    // Asked by the proxy for itself, when it takes this provider for LiteLLM.
     if (url.endsWith('/model/info')) return res.end(JSON.stringify({ data: provider.models }));
     const call = {
       method,
