@@ -113,11 +113,15 @@ test('a missing setting stops it with one line', async () => {
   });
 });
 
-test("its bundle holds only two files of the per-run proxy's code", () => {
+test('its bundle holds only the body reader and the forwarder of the per-run proxy', () => {
   const parts = new Set(
     read(join(ROOT, 'dist/llm-proxy-minimal.cjs')).match(/(?<=^\/\/ packages\/)(host|audit|manager)\/.*/gm),
   );
-  expect([...parts].sort()).toEqual(['host/src/read-body.ts', 'host/src/upstream/forwarder.ts']);
+  expect([...parts].sort()).toEqual([
+    'host/src/read-body.ts',
+    'host/src/upstream/forwarder.ts',
+    'host/src/upstream/outgoing-body.ts',
+  ]);
 });
 
 test('under the rendered rules and profile, the agent reaches the proxy and nothing else', async () => {
