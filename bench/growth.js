@@ -90,7 +90,10 @@ async function manyRuns(rig, count) {
     return proxy;
   };
   const ms = await timed(async () => (proxies = await Promise.all(Array.from({ length: count }, startAndCall))));
-  return [ms, proxies.reduce((total, { pid }) => total + memoryOf(pid, 'RssAnon'), memoryOf(proxies[0].pid, 'RssFile'))];
+  return [
+    ms,
+    proxies.reduce((total, { pid }) => total + memoryOf(pid, 'RssAnon'), memoryOf(proxies[0].pid, 'RssFile')),
+  ];
 }
 
 export async function growth(rig) {

@@ -70,7 +70,7 @@ describe('nothing half done crosses', () => {
     await world[one]('echo z > a; git add a; GIT_EDITOR=true git rebase --continue');
     await world.agree();
     expect(await world[other](`${look}; git status -s`)).toBe('refs/heads/main\ny x one\n0');
-    expect(await world.ends()).not.toMatch(/did not take|not kept in step/);
+    expect(await world.ends()).not.toMatch(/did not take|not synced/);
   });
 
   test("the user's commit succeeds though the agent commits while its editor is open", async () => {
@@ -116,7 +116,7 @@ test.each([
   );
   await inside(`${HOLD}; git worktree add -qb feat ~/tree; (cd ~/tree; ${change}; git commit -qm x); ${LET_GO}`);
   // The sync stores its note for the summary as soon as it has held the commit back.
-  await sees(host, `grep -rhs 'not kept in step' ${state}/workspaces`).toMatch(named);
+  await sees(host, `grep -rhs 'not synced' ${state}/workspaces`).toMatch(named);
   expect(await host('git log -1 --format=%s feat -- 2>/dev/null || echo none')).toBe('none');
   expect(await ends()).toMatch(named);
 });

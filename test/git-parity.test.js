@@ -93,7 +93,7 @@ test('so do they, each on a random side, if it waits until the sides agree', { t
       if (!opener) await agree();
     }
     const { exitCode, stderr } = await end();
-    expect([exitCode, stderr]).toEqual([0, expect.not.stringMatching(/did not take|held back|not kept in step/)]);
+    expect([exitCode, stderr]).toEqual([0, expect.not.stringMatching(/did not take|held back|not synced/)]);
     const look = (place) => host(LOOK + '; true', place).then((text) => text.replaceAll(place.cwd, ''));
     expect(await look(sandboxed)).toBe(await look(direct));
   });

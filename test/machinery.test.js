@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { patched } from '../scripts/patch-http-proxy.mjs';
 import { KEY, read, scratch, write } from './support/scratch.js';
+import { complaintOf } from './support/validate.js';
 import { copyProduct, CURL_CHAT, makeWorld, printed, ROOT } from './support/world.js';
 
 /** A world with its own copy of the product, to be damaged. */
@@ -116,4 +117,9 @@ test('--debug gives the stack of a failure, after its usual line', async () => {
   expect((await cli(['stop', '--debug', '--run-id', 'nobody'])).stderr).toMatch(
     /There is no run.*\n.*failure: LlmProxyError no_such_run\n.* at /,
   );
+});
+
+test("the project's own workflow is one that GitHub takes", async () => {
+  const workflow = join(ROOT, '.github/workflows/ci.yml');
+  expect(await complaintOf('check-jsonschema', '--builtin-schema', 'github-workflows', workflow)).toBeUndefined();
 });

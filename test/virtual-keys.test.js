@@ -122,7 +122,7 @@ describe('a virtual key', () => {
     [{ state: 'spent' }, "the key's own budget is spent. Raise the key's max_budget"],
     [{ state: 'blocked' }, 'the key, its team or its project is blocked. Ask'],
     [{ state: 'expired' }, 'the key has expired. Give a new one'],
-    [{ state: 'deleted' }, "the host's key was rejected. Check LITELLM_MASTER_KEY"],
+    [{ state: 'deleted' }, "the proxy's key was rejected. Check LITELLM_MASTER_KEY"],
     [{ state: 'throttled' }, "the key's rate limit is reached. Raise"],
     [{ deniedModel: 'other' }, 'the key may not use this model. Add it'],
   ];

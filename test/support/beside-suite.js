@@ -5,7 +5,7 @@ import { beside, withRepository } from './git-world.js';
 const WIP = 'git switch -qc wip; echo wip > w; git add w; git commit -qm wip; git switch -q main';
 const ORIGIN = 'git clone -q --bare . ../origin.git; git remote add origin ../origin.git; git fetch -q';
 const FILES_OF = (commit) => `git show --format=%s --name-only ${commit} | xargs`;
-const NOTHING_ODD = expect.not.stringMatching(/did not take|held back|not kept in step|Set aside/);
+const NOTHING_ODD = expect.not.stringMatching(/did not take|held back|not synced|Set aside/);
 
 export function besideSuite(makeWorld) {
   const setUp = async (script) => {

@@ -23,7 +23,7 @@ export const CAUSES = {
     cure: "raise the key's limit in LiteLLM, or slow the run with --rate",
   },
   key_rejected: {
-    what: "the host's key was rejected",
+    what: "the proxy's key was rejected",
     cure: 'check LITELLM_MASTER_KEY, --key-file or --key-command, and that the key may use this model',
   },
   provider_key_rejected: {

@@ -222,7 +222,7 @@ export class RepositorySync {
 
   private noteHeldBack(reason: string): void {
     this.options.note(
-      `For a time the agent's work in ${quoted(this.repository.top)} was not kept in step with yours: ${reason}.`,
+      `For a time the agent's work in ${quoted(this.repository.top)} was not synced with yours: ${reason}.`,
     );
   }
 

@@ -80,7 +80,7 @@ function scheduleSync({ program, ...work }: LiveWork, user: SandboxUser): () => 
     const options = { user, statsDiffer: user.isContainer, signal: controller.signal };
     notes = import('./sync-loop.ts')
       .then(({ syncUntilAborted }) => syncUntilAborted({ ...work, program: git }, options))
-      .catch((error: unknown) => [`Git was not kept in step until the end: ${describeError(error)}.`]);
+      .catch((error: unknown) => [`Git was not synced until the end: ${describeError(error)}.`]);
   };
   const hasPrivateFolders = work.session.repositories.length > 0;
   const timer = program && hasPrivateFolders ? setTimeout(start, FIRST_SYNC_DELAY_MS, program) : undefined;
