@@ -24,6 +24,12 @@ const PROGRAMS = {
 const { LLM_PROXY_COVERAGE_DIR: coverageDir } = process.env;
 const coveragePlugins = coverageDir ? [(await import('./instrument.mjs')).instrumentForCoverage(coverageDir)] : [];
 
+/** Node reads a file of plain ASCII in half the time. Names and layout stay, so that the bundles can be read. */
+const QUICK_TO_LOAD = {
+  comments: { legal: true, jsdoc: false, annotation: false },
+  minify: { compress: false, mangle: false, codegen: { removeWhitespace: false, asciiOnly: true } },
+};
+
 const bundle = (input, output, more = {}) =>
   build({
     input,
@@ -32,7 +38,7 @@ const bundle = (input, output, more = {}) =>
     transform: { target: 'node20' },
     external: ['koffi', 'bufferutil', 'utf-8-validate'],
     plugins: [patchHttpProxy, ...coveragePlugins],
-    output: { dir: 'dist', ...output },
+    output: { dir: 'dist', ...QUICK_TO_LOAD, ...output },
     ...more,
   });
 

@@ -1,6 +1,6 @@
 // The files of past runs that lie outside the state folder, and that no sandbox may read or change.
 // The index mirrors their paths as empty files, so a sandbox reads only the part that lies under its own mounts.
-import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync, type Dirent } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { errorCode, isWithin, statOf } from '@llm-proxy/base';
 
@@ -72,14 +72,13 @@ function rmIfFile(path: string): void {
 
 /** The indexed paths at or below `path`. Throws if the index is unreadable, so no sandbox starts with a file exposed. */
 function pathsAt(mirror: string, path: string): string[] {
-  let entries: Dirent[];
+  const entry = join(mirror, path);
   try {
-    entries = readdirSync(join(mirror, path), { withFileTypes: true });
+    const stats = statSync(entry, { throwIfNoEntry: false });
+    if (!stats?.isDirectory()) return stats ? [path] : [];
   } catch (error) {
-    if (errorCode(error) !== 'ENOENT' && errorCode(error) !== 'ENOTDIR') throw error;
-    return existsSync(join(mirror, path)) ? [path] : [];
+    if (errorCode(error) !== 'ENOTDIR') throw error;
+    return [];
   }
-  return entries.flatMap((entry) =>
-    entry.isDirectory() ? pathsAt(mirror, join(path, entry.name)) : join(path, entry.name),
-  );
+  return readdirSync(entry).flatMap((name) => pathsAt(mirror, join(path, name)));
 }
