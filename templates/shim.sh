@@ -8,16 +8,17 @@
 # and has the agents' settings files written there. The shim's own settings are variables, all of them optional:
 #
 #   LLM_PROXY_SOCKET, LLM_PROXY_PORT   the proxy's socket, and the port on which to offer it
-#   LLM_PROXY_API, LLM_PROXY_MODEL     the one API and the one model that the run may use
+#   LLM_PROXY_API, LLM_PROXY_MODEL     the API and the model to put in the agents' settings
 #   LLM_PROXY_WEB_SEARCH               set if the run allows web search
-#   LLM_PROXY_EGRESS_SOCKET            the gateway's socket, which is offered on the next port
+#   LLM_PROXY_EGRESS_SOCKET            the gateway's socket, which is offered on the next port; it needs SSL_CERT_FILE
 #   LLM_PROXY_EGRESS_STORE             a Java trust store that holds the gateway's CA
-#   LLM_PROXY_FORWARDS                 the services' ports, separated by commas
+#   LLM_PROXY_FORWARDS                 the services' ports, separated by commas; they need the next one
 #   LLM_PROXY_FORWARD_SOCKETS          the folder that holds the services' sockets
 #   LLM_PROXY_PATH                     the PATH for the command, if it is not the shim's
 #   LLM_PROXY_SOCAT                    the socat to use
 #
-# It exits 127 if there is no such command, and 125 if anything else keeps the command from starting.
+# It exits 127 if there is no such command, and 125 if its own set-up fails. For a file that cannot be run, the shell
+# gives 126 or 127.
 
 # fail EXIT_CODE MESSAGE
 fail() {
@@ -45,7 +46,8 @@ offer_socket() {
   command -v "$1" >/dev/null || fail 125 'socat is not installed in the sandbox. Install it there.'
   # In a session of its own, socat does not get a Ctrl-C that is meant for the command.
   if command -v setsid >/dev/null; then set -- setsid "$@"; fi
-  # The subshell leaves socat running in the background, with its log going into the pipe.
+  # The subshell leaves socat running in the background, with its log going into the pipe. The pipe then closes, and
+  # later lines are lost. socat ignores SIGPIPE, so it goes on.
   ("$@" </dev/null 2>&1 >/dev/null &) | (await_listening) || exit 125
 }
 
@@ -73,6 +75,7 @@ trust_gateway() {
   _settings=$(mktemp -d 2>/dev/null) || return 0
   cat "$HOME/.wgetrc" >"$_settings/wgetrc" 2>/dev/null
   printf '\nca_certificate = %s\n' "$SSL_CERT_FILE" >>"$_settings/wgetrc"
+  # apt would switch to the user _apt to download, which fails in a sandbox that has no capabilities.
   write_file "$_settings/apt.conf" "Acquire::https::CaInfo \"$SSL_CERT_FILE\"; APT::Sandbox::User \"root\";"
   export WGETRC="${WGETRC-$_settings/wgetrc}" APT_CONFIG="${APT_CONFIG-$_settings/apt.conf}"
 }
@@ -97,7 +100,7 @@ _variant=${LLM_PROXY_API:-all}${_model:+-model}${LLM_PROXY_WEB_SEARCH:+-search}
 set_variables
 if [ "$1" = --fresh-home ]; then
   shift
-  # In the background, while socat starts. Step 4 waits for it.
+  # In the background, while socat starts. Step 4 waits for it. If it fails, the command starts anyway.
   write_settings 2>/dev/null &
 fi
 

@@ -43,14 +43,37 @@ const LOOK = 'grep -rlx past . | wc -l; grep -c "$PWD" /proc/self/mountinfo';
 test.each([
   ['one folder', (number) => `ci/logs/${number}.jsonl`],
   ['a folder each', (number) => `ci/logs/${number}/audit.jsonl`],
-])('1,500 logs in %s are hidden by a few mounts, and what lies beside them stays', async (_name, nameOf) => {
+])('1,500 logs in %s are hidden by a few mounts', async (_name, nameOf) => {
   const { sh, work, logs } = await withPastLogs(nameOf);
-  write(join(work, 'ci/logs/README'), 'mine\n');
-  const script = `${LOOK}; echo more >> ci/logs/README; touch ci/new; touch ci/logs/new || mv ci gone || ls ci/logs`;
+  const script = `${LOOK}; touch ci/new; mv ci gone || ls ci/logs`;
   const { stdout, stderr } = await sh(script, ['--audit-log', 'ci/logs/now.jsonl']);
-  expect(stdout.split('\n')).toEqual(['0', '4', 'README']);
+  expect(stdout.split('\n')).toEqual(['0', '3']);
   expect(stderr).toContain('ci/logs" holds many runs');
-  expect([join(work, 'ci/logs/README'), join(work, 'ci/new'), logs[0]].map(read)).toEqual(['mine\nmore\n', '', 'past']);
+  expect([join(work, 'ci/new'), logs[0]].map(read)).toEqual(['', 'past']);
+});
+
+test('folders with 1,500 logs and other files are read-only, and a key in one stays hidden', async () => {
+  const { sh, start, work } = await withPastLogs((number) => `logs/${number % 2 ? 'ci/' : ''}${number}.jsonl`);
+  write(join(work, 'logs/ci/README'), 'mine\n');
+  await start(['--key-file', write(join(work, 'logs/ci/key'), KEY)]);
+  const script =
+    'cat logs/ci/README logs/ci/key logs/ci/1499.jsonl; rm logs/0.jsonl || rm logs/ci/1.jsonl || echo kept';
+  const { stdout, stderr } = await sh(script, ['--run-id', 'r2']);
+  expect(stdout).toBe('mine\nkept');
+  expect(stderr).toMatch(/1300 older logs.*the agent can read them/);
+});
+
+test("a user's file in the index's place is left alone", async () => {
+  const { cli, state } = await makeWorld();
+  const file = write(join(state, 'guarded'), 'mine');
+  const { exitCode, stderr } = await cli(['run', '--', 'true']);
+  expect([exitCode, stderr, read(file)]).toEqual([125, expect.stringContaining('move it away'), 'mine']);
+});
+
+test("a run's own log in the project is no change", async () => {
+  const { cli } = await makeWorld();
+  const { stderr } = await cli(['run', '--transcript', '--audit-log', 'now.jsonl', '--', 'touch', 'new']);
+  expect(stderr).toContain('Changed 1 file: new (added)');
 });
 
 test("of 1,500 logs among the project's own files the newest are hidden, and the rest are named", async () => {
@@ -64,4 +87,10 @@ test('a copy has none of them, and needs no mount for that', async () => {
   const { sh } = await withPastLogs((number) => `${number}.jsonl`);
   const { stdout, stderr } = await sh(LOOK, ['--workspace', 'copy']);
   expect([stdout.split('\n')[0], stderr.includes('older logs')]).toEqual(['0', false]);
+});
+
+test.each(['claude -p a/private', 'TOKEN=private'])('the command %j is logged by its start alone', async (word) => {
+  const { cli, records } = await makeWorld();
+  await cli(['run', '--run-id', 'r1', '--', word]);
+  expect(records('command')[0].program).toBe(word.split(/[ =]/)[0]);
 });

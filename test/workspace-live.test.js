@@ -240,6 +240,15 @@ describe('a private git folder is read as data', () => {
     ]);
   });
 
+  test('nor does a later commit on top of it, or a tag', async () => {
+    const { agent, host } = await setUp(`echo KEY=${KEY} > .env`);
+    const script = `rm .git/info/attributes; git add -f .env; git commit -qm env; bad=$(git rev-parse HEAD)
+      until git branch | grep -q llm-proxy-; do sleep 0.1; done
+      git branch later $(git commit-tree -p $bad -m later $bad^{tree}); git branch same $bad; git tag -am v1 v1 $bad`;
+    await agent(script);
+    expect(await host('git log --format=%s; git branch --list later same; git tag --list v1')).toBe('one');
+  });
+
   test("a repository that another run's agent has just made is not taken for the user's", async () => {
     const { agent, host, mark, ran } = await setUp();
     const planter = agent(`git init -q inner; git -C inner config core.fsmonitor 'touch ${mark}'; ${PAUSE}`, [], {

@@ -289,5 +289,23 @@ export function conformance(makeWorld) {
         await tmux('kill-server');
       }
     });
+
+    test('a Ctrl-C that ends the command ends the script around it too', async () => {
+      const { spawn, bin, flags, work, dir, own } = await setUp();
+      const run = `${shellLine([...bin, 'run', ...flags])} -- sh -c 'echo ready; exec sleep 600'`;
+      write(join(work, 'batch.sh'), `${run}\nexit 7`);
+      own();
+      const tmux = (...args) => spawn(['tmux', '-S', join(dir, 'tmux'), ...args]);
+      const shows = (text) => expect.poll(async () => (await tmux('capture-pane', '-p')).stdout).toContain(text);
+      await tmux('new-session', '-d', '-x', '250', 'bash --norc');
+      try {
+        await tmux('send-keys', `PS1='code $? '; bash batch.sh`, 'Enter');
+        await shows('ready');
+        await tmux('send-keys', 'C-c');
+        await shows('code 130');
+      } finally {
+        await tmux('kill-server');
+      }
+    });
   });
 }

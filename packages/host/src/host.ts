@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Agent, IncomingMessage, Server, ServerResponse } from 'node:http';
 import { RefusalThrottle, type Recorder, type RequestEntry, type ResponseEntry } from '@llm-proxy/audit';
-import { debugStack, describeError, Keyring } from '@llm-proxy/base';
+import { debug, debugStack, describeError, Keyring } from '@llm-proxy/base';
 import { BodyMemory, type BodyLease } from './admit/body-memory.ts';
 import { sendError } from './admit/error-reply.ts';
 import { createBoundedServer } from './admit/http-server.ts';
@@ -53,7 +53,7 @@ export class Host {
   private readonly carriers: ReplyCarrier[] = [];
   private openRequests = 0;
   private onIdle: (() => void) | undefined;
-  /** Response records that could not be written to the log. No call leaves until they have been. */
+  /** Response records that could not be written to the log. New calls are refused until they have been. */
   private readonly unrecorded: ResponseEntry[] = [];
   private stopping = false;
 
@@ -102,22 +102,22 @@ export class Host {
     }
     refuseCompressedBody(req);
 
-    // 2. Rewrite the body so that only what is allowed remains. Check its model, and the stored responses that it
-    // names.
+    // 2. Rewrite the body so that only what is allowed remains, and check its model.
     const { api } = route;
     const body = api && rewriteBody(await readBody(req, lease.grow), api, settings, route, this.memberCache);
     const model = body?.model ?? route.model;
     if (model !== undefined && !this.allowsModel(model)) throw modelRefusal(model, settings.limits.models);
+    // Each stored response that it names must be this run's. Only those in `storedIds` add to the call's input.
     history.stored.admit(body?.comparedIds ?? []);
     const storedTokens = history.stored.admit(body?.storedIds ?? []);
 
-    // 3. Reserve the most that the call can cost. A free route has no reservation. Nor has a call whose client left
-    // while it waited for the budget, and the next step refuses that call.
+    // 3. Reserve the call's estimated input and its maximum output. A free route needs no reservation. A call whose
+    // client left while it waited for the budget gets none, and `checkMayLeave` must stop it.
     let reservation: Reservation | undefined;
     if (body && api?.billing) reservation = await this.ledger.reserve(body, api.billing, storedTokens, clientClosed);
 
-    // 4. Record the request. Nothing is awaited from here until step 5 has started the call, so parallel calls cannot
-    // slip past a limit.
+    // 4. Record the request. Nothing is awaited between checking --max-requests and --rate and counting this call, so
+    // parallel calls cannot slip past them.
     const callId = randomUUID();
     let auditHash: string;
     try {
@@ -139,10 +139,12 @@ export class Host {
     // 6. Replace the reservation with the bill, and record the response.
     const settlement = reservation ? await reservation.settle(ending) : notBilled();
     this.recordResponse(responseEntry(callId, ending, settlement, transcriptGap));
+    debug(`${route.path}: ${ending.status} ${ending.outcome} in ${ending.durationMs} ms`);
     if (isSpentUpstream(ending.cause)) this.onSpent?.();
   }
 
   private checkMayLeave(res: ServerResponse): void {
+    // For a client that has left, `refuse` neither sends nor records this refusal.
     if (this.stopping || res.destroyed) throw new Refusal('stopping', 'The run is stopping, and takes no more calls.');
     this.history.requests.check(Date.now());
   }
@@ -160,7 +162,7 @@ export class Host {
     }
   }
 
-  /** The call is sent again if the key was stale, or if LiteLLM's own budget was only reserved. Neither is billed. */
+  /** Sends again after a stale key, or when calls in flight have filled LiteLLM's budget. A rejected try costs nothing. */
   private sendUpstream(
     req: IncomingMessage,
     res: ServerResponse,

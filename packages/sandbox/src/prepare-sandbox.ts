@@ -24,8 +24,8 @@ import {
 } from '@llm-proxy/workspace';
 import { ownIds } from './kinds/identity-files.ts';
 import { planLayers } from './plan/layers.ts';
-import { maskRecords, type MaskedFolder } from './plan/many-records.ts';
-import { makeFileMask, makeFolderMask } from './plan/mask-sources.ts';
+import { guardRecords } from './plan/many-records.ts';
+import { makeFileMask } from './plan/file-mask.ts';
 import { SANDBOX_HOME } from './plan/places.ts';
 import type { HostView, Layer, Mount, PreparedSandbox, Sandbox, SandboxRequest } from './plan/sandbox.ts';
 import { runPlan, type SandboxPlan } from './process/run-plan.ts';
@@ -64,7 +64,7 @@ export interface RunResources {
   scratchRoot: string;
 }
 
-/** `onChanges` is called however the command ended. */
+/** `onChanges` is called however the command ended, unless the workspace could not be opened or closed. */
 export type RunInSandbox = (
   resources: RunResources,
   supervision: Supervision,
@@ -78,9 +78,10 @@ interface CheckedCommand extends PrepareOptions {
   sandbox: PreparedSandbox;
 }
 
-/** How the runs' files are kept from the command. `secret` includes the records that are masked one by one. */
+/** How the runs' files are kept from the command. `secret` includes the logs and transcripts that are masked one by one. */
 interface RunProtections extends GuardedPaths {
-  maskedFolders: MaskedFolder[];
+  maskedFolders: string[];
+  readOnlyFolders: string[];
   warnings: string[];
 }
 
@@ -158,8 +159,8 @@ function chooseProtections(
     request.mounts.some(({ source, target }) => target !== request.workdir && isWithin(path, source));
   const recordsToMask = records.filter((path) => !isLeftOutOfCopy(path) || isInOtherMount(path));
 
-  const { files, folders, warnings } = maskRecords(recordsToMask, secret, roots, request.canMoveMounts);
-  return { secret: [...secret, ...files], readOnly, records, maskedFolders: folders, warnings };
+  const { maskedFiles, ...folderGuards } = guardRecords(recordsToMask, secret, roots);
+  return { secret: [...secret, ...maskedFiles], readOnly, records, ...folderGuards };
 }
 
 async function openWorkspaceFor(
@@ -216,11 +217,10 @@ function layersFor(
   );
   const maskTexts = new Map([...credentialFiles, ...workspace.maskTexts]);
   return planLayers([...view.mounts, ...workspace.mounts], view.fresh, {
-    secret: [...protections.secret, ...workspace.secret],
+    secret: [...protections.secret, ...protections.maskedFolders, ...workspace.secret],
     hiddenUnlessMounted: [...hiddenFolders, ...credentialFiles.map(([path]) => path)],
-    readOnly: [...protections.readOnly, ...workspace.readOnly, ...view.readOnly],
-    substitutes: workspace.substitutes,
-    maskedFolders: protections.maskedFolders.map((folder) => ({ ...folder, mask: makeFolderMask(folder, scratch()) })),
+    readOnly: [...protections.readOnly, ...protections.readOnlyFolders, ...workspace.readOnly, ...view.readOnly],
+    substitutes: workspace.substitutes.map(({ source, target, writable }) => ({ source, replaces: target, writable })),
     maskFileFor: (path) => {
       const text = maskTexts.get(path);
       return text ? makeFileMask(text, scratch()) : emptyFile;

@@ -64,7 +64,8 @@ function subtractUsage(whole: Usage, part: Usage): Usage {
 export const knownSpend = ({ usage, costUsd }: Bill): Spend => ({ tokens: allTokens(usage), costUsd: costUsd ?? 0 });
 
 /**
- * The most output that a call can have made: a token for each byte seen, or hidden reasoning for all of `maxWorkMs`.
+ * The output to assume for a call that did not report it: a token for each byte seen, or hidden reasoning for all of
+ * `maxWorkMs`, whichever is more, up to the call's limit.
  */
 export function presumedOutputTokens(
   { estimate, outputLimit }: BudgetShare,
@@ -77,8 +78,8 @@ export function presumedOutputTokens(
 }
 
 /**
- * What the budget is charged for a call that did not report its usage. It is the most that the call can have used, so
- * that an agent gains nothing by cutting off many calls before their usage arrives.
+ * What the budget is charged for a call that did not report its usage. It errs on the high side, so that an
+ * agent gains nothing by cutting off many calls before their usage arrives.
  */
 export function presumedSpend(bill: Bill, maxInput: Spend, outputTokens: number, costPerOutputToken: number): Spend {
   // An input of 0 is no report: an upstream that translates between APIs opens a stream with that.

@@ -1,9 +1,10 @@
-// Holds a run within --max-cost and --max-tokens. Each call reserves its worst case before it leaves, so calls that run
-// in parallel cannot overspend together. This file is arithmetic only: ledger.ts ties it to real calls.
+// Holds a run within --max-cost and --max-tokens. Each call reserves its estimated input and its maximum output before
+// it leaves, so calls in parallel can pass a limit only by the input that was above their estimates. This file decides
+// which call leaves, waits or is refused. ledger.ts ties it to real calls.
 import type { Limits, Spend } from '@llm-proxy/audit';
 import { NO_RETRY, Refusal } from '../refusal.ts';
 
-/** What a call can use at most. The three output figures are tokens for each answer. */
+/** A call's estimated input and possible output. The three output figures are tokens for each answer. */
 export interface Estimate {
   input: Spend;
   /** How many answers the call makes, as with OpenAI's `n`. */
@@ -15,7 +16,7 @@ export interface Estimate {
   /** With a lower limit than this, the call is invalid or useless. */
   leastOutput: number;
   costPerOutputToken: number;
-  /** LiteLLM may add a margin to these costs that no reply has shown yet. */
+  /** LiteLLM may add a markup to these costs, its "margin", which is known only once a reply has shown it. */
   mayHaveUnseenMargin?: boolean;
 }
 
@@ -43,7 +44,7 @@ interface WaitingCall {
   waitingSince?: number;
 }
 
-/** A call's output takes at most this fraction of the unreserved budget, so that other calls can run beside it. */
+/** Above `OUTPUT_FLOOR`, a call gets at most this fraction of the unreserved budget, so that others can run beside it. */
 const MAX_FRACTION_PER_CALL = 1 / 4;
 /** No output limit is lowered below this for the sake of other calls. The call waits for them instead. */
 const OUTPUT_FLOOR = 16_384;
@@ -139,14 +140,18 @@ export class Budget {
 
   /** The output limit with which a call may leave now, or undefined if it must wait for calls in flight to settle. */
   private outputLimitFor(estimate: Estimate): number | undefined {
+    // The floor is the least that the call leaves with. It leaves out an unseen margin, or a small budget could never
+    // be used in full. So one call can pass the limit by its margin.
     const affordableAlone = underBothLimits(this.affordableOutput(estimate, this.spent));
     const wantedFloor = Math.max(OUTPUT_FLOOR, estimate.leastOutput);
     const floor = fitLimit(estimate, Math.min(affordableAlone, wantedFloor));
 
+    // Wait until the floor fits beside the calls in flight.
     const worstCase = estimateWithUnseenMargin(estimate);
     const affordableNow = underBothLimits(this.affordableOutput(worstCase, this.spentAndReserved()));
     if (this.inFlight.size > 0 && affordableNow < floor) return undefined;
 
+    // Take more than the floor if a fraction of what is free allows it.
     const fairLimit = fitLimit(estimate, Math.floor(affordableNow * MAX_FRACTION_PER_CALL));
     return Math.max(floor, fairLimit);
   }

@@ -1,4 +1,4 @@
-// Works out the most that a call can use before it leaves, and writes a lower output limit into its body.
+// Estimates a call's input and finds its maximum output before it leaves, and writes a lower output limit into its body.
 // What is said of LiteLLM here was seen in 1.108.22.
 import { UNKNOWN_USAGE, type Spend } from '@llm-proxy/audit';
 import type { CallSize } from '../admit/call-size.ts';

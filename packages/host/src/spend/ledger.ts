@@ -1,5 +1,5 @@
 // Follows each billable call from its reservation to its bill:
-//   1. estimate.ts works out the most that the call can use, at the prices of catalogue.ts.
+//   1. estimate.ts estimates the call's input and finds its maximum output, at the prices of catalogue.ts.
 //   2. budget.ts reserves that much. It may lower the call's output limit, make the call wait, or refuse it.
 //   3. usage-meter.ts reads the real usage from the reply as it passes.
 //   4. bill.ts prices that usage, and the bill replaces the reservation.
@@ -88,8 +88,9 @@ export class Ledger {
   }
 
   /**
-   * Reserves the most that a call can cost, which may mean waiting for other calls to settle. Resolves with undefined
-   * if the client leaves during that wait. `storedTokens` is the input that the upstream adds from stored responses.
+   * Reserves a call's estimated input and maximum output, which may mean waiting for other calls to settle. Resolves
+   * with undefined if the client leaves during that wait, and throws if it leaves while the prices are loading.
+   * `storedTokens` is the input that the upstream adds from stored responses.
    */
   async reserve(
     body: RewrittenBody,
@@ -107,7 +108,7 @@ export class Ledger {
       storedDigests: [],
       stopsWhenClosed,
     };
-    // A body is measured only under a budget.
+    // No `size` means that the run has no budget: meter the call, and reserve nothing.
     const { size } = body;
     if (!size) return this.reservationFor(call, body.text, {});
 

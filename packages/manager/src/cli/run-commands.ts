@@ -108,9 +108,16 @@ function reportingManager(
   return { manager: managerFor(options, hooks, remark), remark };
 }
 
-function finish({ exitCode, timedOut, stoppedAtLimit }: ExecResult, remark: Remark): void {
+function finish({ exitCode, timedOut, stoppedAtLimit, interrupted }: ExecResult, remark: Remark): void {
   if (stoppedAtLimit)
     remark('The command was stopped by --stop-at-limit, because the budget is spent or has too little left.');
   if (timedOut) remark('The command was ended because it reached --timeout.');
   process.exitCode = exitCode;
+  if (interrupted) process.once('exit', dieOfInterrupt);
+}
+
+/** After Ctrl-C, a shell goes on with its script unless the program that it waited for died of the signal. */
+function dieOfInterrupt(): void {
+  process.removeAllListeners('SIGINT');
+  process.kill(process.pid, 'SIGINT');
 }

@@ -14,8 +14,7 @@ export function addVerifyCommand(program: Command): void {
     program,
     {
       syntax: 'verify <logs...>',
-      summary:
-        'Check that logs, or the .jsonl files in folders, are whole and sealed, and printNotice a crash from an edit.',
+      summary: 'Check that logs, or the .jsonl files in folders, are whole and sealed, and tell a crash from an edit.',
       options: { head: value('--head <hash>', TEXT, 'the head that the summary gave, kept elsewhere'), ...JSON_OPTION },
       example: 'verify audit.jsonl --head "$(cat head.txt)"',
     },

@@ -1,7 +1,7 @@
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { requireProgram, type Environment } from '@llm-proxy/base';
+import { debug, requireProgram, type Environment } from '@llm-proxy/base';
 import { LlmProxyManager } from '../manager.ts';
 import type { SandboxOptions } from '../options/library-types.ts';
 import { runCheck, type CheckResult } from './check-result.ts';
@@ -33,6 +33,7 @@ async function trySandbox({ sandbox = 'bwrap', image }: Partial<SandboxOptions>,
   try {
     const workdir = join(folder, 'work');
     mkdirSync(workdir);
+    debug('what follows is a trial run, with options of its own');
     const manager = new LlmProxyManager({ stateDir: join(folder, 'state'), env: { ...env, ...UNSET } });
     const result = await manager.run({
       upstream: 'demo',

@@ -1,5 +1,5 @@
 // Joins a command to a run: gives the sandbox package the run's sockets and the paths to protect, and logs the command.
-import { fstatSync } from 'node:fs';
+import { existsSync, fstatSync } from 'node:fs';
 import { basename } from 'node:path';
 import { isatty } from 'node:tty';
 import type { RunIdentity } from '@llm-proxy/audit';
@@ -82,7 +82,7 @@ async function runCommand(
   const budgetWatch = await budgetConnection?.watchBudget();
 
   const log = new RemoteLog(state);
-  const record = { type: 'command', program: basename(request.command[0] ?? ''), folder: request.workdir } as const;
+  const record = { type: 'command', program: programName(request.command[0] ?? ''), folder: request.workdir } as const;
   void log.append(record);
   context.onStart?.({ ...context.run, workspace: request.workspace ?? 'live', workdir: request.workdir });
 
@@ -117,6 +117,12 @@ async function runCommand(
   // The run's summary is read from the log, so the user would not otherwise hear of these changes.
   if (changes && !changesAreLogged) warnOfChanges(changes, context.warn);
   return { ...result, ...(changes && { changes }) };
+}
+
+/** For the log. A whole command line in quotes, or `TOKEN=...`, must not put a prompt or a secret there. */
+function programName(firstWord: string): string {
+  const [start = ''] = firstWord.split(/[\s=]/);
+  return basename(existsSync(firstWord) ? firstWord : start);
 }
 
 function resourcesOf(state: RunState, store: RunStore, sources: Sources, writable: string[]): RunResources {

@@ -1,5 +1,6 @@
 import {
   cleanSecret,
+  debug,
   planKeyCommand,
   quoted,
   readTextFile,
@@ -80,6 +81,7 @@ function readKey({ key, keyFile, keyEnv }: KeySource, kind: UpstreamKind, env: E
   const usual = KEY_VARIABLES[kind];
   const name = keyEnv ?? (setting(env, usual) ? usual : KEY_VARIABLES.litellm);
   const value = setting(env, name);
+  debug(`the key is looked for in ${keyEnv === undefined ? name : 'the variable that --key-env names'}`);
   if (value !== undefined) return cleanSecret(value, name);
   if (keyEnv !== undefined)
     throw new UsageError('The variable that --key-env names is not set. Export it, or use --key-file.');

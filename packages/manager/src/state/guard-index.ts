@@ -23,12 +23,13 @@ export class GuardIndex {
   constructor(readonly folder: string) {}
 
   get isWhole(): boolean {
-    return [FORMAT_FILE, ...KINDS].every((name) => existsSync(join(this.folder, name)));
+    const hasFolders = KINDS.every((kind) => statOf(join(this.folder, kind))?.isDirectory());
+    return hasFolders && existsSync(join(this.folder, FORMAT_FILE));
   }
 
   /** Builds the index. Existing entries stay, so several processes may do this at once. */
   fill(all: GuardedFiles[]): void {
-    rmIfFile(this.folder);
+    rmIfEmptyFile(this.folder);
     rmSync(join(this.folder, FORMAT_FILE), { force: true });
     for (const kind of KINDS) this.makeFolder(join(this.folder, kind));
     for (const files of all) this.add(files);
@@ -61,13 +62,15 @@ export class GuardIndex {
     if (statOf(path)?.isDirectory()) return;
     if (path !== this.folder) this.makeFolder(dirname(path));
     // If the path was a guarded file and is now a folder, that file no longer exists.
-    rmIfFile(path);
+    rmIfEmptyFile(path);
     mkdirSync(path, { recursive: true, mode: 0o700 });
   }
 }
 
-function rmIfFile(path: string): void {
-  if (statOf(path)?.isFile()) rmSync(path, { force: true });
+/** The index has only empty files. Any other is someone else's. */
+function rmIfEmptyFile(path: string): void {
+  const stats = statOf(path);
+  if (stats?.isFile() && stats.size === 0) rmSync(path, { force: true });
 }
 
 /** The indexed paths at or below `path`. Throws if the index is unreadable, so no sandbox starts with a file exposed. */

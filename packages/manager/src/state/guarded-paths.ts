@@ -70,7 +70,7 @@ function withIndex<T>(store: RunStore, use: (index: GuardIndex) => T): T {
     }
     return use(index);
   } catch (error) {
-    const cure = 'Check for space there, or remove it: it is made again.';
+    const cure = 'Check for space there, or move it away: it is made again from the runs that have not been pruned.';
     throw new UserError('bad_state', `Cannot use ${quoted(index.folder)}: ${describeError(error)}. ${cure}`);
   }
 }

@@ -2,7 +2,7 @@
 // lies on top of the earlier ones. There are three groups:
 //
 // - Base layers are what the sandbox is meant to have: the user's mounts, the host's tools, and fresh folders.
-// - Protective layers lie on a part of a base mount. They mask it, or make it read-only.
+// - Protective layers lie on a part of a base mount. They mask it, make it read-only, or show a substitute.
 // - Pins keep the folders above a protective layer from being renamed.
 //
 // With /project mounted writable and the key in /project/config/key, the layers are:
@@ -15,22 +15,25 @@
 import { statSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { isWithin, isWithinAny, quoted, realPath, UsageError } from '@llm-proxy/base';
-import { isMaskedBy, type MaskedFolder } from './many-records.ts';
 import type { Layer, Mount } from './sandbox.ts';
 
 /** The paths of the host that must be protected wherever a mount would show them. */
 export interface Protections {
   /** Always masked. */
   secret: string[];
-  /** Masked inside a larger mount, such as the home inside /home. The user may still mount one, or a part, by name. */
+  /** Masked inside a larger mount, such as the home inside /home. Not masked where a base layer has that very target. */
   hiddenUnlessMounted: string[];
   readOnly: string[];
-  /** Each one's `source` is shown in place of the host's path that its `target` names. */
-  substitutes: Mount[];
-  /** Folders full of past runs' logs. `mask` is the folder to show instead, with a mount point for each kept entry. */
-  maskedFolders: (MaskedFolder & { mask: string })[];
+  substitutes: Substitute[];
   /** Returns the file to show in place of a masked file. */
   maskFileFor: (path: string) => string;
+}
+
+/** The host's `source` is shown wherever a mount would show the host's path `replaces`. */
+export interface Substitute {
+  source: string;
+  replaces: string;
+  writable: boolean;
 }
 
 /** A layer that protects the host's `path` at the place where one mount would show it. */
@@ -81,46 +84,31 @@ export function planLayers(mounts: Mount[], freshFolders: string[], given: Prote
 }
 
 function protectiveLayersIn(mount: Mount, baseLayers: Layer[], protections: Protections): ProtectiveLayer[] {
-  const { secret, hiddenUnlessMounted, readOnly, substitutes, maskedFolders, maskFileFor } = protections;
+  const { secret, hiddenUnlessMounted, readOnly, substitutes, maskFileFor } = protections;
   const isShownHere = (path: string): boolean =>
     isWithin(path, mount.source) && !isUnderDeeperLayer(path, mount, baseLayers);
   const isMountedByName = (path: string): boolean => baseLayers.some(({ target }) => target === targetOf(path, mount));
 
-  const toHide = [
+  const toMask = [
     ...secret.filter(isShownHere),
     ...hiddenUnlessMounted.filter((path) => isShownHere(path) && !isMountedByName(path)),
   ];
-  const foldersToMask = maskedFolders.filter(({ path }) => isShownHere(path) && !isWithinAny(path, toHide));
-  // What a folder's mask already leaves out needs no mask of its own.
-  const toMask = toHide.filter((path) => !foldersToMask.some((folder) => isMaskedBy(folder, path)));
   const outermostToMask = toMask.filter((path) => !toMask.some((other) => other !== path && isWithin(path, other)));
 
   // A layer inside a masked path would show a part of it again.
   const staysVisible = (path: string): boolean => isShownHere(path) && !isWithinAny(path, toMask);
   const toMakeReadOnly = mount.writable ? readOnly.filter(staysVisible) : [];
-  const toSubstitute = substitutes.filter(({ target }) => staysVisible(target));
+  const toSubstitute = substitutes.filter(({ replaces }) => staysVisible(replaces));
 
+  // Only a substitute and a read-only layer can have the same target. Then the read-only one wins, as it comes last.
   return [
-    ...foldersToMask.flatMap((folder) => folderMaskLayers(folder, folder.mask, mount, readOnly)),
     ...toSubstitute.map((substitute) => substituteLayer(substitute, mount)),
     ...outermostToMask.map((path) => maskLayer(path, mount, maskFileFor)),
     ...toMakeReadOnly.map((path) => readOnlyLayer(path, mount)),
   ];
 }
 
-/** Masks a whole folder, and then mounts its kept entries back on top of the mask. */
-function folderMaskLayers(folder: MaskedFolder, mask: string, mount: Mount, readOnly: string[]): ProtectiveLayer[] {
-  const { path, keptEntries } = folder;
-  const wholeFolder: Layer = { source: mask, target: targetOf(path, mount), writable: false, role: 'mask' };
-  const mountedBack = keptEntries.map((entry) => ({
-    source: entry,
-    target: targetOf(entry, mount),
-    writable: mount.writable && !isWithinAny(entry, readOnly),
-  }));
-  return [wholeFolder, ...mountedBack].map((layer) => ({ path, layer }));
-}
-
-function substituteLayer({ source, target: path, writable }: Mount, mount: Mount): ProtectiveLayer {
+function substituteLayer({ source, replaces: path, writable }: Substitute, mount: Mount): ProtectiveLayer {
   return { path, layer: { source, target: targetOf(path, mount), writable: writable && mount.writable } };
 }
 

@@ -2,7 +2,7 @@
 // at the bridge, and then becomes the command. This file generates the shell code that sets the agents' variables and
 // writes their settings files, from the descriptions in ../agents/.
 //
-// `render shim` prints a shim that must serve any run, so the generated code cannot depend on one run's values:
+// `render shim` prints a shim that must serve any run, so it has every variant. Our own launch has just the one it needs.
 //
 // - The port, the model and the folder are written as marks, which become references to the shim's own variables.
 // - Whatever changes the shape of the settings is a variant: the API, whether a model is set, and whether web search is

@@ -9,6 +9,7 @@ const BUDGET_GRACE_MS = 1000;
 const MAX_CAPTURED_BYTES = 64 * 1024 * 1024;
 const EXIT_BUDGET_SPENT = 123;
 const EXIT_TIMED_OUT = 124;
+const EXIT_INTERRUPTED = 130;
 
 export interface ExecResult {
   /** The command's own, 128+N for signal N, 123 for `stopAtLimit`, 124 for a timeout, or 127 for no such command. */
@@ -16,6 +17,8 @@ export interface ExecResult {
   timedOut: boolean;
   /** Present when `stopAtLimit` was given and a spent budget refused a call. */
   stoppedAtLimit?: true;
+  /** Present when `forwardSignals` was given and a Ctrl-C on the terminal ended the command. */
+  interrupted?: true;
   /** Empty unless `stdio` is `capture`. */
   stdout: string;
   stderr: string;
@@ -48,7 +51,9 @@ export async function supervise(sandbox: RunningSandbox, supervision: Supervisio
     timers.push(setTimeout(() => sandbox.signal('SIGKILL'), KILL_AFTER_MS));
   };
   const abort = (): void => end('abort');
+  let sawCtrlC = false;
   const forward = (name: NodeJS.Signals): void => {
+    sawCtrlC ||= name === 'SIGINT' && cameFromKeyboard(name);
     const commandHasItAlready = sandbox.sharesTerminal && cameFromKeyboard(name);
     if (!commandHasItAlready) sandbox.signal(name);
   };
@@ -83,6 +88,7 @@ export async function supervise(sandbox: RunningSandbox, supervision: Supervisio
       exitCode,
       timedOut,
       ...(isSpent && !timedOut ? { stoppedAtLimit: true } : {}),
+      ...(sawCtrlC && exitCode === EXIT_INTERRUPTED ? { interrupted: true } : {}),
       stdout: stdout(),
       stderr: stderr(),
     };

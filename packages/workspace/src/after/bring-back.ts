@@ -1,10 +1,11 @@
 // Returns one repository's work: plans, sends the objects, writes the refs and checkouts, and saves the new agreement.
 // The objects go first, so that no ref of the real repository ever names an object that is missing.
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { toRaw } from '../files/raw-path.ts';
 import { UntrustedFolder } from '../files/untrusted-folder.ts';
-import { replaceText } from '../files/write.ts';
+import { replaceText, type Access } from '../files/write.ts';
 import { isBusy } from '../git/busy.ts';
 import { sendLfsObjects, sendObjects, typesOf } from '../git/objects.ts';
 import { OWN_CHECKOUT } from '../git/private-state.ts';
@@ -80,7 +81,7 @@ export const idsToSend = (work: GitWork, plan: ReturnPlan): string[] => [
   ...new Set([...work.types.keys(), ...plan.clashes.flatMap(({ id }) => id ?? [])]),
 ];
 
-/** Adds the objects, shallow boundaries and LFS files. No ref names them yet, so the user's git sees no change. */
+/** Adds the objects, shallow boundaries and LFS files. No ref moves yet. */
 export async function sendWork(
   work: GitWork,
   side: Pick<HostState, 'real' | 'access' | 'settings'>,
@@ -98,13 +99,27 @@ export async function sendWork(
   // A shallow boundary is accepted only for a commit that the host lacks,
   // or the agent could cut the user's history short.
   const boundaries = after.shallow.filter((id) => !present.has(id));
-  const shallow = new UntrustedFolder(commonDir).text('shallow')?.split('\n').filter(Boolean) ?? [];
-  if (boundaries.length > 0)
-    replaceText(toRaw(join(commonDir, 'shallow')), linesOf(new Set([...shallow, ...boundaries])), side.access);
+  const oldShallow = new UntrustedFolder(commonDir).text('shallow');
+  // The boundaries go first, since git refuses a commit whose parents are missing unless it is one.
+  if (boundaries.length > 0) {
+    const oldBoundaries = oldShallow?.split('\n').filter(Boolean) ?? [];
+    replaceText(toRaw(join(commonDir, 'shallow')), linesOf(new Set([...oldBoundaries, ...boundaries])), side.access);
+  }
 
   const isPartial = side.settings.some(({ key }) => PARTIAL_CLONE_SETTING.test(key));
-  await sendObjects({ quarantine, existing, real: side.real, isPartial }, wanted, knownTo(before));
+  try {
+    await sendObjects({ quarantine, existing, real: side.real, isPartial }, wanted, knownTo(before));
+  } catch (error) {
+    if (boundaries.length > 0) restoreShallow(commonDir, oldShallow, side.access);
+    throw error;
+  }
   await sendLfsObjects(work.privateFolder, work.quarantineFolder, commonDir, side.access);
+}
+
+function restoreShallow(commonDir: string, oldText: string | undefined, access: Access): void {
+  const path = join(commonDir, 'shallow');
+  if (oldText === undefined) rmSync(path, { force: true });
+  else replaceText(toRaw(path), oldText, access);
 }
 
 /** Writes a plan into the real repository, which must have the objects already. Returns the updated journal. */

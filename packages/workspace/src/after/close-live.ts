@@ -2,18 +2,19 @@
 //
 // 1. Find what the agent left, and where each repository is now (finish-live.ts, relocate.ts).
 // 2. Secure the folders: move out the checkouts that would go with the sandbox (rescue.ts), and disarm the control
-//    files that the agent left (make-safe.ts, guard/). This comes before git runs there, or git would obey them.
+//    files that the agent left (make-safe.ts, guard/). If that fails, step 3 is left out, or git would obey them.
 // 3. Return the git work of each repository that had a private git folder (finish-live.ts):
 //    a. Read that folder as data, and put its objects in a quarantine (read-work.ts).
 //    b. Decide what comes back, before the real repository is written (plan-return.ts, refs.ts, plan-checkout.ts).
 //    c. Send the objects, hashed again and checked, before any ref names them (bring-back.ts).
-//    d. Move the refs and indexes together (publish.ts). Then write the worktrees, reflogs, stashes and tracking
-//       settings (write-checkout.ts, write-refs.ts, tracking.ts).
-//    e. Record what came back, so that it is not returned twice (journal.ts, store/agreement.ts).
+//    d. Replace the indexes while their branches are locked, and move the refs (publish.ts). Then write the worktrees,
+//       reflogs, stashes and tracking settings (write-checkout.ts, write-refs.ts, tracking.ts).
+//    e. Save the agreement, so that nothing is returned twice (store/agreement.ts), and the journal, from which the
+//       summary and `undo` learn what came back (journal.ts).
 //    f. Move the git folders of new submodules into place (place-git-folder.ts).
 // 4. Complete the undo point (end-undo-point.ts). It follows the return, so that `undo` takes that back too.
 // 5. List the changed files and new commits for the summary (summarise-live.ts, changes.ts).
-// 6. Delete the session's folder. If step 2 or 3 failed, keep it for `apply` to try again.
+// 6. Delete the workspace's folder. If step 2 or 3 failed, keep it for `apply` to try again.
 //
 // Other callers take some of the same steps. The sync takes 3a to 3e while the command runs (during/). If the runner
 // dies, the watchdog takes 1, 2 and 4 (guard-main.ts), and `apply` the return (stored/stored-live.ts).
@@ -73,9 +74,10 @@ export async function closeLive(
   const asLeft = scanFoldersAfterCommand(work.session);
 
   const secured = await secureFolders(work, asLeft);
-  if (secured.failures.length === 0) ignoringErrors(() => markSecured(folder, asLeft.session));
+  const isSecured = secured.failures.length === 0;
+  if (isSecured) ignoringErrors(() => markSecured(folder, asLeft.session));
 
-  const returned = await returnAllRepositories(work, asLeft.session);
+  const returned = isSecured ? await returnAllRepositories(work, asLeft.session) : notReturned(asLeft);
   const notes = [...secured.notes, ...returned.notes];
   const failures = [...secured.failures, ...returned.failures];
   const closed: CloseResult = { files: [], commits: returned.commits, notes, failures };
@@ -107,6 +109,11 @@ export async function closeLive(
   return closed;
 }
 
+function notReturned({ session }: FoldersAfterCommand): Pick<CloseResult, 'commits' | 'notes' | 'failures'> {
+  const failure = 'Any work in git that has not come back is kept. When the cause is gone, run apply.';
+  return { commits: [], notes: [], failures: session.repositories.length > 0 ? [failure] : [] };
+}
+
 async function addSummary(
   closed: CloseResult,
   { program, folder }: LiveWork,
@@ -125,7 +132,8 @@ async function addSummary(
     written,
     scratch,
   });
-  closed.files = files;
+  // A masked file that is new, such as the run's own log, is not the command's work.
+  closed.files = files.filter(({ path }) => !session.masked.includes(join(atStart.workdir, path)));
   closed.notes.push(...notes);
   if (!program || closed.failures.length > 0) return;
 

@@ -164,6 +164,7 @@ async function returnRepository(
 ): Promise<{ commits: Commit[]; notes: string[] }> {
   const { program, folder } = context.guard;
   const { gitDir, parent, identity } = repository;
+  // A submodule has a parent, and any other nested repository has an identity.
   const isNested = parent !== undefined || identity !== undefined;
   if (!privateFolder || (isNested && !privateFolder.has('HEAD')))
     return { commits: [], notes: noteRemoved(repository) };
@@ -175,7 +176,8 @@ async function returnRepository(
     privateFolder.folder('modules') !== undefined || privateFolder.folder('worktrees') !== undefined;
   // With no work left, the sync may still have returned some during the command, which the summary must list.
   const syncJournal = work ? undefined : readJournal(join(folder, repository.name));
-  if (!mayHaveSubmodules && isDeepStrictEqual(syncJournal, emptyJournal())) return { commits: [], notes: [] };
+  const agentDidNothing = !work && isDeepStrictEqual(syncJournal, emptyJournal());
+  if (agentDidNothing && !mayHaveSubmodules) return { commits: [], notes: [] };
   const realFolderExists = identity === undefined ? existsSync(gitDir) : identityOf(toRaw(gitDir)) === identity;
   if (!realFolderExists && !work) return { commits: [], notes: [] };
   if (!realFolderExists) throw new Error('that repository is no longer there');

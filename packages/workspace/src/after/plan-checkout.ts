@@ -116,7 +116,7 @@ export async function planCheckout(
   if (isLost) {
     const reason = "its folder was in the sandbox's temporary space";
     const name = toRaw(`worktree ${basename(checkout.top)}`);
-    if (!after.head.startsWith('ref: ')) plan.clashes.push({ name, id: after.head, reason, isUnlisted: true });
+    if (!after.head.startsWith('ref: ')) plan.clashes.push({ name, id: after.head, reason, isNoConflict: true });
     plan.notes.push(
       `${quoted(checkout.top)} went with the sandbox. Its commits and staged work are kept, and any other edits there are lost. Make worktrees inside the project.`,
     );
@@ -166,7 +166,7 @@ async function planIndex(work: GitWork, plan: CheckoutPlan, settings: Setting[])
   let reason = 'the host has moved on';
   if (isLost) reason = 'its worktree is gone';
   else if (followsAgent) reason = "the host's index changed too";
-  plan.clashes.push({ name: 'staged work', id: commit, reason, isUnlisted: isLost });
+  plan.clashes.push({ name: 'staged work', id: commit, reason, isNoConflict: isLost });
 }
 
 /** A commit of what is staged, unless that is nothing or holds a conflict. */

@@ -7,7 +7,7 @@ import type { Git } from '../git/run-git.ts';
 import type { ReturnContext } from './return-context.ts';
 import { findCheckouts, planCheckout, type Checkout, type CheckoutPlan } from './plan-checkout.ts';
 import { maskedPathsInHistory, type GitWork } from './read-work.ts';
-import { planRefs, type Clash, type Heads, type RefUpdate } from './refs.ts';
+import { isKeptRef, planRefs, type Clash, type Heads, type RefUpdate } from './refs.ts';
 import { stashChanges, type StashChanges } from './write-refs.ts';
 
 /** How the real repository stands now. */
@@ -41,7 +41,7 @@ export async function readHostState(work: GitWork, context: ReturnContext): Prom
 
 export async function planReturn(work: GitWork, side: HostState, agentIsRunning = false): Promise<ReturnPlan> {
   const { before, after } = work;
-  const objections = await objectionsTo(work);
+  const objections = await objectionsTo(work, side);
   const heads = new Map<string, Heads>();
   for (const checkout of side.checkouts) {
     if (checkout.isLost) continue;
@@ -64,15 +64,25 @@ export async function planReturn(work: GitWork, side: HostState, agentIsRunning 
 }
 
 /**
- * For each new tip whose history holds the mask of a file, the reason why no ref of the user's may move to it.
+ * For each moved ref or HEAD whose history holds the mask of a file, the reason why no ref of the user's may move to it.
  * The agent has to use force to commit a masked file. Such a commit is kept on a branch of its own.
  */
-async function objectionsTo(work: GitWork): Promise<Map<string, string>> {
+async function objectionsTo(work: GitWork, side: HostState): Promise<Map<string, string>> {
+  const { before, after } = work;
+  const movedRefs = [...after.refs].filter(([name, id]) => id !== before.refs.get(name));
+  const movedHeads = [...after.checkouts].filter(([id, { head }]) => head !== before.checkouts.get(id)?.head);
+  const tips = [...movedRefs.map(([, id]) => id), ...movedHeads.map(([, { head }]) => head)].filter(isDetached);
+
+  // The last agreement may hold a commit that was refused, so only the user's own refs are trusted.
+  const usersRefs = [...side.host.refs].filter(([name]) => !isKeptRef(name)).map(([, id]) => id);
+  const usersHeads = side.checkouts.flatMap(({ hostHead }) => hostHead ?? []).filter(isDetached);
   const objections = new Map<string, string>();
-  const heads = [...work.after.checkouts.values()].map(({ head }) => head);
-  for (const id of new Set([...work.after.refs.values(), ...heads])) {
-    const [path] = work.types.get(id) === 'commit' ? await maskedPathsInHistory(work, id) : [];
-    if (path) objections.set(id, `it holds the masked form of ${quoted(path)}`);
+  for (const tip of new Set(tips)) {
+    const [path] = await maskedPathsInHistory(work, tip, [...usersRefs, ...usersHeads]);
+    if (path) objections.set(tip, `it holds the masked form of ${quoted(path)}`);
   }
   return objections;
 }
+
+/** Whether a HEAD's text is an object id, and not the name of a branch. */
+const isDetached = (head: string): boolean => !head.startsWith('ref: ');

@@ -1,4 +1,4 @@
-// Moves the real refs and indexes together, at a moment when no git command of the user's is under way.
+// Replaces the real indexes while their branches are locked and no git command of the user's is under way.
 // Otherwise the user could commit with the new branch and the old index, and so revert the agent's work unseen.
 //
 // 1. Draft each new index beside the real one.

@@ -97,11 +97,11 @@ export async function readWork(
   repository: PrivateRepository,
   privateFolder: UntrustedFolder,
   sessionFolder: string,
-  { always, sync: step }: ReadOptions = {},
+  { always, sync }: ReadOptions = {},
 ): Promise<GitWork | undefined> {
   const repositoryFolder = join(sessionFolder, repository.name);
-  const agreement = step?.agreement ?? readAgreement(repositoryFolder);
-  const captured = step?.capture ?? capture(privateFolder);
+  const agreement = sync?.agreement ?? readAgreement(repositoryFolder);
+  const captured = sync?.capture ?? capture(privateFolder);
   const before = agreement.state;
   const found = captured.state;
   const indexFiles = compareIndexFiles(repositoryFolder, agreement, captured);
@@ -109,14 +109,14 @@ export async function readWork(
   if (!always && !touchedAnIndex && isDeepStrictEqual(before, found)) return undefined;
 
   const quarantineFolder = quarantineIn(repositoryFolder);
-  const agentIsRunning = step !== undefined;
+  const agentIsRunning = sync !== undefined;
   const quarantine = fillQuarantine(program, repository, privateFolder, quarantineFolder, agentIsRunning);
   const shallowBoundaries = new Set([...before.shallow, ...found.shallow]);
   writeFiles(quarantineFolder, [['shallow', linesOf(shallowBoundaries) || undefined]]);
   const indexes = await readIndexes(indexFiles, quarantine, quarantineFolder, repository.objectFormat);
 
   const newIds = [...idsOnlyIn(found, before), ...[...indexes.values()].flatMap(stagedBlobs)];
-  const acceptedIds = newIds.filter((id) => !step?.refused.has(id));
+  const acceptedIds = newIds.filter((id) => !sync?.refused.has(id));
   const types = await typesOf(quarantine, acceptedIds);
   const after = withoutBrokenRefs(found, before, types);
   const commits = await newCommits(quarantine, tipsOf(after), knownTo(before));
@@ -230,17 +230,18 @@ export function commitOf({ refs, checkouts }: PrivateState, id: string): string 
 }
 
 /**
- * The paths at which a commit's new history holds the mask of a file.
+ * The paths at which the history of `tip`, back to the commits in `trusted`, holds the mask of a file.
  * Checking that out would replace the real secret.
  */
 export async function maskedPathsInHistory(
   { quarantine, repository, before }: GitWork,
-  commit: string,
+  tip: string,
+  trusted = knownTo(before),
 ): Promise<string[]> {
   const found: string[] = [];
   for (const [path, id] of maskBlobIds(repository)) {
     const log = ['log', '--format=%H', '-m', '--full-history', `--find-object=${id}`, '--ignore-missing', '--stdin'];
-    const range = linesOf([commit, ...knownTo(before).map((known) => `^${known}`)]);
+    const range = linesOf([tip, ...trusted.map((commit) => `^${commit}`)]);
     if (await quarantine.run([...log, '--', fromRaw(path)], range)) found.push(fromRaw(path));
   }
   return found;

@@ -6,7 +6,8 @@ import { OWN_CHECKOUT } from '../git/private-state.ts';
 import { branchOf, headCommit, type HostRefs } from '../git/repository.ts';
 
 /**
- * The kinds of ref that come back. `refs/replace` does not, since it would change what a reviewer sees of any commit.
+ * The kinds of ref that come back. `refs/replace` does not, since it would change what a reviewer sees of any commit:
+ * its object is kept under a tag.
  * The stash comes back entry by entry, in write-refs.ts.
  */
 export const RETURNED_REFS = /^refs\/(heads|tags|remotes|notes|rewritten)\//;
@@ -23,8 +24,8 @@ export interface Clash {
   name: string;
   id: string | undefined;
   reason: string;
-  /** The host's changes are not the cause, so `apply` does not count this clash as a conflict. */
-  isUnlisted?: boolean;
+  /** `apply` goes ahead in spite of this clash. Any other makes it refuse. */
+  isNoConflict?: boolean;
 }
 
 /**
@@ -45,8 +46,8 @@ export interface RefStates {
   /** The branches of the host's worktrees that the sandbox did not have. */
   elsewhere: Set<string>;
   /**
-   * During the command,
-   * the shared files are those of the branch that the agent has just switched to, so HEAD follows.
+   * During the command, if only the agent has switched branch, the host's HEAD follows even if the user has committed.
+   * The files that both share are that branch's by then.
    */
   agentIsRunning?: boolean;
   /** Why a commit may not take its place, if there is a reason. */
@@ -75,6 +76,8 @@ export function keptRefName(label: string, name: string, id: string): string {
   return `refs/${kind}/llm-proxy-${run}/${ref}-${id.slice(0, 7)}`;
 }
 
+export const isKeptRef = (name: string): boolean => /^refs\/(heads|tags)\/llm-proxy-[^/]*\//.test(name);
+
 const branchIn = (head: string | undefined): string | undefined =>
   head === undefined ? undefined : branchOf({ head });
 
@@ -92,13 +95,13 @@ export function planRefs(states: RefStates): RefPlan {
     const from = host.refs.get(name);
     if (name === 'refs/stash' || to === agreed || to === from) continue;
     let reason = to && states.objection(to);
-    const isUnlisted = !RETURNED_REFS.test(name) || host.symbolic.has(name);
-    if (isUnlisted) reason = 'refs of that kind do not come back';
+    const neverReturns = !RETURNED_REFS.test(name) || host.symbolic.has(name);
+    if (neverReturns) reason = 'refs of that kind do not come back';
     else if (from !== agreed) reason = 'it was moved on the host too';
     else if (movedByHost.some((other) => areNestedRefs(name, other)))
       reason = 'its name clashes with a new ref of the host';
     else if (states.elsewhere.has(name)) reason = 'it is checked out on the host';
-    if (reason) plan.clashes.push({ name, id: to, reason, isUnlisted });
+    if (reason) plan.clashes.push({ name, id: to, reason, isNoConflict: neverReturns });
     else plan.updates.push({ name, from, to });
   }
 

@@ -136,8 +136,8 @@ export class RepositorySync {
     refused = new Set<string>(),
   ): Promise<Agreement> {
     const { program, folder, session, context, note } = this.options;
-    const step = { agreement, capture: returning, refused };
-    const work = await readWork(program, this.repository, privateFolder, folder, { sync: step });
+    const sync = { agreement, capture: returning, refused };
+    const work = await readWork(program, this.repository, privateFolder, folder, { sync });
     if (!work) return agreement;
     const reason = await reasonToHoldBack(work, session.controls);
     if (reason) throw new Error(reason);

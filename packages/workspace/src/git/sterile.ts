@@ -10,7 +10,7 @@ import { Git, type GitProgram } from './run-git.ts';
 const NO_CONVERSION = '* -text -filter -ident -working-tree-encoding !diff\n';
 
 /**
- * Git in an empty repository of our own, which is the only git that looks at what an agent wrote.
+ * Git in an empty repository of our own, and the only git that opens an agent's object and index files.
  * It has no settings at all, so there is no hook, filter or other program that it could run.
  */
 export function sterileGit(program: GitProgram, folder: string, objectFormat: string, borrowed: string[] = []): Git {

@@ -147,7 +147,9 @@ async function planReturns(
     if (merged.conflicts.length > 0) continue;
     const plan = await planReturn(merged.work, merged.side);
     conflicts.push(
-      ...plan.clashes.flatMap(({ name, reason, isUnlisted }) => (isUnlisted ? [] : `${shortName(name)} (${reason})`)),
+      ...plan.clashes.flatMap(({ name, reason, isNoConflict }) =>
+        isNoConflict ? [] : `${shortName(name)} (${reason})`,
+      ),
     );
     if (existsSync(join(gitDir, 'index.lock'))) conflicts.push('index.lock (git is running there)');
     returns.push({ work: merged.work, plan, notes: merged.notes });

@@ -19,7 +19,8 @@ export class StoredResponses {
   }
 
   /**
-   * Refuses an id that is not this run's. Returns the tokens that the upstream will add to the prompt for these ids.
+   * Refuses an id that is not this run's. Returns an estimate of the tokens that the upstream will add to the prompt.
+   * That is the largest count, since the ids mostly come from one conversation, where each count includes the earlier ones.
    */
   admit(ids: (string | null)[]): number {
     let maxTokens = 0;
