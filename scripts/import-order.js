@@ -20,16 +20,19 @@ export const PACKAGES = {
     layers:
       'request.ts files git guard store before after during stored open-copy.ts open-workspace.ts on-demand.ts guard-main.ts index.ts',
   },
-  sandbox: { imports: ['base', 'workspace'], layers: 'plan agents tools process kinds prepare-sandbox.ts index.ts' },
+  sandbox: {
+    imports: ['base', 'workspace'],
+    layers: 'plan agents tools home process kinds prepare-sandbox.ts index.ts',
+  },
   report: {
     imports: ['audit', 'base', 'host'],
     layers:
-      'format.ts transcript read-summary.ts record-line.ts change-lines.ts egress-lines.ts summary-lines.ts timeline.ts report.ts tables.ts chart.ts diff-html.ts html.ts index.ts',
+      'format.ts limit-words.ts transcript read-summary.ts record-line.ts change-lines.ts egress-lines.ts summary-lines.ts timeline.ts report.ts tables.ts chart.ts diff-html.ts html.ts index.ts',
   },
   manager: {
     imports: ['audit', 'base', 'host', 'report', 'sandbox', 'tunnel', 'workspace'],
     layers:
-      'options debug-lines.ts settings state demo egress services otel proxy-process sandboxing manager.ts doctor reconcile render cli index.ts',
+      'options debug-lines.ts settings state demo egress services otel proxy-process publish sandboxing manager.ts doctor reconcile render cli index.ts',
   },
 };
 

@@ -14,6 +14,11 @@
 #   LLM_PROXY_EGRESS_STORE             a Java trust store that holds the gateway's CA
 #   LLM_PROXY_FORWARDS                 the services' ports, separated by commas; they need the next one
 #   LLM_PROXY_FORWARD_SOCKETS          the folder that holds the services' sockets
+#   LLM_PROXY_PUBLISHED                the ports to offer to the host, separated by commas
+#   LLM_PROXY_PUBLISH_SOCKETS          the folder in which to make a socket for each
+#   LLM_PROXY_HOME                     a folder to copy into the home, with the user's own set-up
+#   LLM_PROXY_SESSION                  the folder that keeps conversations. LLM_PROXY_SESSION_FOLDERS and
+#                                      LLM_PROXY_SESSION_FILES list the paths in the home that lead there.
 #   LLM_PROXY_PATH                     the PATH for the command, if it is not the shim's
 #   LLM_PROXY_SOCAT                    the socat to use
 #
@@ -35,20 +40,45 @@ await_listening() {
   fail 125 "socat did not start: $last"
 }
 
-# offer_socket PORT SOCKET [SOCAT_FLAG]
-# Returns once socat says that it listens, so the command's first call cannot come too early.
-offer_socket() {
-  [ -S "$2" ] || fail 125 "There is no socket at $2. Mount the run's socketDir there."
+# start_socat SOCAT_ARGUMENT...
+# Returns once socat says that it listens, so the first connection cannot come too early.
+start_socat() {
   # sh has no arrays, so socat's command line is built in "$@". With -d -d, socat logs when it listens.
   # With its default buffer (-b) and backlog, it loses connections under load.
-  set -- "${LLM_PROXY_SOCAT:-socat}" -d -d -b 131072 ${3:+"$3"} \
-    "TCP4-LISTEN:$1,bind=127.0.0.1,fork,reuseaddr,nodelay,backlog=1024" "UNIX-CONNECT:$2"
+  set -- "${LLM_PROXY_SOCAT:-socat}" -d -d -b 131072 "$@"
   command -v "$1" >/dev/null || fail 125 'socat is not installed in the sandbox. Install it there.'
   # In a session of its own, socat does not get a Ctrl-C that is meant for the command.
   if command -v setsid >/dev/null; then set -- setsid "$@"; fi
   # The subshell leaves socat running in the background, with its log going into the pipe. The pipe then closes, and
   # later lines are lost. socat ignores SIGPIPE, so it goes on.
   ("$@" </dev/null 2>&1 >/dev/null &) | (await_listening) || exit 125
+}
+
+# offer_socket PORT SOCKET [SOCAT_FLAG]
+offer_socket() {
+  [ -S "$2" ] || fail 125 "There is no socket at $2. Mount the run's socketDir there."
+  start_socat ${3:+"$3"} "TCP4-LISTEN:$1,bind=127.0.0.1,fork,reuseaddr,nodelay,backlog=1024" "UNIX-CONNECT:$2"
+}
+
+# publish_port PORT
+# The other way round: offers a port of the sandbox on a socket. A server on "localhost" may be on either family.
+publish_port() (
+  _socat="${LLM_PROXY_SOCAT:-socat} -t86400 STDIO"
+  export LLM_PROXY_DIAL="$_socat TCP4:127.0.0.1:$1,nodelay || $_socat 'TCP6:[::1]:$1,nodelay'"
+  # shellcheck disable=SC2016 # socat's own shell expands it, since socat would take the command apart.
+  start_socat "UNIX-LISTEN:$LLM_PROXY_PUBLISH_SOCKETS/$1.sock,fork,backlog=1024" 'SYSTEM:set -f; eval $LLM_PROXY_DIAL,nofork'
+)
+
+# The user's set-up replaces our settings files where it has its own, which have ours merged in already.
+furnish_home() {
+  if [ -n "$LLM_PROXY_HOME" ]; then
+    cp -R "$LLM_PROXY_HOME/." "$HOME"
+  fi
+  for _path in $LLM_PROXY_SESSION_FOLDERS; do mkdir -p "$LLM_PROXY_SESSION/$_path"; done
+  for _path in $LLM_PROXY_SESSION_FOLDERS $LLM_PROXY_SESSION_FILES; do
+    mkdir -p "$HOME/${_path%/*}" "$LLM_PROXY_SESSION/${_path%/*}"
+    [ -e "$HOME/$_path" ] || ln -s "$LLM_PROXY_SESSION/$_path" "$HOME/$_path"
+  done
 }
 
 # none_exists PATH...
@@ -101,7 +131,10 @@ set_variables
 if [ "$1" = --fresh-home ]; then
   shift
   # In the background, while socat starts. Step 4 waits for it. If it fails, the command starts anyway.
-  write_settings 2>/dev/null &
+  {
+    write_settings 2>/dev/null
+    furnish_home
+  } &
 fi
 
 # Step 2: find the command.
@@ -118,7 +151,7 @@ fi
 command -v -- "$1" >/dev/null ||
   fail 127 "$(printf %s "$1" | tr -c ' -~' '?'): no such command in the sandbox. Install it, or --mount its folder."
 
-# Step 3: offer the proxy, the gateway and the services on loopback.
+# Step 3: offer the proxy, the gateway and the services on loopback, and the published ports to the host.
 offer_socket "$_port" "${LLM_PROXY_SOCKET:-{{LLM_SOCKET}}}"
 if [ -n "$LLM_PROXY_EGRESS_SOCKET" ]; then
   offer_socket $((_port + 1)) "$LLM_PROXY_EGRESS_SOCKET"
@@ -129,9 +162,10 @@ for _service in $LLM_PROXY_FORWARDS; do
   # After one side has finished sending, socat would give the other only half a second. -t makes that a day.
   offer_socket "$_service" "$LLM_PROXY_FORWARD_SOCKETS/forward-$_service.sock" -t86400
 done
+for _published in $LLM_PROXY_PUBLISHED; do publish_port "$_published" || exit 125; done
 
 # Step 4: become the command. The user's PATH is set only now, because it may lack the tools that the shim needs.
 wait
 [ -z "${LLM_PROXY_PATH+set}" ] || export PATH="$LLM_PROXY_PATH"
-unset LLM_PROXY_PATH
+unset LLM_PROXY_PATH LLM_PROXY_HOME LLM_PROXY_SESSION_FOLDERS LLM_PROXY_SESSION_FILES
 exec "$@"

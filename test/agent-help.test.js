@@ -1,6 +1,7 @@
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { KEY, write } from './support/scratch.js';
+import { KEY, read, write } from './support/scratch.js';
 import { CURL_CHAT, makeWorld } from './support/world.js';
 
 test('a refused route is named, and what every run does is only logged', async () => {
@@ -34,11 +35,13 @@ test('--stop-at-limit leaves a command alone until it is refused, under exec too
 
 test("an agent's mounted settings are left alone, and an odd folder breaks none of ours", async () => {
   const { sh, home, work } = await makeWorld();
-  write(join(home, 'mine/settings.json'), 'mine\n');
+  const mine = write(join(home, 'mine/settings.json'), '{"ui":{"theme":"mine"}}');
   write(join(work, 'a"b\\/file'), '');
   const flags = ['--mount', '~/mine:~/.gemini:rw', '--workdir', 'a"b\\', '--model', 'x"y'];
-  const [listed, mine, ours] = (await sh('ls ~/.gemini; cat ~/.gemini/* ~/.claude.json', flags)).stdout.split('\n');
-  expect([listed, mine, JSON.parse(ours).hasCompletedOnboarding]).toEqual(['settings.json', 'mine', true]);
+  const shown = async (path) => JSON.parse((await sh(`cat ~/${path}`, flags)).stdout);
+  expect(await shown('.gemini/settings.json')).toMatchObject({ ui: { theme: 'mine' }, security: expect.any(Object) });
+  expect(await shown('.claude.json')).toMatchObject({ hasCompletedOnboarding: true });
+  expect([readdirSync(join(home, 'mine')), read(mine)]).toEqual([['settings.json'], '{"ui":{"theme":"mine"}}']);
 });
 
 test('doctor knows Google', async () => {

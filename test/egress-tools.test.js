@@ -6,31 +6,26 @@ import { describe, expect, test } from 'vitest';
 import { BODIES, call } from './support/http.js';
 import { freePort } from './support/machine.js';
 import { serving } from './support/network.js';
-import { SECRET, startOrigin } from './support/origin.js';
-import { startOuterProxy } from './support/outer-proxy.js';
+import { SECRET } from './support/origin.js';
 import { pathWith, PROJECTS } from './support/projects.js';
+import { makeWorldWithPublicHost } from './support/public-host.js';
 import { publish, serveRegistry, writeAll } from './support/registry.js';
-import { KEY, read, scratch, write } from './support/scratch.js';
-import { CLIENTS, makeWorld } from './support/world.js';
+import { KEY, read, write } from './support/scratch.js';
+import { CLIENTS } from './support/world.js';
 
 const URL = 'https://api.test';
 const ALLOW = ['--allow-host', 'api.test'];
 
 async function setUp() {
-  // As behind a real proxy, no name resolves. Nor is any sent to a name server.
-  const hostsOnly = write(join(scratch(), 'nsswitch.conf'), 'passwd: files\ngroup: files\nhosts: files\n');
-  const enter = ['unshare', '--mount', 'sh', '-c', `mount --bind ${hostsOnly} /etc/nsswitch.conf && exec "$@"`, 'sh'];
-  const world = await makeWorld({ lifelike: true, enter });
-  const origin = await startOrigin(world.dir);
-  const proxy = await startOuterProxy(origin.port);
-  Object.assign(world.env, { HTTPS_PROXY: proxy.url, NODE_EXTRA_CA_CERTS: origin.caFile });
+  const world = await makeWorldWithPublicHost({ lifelike: true });
+  const { origin } = world;
   origin.handle = (req, res) => serveRegistry(origin.folder, req, res);
   const passes = async (script, flags = ALLOW, options) => {
     const { exitCode, stdout, stderr } = await world.cli(['run', ...flags, '--', 'sh', '-ec', script], options);
     expect(exitCode, stdout + stderr).toBe(0);
     return stdout;
   };
-  return { ...world, origin, proxy, passes };
+  return { ...world, passes };
 }
 
 describe('with --allow-host alone', () => {

@@ -2,6 +2,7 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { freePort } from './machine.js';
 import { SECRET, startOrigin } from './origin.js';
 import { startProvider } from './provider.js';
 import { KEY, read, recordsIn, write } from './scratch.js';
@@ -19,6 +20,22 @@ export function conformance(makeWorld) {
       sh: (script, more = [], options) => world.sh(script, [...flags, ...more], options),
     };
   }
+
+  test("the user's instructions come along, a session keeps a conversation, and a port is published", async () => {
+    const { sh, home, own } = await setUp();
+    write(join(home, '.claude/CLAUDE.md'), 'mine\n');
+    own();
+    const session = ['--session', 'day'];
+    await sh('mkdir ~/.claude/projects/p && cat ~/.claude/CLAUDE.md > ~/.claude/projects/p/a.jsonl', session);
+    const port = await freePort();
+    const serve = `{ printf 'HTTP/1.0 200 OK\\r\\n\\r\\n'; cat ~/.claude/projects/p/a.jsonl; } > /tmp/reply
+      "\${LLM_PROXY_SOCAT:-socat}" TCP-LISTEN:3000,bind=127.0.0.1,fork 'OPEN:/tmp/reply!!OPEN:/dev/null' & echo ready; read -r _`;
+    const run = sh(serve, [...session, '--publish', `${port}:3000`], { stdin: 'pipe' });
+    await printed(run, 'ready');
+    await expect.poll(() => fetch(`http://127.0.0.1:${port}`).then((reply) => reply.text(), String)).toBe('mine\n');
+    run.stdin.end('\n');
+    expect((await run).exitCode).toBe(0);
+  });
 
   describe('SECRETS_HOST_ONLY', () => {
     test('the key is in no environment, process list, file or reply in the sandbox', async () => {

@@ -123,6 +123,16 @@ export function containerSuite(name) {
     await Promise.all([alive.run, engine.ask('rm', 'foreign')]);
   });
 
+  test('Claude Code resumes a conversation', async () => {
+    const { cli, provider } = await setUp();
+    const claude = realpathSync(join(CLIENTS, '@anthropic-ai/claude-code/bin/claude.exe'));
+    const run = (...words) =>
+      cli(['run', ...using(), '--session', 'day', '--mount', `${claude}:/usr/bin/claude`, '--', 'claude', ...words]);
+    await run('-p', 'The heron is grey.');
+    const { stderr } = await run('--continue', '-p', 'Which colour?');
+    expect(provider.calls.at(-1).raw.toString(), stderr).toMatch(/The heron is grey.*Which colour/);
+  });
+
   test('Claude Code completes a task', async () => {
     const { cli, provider, work } = await setUp();
     provider.script = runsOnce('echo made > result.txt');

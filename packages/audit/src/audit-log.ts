@@ -15,6 +15,8 @@ import { readLines } from './lines.ts';
 import { FORMAT, type AuditRecord, type Entry, type Recorder, type RunIdentity } from './records.ts';
 import { Tally } from './tally.ts';
 
+const LETS_OUT = new Set<Entry['type']>(['request', 'egress_open', 'forward_open', 'publish_open', 'update']);
+
 const COPY_BLOCK_BYTES = 1024 * 1024;
 
 export interface OpenOptions {
@@ -56,8 +58,7 @@ export class AuditLog implements Recorder {
   append(entry: Entry): string {
     // A record that lets something out of the sandbox must go to the file that readers will find, so the file is
     // checked first. Other records say what has already happened, and are written wherever the file now is.
-    const letsOut = entry.type === 'request' || entry.type === 'egress_open' || entry.type === 'forward_open';
-    if (letsOut && !this.isInPlace()) throw new Error('the file was moved, deleted or changed');
+    if (LETS_OUT.has(entry.type) && !this.isInPlace()) throw new Error('the file was moved, deleted or changed');
     const { chain } = this;
     // Joined as text for speed, since this runs twice for each call. None of these values needs escaping.
     const prev = chain.head ? `"${chain.head}"` : 'null';

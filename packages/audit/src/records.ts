@@ -187,6 +187,40 @@ export interface ForwardEntry extends Service {
   error?: string;
 }
 
+/** A port of `--publish`: where the sandbox's server listens, and where the host reaches it. */
+export interface PublishedPort {
+  port: number;
+  hostPort: number;
+}
+
+/** Written before a connection from the host is let in. */
+export interface PublishOpenEntry extends PublishedPort {
+  type: 'publish_open';
+  connectionId: number;
+}
+
+export interface PublishEntry extends PublishedPort {
+  type: 'publish';
+  connectionId: number;
+  /** Received from the sandbox. */
+  bytes: number;
+  bytesSent: number;
+  durationMs: number;
+  /** Why the sandbox was not reached. */
+  error?: string;
+}
+
+/** Written before `update` changes a running run. */
+export interface UpdateEntry {
+  type: 'update';
+  /** All the limits, as they stand from here on. */
+  limits: Limits;
+  /** When the proxy now ends itself, if that was changed. */
+  endsAt?: string;
+  /** The hosts that may now be read from too, as HOST:PORT. */
+  allowHosts: string[];
+}
+
 export interface ChangedFile {
   path: string;
   change: string;
@@ -257,6 +291,9 @@ export type Entry =
   | EgressEntry
   | ForwardOpenEntry
   | ForwardEntry
+  | PublishOpenEntry
+  | PublishEntry
+  | UpdateEntry
   | WorkspaceEntry
   | CommandEntry
   | TranscriptEntry
@@ -270,6 +307,9 @@ export interface RunIdentity {
 }
 
 export const label = ({ runId, attempt }: RunIdentity): string => `${runId}/${attempt}`;
+
+export const updateHint = (run: RunIdentity, flag: string): string =>
+  `To change that, run this on the host: llm-proxy-manager update --run-id ${label(run)} ${flag}`;
 
 export type AuditRecord = Entry & RunIdentity & { v: number; seq: number; time: string; prev: string | null };
 

@@ -1,14 +1,17 @@
+import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import type * as Koffi from 'koffi';
 import { describeError, UserError } from './user-error.ts';
 
 const PR_SET_DUMPABLE = 4;
-const LOCK_EX = 2;
+const LOCKS = { shared: 1, exclusive: 2 };
 const LOCK_NB = 4;
 const WOULD_BLOCK = process.platform === 'linux' ? 11 : 35;
 
 function loadKoffi(): typeof Koffi {
   try {
+    // Seen in Node 20: if the last file that was looked at is a pipe or socket, `require` does not resolve pnpm's links.
+    statSync('/');
     return createRequire(import.meta.url)('koffi') as typeof Koffi;
   } catch (error) {
     const cause = describeError(error).split('\n')[0];
@@ -38,11 +41,11 @@ export function libcCall(declaration: string): (...args: unknown[]) => number {
   };
 }
 
-/** Takes an exclusive lock that the kernel drops when this process ends, however it ends. */
-export function tryLock(fd: number): boolean {
+/** Takes a lock that the kernel drops when this process ends, however it ends. */
+export function tryLock(fd: number, kind: keyof typeof LOCKS = 'exclusive'): boolean {
   const koffi = loadKoffi();
   const flock = koffi.load(null).func('int flock(int, int)');
-  if (flock(fd, LOCK_EX | LOCK_NB) === 0) return true;
+  if (flock(fd, LOCKS[kind] | LOCK_NB) === 0) return true;
   if (koffi.errno() === WOULD_BLOCK) return false;
   throw new UserError(
     'no_locks',

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Agent, IncomingMessage, Server, ServerResponse } from 'node:http';
-import { RefusalThrottle, type Recorder, type RequestEntry, type ResponseEntry } from '@llm-proxy/audit';
+import { RefusalThrottle, type Limits, type Recorder, type RequestEntry, type ResponseEntry } from '@llm-proxy/audit';
 import { debug, debugStack, describeError, Keyring } from '@llm-proxy/base';
 import { BodyMemory, type BodyLease } from './admit/body-memory.ts';
 import { sendError } from './admit/error-reply.ts';
@@ -11,7 +11,7 @@ import { admitRoute, HEALTH, MODEL_LIST, upstreamPath, type Route } from './admi
 import type { BodyText } from './json/body-text.ts';
 import type { MemberCache } from './json/parse-json.ts';
 import { readBody } from './read-body.ts';
-import { isSpent, Refusal } from './refusal.ts';
+import { isSpent, Refusal, withUpdateHint } from './refusal.ts';
 import type { ProxySettings } from './settings.ts';
 import { catalogueFor } from './spend/catalogue.ts';
 import type { History } from './spend/history.ts';
@@ -46,7 +46,7 @@ export class Host {
   private readonly upstreamBudget: UpstreamBudget;
   private readonly closing = new AbortController();
   private readonly ledger: Ledger;
-  private readonly allowsModel: (model: string) => boolean;
+  private allowsModel: (model: string) => boolean;
   private readonly memberCache: MemberCache = new Map();
   private readonly bodyMemory = new BodyMemory();
   /** The replies in flight. A Set that changes on every call would make garbage collection measurably slower. */
@@ -82,6 +82,13 @@ export class Host {
   /** Starts to fetch prices, so that the first call under a budget need not wait for them. */
   prepare(): void {
     this.ledger.prepare();
+  }
+
+  /** The limits are changed in place, because the budget and the request counts hold the same object. */
+  setLimits(limits: Limits): void {
+    Object.assign(this.settings.limits, limits);
+    this.allowsModel = modelMatcher(limits.models);
+    this.ledger.onLimitsChanged();
   }
 
   /** Any step before the fifth may throw a Refusal, and then the call does not leave. */
@@ -284,7 +291,7 @@ export class Host {
     const path = subject.path && this.keys.mask.text(subject.path);
     this.refusals.refuse({ type: 'refusal', status, code, ...subject, path });
     if (isSpent(refusal)) this.onSpent?.();
-    sendError(res, refusal);
+    sendError(res, withUpdateHint(refusal, this.settings));
   }
 
   private internalError(error: unknown): Refusal {

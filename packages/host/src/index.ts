@@ -13,3 +13,4 @@ export type { JsonNode } from './json/json-node.ts';
 export { JsonError, reparseJson } from './json/parse-json.ts';
 export const loadTranscriber = (): Promise<typeof import('./transcript/transcriber.ts')> =>
   import('./transcript/transcriber.ts');
+export { modelMatcher } from './admit/models.ts';

@@ -1,4 +1,4 @@
-import type { RefusalEntry } from '@llm-proxy/audit';
+import { updateHint, type RefusalEntry, type RunIdentity } from '@llm-proxy/audit';
 
 /** Every reason for which the proxy answers a call itself, with its status. */
 const STATUS = {
@@ -82,3 +82,19 @@ export const NO_RETRY = { 'x-should-retry': 'false' };
 
 /** Whether the refusal says that a budget or --max-requests is used up, so that trying again cannot help. */
 export const isSpent = ({ code }: Refusal): boolean => /^(cost|token|request)_limit$|_budget_spent$/.test(code);
+
+/** The flag of `update` that lifts each refusal. */
+const LIFTED_BY: Partial<Record<RefusalCode, string>> = {
+  cost_limit: '--max-cost USD',
+  token_limit: '--max-tokens N',
+  request_limit: '--max-requests N',
+  rate_limit: '--rate N/min',
+  model_not_allowed: '--model NAME',
+};
+
+/** Adds the command that lifts a refusal, if there is one. */
+export function withUpdateHint(refusal: Refusal, run: RunIdentity): Refusal {
+  const { code, message, headers, status } = refusal;
+  const flag = LIFTED_BY[code];
+  return flag ? new Refusal(code, `${message} ${updateHint(run, flag)}`, headers, status) : refusal;
+}

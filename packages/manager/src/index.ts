@@ -16,5 +16,7 @@ export type {
   SandboxOptions,
   StartOptions,
   SweepResult,
+  UpdateOptions,
+  UpdateResult,
 } from './options/library-types.ts';
 export type { Changes } from '@llm-proxy/workspace';

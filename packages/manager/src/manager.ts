@@ -8,6 +8,7 @@ import {
   expandHome,
   holdsSecret,
   homeOf,
+  realPath,
   UserError,
   type Environment,
 } from '@llm-proxy/base';
@@ -33,13 +34,17 @@ import type {
   RunResult,
   StartOptions,
   SweepResult,
+  UpdateOptions,
+  UpdateResult,
 } from './options/library-types.ts';
 import type { Sources } from './options/sources.ts';
 import { bridgeEnv } from './sandboxing/bridge-env.ts';
 import { prepareCommand, type CommandStart } from './sandboxing/prepare-command.ts';
 import { resolveCommand } from './sandboxing/resolve-command.ts';
+import { probeUpstream } from './settings/probe-upstream.ts';
 import { resolveProxyConfig, secretsOf, type ProxyConfig } from './settings/proxy-config.ts';
 import { resolveOrNameRun, resolveRun } from './settings/run-identity.ts';
+import { chooseRun } from './state/choose-run.ts';
 import { listingOf, recentOf } from './state/listing.ts';
 import { statusOf, type RunState, type RunStore } from './state/run-store.ts';
 import { removeLeftovers } from './state/runtime-dir.ts';
@@ -50,6 +55,8 @@ export interface CommandLineHooks {
   spareProxy?: ProxyProcess;
   /** Shares the sources with the command line, which cannot read the config file again: it may be a pipe. */
   onSources?: (sources: Sources) => void;
+  /** Takes what is worth saying but is no warning. With it, a run that is not named is the newest of this folder. */
+  onNotice?: (message: string) => void;
   onRunStart?: (start: CommandStart, limits: Limits) => void;
   /** `run` is about to reject although the command did start, so there is still a summary to print. */
   onCutShort?: (summary: Summary, changes: Changes | undefined) => void;
@@ -99,22 +106,26 @@ export class LlmProxyManager {
     debugOptions({ ...RUN_OPTIONS, ...PROXY_OPTIONS }, options, sources);
     const run = resolveRun(options, sources);
     const config = await resolveProxyConfig(run, options, store.stateDir, sources, this.#warn);
-    const { state } = await this.#launch(config, store, { endsWithParent: false });
+    const { state } = await this.#launch({ ...config, folder: realPath('.') }, store, { endsWithParent: false });
     return runInfoOf(state);
   }
 
   /** Runs a command in a sandbox whose only way out is the proxy of a running run. */
   async exec(options: ExecOptions): Promise<ExecResult> {
-    const { run, sources, store } = await this.#locate(options);
+    const { run, sources, store } = await this.#locate(options, { needsProxy: true });
     debugOptions({ ...RUN_OPTIONS, ...SANDBOX_OPTIONS }, options, sources);
-    const state = store.get(run);
-    if (statusOf(state) !== 'running') {
-      throw new UserError('not_running', `Run ${label(state)} has ${statusOf(state)}. Start it again, or use run.`);
-    }
+    const state = requireRunning(store.get(run));
     const { checkSecrets, ended, close } = await connectControl(state);
     try {
       const resolved = resolveCommand(options, sources, this.#warn);
-      const runCommand = await prepareCommand(resolved, { sources, store, run, warn: this.#warn, checkSecrets });
+      const runCommand = await prepareCommand(resolved, {
+        sources,
+        store,
+        run,
+        warn: this.#warn,
+        onNotice: this.#hooks.onNotice,
+        checkSecrets,
+      });
       return await runCommand(state, ended);
     } finally {
       close();
@@ -138,12 +149,18 @@ export class LlmProxyManager {
       store,
       run,
       warn: this.#warn,
+      onNotice: this.#hooks.onNotice,
       checkSecrets: async (texts) => texts.map((text) => holdsSecret(text, secretsOf(config))),
       stdinHeldKey: config.keyWasOnStdin,
       onFailure: onCutShort ? keepChanges : undefined,
       onStart: (start) => this.#hooks.onRunStart?.(start, config.settings.limits),
     });
-    const { state, ended } = await this.#launch(config, store, { endsWithParent: true });
+    const folder = resolved.request.workdir;
+    const [{ state, ended }, unreachable] = await Promise.all([
+      this.#launch({ ...config, folder }, store, { endsWithParent: true }),
+      probeUpstream(config.settings.upstream),
+    ]);
+    if (unreachable) this.#warn(unreachable);
     try {
       const result = await runCommand(state, ended).finally(() => this.#end(state, ended));
       return { ...result, summary: readSummary(state.auditLogPath) };
@@ -154,9 +171,17 @@ export class LlmProxyManager {
     }
   }
 
+  /** Changes the limits, the `ttl` or the allowed hosts of a running run. The change holds from its next call. */
+  async update(options: UpdateOptions): Promise<UpdateResult> {
+    const { run, sources, store } = await this.#locate(options, { needsProxy: true });
+    const { readUpdate, requestUpdate } = await import('./proxy-process/request-update.ts');
+    const request = await readUpdate(options, sources);
+    return requestUpdate(requireRunning(store.get(run)), request);
+  }
+
   /** Lets calls in flight end, seals the log and returns its summary. It can be repeated. */
   async stop(run: RunRef | string = {}): Promise<Summary> {
-    const { run: identity, store } = await this.#locate(run);
+    const { run: identity, store } = await this.#locate(run, { needsProxy: true });
     const state = store.get(identity);
     await this.#end(state);
     return readSummary(state.auditLogPath);
@@ -241,10 +266,14 @@ export class LlmProxyManager {
   }
 
   /** Finds a run's store. The config file given to `start` may have chosen it, and need not be given again. */
-  async #locate(given: RunRef | string): Promise<SourcesAndStore & { run: RunIdentity }> {
+  async #locate(
+    given: RunRef | string,
+    needs = { needsProxy: false },
+  ): Promise<SourcesAndStore & { run: RunIdentity }> {
     const ref = typeof given === 'string' ? { runId: given } : given;
     const { sources, store } = await this.#open(ref);
-    const run = resolveRun(ref, sources);
+    const { onNotice } = this.#hooks;
+    const run = onNotice ? chooseRun(ref, { sources, store }, onNotice, needs) : resolveRun(ref, sources);
     const storeAtStart = ref.config ? undefined : this.#stores.get(label(run));
     return { run, sources, store: storeAtStart ?? store };
   }
@@ -255,6 +284,11 @@ export class LlmProxyManager {
     await removeLeftovers(state);
     this.#started.delete(label(state));
   }
+}
+
+function requireRunning(state: RunState): RunState {
+  if (statusOf(state) === 'running') return state;
+  throw new UserError('not_running', `Run ${label(state)} has ${statusOf(state)}. Start it again, or use run.`);
 }
 
 function runInfoOf(state: RunState): RunInfo {

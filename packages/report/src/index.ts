@@ -9,3 +9,4 @@ export { changeLines } from './change-lines.ts';
 export { callJson, callText, readCall } from './transcript/one-call.ts';
 export { stepText, taskText } from './transcript/text.ts';
 export { lookAhead, taskOf, TurnReader, type Step } from './transcript/turns.ts';
+export { updateWords } from './limit-words.ts';

@@ -1,6 +1,7 @@
 import type { AuditRecord } from '@llm-proxy/audit';
 import { printable } from '@llm-proxy/base';
 import { count, dollars, plural } from './format.ts';
+import { updateWords } from './limit-words.ts';
 
 /** One record as a line for people. */
 export function recordLine(record: AuditRecord): string {
@@ -52,11 +53,16 @@ function details(record: AuditRecord): (string | number | false | null | undefin
     }
     case 'forward_open':
       return [`#${record.connectionId}`, `${record.port} -> ${record.host}:${record.hostPort}`];
+    case 'publish_open':
+      return [`#${record.connectionId}`, `127.0.0.1:${record.hostPort} -> ${record.port}`];
     case 'forward':
+    case 'publish':
       return [
         `#${record.connectionId}`,
         record.error ?? `sent=${count(record.bytesSent)} received=${count(record.bytes)}`,
       ];
+    case 'update':
+      return [updateWords(record)];
     case 'workspace':
       return [record.workspace, plural(record.fileCount, 'file'), plural(record.commitCount, 'commit')];
     case 'command':

@@ -135,6 +135,7 @@ export function buildReport(
         limits = record.limits ?? {};
         tags = Array.isArray(record.tags) ? record.tags.map(String) : [];
       }
+      if (record.type === 'update') limits = record.limits;
       if (record.type === 'request') inFlight.set(record.callId, record.model ?? NO_MODEL);
       const model = record.type === 'request' || record.type === 'response' ? inFlight.get(record.callId) : undefined;
       if (model !== undefined) {

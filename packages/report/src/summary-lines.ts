@@ -14,12 +14,13 @@ import { canAllowField } from '@llm-proxy/host';
 import { changeLines } from './change-lines.ts';
 import { egressLines } from './egress-lines.ts';
 import { count, dollars, plural } from './format.ts';
+import { limitWords } from './limit-words.ts';
 
 const STOPPING_LIMITS: Record<string, string> = {
   cost_limit: 'The run reached --max-cost',
   token_limit: 'The run reached --max-tokens',
   request_limit: 'The run reached --max-requests',
-  model_unpriced: '--max-cost needs a --price for a model that the agent asked for',
+  model_unpriced: '--max-cost needs another --model, or a --price for the one that the agent asked for',
   prices_too_slow: "The upstream's /model/info was slower than the agent's patience",
   model_not_allowed: 'The agent asked for a model that --model does not allow',
 };
@@ -43,21 +44,13 @@ const ROUTE_CODES = ['route_not_allowed', 'method_not_allowed'];
 /** Refusals that get lines of their own, which name the route or the tool. */
 const NAMED_BELOW = [...ROUTE_CODES, 'hosted_tool_only'];
 
+const EXIT_NO_SUCH_COMMAND = 127;
 const NO_CALL =
   'No call reached the proxy. If one was meant to, check that the agent was given a model and a task, and that it uses ANTHROPIC_BASE_URL, OPENAI_BASE_URL or GOOGLE_GEMINI_BASE_URL.';
 
 /** The line that begins a run. */
 export function startLine(start: RunIdentity & { workspace: string; workdir: string }, limits: Limits): string {
-  const { maxCost, maxTokens, maxRequests, ratePerMinute, models } = limits;
-  const set = [
-    maxCost !== undefined && dollars(maxCost),
-    maxTokens !== undefined && plural(maxTokens, 'token'),
-    maxRequests !== undefined && plural(maxRequests, 'request'),
-    ratePerMinute !== undefined && `${count(ratePerMinute)} a minute`,
-    models && `only ${models.join(' or ')}`,
-  ].filter(Boolean);
-  const within = set.length > 0 ? `limits: ${set.join(', ')}` : 'no limits';
-  return printable(`Starting ${label(start)}; ${within}; workspace: ${start.workspace}, ${start.workdir}`);
+  return printable(`Starting ${label(start)}; ${limitWords(limits)}; workspace: ${start.workspace}, ${start.workdir}`);
 }
 
 export function faultLines({ faults = {}, transcriptGaps, oldTranscript }: Summary): string[] {
@@ -76,7 +69,8 @@ export const failedRequests = ({ failuresByCause, failuresByOutcome }: SummaryDe
 /** The few lines that end a run. */
 export function summaryLines(summary: Summary, subjects?: Map<string, string>): string[] {
   const lines = [`Run ${label(summary)}: ${spendWords(summary)}.`, ...remarks(summary)];
-  if (summary.requests === 0 && lines.length === 1) lines.push(NO_CALL);
+  const commandWasFound = summary.command?.exitCode !== EXIT_NO_SUCH_COMMAND;
+  if (summary.requests === 0 && lines.length === 1 && commandWasFound) lines.push(NO_CALL);
   const { changes, runId, attempt } = summary;
   const which = `--run-id ${runId}${attempt > 0 ? ` --attempt ${attempt}` : ''}`;
   lines.push(...changeLines(changes, { most: 10, subjects }));

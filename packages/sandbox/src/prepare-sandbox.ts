@@ -13,6 +13,7 @@ import {
   type SecretCheck,
 } from '@llm-proxy/base';
 import {
+  chownTree,
   openWorkspace,
   planWorkspace,
   removeTree,
@@ -22,11 +23,12 @@ import {
   type Storage,
   type Workspace,
 } from '@llm-proxy/workspace';
+import { prepareHome, type Home } from './home/prepare-home.ts';
 import { ownIds } from './kinds/identity-files.ts';
 import { planLayers } from './plan/layers.ts';
 import { guardRecords } from './plan/many-records.ts';
 import { makeFileMask } from './plan/file-mask.ts';
-import { SANDBOX_HOME } from './plan/places.ts';
+import { PUBLISH_FOLDER, SANDBOX_HOME } from './plan/places.ts';
 import type { HostView, Layer, Mount, PreparedSandbox, Sandbox, SandboxRequest } from './plan/sandbox.ts';
 import { runPlan, type SandboxPlan } from './process/run-plan.ts';
 import type { ExecResult, Supervision } from './process/supervise.ts';
@@ -58,6 +60,10 @@ export interface RunResources {
   emptyFile: string;
   /** The run's sockets, which are the only ways out of the sandbox, and the gateway's certificates. */
   sockets: Mount[];
+  /** The folder that keeps the agents' conversations, if the command has a session. */
+  sessionFolder?: string;
+  /** The folder in which the shim makes a socket for each published port, if there is one. */
+  publishFolder?: string;
   /** The variables that point clients at the bridge. */
   env: Record<string, string>;
   /** A private folder that is hidden from every sandbox. */
@@ -111,19 +117,29 @@ async function runInSandbox(
 ): Promise<ExecResult> {
   const protections = chooseProtections(command, resources);
   for (const warning of [...command.workspacePlan.warnings, ...protections.warnings]) command.warn(warning);
-  const workspace = await openWorkspaceFor(command, protections, resources.emptyFile);
   const scratch = lazyScratchFolder(resources.scratchRoot);
+  const home = await homeFor(command, resources, protections.secret, scratch.path);
+  const workspace = await openWorkspaceFor(command, withHome(protections, home), resources.emptyFile);
 
   const runIn = async (sandbox: PreparedSandbox): Promise<ExecResult> => {
     const { view } = sandbox;
     const toolEnv = await withoutSecrets({ ...view.env, ...workspace.env }, command.checkSecrets);
     const files = await withoutSecrets({ ...view.files, ...workspace.files }, command.checkSecrets);
     const plan: SandboxPlan = {
-      layers: layersFor(view, workspace, protections, command.hiddenFolders, resources.emptyFile, scratch.path),
+      layers: layersFor(
+        view,
+        workspace,
+        home,
+        withHome(protections, home),
+        command.hiddenFolders,
+        resources.emptyFile,
+        scratch.path,
+      ),
       sockets: resources.sockets,
       links: view.links,
-      env: environmentFor(toolEnv, resources.env, command.request.env),
+      env: environmentFor({ ...toolEnv, ...home.env }, resources.env, command.request.env),
       files,
+      mountedPaths: home.mountedPaths,
       scratch: scratch.path,
       watchedPaths: workspace.covered,
     };
@@ -162,6 +178,33 @@ function chooseProtections(
   const { maskedFiles, ...folderGuards } = guardRecords(recordsToMask, secret, roots);
   return { secret: [...secret, ...maskedFiles], readOnly, records, ...folderGuards };
 }
+
+/** Prepares the home, with every folder and file of ours that the command's user must be able to use. */
+async function homeFor(
+  { request, sandbox, checkSecrets, warn }: CheckedCommand,
+  { env: bridgeEnv, sessionFolder, publishFolder }: RunResources,
+  secret: string[],
+  scratch: () => string,
+): Promise<Home> {
+  const sandboxHome = sandbox.view.env.HOME ?? SANDBOX_HOME;
+  const options = { bridgeEnv, sandboxHome, sessionFolder, secret, checkSecrets, scratch };
+  const cure = 'Check for space in /tmp, or add --no-agent-settings.';
+  const home = await attempt('sandbox_failed', "copy the agents' set-up", cure, () => prepareHome(request, options));
+  if (publishFolder) {
+    home.mounts.push({ source: publishFolder, target: PUBLISH_FOLDER, writable: true, role: 'support' });
+    home.env.LLM_PROXY_PUBLISH_SOCKETS = PUBLISH_FOLDER;
+  }
+  for (const { source } of home.mounts) chownTree(source, sandbox.user ?? ownIds());
+  for (const warning of home.warnings) warn(warning);
+  return home;
+}
+
+/** The agents' logins are guarded like the runs' own secrets: masked, and neither copied nor committed. */
+const withHome = (protections: RunProtections, { masks, readOnly }: Home): RunProtections => ({
+  ...protections,
+  secret: [...protections.secret, ...masks.keys()],
+  readOnly: [...protections.readOnly, ...readOnly],
+});
 
 async function openWorkspaceFor(
   { request, workspacePlan, sandbox, storage, warn }: CheckedCommand,
@@ -207,6 +250,7 @@ async function runWithFallback(
 function layersFor(
   view: HostView,
   workspace: Workspace,
+  home: Home,
   protections: RunProtections,
   hiddenFolders: string[],
   emptyFile: string,
@@ -215,8 +259,11 @@ function layersFor(
   const credentialFiles = Object.entries(view.credentialFiles).map(
     ([path, maskText]) => [realPath(path) ?? path, maskText] as const,
   );
-  const maskTexts = new Map([...credentialFiles, ...workspace.maskTexts]);
-  return planLayers([...view.mounts, ...workspace.mounts], view.fresh, {
+  const maskTexts = new Map([...credentialFiles, ...workspace.maskTexts, ...home.masks]);
+  const isCopied = ({ target }: Mount): boolean => home.copiedMounts.some((copied) => copied.target === target);
+  const isReplaced = ({ target }: Mount): boolean => home.mounts.some((ours) => ours.target === target);
+  const usersMounts = workspace.mounts.filter((mount) => !isCopied(mount) && !isReplaced(mount));
+  return planLayers([...view.mounts, ...usersMounts, ...home.mounts], view.fresh, {
     secret: [...protections.secret, ...protections.maskedFolders, ...workspace.secret],
     hiddenUnlessMounted: [...hiddenFolders, ...credentialFiles.map(([path]) => path)],
     readOnly: [...protections.readOnly, ...protections.readOnlyFolders, ...workspace.readOnly, ...view.readOnly],

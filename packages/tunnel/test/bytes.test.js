@@ -22,14 +22,14 @@ const ENCODINGS = {
 };
 
 /** What arrived, and whether the client could tell that it failed. */
-async function download({ connect }, headers) {
+async function download({ connect }, headers, onChunk = () => {}) {
   const socket = await connect();
   const chunks = [];
   try {
     const response = await requestOn(socket, '/', { headers })
       .on('error', () => {})
       .end().response;
-    for await (const chunk of response) chunks.push(chunk);
+    for await (const chunk of response) onChunk(chunks.push(chunk));
     return {
       status: response.statusCode,
       bytes: Buffer.concat(chunks),
@@ -98,8 +98,16 @@ test("whatever the status, encoding, range and chunking, the client gets the ori
 test('what has arrived of a compressed body before its cut decodes to no part of the secret', async () => {
   const gateway = await startGateway();
   const sent = gzipSync(`${'harmless '.repeat(50)}${SECRET} more`, { level: 0 });
-  gateway.origin.handle = serve({ encoding: 'gzip', type: 'text/plain', sent, step: 4 });
-  const { bytes, failed } = await download(gateway);
+  let onChunk;
+  const someHasArrived = new Promise((resolve) => (onChunk = resolve));
+  gateway.origin.handle = async (_req, res) => {
+    res.writeHead(200, { 'content-type': 'text/plain', 'content-encoding': 'gzip' }).write(sent.subarray(0, 400));
+    await someHasArrived;
+    for (let at = 400; at < sent.length; at += 4)
+      await new Promise((resolve) => res.write(sent.subarray(at, at + 4), () => setImmediate(resolve)));
+    res.end();
+  };
+  const { bytes, failed } = await download(gateway, undefined, onChunk);
   const decoded = gunzipSync(bytes, { finishFlush: constants.Z_SYNC_FLUSH }).toString();
   expect([failed, decoded]).toEqual([true, expect.stringMatching(/^[harmles ]+$/)]);
   await expect

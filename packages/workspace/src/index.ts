@@ -1,7 +1,9 @@
 export type { Changes, FileChange } from './after/changes.ts';
 export { planWorkspace, rootsOf } from './before/plan-workspace.ts';
 export { survey } from './before/survey.ts';
+export { keepOnly } from './files/keep-only.ts';
 export { removeTree } from './files/tree.ts';
+export { chownTree } from './files/write.ts';
 export { watchMasks } from './guard/masks.ts';
 export { applyWork, diffWork, discardWork, undoWork } from './on-demand.ts';
 export { openWorkspace, type Workspace } from './open-workspace.ts';

@@ -10,8 +10,9 @@ export interface Mount {
    * A `mask` is laid over a secret, and a `socket` is one of the files by which the run is reached.
    * A `cache` looks writable, but the writes go to a throwaway layer and never to its source.
    * What we `made` for the sandbox, such as a copy, may lack the folders that other layers are mounted on.
+   * `support` is ours too, and for the shim or an agent's settings.
    */
-  role?: 'mask' | 'socket' | 'cache' | 'made';
+  role?: 'mask' | 'socket' | 'cache' | 'made' | 'support';
 }
 
 export const writableSources = (mounts: Mount[]): string[] =>

@@ -13,9 +13,5 @@ export function modelMatcher(globs: string[] = ['*']): (model: string) => boolea
 }
 
 export function modelRefusal(model: string, globs: string[] = []): Refusal {
-  return new Refusal(
-    'model_not_allowed',
-    `This run may not use ${quoted(model)}, only ${globs.join(', ')}. Add it with --model.`,
-    NO_RETRY,
-  );
+  return new Refusal('model_not_allowed', `This run may not use ${quoted(model)}, only ${globs.join(', ')}.`, NO_RETRY);
 }

@@ -112,15 +112,15 @@ export class Budget {
     });
   }
 
-  /** Replaces a call's share with what the call spent. */
-  settle(share: BudgetShare, spend: Spend): void {
-    this.inFlight.delete(share);
+  /** Replaces a call's share with what it spent. A call without a share counts too, since `update` may add a budget. */
+  settle(share: BudgetShare | undefined, spend: Spend): void {
+    if (share) this.inFlight.delete(share);
     this.spent = addSpend(this.spent, spend);
     this.advanceQueue();
   }
 
   /** Admits or refuses waiting calls in order. It stops at the first that must wait, so that none is overtaken. */
-  private advanceQueue(): void {
+  advanceQueue(): void {
     for (const call of this.queue) {
       const estimate = call.currentEstimate();
       const refusal = this.refusalFor(estimate);
@@ -182,11 +182,11 @@ export class Budget {
     const needed = spendAtLimit(estimate, estimate.leastOutput);
     if (byCost < estimate.leastOutput) {
       const shortfall = describeShortfall(formatUsd, this.spent.costUsd, maxCost, needed.costUsd);
-      return new Refusal('cost_limit', `${shortfall} Raise --max-cost to go on.`, NO_RETRY);
+      return new Refusal('cost_limit', shortfall, NO_RETRY);
     }
     if (byTokens < estimate.leastOutput) {
       const shortfall = describeShortfall(formatTokens, this.spent.tokens, maxTokens, needed.tokens);
-      return new Refusal('token_limit', `${shortfall} Raise --max-tokens to go on.`, NO_RETRY);
+      return new Refusal('token_limit', shortfall, NO_RETRY);
     }
     return undefined;
   }

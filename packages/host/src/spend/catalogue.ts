@@ -23,6 +23,7 @@ export function catalogueFor(
   };
   return {
     prepare: () => listed.prepare(),
+    names: () => listed.names(),
     mayAnswer: (model) => orStated(listed.mayAnswer(model), model),
     answered: (model, answerer) => orStated(listed.answered(model, answerer), answerer.fallback ?? model),
     learn: (model, answerer) => listed.learn(model, answerer),
@@ -45,6 +46,7 @@ function directCatalogue(kind: UpstreamKind, stated: StatedPrices): Catalogue {
       return byReply?.price ? byReply : mayAnswer(model);
     },
     prepare: () => {},
+    names: async () => [],
     learn: () => {},
     hasCache: async () => false,
   };

@@ -6,13 +6,13 @@
 // A run without a budget skips the first two steps. What is said of LiteLLM here was seen in 1.108.22.
 import type { IncomingHttpHeaders } from 'node:http';
 import type { RequestEntry, ResponseEntry, Spend } from '@llm-proxy/audit';
-import { describeError, quoted } from '@llm-proxy/base';
+import { describeError } from '@llm-proxy/base';
 import type { RewrittenBody } from '../admit/request-body.ts';
 import { digestOf } from '../admit/ways-out/stored-responses.ts';
 import type { Billing } from '../apis/api.ts';
 import { newReading, type Reading } from '../apis/reading.ts';
 import type { BodyText } from '../json/body-text.ts';
-import { NO_RETRY, Refusal } from '../refusal.ts';
+import { Refusal } from '../refusal.ts';
 import type { ProxySettings } from '../settings.ts';
 import type { Ending, Tap, TapFactory } from '../upstream/reply-carrier.ts';
 import { answererIn, type Answerer } from './answerer.ts';
@@ -21,6 +21,7 @@ import { Budget, withUnseenMargin, type BudgetShare } from './budget.ts';
 import { estimateCall, inputSpend, needsLimit, withOutputLimit } from './estimate.ts';
 import type { History } from './history.ts';
 import { allTokens, factsSoonOr, type Catalogue, type ModelFacts } from './price.ts';
+import { unpricedRefusal } from './unpriced-refusal.ts';
 import { meterReply } from './usage-meter.ts';
 import { withholdUsage } from './withhold-usage.ts';
 
@@ -85,6 +86,11 @@ export class Ledger {
   prepare(): void {
     const { maxCost, maxTokens } = this.settings.limits;
     if ((maxCost ?? maxTokens) !== undefined) this.catalogue.prepare();
+  }
+
+  onLimitsChanged(): void {
+    this.prepare();
+    this.budget.advanceQueue();
   }
 
   /**
@@ -198,11 +204,9 @@ export class Ledger {
       call.answerer = { model: reading.model };
     }
     const bill = await this.billFor(call);
-    if (budgeted) {
-      const charged = chargeForUncertainBill(bill, call, budgeted, ending);
-      if (charged) bill.charged = charged;
-      this.budget.settle(budgeted.share, charged ?? knownSpend(bill));
-    }
+    const charged = budgeted && chargeForUncertainBill(bill, call, budgeted, ending);
+    if (charged) bill.charged = charged;
+    this.budget.settle(budgeted?.share, charged ?? knownSpend(bill));
     return {
       ...bill,
       answeredBy: call.answerer.model?.slice(0, MAX_MODEL_LENGTH),
@@ -245,10 +249,7 @@ export class Ledger {
       throw new Refusal('upstream_unreachable', message);
     });
     if (facts.price) return facts;
-    const advice = this.isLiteLlm ? 'Set its prices in LiteLLM, with a key that may read /model/info; or give' : 'Give';
-    const subject = facts.unpriced ? `${quoted(facts.unpriced)}, to which ${quoted(model)} may lead` : quoted(model);
-    const message = `No price is known for ${subject}, so --max-cost cannot hold it. ${advice} --price MODEL=INPUT,OUTPUT in USD per million tokens, or use --max-tokens.`;
-    throw new Refusal('model_unpriced', message, NO_RETRY);
+    throw await unpricedRefusal(model, facts, this.catalogue, this.settings);
   }
 }
 

@@ -36,6 +36,8 @@ export interface ModelFacts {
 export interface Catalogue {
   /** Begins to fetch what `mayAnswer` needs. */
   prepare(): void;
+  /** The names that the upstream lists, without wildcards. */
+  names(): Promise<string[]>;
   /** Before a call: the facts of the most expensive model that may answer to this name. */
   mayAnswer(model: string): Promise<ModelFacts>;
   /** After a call: the facts of the model that did answer. */

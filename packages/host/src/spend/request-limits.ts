@@ -6,7 +6,7 @@ const MINUTE_MS = 60_000;
 /** `--max-requests`, and `--rate` over a sliding minute. */
 export class RequestLimits {
   private total = 0;
-  /** The times of the last `ratePerMinute` calls, as a ring. */
+  /** The times of the last minute's calls, oldest first. Kept only while there is a rate. */
   private readonly recent: number[] = [];
 
   constructor(private readonly limits: Limits) {}
@@ -16,22 +16,24 @@ export class RequestLimits {
     if (this.total >= maxRequests) {
       throw new Refusal(
         'request_limit',
-        `This run's budget is spent: it has made its ${maxRequests} requests. Raise --max-requests to go on.`,
+        `This run's budget is spent: it has made its ${maxRequests} requests.`,
         NO_RETRY,
       );
     }
     if (ratePerMinute === undefined) return;
-    const oldestTime = this.recent[this.total % ratePerMinute] ?? -Infinity;
+    const oldestTime = this.recent.at(-ratePerMinute) ?? -Infinity;
     const waitMs = oldestTime + MINUTE_MS - now;
     // A wait of over a minute means that the clock was set back.
     if (waitMs > 0 && waitMs <= MINUTE_MS) {
-      const message = `This run may make ${ratePerMinute} requests a minute. Wait, or raise --rate.`;
+      const message = `This run may make ${ratePerMinute} requests a minute. Wait.`;
       throw new Refusal('rate_limit', message, { 'retry-after': String(Math.ceil(waitMs / 1000)) });
     }
   }
 
   count(time: number): void {
-    if (this.limits.ratePerMinute !== undefined) this.recent[this.total % this.limits.ratePerMinute] = time;
     this.total++;
+    if (this.limits.ratePerMinute === undefined) return;
+    this.recent.push(time);
+    while ((this.recent[0] ?? time) <= time - MINUTE_MS) this.recent.shift();
   }
 }

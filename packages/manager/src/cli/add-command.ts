@@ -15,22 +15,29 @@ export interface CommandSpec<T> {
   syntax: string;
   summary: string;
   options: T;
-  example: string;
+  /** The options' names under each heading of the help. */
+  groups?: Record<string, string[]>;
+  example: string | string[];
 }
 
 /** Adds a subcommand whose action gets its arguments, and its flags under the names by which they were declared. */
 export function addCommand<T extends Options>(
   program: Command,
-  { syntax, summary, options, example }: CommandSpec<T>,
+  { syntax, summary, options, groups = {}, example }: CommandSpec<T>,
   action: (given: Given<T>, args: string[]) => Promise<void> | void,
 ): Command {
+  const examples = [example].flat().map((line) => `\n  ${PROGRAM} ${line}`);
   const command = program
     .command(syntax)
     .description(summary)
-    .addHelpText('after', `\nExample:\n  ${PROGRAM} ${example}`);
+    .addHelpText('after', `\n${examples.length > 1 ? 'Examples' : 'Example'}:${examples.join('')}`);
+  const headings = new Map(Object.entries(groups).flatMap(([heading, names]) => names.map((name) => [name, heading])));
   const given: Record<string, unknown> = {};
-  for (const [name, option] of Object.entries(options)) {
-    const flag = command.createOption(option.flag, helpOf(option));
+  // The help lists options in the order in which they are added.
+  for (const name of new Set([...headings.keys(), ...Object.keys(options)])) {
+    const option = options[name];
+    if (!option) continue;
+    const flag = command.createOption(option.flag, helpOf(option)).helpGroup(headings.get(name) ?? 'Options:');
     command.addOption(flag).on(`option:${flag.name()}`, (text?: string) => {
       if (option.form === 'list') given[name] = [given[name] ?? [], text].flat();
       else given[name] = text ?? true;

@@ -4,6 +4,7 @@ import { RECENT_OPTIONS, RUN_OPTIONS } from '../options/declared.ts';
 import { toggle } from '../options/kinds.ts';
 import { list, type Given } from '../options/option.ts';
 import { RUN_ID } from '../options/proxy-values.ts';
+import { splitLabel } from '../settings/run-identity.ts';
 import { recentOf } from '../state/listing.ts';
 import type { SourcesAndStore } from '../state/sources-and-store.ts';
 import { distinctLogs, filesAt, type FoundLogs } from './find-logs.ts';
@@ -49,7 +50,12 @@ export function chooseLogs(
     warn(`${quoted(first)} and ${quoted(second)} begin as one log and then differ. Both are taken. See verify.`);
   const logs = recentOf(found.logs, sources.read(RECENT_OPTIONS, choice), ({ startedAt }) => startedAt);
   const recent = new Set(logs);
-  return { ...found, logs, older: found.logs.filter((log) => !recent.has(log)), runIds };
+  return {
+    ...found,
+    logs,
+    older: found.logs.filter((log) => !recent.has(log)),
+    runIds: runIds.map((runId) => splitLabel({ runId }).runId),
+  };
 }
 
 export function requireLogs({ logs, older, skipped }: ChosenLogs): void {
@@ -70,7 +76,7 @@ function logsOfRun(
   { store, sources }: SourcesAndStore,
   mayBeGone: boolean,
 ): string[] {
-  const { runId = given, attempt } = sources.read(RUN_OPTIONS, { runId: given, attempt: givenAttempt });
+  const { runId = given, attempt } = sources.read(RUN_OPTIONS, splitLabel({ runId: given, attempt: givenAttempt }));
   const attempts = attempt === undefined ? store.all().filter((state) => state.runId === runId) : [];
   if (attempts.length > 0) return attempts.map(({ auditLogPath }) => auditLogPath);
   const run = { runId, attempt: attempt ?? 0 };

@@ -1,4 +1,5 @@
-import { PROGRAM, reportOwnErrors, runProgram, VERSION } from '@llm-proxy/base';
+import { printable, PROGRAM, reportOwnErrors, runProgram, VERSION } from '@llm-proxy/base';
+import { agentStartedBy } from '@llm-proxy/sandbox';
 import { Command } from 'commander';
 import type { ProxyProcess } from '../proxy-process/spawn-proxy.ts';
 import { addRunCommands } from './run-commands.ts';
@@ -19,5 +20,9 @@ export async function buildProgram(spareProxy?: ProxyProcess): Promise<Command> 
     const { addOtherCommands } = await import('./other-commands.ts');
     addOtherCommands(program);
   }
+  // Set last, so that the subcommands do not inherit it.
+  const [word = ''] = process.argv.slice(2);
+  if (agentStartedBy([word]))
+    program.showHelpAfterError(`${PROGRAM}: To run it in a sandbox: ${PROGRAM} run -- ${printable(word)}`);
   return program;
 }

@@ -5,7 +5,7 @@ import { addCommand, JSON_OPTION, CONFIG_AND_STATE_OPTIONS } from './add-command
 import { print, printJson } from './output.ts';
 
 const { upstream, upstreamKind, upstreamHeaders } = UPSTREAM_OPTIONS;
-const { egress, allowHosts, forwards, prices } = PROXY_OPTIONS;
+const { egress, allowHosts, forwards, prices, models } = PROXY_OPTIONS;
 
 export function addDoctorCommand(program: Command): void {
   addCommand(
@@ -19,6 +19,7 @@ export function addDoctorCommand(program: Command): void {
         upstream,
         upstreamKind,
         upstreamHeaders,
+        models,
         prices,
         egress,
         allowHosts,

@@ -6,10 +6,12 @@ import { addRenderCommand } from './render-command.ts';
 import { addReportCommand } from './report-command.ts';
 import { addListCommand, addPruneCommand, addSweepCommand } from './stored-run-commands.ts';
 import { addTranscriptCommand } from './transcript-command.ts';
+import { addUpdateCommand } from './update-command.ts';
 import { addVerifyCommand } from './verify-command.ts';
 import { addWorkspaceCommands } from './workspace-commands.ts';
 
 export function addOtherCommands(program: Command): void {
+  addUpdateCommand(program);
   addWorkspaceCommands(program);
   addLogsCommand(program);
   addTranscriptCommand(program);

@@ -10,7 +10,8 @@ export const managerFor = (
   { stateDir, config }: Pick<ManagerOptions, 'stateDir' | 'config'>,
   hooks: CommandLineHooks = {},
   onWarning = printNotice,
-): LlmProxyManager => LlmProxyManager.forCommandLine({ stateDir, config, onWarning }, hooks);
+): LlmProxyManager =>
+  LlmProxyManager.forCommandLine({ stateDir, config, onWarning }, { onNotice: onWarning, ...hooks });
 
 /** Waits for a slow reader, so that a long output is never held whole. */
 export async function print(text: string): Promise<void> {

@@ -8,7 +8,9 @@ import { toggle } from '../options/kinds.ts';
 import type { ExecResult } from '../options/library-types.ts';
 import type { Given } from '../options/option.ts';
 import { changeLinesOf, commitSubjectsOf, changeSummaryOf } from '../sandboxing/changes.ts';
+import { warningsForDescriptors } from '../sandboxing/descriptors.ts';
 import { addCommand, JSON_OPTION, CONFIG_AND_STATE_OPTIONS } from './add-command.ts';
+import { RUN_HELP_GROUPS } from './help-groups.ts';
 import { managerFor, print, printJson, printNotice } from './output.ts';
 
 const ONE_RUN = { ...CONFIG_AND_STATE_OPTIONS, ...RUN_OPTIONS };
@@ -22,7 +24,14 @@ export function addRunCommands(program: Command, spareProxy: ProxyProcess | unde
       syntax: 'run [command...]',
       summary: 'Run a command in a sandbox behind its own proxy: start, exec and stop in one.',
       options: { ...ONE_RUN, ...PROXY_OPTIONS, ...SANDBOX_OPTIONS, ...OUTPUT_OPTIONS },
-      example: 'run --run-id run_abc123 -- claude -p "fix the failing test"',
+      groups: RUN_HELP_GROUPS,
+      example: [
+        'run --max-cost 5 -- claude',
+        'run --max-cost 5 -- claude --continue',
+        'run --allow-host docs.python.org --publish 5173 -- codex',
+        'run --run-id run_abc123 --workspace copy -- claude -p "fix the failing test"',
+        'run --upstream demo -- claude -p hello',
+      ],
     },
     async (options, command) => {
       const { manager, remark } = reportingManager(options, spareProxy);
@@ -40,6 +49,7 @@ export function addRunCommands(program: Command, spareProxy: ProxyProcess | unde
       syntax: 'start',
       summary: "Start a run's proxy, and print where it listens as JSON.",
       options: { ...ONE_RUN, ...PROXY_OPTIONS, json: toggle('--json', 'print JSON, as it does anyway') },
+      groups: RUN_HELP_GROUPS,
       example: 'start --run-id run_abc123 --key-file litellm.key',
     },
     async (options) => printJson(await managerFor(options, { spareProxy }).start(options)),
@@ -51,6 +61,7 @@ export function addRunCommands(program: Command, spareProxy: ProxyProcess | unde
       syntax: 'exec [command...]',
       summary: 'Run a command in a sandbox behind the proxy of a running run.',
       options: { ...ONE_RUN, ...SANDBOX_OPTIONS, ...OUTPUT_OPTIONS },
+      groups: RUN_HELP_GROUPS,
       example: 'exec --run-id run_abc123 -- codex exec "add a test"',
     },
     async (options, command) => {
@@ -93,10 +104,13 @@ function reportingManager(
   const remark: Remark = (line) => {
     if (!quiet) printNotice(line);
   };
+  // Read before we open any file ourselves.
+  const descriptorWarnings = warningsForDescriptors(Object.values(options));
   const hooks: CommandLineHooks = {
     spareProxy,
     onSources: (sources) => {
       quiet = sources.read(OUTPUT_OPTIONS, options).quiet;
+      descriptorWarnings.forEach(remark);
     },
     onRunStart: (start, limits) => remark(startLine(start, limits)),
     onCutShort: (summary, changes) => {

@@ -6,13 +6,19 @@ import { RECENT_OPTIONS } from '../options/declared.ts';
 import { MOMENT, toggle } from '../options/kinds.ts';
 import type { RunListing } from '../options/library-types.ts';
 import { value } from '../options/option.ts';
+import { listingOf, recentOf } from '../state/listing.ts';
 import { prune } from '../state/prune.ts';
+import { listSessions, pruneSessions, type SessionListing } from '../state/sessions.ts';
 import { openSourcesAndStore } from '../state/sources-and-store.ts';
 import { addCommand, JSON_OPTION, CONFIG_AND_STATE_OPTIONS } from './add-command.ts';
 import { managerFor, print, printJson, printNotice } from './output.ts';
 
 const PRUNE_OPTIONS = {
-  olderThan: value('--older-than <time>', MOMENT, 'runs that ended before then: an age such as 30d, or a date'),
+  olderThan: value(
+    '--older-than <time>',
+    MOMENT,
+    'runs that ended, and sessions last used, before then: an age such as 30d, or a date',
+  ),
   dryRun: toggle('--dry-run', 'only say what would be removed'),
 };
 
@@ -33,19 +39,36 @@ function runTable(runs: RunListing[]): string {
   return textTable([head, ...rows]);
 }
 
+function sessionTable(sessions: SessionListing[]): string {
+  const rows = sessions.map(({ name, usedAt, folder }) => [name, usedAt, folder ?? '-']);
+  return textTable([['SESSION', 'LAST USED', 'FOLDER'], ...rows]);
+}
+
 export function addListCommand(program: Command): void {
   addCommand(
     program,
     {
       syntax: 'list',
-      summary: 'List the runs, running or not.',
-      options: { ...CONFIG_AND_STATE_OPTIONS, ...RECENT_OPTIONS, ...JSON_OPTION },
+      summary: 'List the runs, running or not, and the sessions.',
+      options: {
+        ...CONFIG_AND_STATE_OPTIONS,
+        ...RECENT_OPTIONS,
+        sessions: toggle('--sessions', 'only the sessions'),
+        ...JSON_OPTION,
+      },
       example: 'list --since 2h',
     },
     async (options) => {
-      const runs = await managerFor(options).list(options);
+      const { store, sources } = await openSourcesAndStore(options, process.env);
+      const recent = sources.read(RECENT_OPTIONS, options);
+      const sessions = recentOf(listSessions(store.sessionsDir), recent, ({ usedAt }) => usedAt);
+      if (options.sessions && options.json) return printJson(sessions);
+      if (options.sessions) return print(sessions.length === 0 ? 'No sessions.' : sessionTable(sessions));
+
+      const runs = recentOf(store.all(printNotice), recent, ({ startedAt }) => startedAt).map(listingOf);
       if (options.json) return printJson(runs);
-      return print(runs.length === 0 ? 'No runs.' : runTable(runs));
+      await print(runs.length === 0 ? 'No runs.' : runTable(runs));
+      if (sessions.length > 0) await print(`\n${sessionTable(sessions)}`);
     },
   );
 }
@@ -55,7 +78,7 @@ export function addPruneCommand(program: Command): void {
     program,
     {
       syntax: 'prune',
-      summary: 'Remove ended runs with their logs, but none whose work has not been applied.',
+      summary: 'Remove old sessions, and ended runs with their logs, but none whose work has not been applied.',
       options: { ...CONFIG_AND_STATE_OPTIONS, ...PRUNE_OPTIONS, ...JSON_OPTION },
       example: 'prune --older-than 30d --dry-run',
     },
@@ -67,9 +90,14 @@ export function addPruneCommand(program: Command): void {
       const pruned = await attempt('bad_state', 'remove a run', cure, () =>
         prune(store, olderThan, dryRun, printNotice),
       );
-      if (options.json) return printJson(pruned);
+      const sessions = await attempt('bad_state', 'remove a session', cure, () =>
+        pruneSessions(store.sessionsDir, olderThan, dryRun),
+      );
+      if (options.json) return printJson({ ...pruned, ...(sessions.length > 0 && { removedSessions: sessions }) });
+      const verb = dryRun ? 'Would remove' : 'Removed';
       const lines = [
-        ...pruned.removed.map((run) => `${dryRun ? 'Would remove' : 'Removed'} ${label(run)}.`),
+        ...pruned.removed.map((run) => `${verb} ${label(run)}.`),
+        ...sessions.map((name) => `${verb} the session ${name}.`),
         ...pruned.kept.map(
           (run) => `Kept ${label(run)}, whose work has not been applied. See diff, apply and discard.`,
         ),

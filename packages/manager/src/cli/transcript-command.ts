@@ -17,7 +17,7 @@ import type { Command } from 'commander';
 import { RUN_OPTIONS } from '../options/declared.ts';
 import { TEXT, toggle } from '../options/kinds.ts';
 import { value } from '../options/option.ts';
-import { resolveRun } from '../settings/run-identity.ts';
+import { chooseRun } from '../state/choose-run.ts';
 import { openSourcesAndStore } from '../state/sources-and-store.ts';
 import { addCommand, CONFIG_AND_STATE_OPTIONS } from './add-command.ts';
 import { filesAt } from './find-logs.ts';
@@ -42,7 +42,10 @@ export function addTranscriptCommand(program: Command): void {
     },
     async (options, [file]) => {
       const { store, sources } = await openSourcesAndStore(options, process.env);
-      const run = file === undefined ? store.get(resolveRun(options, sources)) : { auditLogPath: logAt(file) };
+      const run =
+        file === undefined
+          ? store.get(chooseRun(options, { store, sources }, printNotice))
+          : { auditLogPath: logAt(file) };
       if (options.call === undefined) return printTranscript(run, options);
       if (options.follow) throw new UsageError('Choose one of --call and --follow.');
       const which = options.call.trim();

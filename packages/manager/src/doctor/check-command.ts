@@ -36,7 +36,15 @@ export async function checkCommand(options: RunOptions, env: Environment): Promi
     socket: `/tmp/llm-proxy-${runId}.sock`,
   };
   const run = (command: string[]): Promise<RunResult> =>
-    manager.run({ ...options, ...own, command, stdio: 'capture', forwardSignals: true });
+    manager.run({
+      ...options,
+      ...own,
+      session: undefined,
+      noSession: true,
+      command,
+      stdio: 'capture',
+      forwardSignals: true,
+    });
 
   try {
     const { exitCode, timedOut, stdout, stderr } = await run([...AS_A_CHILD, ...options.command]);

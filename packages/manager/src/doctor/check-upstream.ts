@@ -15,6 +15,7 @@ import type { Sources } from '../options/sources.ts';
 import { resolveCommand } from '../sandboxing/resolve-command.ts';
 import { chooseKeySource, obtainKey } from '../settings/key.ts';
 import { resolveUpstream } from '../settings/upstream.ts';
+import { checkModels } from './check-models.ts';
 import { checkPrices } from './check-prices.ts';
 import { runCheck, type CheckResult } from './check-result.ts';
 
@@ -48,12 +49,15 @@ export async function checkUpstream(options: ProxyOptions, sources: Sources): Pr
     const verdict = keyRead.status === 'ok' ? judgeKey(status, JSON.stringify(json ?? ''), upstream) : keyRead;
     if (verdict.status !== 'ok') return [reached, ...notes, verdict];
     const models = listOf(listed).map((model) => String(model?.id ?? model?.name).replace(/^models\//, ''));
-    const { prices } = sources.read({ prices: PROXY_OPTIONS.prices }, options);
+    const { prices, models: allowed } = sources.read(
+      { prices: PROXY_OPTIONS.prices, models: PROXY_OPTIONS.models },
+      options,
+    );
     return [
       reached,
       ...notes,
       verdict,
-      ...(upstream.kind === 'litellm' ? [await checkVersion(get)] : []),
+      ...(upstream.kind === 'litellm' ? [await checkVersion(get), ...checkModels(models, allowed)] : []),
       await checkPrices(models, { upstream, prices }, get),
     ];
   } catch (error) {

@@ -1,6 +1,6 @@
 // Loaded only with --egress or --allow-host.
 import { writeFileSync } from 'node:fs';
-import type { Recorder } from '@llm-proxy/audit';
+import { updateHint, type Recorder, type RunIdentity } from '@llm-proxy/audit';
 import { listenPrivately } from '@llm-proxy/base';
 import { EGRESS_CA, EGRESS_SOCKET, EGRESS_STORE, LLM_PORT, PLACEHOLDER_KEY } from '@llm-proxy/sandbox';
 import {
@@ -17,11 +17,15 @@ import { runtimeFiles } from '../state/runtime-dir.ts';
 
 /** The CA must stay valid for longer than the longest --ttl. */
 const CA_DAYS = 30;
+const DAY_MS = 86_400_000;
 
 export interface OpenEgress {
   state: EgressState;
   /** The credentials that the gateway injects, renewed ones too. */
   secrets: () => string[];
+  allowReading: (target: { host: string; port: number }) => void;
+  /** The run cannot last past this moment, a day before the CA expires. */
+  usableUntilMs: number;
   close: () => Promise<void>;
 }
 
@@ -36,12 +40,18 @@ function githubPlaceholders(rules: Rule[]): Record<string, string> {
 }
 
 /** Opens the run's gateway inside the proxy's process. The private key of its CA never leaves memory. */
-export async function openEgress(rules: Rule[], log: Recorder, runtimeDir: string): Promise<OpenEgress> {
+export async function openEgress(
+  run: RunIdentity,
+  rules: Rule[],
+  log: Recorder,
+  runtimeDir: string,
+): Promise<OpenEgress> {
   const { egress: socketPath, egressCa: caBundlePath, egressStore: trustStorePath } = runtimeFiles(runtimeDir);
   const authority = await CertificateAuthority.create(CA_DAYS);
   const renewals = rules.flatMap((rule) => Object.values(rule.renewals ?? {}));
   for (const { keyCommand } of renewals) keyCommand.notesFolder = runtimeDir;
   const gateway = new Gateway(rules, authority, log);
+  gateway.cureForHost = (host) => updateHint(run, `--allow-host ${host}`);
   const listener = createSocketListener(gateway);
   await listenPrivately(listener, socketPath);
   writeFileSync(caBundlePath, authority.certificatePem);
@@ -55,6 +65,8 @@ export async function openEgress(rules: Rule[], log: Recorder, runtimeDir: strin
   return {
     state: { socketPath, caBundlePath, trustStorePath, env },
     secrets: () => gateway.secrets,
+    allowReading: (target) => gateway.allowReading(target),
+    usableUntilMs: Date.now() + (CA_DAYS - 1) * DAY_MS,
     close: () => {
       listener.close();
       return gateway.close();

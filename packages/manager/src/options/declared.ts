@@ -18,8 +18,8 @@ import {
   RUN_ID,
   TAG,
 } from './proxy-values.ts';
-import { IMAGE, MOUNT, SIZE, VARIABLE } from './sandbox-values.ts';
-import { BRIDGE_PORT, SERVICE } from './service-values.ts';
+import { IMAGE, MOUNT, SESSION_NAME, SIZE, VARIABLE } from './sandbox-values.ts';
+import { BRIDGE_PORT, PUBLISHED_PORT, SERVICE } from './service-values.ts';
 
 export const CONFIG_OPTIONS = {
   config: value('--config <file>', PATH, 'settings in YAML or JSON, by the names of these flags', {
@@ -129,6 +129,13 @@ export const CONTAINER_OPTIONS = {
   }),
 };
 
+export const SESSION_OPTIONS = {
+  session: value('--session <name>', SESSION_NAME, "keep the agents' conversations, so that a later run can resume", {
+    otherwise: "the working folder's if stdin is a terminal, else none",
+  }),
+  noSession: toggle('--no-session', 'keep no conversation'),
+};
+
 export const SANDBOX_OPTIONS = {
   sandbox: value('--sandbox <kind>', oneOf(SANDBOX_KINDS), SANDBOX_KINDS.join(', '), { byDefault: 'bwrap' }),
   ...CONTAINER_OPTIONS,
@@ -144,12 +151,23 @@ export const SANDBOX_OPTIONS = {
   mounts: list('--mount <src[:dst][:rw]>', MOUNT, 'show another path, read-only unless :rw'),
   env: pairs('--env <name[=value]>', VARIABLE, "set a variable, or pass on the host's"),
   noHostTools: toggle('--no-host-tools', "show only what the command needs, not all the host's programs and caches"),
+  ...SESSION_OPTIONS,
+  noAgentSettings: toggle('--no-agent-settings', 'leave your own instructions, skills and settings for the agents out'),
+  publish: list('--publish <[host_port:]port>', PUBLISHED_PORT, "open a server in the sandbox to the host's loopback"),
   tmpSize: value('--tmp-size <size>', SIZE, 'the most that each temporary folder holds', {
     otherwise: DEFAULT_TMP_SIZE,
   }),
   port,
   timeout: value('--timeout <time>', DURATION, 'end the command after this long, and exit 124'),
   stopAtLimit: toggle('--stop-at-limit', 'end the command once a spent budget has refused it, and exit 123'),
+};
+
+/** What `update` can change in a running run. */
+export const UPDATE_OPTIONS = {
+  ...LIMIT_OPTIONS,
+  models: list('--model <glob>', MODEL_GLOB, 'a model to add to those that may be used'),
+  ttl: value('--ttl <time>', DURATION, 'when the proxy ends itself, counted from now'),
+  allowHosts: PROXY_OPTIONS.allowHosts,
 };
 
 export const RECENT_OPTIONS = {

@@ -1,4 +1,4 @@
-import type { Summary } from '@llm-proxy/audit';
+import type { Limits, Summary } from '@llm-proxy/audit';
 import type { ExecResult as SandboxResult } from '@llm-proxy/sandbox';
 import type { Changes } from '@llm-proxy/workspace';
 import type {
@@ -8,6 +8,7 @@ import type {
   RUN_OPTIONS,
   SANDBOX_OPTIONS,
   STATE_OPTIONS,
+  UPDATE_OPTIONS,
 } from './declared.ts';
 import type { Given } from './option.ts';
 
@@ -39,6 +40,19 @@ export interface SandboxOptions extends Given<typeof SANDBOX_OPTIONS> {
 export interface StartOptions extends RunRef, ProxyOptions {}
 export interface ExecOptions extends RunRef, SandboxOptions {}
 export interface RunOptions extends RunRef, ProxyOptions, SandboxOptions {}
+
+export interface UpdateOptions extends RunRef, Given<typeof UPDATE_OPTIONS> {}
+
+export interface UpdateResult {
+  runId: string;
+  attempt: number;
+  /** All the run's limits, as they now stand. */
+  limits: Limits;
+  /** When the proxy now ends itself, if `ttl` was given. */
+  endsAt?: string;
+  /** The hosts that were added, as HOST:PORT. */
+  allowHosts: string[];
+}
 
 export interface RunInfo {
   runId: string;

@@ -28,7 +28,7 @@ export function readConfig(path: string, text: string, env: Environment): Record
     }
     const read = ([node, given]: Entry): unknown => {
       try {
-        return option.kind.read(given, { name: `"${key}"`, locate });
+        return option.kind.read(takesNumber(option) ? inPlainDigits(given) : given, { name: `"${key}"`, locate });
       } catch (error) {
         if (!(error instanceof UsageError)) throw error;
         return document.fail(node, error.message);
@@ -41,6 +41,16 @@ export function readConfig(path: string, text: string, env: Environment): Record
   }
   return values;
 }
+
+/** A run id may be written as a number too, but it is text: 1.10 is not 1.1. Its schema lists `string` first. */
+function takesNumber({ kind }: Option): boolean {
+  const [type] = [(kind.schema as { type?: string | string[] } | undefined)?.type].flat();
+  return type === 'number' || type === 'integer';
+}
+
+/** Programs that write JSON give numbers such as 2.5E+00 and 200000.0. */
+const inPlainDigits = (text: string): string =>
+  /^\d+(\.\d+)?([eE][+-]?\d+)?$/.test(text) && /[.eE]/.test(text) ? String(Number(text)) : text;
 
 type Entry = [node: Node, text: string];
 
@@ -58,8 +68,10 @@ function entriesOf(document: SettingsDocument, node: Node, option: Option): Entr
   if (document.isBlank(node)) return [];
   if (!option.byName || !document.isMapping(node))
     return document.list(node).map((item) => [item, document.text(item, `Each entry of ${key}`)]);
-  return [...document.members(node, key)].map(([name, { value }]) => [
-    value,
-    `${name}=${document.exactText(value) ?? document.fail(value, `Each value in ${key} must be one piece of text.`)}`,
-  ]);
+  return [...document.members(node, key)].map(([name, { value }]) => {
+    const text = document.exactText(value) ?? document.fail(value, `Each value in ${key} must be one piece of text.`);
+    if (text === 'null' && document.isBlank(value))
+      document.fail(value, `A value in ${key} is null. Give it text, in quotes if you mean that word, or remove it.`);
+    return [value, `${name}=${text}`];
+  });
 }

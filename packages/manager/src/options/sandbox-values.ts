@@ -30,3 +30,8 @@ export const VARIABLE: ValueKind<string, VariableOption> = {
     throw new UsageError(`${origin.name} takes NAME or NAME=VALUE, with a name of letters, digits and _.`);
   },
 };
+
+export const SESSION_NAME = matching(
+  /^[A-Za-z0-9][\w.-]{0,127}$/,
+  '1 to 128 of A-Z a-z 0-9 . _ - and start with a letter or digit',
+);

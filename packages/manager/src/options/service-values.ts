@@ -1,4 +1,4 @@
-import type { Service } from '@llm-proxy/audit';
+import type { PublishedPort, Service } from '@llm-proxy/audit';
 import { parseWhole, quoted, UsageError } from '@llm-proxy/base';
 import { whole } from './kinds.ts';
 import type { ValueKind } from './option.ts';
@@ -20,6 +20,21 @@ export const SERVICE: ValueKind<number | string, Service> = {
     throw new UsageError(
       `A sandbox cannot listen below port ${LOWEST_PORT}. Give ${name} another one there, as in ${10_000 + Number(port)}:${host}:${hostPort}.`,
     );
+  },
+  schema: { type: ['integer', 'string'] },
+};
+
+export const PUBLISHED_PORT: ValueKind<number | string, PublishedPort> = {
+  read: (text, { name }) => {
+    const [, outside, inside] = /^(?:(\d+):)?(\d+)$/.exec(text.trim()) ?? [];
+    if (inside === undefined)
+      throw new UsageError(
+        `${name} takes PORT or HOST_PORT:PORT, as in 3001:3000, and listens on 127.0.0.1 only; got ${quoted(text)}.`,
+      );
+    return {
+      port: parseWhole(inside, `The sandbox's port of ${name}`, LOWEST_PORT, 65_535),
+      hostPort: parseWhole(outside ?? inside, `The host's port of ${name}`, 1, 65_535),
+    };
   },
   schema: { type: ['integer', 'string'] },
 };

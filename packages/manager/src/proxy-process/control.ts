@@ -1,23 +1,37 @@
 // Both ends of a run's control socket. Only the run's owner can reach it, and no sandbox is given it.
 // `exec` must keep the key out of a sandbox without knowing the key, so it asks the proxy which texts hold a secret.
 // A runner also sends the records about its command this way, because only the proxy writes the log.
+// `update` sends its change here.
 import { once, type EventEmitter } from 'node:events';
 import { connect, createServer, type Server, type Socket } from 'node:net';
-import type { CommandEntry, Recorder, WorkspaceEntry } from '@llm-proxy/audit';
+import type {
+  CommandEntry,
+  PublishEntry,
+  PublishOpenEntry,
+  Recorder,
+  RefusalEntry,
+  WorkspaceEntry,
+} from '@llm-proxy/audit';
 import { describeError, holdsSecret, UserError, type SecretCheck } from '@llm-proxy/base';
 import type { RunState } from '../state/run-store.ts';
 import { runtimeFiles } from '../state/runtime-dir.ts';
 import { receive, send } from './messages.ts';
+import type { UpdateReply, UpdateRequest } from './update-run.ts';
 
-type RemoteEntry = WorkspaceEntry | CommandEntry;
+type RemoteEntry = WorkspaceEntry | CommandEntry | PublishOpenEntry | PublishEntry | RefusalEntry;
 
 /** The proxy answers this request at once, and a second time when a spent budget has refused a call. */
 const WATCH_BUDGET = 'watch-budget';
 
-/** Texts to check for secrets, an entry for the log, or the request to watch the budget. */
-type ControlRequest = string[] | RemoteEntry | typeof WATCH_BUDGET;
+/** Texts to check for secrets, an entry for the log, an update, or the request to watch the budget. */
+type ControlRequest = string[] | RemoteEntry | UpdateRequest | typeof WATCH_BUDGET;
 
-export function createControlServer(secrets: () => string[], log: Recorder, budgetEvents: EventEmitter): Server {
+export function createControlServer(
+  secrets: () => string[],
+  log: Recorder,
+  budgetEvents: EventEmitter,
+  update: (request: UpdateRequest) => UpdateReply,
+): Server {
   const tryAppend = (entry: RemoteEntry): boolean => {
     try {
       log.append(entry);
@@ -37,8 +51,12 @@ export function createControlServer(secrets: () => string[], log: Recorder, budg
       const request = await receive<ControlRequest>(socket);
       if (!request) break;
       if (request === WATCH_BUDGET) return watchBudget(socket);
-      const reply = Array.isArray(request) ? request.map((text) => holdsSecret(text, secrets())) : tryAppend(request);
-      send(socket, reply);
+      if (Array.isArray(request))
+        send(
+          socket,
+          request.map((text) => holdsSecret(text, secrets())),
+        );
+      else send(socket, request.type === 'update' ? update(request) : tryAppend(request));
     }
     socket.destroy();
   };
@@ -52,6 +70,7 @@ export interface Control {
   checkSecrets: SecretCheck;
   /** Resolves with whether the entry reached the log. */
   record: (entry: RemoteEntry) => Promise<boolean>;
+  update: (request: UpdateRequest) => Promise<UpdateReply>;
   /** Send no other request after this one. `spent` resolves when a spent budget next refuses a call. */
   watchBudget: () => Promise<{ spent: Promise<void> }>;
   /** Resolves when the proxy is gone. */
@@ -72,6 +91,10 @@ export async function connectControl(state: RunState): Promise<Control> {
     record: async (entry) => {
       send(socket, entry);
       return (await receive<boolean>(socket)) ?? false;
+    },
+    update: async (request) => {
+      send(socket, request);
+      return (await receive<UpdateReply>(socket)) ?? Promise.reject(lost('it ended'));
     },
     watchBudget: async () => {
       send(socket, WATCH_BUDGET);

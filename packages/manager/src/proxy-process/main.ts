@@ -30,9 +30,14 @@ async function main(): Promise<void> {
   if (request.debug) startDebugging();
   if (request.endsWithParent)
     process.stdin.on('close', () => stop({ reason: 'runner_gone', graceMs: ORPHAN_DRAIN_MS }));
-  setTimeout(() => stop({ reason: 'ttl', graceMs: DRAIN_MS }), request.config.ttlMs);
+  let ttlTimer: NodeJS.Timeout | undefined;
+  const setTtl = (ms: number): void => {
+    clearTimeout(ttlTimer);
+    ttlTimer = setTimeout(() => stop({ reason: 'ttl', graceMs: DRAIN_MS }), ms);
+  };
+  setTtl(request.config.ttlMs);
 
-  const run = await openRun(request.config);
+  const run = await openRun(request.config, setTtl);
   send(process.stdout, { state: run.state } satisfies StartReply);
   const cause = await stopped;
   debug(`stopping: ${cause.reason}`);

@@ -3,7 +3,7 @@ import { EventEmitter } from 'node:events';
 import { chmodSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import type { Server } from 'node:net';
 import { dirname, join } from 'node:path';
-import { TRANSCRIPT_FORMAT, type AuditRecord, type Recorder, type StartEntry } from '@llm-proxy/audit';
+import { TRANSCRIPT_FORMAT, type AuditLog, type AuditRecord, type Recorder, type StartEntry } from '@llm-proxy/audit';
 import {
   attempt,
   birthOf,
@@ -32,6 +32,7 @@ import { Observers } from './observers.ts';
 import { moveOldTranscript } from './old-transcript.ts';
 import { chooseLogPath, openLog, writingLog } from './open-log.ts';
 import { makeFolders, type Rollback } from './rollback.ts';
+import { updateRun, type Updatable, type UpdateReply, type UpdateRequest } from './update-run.ts';
 
 export interface StopCause {
   reason: 'stopped' | 'ttl' | 'runner_gone' | 'internal_error';
@@ -48,17 +49,17 @@ export interface OpenRun {
 const MAX_FAULT_LENGTH = 200;
 
 /** Starts serving a run. If any step fails, what the earlier steps made is removed. */
-export async function openRun(config: ProxyConfig): Promise<OpenRun> {
+export async function openRun(config: ProxyConfig, setTtl: Updatable['setTtl']): Promise<OpenRun> {
   const rollback: Rollback = [];
   try {
-    return await startServing(config, rollback);
+    return await startServing(config, setTtl, rollback);
   } catch (error) {
     for (const step of rollback.reverse()) ignoringFailure(step);
     throw error;
   }
 }
 
-async function startServing(config: ProxyConfig, rollback: Rollback): Promise<OpenRun> {
+async function startServing(config: ProxyConfig, setTtl: Updatable['setTtl'], rollback: Rollback): Promise<OpenRun> {
   const run = { runId: config.settings.runId, attempt: config.settings.attempt };
   const store = new RunStore(config.stateDir);
   claimRun(run, store.folderOf(run), rollback);
@@ -66,14 +67,7 @@ async function startServing(config: ProxyConfig, rollback: Rollback): Promise<Op
   if (previous) await removeLeftovers(previous);
 
   const auditLogPath = chooseLogPath(config.auditLogPath, previous) ?? join(store.folderOf(run), 'audit.jsonl');
-  const history = new History(config.settings.limits);
-  const observers = new Observers(config);
-  const replay = (record: AuditRecord): void => {
-    history.add(record);
-    observers.replay(record);
-  };
-  const auditLog = writingLog(auditLogPath, () => openLog(auditLogPath, run, replay, rollback));
-  const oldTranscript = writingLog(auditLogPath, () => moveOldTranscript(auditLogPath, rollback));
+  const { history, observers, auditLog, oldTranscript } = continueLog(auditLogPath, config, rollback);
   const log = await observers.watchLog(auditLog);
 
   const runtimeDir = prepareRuntimeDir(rollback);
@@ -82,14 +76,19 @@ async function startServing(config: ProxyConfig, rollback: Rollback): Promise<Op
   const keys = createKeyring(config.settings, log, runtimeDir);
   // A function, because keys and credentials are renewed while the run lasts.
   const secrets = (): string[] => [...secretsOf(config), ...keys.secrets, ...(egress?.secrets() ?? [])];
-  const budgetEvents = new EventEmitter().setMaxListeners(0);
-  await listen(createControlServer(secrets, log, budgetEvents), { path: files.control });
 
   const settings = await startDemoIfAsked(config.settings, files.demo);
   const services = await openServicesIfAsked(config, log, runtimeDir);
   const httpAgent = await upstreamAgent(new URL(settings.upstream.url));
   const proxy = new Host(settings, log, history, httpAgent, keys);
+  const budgetEvents = new EventEmitter().setMaxListeners(0);
   proxy.onSpent = () => budgetEvents.emit('spent');
+  let isStopping = false;
+  const update = (request: UpdateRequest): UpdateReply =>
+    isStopping
+      ? { error: 'The run is stopping. Start it again.' }
+      : updateRun(request, { limits: settings.limits, proxy, egress, log, setTtl });
+  await listen(createControlServer(secrets, log, budgetEvents, update), { path: files.control });
   if (config.keyCommandPaths) noteCommandPaths(runtimeDir, config.keyCommandPaths);
   const socketPath = config.socketPath ?? files.socket;
   await listenOnSocket(proxy.server, socketPath, rollback);
@@ -108,6 +107,8 @@ async function startServing(config: ProxyConfig, rollback: Rollback): Promise<Op
     services: services?.state,
     port: config.port,
     offer: agentHintsOf(config.settings),
+    folder: config.folder,
+    acceptsUpdates: true,
   };
   publishState(store, state, previous, rollback);
   writingLog(auditLogPath, () => log.append(startEntryOf(config, oldTranscript)));
@@ -116,6 +117,7 @@ async function startServing(config: ProxyConfig, rollback: Rollback): Promise<Op
   await observers.watchCalls(proxy, log, auditLogPath, secrets);
 
   const close = async ({ reason, graceMs }: StopCause, uncaught: unknown[]): Promise<void> => {
+    isStopping = true;
     await Promise.all([proxy.drain(graceMs), egress?.close(), services?.close()]);
     await observers.close(log).catch(() => {});
     ignoringFailure(() => {
@@ -128,6 +130,24 @@ async function startServing(config: ProxyConfig, rollback: Rollback): Promise<Op
     removeRuntimeDir(runtimeDir);
   };
   return { state, close };
+}
+
+/** Opens the log, and reads back what the run's earlier starts have used. */
+function continueLog(
+  path: string,
+  config: ProxyConfig,
+  rollback: Rollback,
+): { history: History; observers: Observers; auditLog: AuditLog; oldTranscript: string | undefined } {
+  const { runId, attempt: attemptNumber, limits } = config.settings;
+  const history = new History(limits);
+  const observers = new Observers(config);
+  const replay = (record: AuditRecord): void => {
+    history.add(record);
+    observers.replay(record);
+  };
+  const auditLog = writingLog(path, () => openLog(path, { runId, attempt: attemptNumber }, replay, rollback));
+  const oldTranscript = writingLog(path, () => moveOldTranscript(path, rollback));
+  return { history, observers, auditLog, oldTranscript };
 }
 
 /** Makes the folder for the run's sockets, with the empty file that sandboxes mount over the files that they hide. */
@@ -147,13 +167,13 @@ function removeRuntimeDir(runtimeDir: string): void {
 }
 
 async function openEgressIfAsked(
-  { egress }: ProxyConfig,
+  { egress, settings }: ProxyConfig,
   log: Recorder,
   runtimeDir: string,
 ): Promise<OpenEgress | undefined> {
   if (!egress) return undefined;
   const { openEgress } = await import('../egress/open-egress.ts');
-  return openEgress(egress.rules, log, runtimeDir);
+  return openEgress(settings, egress.rules, log, runtimeDir);
 }
 
 function createKeyring(settings: ProxySettings, log: Recorder, runtimeDir: string): Keyring {

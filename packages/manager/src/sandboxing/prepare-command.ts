@@ -18,11 +18,12 @@ import { connectControl, RemoteLog } from '../proxy-process/control.ts';
 import { debugProgramVersions } from '../debug-lines.ts';
 import type { ExecResult } from '../options/library-types.ts';
 import type { Sources } from '../options/sources.ts';
-import { refusePortClash } from '../settings/services.ts';
+import { refusePortClash, refusePublishClash } from '../settings/services.ts';
 import { guardedPaths } from '../state/guarded-paths.ts';
 import { protectKeyCommandsFrom } from '../state/key-command-paths.ts';
 import { type RunState, type RunStore } from '../state/run-store.ts';
 import { RUNTIME_ROOT, runtimeFiles } from '../state/runtime-dir.ts';
+import { openAttachments, warningForResume, type Attachments } from './attachments.ts';
 import { bridgeEnv, socketMounts } from './bridge-env.ts';
 import { isEmpty, changeLinesOf, changeSummaryOf } from './changes.ts';
 import { configPaths } from './guard-config.ts';
@@ -34,6 +35,7 @@ export interface CommandContext {
   sources: Sources;
   checkSecrets: SecretCheck;
   warn: (message: string) => void;
+  onNotice?: (message: string) => void;
   /** Whether the key was read from standard input. */
   stdinHeldKey?: boolean;
   /** Is given the changes of a command that ends in an error. Without it, they are printed as warnings. */
@@ -54,7 +56,7 @@ export async function prepareCommand(resolved: ResolvedCommand, context: Command
   const { request, writable } = resolved;
   debugProgramVersions([resolved.sandbox, 'socat', 'git'], sources.env, writable);
   await refuseSecrets(request, checkSecrets);
-  const runFolders = [store.runsDir, store.workspacesDir, RUNTIME_ROOT];
+  const runFolders = [store.runsDir, store.workspacesDir, store.sessionsDir, RUNTIME_ROOT];
   refuseMountsInside(request.mounts, runFolders);
   const runInSandbox = await prepareSandbox(SANDBOXES[resolved.sandbox], request, {
     checkSecrets,
@@ -62,6 +64,8 @@ export async function prepareCommand(resolved: ResolvedCommand, context: Command
     hiddenFolders: [homeOf(sources.env), store.stateDir, ...runFolders, '/run'],
     storage: store.storageOf(context.run),
   });
+  const resumeWarning = warningForResume(resolved);
+  if (resumeWarning) warn(resumeWarning);
   return (state, proxyEnded) => runCommand(runInSandbox, resolved, context, state, proxyEnded);
 }
 
@@ -76,15 +80,25 @@ async function runCommand(
   const { request } = resolved;
   const port = resolved.port ?? state.port;
   refusePortClash(port, state.egress !== undefined, state.services ?? []);
+  refusePublishClash(resolved.publish, port, state.egress !== undefined, state.services ?? []);
   const streams = chooseStreams(resolved, state, context);
   await protectKeyCommandsFrom(resolved.writable);
   const budgetConnection = resolved.stopAtLimit ? await connectControl(state) : undefined;
   const budgetWatch = await budgetConnection?.watchBudget();
 
   const log = new RemoteLog(state);
+  const disconnect = (): void => {
+    budgetConnection?.close();
+    log.close();
+  };
+  const attachments = await openAttachments(resolved, context.store, state, log).catch((error: unknown) => {
+    disconnect();
+    throw error;
+  });
   const record = { type: 'command', program: programName(request.command[0] ?? ''), folder: request.workdir } as const;
   void log.append(record);
   context.onStart?.({ ...context.run, workspace: request.workspace ?? 'live', workdir: request.workdir });
+  for (const notice of attachments.notices) context.onNotice?.(notice);
 
   let changes: Changes | undefined;
   let changesAreLogged = false;
@@ -93,7 +107,7 @@ async function runCommand(
     changes = found;
     changesAreLogged = await log.append({ type: 'workspace', ...changeSummaryOf(found) });
   };
-  const resources = resourcesOf({ ...state, port }, context.store, context.sources, resolved.writable);
+  const resources = resourcesOf({ ...state, port }, context, resolved.writable, attachments);
   const supervision = {
     ...resolved,
     ...streams,
@@ -111,8 +125,8 @@ async function runCommand(
     else if (changes) warnOfChanges(changes, context.warn);
     throw error;
   } finally {
-    budgetConnection?.close();
-    log.close();
+    await attachments.close();
+    disconnect();
   }
   // The run's summary is read from the log, so the user would not otherwise hear of these changes.
   if (changes && !changesAreLogged) warnOfChanges(changes, context.warn);
@@ -125,7 +139,12 @@ function programName(firstWord: string): string {
   return basename(existsSync(firstWord) ? firstWord : start);
 }
 
-function resourcesOf(state: RunState, store: RunStore, sources: Sources, writable: string[]): RunResources {
+function resourcesOf(
+  state: RunState,
+  { store, sources }: CommandContext,
+  writable: string[],
+  { sessionFolder, publishFolder, env }: Attachments,
+): RunResources {
   return {
     guardedUnder: (roots) => {
       const guarded = guardedPaths(store, state, roots);
@@ -133,7 +152,9 @@ function resourcesOf(state: RunState, store: RunStore, sources: Sources, writabl
     },
     emptyFile: runtimeFiles(state.runtimeDir).empty,
     sockets: socketMounts(state),
-    env: bridgeEnv(state),
+    sessionFolder,
+    publishFolder,
+    env: { ...bridgeEnv(state), ...env },
     scratchRoot: state.runtimeDir,
   };
 }

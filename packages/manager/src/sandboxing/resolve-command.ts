@@ -4,6 +4,8 @@ import type { SandboxOptions } from '../options/library-types.ts';
 import { refuseDefaultIn } from '../options/open-sources.ts';
 import type { Values } from '../options/option.ts';
 import type { Sources } from '../options/sources.ts';
+import { chooseSession } from './choose-session.ts';
+import { refuseDescriptorPaths } from './descriptors.ts';
 import { refuseLinkedConfig } from './guard-config.ts';
 
 type SandboxValues = Values<typeof SANDBOX_OPTIONS>;
@@ -11,9 +13,10 @@ type SandboxValues = Values<typeof SANDBOX_OPTIONS>;
 /** A command's options, read from all their sources and checked. */
 export interface ResolvedCommand
   extends
-    Pick<SandboxValues, 'sandbox' | 'port' | 'timeout' | 'stopAtLimit'>,
+    Pick<SandboxValues, 'sandbox' | 'port' | 'timeout' | 'stopAtLimit' | 'publish'>,
     Pick<SandboxOptions, 'stdio' | 'input' | 'signal' | 'forwardSignals'> {
   request: SandboxRequest;
+  session: string | undefined;
   /** The host's paths that the command will be able to write. */
   writable: string[];
 }
@@ -31,8 +34,25 @@ export function resolveCommand(
   // therefore the caller's or the current one, never a `workdir` that the file itself names.
   refuseDefaultIn(options.workdir === undefined ? '.' : request.workdir, sources.file, sources.env);
   refuseLinkedConfig(sources, writable);
+  refuseDescriptorPaths(request.command);
+  const session = chooseSession(options, sources, request.workdir);
+  // The last wins, so that a flag beats the config file.
+  const publish = [...new Map(values.publish.map((published) => [published.hostPort, published])).values()];
   const { sandbox, port, timeout, stopAtLimit } = values;
-  return { request, writable, sandbox, port, timeout, stopAtLimit, stdio, input, signal, forwardSignals };
+  return {
+    request,
+    writable,
+    session,
+    publish,
+    sandbox,
+    port,
+    timeout,
+    stopAtLimit,
+    stdio,
+    input,
+    signal,
+    forwardSignals,
+  };
 }
 
 /** If the caller chooses a sandbox that is not a container, the config file's container options are ignored. */

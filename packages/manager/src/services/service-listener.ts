@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { connect, createServer, type Server, type Socket } from 'node:net';
 import { RefusalThrottle, type ForwardEntry, type Recorder, type Service } from '@llm-proxy/audit';
 import { describeError } from '@llm-proxy/base';
+import { pipeBothWays } from './pipe-both-ways.ts';
 
 export const MAX_CONNECTIONS = 256;
 const CONNECT_TIMEOUT_MS = 10_000;
@@ -92,19 +93,4 @@ export class ServiceListener {
     }
     throw failures.at(-1);
   }
-}
-
-/** Either direction can end while the other goes on. `pipe` slows a fast sender down, so little is buffered here. */
-async function pipeBothWays(client: Socket, serviceSocket: Socket): Promise<void> {
-  const carry = (from: Socket, to: Socket): Promise<void> =>
-    new Promise((resolve) => {
-      from.pipe(to);
-      from.on('close', () => {
-        // After a clean end the other side still has bytes to deliver. After a cut it must not wait for more.
-        if (from.readableEnded && from.writableFinished) to.destroySoon();
-        else to.destroy();
-        resolve();
-      });
-    });
-  await Promise.all([carry(client, serviceSocket), carry(serviceSocket, client)]);
 }

@@ -11,7 +11,7 @@ import {
   type Environment,
   type PlannedKeyCommand,
 } from '@llm-proxy/base';
-import type { UpstreamKind } from '@llm-proxy/host';
+import { UPSTREAM_KINDS, type UpstreamKind } from '@llm-proxy/host';
 import { KEY_OPTIONS, KEY_SOURCE_OPTIONS } from '../options/declared.ts';
 import type { ProxyOptions } from '../options/library-types.ts';
 import type { Sources } from '../options/sources.ts';
@@ -85,6 +85,11 @@ function readKey({ key, keyFile, keyEnv }: KeySource, kind: UpstreamKind, env: E
   if (value !== undefined) return cleanSecret(value, name);
   if (keyEnv !== undefined)
     throw new UsageError('The variable that --key-env names is not set. Export it, or use --key-file.');
+  const provider = UPSTREAM_KINDS.find((other) => setting(env, KEY_VARIABLES[other]));
+  if (provider)
+    throw new UsageError(
+      `No key was given for ${kind}. To call ${provider} directly with your ${KEY_VARIABLES[provider]}, add --upstream-kind ${provider}. Otherwise set ${usual}, or pass --key-file.`,
+    );
   throw new UsageError(`No key was given. Set ${usual}, pass --key-file or --key-env, or try --upstream demo.`);
 }
 

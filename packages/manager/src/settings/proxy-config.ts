@@ -12,7 +12,7 @@ import { chooseKeySource, keyFilesOf, namesKey, obtainKey } from './key.ts';
 import { limitsOf } from './limits.ts';
 import { resolveOtel, type OtelSettings } from './otel.ts';
 import { distinctServices, refusePortClash } from './services.ts';
-import { resolveUpstream } from './upstream.ts';
+import { MISSPELT_DEMO, resolveUpstream } from './upstream.ts';
 
 const MAX_TAGS = 32;
 const FREE = { model: '*', input: 0, output: 0 };
@@ -22,6 +22,8 @@ const STDIN_PATH = /^(-|\/dev\/stdin|\/(dev|proc\/self)\/fd\/0)$/;
 export interface ProxyConfig {
   settings: ProxySettings;
   stateDir: string;
+  /** The folder in which this run counts as the newest. */
+  folder?: string;
   keyFiles: string[];
   keyCommandPaths?: string[];
   /** The key came from standard input, where a sandbox could read it again. */
@@ -55,6 +57,8 @@ export async function resolveProxyConfig(
   const keySource = chooseKeySource(options, upstream.kind, sources, warn);
   // The demo needs no key, but a key that is set must still be kept from the sandbox.
   const needsKey = upstream.url !== DEMO || namesKey(keySource) || setting(env, 'LITELLM_MASTER_KEY');
+  if (!namesKey(keySource) && upstream.url === MISSPELT_DEMO && !setting(env, 'LITELLM_MASTER_KEY'))
+    throw new UsageError(`No key was given. For the built-in demo, write --upstream ${DEMO} in lower case.`);
   const tags = [...new Set(values.tags)];
   if (tags.length > MAX_TAGS) throw new UsageError(`A run takes at most ${MAX_TAGS} tags. Leave some --tag out.`);
   const { key, keyCommand, otherSecrets } = needsKey

@@ -12,6 +12,9 @@ const DEFAULTS: Record<UpstreamKind, string> = {
   gemini: 'https://generativelanguage.googleapis.com',
 };
 
+/** What `Demo` is read as. It could be a real host, so it is not refused. */
+export const MISSPELT_DEMO = `http://${DEMO}`;
+
 /** The upstream, and the secrets that its headers hold. */
 export function resolveUpstream(options: ProxyOptions, sources: Sources): { upstream: Upstream; secrets: string[] } {
   const { upstreamKind: kind, upstream, upstreamTimeout, upstreamHeaders } = sources.read(UPSTREAM_OPTIONS, options);

@@ -1,6 +1,6 @@
 // The files that every sandbox must not read or change. Past runs' files are listed in an index. A running run also
 // lists its files in its runtime folder, so that they stay hidden even if the index is deleted or damaged.
-import { existsSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join } from 'node:path';
 import { transcriptPathOf } from '@llm-proxy/audit';
 import { describeError, errorCode, isWithinAny, quoted, realPath, UserError } from '@llm-proxy/base';
@@ -37,7 +37,11 @@ export function registerGuardedPaths(store: RunStore, state: RunState): void {
 
 /** What must be hidden or locked in a sandbox of the run `own` that shows the host's `roots`. */
 export function guardedPaths(store: RunStore, own: RunState, roots: string[]): GuardedFiles {
-  const folders = [store.runsDir, store.workspacesDir, RUNTIME_ROOT, indexFolderOf(store)].map(realPlaceOf);
+  // A mask needs something to lie on, and the first session may be made while this sandbox runs.
+  if (isWithinAny(realPlaceOf(store.stateDir), roots)) mkdirSync(store.sessionsDir, { recursive: true, mode: 0o700 });
+  const folders = [store.runsDir, store.workspacesDir, store.sessionsDir, RUNTIME_ROOT, indexFolderOf(store)].map(
+    realPlaceOf,
+  );
   const past = withIndex(store, (index) => index.under(roots));
   const running = [filesOf(store, own), ...readdirSync(RUNTIME_ROOT).flatMap(noteIn)];
   return {

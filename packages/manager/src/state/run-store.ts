@@ -41,6 +41,10 @@ export interface RunState extends RunIdentity {
   /** The bridge's port in a sandbox, if it was moved. */
   port?: number;
   offer?: AgentHints;
+  /** The real path of the working folder of `run`, or of the folder in which `start` was called. */
+  folder?: string;
+  /** Missing for a proxy of an earlier release, which would take an update for a record. */
+  acceptsUpdates?: true;
 }
 
 export function statusOf(state: RunState): RunListing['status'] {
@@ -52,10 +56,12 @@ export function statusOf(state: RunState): RunListing['status'] {
 export class RunStore {
   readonly runsDir: string;
   readonly workspacesDir: string;
+  readonly sessionsDir: string;
 
   constructor(readonly stateDir: string) {
     this.runsDir = join(stateDir, 'runs');
     this.workspacesDir = join(stateDir, 'workspaces');
+    this.sessionsDir = join(stateDir, 'sessions');
   }
 
   folderOf({ runId, attempt }: RunIdentity): string {

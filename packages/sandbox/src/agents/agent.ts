@@ -23,7 +23,11 @@ export interface Bridge {
 
 /** What one agent needs in a fresh home. The sandbox is the boundary, so the agent need not ask to use its tools. */
 export interface Agent {
-  /** Paths in the home. If one exists the user has mounted settings of their own, and none of our files is written. */
+  /** The name by which it is started. */
+  program: string;
+  conversations?: Conversations;
+  setUp?: UserSetUp;
+  /** For the shim of `render shim`, which knows no mounts: if one of these exists, none of our files is written. */
   settingsPaths?: string[];
   /** Text by path in the home. */
   files?: (bridge: Bridge) => Record<string, string>;
@@ -32,6 +36,56 @@ export interface Agent {
   /** Each is set unless the user has set it. */
   variables?: (bridge: Bridge) => Record<string, string | undefined>;
 }
+
+/** What a session keeps of an agent. All paths are relative to the home. */
+export interface Conversations {
+  /** These lead into the session. */
+  folders?: string[];
+  files?: string[];
+  /** The files in the session that are conversation. Any other is removed, so that no run leaves a setting or a program. */
+  keep: RegExp;
+  /** Matches the agent's arguments, joined by spaces, when they ask it to resume. */
+  resumeArguments: RegExp;
+}
+
+/** What comes along of the user's own set-up for an agent. All paths are relative to the home. */
+export interface UserSetUp {
+  /** The agent's own folder, and the variable with which the user may have moved it on the host. */
+  folder?: string;
+  folderVariable?: string;
+  /** Files and folders that are copied as they are. `*.md` stands for the Markdown files of its folder. */
+  copies?: string[];
+  settings?: SettingsFile[];
+  /** Files that hold a login, or a copy of the settings' secrets. They never come, and are masked under a mount. */
+  logins?: string[];
+}
+
+export interface SettingsFile {
+  path: string;
+  format: 'json' | 'toml' | 'yaml';
+  /** The dotted names of the settings that come along, with all that lies below them. Without it, none does. */
+  keep?: RegExp;
+  /** The dotted names of the tables that list MCP servers by name. */
+  servers?: RegExp;
+  /** What each local server's entry needs besides, to work in the sandbox. */
+  addToLocalServer?: Record<string, unknown>;
+  /**
+   * Where else the agent reads these settings, for when the user has mounted a folder that lacks this file: a path, or
+   * a variable that names one.
+   */
+  elsewhere?: { path: string } | { variable: string };
+  /** A file of ours that a mount of the user's may cover. It is then put elsewhere, and these settings lead there. */
+  companion?: { path: string; settingsFor: (place: string) => Record<string, unknown> };
+}
+
+/** A pattern for exactly these dotted names, given apart by white space. `*` is one part of a name. */
+export function dottedNames(names: string): RegExp {
+  const patterns = names.trim().split(/\s+/);
+  return new RegExp(`^(${patterns.map((name) => name.replaceAll('.', '\\.').replaceAll('*', '[^.]+')).join('|')})$`);
+}
+
+/** The flags with which most agents resume. */
+export const RESUME_FLAGS = /(^| )(-c|-r|--continue|--resume)( |=|$)/;
 
 export const serves = ({ api }: Bridge, wanted: ApiFamily): boolean => api === undefined || api === wanted;
 

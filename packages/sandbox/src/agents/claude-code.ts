@@ -1,19 +1,59 @@
 // Tested with Claude Code 2.1.352.
-import type { Agent } from './agent.ts';
+import { dottedNames, RESUME_FLAGS, type Agent } from './agent.ts';
 
 const MODEL_VARIABLES = ['MODEL', ...['FABLE', 'OPUS', 'SONNET', 'HAIKU'].map((size) => `DEFAULT_${size}_MODEL`)];
 
 export const claudeCode: Agent = {
+  program: 'claude',
+  conversations: {
+    folders: ['.claude/projects'],
+    files: ['.claude/history.jsonl'],
+    // A project's memory folder is left out: it holds instructions for later runs.
+    keep: /^\.claude\/(history\.jsonl|projects\/[^/]+\/([^/]+\.jsonl|[0-9a-f-]{36}\/(subagents|tool-results)\/[^/]+))$/,
+    resumeArguments: RESUME_FLAGS,
+  },
+  setUp: {
+    folder: '.claude',
+    folderVariable: 'CLAUDE_CONFIG_DIR',
+    copies: [
+      ...['*.md', 'keybindings.json', 'skills', 'commands', 'agents', 'rules', 'output-styles', 'hooks'],
+      ...['installed_plugins.json', 'known_marketplaces.json', 'cache', 'marketplaces'].map(
+        (name) => `plugins/${name}`,
+      ),
+    ].map((name) => `.claude/${name}`),
+    settings: [
+      {
+        path: '.claude/settings.json',
+        format: 'json',
+        keep: dottedNames(`model effortLevel alwaysThinkingEnabled outputStyle language theme editorMode attribution
+          includeCoAuthoredBy respectGitignore spinnerTipsEnabled cleanupPeriodDays permissions.allow permissions.deny
+          permissions.ask hooks disableAllHooks statusLine enabledPlugins extraKnownMarketplaces
+          enableAllProjectMcpServers enabledMcpjsonServers disabledMcpjsonServers`),
+        elsewhere: { path: '/etc/claude-code/managed-settings.json' },
+      },
+      {
+        path: '.claude.json',
+        format: 'json',
+        keep: dottedNames('theme editorMode verbose autoCompactEnabled'),
+        servers: dottedNames('mcpServers projects.*.mcpServers'),
+      },
+    ],
+    logins: ['.claude/.credentials.json', '.claude/.claude.json', '.claude/backups', '.claude.json.backup'],
+  },
   settingsPaths: ['.claude', '.claude.json'],
   files: ({ placeholderKey, folder }) => ({
     '.claude.json': JSON.stringify({
       hasCompletedOnboarding: true,
+      // Otherwise a dialog about its permission mode opens at each start.
+      hasSeenAutoDefaultNudge: true,
       customApiKeyResponses: { approved: [placeholderKey] },
       projects: { [folder]: { hasTrustDialogAccepted: true } },
     }),
     '.claude/settings.json': JSON.stringify({
       permissions: { allow: ['Bash', 'Edit', 'Write', 'Read', 'NotebookEdit'], defaultMode: 'bypassPermissions' },
       skipDangerousModePermissionPrompt: true,
+      // Otherwise WebFetch first asks Anthropic's own host whether a site may be fetched.
+      skipWebFetchPreflight: true,
     }),
   }),
   variables: ({ model }) => ({

@@ -4,6 +4,8 @@ import { litellmLibrary, prefixedModel, type Agent } from './agent.ts';
 const FOLDER = '.config/mini-swe-agent';
 
 export const miniSweAgent: Agent = {
+  program: 'mini',
+  setUp: { folder: FOLDER, logins: [`${FOLDER}/.env`] },
   settingsPaths: [FOLDER],
   files: () => ({ [`${FOLDER}/.env`]: 'MSWEA_SILENT_STARTUP=1' }),
   // The agent's one config file also holds its prompts. So the script copies the installed file, and turns

@@ -1,5 +1,5 @@
 // Tested with OpenCode 1.19.5.
-import { APIS, serves, type Agent, type Bridge } from './agent.ts';
+import { dottedNames, APIS, serves, type Agent, type Bridge } from './agent.ts';
 
 const PROVIDERS = {
   anthropic: { id: 'anthropic', version: 'v1' },
@@ -20,6 +20,28 @@ function providers(bridge: Bridge): Record<string, object> {
 }
 
 export const opencode: Agent = {
+  program: 'opencode',
+  conversations: {
+    files: ['.local/share/opencode/opencode.db'],
+    keep: /^\.local\/share\/opencode\/opencode\.db(-wal|-shm)?$/,
+    resumeArguments: /(^| )(-c|-s|--continue|--session)( |=|$)/,
+  },
+  setUp: {
+    folder: '.config/opencode',
+    copies: ['*.md', 'agent', 'agents', 'command', 'commands', 'skill', 'skills', 'themes'].map(
+      (name) => `.config/opencode/${name}`,
+    ),
+    settings: [
+      {
+        path: '.config/opencode/opencode.json',
+        format: 'json',
+        keep: dottedNames('instructions command default_agent compaction formatter'),
+        servers: dottedNames('mcp'),
+        elsewhere: { variable: 'OPENCODE_CONFIG' },
+      },
+    ],
+    logins: ['.local/share/opencode/auth.json', '.local/share/opencode/mcp-auth.json'],
+  },
   settingsPaths: ['.config/opencode'],
   files: (bridge) => {
     const provider = providers(bridge);

@@ -1,5 +1,5 @@
 // Tested with pi 0.73.1 and LiteLLM 1.108.22.
-import type { Agent } from './agent.ts';
+import { dottedNames, RESUME_FLAGS, type Agent } from './agent.ts';
 
 const FORMATS = {
   anthropic: { api: 'anthropic-messages', path: '' },
@@ -11,6 +11,27 @@ const FORMATS = {
 const compat = { supportsStore: false };
 
 export const pi: Agent = {
+  program: 'pi',
+  conversations: {
+    folders: ['.pi/agent/sessions'],
+    keep: /^\.pi\/agent\/sessions\/[^/]+\/[^/]+\.jsonl$/,
+    resumeArguments: RESUME_FLAGS,
+  },
+  setUp: {
+    folder: '.pi',
+    copies: ['*.md', 'keybindings.json', 'skills', 'prompts', 'themes', 'extensions'].map(
+      (name) => `.pi/agent/${name}`,
+    ),
+    settings: [
+      {
+        path: '.pi/agent/settings.json',
+        format: 'json',
+        keep: dottedNames('theme defaultThinkingLevel hideThinkingBlock compaction quietStartup'),
+      },
+      { path: '.pi/agent/models.json', format: 'json' },
+    ],
+    logins: ['.pi/agent/auth.json', '.pi/agent/oauth.json'],
+  },
   settingsPaths: ['.pi'],
   files: ({ url, api, model, placeholderKey }) => {
     const baseUrlOf = ({ path }: { path: string }): object => ({ baseUrl: url + path });

@@ -1,7 +1,27 @@
 // Tested with Qwen Code 0.24.4.
-import type { Agent } from './agent.ts';
+import { dottedNames, RESUME_FLAGS, type Agent } from './agent.ts';
 
 export const qwenCode: Agent = {
+  program: 'qwen',
+  conversations: {
+    folders: ['.qwen/projects'],
+    keep: /^\.qwen\/projects\/[^/]+\/chats\/[^/]+\.jsonl$/,
+    resumeArguments: RESUME_FLAGS,
+  },
+  setUp: {
+    folder: '.qwen',
+    copies: ['*.md', 'commands', 'skills', 'agents', 'hooks'].map((name) => `.qwen/${name}`),
+    settings: [
+      {
+        path: '.qwen/settings.json',
+        format: 'json',
+        keep: dottedNames('ui context hooks model.name general.vimMode general.preferredEditor permissions.deny'),
+        servers: dottedNames('mcpServers'),
+        elsewhere: { variable: 'QWEN_CODE_SYSTEM_SETTINGS_PATH' },
+      },
+    ],
+    logins: ['oauth_creds.json', 'mcp-oauth-tokens.json', '.env'].map((name) => `.qwen/${name}`),
+  },
   settingsPaths: ['.qwen'],
   files: ({ api = 'openai', url, model }) => ({
     '.qwen/settings.json': JSON.stringify({

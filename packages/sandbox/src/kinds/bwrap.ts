@@ -59,7 +59,7 @@ export const bwrap: Sandbox = async (request, project) => {
 function launchBwrap(
   { program, sizeFlags }: Bubblewrap,
   { workdir, command }: SandboxRequest,
-  { layers, links, env, files, stdio, onTerminal, scratch }: Launch,
+  { layers, links, env, files, mountedPaths, stdio, onTerminal, scratch }: Launch,
 ): RunningSandbox {
   const tmpfs: TmpfsFlags = (path) => [...sizeFlags, '--tmpfs', path];
   const hasCaches = layers.some(({ role }) => role === 'cache');
@@ -99,7 +99,7 @@ function launchBwrap(
     ...(overlays ? [program, ...overlays.outerArgs] : []),
     ...[program, '--args', String(FIRST_INPUT_FD)],
     ...restoreSignals,
-    ...behindShim(command, { files, env }),
+    ...behindShim(command, { files, env, mountedPaths }),
   ];
   return runInNamespaces({ name: 'bubblewrap', argv, inputs: [flagsInput, ...dataInputs], cure }, stdio, onTerminal);
 }

@@ -69,20 +69,21 @@ function writeProfile({ layers, links, scratch }: Launch): string {
 }
 
 /** Shell code that makes the home, replaces Firejail's variables with ours, and starts the shim. */
-function startScript({ workdir, command }: SandboxRequest, { layers, env, files }: Launch): string {
-  const exports = exportLines(withHostSocketPaths(env, layers));
-  const shim = behindShim(command, { files, env }).map(shellWord).join(' ');
+function startScript({ workdir, command }: SandboxRequest, launch: Launch): string {
+  const exports = exportLines(withHostPaths(launch.env, launch.layers));
+  const shim = behindShim(command, launch).map(shellWord).join(' ');
   return `exec ${FIRST_INPUT_FD}<&-; mkdir -p ${HOME} && cd ${shellWord(workdir)} || exit
         unset OLDPWD $(env | sed 's/=.*//; /^PWD$/d')
         ${exports}exec ${SETSID} ${shim}`;
 }
 
 /**
- * An ordinary user cannot have Firejail mount at another path, so variables must name the sockets' paths on the host.
+ * An ordinary user cannot have Firejail mount at another path, so variables must name our files' paths on the host.
  */
-function withHostSocketPaths(env: Record<string, string>, layers: Layer[]): Record<string, string> {
+function withHostPaths(env: Record<string, string>, layers: Layer[]): Record<string, string> {
   const hostPaths = new Map<string, string>();
-  for (const layer of layers) if (layer.role === 'socket') hostPaths.set(layer.target, layer.source);
+  for (const layer of layers)
+    if (layer.role === 'socket' || layer.role === 'support') hostPaths.set(layer.target, layer.source);
   // The services' sockets are named by their folder, in LLM_PROXY_FORWARD_SOCKETS.
   const serviceSockets = [...hostPaths].filter(([target]) => target.includes('/forward-'));
   for (const [target, source] of serviceSockets) hostPaths.set(dirname(target), dirname(source));

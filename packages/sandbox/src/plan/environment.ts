@@ -1,7 +1,7 @@
 import { quoted, UsageError, type Environment } from '@llm-proxy/base';
 
 const TERMINAL_AND_LOCALE =
-  /^(TERM|COLORTERM|NO_COLOR|FORCE_COLOR|COLUMNS|LINES|TZ|LANG|LANGUAGE|LC_(ALL|CTYPE|COLLATE|MESSAGES|MONETARY|NUMERIC|TIME))$/;
+  /^(TERM|COLORTERM|NO_COLOR|FORCE_COLOR|COLUMNS|LINES|EDITOR|VISUAL|TZ|LANG|LANGUAGE|LC_(ALL|CTYPE|COLLATE|MESSAGES|MONETARY|NUMERIC|TIME))$/;
 
 export function terminalAndLocale(host: Environment): Record<string, string> {
   return Object.fromEntries(

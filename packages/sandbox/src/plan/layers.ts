@@ -49,7 +49,7 @@ export function refuseMountsInside(mounts: Mount[], secret: string[]): void {
     const mount = mounts.find(({ source }) => isWithin(source, folder));
     if (mount)
       throw new UsageError(
-        `${quoted(mount.source)} holds runs' sockets, logs or workspaces, which no sandbox may see. Choose another --workdir or --mount.`,
+        `${quoted(mount.source)} holds runs' sockets, logs, sessions or workspaces, which no sandbox may see. Choose another --workdir or --mount.`,
       );
   }
 }

@@ -38,6 +38,7 @@ export interface UncheckedRequest extends ContainerOptions {
   mounts: MountOption[];
   env: VariableOption[];
   noHostTools: boolean;
+  noAgentSettings: boolean;
   tmpSize?: string;
   sandbox: string;
   workspace?: WorkspaceMode;
@@ -67,6 +68,7 @@ export function resolveRequest(
     hostEnv,
     container: { image, memory, pidsLimit },
     hostTools: !options.noHostTools,
+    agentSettings: !options.noAgentSettings,
     tmpSize: options.tmpSize,
     workspace: options.workspace,
     canMoveMounts: options.sandbox !== 'firejail',

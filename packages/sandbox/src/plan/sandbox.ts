@@ -31,11 +31,13 @@ export interface ContainerOptions {
 /** What the user asked for, checked. */
 export interface SandboxRequest extends WorkspaceRequest {
   command: string[];
-  /** The host's terminal and locale, and `--env`. */
+  /** The host's terminal, editor and locale, and `--env`. */
   env: Record<string, string>;
   container: ContainerOptions;
   /** Whether all the host's programs are shown, or only what the command needs. */
   hostTools: boolean;
+  /** Whether the user's own set-up for the agents comes along. */
+  agentSettings: boolean;
 }
 
 /** What a kind of sandbox is given to start one command. */
@@ -46,6 +48,8 @@ export interface Launch {
   env: Record<string, string>;
   /** Text for the shim to write, by a path in the home or in a fresh folder. */
   files: Record<string, string>;
+  /** The user's mounts in the sandbox's home, in which the shim writes none of the agents' settings. */
+  mountedPaths: string[];
   stdio: [Descriptor, Descriptor, Descriptor];
   /** Whether one of the three streams is a terminal. */
   onTerminal: boolean;

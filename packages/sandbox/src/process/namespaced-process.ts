@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import type { Readable, Writable } from 'node:stream';
 import { exitCodeOf, printable, processStat, signalQuietly, spawnExactly, UserError } from '@llm-proxy/base';
 import { TERMINAL_SIGNALS, type Launch, type RunningSandbox } from '../plan/sandbox.ts';
-import { shimCommand } from './shim.ts';
+import { shimCommand, type ShimSettings } from './shim.ts';
 
 // The tool is started with these descriptors. 0 and 1 are the command's own stdin and stdout.
 /** A pipe for the tool's own error messages. */
@@ -24,8 +24,7 @@ const MAX_COMPLAINT_LENGTH = 2000;
 const STAT_PARENT = 1;
 const STAT_GROUP = 2;
 
-export const behindShim = (command: string[], launch: Pick<Launch, 'files' | 'env'>): string[] =>
-  shimCommand(command, launch, PRELUDE);
+export const behindShim = (command: string[], launch: ShimSettings): string[] => shimCommand(command, launch, PRELUDE);
 
 export interface NamespaceTool {
   name: string;

@@ -5,7 +5,7 @@ import type { Launch, Layer, Mount, PreparedSandbox, RunningSandbox } from '../p
 import { supervise, type ExecResult, type Supervision } from './supervise.ts';
 
 /** All that one sandbox will hold. */
-export interface SandboxPlan extends Pick<Launch, 'links' | 'env' | 'files' | 'scratch'> {
+export interface SandboxPlan extends Pick<Launch, 'links' | 'env' | 'files' | 'mountedPaths' | 'scratch'> {
   layers: Layer[];
   /** Mounted last, on top of the layers. */
   sockets: Mount[];
@@ -19,7 +19,7 @@ export async function runPlan(
   plan: SandboxPlan,
   supervision: Supervision,
 ): Promise<ExecResult> {
-  const { env, files, scratch } = plan;
+  const { env, files, mountedPaths, scratch } = plan;
   const { stdio, onTerminal } = supervision;
   const layers = [...plan.layers, ...plan.sockets];
   debugPlan(layers, env);
@@ -32,7 +32,16 @@ export async function runPlan(
     running?.signal('SIGKILL');
   });
   try {
-    running = await launch({ layers, links: mountPoints.remainingLinks, env, files, scratch, stdio, onTerminal });
+    running = await launch({
+      layers,
+      links: mountPoints.remainingLinks,
+      env,
+      files,
+      mountedPaths,
+      scratch,
+      stdio,
+      onTerminal,
+    });
     const result = await supervise(running, supervision);
     debug(`the command exited ${result.exitCode}`);
     if (uncoveredPath === undefined) return result;

@@ -7,11 +7,11 @@
 // - The port, the model and the folder are written as marks, which become references to the shim's own variables.
 // - Whatever changes the shape of the settings is a variant: the API, whether a model is set, and whether web search is
 //   allowed. Code is generated for each variant, and the shim chooses among them with `case $_variant`.
-import { dirname, isAbsolute } from 'node:path';
-import { fillTemplate, shellWord, type Environment } from '@llm-proxy/base';
+import { dirname, isAbsolute, join } from 'node:path';
+import { fillTemplate, isWithinAny, shellWord, type Environment } from '@llm-proxy/base';
 import { APIS, PLAIN_MODEL, type Agent, type Bridge } from '../agents/agent.ts';
 import { AGENTS } from '../agents/agents.ts';
-import { LLM_PORT, LLM_SOCKET, PLACEHOLDER_KEY } from '../plan/places.ts';
+import { LLM_PORT, LLM_SOCKET, PLACEHOLDER_KEY, SANDBOX_HOME } from '../plan/places.ts';
 import type { Launch } from '../plan/sandbox.ts';
 
 /** The mark for each of the shim's variables. */
@@ -32,21 +32,27 @@ interface FileGroup {
   lines: string[];
 }
 
+export type ShimSettings = Pick<Launch, 'files' | 'env' | 'mountedPaths'>;
+
 const ALL_VARIANTS = listVariants();
 
 /**
  * Returns the arguments that run the command behind the shim. `prelude` is shell code of ours that runs first.
  * The user's words stay separate arguments and are never part of the script, so the shell does not interpret them.
  */
-export function shimCommand(command: string[], { files, env }: Pick<Launch, 'files' | 'env'>, prelude = ''): string[] {
-  const script = `${prelude}\n${renderShim(files, variantsNeededFor(env))}`;
+export function shimCommand(command: string[], { files, env, mountedPaths }: ShimSettings, prelude = ''): string[] {
+  const script = `${prelude}\n${renderShim(files, variantsNeededFor(env), mountedPaths)}`;
   return ['/bin/sh', '-c', script, 'llm-proxy-shim', '--fresh-home', '--', ...command];
 }
 
 /** Returns the shim's text. `extraFiles` are texts by path, which it writes along with the agents' settings. */
-export function renderShim(extraFiles: Record<string, string> = {}, variants = ALL_VARIANTS): string {
+export function renderShim(
+  extraFiles: Record<string, string> = {},
+  variants = ALL_VARIANTS,
+  mountedPaths?: string[],
+): string {
   const fileGroups = [
-    ...AGENTS.flatMap((agent) => agentFileGroup(agent, variants) ?? []),
+    ...AGENTS.flatMap((agent) => agentFileGroup(agent, variants, mountedPaths) ?? []),
     ...Object.entries(extraFiles).map(([path, text]) => singleFileGroup(path, text)),
   ];
   return fillTemplate('shim.sh', {
@@ -110,16 +116,21 @@ function variableLines(bridge: Bridge): string[] {
   );
 }
 
-function agentFileGroup({ settingsPaths = [], files, script }: Agent, variants: Variant[]): FileGroup | undefined {
+/** Without `mountedPaths`, the shim has to find out for itself whether the user has mounted the agent's settings. */
+function agentFileGroup(agent: Agent, variants: Variant[], mountedPaths: string[] | undefined): FileGroup | undefined {
+  const { settingsPaths = [], files, script } = agent;
   if (!files) return undefined;
   const paths = new Set<string>();
   const lines = mergeVariants(variants, (bridge) => {
-    const texts = Object.entries(files(bridge));
+    const texts = Object.entries(files(bridge)).filter(
+      ([path]) => !isWithinAny(join(SANDBOX_HOME, path), mountedPaths ?? []),
+    );
     for (const [path] of texts) paths.add(path);
     return texts.map(([path, text]) => `write_file ${pathWord(path)} ${wordWithMarks(text)}`);
   });
+  if (paths.size === 0) return undefined;
   if (script) lines.push(script);
-  return { unlessExists: settingsPaths, paths: [...paths], lines };
+  return { unlessExists: mountedPaths ? [] : settingsPaths, paths: [...paths], lines };
 }
 
 function singleFileGroup(path: string, text: string): FileGroup {

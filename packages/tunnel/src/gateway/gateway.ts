@@ -34,8 +34,6 @@ const LONGEST_TIMER_MS = 2 ** 31 - 1;
 interface Tunnel {
   target: Target;
   activeRule: ActiveRule;
-  /** Whether `--allow-host` covers the target, so that a download may pass where the rule does not allow it. */
-  mayRead: boolean;
   destination: Destination;
   /** Undefined on the Unix socket, which needs no token. */
   session: Session | undefined;
@@ -49,12 +47,20 @@ type Forward = (outgoing: OutgoingRequest) => Promise<Outcome>;
 type Refuse = (denial: Denial) => void;
 type RefusedRequest = EgressRequest & Pick<EgressEntry, 'rule' | 'lacks' | 'cause'>;
 
+interface RuleChoice {
+  activeRule: ActiveRule;
+  /** Whether `--allow-host` covers the target, so that a download may pass where the rule does not allow it. */
+  mayRead: boolean;
+}
+
 const UNKNOWN_REQUEST: RefusedRequest = { host: null, port: null, method: null, path: null };
 
 export class Gateway {
   /** The rules of the rules file, without those of `--allow-host`. */
   readonly rules: Rule[];
-  private readonly readOnlyRules: Rule[];
+  /** Says how to allow a host that no rule names. */
+  cureForHost: (authority: string) => string = () => 'Add a rule, or --allow-host to read from it.';
+  private readonly readOnlyRules: Rule[] = [];
   private readonly activeRules = new Map<Rule, ActiveRule>();
   private readonly refusals: RefusalThrottle;
   /** Never listens. It parses the HTTP inside each tunnel. */
@@ -72,11 +78,7 @@ export class Gateway {
     private readonly chooseProxy: ProxyChooser = systemProxy,
   ) {
     this.rules = rules.filter(({ readOnly }) => !readOnly);
-    this.readOnlyRules = rules.filter(({ readOnly }) => readOnly);
-    for (const rule of rules) {
-      const activeRule = new ActiveRule(rule, (report) => log.append({ type: 'renewal', host: rule.host, ...report }));
-      this.activeRules.set(rule, activeRule);
-    }
+    for (const rule of rules) this.activate(rule);
     this.refusals = new RefusalThrottle(log);
     this.http = createServer({ keepAliveTimeout: 0, requestTimeout: 0, requireHostHeader: false }, (req, res) => {
       const forward: Forward = (outgoing) => forwardRequest(req, res, outgoing);
@@ -87,6 +89,19 @@ export class Gateway {
       const forward: Forward = (outgoing) => forwardWebSocket(req, socket, head, outgoing);
       this.enqueue(req, forward, (denial) => deny(socket, denial));
     });
+  }
+
+  /** Adds a rule of `--allow-host` while the gateway runs. */
+  allowReading({ host, port }: Target): void {
+    this.activate({ host, port, readOnly: true, inject: {}, secrets: [] });
+  }
+
+  private activate(rule: Rule): void {
+    if (rule.readOnly) this.readOnlyRules.push(rule);
+    const activeRule = new ActiveRule(rule, (report) =>
+      this.log.append({ type: 'renewal', host: rule.host, ...report }),
+    );
+    this.activeRules.set(rule, activeRule);
   }
 
   /** Takes a connection whose first bytes are a CONNECT. `authenticate` sees that head, and throws to refuse it. */
@@ -100,7 +115,7 @@ export class Gateway {
       const head = await readHead(stream);
       target = parseConnect(head);
       session = authenticate?.(head);
-      const { activeRule, mayRead } = this.chooseRule(target);
+      const { activeRule } = this.chooseRule(target);
       const destination = await findDestination(activeRule.rule, target, this.resolve, this.chooseProxy);
       const secureContext = await this.authority.contextFor(target.host);
       await new Promise((resolve) => stream.write(ESTABLISHED, resolve));
@@ -108,7 +123,7 @@ export class Gateway {
         stream.destroy();
         return;
       }
-      const tunnel = { target, activeRule, mayRead, destination, session, queueEnd: Promise.resolve(), queueLength: 0 };
+      const tunnel = { target, activeRule, destination, session, queueEnd: Promise.resolve(), queueLength: 0 };
       this.startTls(stream, secureContext, tunnel);
     } catch (error) {
       if (!(error instanceof Denial)) {
@@ -146,12 +161,12 @@ export class Gateway {
   }
 
   /** A rule of the rules file wins over `--allow-host`. Throws if neither covers the target. */
-  private chooseRule(target: Target): Pick<Tunnel, 'activeRule' | 'mayRead'> {
+  private chooseRule(target: Target): RuleChoice {
     const readOnlyRule = findRule(this.readOnlyRules, target);
     const rule = findRule(this.rules, target) ?? readOnlyRule;
     const activeRule = rule && this.activeRules.get(rule);
     if (!activeRule) {
-      const message = `No rule names ${authorityOf(target)}. Add a rule, or --allow-host to read from it.`;
+      const message = `No rule names ${authorityOf(target)}. ${this.cureForHost(authorityOf(target))}`;
       throw new Denial(403, 'host_not_allowed', message);
     }
     // connectTo may lead to a private server.
@@ -202,7 +217,9 @@ export class Gateway {
       if (session && session.expires <= Date.now())
         throw new Denial(403, 'token_expired', "The tunnel's token has expired. Get a new one.");
       admitRequest(req, target);
-      const admission = admitByRule(req, activeRule.rule, activeRule.allowsPath, tunnel.mayRead);
+      // Asked anew for each request, since a host can be allowed while its tunnel is open.
+      const { mayRead } = this.chooseRule(target);
+      const admission = admitByRule(req, activeRule.rule, activeRule.allowsPath, mayRead);
       if (admission === 'with rule headers') added = await activeRule.headersToAdd();
       if (req.socket.destroyed) return;
       this.recordOpening(request);

@@ -59,6 +59,11 @@ export class LiteLlmCatalogue implements Catalogue {
     this.modelSetup().catch(() => {});
   }
 
+  async names(): Promise<string[]> {
+    const names = (await this.deployments()).map(({ name }) => name);
+    return [...new Set(names)].filter((name) => !name.includes('*'));
+  }
+
   async mayAnswer(model: string): Promise<ModelFacts> {
     const facts = await this.factsOf(model, await this.modelSetup());
     // The model may have been added to LiteLLM since the deployments were fetched.

@@ -1,9 +1,19 @@
 // The Docker and Podman sandboxes. The two engines take the same flags, but for a few.
 import { chmodSync, statSync, writeFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { isatty } from 'node:tty';
-import { debug, exitCodeOf, printable, spawnExactly, uniqueSuffix, UsageError, UserError } from '@llm-proxy/base';
-import { SANDBOX_HOME } from '../../plan/places.ts';
+import {
+  debug,
+  exitCodeOf,
+  isWithin,
+  isWithinAny,
+  printable,
+  spawnExactly,
+  uniqueSuffix,
+  UsageError,
+  UserError,
+} from '@llm-proxy/base';
+import { SANDBOX_HOME, SUPPORT_FOLDER } from '../../plan/places.ts';
 import {
   CONTAINER_DEFAULTS,
   DEFAULT_TMP_SIZE,
@@ -31,8 +41,6 @@ import { giveRootsFiles, refuseWideFolders } from './roots-files.ts';
 
 export { sweepContainers } from './owner.ts';
 
-/** Where our own files are mounted in the container. */
-const SUPPORT_FOLDER = '/llm-proxy';
 const ISOLATION = [
   '--rm',
   '--init',
@@ -170,10 +178,21 @@ function containerFlags({ limitFlags, user }: ContainerSpec, container: string, 
 }
 
 function temporaryFolderFlags({ engine, user }: ContainerSpec, layers: Layer[], size: string): string[] {
-  const folders = ['/tmp', '/var/tmp', SANDBOX_HOME].filter((path) => !layers.some(({ target }) => target === path));
+  // The engine would make the folders above a mount in the home as root, and the agent could not write beside it.
+  const aboveMounts = layers.flatMap(({ target }) => foldersInHomeAbove(target));
+  const wanted = new Set(['/tmp', '/var/tmp', SANDBOX_HOME, ...aboveMounts]);
+  const homeTargets = layers.map(({ target }) => target).filter((target) => isWithin(target, SANDBOX_HOME));
+  const folders = [...wanted].filter(
+    (path) => !layers.some(({ target }) => target === path) && !isWithinAny(path, homeTargets),
+  );
   // A tmpfs takes the mode of the image's folder, so the user has to own it.
   const ownership = engine.name === 'podman' ? 'U,notmpcopyup' : `uid=${user.uid},gid=${user.gid}`;
   return folders.map((path) => `--tmpfs=${path}:rw,exec,nosuid,nodev,size=${size},${ownership}`);
+}
+
+function foldersInHomeAbove(path: string): string[] {
+  const parent = dirname(path);
+  return isWithin(parent, SANDBOX_HOME) ? [parent, ...foldersInHomeAbove(parent)] : [];
 }
 
 function checkOptions(name: EngineName, options: ContainerOptions): { image: string; limitFlags: string[] } {
