@@ -5,13 +5,13 @@ import { scanFoldersAfterCommand, secureFolders, secureAfterCrash, storeNotes } 
 import type { WatchdogArguments } from './before/watchdog.ts';
 import { findGit } from './git/run-git.ts';
 import { withLock } from './store/lock.ts';
-import { readLiveSession } from './store/session.ts';
+import { readLiveManifest } from './store/manifest.ts';
 
 async function main({ folder, storage, lingersMs }: WatchdogArguments): Promise<void> {
-  const session = readLiveSession(folder);
-  if (!session || session.isSecured) return;
-  const work = { program: findGit(process.env, session.roots), folder, session, storage };
-  const { notes } = await secureFolders(work, scanFoldersAfterCommand(session));
+  const manifest = readLiveManifest(folder);
+  if (!manifest || manifest.isSecured) return;
+  const work = { program: findGit(process.env, manifest.roots), folder, manifest, storage };
+  const { notes } = await secureFolders(work, scanFoldersAfterCommand(manifest));
   storeNotes(folder, notes);
   // The sandbox may outlive its runner by a moment, and write again.
   await delay(lingersMs);
@@ -19,5 +19,5 @@ async function main({ folder, storage, lingersMs }: WatchdogArguments): Promise<
 }
 
 const watchdogArguments = JSON.parse(process.argv[2] ?? '') as WatchdogArguments;
-// The watchdog has no terminal for an error. If the session is still there, `apply` takes the same steps and reports.
+// The watchdog has no terminal for an error. If the workspace is still there, `apply` takes the same steps and reports.
 withLock(watchdogArguments.folder, () => main(watchdogArguments)).catch(() => process.exit(1));

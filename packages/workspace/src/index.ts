@@ -17,4 +17,4 @@ export {
   type WorkspaceMode,
   type WorkspaceRequest,
 } from './request.ts';
-export { hasStoredWork, type Storage } from './store/session.ts';
+export { hasStoredWork, type Storage } from './store/manifest.ts';

@@ -7,7 +7,7 @@ import { chownTree } from './files/write.ts';
 import { withLock } from './store/lock.ts';
 import { mountsOf } from './git/private-repository.ts';
 import type { SandboxTraits } from './before/open-live.ts';
-import { readCopySession, type CopySession } from './store/session.ts';
+import { readCopyManifest, type CopyManifest } from './store/manifest.ts';
 import { makeCopy, type CopyPlan } from './before/make-copy.ts';
 import { changesOf, markInUse, isInUse, readCopy } from './after/read-copy.ts';
 import { inCopy } from './store/snapshot.ts';
@@ -21,25 +21,25 @@ export interface OpenCopy {
 /** The run's copy, which is made when it is first needed. */
 export async function openCopy(plan: CopyPlan, folder: string, sandbox: SandboxTraits): Promise<OpenCopy> {
   const { owner, emptyFile } = sandbox;
-  if (!readCopySession(folder)) await makeCopy(plan, folder, sandbox);
-  const session = readCopySession(folder) as CopySession;
-  if (session.workdir !== plan.workdir)
+  if (!readCopyManifest(folder)) await makeCopy(plan, folder, sandbox);
+  const manifest = readCopyManifest(folder) as CopyManifest;
+  if (manifest.workdir !== plan.workdir)
     throw new UsageError(
-      `This run has a copy of ${quoted(session.workdir)} already. Apply it first, or use another run.`,
+      `This run has a copy of ${quoted(manifest.workdir)} already. Apply it first, or use another run.`,
     );
   const leave = await withLock(folder, async () => markInUse(folder));
 
-  const source = inCopy(folder, session, session.workdir);
-  const mounted = session.repositories.filter(({ parent, isInCopy }) => !parent && !isInCopy);
+  const source = inCopy(folder, manifest, manifest.workdir);
+  const mounted = manifest.repositories.filter(({ parent, isInCopy }) => !parent && !isInCopy);
   for (const path of [source, ...mounted.map(({ name }) => join(folder, name, 'git'))]) chownTree(path, owner);
   const mounts: Mount[] = [
-    { source, target: session.workdir, writable: true, role: 'made' },
-    ...session.repositories.flatMap((repository) => mountsOf(repository, folder, true, emptyFile)),
+    { source, target: manifest.workdir, writable: true, role: 'made' },
+    ...manifest.repositories.flatMap((repository) => mountsOf(repository, folder, true, emptyFile)),
   ];
   const readChanges = async (): Promise<Changes | undefined> => {
     if (isInUse(folder)) return undefined;
-    const copy = await readCopy(plan.program, folder, session);
-    return changesOf(copy, session);
+    const copy = await readCopy(plan.program, folder, manifest);
+    return changesOf(copy, manifest);
   };
   const close = (): Promise<Changes | undefined> => {
     leave();

@@ -11,7 +11,7 @@ import type { WorkspacePlan } from './before/plan-workspace.ts';
 import { realFoldersOf, type RealFolders } from './before/real-folders.ts';
 import { saveUndoPoint, type UndoPointInputs } from './before/save-undo-point.ts';
 import { tempParentOf } from './before/temp-parent.ts';
-import { startSession } from './during/start-session.ts';
+import { startWatching } from './during/start-watching.ts';
 import { canWrite } from './files/reach.ts';
 import { removeTree, type Tree } from './files/tree.ts';
 import { chownTree } from './files/write.ts';
@@ -21,7 +21,7 @@ import { showOutside } from './git/sub-folder.ts';
 import { unsharePackages } from './guard/hard-links.ts';
 import type { OpenCopy } from './open-copy.ts';
 import { writableSources, type Mount, type SandboxUser, type WorkspaceRequest } from './request.ts';
-import { copyFolder, type LiveSession, type Storage } from './store/session.ts';
+import { copyFolder, type LiveManifest, type Storage } from './store/manifest.ts';
 import { undoPointOf } from './store/undo-point.ts';
 
 export interface WorkspaceOptions {
@@ -81,7 +81,15 @@ export async function openWorkspace(
     throw error;
   });
   if (real.reach.roots.length > 0) await tryToSaveUndoPoint(inputs, live, folder);
-  const endSession = startSession(live.session, folder, { request, plan, real, storage, user, usersLists, tempParent });
+  const finishWorkspace = startWatching(live.manifest, folder, {
+    request,
+    plan,
+    real,
+    storage,
+    user,
+    usersLists,
+    tempParent,
+  });
 
   return {
     mounts: [...real.mounts, ...mounts, ...live.mounts],
@@ -90,9 +98,9 @@ export async function openWorkspace(
     readOnly: live.readOnly,
     maskTexts: sandbox.maskTexts,
     ...homeSettings(plan.repositories.settings, request.hostEnv, writableSources(plan.mounts)),
-    covered: coveredOnHost(inputs, live.session),
+    covered: coveredOnHost(inputs, live.manifest),
     close: async () => {
-      const closed = await endSession();
+      const closed = await finishWorkspace();
       const inCopy = await copy?.close();
       return { changes: combineChanges(plan.mode, inCopy, closed), failures: closed.failures };
     },
@@ -193,10 +201,10 @@ async function tryToSaveUndoPoint(inputs: WorkspaceInputs, live: OpenLive, folde
   }
 }
 
-function coveredOnHost({ plan, options, real, sandbox }: WorkspaceInputs, session: LiveSession): string[] {
+function coveredOnHost({ plan, options, real, sandbox }: WorkspaceInputs, manifest: LiveManifest): string[] {
   const shown = { roots: real.mounts.map(({ source }) => source), hidden: plan.hidden };
   // A submodule has no mount of its own, and a repository with an identity is allowed to move.
-  const fixedRepositories = session.repositories.filter(({ parent, identity }) => !parent && !identity);
+  const fixedRepositories = manifest.repositories.filter(({ parent, identity }) => !parent && !identity);
   const fixedGitDirs = fixedRepositories.map(({ gitDir }) => gitDir);
   const { secret, readOnly } = options.protections;
   const paths = [...sandbox.maskTexts.keys(), ...secret, ...readOnly, ...fixedGitDirs];

@@ -60,9 +60,9 @@ export async function bringBack(
   }
 }
 
-function saveNewAgreement(work: GitWork, journal: Journal, sessionFolder: string): Agreement {
+function saveNewAgreement(work: GitWork, journal: Journal, workspaceFolder: string): Agreement {
   const { repository, agreement, capture, after, indexes } = work;
-  const repositoryFolder = join(sessionFolder, repository.name);
+  const repositoryFolder = join(workspaceFolder, repository.name);
   const storedIndexOf = (checkoutId: string): string => {
     const isTouched = indexes.get(checkoutId)?.isTouched;
     const reusable = isTouched ? undefined : agreement.indexes.get(checkoutId);

@@ -28,7 +28,7 @@ import type { GlobalGitPatterns } from '../git/home-settings.ts';
 import type { HostRepository } from '../git/host-repository.ts';
 import { repositoryAt } from '../git/repository.ts';
 import { findGitPlaces } from '../guard/git-places.ts';
-import { givenUpMark } from '../store/session.ts';
+import { givenUpMark } from '../store/manifest.ts';
 import { undoPointOf } from '../store/undo-point.ts';
 import type { Changes } from './changes.ts';
 import {
@@ -70,14 +70,14 @@ export async function closeLive(
   timesAreLost: boolean,
 ): Promise<CloseResult> {
   const { folder, storage } = original;
-  const work = { ...original, session: relocate(original.session, moves) };
-  const asLeft = scanFoldersAfterCommand(work.session);
+  const work = { ...original, manifest: relocate(original.manifest, moves) };
+  const asLeft = scanFoldersAfterCommand(work.manifest);
 
   const secured = await secureFolders(work, asLeft);
   const isSecured = secured.failures.length === 0;
-  if (isSecured) ignoringErrors(() => markSecured(folder, asLeft.session));
+  if (isSecured) ignoringErrors(() => markSecured(folder, asLeft.manifest));
 
-  const returned = isSecured ? await returnAllRepositories(work, asLeft.session) : notReturned(asLeft);
+  const returned = isSecured ? await returnAllRepositories(work, asLeft.manifest) : notReturned(asLeft);
   const notes = [...secured.notes, ...returned.notes];
   const failures = [...secured.failures, ...returned.failures];
   const closed: CloseResult = { files: [], commits: returned.commits, notes, failures };
@@ -86,8 +86,8 @@ export async function closeLive(
   // So without a note, only the git folders have to be walked again.
   const afterReturn: FoldersAfterCommand =
     notes.length > 0
-      ? scanFoldersAfterCommand(asLeft.session)
-      : { ...asLeft, places: findGitPlaces(asLeft.tree, asLeft.session.closed, true) };
+      ? scanFoldersAfterCommand(asLeft.manifest)
+      : { ...asLeft, places: findGitPlaces(asLeft.tree, asLeft.manifest.closed, true) };
   for (const [from, to] of moves) {
     removeTree(undoPointOf(storage, folder));
     notes.push(`${quoted(from)} became ${quoted(to)} during the command, which therefore cannot be undone.`);
@@ -109,9 +109,9 @@ export async function closeLive(
   return closed;
 }
 
-function notReturned({ session }: FoldersAfterCommand): Pick<CloseResult, 'commits' | 'notes' | 'failures'> {
+function notReturned({ manifest }: FoldersAfterCommand): Pick<CloseResult, 'commits' | 'notes' | 'failures'> {
   const failure = 'Any work in git that has not come back is kept. When the cause is gone, run apply.';
-  return { commits: [], notes: [], failures: session.repositories.length > 0 ? [failure] : [] };
+  return { commits: [], notes: [], failures: manifest.repositories.length > 0 ? [failure] : [] };
 }
 
 async function addSummary(
@@ -121,8 +121,8 @@ async function addSummary(
   written: Set<string>,
   atStart: StartFacts,
 ): Promise<void> {
-  const { session, tree, places } = left;
-  for (const path of session.masked) written.delete(toRaw(path));
+  const { manifest, tree, places } = left;
+  for (const path of manifest.masked) written.delete(toRaw(path));
   const scratch = join(folder, 'ignores');
   const { files, notes } = await listFiles({
     ...atStart,
@@ -133,13 +133,13 @@ async function addSummary(
     scratch,
   });
   // A masked file that is new, such as the run's own log, is not the command's work.
-  closed.files = files.filter(({ path }) => !session.masked.includes(join(atStart.workdir, path)));
+  closed.files = files.filter(({ path }) => !manifest.masked.includes(join(atStart.workdir, path)));
   closed.notes.push(...notes);
   if (!program || closed.failures.length > 0) return;
 
   // Commits that the agent made directly in a real git folder were not returned, so no journal lists them.
   const sandboxHadRealGitFolder = (top: string): boolean =>
-    !isWithinAny(repositoryAt(fromRaw(top))?.commonDir ?? '', session.closed);
+    !isWithinAny(repositoryAt(fromRaw(top))?.commonDir ?? '', manifest.closed);
   const tops = places.dotGits.map(dirname).filter(sandboxHadRealGitFolder);
   const directCommits = await commitsInRealFolders(tops, atStart.repositories, program);
   const commitsById = new Map([...closed.commits, ...directCommits].map((commit) => [commit.id, commit]));

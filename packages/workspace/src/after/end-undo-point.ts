@@ -12,7 +12,7 @@ import { readRefs, realGit, type Repository } from '../git/repository.ts';
 import type { GitProgram } from '../git/run-git.ts';
 import { isGitFolder, type GitPlaces } from '../guard/git-places.ts';
 import type { Journal } from '../store/agreement.ts';
-import { saveJson } from '../store/session.ts';
+import { saveJson } from '../store/manifest.ts';
 import {
   checkoutFolderIn,
   folderFacts,

@@ -1,4 +1,4 @@
-// The steps that end a live session: secure the folders, return git's work, and complete the undo point.
+// The steps that close a live workspace: secure the folders, return git's work, and complete the undo point.
 // close-live.ts gives their order. The watchdog and `apply` take the same steps when the runner could not.
 import { appendFileSync, existsSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
@@ -17,7 +17,7 @@ import { gitFoldersOf } from '../guard/baseline.ts';
 import { agentsCopy, coveredPaths, digestOf, savedCopy, type ControlFile } from '../guard/control-files.ts';
 import { dotGitsIn, findGitPlaces, type GitPlaces } from '../guard/git-places.ts';
 import { emptyJournal, readJournal } from '../store/agreement.ts';
-import { keptFolder, saveSession, type LiveSession, type Storage } from '../store/session.ts';
+import { keptFolder, saveManifest, type LiveManifest, type Storage } from '../store/manifest.ts';
 import { undoPointOf } from '../store/undo-point.ts';
 import { placesForUndo } from '../store/undo-scope.ts';
 import { findWritten } from './changes.ts';
@@ -30,59 +30,59 @@ import { announceRescued, keptPaths, planRescue, rescue } from './rescue.ts';
 
 const notesFile = (folder: string): string => join(folder, 'notes');
 
-/** One command's session, and what is needed to finish it. */
+/** One command's manifest, and what is needed to finish it. */
 export interface LiveWork {
   program: GitProgram | undefined;
-  /** The session's folder, which holds session.json and the private git folders. */
+  /** The workspace's folder, which holds session.json and the private git folders. */
   folder: string;
-  session: LiveSession;
+  manifest: LiveManifest;
   storage: Storage;
 }
 
 /** The folders that the agent could write, as they are after the command. */
 export interface FoldersAfterCommand {
   /** With the path that each repository has now. */
-  session: LiveSession;
+  manifest: LiveManifest;
   /** The files outside git folders. */
   tree: Tree;
   places: GitPlaces;
 }
 
-export function scanFoldersAfterCommand(session: LiveSession): FoldersAfterCommand {
-  const tree = walkWritable(session, true);
-  const followed = followNested(session, dotGitsIn(tree));
-  return { session: followed, tree, places: findGitPlaces(tree, followed.closed, true) };
+export function scanFoldersAfterCommand(manifest: LiveManifest): FoldersAfterCommand {
+  const tree = walkWritable(manifest, true);
+  const followed = followNested(manifest, dotGitsIn(tree));
+  return { manifest: followed, tree, places: findGitPlaces(tree, followed.closed, true) };
 }
 
-function returnContextFor({ program, folder, storage }: LiveWork, session: LiveSession): ReturnContext {
+function returnContextFor({ program, folder, storage }: LiveWork, manifest: LiveManifest): ReturnContext {
   const kept = keptFolder(storage);
-  const rescued = planRescue(folder, session, findPrivateFolders(session.repositories, folder), kept);
-  const baseline = { ...session, roots: [...session.roots, ...keptPaths(rescued)] };
+  const rescued = planRescue(folder, manifest, findPrivateFolders(manifest.repositories, folder), kept);
+  const baseline = { ...manifest, roots: [...manifest.roots, ...keptPaths(rescued)] };
   const guard = { program, folder, baseline };
-  return { label: storage.label, guard, rescued, borrowed: session.borrowed, kept, runFolder: storage.keep };
+  return { label: storage.label, guard, rescued, borrowed: manifest.borrowed, kept, runFolder: storage.keep };
 }
 
 /** Disarms the control files that the agent left, in the real folders and in the checkouts that are rescued. */
 export async function secureFolders(
   work: LiveWork,
-  { session, tree, places }: FoldersAfterCommand,
+  { manifest, tree, places }: FoldersAfterCommand,
 ): Promise<NotesAndFailures> {
-  const { guard, rescued } = returnContextFor(work, session);
-  rescue(rescued, session.roots[0] ?? work.folder);
+  const { guard, rescued } = returnContextFor(work, manifest);
+  rescue(rescued, manifest.roots[0] ?? work.folder);
   const rescuedTree = walkWritable({ roots: keptPaths(rescued), hidden: [] }, true);
   const allPlaces =
-    rescued.size === 0 ? places : findGitPlaces(new Map([...tree, ...rescuedTree]), session.closed, true);
-  return makeSafe(allPlaces, guard, session.borrowed);
+    rescued.size === 0 ? places : findGitPlaces(new Map([...tree, ...rescuedTree]), manifest.closed, true);
+  return makeSafe(allPlaces, guard, manifest.borrowed);
 }
 
 /** Completes the command's undo point and clears new setuid bits. Returns the files written since the command began. */
 export async function recordCommandEnd(
   { program, folder, storage }: LiveWork,
-  { session, tree, places }: FoldersAfterCommand,
+  { manifest, tree, places }: FoldersAfterCommand,
   timesAreLost = false,
 ): Promise<{ written: Set<RawPath>; notes: string[] }> {
   const { written, setuid } = findWritten(places.tree, {
-    ms: session.startedMs,
+    ms: manifest.startedMs,
     clock: timesAreLost ? 'mtimeMs' : 'ctimeMs',
   });
   const notes = setuid.map((path) => `The setuid or setgid bit was taken from ${quoted(path)}.`);
@@ -93,11 +93,11 @@ export async function recordCommandEnd(
     const atEnd = {
       program,
       store: storage.store,
-      places: placesForUndo(session, tree, places),
+      places: placesForUndo(manifest, tree, places),
       wasWritten,
       timesAreLost,
       label: storage.label,
-      journals: new Map(session.repositories.map(({ gitDir, name }) => [gitDir, readJournal(join(folder, name))])),
+      journals: new Map(manifest.repositories.map(({ gitDir, name }) => [gitDir, readJournal(join(folder, name))])),
     };
     if (!existsSync(join(point, 'end.json'))) await endUndoPoint(point, atEnd);
   } catch (error) {
@@ -108,14 +108,14 @@ export async function recordCommandEnd(
 
 /** For a command whose runner died: secures the folders and completes the undo point. Returns the failures. */
 export async function secureAfterCrash(work: LiveWork): Promise<string[]> {
-  const { folder, session } = work;
-  const { notes, failures } = await secureFolders(work, scanFoldersAfterCommand(session));
+  const { folder, manifest } = work;
+  const { notes, failures } = await secureFolders(work, scanFoldersAfterCommand(manifest));
   storeNotes(folder, notes);
   if (failures.length > 0) return failures;
-  const left = scanFoldersAfterCommand(session);
-  // A session of format 1 has no start time, so the written files cannot be told.
-  if (session.startedMs > 0) storeNotes(folder, (await recordCommandEnd(work, left)).notes);
-  markSecured(folder, left.session);
+  const left = scanFoldersAfterCommand(manifest);
+  // A manifest of format 1 has no start time, so the written files cannot be told.
+  if (manifest.startedMs > 0) storeNotes(folder, (await recordCommandEnd(work, left)).notes);
+  markSecured(folder, left.manifest);
   return [];
 }
 
@@ -123,9 +123,9 @@ export async function secureAfterCrash(work: LiveWork): Promise<string[]> {
 export const storeNotes = (folder: string, notes: string[]): void =>
   appendFileSync(notesFile(folder), linesOf(notes.map((note) => note.replaceAll('\n', ' '))));
 
-/** Once a session is secured, control files that appear in its folders are no longer blamed on its agent. */
-export const markSecured = (folder: string, session: LiveSession): void =>
-  saveSession(folder, { ...session, isSecured: true });
+/** Once a workspace is secured, control files that appear in its folders are no longer blamed on its agent. */
+export const markSecured = (folder: string, manifest: LiveManifest): void =>
+  saveManifest(folder, { ...manifest, isSecured: true });
 
 export const storedNotes = (folder: string): string[] =>
   readSmallFile(notesFile(folder))?.split('\n').filter(Boolean) ?? [];
@@ -133,15 +133,15 @@ export const storedNotes = (folder: string): string[] =>
 /** Returns the git work of each repository. A failure in one repository does not stop the others. */
 export async function returnAllRepositories(
   work: LiveWork,
-  session: LiveSession,
+  manifest: LiveManifest,
 ): Promise<NotesAndFailures & { commits: Commit[] }> {
   const { folder, storage } = work;
   const result = { commits: [] as Commit[], notes: [] as string[], failures: [] as string[] };
-  const context = returnContextFor(work, session);
-  const folders = findPrivateFolders(session.repositories, folder);
-  for (const repository of session.repositories) {
+  const context = returnContextFor(work, manifest);
+  const folders = findPrivateFolders(manifest.repositories, folder);
+  for (const repository of manifest.repositories) {
     try {
-      const { commits, notes } = await returnRepository(repository, folders.get(repository.name), session, context);
+      const { commits, notes } = await returnRepository(repository, folders.get(repository.name), manifest, context);
       result.commits.push(...commits);
       result.notes.push(...notes);
     } catch (error) {
@@ -151,15 +151,15 @@ export async function returnAllRepositories(
     }
   }
   if (result.failures.length > 0) return result;
-  result.notes.push(...announceRescued(context.rescued, [...session.roots, ...gitFoldersOf(session.guarded)]));
-  result.notes.push(...keepControlCopies(session, folder, keptFolder(storage)));
+  result.notes.push(...announceRescued(context.rescued, [...manifest.roots, ...gitFoldersOf(manifest.guarded)]));
+  result.notes.push(...keepControlCopies(manifest, folder, keptFolder(storage)));
   return result;
 }
 
 async function returnRepository(
   repository: PrivateRepository,
   privateFolder: UntrustedFolder | undefined,
-  session: LiveSession,
+  manifest: LiveManifest,
   context: ReturnContext,
 ): Promise<{ commits: Commit[]; notes: string[] }> {
   const { program, folder } = context.guard;
@@ -185,13 +185,13 @@ async function returnRepository(
   const { bringBack, placeNewSubmodules, summariseJournal } = await import('./return-work.ts');
   const returned = work && (await bringBack(work, context));
   const submoduleNotes = await placeNewSubmodules(
-    { repository, privateFolder, all: session.repositories, plan: returned?.plan },
+    { repository, privateFolder, all: manifest.repositories, plan: returned?.plan },
     context,
   );
   const journal = returned?.agreement.journal ?? syncJournal ?? emptyJournal();
   const { commits, notes } = await summariseJournal(journal, program, repository);
   const changedInIndex = work?.indexes.get(OWN_CHECKOUT)?.changed ?? [];
-  const controlFileNotes = controlFilesAmong(changedInIndex, repository.top, session.controls).map(
+  const controlFileNotes = controlFilesAmong(changedInIndex, repository.top, manifest.controls).map(
     (path) =>
       `${quoted(path)}, which git on the host reads or runs, is changed in git. Read that change before you check it out.`,
   );
@@ -217,7 +217,7 @@ export function controlFilesAmong(paths: RawPath[], top: string, controls: Contr
  * The sandbox had a copy of each control file.
  * Moves the copies that the agent changed to `kept`, and returns notes.
  */
-function keepControlCopies({ controls }: LiveSession, folder: string, kept: string): string[] {
+function keepControlCopies({ controls }: LiveManifest, folder: string, kept: string): string[] {
   return controls.flatMap(({ real }, n) => {
     const copy = agentsCopy(folder, n);
     if (!existsSync(copy) || digestOf(copy) === digestOf(savedCopy(folder, n))) return [];

@@ -13,7 +13,7 @@ import type { GitProgram } from '../git/run-git.ts';
 import { writeTree } from '../git/trees.ts';
 import { dotGitsIn } from '../guard/git-places.ts';
 import { readData } from '../guard/part.ts';
-import type { CopySession } from '../store/session.ts';
+import type { CopyManifest } from '../store/manifest.ts';
 import { checkoutsIn, inCopy, Snapshots, walkCopy } from '../store/snapshot.ts';
 import { describeFiles, foldCheckouts, type Changes, type FileChange, type RawChanges } from './changes.ts';
 import { topInSandbox } from './plan-checkout.ts';
@@ -54,14 +54,14 @@ export const isInUse = (folder: string): boolean =>
     isAlive({ pid: parseInt(basename(mark)), birth: readSmallFile(mark) ?? '' }),
   );
 
-export async function readCopy(program: GitProgram, folder: string, session: CopySession): Promise<CopyWork> {
-  const tree = walkCopy(folder, session);
-  const { named, newGitFolders } = classifyGitFolders(folder, session, tree);
-  const folders = findPrivateFolders(session.repositories, folder, named);
+export async function readCopy(program: GitProgram, folder: string, manifest: CopyManifest): Promise<CopyWork> {
+  const tree = walkCopy(folder, manifest);
+  const { named, newGitFolders } = classifyGitFolders(folder, manifest, tree);
+  const folders = findPrivateFolders(manifest.repositories, folder, named);
   const works: GitWork[] = [];
-  for (const repository of session.repositories) {
+  for (const repository of manifest.repositories) {
     const privateFolder = folders.get(repository.name);
-    const isRemoved = repository.top !== session.top && !privateFolder?.has('HEAD');
+    const isRemoved = repository.top !== manifest.top && !privateFolder?.has('HEAD');
     if (isRemoved) folders.delete(repository.name);
     const work =
       privateFolder &&
@@ -70,8 +70,8 @@ export async function readCopy(program: GitProgram, folder: string, session: Cop
     if (work) works.push(work);
   }
 
-  const snapshots = new Snapshots(program, folder, session);
-  const tracked = new Set(works.flatMap((work) => newlyTracked(work, session.top)));
+  const snapshots = new Snapshots(program, folder, manifest);
+  const tracked = new Set(works.flatMap((work) => newlyTracked(work, manifest.top)));
   const [before, after] = await Promise.all([snapshots.read('base'), snapshots.take('now', tree, tracked, 'base')]);
   const edits = changedPaths(before, after)
     .sort()
@@ -94,16 +94,16 @@ const explainIfRemoved =
  */
 function classifyGitFolders(
   folder: string,
-  session: CopySession,
+  manifest: CopyManifest,
   tree: Tree,
 ): { named: Map<string, UntrustedFolder>; newGitFolders: RawPath[] } {
   const all = dotGitsIn(tree).filter(
     (path) => lstatOf(path)?.isDirectory() && restoreOwnerAccess(path) && lstatOf(`${path}/HEAD`),
   );
   const named = new Map<string, UntrustedFolder>();
-  for (const { name, gitDir } of session.repositories.filter(({ isInCopy }) => isInCopy)) {
+  for (const { name, gitDir } of manifest.repositories.filter(({ isInCopy }) => isInCopy)) {
     const withThisName = all.map(fromRaw).filter((path) => readData(toRaw(join(path, NAME_FILE))) === name);
-    const found = withThisName.find((path) => path === inCopy(folder, session, gitDir)) ?? withThisName.sort()[0];
+    const found = withThisName.find((path) => path === inCopy(folder, manifest, gitDir)) ?? withThisName.sort()[0];
     if (found !== undefined) named.set(name, new UntrustedFolder(found));
   }
   const taken = [...named.values()].map(({ path }) => toRaw(path));
@@ -125,7 +125,7 @@ function kindOfChange({ before, after }: Edit): FileChange['change'] {
   return after ? 'changed' : 'deleted';
 }
 
-export function changesOf({ edits, works, newCheckouts }: CopyWork, { top, workdir }: CopySession): Changes {
+export function changesOf({ edits, works, newCheckouts }: CopyWork, { top, workdir }: CopyManifest): Changes {
   const changes: RawChanges = new Map(edits.map((edit) => [`${toRaw(top)}/${edit.path}`, kindOfChange(edit)]));
   foldCheckouts(
     changes,

@@ -91,15 +91,15 @@ export function capture(privateFolder: UntrustedFolder): Capture {
   return { state, indexes: new Map(ids.map((id) => [id, readIndexFiles(checkoutFolder(privateFolder, id))])) };
 }
 
-/** Undefined if the agent changed nothing. `sessionFolder` holds a folder for each repository. */
+/** Undefined if the agent changed nothing. `workspaceFolder` holds a folder for each repository. */
 export async function readWork(
   program: GitProgram,
   repository: PrivateRepository,
   privateFolder: UntrustedFolder,
-  sessionFolder: string,
+  workspaceFolder: string,
   { always, sync }: ReadOptions = {},
 ): Promise<GitWork | undefined> {
-  const repositoryFolder = join(sessionFolder, repository.name);
+  const repositoryFolder = join(workspaceFolder, repository.name);
   const agreement = sync?.agreement ?? readAgreement(repositoryFolder);
   const captured = sync?.capture ?? capture(privateFolder);
   const before = agreement.state;

@@ -1,10 +1,10 @@
-// Updates a session's paths after folders were moved. A nested repository is found again by its git folder's inode.
+// Updates a manifest's paths after folders were moved. A nested repository is found again by its git folder's inode.
 import { basename, dirname } from 'node:path';
 import { isWithin, isWithinAny } from '@llm-proxy/base';
 import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
 import { identityOf } from '../files/tree.ts';
 import type { Repository } from '../git/repository.ts';
-import type { LiveSession } from '../store/session.ts';
+import type { LiveManifest } from '../store/manifest.ts';
 
 /** Where folders are now, by where they were. */
 export type Moves = Map<string, string>;
@@ -22,25 +22,25 @@ export const movedRepository = <T extends Repository>(repository: T, moves: Move
   commonDir: movedPath(repository.commonDir, moves),
 });
 
-export function relocate(session: LiveSession, moves: Moves): LiveSession {
-  if (moves.size === 0) return session;
+export function relocate(manifest: LiveManifest, moves: Moves): LiveManifest {
+  if (moves.size === 0) return manifest;
   const moved = (path: string): string => movedPath(path, moves);
   const movedKeys = (links: Record<string, string>): Record<string, string> =>
     Object.fromEntries(Object.entries(links).map(([place, target]) => [moved(place), target]));
   return {
-    ...session,
-    roots: session.roots.map(moved),
-    hidden: session.hidden.map(moved),
-    closed: session.closed.map(moved),
-    guarded: session.guarded.map((each) => movedRepository(each, moves)),
-    repositories: session.repositories.map((each) => movedRepository(each, moves)),
-    controls: session.controls.map((each) => ({
+    ...manifest,
+    roots: manifest.roots.map(moved),
+    hidden: manifest.hidden.map(moved),
+    closed: manifest.closed.map(moved),
+    guarded: manifest.guarded.map((each) => movedRepository(each, moves)),
+    repositories: manifest.repositories.map((each) => movedRepository(each, moves)),
+    controls: manifest.controls.map((each) => ({
       ...each,
       path: moved(each.path),
       real: moved(each.real),
       links: movedKeys(each.links),
     })),
-    borrowed: Object.fromEntries(Object.entries(session.borrowed).map(([target, source]) => [target, moved(source)])),
+    borrowed: Object.fromEntries(Object.entries(manifest.borrowed).map(([target, source]) => [target, moved(source)])),
   };
 }
 
@@ -48,14 +48,14 @@ export function relocate(session: LiveSession, moves: Moves): LiveSession {
  * Finds where the nested repositories that had a private git folder are now. A git folder that cannot be found is taken
  * out of `closed`, so that its old path is searched for control files: the agent may have put something there.
  */
-export function followNested(session: LiveSession, dotGits: RawPath[]): LiveSession {
+export function followNested(manifest: LiveManifest, dotGits: RawPath[]): LiveManifest {
   const moves: Moves = new Map();
   const gone: string[] = [];
-  for (const { gitDir, identity } of session.repositories) {
+  for (const { gitDir, identity } of manifest.repositories) {
     if (identity === undefined || identityOf(toRaw(gitDir)) === identity) continue;
     const found = dotGits.find((path) => identityOf(path) === identity);
     if (found !== undefined && basename(gitDir) === '.git') moves.set(dirname(gitDir), fromRaw(dirname(found)));
     else gone.push(gitDir);
   }
-  return relocate({ ...session, closed: session.closed.filter((path) => !isWithinAny(path, gone)) }, moves);
+  return relocate({ ...manifest, closed: manifest.closed.filter((path) => !isWithinAny(path, gone)) }, moves);
 }

@@ -5,7 +5,7 @@ import { isWithin, realPath, statOf } from '@llm-proxy/base';
 import { chownTree, type Owner } from '../files/write.ts';
 import { agentsCopy, copyControl, savedCopy, wasReplaced, type ControlFile } from '../guard/control-files.ts';
 import type { Mount } from '../request.ts';
-import type { OtherCommand } from '../store/session.ts';
+import type { OtherCommand } from '../store/manifest.ts';
 
 const holdsHistory = (path: string): boolean => path.endsWith('/.git') || statOf(join(path, 'HEAD')) !== undefined;
 
@@ -21,8 +21,8 @@ export function saveControls(
 ): ControlFile[] {
   return controls.map((control, n) => {
     for (const other of others) {
-      const index = other.session.controls.findIndex((each) => each.path === control.path && wasReplaced(each));
-      const earlier = other.session.controls[index];
+      const index = other.manifest.controls.findIndex((each) => each.path === control.path && wasReplaced(each));
+      const earlier = other.manifest.controls[index];
       if (!earlier) continue;
       const earlierCopy = savedCopy(other.folder, index);
       if (existsSync(earlierCopy)) copyControl(earlierCopy, savedCopy(folder, n));

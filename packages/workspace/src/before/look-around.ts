@@ -23,7 +23,7 @@ import { wasReplaced } from '../guard/control-files.ts';
 import { controlPathsIn, controlPathsOf, hardLinksTo, hooksAt, type ControlPaths } from '../guard/control-paths.ts';
 import { partsIn } from '../guard/disarm.ts';
 import { dotGitsIn, findGitPlaces } from '../guard/git-places.ts';
-import { commandsIn, isUnderWay, type OtherCommand } from '../store/session.ts';
+import { commandsIn, isUnderWay, type OtherCommand } from '../store/manifest.ts';
 
 export interface ScanOptions {
   program: GitProgram | undefined;
@@ -149,13 +149,15 @@ async function mayHoldPlantedFiles(
   others: OtherCommand[],
   program: GitProgram,
 ): Promise<boolean> {
-  for (const { session } of others) {
-    const exposed = [gitDir, commonDir].filter((path) => canWrite(session, path) && !isWithinAny(path, session.closed));
+  for (const { manifest } of others) {
+    const exposed = [gitDir, commonDir].filter(
+      (path) => canWrite(manifest, path) && !isWithinAny(path, manifest.closed),
+    );
     const dotGit = join(top, '.git');
-    if (exposed.length === 0 && !canWrite(session, dotGit)) continue;
+    if (exposed.length === 0 && !canWrite(manifest, dotGit)) continue;
     const places = { ...findGitPlaces(walk(exposed)), dotGits: [toRaw(dotGit)] };
-    const isPlanted = plantedBy([session]);
-    const parts = await partsIn(places, { program, baseline: session }, (part) => !isPlanted(part));
+    const isPlanted = plantedBy([manifest]);
+    const parts = await partsIn(places, { program, baseline: manifest }, (part) => !isPlanted(part));
     if (parts.some((part) => part.kind !== 'beside a hook' && isPlanted(part))) return true;
   }
   return false;
@@ -165,10 +167,10 @@ async function mayHoldPlantedFiles(
 function mayBePlanted({ file }: Setting, repository: Repository, others: OtherCommand[]): boolean {
   const real = file && realPath(file);
   if (!real || isWithinAny(real, gitFoldersOf([repository]))) return false;
-  return others.some(({ session }) => {
-    const isGuarded = session.guarded.some(({ top }) => top === repository.top);
-    const isIntact = session.controls.some((control) => control.real === real && !wasReplaced(control));
-    return isGuarded && canWrite(session, real) && !isIntact;
+  return others.some(({ manifest }) => {
+    const isGuarded = manifest.guarded.some(({ top }) => top === repository.top);
+    const isIntact = manifest.controls.some((control) => control.real === real && !wasReplaced(control));
+    return isGuarded && canWrite(manifest, real) && !isIntact;
   });
 }
 

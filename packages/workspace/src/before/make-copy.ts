@@ -13,7 +13,7 @@ import { realGit, type Repository } from '../git/repository.ts';
 import type { GitProgram } from '../git/run-git.ts';
 import { useIgnores } from '../git/sterile.ts';
 import { gitFoldersOf } from '../guard/baseline.ts';
-import { saveSession, type CopySession } from '../store/session.ts';
+import { saveManifest, type CopyManifest } from '../store/manifest.ts';
 import { gitFilesIn, inCopy, Snapshots, walkCopy } from '../store/snapshot.ts';
 import { withTheirCheckouts } from './choose-private.ts';
 import { makePrivateRepository } from './make-private.ts';
@@ -71,7 +71,7 @@ async function fillCopy(plan: CopyPlan, folder: string, sandbox: SandboxTraits):
   }
   const objectFormat =
     repositories.find((each) => each.top === top)?.objectFormat ?? repositories[0]?.objectFormat ?? 'sha1';
-  const session: CopySession = {
+  const manifest: CopyManifest = {
     v: 2,
     kind: 'copy',
     workdir,
@@ -85,22 +85,22 @@ async function fillCopy(plan: CopyPlan, folder: string, sandbox: SandboxTraits):
     gitFiles: {},
   };
 
-  copyIgnoresAbove(folder, session);
-  const snapshots = new Snapshots(program, folder, session);
+  copyIgnoresAbove(folder, manifest);
+  const snapshots = new Snapshots(program, folder, manifest);
   useIgnores(snapshots.home, plan.usersLists, main?.commonDir);
-  const tree = walkCopy(folder, session);
+  const tree = walkCopy(folder, manifest);
   const tracked = await trackedIn(program, wholes.flatMap(checkoutsOf), top);
   await snapshots.take('base', tree, tracked);
-  saveSession(folder, { ...session, gitFiles: Object.fromEntries(gitFilesIn(folder, tree)) });
+  saveManifest(folder, { ...manifest, gitFiles: Object.fromEntries(gitFilesIn(folder, tree)) });
 }
 
 /** The `.gitignore` files between a sub-folder and its repository's top apply to the copy too. */
-function copyIgnoresAbove(folder: string, session: CopySession): void {
-  let above = session.workdir;
-  while (above !== session.top) {
+function copyIgnoresAbove(folder: string, manifest: CopyManifest): void {
+  let above = manifest.workdir;
+  while (above !== manifest.top) {
     above = dirname(above);
     const ignoreFile = join(above, '.gitignore');
-    writeFileSync(inCopy(folder, session, ignoreFile), readSmallFile(ignoreFile) ?? '');
+    writeFileSync(inCopy(folder, manifest, ignoreFile), readSmallFile(ignoreFile) ?? '');
   }
 }
 

@@ -15,7 +15,7 @@ import { recordParts } from '../guard/disarm.ts';
 import { findGitPlaces, type GitPlaces } from '../guard/git-places.ts';
 import { unshareObjects } from '../guard/hard-links.ts';
 import type { Mount } from '../request.ts';
-import { saveSession, type LiveSession, type Storage } from '../store/session.ts';
+import { saveManifest, type LiveManifest, type Storage } from '../store/manifest.ts';
 import { needPrivateFolders, withTheirCheckouts } from './choose-private.ts';
 import { coverControls, saveControls } from './cover-controls.ts';
 import { sharedControlPaths, type HostRepositories } from './look-around.ts';
@@ -47,7 +47,7 @@ export interface SandboxTraits {
 }
 
 export interface OpenLive {
-  session: LiveSession;
+  manifest: LiveManifest;
   places: GitPlaces;
   /** What the sandbox gets in place of the host's files at their targets, or beside them. */
   mounts: Mount[];
@@ -61,7 +61,7 @@ export interface OpenLive {
 export function makeLiveFolder({ store, name }: Storage): string {
   mkdirSync(store, { recursive: true, mode: 0o700 });
   const folder = mkdtempSync(join(store, `${name}.live-`));
-  // Until the real session replaces it, this empty one only records which runner owns the folder.
+  // Until the real manifest replaces it, this empty one only records which runner owns the folder.
   const emptyLists = {
     roots: [],
     hidden: [],
@@ -73,7 +73,7 @@ export function makeLiveFolder({ store, name }: Storage): string {
     masked: [],
   };
   const runner = identifyProcess(process.pid);
-  saveSession(folder, {
+  saveManifest(folder, {
     ...emptyLists,
     v: 2,
     kind: 'live',
@@ -110,7 +110,7 @@ export async function openLive(plan: LivePlan, folder: string, sandbox: SandboxT
   });
 
   const { baseline, planted } = await recordBaseline({ program, reach, around, places, controls, closed }, folder);
-  const session: LiveSession = {
+  const manifest: LiveManifest = {
     ...baseline,
     v: 2,
     kind: 'live',
@@ -120,7 +120,7 @@ export async function openLive(plan: LivePlan, folder: string, sandbox: SandboxT
     borrowed: borrowedFolders(repositories),
   };
   return {
-    session,
+    manifest,
     places,
     mounts: [...mounts, ...copies],
     readOnly,
@@ -151,7 +151,7 @@ export async function recordBaseline(
     lookalikes: lookalikesIn(places),
     startedMs: 0,
   };
-  const isPlanted = plantedBy(around.others.map(({ session }) => session));
+  const isPlanted = plantedBy(around.others.map(({ manifest }) => manifest));
   const { known, planted } = await recordParts(places, { program, baseline, folder }, isPlanted);
   return {
     baseline: { ...baseline, parts: known },

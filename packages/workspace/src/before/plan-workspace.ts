@@ -11,7 +11,7 @@ import { findGit, type GitProgram } from '../git/run-git.ts';
 import { listOutside, type OutsideFiles } from '../git/sub-folder.ts';
 import { maskEnvFiles } from '../guard/masks.ts';
 import { readHostRepositories, type HostRepositories } from './look-around.ts';
-import { commandsIn, copyFolder, isRunning, runOf, type Storage } from '../store/session.ts';
+import { commandsIn, copyFolder, isRunning, runOf, type Storage } from '../store/manifest.ts';
 import { isEnvFile, type Survey } from './survey.ts';
 
 export interface WorkspacePlan {
@@ -111,8 +111,8 @@ const writableRepositories = ({ guarded, main }: HostRepositories, reach: Writab
   guarded.filter((each) => each === main || canWrite(reach, each.top));
 
 function unfinishedWork(store: string, roots: string[]): string[] {
-  return commandsIn(store, roots).flatMap(({ folder, session }) => {
-    return isRunning(folder, session)
+  return commandsIn(store, roots).flatMap(({ folder, manifest }) => {
+    return isRunning(folder, manifest)
       ? []
       : `A command of ${runOf(folder)} was cut off in this folder, and its work in git has not come back. Run apply or discard for it.`;
   });

@@ -14,7 +14,7 @@ import { objectFolders, valueOf } from '../git/repository.ts';
 import { linesOf, type GitProgram } from '../git/run-git.ts';
 import { sterileGit, useIgnores, withAttributes } from '../git/sterile.ts';
 import type { GitPlaces } from '../guard/git-places.ts';
-import { saveJson, type LiveSession } from '../store/session.ts';
+import { saveJson, type LiveManifest } from '../store/manifest.ts';
 import { checkoutFolderIn, folderFacts, savedFile, type SavedCheckout, type UndoStart } from '../store/undo-point.ts';
 import {
   coveredTree,
@@ -39,7 +39,7 @@ const RESTORABLE = ['!filter', 'filter=lfs'].map((filter) => `:(attr:!ident !wor
 
 export interface UndoPointInputs {
   program: GitProgram | undefined;
-  session: LiveSession;
+  manifest: LiveManifest;
   tree: Tree;
   places: GitPlaces;
   around: Pick<HostRepositories, 'guarded' | 'nested'>;
@@ -59,12 +59,12 @@ interface GitFileLists {
 }
 
 export async function saveUndoPoint(point: string, subject: UndoPointInputs): Promise<void> {
-  const { program, session, around, store } = subject;
-  const { roots, hidden, closed } = session;
-  const places = placesForUndo(session, subject.tree, subject.places);
-  const masked = [...session.masked.map(toRaw), ...subject.planted];
+  const { program, manifest, around, store } = subject;
+  const { roots, hidden, closed } = manifest;
+  const places = placesForUndo(manifest, subject.tree, subject.places);
+  const masked = [...manifest.masked.map(toRaw), ...subject.planted];
   const own = around.guarded.filter(
-    ({ top, gitDir }) => canWrite(session, top) || session.repositories.some((each) => each.gitDir === gitDir),
+    ({ top, gitDir }) => canWrite(manifest, top) || manifest.repositories.some((each) => each.gitDir === gitDir),
   );
   mkdirSync(join(point, 'files'), { recursive: true, mode: 0o700 });
   const lists: GitFileLists = { unchanged: new Set(), unignored: new Set(), trackedPackages: new Set() };
@@ -103,7 +103,7 @@ export async function saveUndoPoint(point: string, subject: UndoPointInputs): Pr
     saved: {},
     unsaved: Object.fromEntries([...leftOut, ...masked].map((path) => [path, movableIdentity(path)])),
     masked,
-    parts: session.parts.map(({ path, fingerprint }) => ({ path, fingerprint })),
+    parts: manifest.parts.map(({ path, fingerprint }) => ({ path, fingerprint })),
   };
   const files = [...filesOf(covered)].filter((path) => !lists.unchanged.has(path) && !isWithinAny(path, masked));
   saveFiles(files, lists, point, start);

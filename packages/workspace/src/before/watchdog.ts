@@ -1,7 +1,7 @@
 // Starts the watchdog: a shell that waits on a pipe, and runs guard-main.ts if the runner dies without dismissing it.
 import { birthOf, installedFile, spawnExactly, type ProcessIdentity } from '@llm-proxy/base';
 import type { GitProgram } from '../git/run-git.ts';
-import type { Storage } from '../store/session.ts';
+import type { Storage } from '../store/manifest.ts';
 
 /** `read` succeeds when the runner sends a line, and fails when the runner's death closes the pipe. */
 const RUN_UNLESS_DISMISSED = 'read -r _ || exec "$@"';

@@ -46,11 +46,11 @@ export interface RealStateOptions extends SyncWorkspace {
 }
 
 export async function readRealState(repository: PrivateRepository, options: RealStateOptions): Promise<RealState> {
-  const { program, session, statsDiffer } = options;
+  const { program, manifest, statsDiffer } = options;
   const { top, gitDir, commonDir } = repository;
   const [{ settings, refs }, { worktrees, unseen }] = await Promise.all([
     readRepository(program, repository),
-    readOtherCheckouts(program, repository, (path) => canWrite(session, path)),
+    readOtherCheckouts(program, repository, (path) => canWrite(manifest, path)),
   ]);
   const isReftable = usesReftable(settings);
   const checkouts = new Map<string, RealCheckout>();

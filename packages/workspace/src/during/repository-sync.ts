@@ -20,7 +20,7 @@ import { readPrivateState, PLACEHOLDER_MARK } from '../git/private-state.ts';
 import { readSettingsText } from '../git/repository.ts';
 import type { GitProgram } from '../git/run-git.ts';
 import { readAgreement, saveAgreement, storeIndex, type Agreement } from '../store/agreement.ts';
-import { commandsIn, isUnderWay, type LiveSession } from '../store/session.ts';
+import { commandsIn, isUnderWay, type LiveManifest } from '../store/manifest.ts';
 import { gitFilesOf, planUpdate, type LastSynced } from './plan-update.ts';
 import { findBadObjects, isInOperation, isNewlyOpen, reasonToHoldBack, withoutDeferred } from './hold-back.ts';
 import { readRealState } from './real-state.ts';
@@ -45,7 +45,7 @@ export interface RepositorySyncOptions {
   folder: string;
   /** The folder of all workspaces. */
   store: string;
-  session: LiveSession;
+  manifest: LiveManifest;
   context: ReturnContext;
   user: Owner;
   statsDiffer: boolean;
@@ -109,7 +109,7 @@ export class RepositorySync {
   }
 
   private async sync(stamps: Stamps): Promise<Stamps> {
-    const { program, session } = this.options;
+    const { program, manifest } = this.options;
     const { repository } = this;
     this.throwIfExposed();
     this.throwIfBusy();
@@ -117,7 +117,7 @@ export class RepositorySync {
     const captured = capture(privateFolder);
     if (this.poll().agent !== stamps.agent) throw busy('the agent has gone on');
     const oldAgreement = readAgreement(this.home);
-    const returning = withoutDeferred(captured, oldAgreement.state, repository, session);
+    const returning = withoutDeferred(captured, oldAgreement.state, repository, manifest);
     if (await isInOperation(program, repository, returning.state, oldAgreement.state)) return stamps;
 
     const agreement = await this.returnWork(privateFolder, returning, oldAgreement);
@@ -135,11 +135,11 @@ export class RepositorySync {
     agreement: Agreement,
     refused = new Set<string>(),
   ): Promise<Agreement> {
-    const { program, folder, session, context, note } = this.options;
+    const { program, folder, manifest, context, note } = this.options;
     const sync = { agreement, capture: returning, refused };
     const work = await readWork(program, this.repository, privateFolder, folder, { sync });
     if (!work) return agreement;
-    const reason = await reasonToHoldBack(work, session.controls);
+    const reason = await reasonToHoldBack(work, manifest.controls);
     if (reason) throw new Error(reason);
     for (const [name, id] of returning.state.refs)
       if (work.after.refs.get(name) !== id)
@@ -159,12 +159,12 @@ export class RepositorySync {
   }
 
   private async updatePrivateFolder(captured: Capture, agreement: Agreement, hostStamp: string): Promise<void> {
-    const { program, folder, session, user, statsDiffer } = this.options;
+    const { program, folder, manifest, user, statsDiffer } = this.options;
     const { repository, home } = this;
     const agreed = agreement.state;
     // If this update fails, the next sync must repeat it even though the host has not changed.
     this.hostStampAtUpdate = undefined;
-    const host = await readRealState(repository, { program, folder, session, statsDiffer });
+    const host = await readRealState(repository, { program, folder, manifest, statsDiffer });
     if ([...host.checkouts].some(([id, { operation }]) => isNewlyOpen(operation, agreed, id))) return;
     const last = this.lastSynced ?? (await this.readStateAtStart());
     const update = await planUpdate({ program, repository, home, capture: captured, agreed, host, last });
@@ -194,7 +194,7 @@ export class RepositorySync {
     this.throwIfLocked();
     const { top, commonDir } = this.repository;
     const worktreeTops = worktreesOf(commonDir).map((worktree) => worktree.top);
-    const writableTops = worktreeTops.filter((path) => canWrite(this.options.session, path));
+    const writableTops = worktreeTops.filter((path) => canWrite(this.options.manifest, path));
     const command = runningGit([top, ...writableTops], 'either side');
     if (command) throw busy(`${command} is running`);
   }
@@ -214,7 +214,7 @@ export class RepositorySync {
     const { store, folder } = this.options;
     const { commonDir } = this.repository;
     const others = commandsIn(store, [commonDir]).filter((other) => other.folder !== folder && isUnderWay(other));
-    if (others.some(({ session }) => canWrite(session, commonDir) && !isWithinAny(commonDir, session.closed))) {
+    if (others.some(({ manifest }) => canWrite(manifest, commonDir) && !isWithinAny(commonDir, manifest.closed))) {
       this.noteHeldBack("another command's agent could write the real git folder");
       throw busy('another command has the real git folder');
     }

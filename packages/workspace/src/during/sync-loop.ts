@@ -6,7 +6,7 @@ import { canWrite } from '../files/reach.ts';
 import type { Owner } from '../files/write.ts';
 import type { PrivateRepository } from '../git/private-repository.ts';
 import type { GitProgram } from '../git/run-git.ts';
-import { keptFolder, type LiveSession } from '../store/session.ts';
+import { keptFolder, type LiveManifest } from '../store/manifest.ts';
 import { RepositorySync, type SyncOutcome } from './repository-sync.ts';
 import { SHORTEST_SLEEP_MS, Sleeper } from './sleeper.ts';
 
@@ -31,7 +31,7 @@ export async function syncUntilAborted(
   work: LiveWork & { program: GitProgram },
   { user, statsDiffer, signal }: SyncOptions,
 ): Promise<string[]> {
-  const { folder, session, storage } = work;
+  const { folder, manifest, storage } = work;
   const notes = new Set<string>();
   const note = (message: string): void => {
     if (notes.has(message) || notes.size >= MOST_NOTES) return;
@@ -41,15 +41,15 @@ export async function syncUntilAborted(
   const program = { ...work.program, timeoutMs: GIT_TIMEOUT_MS };
   const context: ReturnContext = {
     label: storage.label,
-    guard: { program, folder, baseline: session },
+    guard: { program, folder, baseline: manifest },
     agentIsRunning: true,
     rescued: new Map(),
-    borrowed: session.borrowed,
+    borrowed: manifest.borrowed,
     kept: keptFolder(storage),
     runFolder: storage.keep,
   };
-  const privateFolders = privateFoldersToSync(session, folder);
-  const options = { program, folder, store: storage.store, session, context, user, statsDiffer, note };
+  const privateFolders = privateFoldersToSync(manifest, folder);
+  const options = { program, folder, store: storage.store, manifest, context, user, statsDiffer, note };
   const syncs = [...privateFolders].map(([repository, path]) => new RepositorySync(repository, path, options));
   const watched = [...privateFolders].flatMap(([{ gitDir, parent }, path]) => (parent ? [] : [gitDir, path]));
   const sleeper = new Sleeper(watched, signal);
@@ -89,14 +89,14 @@ function idleMs(syncs: RepositorySync[]): number {
  * The path of each repository's private git folder. A repository is left out if the agent could put another folder at
  * the real git folder's path by renaming, because we would then run git in a folder that the agent made.
  */
-function privateFoldersToSync(session: LiveSession, folder: string): Map<PrivateRepository, string> {
+function privateFoldersToSync(manifest: LiveManifest, folder: string): Map<PrivateRepository, string> {
   const folders = new Map<PrivateRepository, string>();
-  for (const repository of session.repositories) {
+  for (const repository of manifest.repositories) {
     const { name, parent, commonDir } = repository;
     if (parent) {
       const parentFolder = [...folders].find(([each]) => each.name === parent.name)?.[1];
       if (parentFolder) folders.set(repository, join(parentFolder, parent.path));
-    } else if (!canAgentMove(dirname(commonDir), session)) {
+    } else if (!canAgentMove(dirname(commonDir), manifest)) {
       // The real git folder itself is covered by a mount, so only a folder above it could be renamed.
       folders.set(repository, join(folder, name, 'git'));
     }
@@ -105,9 +105,9 @@ function privateFoldersToSync(session: LiveSession, folder: string): Map<Private
 }
 
 /** Whether the agent can rename this folder or one above it. A root is a mount point, which cannot be renamed. */
-function canAgentMove(path: string, session: LiveSession): boolean {
+function canAgentMove(path: string, manifest: LiveManifest): boolean {
   const parent = dirname(path);
   if (parent === path) return false;
-  const canRename = canWrite(session, parent) && !session.roots.includes(path);
-  return canRename || canAgentMove(parent, session);
+  const canRename = canWrite(manifest, parent) && !manifest.roots.includes(path);
+  return canRename || canAgentMove(parent, manifest);
 }

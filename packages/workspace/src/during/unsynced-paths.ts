@@ -17,7 +17,7 @@ export interface SyncWorkspace {
   program: GitProgram;
   /** The workspace's folder. */
   folder: string;
-  session: WritableArea & { repositories: PrivateRepository[] };
+  manifest: WritableArea & { repositories: PrivateRepository[] };
 }
 
 /**
@@ -26,21 +26,21 @@ export interface SyncWorkspace {
 export async function unsyncedPaths(
   checkout: Repository,
   { objectFormat }: PrivateRepository,
-  { program, session }: SyncWorkspace,
+  { program, manifest }: SyncWorkspace,
 ): Promise<RawPath[]> {
   const { top, commonDir } = checkout;
-  if (canWrite(session, top) && !existsSync(join(top, '.gitmodules'))) return [];
+  if (canWrite(manifest, top) && !existsSync(join(top, '.gitmodules'))) return [];
   const isUsersNewSubmodule = (path: string): boolean => {
     const written = gitDirIn(readData(toRaw(join(path, '.git'))));
     const gitDir = written && resolve(path, fromRaw(written));
     if (!gitDir || !isWithin(gitDir, commonDir) || !existsSync(gitDir)) return false;
-    return !session.repositories.some((each) => each.gitDir === gitDir);
+    return !manifest.repositories.some((each) => each.gitDir === gitDir);
   };
   const index = await readIndex(realGit(program, checkout), objectFormat);
   const unsynced: RawPath[] = [];
   for (const [name, entry] of index) {
     const path = join(top, fromRaw(name));
-    if (!canWrite(session, path) || (isGitlink(entry) && isUsersNewSubmodule(path))) unsynced.push(name);
+    if (!canWrite(manifest, path) || (isGitlink(entry) && isUsersNewSubmodule(path))) unsynced.push(name);
   }
   return unsynced;
 }
@@ -48,15 +48,15 @@ export async function unsyncedPaths(
 /** Ignore patterns for the files around a sub-folder that the user has removed, and that the sandbox still shows. */
 export async function patternsForRemovedFiles(
   repository: PrivateRepository,
-  { program, folder, session }: SyncWorkspace,
+  { program, folder, manifest }: SyncWorkspace,
 ): Promise<string[]> {
   const { top, name, objectFormat } = repository;
-  if (canWrite(session, top)) return [];
+  if (canWrite(manifest, top)) return [];
   const sterile = sterileGit(program, join(folder, name, 'comparing'), objectFormat, objectFolders(repository));
   const base = sterile.with({ GIT_INDEX_FILE: join(folder, name, 'base/index') });
   const real = realGit(program, repository);
   const [atStart, now] = await Promise.all([readIndex(base, objectFormat), readIndex(real, objectFormat)]);
-  const removed = [...atStart.keys()].filter((path) => !now.has(path) && !canWrite(session, join(top, fromRaw(path))));
+  const removed = [...atStart.keys()].filter((path) => !now.has(path) && !canWrite(manifest, join(top, fromRaw(path))));
   return removed.map(ignorePatternFor);
 }
 

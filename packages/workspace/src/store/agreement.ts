@@ -17,7 +17,7 @@ import {
   type PrivateState,
 } from '../git/private-state.ts';
 import { linesOf } from '../git/run-git.ts';
-import { readJson, saveJson } from './session.ts';
+import { readJson, saveJson } from './manifest.ts';
 
 /** A ref or a stash of the user's that the agent deleted or rewound. */
 export interface LostRef {
@@ -69,7 +69,7 @@ const readStored = (folder: string): Stored | undefined => readJson<Stored>(join
 
 export const readJournal = (folder: string): Journal => readStored(folder)?.journal ?? emptyJournal();
 
-/** `folder` is the repository's folder in the session's folder. */
+/** `folder` is the repository's folder in the workspace's folder. */
 export function readAgreement(folder: string): Agreement {
   const stored = readStored(folder);
   if (!stored) {

@@ -12,17 +12,20 @@ import { alternatesEnv, sterileGit } from '../git/sterile.ts';
 import { dotGitsIn, removeBlockingFifos } from '../guard/git-places.ts';
 import { readData } from '../guard/part.ts';
 import { gitDirIn } from '../guard/pointers.ts';
-import type { CopySession } from './session.ts';
+import type { CopyManifest } from './manifest.ts';
 
 export const treeOf = (folder: string): string => join(folder, 'tree');
 
 /** Where a path of the host lies in the copy. */
-export const inCopy = (folder: string, { top }: Pick<CopySession, 'top'>, path: string): string =>
+export const inCopy = (folder: string, { top }: Pick<CopyManifest, 'top'>, path: string): string =>
   treeOf(folder) + path.slice(top.length);
 
 /** The working folder's copy, outside git's folders. */
-export function walkCopy(folder: string, session: CopySession): Tree {
-  const tree = walk([inCopy(folder, session, session.workdir)], { force: true, skip: (_path, name) => isDotGit(name) });
+export function walkCopy(folder: string, manifest: CopyManifest): Tree {
+  const tree = walk([inCopy(folder, manifest, manifest.workdir)], {
+    force: true,
+    skip: (_path, name) => isDotGit(name),
+  });
   removeBlockingFifos(tree);
   return tree;
 }
@@ -55,22 +58,22 @@ export class Snapshots {
   constructor(
     program: GitProgram,
     private readonly folder: string,
-    private readonly session: CopySession,
+    private readonly manifest: CopyManifest,
   ) {
     this.home = join(folder, 'snapshots');
-    const same = session.repositories.filter(({ objectFormat }) => objectFormat === session.objectFormat);
-    this.writer = sterileGit(program, this.home, session.objectFormat).with({ GIT_WORK_TREE: treeOf(folder) });
+    const same = manifest.repositories.filter(({ objectFormat }) => objectFormat === manifest.objectFormat);
+    this.writer = sterileGit(program, this.home, manifest.objectFormat).with({ GIT_WORK_TREE: treeOf(folder) });
     this.reader = this.writer.with(alternatesEnv(same.flatMap(objectFolders)));
   }
 
   read(name: string): Promise<Index> {
-    return readIndex(this.indexNamed(name), this.session.objectFormat);
+    return readIndex(this.indexNamed(name), this.manifest.objectFormat);
   }
 
   /** Lists the files that git does not ignore, and those that are `tracked` all the same. Paths are from the top. */
   async take(name: string, tree: Tree, tracked: Set<RawPath>, from?: string): Promise<Index> {
     const root = toRaw(treeOf(this.folder));
-    const masked = new Set(this.session.masked.map((path) => toRaw(path.slice(this.session.top.length + 1))));
+    const masked = new Set(this.manifest.masked.map((path) => toRaw(path.slice(this.manifest.top.length + 1))));
     const files = [...filesOf(tree)]
       .map((path) => path.slice(root.length + 1))
       .filter((path) => !masked.has(path) && !/(^|\/)\.git$/i.test(path));

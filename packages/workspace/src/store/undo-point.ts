@@ -9,7 +9,7 @@ import { lstatOf } from '../files/tree.ts';
 import { blobId } from '../git/objects.ts';
 import type { Repository } from '../git/repository.ts';
 import type { KnownPart } from '../guard/baseline.ts';
-import { readJson, type Storage } from './session.ts';
+import { readJson, type Storage } from './manifest.ts';
 
 const MOST_HASHED_BYTES = 4 * 1024 * 1024;
 

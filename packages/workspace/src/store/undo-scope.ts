@@ -11,7 +11,7 @@ import { realGit, type Refs, type Repository } from '../git/repository.ts';
 import type { GitProgram } from '../git/run-git.ts';
 import { gitFoldersOf } from '../guard/baseline.ts';
 import { findGitPlaces, type GitPlaces } from '../guard/git-places.ts';
-import type { LiveSession } from './session.ts';
+import type { LiveManifest } from './manifest.ts';
 import { checkoutFolderIn, type GitState, type SavedCheckout } from './undo-point.ts';
 
 const PACKAGE_FOLDERS = ['node_modules', 'site-packages', '__pycache__'];
@@ -31,9 +31,9 @@ export const holdsPackages = (folder: RawPath, entries: Dirent[]): boolean =>
 export const gitFolderOfObject = (path: RawPath): RawPath | undefined => OBJECT.exec(path)?.[1];
 
 /** A nested repository is put back file by file, also one that had a private git folder. */
-export function placesForUndo(session: LiveSession, tree: Tree, places: GitPlaces): GitPlaces {
-  const hasNested = session.repositories.some(({ identity }) => identity !== undefined);
-  return hasNested ? findGitPlaces(tree, gitFoldersOf(session.guarded), true) : places;
+export function placesForUndo(manifest: LiveManifest, tree: Tree, places: GitPlaces): GitPlaces {
+  const hasNested = manifest.repositories.some(({ identity }) => identity !== undefined);
+  return hasNested ? findGitPlaces(tree, gitFoldersOf(manifest.guarded), true) : places;
 }
 
 export interface Scope extends WritableArea {

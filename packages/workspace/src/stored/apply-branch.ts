@@ -37,21 +37,21 @@ export function refOfBranch(given: string): RawPath {
 
 /** `isWhole` says that the copy holds nothing besides what is on the branch. */
 export async function applyToBranch(copy: StoredCopy, ref: RawPath): Promise<{ changes: Changes; isWhole: boolean }> {
-  const { program, folder, session, storage } = copy;
+  const { program, folder, manifest, storage } = copy;
   const name = fromRaw(ref.slice('refs/heads/'.length));
-  const repository = session.repositories.find(({ top }) => top === session.top);
+  const repository = manifest.repositories.find(({ top }) => top === manifest.top);
   const privateFolder = repository && copy.work.folders.get(repository.name);
   const work =
     repository && privateFolder && (await readWork(program, repository, privateFolder, folder, { always: true }));
   if (!work)
-    throw new UsageError(`--branch needs a repository, and ${quoted(session.workdir)} was in none. Leave it out.`);
+    throw new UsageError(`--branch needs a repository, and ${quoted(manifest.workdir)} was in none. Leave it out.`);
   const settings = await readSettings(program, repository);
   const real = realGit(program, repository, settings);
   await refuseIfTaken(real, repository, ref);
 
   const access = accessOf(repository, settings);
   const edits = copy.work.edits.filter(({ path }) => !copy.work.checkouts.some((top) => path.startsWith(top)));
-  const usersLists = globalGitPatternsOf(settings, copy.hostEnv, [session.workdir]);
+  const usersLists = globalGitPatternsOf(settings, copy.hostEnv, [manifest.workdir]);
   const toCommit = await filesToCommit(copy, work, edits);
   const tip = await commitFiles(toCommit, {
     work,
@@ -93,7 +93,7 @@ export async function applyToBranch(copy: StoredCopy, ref: RawPath): Promise<{ c
     addToLog({ gitDir: repository.commonDir, name: ref, before, after }, refMessage(storage.label), access);
   const commits = await newCommits(work.quarantine, [tip], knownTo(work.before));
   if (isOn(settings, 'commit.gpgsign')) notes.push(...(await noteUnsigned(real, repository.top, [ref], commits)));
-  const { files } = changesOf({ ...copy.work, edits }, session);
+  const { files } = changesOf({ ...copy.work, edits }, manifest);
   return {
     changes: {
       workspace: 'copy',
@@ -134,7 +134,7 @@ interface FilesToCommit {
 
 /** The edits, and the files that the agent changed in a commit and then made as they were at the start. */
 async function filesToCommit(
-  { session, folder, work: copy }: StoredCopy,
+  { manifest, folder, work: copy }: StoredCopy,
   work: GitWork,
   edits: Edit[],
 ): Promise<FilesToCommit> {
@@ -154,7 +154,7 @@ async function filesToCommit(
   );
   const isReverted = (path: RawPath): boolean =>
     !edited.has(path) &&
-    isWithin(`${toRaw(session.top)}/${path}`, toRaw(session.workdir)) &&
+    isWithin(`${toRaw(manifest.top)}/${path}`, toRaw(manifest.workdir)) &&
     !index?.after.get(path)?.endsWith(';S');
   const reverted = committed.filter(isReverted);
   // A file that is ignored and no longer staged was taken out of git on purpose.

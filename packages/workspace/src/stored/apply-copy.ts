@@ -25,7 +25,7 @@ import { borrowedFolders } from '../git/private-repository.ts';
 import type { GitProgram } from '../git/run-git.ts';
 import { gitFoldersOf } from '../guard/baseline.ts';
 import { coveredPaths } from '../guard/control-files.ts';
-import { keptFolder, type CopySession, type Storage } from '../store/session.ts';
+import { keptFolder, type CopyManifest, type Storage } from '../store/manifest.ts';
 import { treeOf } from '../store/snapshot.ts';
 import { followMoves, gitFileEdits, placeNewRepositories } from './copy-repositories.ts';
 import { FileTransaction } from './file-transaction.ts';
@@ -39,7 +39,7 @@ export interface StoredCopy {
   hostEnv: Environment;
   storage: Storage;
   folder: string;
-  session: CopySession;
+  manifest: CopyManifest;
   work: CopyWork;
 }
 
@@ -50,37 +50,37 @@ interface PlannedReturn {
 }
 
 export async function applyCopy(copy: StoredCopy): Promise<Changes> {
-  const { folder, session, work } = copy;
+  const { folder, manifest, work } = copy;
   const { context, hostTree, isWithheld } = await prepareReturn(copy);
   const places: CopyPaths = {
-    top: toRaw(session.top),
+    top: toRaw(manifest.top),
     copy: toRaw(treeOf(folder)),
-    objectFormat: session.objectFormat,
+    objectFormat: manifest.objectFormat,
   };
   const edits = work.edits.filter((edit) => !isWithheld(edit));
-  const merged = await mergeFiles(edits, { places, snapshots: work.snapshots, session, hostTree });
-  const gitFiles = checkEdits(await gitFileEdits(folder, session, work), places);
+  const merged = await mergeFiles(edits, { places, snapshots: work.snapshots, manifest, hostTree });
+  const gitFiles = checkEdits(await gitFileEdits(folder, manifest, work), places);
   const { returns, conflicts } = await planReturns(work.works, context);
   refuse([...[...merged.conflicts, ...gitFiles.conflicts].map((path) => quoted(fromRaw(path))), ...conflicts]);
 
   const pending = [...merged.pending, ...gitFiles.pending];
   const notes: string[] = [];
   for (const each of returns) await sendWork(each.work, each.plan, idsToSend(each.work, each.plan));
-  await inTransaction(session.workdir, async (files) => {
+  await inTransaction(manifest.workdir, async (files) => {
     await writeEdits(
       pending.filter((edit) => !isWithheld(edit)),
       places,
       work.snapshots,
       files,
     );
-    rescue(context.rescued, session.workdir);
+    rescue(context.rescued, manifest.workdir);
     // The edits may have made a folder look like a repository, so it is disarmed before git runs there.
     notes.push(...(await makeFolderSafe(context)));
     notes.push(...(await returnGitWork(copy, returns, context)));
   });
   // The files and refs agree now, so they stay even if the rest fails. A second `apply` then does only the rest.
-  await inTransaction(session.workdir, async (files) => {
-    notes.push(...followMoves(work, session, places, context, files));
+  await inTransaction(manifest.workdir, async (files) => {
+    notes.push(...followMoves(work, manifest, places, context, files));
     notes.push(...(await placeNewRepositories(copy, places, context, files)));
     notes.push(...(await makeFolderSafe(context)));
     const remaining = removeEmptied(pending, places, files).map((path) => quoted(fromRaw(path)));
@@ -88,11 +88,11 @@ export async function applyCopy(copy: StoredCopy): Promise<Changes> {
       notes.push(`The agent removed or moved these folders, and your other files stay in them: ${someOf(remaining)}.`);
   });
 
-  notes.push(...announceRescued(context.rescued, [session.workdir]));
+  notes.push(...announceRescued(context.rescued, [manifest.workdir]));
   const withheld = [...work.edits, ...pending].filter(isWithheld).map(({ path }) => quoted(fromRaw(path)));
   if (withheld.length > 0)
     notes.push(`Withheld, because git or a later run would obey them: ${someOf(withheld)}. See diff.`);
-  return { ...changesOf({ ...work, edits, works: returns.map((each) => each.work) }, session), notes };
+  return { ...changesOf({ ...work, edits, works: returns.map((each) => each.work) }, manifest), notes };
 }
 
 async function inTransaction(root: string, steps: (files: FileTransaction) => Promise<void>): Promise<void> {
@@ -104,15 +104,15 @@ async function inTransaction(root: string, steps: (files: FileTransaction) => Pr
 async function prepareReturn(
   copy: StoredCopy,
 ): Promise<{ context: ReturnContext; hostTree: Tree; isWithheld: (edit: Edit) => boolean }> {
-  const { program, hostEnv, storage, session, folder, work } = copy;
-  const { workdir, top, hidden, locked, masked, repositories } = session;
+  const { program, hostEnv, storage, manifest, folder, work } = copy;
+  const { workdir, top, hidden, locked, masked, repositories } = manifest;
   const reach = { roots: [workdir], hidden };
   const { guard, around, tree } = await recordControlFiles(
     { program, hostEnv, store: storage.store, reach, masked },
     join(folder, 'obeyed'),
   );
   const kept = keptFolder(storage);
-  const rescued = planRescue(folder, session, work.folders, kept);
+  const rescued = planRescue(folder, manifest, work.folders, kept);
   const context: ReturnContext = {
     label: storage.label,
     guard: { ...guard, baseline: { ...guard.baseline, roots: [workdir, ...keptPaths(rescued)] } },
@@ -172,12 +172,12 @@ async function makeFolderSafe({ guard, borrowed }: ReturnContext): Promise<strin
 }
 
 async function returnGitWork(
-  { program, session, work }: StoredCopy,
+  { program, manifest, work }: StoredCopy,
   returns: PlannedReturn[],
   context: ReturnContext,
 ): Promise<string[]> {
   const notes: string[] = [];
-  for (const repository of session.repositories) {
+  for (const repository of manifest.repositories) {
     const privateFolder = work.folders.get(repository.name);
     const found = returns.find((each) => each.work.repository.name === repository.name);
     if (found) {
@@ -187,7 +187,7 @@ async function returnGitWork(
     if (privateFolder && existsSync(repository.gitDir))
       notes.push(
         ...(await placeNewSubmodules(
-          { repository, privateFolder, all: session.repositories, plan: found?.plan },
+          { repository, privateFolder, all: manifest.repositories, plan: found?.plan },
           context,
         )),
       );

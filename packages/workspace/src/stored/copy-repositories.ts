@@ -12,7 +12,7 @@ import { lstatOf, subTree } from '../files/tree.ts';
 import { NAME_FILE } from '../git/private-repository.ts';
 import { gitFoldersOf } from '../guard/baseline.ts';
 import { isGitFolder } from '../guard/git-places.ts';
-import type { CopySession } from '../store/session.ts';
+import type { CopyManifest } from '../store/manifest.ts';
 import { gitFilesIn } from '../store/snapshot.ts';
 import type { StoredCopy } from './apply-copy.ts';
 import { ignoredWork } from './ignored-work.ts';
@@ -22,11 +22,11 @@ import type { CopyPaths } from './write-edits.ts';
 /** The `.git` files that the agent made, changed or removed, as with `git worktree add` or `git mv`. */
 export async function gitFileEdits(
   folder: string,
-  session: CopySession,
+  manifest: CopyManifest,
   { tree, snapshots }: CopyWork,
 ): Promise<Edit[]> {
   const now = gitFilesIn(folder, tree);
-  const before = new Map(Object.entries(session.gitFiles));
+  const before = new Map(Object.entries(manifest.gitFiles));
   const entryOf = async (text: string | undefined): Promise<string | undefined> =>
     text && `100644 ${(await snapshots.writer.run(['hash-object', '-w', '--stdin'], text)).trim()} 0`;
   const edits: Edit[] = [];
@@ -56,12 +56,12 @@ function possibleMoves(moves: Move[], isVacant: (path: RawPath) => boolean): Mov
 /** Moves the user's own git folder along with each nested repository that the agent moved. Returns the notes. */
 export function followMoves(
   work: CopyWork,
-  session: CopySession,
+  manifest: CopyManifest,
   places: CopyPaths,
   context: ReturnContext,
   files: FileTransaction,
 ): string[] {
-  const moves = session.repositories.flatMap(({ name, gitDir, isInCopy }) => {
+  const moves = manifest.repositories.flatMap(({ name, gitDir, isInCopy }) => {
     const privateFolder = isInCopy ? work.folders.get(name) : undefined;
     const to = privateFolder && onHost(toRaw(privateFolder.path), places);
     return to && to !== toRaw(gitDir) && lstatOf(toRaw(gitDir)) ? { from: toRaw(gitDir), to } : [];
@@ -74,7 +74,7 @@ export function followMoves(
     ...moves
       .filter((move) => !possible.includes(move))
       .map(({ from, to }) => `${quoted(fromRaw(from))} stays where it is, because ${quoted(fromRaw(to))} is taken.`),
-    ...session.repositories.filter(({ name }) => !work.folders.has(name)).flatMap(noteRemoved),
+    ...manifest.repositories.filter(({ name }) => !work.folders.has(name)).flatMap(noteRemoved),
   ];
 }
 
@@ -85,7 +85,7 @@ export async function placeNewRepositories(
   context: ReturnContext,
   files: FileTransaction,
 ): Promise<string[]> {
-  const { session, work } = copy;
+  const { manifest, work } = copy;
   const { newGitFolders, tree, edits } = work;
   const notes: string[] = [];
   const keep = (from: RawPath, shown: RawPath): Promise<string[]> =>
@@ -101,7 +101,7 @@ export async function placeNewRepositories(
 
   // A bare repository comes with the edits, unless git ignores it. Those leave out its empty folders.
   const edited = new Set(edits.map(({ path }) => `${places.copy}/${path}`));
-  const real = gitFoldersOf(session.repositories).map(toRaw);
+  const real = gitFoldersOf(manifest.repositories).map(toRaw);
   const bare = [...tree].flatMap(([folder, entries]) => (isGitFolder(folder, entries) ? folder : []));
   const ignored = bare.length > 0 ? await ignoredWork(copy) : [];
   for (const from of bare.filter((each) => !bare.some((other) => other !== each && isWithin(each, other)))) {

@@ -14,16 +14,16 @@ import type { StoredCopy } from './apply-copy.ts';
  * The files that no snapshot lists, and that the host lacks or has an older version of.
  * Installed packages are left out.
  */
-export async function ignoredWork({ folder, session, work }: StoredCopy): Promise<RawPath[]> {
+export async function ignoredWork({ folder, manifest, work }: StoredCopy): Promise<RawPath[]> {
   const root = toRaw(treeOf(folder));
   const listed = await work.snapshots.read('now');
-  const masked = session.masked.map(toRaw);
+  const masked = manifest.masked.map(toRaw);
   const isPackages = (path: RawPath): boolean => holdsPackages(path, work.tree.get(path) ?? []);
-  const files = filesOf(subTree(work.tree, toRaw(inCopy(folder, session, session.workdir)), isPackages));
+  const files = filesOf(subTree(work.tree, toRaw(inCopy(folder, manifest, manifest.workdir)), isPackages));
   return [...files]
     .map((path) => path.slice(root.length + 1))
     .filter((path) => {
-      const onHost = `${toRaw(session.top)}/${path}`;
+      const onHost = `${toRaw(manifest.top)}/${path}`;
       if (listed.has(path) || masked.includes(onHost) || path.split('/').some(isDotGit)) return false;
       const hostsTime = lstatOf(onHost)?.mtimeMs ?? -Infinity;
       // A copy's times are the original's, to the millisecond.

@@ -9,14 +9,14 @@ import { ignoredAmong } from '../git/ignored.ts';
 import { changedPaths, readIndex, type Index } from '../git/index-entries.ts';
 import { linesOf } from '../git/run-git.ts';
 import { mergeEntries } from '../git/trees.ts';
-import type { CopySession } from '../store/session.ts';
+import type { CopyManifest } from '../store/manifest.ts';
 import type { Snapshots } from '../store/snapshot.ts';
 import { checkEdits, hostEntry, type CopyPaths } from './write-edits.ts';
 
 export interface FileMerge {
   places: CopyPaths;
   snapshots: Snapshots;
-  session: CopySession;
+  manifest: CopyManifest;
   /** The real folder as it is now. */
   hostTree: Tree;
 }
@@ -66,9 +66,9 @@ function withUnlistedStart(edit: Edit, places: CopyPaths): Edit {
  * The files that the user has added since.
  * A file that the agent edited and the host lacks may have been renamed to one.
  */
-async function addedOnHost({ places: { top }, snapshots, session, hostTree }: FileMerge): Promise<RawPath[]> {
+async function addedOnHost({ places: { top }, snapshots, manifest, hostTree }: FileMerge): Promise<RawPath[]> {
   const base = await snapshots.read('base');
-  const masked = session.masked.map(toRaw);
+  const masked = manifest.masked.map(toRaw);
   const added = [...filesOf(hostTree)]
     .filter((path) => isWithin(path, top) && !masked.includes(path) && !/\/\.git$/i.test(path))
     .map((path) => path.slice(top.length + 1))

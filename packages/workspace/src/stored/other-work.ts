@@ -6,15 +6,15 @@ import { stashChanges } from '../after/write-refs.ts';
 import { isAncestor, treeOfCommit } from '../git/commits.ts';
 import { submoduleFolders } from '../git/host-repository.ts';
 import { OWN_CHECKOUT, type PrivateState } from '../git/private-state.ts';
-import { keptFolder } from '../store/session.ts';
+import { keptFolder } from '../store/manifest.ts';
 import type { StoredCopy } from './apply-copy.ts';
 
 /** `work` is that of the working folder's repository, and `tip` is the new branch's commit. */
 export async function holdsOtherWork(copy: StoredCopy, work: GitWork, tip: string | undefined): Promise<boolean> {
-  const { folder, session, storage } = copy;
+  const { folder, manifest, storage } = copy;
   const { repository, before, after, privateFolder } = work;
   const worktrees = ({ checkouts }: PrivateState): unknown => [...checkouts].filter(([id]) => id !== OWN_CHECKOUT);
-  const submodules = session.repositories.flatMap(({ parent }) =>
+  const submodules = manifest.repositories.flatMap(({ parent }) =>
     parent?.name === repository.name ? parent.path : [],
   );
   const isChanged = (other: GitWork): boolean =>
@@ -28,7 +28,7 @@ export async function holdsOtherWork(copy: StoredCopy, work: GitWork, tip: strin
     submoduleFolders(privateFolder).some((path) => !submodules.includes(path)) ||
     copy.work.works.some((each) => each.repository.name !== repository.name && isChanged(each)) ||
     copy.work.newGitFolders.length > 0 ||
-    planRescue(folder, session, copy.work.folders, keptFolder(storage)).size > 0
+    planRescue(folder, manifest, copy.work.folders, keptFolder(storage)).size > 0
   );
 }
 

@@ -23,14 +23,14 @@ import { placesForUndo } from '../store/undo-scope.ts';
 
 /** The runner or the watchdog has usually disarmed the folders. After a reboot, neither has. */
 async function secureOnce(work: LiveWork): Promise<void> {
-  const failures = work.session.isSecured ? [] : await secureAfterCrash(work);
+  const failures = work.manifest.isSecured ? [] : await secureAfterCrash(work);
   if (failures.length > 0) throw new UserError('workspace_failed', failures.join(' '));
 }
 
 export async function finishStored(work: LiveWork, hostEnv: Environment): Promise<Changes> {
   await secureOnce(work);
   const { commits, notes, failures } = await withUndoPoint(work, hostEnv, () =>
-    returnAllRepositories(work, scanFoldersAfterCommand(work.session).session),
+    returnAllRepositories(work, scanFoldersAfterCommand(work.manifest).manifest),
   );
   if (failures.length > 0) throw new UserError('workspace_failed', failures.join(' '));
   const allNotes = [...storedNotes(work.folder), ...notes];
@@ -41,7 +41,7 @@ export async function finishStored(work: LiveWork, hostEnv: Environment): Promis
 /** For `undo`, which can do without work that cannot come back. The notes say only what stays stored. */
 export async function finishIfPossible(work: LiveWork, hostEnv: Environment): Promise<Changes> {
   await secureOnce(work);
-  const secured = { ...work, session: { ...work.session, isSecured: true } };
+  const secured = { ...work, manifest: { ...work.manifest, isSecured: true } };
   const notes = await finishStored(secured, hostEnv).then(
     () => [],
     () => ["A command's work in git could not come back. It stays stored, until you run apply or discard."],
@@ -52,22 +52,22 @@ export async function finishIfPossible(work: LiveWork, hostEnv: Environment): Pr
 /** Gives a late return its own undo point, since the user may have changed the folders after the command ended. */
 async function withUndoPoint<T>(work: LiveWork, hostEnv: Environment, step: () => Promise<T>): Promise<T> {
   const { program, folder, storage } = work;
-  const { session, tree, places } = scanFoldersAfterCommand(work.session);
-  const [workdir] = session.roots;
-  if (workdir === undefined || session.repositories.length === 0 || session.startedMs === 0) return step();
+  const { manifest, tree, places } = scanFoldersAfterCommand(work.manifest);
+  const [workdir] = manifest.roots;
+  if (workdir === undefined || manifest.repositories.length === 0 || manifest.startedMs === 0) return step();
   const { store } = storage;
   const point = `${undoPointOf(storage, folder)}-${uniqueSuffix()}`;
-  const around = await readHostRepositories({ program, hostEnv, workdir, reach: session, tree, store });
-  const usersLists = globalGitPatternsOf(around.settings, hostEnv, session.roots);
-  await saveUndoPoint(point, { program, session, tree, places, around, store, usersLists, planted: [] });
+  const around = await readHostRepositories({ program, hostEnv, workdir, reach: manifest, tree, store });
+  const usersLists = globalGitPatternsOf(around.settings, hostEnv, manifest.roots);
+  await saveUndoPoint(point, { program, manifest, tree, places, around, store, usersLists, planted: [] });
   const since = fileTimeNow(folder);
   const result = await step();
-  const left = scanFoldersAfterCommand(session);
+  const left = scanFoldersAfterCommand(manifest);
   const wasWritten = (path: RawPath): boolean => (lstatOf(path)?.ctimeMs ?? 0) >= since;
   await endUndoPoint(point, {
     program,
     store,
-    places: placesForUndo(session, left.tree, left.places),
+    places: placesForUndo(manifest, left.tree, left.places),
     wasWritten,
     timesAreLost: false,
   });
@@ -75,11 +75,11 @@ async function withUndoPoint<T>(work: LiveWork, hostEnv: Environment, step: () =
 }
 
 export async function discardStored(work: LiveWork): Promise<Changes> {
-  const { program, folder, session } = work;
+  const { program, folder, manifest } = work;
   await secureOnce(work);
   const commits: Commit[] = [];
-  const folders = findPrivateFolders(session.repositories, folder);
-  for (const repository of session.repositories) {
+  const folders = findPrivateFolders(manifest.repositories, folder);
+  for (const repository of manifest.repositories) {
     const privateFolder = folders.get(repository.name);
     // Work that is damaged cannot be listed, and that is often why it is dropped.
     const read =

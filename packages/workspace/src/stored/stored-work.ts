@@ -15,11 +15,11 @@ import {
   isRunning,
   keptFolder,
   liveFolders,
-  readCopySession,
-  readLiveSession,
+  readCopyManifest,
+  readLiveManifest,
   runOf,
   type Storage,
-} from '../store/session.ts';
+} from '../store/manifest.ts';
 import { endedUndoPoints, undoPointsFolder } from '../store/undo-point.ts';
 import { applyToBranch, refOfBranch } from './apply-branch.ts';
 import { applyCopy, type StoredCopy } from './apply-copy.ts';
@@ -54,15 +54,15 @@ async function holdingCopy<T>(storage: Storage, step: (folder: string) => Promis
 }
 
 async function openStoredCopy(folder: string, storage: Storage, hostEnv: Environment): Promise<StoredCopy | undefined> {
-  const session = readCopySession(folder);
-  if (!session) return undefined;
-  if (!existsSync(session.workdir))
+  const manifest = readCopyManifest(folder);
+  if (!manifest) return undefined;
+  if (!existsSync(manifest.workdir))
     throw new UserError(
       'conflict',
-      `The copy is of ${quoted(session.workdir)}, which is no longer there. Move it back first.`,
+      `The copy is of ${quoted(manifest.workdir)}, which is no longer there. Move it back first.`,
     );
-  const program = requireGit(hostEnv, [session.workdir]);
-  return { program, hostEnv, storage, folder, session, work: await readCopy(program, folder, session) };
+  const program = requireGit(hostEnv, [manifest.workdir]);
+  return { program, hostEnv, storage, folder, manifest, work: await readCopy(program, folder, manifest) };
 }
 
 const withCopy = <T>(
@@ -84,10 +84,10 @@ async function withEachCommand(
   const results: Changes[] = [];
   for (const folder of liveFolders(storage.store, storage.name)) {
     await withLock(folder, async () => {
-      const session = readLiveSession(folder);
-      if (!session) return;
-      if (isRunning(folder, session)) throw inUse(storage);
-      results.push(await step({ program: findGit(hostEnv, session.roots), folder, session, storage }));
+      const manifest = readLiveManifest(folder);
+      if (!manifest) return;
+      if (isRunning(folder, manifest)) throw inUse(storage);
+      results.push(await step({ program: findGit(hostEnv, manifest.roots), folder, manifest, storage }));
     });
   }
   return results;
@@ -139,7 +139,7 @@ export function undoWork(storage: Storage, hostEnv: Environment): Promise<Change
     return withLock(undoPointsFolder(storage), async () => {
       const points = endedUndoPoints(storage);
       const roots = points.flatMap(({ start }) => start.roots);
-      const running = commandsIn(storage.store, roots).find(({ folder, session }) => isRunning(folder, session));
+      const running = commandsIn(storage.store, roots).find(({ folder, manifest }) => isRunning(folder, manifest));
       if (running) throw inUse({ ...storage, label: runOf(running.folder) });
       const results: Changes[] = [];
       for (const point of points) results.push(await undoCommand(point, hostEnv, storage, results.length === 0));
@@ -164,7 +164,7 @@ export function discardWork(storage: Storage, hostEnv: Environment): Promise<Cha
       const dropped: Changes = { workspace: 'copy', files: [], commits: [], notes: [] };
       try {
         const copy = await openStoredCopy(folder, storage, hostEnv);
-        if (copy) Object.assign(dropped, changesOf(copy.work, copy.session));
+        if (copy) Object.assign(dropped, changesOf(copy.work, copy.manifest));
       } catch (error) {
         dropped.notes.push(`What the copy held cannot be listed: ${describeError(error)}.`);
       }

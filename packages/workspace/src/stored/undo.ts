@@ -11,7 +11,7 @@ import { findGit } from '../git/run-git.ts';
 import { gitFoldersOf, type KnownPart } from '../guard/baseline.ts';
 import { disarm } from '../guard/disarm.ts';
 import { describeSetAside } from '../guard/move-aside.ts';
-import { keptFolder, type Storage } from '../store/session.ts';
+import { keptFolder, type Storage } from '../store/manifest.ts';
 import { checkoutFolderIn, type UndoEnd, type UndoStart } from '../store/undo-point.ts';
 import { gitFolderOfObject } from '../store/undo-scope.ts';
 import { FileTransaction } from './file-transaction.ts';

@@ -1,4 +1,4 @@
-// Starts what lasts as long as a command does: its watchdog, its stored session, and the sync of its git folders.
+// Starts what lasts as long as a command does: its watchdog, its stored manifest, and the sync of its git folders.
 import { describeError, statOf } from '@llm-proxy/base';
 import { closeLive, type CloseResult, type StartFacts } from '../after/close-live.ts';
 import type { LiveWork } from '../after/finish-live.ts';
@@ -13,7 +13,7 @@ import { fromRaw, toRaw } from '../files/raw-path.ts';
 import type { GlobalGitPatterns } from '../git/home-settings.ts';
 import type { GitProgram } from '../git/run-git.ts';
 import type { SandboxUser, WorkspaceRequest } from '../request.ts';
-import { saveSession, type LiveSession, type Storage } from '../store/session.ts';
+import { saveManifest, type LiveManifest, type Storage } from '../store/manifest.ts';
 
 /**
  * How long a sandbox may outlive its runner. Bubblewrap dies with the runner, and the other kinds have to be killed.
@@ -22,7 +22,7 @@ const LINGERS_MS = { bubblewrap: 200, other: 3000 };
 /** A command that ends sooner than this never loads the code for syncing. */
 const FIRST_SYNC_DELAY_MS = 250;
 
-export interface SessionOptions {
+export interface WatchOptions {
   request: WorkspaceRequest;
   plan: WorkspacePlan;
   real: RealFolders;
@@ -32,11 +32,11 @@ export interface SessionOptions {
   tempParent: string | undefined;
 }
 
-/** `folder` is the workspace's. Returns the function that ends the session, and brings the agent's work back. */
-export function startSession(
-  prepared: LiveSession,
+/** `folder` is the workspace's. Returns the function that stops them, and brings the agent's work back. */
+export function startWatching(
+  prepared: LiveManifest,
   folder: string,
-  options: SessionOptions,
+  options: WatchOptions,
 ): () => Promise<CloseResult> {
   const { request, plan, real, storage, user, usersLists } = options;
   const { program } = plan;
@@ -44,13 +44,13 @@ export function startSession(
   const lingersMs = isBubblewrap ? LINGERS_MS.bubblewrap : LINGERS_MS.other;
   const writesRealFolders = real.reach.roots.length > 0;
   const watchdog = writesRealFolders ? startWatchdog({ folder, storage, lingersMs }, program) : undefined;
-  const session: LiveSession = {
+  const manifest: LiveManifest = {
     ...prepared,
     watchdog: watchdog?.process,
     tempParent: plan.mode === 'copy' ? undefined : options.tempParent,
     startedMs: fileTimeNow(folder),
   };
-  saveSession(folder, session);
+  saveManifest(folder, manifest);
 
   const findMoves = trackRenames(real.reach.roots);
   const repositories = [...real.around.guarded, ...real.around.nested];
@@ -62,7 +62,7 @@ export function startSession(
     usersLists,
     hooks: repositories.flatMap((each) => activeHooks(each, plan.repositories.home)),
   };
-  const work = { program, folder, session, storage };
+  const work = { program, folder, manifest, storage };
   const stopSync = scheduleSync(work, user);
   return async () => {
     const syncNotes = await stopSync();
@@ -82,7 +82,7 @@ function scheduleSync({ program, ...work }: LiveWork, user: SandboxUser): () => 
       .then(({ syncUntilAborted }) => syncUntilAborted({ ...work, program: git }, options))
       .catch((error: unknown) => [`Git was not synced until the end: ${describeError(error)}.`]);
   };
-  const hasPrivateFolders = work.session.repositories.length > 0;
+  const hasPrivateFolders = work.manifest.repositories.length > 0;
   const timer = program && hasPrivateFolders ? setTimeout(start, FIRST_SYNC_DELAY_MS, program) : undefined;
   return () => {
     clearTimeout(timer);

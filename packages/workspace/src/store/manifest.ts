@@ -16,7 +16,7 @@ import { borrowedFolders, type PrivateRepository } from '../git/private-reposito
 import type { Baseline } from '../guard/baseline.ts';
 
 /** session.json, format 2, of one command that writes real folders. It goes when the work has come back. */
-export interface LiveSession extends Baseline {
+export interface LiveManifest extends Baseline {
   v: 2;
   kind: 'live';
   runner: ProcessIdentity;
@@ -31,13 +31,13 @@ export interface LiveSession extends Baseline {
   masked: string[];
   /**
    * A temporary folder that holds the repository.
-   * The sandbox gets `temp-parent` of this session's folder in its place.
+   * The sandbox gets `temp-parent` of this workspace's folder in its place.
    */
   tempParent?: string;
 }
 
 /** session.json, format 2, of a copy. It lasts until it is applied or discarded. */
-export interface CopySession {
+export interface CopyManifest {
   v: 2;
   kind: 'copy';
   workdir: string;
@@ -52,7 +52,7 @@ export interface CopySession {
   hidden: string[];
   /** The text that each `.git` file had, by its path from the top. */
   gitFiles: Record<RawPath, string>;
-  /** As in a live session. */
+  /** As in a live manifest. */
   tempParent?: string;
 }
 
@@ -81,7 +81,7 @@ export const liveFolders = (store: string, name?: string): string[] =>
     (folder) => /\.live-\w+$/.test(folder) && (name === undefined || basename(folder).startsWith(`${name}.live-`)),
   );
 
-/** The run that a live session's folder belongs to, as `RUN_ID/ATTEMPT`. */
+/** The run that a live workspace's folder belongs to, as `RUN_ID/ATTEMPT`. */
 export const runOf = (folder: string): string => basename(folder).replace(/@(\d+)\.live-\w+$/, '/$1');
 
 export const hasStoredWork = (storage: Storage): boolean =>
@@ -94,8 +94,8 @@ export function saveJson(path: string, value: unknown): void {
   renameSync(`${path}.new`, path);
 }
 
-export const saveSession = (folder: string, session: LiveSession | CopySession): void =>
-  saveJson(join(folder, 'session.json'), session);
+export const saveManifest = (folder: string, manifest: LiveManifest | CopyManifest): void =>
+  saveJson(join(folder, 'session.json'), manifest);
 
 /** Undefined if the file is missing. Throws if it is damaged, or in a format newer than `newestFormat`. */
 export function readJson<T>(path: string, newestFormat: number): (T & { v: number }) | undefined {
@@ -112,13 +112,13 @@ export function readJson<T>(path: string, newestFormat: number): (T & { v: numbe
   }
 }
 
-export function readCopySession(folder: string): CopySession | undefined {
-  const stored = readJson<Omit<CopySession, 'v' | 'gitFiles'>>(join(folder, 'session.json'), 2);
+export function readCopyManifest(folder: string): CopyManifest | undefined {
+  const stored = readJson<Omit<CopyManifest, 'v' | 'gitFiles'>>(join(folder, 'session.json'), 2);
   return stored && { gitFiles: {}, ...stored, v: 2 };
 }
 
-export function readLiveSession(folder: string): LiveSession | undefined {
-  const stored = readJson<Omit<LiveSession, 'v'> & { known?: RawPath[] }>(join(folder, 'session.json'), 2);
+export function readLiveManifest(folder: string): LiveManifest | undefined {
+  const stored = readJson<Omit<LiveManifest, 'v'> & { known?: RawPath[] }>(join(folder, 'session.json'), 2);
   if (stored?.v !== 1) return stored && { ...stored, v: 2 };
   // In format 1 the sandbox had no real git folder that existed at the start, and `known` listed their paths.
   const closed = [...(stored.known ?? []).map(fromRaw), ...stored.repositories.map(({ gitDir }) => gitDir)];
@@ -135,23 +135,23 @@ export function readLiveSession(folder: string): LiveSession | undefined {
   return { ...stored, ...unrecorded, v: 2, controls, guarded: stored.repositories, closed, isSecured };
 }
 
-/** A runner makes this file when it leaves its session to `apply`. With the library, its process may live on. */
+/** A runner makes this file when it leaves its workspace to `apply`. With the library, its process may live on. */
 export const givenUpMark = (folder: string): string => join(folder, 'left');
 
-export const isRunning = (folder: string, { runner }: LiveSession): boolean =>
+export const isRunning = (folder: string, { runner }: LiveManifest): boolean =>
   isAlive(runner) && !existsSync(givenUpMark(folder));
 
 export interface OtherCommand {
   folder: string;
-  session: LiveSession;
+  manifest: LiveManifest;
 }
 
 /** The stored commands that could write some of these folders. One that cannot be read is left to `apply` to report. */
 export function commandsIn(store: string, roots: string[]): OtherCommand[] {
   return liveFolders(store).flatMap((folder) => {
     try {
-      const session = readLiveSession(folder);
-      return session && rootsOverlap(session.roots, roots) ? [{ folder, session }] : [];
+      const manifest = readLiveManifest(folder);
+      return manifest && rootsOverlap(manifest.roots, roots) ? [{ folder, manifest }] : [];
     } catch {
       return [];
     }
@@ -159,5 +159,5 @@ export function commandsIn(store: string, roots: string[]): OtherCommand[] {
 }
 
 /** Whether a command's agent may still write, or its runner or watchdog is still to disarm the folders. */
-export const isUnderWay = ({ folder, session }: OtherCommand): boolean =>
-  !session.isSecured && (isRunning(folder, session) || (!!session.watchdog && isAlive(session.watchdog)));
+export const isUnderWay = ({ folder, manifest }: OtherCommand): boolean =>
+  !manifest.isSecured && (isRunning(folder, manifest) || (!!manifest.watchdog && isAlive(manifest.watchdog)));
