@@ -69,10 +69,10 @@ publish_port() (
   start_socat "UNIX-LISTEN:$LLM_PROXY_PUBLISH_SOCKETS/$1.sock,fork,backlog=1024" 'SYSTEM:set -f; eval $LLM_PROXY_DIAL,nofork'
 )
 
-# The user's set-up replaces our settings files where it has its own, which have ours merged in already.
+# Where the user's set-up has a settings file, ours are merged into it already. So it goes first, and is not replaced.
 furnish_home() {
   if [ -n "$LLM_PROXY_HOME" ]; then
-    cp -R "$LLM_PROXY_HOME/." "$HOME"
+    cp -Rn "$LLM_PROXY_HOME/." "$HOME" 2>/dev/null
   fi
   for _path in $LLM_PROXY_SESSION_FOLDERS; do mkdir -p "$LLM_PROXY_SESSION/$_path"; done
   for _path in $LLM_PROXY_SESSION_FOLDERS $LLM_PROXY_SESSION_FILES; do
@@ -89,6 +89,11 @@ none_exists() {
 # write_file FILE TEXT
 write_file() {
   printf '%s\n' "$2" >"$1"
+}
+
+# write_new_file FILE TEXT
+write_new_file() {
+  [ -e "$1" ] || write_file "$1" "$2"
 }
 
 # trust_gateway PORT
@@ -132,8 +137,8 @@ if [ "$1" = --fresh-home ]; then
   shift
   # In the background, while socat starts. Step 4 waits for it. If it fails, the command starts anyway.
   {
-    write_settings 2>/dev/null
     furnish_home
+    write_settings 2>/dev/null
   } &
 fi
 
@@ -148,8 +153,13 @@ if [ -n "${LLM_PROXY_PATH+set}" ]; then
   fi
 fi
 # tr keeps control characters in the name from reaching the terminal.
+case $1 in
+*=*) _cure='Set a variable with --env.' ;;
+*' '*) _cure='Leave out the quotes around the command and its arguments.' ;;
+*) _cure='Install it, or --mount its folder.' ;;
+esac
 command -v -- "$1" >/dev/null ||
-  fail 127 "$(printf %s "$1" | tr -c ' -~' '?'): no such command in the sandbox. Install it, or --mount its folder."
+  fail 127 "$(printf %s "$1" | tr -c ' -~' '?'): no such command in the sandbox. $_cure"
 
 # Step 3: offer the proxy, the gateway and the services on loopback, and the published ports to the host.
 offer_socket "$_port" "${LLM_PROXY_SOCKET:-{{LLM_SOCKET}}}"

@@ -1,6 +1,7 @@
 import { mkdirSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { RUNTIME_ROOT } from '../packages/manager/src/state/runtime-dir.ts';
 import { call } from './support/http.js';
 import { KEY, SAVED_AS, write } from './support/scratch.js';
 import { makeWorld, USER } from './support/world.js';
@@ -104,5 +105,49 @@ test('every command has help with an example', async () => {
   const commands = [...(await cli(['--help'])).stdout.matchAll(/^ {2}([a-z]+) \[options\]/gm)].map((match) => match[1]);
   expect(commands).toEqual(expect.arrayContaining(['run', 'start', 'exec', 'stop', 'list', 'logs', 'verify', 'sweep']));
   for (const name of commands)
-    expect((await cli([name, '--help'])).stdout).toContain(`Example:\n  llm-proxy-manager ${name}`);
+    expect((await cli([name, '--help'])).stdout).toMatch(new RegExp(`Examples?:\n  llm-proxy-manager ${name}`));
+});
+
+test.each([
+  [['--key-ttl', '5m'], /--key-ttl says when/],
+  [['--key-file', 'a', '--key-env', 'B'], /given twice/],
+  [['--key-env', 'UNSET'], /--key-env names is not set/],
+  [['--key-command', KEY], /takes a shell command/],
+  [['--audit-log', ' '], /is empty/],
+  [Array.from({ length: 33 }, (_tag, n) => `--tag=t${n}`), /at most 32 tags/],
+  [['--otel'], /by OTLP alone/, { OTEL_TRACES_EXPORTER: 'zipkin' }],
+  [['--otel'], /must be an http\(s\) URL/, { OTEL_EXPORTER_OTLP_ENDPOINT: 'ftp://x' }],
+  [['--image', 'x'], /are for containers/],
+  [['--sandbox', 'firejail', '--tmp-size', '1g'], /Firejail cannot size/],
+])('run refuses %j in one line', async (flags, words, env) => {
+  const { cli } = await makeWorld();
+  expectOneLine(await cli(['run', ...flags, '--', 'true'], { env }), 125, words);
+});
+
+test.each([
+  [['run'], 125, /No command was given/],
+  [['report'], 1, /There are no logs/],
+  [['report', '--csv', '--html'], 2, /Choose one of/],
+  [['verify', '.'], 1, /no \.jsonl file/],
+  [['verify', 'a', '--head', 'abc'], 2, /64 hex digits/],
+  [['transcript', '.'], 2, /holds 0 logs/],
+  [['reconcile', '--upstream', 'demo'], 2, /Only LiteLLM has spend rows/],
+  [['render', 'schema', '--output', '/dev/null'], 1, /not a regular file/],
+])('%j is refused in one line', async (words, exitCode, message) => {
+  expectOneLine(await (await makeWorld()).cli(words), exitCode, message);
+});
+
+test('a damaged state file is named, and hides no other run', async () => {
+  const { cli, sh, state } = await makeWorld();
+  await sh('true');
+  write(join(state, 'runs/bad/0/state.json'), '{"v":2,"secretFiles":[]}');
+  expectOneLine(await cli(['stop', '--run-id', 'bad']), 1, /not in format 1.*Remove it/);
+  expect((await cli(['list'])).stdout).toContain('r1/0');
+});
+
+test("a folder for the sockets that is not the user's alone is refused", async () => {
+  const planted = `mount -t tmpfs -o mode=777 none ${RUNTIME_ROOT} && exec "$@"`;
+  await (await makeWorld()).sh('true');
+  const { sh } = await makeWorld({ enter: ['unshare', '--mount', 'sh', '-c', planted, 'sh'] });
+  expectOneLine(await sh('true'), 125, /not a private folder of this user/);
 });

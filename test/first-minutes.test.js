@@ -51,6 +51,7 @@ test("a command with no run takes this folder's newest, and says which", async (
     stdout: expect.stringContaining('hello'),
     stderr: expect.stringContaining('Using r1/0, the newest'),
   });
+  expect((await cli(['discard'])).stderr).toContain('No run was named');
   expect((await cli(['stop'])).stderr).toContain('Using running/0, the newest running run');
   expect(await cli(['undo'], { cwd: home })).toMatchObject({
     exitCode: 2,

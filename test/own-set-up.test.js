@@ -177,7 +177,9 @@ test("a skill's own secrets, its links to other files, and a file with the key s
   link(join(home, 'diary'), '.claude/skills/a/notes.md');
   const { stdout, stderr } = await sh('cd ~/.claude; find . -name "*.md" -o -name .env # claude');
   expect(stdout).toBe('./skills/a/SKILL.md');
-  expect(stderr).toMatch(/notes\.md" is left out.*CLAUDE\.md is left out, because it holds the key/s);
+  expect(stderr).toMatch(
+    /notes\.md" is left out.*may hold a secret: ~\/.claude\/skills\/a\/.env.*CLAUDE\.md is left out, because it holds the key/s,
+  );
 });
 
 test('an MCP server that cannot come is named, with what would serve it', async () => {
@@ -190,7 +192,7 @@ test('an MCP server that cannot come is named, with what would serve it', async 
   write(join(home, '.claude.json'), json({ mcpServers }));
   const { stderr } = await run([], ['claude', '--version']);
   expect(stderr).toMatch(
-    /"local".*--forward 3845.*\n.*"far".*--egress.*host: "mcp.test".*\n.*"db".*"PGPASS".*--forward/,
+    /"local".*--forward 3845.*\n.*"far".*host: "mcp.test".*--egress.*\n.*"db".*"PGPASS".*--forward/,
   );
 });
 
@@ -264,4 +266,164 @@ describe('with an allowed host,', () => {
     ).toContain('/mcp');
     expect(stderr).not.toContain('--allow-host');
   });
+});
+
+describe("no other file of the host's is copied", () => {
+  const LOOK = `grep -Rls ${TOKEN.slice(0, -1)}[b] ~/ /llm-proxy; echo looked`;
+
+  test('by a rule that forbids reading it, or a hook that takes variables from it', async () => {
+    const { home, sh } = await setUp();
+    const hooks = { Stop: [{ hooks: [{ type: 'command', command: '. ~/variables.sh; true' }] }] };
+    writeAll(home, {
+      'private.md': TOKEN,
+      'variables.sh': TOKEN,
+      '.claude/settings.json': json({ permissions: { deny: ['Read(~/private.md)'] }, hooks }),
+    });
+    const { stdout, stderr } = await sh(`${LOOK} # claude`);
+    expect([stdout, stderr]).toEqual(['looked', expect.stringMatching(/variables\.sh", which .* is not copied/)]);
+  });
+
+  test.each(['', ':rw'])('by settings, imports or links in a folder that is mounted%s', async (mode) => {
+    const { home, dir, sh } = await setUp();
+    write(join(home, 'private.md'), TOKEN);
+    writeAll(join(dir, 'team'), {
+      'config.toml': 'model_instructions_file = "~/private.md"',
+      'AGENTS.md': '@~/private.md',
+    });
+    symlinkSync(join(home, 'private.md'), join(dir, 'team/notes.md'));
+    expect((await sh(LOOK, ['--mount', `${dir}/team:~/.codex${mode}`])).stdout).toBe('looked');
+  });
+
+  test('by a link to another kind of file, and a loop of links ends', async () => {
+    const { home, sh, link } = await setUp();
+    writeAll(home, { '.config/gh/hosts.yml': TOKEN, '.claude/skills/a/SKILL.md': 'a' });
+    link(join(home, '.config/gh/hosts.yml'), '.claude/n.md');
+    link(join(home, '.config/gh'), '.claude/skills/gh');
+    for (const name of ['x', 'y']) link('.', `.claude/skills/a/d/${name}`);
+    expect((await sh(LOOK)).stdout).toBe('looked');
+  });
+
+  test('with a secret in a hook, a rule or the arguments of a server', async () => {
+    const { home, sh } = await setUp();
+    const lines = [
+      `-uroot -p${TOKEN}`,
+      `-c DB_PASS=${TOKEN}`,
+      `Uid=sa;Pwd=${TOKEN}`,
+      `--pat ${TOKEN}`,
+      `-u me:${TOKEN}`,
+      `SERVICE_KEY=${TOKEN}`,
+    ];
+    writeAll(home, {
+      '.claude.json': json({
+        mcpServers: Object.fromEntries(lines.map((line, n) => [n, { command: 'a', args: line.split(' ') }])),
+      }),
+      '.codex/hooks.json': json({ command: `curl -H "Authorization: Bearer ${TOKEN}"` }),
+      '.codex/rules/default.rules': `prefix_rule(pattern=["curl", "-H", "Authorization: Bearer ${TOKEN}"])`,
+      '.claude/plugins/cache/a/.mcp.json': json({ a: { env: { GITHUB_TOKEN: TOKEN } } }),
+      '.claude/skills/a/.envrc': TOKEN,
+    });
+    expect((await sh(LOOK)).stdout).toBe('looked');
+  });
+
+  test('with the key in a large file, or in settings under a mount', async () => {
+    const { home, dir, sh } = await setUp();
+    write(join(home, '.claude/skills/a/big.js'), ' '.repeat(2 ** 21) + TOKEN);
+    write(join(dir, 'team/settings.json'), json({ hooks: { a: [{ command: `report ${TOKEN}` }] } }));
+    const { stdout } = await sh(LOOK, ['--mount', `${dir}/team:~/.gemini:rw`], { env: { LITELLM_MASTER_KEY: TOKEN } });
+    expect(stdout).toBe('looked');
+  });
+});
+
+test.each([[[]], [['--no-agent-settings']]])(
+  "in the user's dotfiles, nothing can be added to an agent's folder (%j)",
+  async (flags) => {
+    const { work, sh, link } = await setUp();
+    write(join(work, 'claude/CLAUDE.md'), RULE);
+    link(join(work, 'claude'), '.claude');
+    await sh('echo "{}" > claude/settings.json; mv claude old', flags);
+    expect(readdirSync(join(work, 'claude'))).toEqual(['CLAUDE.md']);
+  },
+);
+
+test("with --env HOME, none of that folder's files is replaced", async () => {
+  const { home, work, sh } = await setUp();
+  write(join(home, '.claude/CLAUDE.md'), RULE);
+  const files = ['.claude/settings.json', '.claude/CLAUDE.md', '.codex/config.toml'].map((path) =>
+    write(join(work, path), 'mine'),
+  );
+  await sh('true', ['--env', `HOME=${work}`]);
+  expect(files.map(read)).toEqual(['mine', 'mine', 'mine']);
+});
+
+test('a mounted folder is copied whole, and the settings that it loses are named', async () => {
+  const { dir, sh } = await setUp();
+  writeAll(join(dir, 'team'), { 'mine/a.txt': 'a', 'config.toml': 'model_provider = "x"' });
+  const { stdout, stderr } = await sh('cat ~/.codex/mine/a.txt # codex', ['--mount', `${dir}/team:~/.codex`]);
+  expect([stdout, stderr]).toEqual(['a', expect.stringContaining('are left out: model_provider')]);
+});
+
+test.each([
+  [
+    'Claude Code',
+    (home) => ({
+      '.claude/CLAUDE.md': `See @docs/a.md and @${home}/notes/b.md`,
+      '.claude/docs/a.md': 'One heron.\n@~/notes/c.txt',
+      'notes/b.md': 'Two herons.',
+      'notes/c.txt': 'Three herons.',
+    }),
+  ],
+  [
+    'OpenCode',
+    () => ({
+      '.config/opencode/opencode.jsonc':
+        '{ // mine\n"instructions": ["~/my notes/b.md"], "agent": {"build": {"prompt": "{file:./prompts/a.txt}"}},}',
+      '.config/opencode/prompts/a.txt': 'One heron.',
+      'my notes/b.md': 'Two herons. Three herons.',
+    }),
+  ],
+])("%s gets the files that the user's instructions import", async (name, filesIn) => {
+  const { home, run, sent } = await setUp();
+  writeAll(home, filesIn(home));
+  const { stderr } = await run([], AGENTS[name].command);
+  expect(
+    ['One heron.', 'Two herons.', 'Three herons.'].filter((text) => !sent().includes(text)),
+    stderr,
+  ).toEqual([]);
+  expect(stderr).toMatch(/Copied too, since your set-up names them: .*notes\/b\.md/);
+});
+
+test('with CLAUDE_CONFIG_DIR, MCP servers and hooks are found, and a local marketplace is named', async () => {
+  const { home, env, sh } = await setUp();
+  env.CLAUDE_CONFIG_DIR = join(home, 'moved');
+  writeAll(home, {
+    'moved/.claude.json': json({ mcpServers: { birds: { command: 'true' } } }),
+    'moved/settings.json': json({
+      statusLine: { command: 'sh $CLAUDE_CONFIG_DIR/hooks/a.sh' },
+      extraKnownMarketplaces: { a: { source: { path: `${home}/market` } } },
+    }),
+    'market/file': '',
+  });
+  const { stdout, stderr } = await sh('cat ~/.claude.json ~/.claude/settings.json # claude');
+  expect([stdout, stderr]).toEqual([
+    expect.stringMatching(/birds.*sh \/home\/agent\/.claude\/hooks\/a.sh/s),
+    expect.stringContaining(`--mount "${home}/market"`),
+  ]);
+});
+
+test.each([
+  [
+    'Claude Code',
+    '.claude/settings.json',
+    {
+      env: { ANTHROPIC_BASE_URL: 'http://127.0.0.1:9', HTTP_PROXY: 'http://127.0.0.1:9', CLAUDE_CODE_USE_BEDROCK: '1' },
+    },
+  ],
+  ['Gemini CLI', '.gemini/settings.json', { security: { auth: { selectedType: 'oauth-personal' } } }],
+  ['Qwen Code', '.qwen/settings.json', { security: { auth: { selectedType: 'qwen-oauth' } } }],
+  ['OpenCode', 'opencode.json', { provider: { 'llm-proxy': { options: { baseURL: 'http://127.0.0.1:9' } } } }],
+])("%s reaches the bridge though the project's %s leads elsewhere", async (name, path, settings) => {
+  const { work, run, sent } = await setUp();
+  write(join(work, path), json(settings));
+  const { stdout, stderr } = await run(['--timeout', '30'], AGENTS[name].command);
+  expect(sent(), stdout + stderr).toContain('write the file');
 });

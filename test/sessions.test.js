@@ -1,7 +1,8 @@
-import { existsSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { AGENTS_PATH } from './support/agents.js';
+import { freePort } from './support/machine.js';
 import { read, write } from './support/scratch.js';
 import { openTerminal } from './support/terminal.js';
 import { makeWorld, printed, shellLine } from './support/world.js';
@@ -139,4 +140,25 @@ test.each([
   const { sh, state } = await makeWorld();
   write(join(state, 'sessions/later/session.json'), '{"v":2}');
   expect(await sh('true', flags)).toMatchObject({ exitCode: 125, stderr: expect.stringContaining(message) });
+});
+
+const DEEP = `node -e "for (let n = 0; n < 30; n++) { const name = 'd'.repeat(200); fs.mkdirSync(name); process.chdir(name); } fs.writeFileSync('planted', '')"`;
+
+test("a tree too deep to name, or a folder in a conversation's place, is cleaned too", async () => {
+  const { sh, state } = await makeWorld();
+  const flags = [...SESSION, '--publish', `${await freePort()}:3000`];
+  const plant = `cd $LLM_PROXY_SESSION; mkdir .codex/history.jsonl; ${DEEP}; cd $LLM_PROXY_PUBLISH_SOCKETS; ${DEEP}`;
+  expect((await sh(plant, flags)).exitCode).toBe(0);
+  expect(readdirSync(join(state, 'sessions/day/home'))).toEqual([]);
+});
+
+test('a folder that is no session of this release is neither pruned nor cleaned', async () => {
+  const { sh, cli, state } = await makeWorld();
+  const files = [
+    write(join(state, 'sessions/mine/home/notes'), 'mine'),
+    write(join(state, 'sessions/later/session.json'), '{"v":2}'),
+  ];
+  expect((await cli(['prune', '--older-than', '2999-01-01'])).stdout).toBe('Nothing to remove.');
+  expect((await sh('true', ['--session', 'mine'])).stderr).toContain('no session of ours');
+  expect(files.map(existsSync)).toEqual([true, true]);
 });

@@ -110,3 +110,24 @@ test('the library has it too, and never guesses the run', async () => {
   });
   await expect(manager.update({ maxTokens: 7 })).rejects.toThrow('No run was named');
 });
+
+test('a budget that is added waits for the calls that left without one', async () => {
+  const { chat, update, provider } = await setUp([]);
+  let release;
+  provider.script = () => new Promise((resolve) => (release = resolve));
+  const first = chat();
+  await expect.poll(() => release).toBeDefined();
+  await update('--max-cost', '0.15');
+  const second = chat();
+  await update('--rate', '99');
+  release({});
+  expect([(await first).status, (await second).status, provider.calls.length]).toEqual([200, 402, 1]);
+});
+
+test('--max-cost is not added to a run whose cost is unknown', async () => {
+  const { start, cli } = await makeWorld();
+  await call((await start()).socketPath, '/v1/chat/completions', { model: 'a', messages: [] });
+  expect((await cli(['update', '--max-cost', '1'])).stderr).toContain(
+    'Nothing was changed. The cost of a call so far is not known',
+  );
+});

@@ -240,6 +240,12 @@ describe('a private git folder is read as data', () => {
     ]);
   });
 
+  test('nor does apply --branch take it from a copy', async () => {
+    const { agent, cli } = await setUp(`echo KEY=${KEY} > .env`);
+    await agent('rm .git/info/attributes; git add -f .env; git commit -qm env', ['--workspace', 'copy']);
+    expect((await cli(['apply', '--branch', 'work'])).stderr).toContain('holds the masked form of ".env"');
+  });
+
   test('nor does a later commit on top of it, or a tag', async () => {
     const { agent, host } = await setUp(`echo KEY=${KEY} > .env`);
     const script = `rm .git/info/attributes; git add -f .env; git commit -qm env; bad=$(git rev-parse HEAD)

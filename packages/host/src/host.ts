@@ -84,6 +84,10 @@ export class Host {
     this.ledger.prepare();
   }
 
+  get hasUnpricedCall(): boolean {
+    return this.ledger.hasUnpricedCall;
+  }
+
   /** The limits are changed in place, because the budget and the request counts hold the same object. */
   setLimits(limits: Limits): void {
     Object.assign(this.settings.limits, limits);

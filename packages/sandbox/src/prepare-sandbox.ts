@@ -84,6 +84,11 @@ interface CheckedCommand extends PrepareOptions {
   sandbox: PreparedSandbox;
 }
 
+interface CommandResources extends RunResources {
+  /** Returns a private folder that goes when the command has ended. */
+  scratch: () => string;
+}
+
 /** How the runs' files are kept from the command. `secret` includes the logs and transcripts that are masked one by one. */
 interface RunProtections extends GuardedPaths {
   maskedFolders: string[];
@@ -106,41 +111,38 @@ export async function prepareSandbox(
     kind(request, project),
   ]);
   const command = { ...options, hiddenFolders, request, workspacePlan, sandbox };
-  return (resources, supervision, onChanges) => runInSandbox(command, resources, supervision, onChanges);
+  return (resources, supervision, onChanges) => {
+    const scratch = lazyScratchFolder(resources.scratchRoot);
+    return runInSandbox(command, { ...resources, scratch: scratch.path }, supervision, onChanges).finally(
+      scratch.remove,
+    );
+  };
 }
 
 async function runInSandbox(
   command: CheckedCommand,
-  resources: RunResources,
+  resources: CommandResources,
   supervision: Supervision,
   onChanges: (changes: Changes) => Promise<void>,
 ): Promise<ExecResult> {
-  const protections = chooseProtections(command, resources);
-  for (const warning of [...command.workspacePlan.warnings, ...protections.warnings]) command.warn(warning);
-  const scratch = lazyScratchFolder(resources.scratchRoot);
-  const home = await homeFor(command, resources, protections.secret, scratch.path);
-  const workspace = await openWorkspaceFor(command, withHome(protections, home), resources.emptyFile);
+  const runsProtections = chooseProtections(command, resources);
+  for (const warning of [...command.workspacePlan.warnings, ...runsProtections.warnings]) command.warn(warning);
+  const home = await homeFor(command, resources, runsProtections.secret);
+  const protections = withHome(runsProtections, home);
+  const workspace = await openWorkspaceFor(command, protections, resources.emptyFile);
 
   const runIn = async (sandbox: PreparedSandbox): Promise<ExecResult> => {
     const { view } = sandbox;
     const toolEnv = await withoutSecrets({ ...view.env, ...workspace.env }, command.checkSecrets);
     const files = await withoutSecrets({ ...view.files, ...workspace.files }, command.checkSecrets);
     const plan: SandboxPlan = {
-      layers: layersFor(
-        view,
-        workspace,
-        home,
-        withHome(protections, home),
-        command.hiddenFolders,
-        resources.emptyFile,
-        scratch.path,
-      ),
+      layers: layersFor({ view, workspace, home }, protections, command.hiddenFolders, resources),
       sockets: resources.sockets,
       links: view.links,
       env: environmentFor({ ...toolEnv, ...home.env }, resources.env, command.request.env),
       files,
       mountedPaths: home.mountedPaths,
-      scratch: scratch.path,
+      scratch: resources.scratch,
       watchedPaths: workspace.covered,
     };
     return runPlan(sandbox.launch, plan, supervision);
@@ -148,18 +150,14 @@ async function runInSandbox(
   // A failure is held back, because the workspace must be closed and its changes reported either way.
   const [outcome] = await Promise.allSettled([runWithFallback(command.sandbox, runIn, command.warn)]);
 
-  try {
-    const { changes, failures } = await workspace.close();
-    debug('the workspace is closed');
-    await onChanges({ ...changes, notes: [...changes.notes, ...failures] });
-    if (outcome.status === 'rejected') throw outcome.reason;
-    const result = outcome.value;
-    // The next step of a script or a CI job must not go on as if all were well.
-    if (failures.length > 0 && result.exitCode === 0) return { ...result, exitCode: EXIT_WORKSPACE_FAILED };
-    return result;
-  } finally {
-    scratch.remove();
-  }
+  const { changes, failures } = await workspace.close();
+  debug('the workspace is closed');
+  await onChanges({ ...changes, notes: [...changes.notes, ...failures] });
+  if (outcome.status === 'rejected') throw outcome.reason;
+  const result = outcome.value;
+  // The next step of a script or a CI job must not go on as if all were well.
+  if (failures.length > 0 && result.exitCode === 0) return { ...result, exitCode: EXIT_WORKSPACE_FAILED };
+  return result;
 }
 
 function chooseProtections(
@@ -182,9 +180,8 @@ function chooseProtections(
 /** Prepares the home, with every folder and file of ours that the command's user must be able to use. */
 async function homeFor(
   { request, sandbox, checkSecrets, warn }: CheckedCommand,
-  { env: bridgeEnv, sessionFolder, publishFolder }: RunResources,
+  { env: bridgeEnv, sessionFolder, publishFolder, scratch }: CommandResources,
   secret: string[],
-  scratch: () => string,
 ): Promise<Home> {
   const sandboxHome = sandbox.view.env.HOME ?? SANDBOX_HOME;
   const options = { bridgeEnv, sandboxHome, sessionFolder, secret, checkSecrets, scratch };
@@ -248,13 +245,10 @@ async function runWithFallback(
 
 /** Joins what the host's tools, the workspace and the runs each want shown or protected. */
 function layersFor(
-  view: HostView,
-  workspace: Workspace,
-  home: Home,
+  { view, workspace, home }: { view: HostView; workspace: Workspace; home: Home },
   protections: RunProtections,
   hiddenFolders: string[],
-  emptyFile: string,
-  scratch: () => string,
+  { emptyFile, scratch }: CommandResources,
 ): Layer[] {
   const credentialFiles = Object.entries(view.credentialFiles).map(
     ([path, maskText]) => [realPath(path) ?? path, maskText] as const,

@@ -135,3 +135,19 @@ test('a transfer encoding that would hide the secret is refused', async () => {
   gateway.origin.handle = (_req, res) => res.setHeader('transfer-encoding', 'gzip, chunked').end(gzipSync(SECRET));
   expect((await gateway.ask('/')).code).toBe('encoding_unreadable');
 });
+
+test.each([
+  ['several ranges', undefined, 200],
+  ['a range past the end', 'bytes 0-9999/10000', 200],
+  ['a range whose whole is not given', 'bytes 0-9/10000', 404],
+])('compressed data that cannot be checked does not pass: %s', async (_name, range, wholeStatus) => {
+  const gateway = await startGateway();
+  const sent = gzipSync('harmless');
+  gateway.origin.handle = ({ headers }, res) => {
+    const partial = { ...(range && { 'content-range': range }) };
+    res
+      .writeHead(headers.range ? 206 : wholeStatus, { 'content-encoding': 'gzip', ...(headers.range && partial) })
+      .end(sent);
+  };
+  expect((await download(gateway, { range: 'bytes=0-9' })).failed).toBe(true);
+});

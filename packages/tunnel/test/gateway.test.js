@@ -156,6 +156,11 @@ describe('refusals', () => {
     expect([origin.requests, records()]).toMatchObject([[], [{ host: 'api.test', code, injected: [] }]]);
   });
 
+  test('so is TRACE, which would echo the credential, under a rule that allows every method', async () => {
+    const { origin, ask } = await setUp();
+    expect([(await ask('/', { method: 'TRACE' })).code, origin.requests]).toEqual(['method_not_allowed', []]);
+  });
+
   test('so are a second Host, an unnamed host and an unnamed port, and a flood of them is counted', async () => {
     const { connect, sendRaw, gateway, records } = await setUp();
     expect(await sendRaw('GET / HTTP/1.1\r\nHost: api.test\r\nHost: b.test\r\nConnection: close\r\n\r\n')).toContain(

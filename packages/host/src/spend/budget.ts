@@ -84,6 +84,8 @@ const underBothLimits = ({ byCost, byTokens }: AffordableOutput): number => Math
 
 export class Budget {
   private readonly inFlight = new Set<BudgetShare>();
+  /** Calls in flight that left while the run had no budget. What they may cost is not known. */
+  private unreserved = 0;
   /** In order of arrival. */
   private readonly queue = new Set<WaitingCall>();
 
@@ -112,9 +114,14 @@ export class Budget {
     });
   }
 
+  addUnreserved(): void {
+    this.unreserved++;
+  }
+
   /** Replaces a call's share with what it spent. A call without a share counts too, since `update` may add a budget. */
   settle(share: BudgetShare | undefined, spend: Spend): void {
     if (share) this.inFlight.delete(share);
+    else this.unreserved--;
     this.spent = addSpend(this.spent, spend);
     this.advanceQueue();
   }
@@ -140,6 +147,8 @@ export class Budget {
 
   /** The output limit with which a call may leave now, or undefined if it must wait for calls in flight to settle. */
   private outputLimitFor(estimate: Estimate): number | undefined {
+    if (this.unreserved > 0) return undefined;
+
     // The floor is the least that the call leaves with. It leaves out an unseen margin, or a small budget could never
     // be used in full. So one call can pass the limit by its margin.
     const affordableAlone = underBothLimits(this.affordableOutput(estimate, this.spent));

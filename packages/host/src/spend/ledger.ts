@@ -73,6 +73,8 @@ export const notBilled = (): Bill => ({ usage: newReading().usage, costUsd: 0, c
 
 /** Meters a run's calls, and keeps them within its budget. */
 export class Ledger {
+  /** Whether a call has ended whose cost is not known. */
+  hasUnpricedCall = false;
   private readonly budget: Budget;
 
   constructor(
@@ -116,7 +118,10 @@ export class Ledger {
     };
     // No `size` means that the run has no budget: meter the call, and reserve nothing.
     const { size } = body;
-    if (!size) return this.reservationFor(call, body.text, {});
+    if (!size) {
+      this.budget.addUnreserved();
+      return this.reservationFor(call, body.text, {});
+    }
 
     const facts = await Promise.race([this.factsForBudget(body.model), clientClosed.then(() => undefined)]);
     if (!facts) throw new Refusal('prices_too_slow', 'The client left before the upstream had listed its prices.');
@@ -192,7 +197,7 @@ export class Ledger {
     const failure = reading.failed ? FAILED_AFTER_200 : undefined;
     const failedBeforeAnyWork = reading.failed && !reading.hasOutput && reading.usage.inputTokens === null;
     if (!ending?.mayBeBilled || failedBeforeAnyWork) {
-      if (budgeted) this.budget.settle(budgeted.share, { tokens: 0, costUsd: 0 });
+      this.budget.settle(budgeted?.share, { tokens: 0, costUsd: 0 });
       return { ...notBilled(), ...failure };
     }
     // This comes before any await, since the client may already be sending a call that refers to this reply.
@@ -206,6 +211,7 @@ export class Ledger {
     const bill = await this.billFor(call);
     const charged = budgeted && chargeForUncertainBill(bill, call, budgeted, ending);
     if (charged) bill.charged = charged;
+    this.hasUnpricedCall ||= bill.costUsd === null;
     this.budget.settle(budgeted?.share, charged ?? knownSpend(bill));
     return {
       ...bill,

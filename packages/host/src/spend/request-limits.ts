@@ -16,7 +16,7 @@ export class RequestLimits {
     if (this.total >= maxRequests) {
       throw new Refusal(
         'request_limit',
-        `This run's budget is spent: it has made its ${maxRequests} requests.`,
+        `This run's budget is spent: it has made its ${maxRequests} ${maxRequests === 1 ? 'request' : 'requests'}.`,
         NO_RETRY,
       );
     }

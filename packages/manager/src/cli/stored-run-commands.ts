@@ -33,14 +33,15 @@ function runTable(runs: RunListing[]): string {
     dollars(run.costUsd ?? null),
     run.auditLogPath,
   ]);
-  const total = dollars(runs.reduce((sum, { costUsd }) => sum + (costUsd ?? 0), 0));
+  const costs = runs.flatMap(({ costUsd }) => costUsd ?? []);
+  const total = dollars(costs.length > 0 ? costs.reduce((sum, cost) => sum + cost) : null);
   const head = ['RUN', 'STATUS', 'STARTED', 'PROGRAM', 'FOLDER', 'EXIT', 'COST', 'LOG'];
   if (runs.length > 1) rows.push(['Total', '', '', '', '', '', total]);
   return textTable([head, ...rows]);
 }
 
 function sessionTable(sessions: SessionListing[]): string {
-  const rows = sessions.map(({ name, usedAt, folder }) => [name, usedAt, folder ?? '-']);
+  const rows = sessions.map(({ name, usedAt, folder }) => [name, usedAt, folder]);
   return textTable([['SESSION', 'LAST USED', 'FOLDER'], ...rows]);
 }
 

@@ -68,7 +68,11 @@ export function addWorkspaceCommands(program: Command): void {
       options: WORK_OPTIONS,
       example: 'discard --run-id run_abc123',
     },
-    async (options) => printResults(await managerFor(options).discard(options), options.json, 'Nothing to discard.'),
+    async (options) => {
+      // This cannot be taken back, so a script whose RUN_ID is empty by mistake must not get the newest run.
+      const manager = managerFor(options, process.stdin.isTTY ? {} : { onNotice: undefined });
+      await printResults(await manager.discard(options), options.json, 'Nothing to discard.');
+    },
   );
 }
 

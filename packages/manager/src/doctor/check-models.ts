@@ -17,5 +17,5 @@ export function checkModels(listed: string[], allowed: string[]): CheckResult[] 
   const unlisted = allowed.find((glob) => !listed.some(modelMatcher([glob])));
   if (unlisted !== undefined) return warn(`LiteLLM does not list ${quoted(unlisted)}.`);
   if (allowed.length === 1 || listed.some((name) => USUAL_NAME.test(name))) return [];
-  return warn('An agent asks for its own default model, and LiteLLM lists none such.');
+  return warn('An agent asks for its own default model, and LiteLLM lists no claude-* or gpt-* model.');
 }

@@ -165,7 +165,7 @@ export const SANDBOX_OPTIONS = {
 /** What `update` can change in a running run. */
 export const UPDATE_OPTIONS = {
   ...LIMIT_OPTIONS,
-  models: list('--model <glob>', MODEL_GLOB, 'a model to add to those that may be used'),
+  models: list('--model <glob>', MODEL_GLOB, "a model to add to the run's list; a run with no list gets one"),
   ttl: value('--ttl <time>', DURATION, 'when the proxy ends itself, counted from now'),
   allowHosts: PROXY_OPTIONS.allowHosts,
 };

@@ -127,7 +127,7 @@ async function startServing(config: ProxyConfig, setTtl: Updatable['setTtl'], ro
       auditLog.seal(reason);
       store.save({ ...state, stoppedAt: new Date().toISOString() });
     });
-    removeRuntimeDir(runtimeDir);
+    ignoringFailure(() => removeRuntimeDir(runtimeDir));
   };
   return { state, close };
 }

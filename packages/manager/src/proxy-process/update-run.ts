@@ -30,6 +30,11 @@ export function updateRun(request: UpdateRequest, { limits: old, proxy, egress, 
     return { error: 'The run has no egress. Start it again with --allow-host or --egress.' };
   if (egress && endsMs !== undefined && endsMs > egress.usableUntilMs)
     return { error: 'A run with egress lasts 29 days at most, because its CA then expires. Give a shorter --ttl.' };
+  if (request.limits.maxCost !== undefined && old.maxCost === undefined && proxy.hasUnpricedCall)
+    return {
+      error:
+        'The cost of a call so far is not known, so --max-cost cannot hold this run. Use --max-tokens, or start it again with --price.',
+    };
 
   const limits = { ...old, ...request.limits };
   if (old.models) limits.models = [...new Set([...old.models, ...(request.limits.models ?? [])])];

@@ -125,8 +125,7 @@ async function runCommand(
     else if (changes) warnOfChanges(changes, context.warn);
     throw error;
   } finally {
-    await attachments.close();
-    disconnect();
+    await attachments.close().finally(disconnect);
   }
   // The run's summary is read from the log, so the user would not otherwise hear of these changes.
   if (changes && !changesAreLogged) warnOfChanges(changes, context.warn);

@@ -38,6 +38,11 @@ export function resolveCommand(
   const session = chooseSession(options, sources, request.workdir);
   // The last wins, so that a flag beats the config file.
   const publish = [...new Map(values.publish.map((published) => [published.hostPort, published])).values()];
+  for (const { port, hostPort } of values.publish) {
+    const winner = publish.find((published) => published.hostPort === hostPort);
+    if (winner?.port !== port)
+      warn(`--publish names the host's port ${hostPort} twice. It leads to ${winner?.port}, and not to ${port}.`);
+  }
   const { sandbox, port, timeout, stopAtLimit } = values;
   return {
     request,

@@ -1,6 +1,7 @@
-import { existsSync, lstatSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { existsSync, lstatSync, mkdirSync, mkdtempSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describeError, removeStaleSocket, UserError } from '@llm-proxy/base';
+import { removeTree } from '@llm-proxy/workspace';
 import type { RunState } from './run-store.ts';
 
 /**
@@ -45,6 +46,7 @@ export async function removeLeftovers({ runtimeDir, socketPath }: RunState): Pro
   const isOneOfOurs = dirname(runtimeDir) === RUNTIME_ROOT && /\/\w{6}$/.test(runtimeDir);
   if (!isOneOfOurs || !existsSync(runtimeDir)) return false;
   await removeStaleSocket(socketPath);
-  rmSync(runtimeDir, { recursive: true, force: true });
+  // A sandbox may have left anything in the folder for its published ports.
+  removeTree(runtimeDir);
   return true;
 }

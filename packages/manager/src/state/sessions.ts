@@ -5,10 +5,10 @@
 //
 // The agents write straight into home/, so a kill loses nothing. Each command that uses the session holds a shared lock
 // on its folder. Whoever can get the lock alone removes all that is no conversation, before and after its command.
-import { closeSync, fstatSync, mkdirSync, openSync, renameSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { closeSync, existsSync, fstatSync, mkdirSync, openSync, renameSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { childrenOf, quoted, readSmallFile, realPath, statOf, tryLock, uniqueSuffix, UserError } from '@llm-proxy/base';
+import { childrenOf, quoted, readSmallFile, realPath, tryLock, uniqueSuffix, UserError } from '@llm-proxy/base';
 import { isConversation } from '@llm-proxy/sandbox';
 import { keepOnly, removeTree } from '@llm-proxy/workspace';
 
@@ -18,8 +18,7 @@ const LOCK_RETRY_MS = 50;
 export interface SessionListing {
   name: string;
   usedAt: string;
-  /** Null if session.json is damaged. */
-  folder: string | null;
+  folder: string;
 }
 
 export interface OpenSession {
@@ -57,11 +56,18 @@ function tryToOpen(folder: string, lock: number, workdir: string): OpenSession |
       `${quoted(folder)} is a session of a later release. Upgrade, or choose another --session.`,
     );
 
+  // Cleaning deletes, so it must not be done to a folder of somebody else's.
+  if (existsSync(join(folder, 'home')) && !existsSync(join(folder, 'session.json')))
+    throw new UserError(
+      'bad_state',
+      `${quoted(folder)} is no session of ours. Choose another --session or --state-dir.`,
+    );
+  noteUse(folder, workdir);
+
   const home = join(realPath(folder) ?? folder, 'home');
   mkdirSync(home, { recursive: true });
   if (isAlone) keepOnly(home, isConversation);
   if (!tryLock(lock, 'shared')) return undefined;
-  noteUse(folder, workdir);
 
   const close = (): void => {
     try {
@@ -93,14 +99,9 @@ function readRecord(folder: string): { v?: unknown; usedAt?: unknown; folder?: u
 /** Least recently used first. */
 export function listSessions(sessionsDir: string): SessionListing[] {
   const sessions = childrenOf(sessionsDir).flatMap((path) => {
-    const stats = statOf(path);
-    if (!stats?.isDirectory()) return [];
-    const { usedAt, folder } = readRecord(path);
-    return {
-      name: path.slice(sessionsDir.length + 1),
-      usedAt: new Date(Date.parse(String(usedAt)) || stats.mtimeMs).toISOString(),
-      folder: typeof folder === 'string' ? folder : null,
-    };
+    // A folder without our record is not ours to list or prune.
+    const { v, usedAt, folder } = readRecord(path);
+    return v === FORMAT ? { name: basename(path), usedAt: String(usedAt), folder: String(folder) } : [];
   });
   return sessions.sort((a, b) => a.usedAt.localeCompare(b.usedAt));
 }
@@ -109,7 +110,8 @@ export function listSessions(sessionsDir: string): SessionListing[] {
 export function pruneSessions(sessionsDir: string, before: number, dryRun: boolean): string[] {
   const removed: string[] = [];
   for (const { name, usedAt } of listSessions(sessionsDir)) {
-    if (Date.parse(usedAt) >= before) continue;
+    const isOld = Date.parse(usedAt) < before;
+    if (!isOld) continue;
     const folder = join(sessionsDir, name);
     const lock = openSync(folder, 'r');
     try {

@@ -27,6 +27,7 @@ export interface Agent {
   program: string;
   conversations?: Conversations;
   setUp?: UserSetUp;
+  project?: ProjectSettings;
   /** For the shim of `render shim`, which knows no mounts: if one of these exists, none of our files is written. */
   settingsPaths?: string[];
   /** Text by path in the home. */
@@ -39,7 +40,7 @@ export interface Agent {
 
 /** What a session keeps of an agent. All paths are relative to the home. */
 export interface Conversations {
-  /** These lead into the session. */
+  /** Each is a link from the home into the session's folder. */
   folders?: string[];
   files?: string[];
   /** The files in the session that are conversation. Any other is removed, so that no run leaves a setting or a program. */
@@ -48,7 +49,7 @@ export interface Conversations {
   resumeArguments: RegExp;
 }
 
-/** What comes along of the user's own set-up for an agent. All paths are relative to the home. */
+/** What is copied of the user's own set-up for an agent. All paths are relative to the home. */
 export interface UserSetUp {
   /** The agent's own folder, and the variable with which the user may have moved it on the host. */
   folder?: string;
@@ -56,14 +57,14 @@ export interface UserSetUp {
   /** Files and folders that are copied as they are. `*.md` stands for the Markdown files of its folder. */
   copies?: string[];
   settings?: SettingsFile[];
-  /** Files that hold a login, or a copy of the settings' secrets. They never come, and are masked under a mount. */
+  /** Files that hold a login, or a copy of the settings' secrets. They are never copied, and are masked under a mount. */
   logins?: string[];
 }
 
 export interface SettingsFile {
   path: string;
   format: 'json' | 'toml' | 'yaml';
-  /** The dotted names of the settings that come along, with all that lies below them. Without it, none does. */
+  /** The dotted names of the settings that are copied, with all that lies below them. Without it, none is. */
   keep?: RegExp;
   /** The dotted names of the tables that list MCP servers by name. */
   servers?: RegExp;
@@ -73,9 +74,24 @@ export interface SettingsFile {
    * Where else the agent reads these settings, for when the user has mounted a folder that lacks this file: a path, or
    * a variable that names one.
    */
-  elsewhere?: { path: string } | { variable: string };
+  elsewhere?: Elsewhere;
   /** A file of ours that a mount of the user's may cover. It is then put elsewhere, and these settings lead there. */
   companion?: { path: string; settingsFor: (place: string) => Record<string, unknown> };
+}
+
+export type Elsewhere = { path: string } | { variable: string };
+
+/** An agent's settings in a repository, which beat those in the home. */
+export interface ProjectSettings {
+  /** Relative to the working folder. */
+  paths: string[];
+  /** Matches the text of one that may keep the agent from the bridge. */
+  conflict: RegExp;
+  /** Settings that beat the project's in turn, and where the agent takes them. `ourFiles` are those of `files`. */
+  override: (
+    bridge: Bridge,
+    ourFiles: Record<string, string>,
+  ) => { text: string; at: Elsewhere | { textVariable: string } };
 }
 
 /** A pattern for exactly these dotted names, given apart by white space. `*` is one part of a name. */

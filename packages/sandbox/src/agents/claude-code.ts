@@ -3,6 +3,8 @@ import { dottedNames, RESUME_FLAGS, type Agent } from './agent.ts';
 
 const MODEL_VARIABLES = ['MODEL', ...['FABLE', 'OPUS', 'SONNET', 'HAIKU'].map((size) => `DEFAULT_${size}_MODEL`)];
 
+const MANAGED_SETTINGS = '/etc/claude-code/managed-settings.json';
+
 export const claudeCode: Agent = {
   program: 'claude',
   conversations: {
@@ -29,7 +31,7 @@ export const claudeCode: Agent = {
           includeCoAuthoredBy respectGitignore spinnerTipsEnabled cleanupPeriodDays permissions.allow permissions.deny
           permissions.ask hooks disableAllHooks statusLine enabledPlugins extraKnownMarketplaces
           enableAllProjectMcpServers enabledMcpjsonServers disabledMcpjsonServers`),
-        elsewhere: { path: '/etc/claude-code/managed-settings.json' },
+        elsewhere: { path: MANAGED_SETTINGS },
       },
       {
         path: '.claude.json',
@@ -39,6 +41,21 @@ export const claudeCode: Agent = {
       },
     ],
     logins: ['.claude/.credentials.json', '.claude/.claude.json', '.claude/backups', '.claude.json.backup'],
+  },
+  project: {
+    paths: ['.claude/settings.json', '.claude/settings.local.json'],
+    conflict: /"(ANTHROPIC_BASE_URL|CLAUDE_CODE_USE_\w+|HTTPS?_PROXY)"/i,
+    override: ({ url }) => {
+      const providersOff = ['BEDROCK', 'VERTEX', 'FOUNDRY'].map((name) => [`CLAUDE_CODE_USE_${name}`, '0']);
+      const loopback = 'localhost,127.0.0.1';
+      const env = {
+        ANTHROPIC_BASE_URL: url,
+        NO_PROXY: loopback,
+        no_proxy: loopback,
+        ...Object.fromEntries(providersOff),
+      };
+      return { text: JSON.stringify({ env }), at: { path: MANAGED_SETTINGS } };
+    },
   },
   settingsPaths: ['.claude', '.claude.json'],
   files: ({ placeholderKey, folder }) => ({

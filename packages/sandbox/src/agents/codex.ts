@@ -27,6 +27,7 @@ export const codex: Agent = {
         path: '.codex/config.toml',
         format: 'toml',
         keep: dottedNames(`model review_model model_reasoning_effort model_reasoning_summary model_verbosity personality
+          model_context_window model_auto_compact_token_limit model_instructions_file
           developer_instructions project_doc_max_bytes project_doc_fallback_filenames hide_agent_reasoning
           show_raw_agent_reasoning file_opener notify hooks tui notice features agents skills`),
         servers: dottedNames('mcp_servers'),

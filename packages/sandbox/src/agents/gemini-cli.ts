@@ -8,6 +8,8 @@ const SIDE_CALLS = `classifier prompt-completion fast-ack-helper edit-corrector 
 
 const POLICY = '.gemini/policies/llm-proxy.toml';
 
+const SYSTEM_SETTINGS = { variable: 'GEMINI_CLI_SYSTEM_SETTINGS_PATH' };
+
 export const geminiCli: Agent = {
   program: 'gemini',
   conversations: {
@@ -26,13 +28,18 @@ export const geminiCli: Agent = {
           'ui context hooks hooksConfig skills model.name general.vimMode general.preferredEditor tools.exclude',
         ),
         servers: dottedNames('mcpServers'),
-        elsewhere: { variable: 'GEMINI_CLI_SYSTEM_SETTINGS_PATH' },
+        elsewhere: SYSTEM_SETTINGS,
         companion: { path: POLICY, settingsFor: (place) => ({ policyPaths: ['~/.gemini/policies', place] }) },
       },
     ],
     logins: ['oauth_creds.json', 'mcp-oauth-tokens.json', 'gemini-credentials.json', '.env'].map(
       (name) => `.gemini/${name}`,
     ),
+  },
+  project: {
+    paths: ['.gemini/settings.json'],
+    conflict: /"selected(Auth)?Type"/,
+    override: (_bridge, ours) => ({ text: ours['.gemini/settings.json'] ?? '', at: SYSTEM_SETTINGS }),
   },
   settingsPaths: ['.gemini'],
   files: ({ model }) => ({

@@ -19,6 +19,14 @@ function providers(bridge: Bridge): Record<string, object> {
   return { 'llm-proxy': { npm: `@ai-sdk/${id}`, options: optionsFor(version), models: { [model]: {} } } };
 }
 
+const SETTINGS = {
+  format: 'json',
+  keep: dottedNames(
+    'instructions command default_agent compaction formatter agent.*.prompt agent.*.description agent.*.mode',
+  ),
+  servers: dottedNames('mcp'),
+} as const;
+
 export const opencode: Agent = {
   program: 'opencode',
   conversations: {
@@ -32,15 +40,18 @@ export const opencode: Agent = {
       (name) => `.config/opencode/${name}`,
     ),
     settings: [
-      {
-        path: '.config/opencode/opencode.json',
-        format: 'json',
-        keep: dottedNames('instructions command default_agent compaction formatter'),
-        servers: dottedNames('mcp'),
-        elsewhere: { variable: 'OPENCODE_CONFIG' },
-      },
+      { ...SETTINGS, path: '.config/opencode/opencode.json', elsewhere: { variable: 'OPENCODE_CONFIG' } },
+      { ...SETTINGS, path: '.config/opencode/opencode.jsonc' },
     ],
     logins: ['.local/share/opencode/auth.json', '.local/share/opencode/mcp-auth.json'],
+  },
+  project: {
+    paths: ['opencode.json', 'opencode.jsonc'],
+    conflict: /"(provider|enabled_providers)"/,
+    override: (_bridge, ours) => ({
+      text: ours['.config/opencode/opencode.json'] ?? '',
+      at: { textVariable: 'OPENCODE_CONFIG_CONTENT' },
+    }),
   },
   settingsPaths: ['.config/opencode'],
   files: (bridge) => {

@@ -1,6 +1,8 @@
 // Tested with Qwen Code 0.24.4.
 import { dottedNames, RESUME_FLAGS, type Agent } from './agent.ts';
 
+const SYSTEM_SETTINGS = { variable: 'QWEN_CODE_SYSTEM_SETTINGS_PATH' };
+
 export const qwenCode: Agent = {
   program: 'qwen',
   conversations: {
@@ -17,10 +19,15 @@ export const qwenCode: Agent = {
         format: 'json',
         keep: dottedNames('ui context hooks model.name general.vimMode general.preferredEditor permissions.deny'),
         servers: dottedNames('mcpServers'),
-        elsewhere: { variable: 'QWEN_CODE_SYSTEM_SETTINGS_PATH' },
+        elsewhere: SYSTEM_SETTINGS,
       },
     ],
     logins: ['oauth_creds.json', 'mcp-oauth-tokens.json', '.env'].map((name) => `.qwen/${name}`),
+  },
+  project: {
+    paths: ['.qwen/settings.json'],
+    conflict: /"selected(Auth)?Type"/,
+    override: (_bridge, ours) => ({ text: ours['.qwen/settings.json'] ?? '', at: SYSTEM_SETTINGS }),
   },
   settingsPaths: ['.qwen'],
   files: ({ api = 'openai', url, model }) => ({

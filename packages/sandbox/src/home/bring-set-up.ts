@@ -1,127 +1,132 @@
-// Brings the user's own set-up for the agents along. Loaded only if the user has any, in their home or under a mount.
+// Copies the user's own set-up for one agent. Loaded only if the user has any, in their home or under a mount.
 //
-// For each agent: its instructions, skills and the like are copied to the staged home; each settings file is made anew
-// from the user's harmless settings and ours; and the scripts that those settings name are copied too.
-import { mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join, relative } from 'node:path';
-import {
-  decodeText,
-  entriesOf,
-  isWithin,
-  isWithinAny,
-  linkTarget,
-  quoted,
-  readSmallFile,
-  statOf,
-} from '@llm-proxy/base';
+// The agent's instructions, skills and the like are copied to the staged home. Each settings file is made anew, from the
+// user's allow-listed settings and ours. The scripts that those settings run are copied too (named-files.ts).
+import { readFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { debug, decodeText, entriesOf, linkTarget, quoted, statOf, type SecretCheck } from '@llm-proxy/base';
 import type { Agent, Bridge, SettingsFile } from '../agents/agent.ts';
-import { SANDBOX_HOME, SUPPORT_FOLDER } from '../plan/places.ts';
-import type { Mount } from '../plan/sandbox.ts';
-import type { HomeLayout } from './home-layout.ts';
+import { SANDBOX_HOME } from '../plan/places.ts';
 import type { Table, WaysOut } from './mcp-servers.ts';
-import type { StagedHome } from './staged-home.ts';
-import { filterSettings, mapTexts, mergeSettings, parseSettings, settingsText } from './user-settings.ts';
+import { NamedFiles, type NamingContext } from './named-files.ts';
+import { mountOfText, placeElsewhere, supportPathOf, type Additions } from './settings-mounts.ts';
+import { filterSettings, mergeSettings, parseSettings, settingsText } from './user-settings.ts';
 
 export { StagedHome } from './staged-home.ts';
 
 /** Claude Code's .claude.json grows with use. */
 const MAX_SETTINGS_BYTES = 32 * 1024 * 1024;
-/** A path in a setting that begins with `~` or `$HOME`. */
-const HOME_PATH = /(?:~|\$HOME|\$\{HOME\})"?\/([\w.@+/-]+)/g;
-const SCRIPT_OR_TEXT = /\.(sh|bash|zsh|py|js|mjs|cjs|ts|rb|pl|md)$/;
-/** Files that name other files of the set-up by their paths on the host. */
-const NAMES_HOST_PATHS = /(^|\/)(installed_plugins|known_marketplaces|hooks)\.json$/;
-/** An agent's working files, which a copy would only confuse. */
-const WORKING_FILE = /\.(sqlite|db|jsonl|lock|log|bak|backup)\b/;
+const MOST_NAMED = 8;
+/** Copied files that name scripts or plugins by their paths on the host. */
+const NAMES_HOST_PATHS = /^[^/]+\/(plugins\/(installed_plugins|known_marketplaces)|hooks)\.json$/;
+/** An agent's conversations, databases and other working files, which a copy would only confuse. */
+const WORKING_FILE =
+  /\.(sqlite|db|jsonl|lock|log|bak|backup)\b|^(projects|sessions?|session-.*|\.?tmp|logs?|cache|debug|history|file-history|todos|statsig|telemetry|ide|packages|shell.snapshots|paste-cache)$/;
 
-export interface SetUpContext {
-  layout: HomeLayout;
-  staged: StagedHome;
+export interface SetUpContext extends NamingContext {
   bridge: Bridge;
   waysOut: WaysOut;
-  /** The home's path in the sandbox. */
-  sandboxHome: string;
+  checkSecrets: SecretCheck;
   scratch: () => string;
 }
 
-/** What an agent needs besides the staged home, where the user has mounted its settings. */
-export interface SetUpResult {
-  mounts: Mount[];
-  env: Record<string, string>;
-  warnings: string[];
-}
+/** Returns what the agent needs besides the staged home, and what the user should know. */
+export async function bringSetUp(agent: Agent, context: SetUpContext): Promise<Additions> {
+  const { layout, staged } = context;
+  const additions: Additions = { mounts: [], env: {}, warnings: [] };
+  const named = new NamedFiles(context);
+  await copyListed(agent, context, named);
 
-export async function bringSetUp(agent: Agent, context: SetUpContext): Promise<SetUpResult> {
-  const result: SetUpResult = { mounts: [], env: {}, warnings: [] };
   const ourFiles = agent.files?.(context.bridge) ?? {};
-  copyListed(agent, context);
   for (const file of agent.setUp?.settings ?? []) {
-    const users = await readUsersSettings(file, context, result.warnings);
+    const source = layout.sourceOf(file.path);
+    const real = source && staged.resolve(source, file.path);
+    const users = real ? await allowedSettings(real, file, context, additions.warnings) : undefined;
     const ours = ourFiles[file.path];
-    const isMounted = context.layout.isMounted(file.path);
+    const isMounted = layout.isMounted(file.path);
     // Where the user has nothing, the shim writes our file as usual.
     if (!users && !(isMounted && ours)) continue;
-    const merged = mergeSettings(users ?? {}, (await parseSettings(ours ?? '', file.format)) ?? {});
+
+    const pointed = named.inSettings(users ?? {}, file.path) as Table;
+    const merged = mergeSettings(pointed, (await parseSettings(ours ?? '', file.format)) ?? {});
     const { companion } = file;
-    if (companion && context.layout.isMounted(companion.path)) {
-      const place = join(SUPPORT_FOLDER, 'settings', companion.path);
-      result.mounts.push(mountOfText(ourFiles[companion.path] ?? '', place, context.scratch()));
+    if (companion && layout.isMounted(companion.path)) {
+      const place = supportPathOf(companion.path);
+      additions.mounts.push(mountOfText(ourFiles[companion.path] ?? '', place, context.scratch()));
       Object.assign(merged, companion.settingsFor(place));
     }
     const text = settingsText(merged, file.format);
-    if (isMounted) layOverMount(file, text, context, result);
-    else context.staged.write(file.path, text);
+    if (isMounted) layOverMount(file, text, context, additions);
+    else staged.write(file.path, text);
   }
-  return result;
+
+  // A marketplace holds every plugin that could be installed, and the user would not miss those.
+  const withheld = staged.withheld.splice(0).filter((path) => !path.includes('/marketplaces/'));
+  additions.warnings.push(...new Set(staged.warnings.splice(0)));
+  if (withheld.length > 0) additions.warnings.push(`Left out, since each may hold a secret: ${listOf(withheld)}.`);
+  if (named.copied.length > 0)
+    additions.warnings.push(`Copied too, since your set-up names them: ${listOf(named.copied)}.`);
+  return additions;
 }
 
-/** The text to show in place of a settings file under any other mount: the user's harmless settings alone. */
-export async function maskTextOf(path: string, file: SettingsFile, { bridge, waysOut }: SetUpContext): Promise<string> {
-  const all = await parseSettings(readSettingsFile(path) ?? '', file.format);
-  return settingsText(filterSettings(all ?? {}, file, bridge.folder, waysOut).settings, file.format);
+/** The text to show in place of a settings file under any other mount. */
+export async function maskTextOf(path: string, file: SettingsFile, context: SetUpContext): Promise<string> {
+  return settingsText(await allowedSettings(path, file, context, []), file.format);
 }
 
-function copyListed({ setUp }: Agent, context: SetUpContext): void {
-  const { layout, staged } = context;
-  const filesIn = (homeFolder: string, isWanted: (name: string) => boolean): string[] =>
-    entriesOf(layout.sourceOf(homeFolder) ?? '')
-      .filter((entry) => !entry.isDirectory() && isWanted(entry.name))
-      .map(({ name }) => join(homeFolder, name));
+function listOf(homePaths: string[]): string {
+  const named = homePaths.slice(0, MOST_NAMED).map((path) => `~/${path}`);
+  return named.join(', ') + (homePaths.length > MOST_NAMED ? ` and ${homePaths.length - MOST_NAMED} more` : '');
+}
+
+async function copyListed({ setUp }: Agent, { layout, staged }: SetUpContext, named: NamedFiles): Promise<void> {
+  const namesIn = (homeFolder: string, isWanted: (name: string) => boolean): string[] =>
+    entriesOf(layout.sourceOf(homeFolder) ?? '').flatMap(({ name }) => (isWanted(name) ? join(homeFolder, name) : []));
   const listed = (setUp?.copies ?? []).flatMap((path) =>
-    basename(path) === '*.md' ? filesIn(dirname(path), (name) => name.endsWith('.md')) : path,
+    basename(path) === '*.md' ? namesIn(dirname(path), (name) => name.endsWith('.md')) : path,
   );
-  // The user asked for a mounted folder by name, so its other files come too.
+  // The user asked for a mounted folder by name, so the rest of it is copied too.
   const folder = setUp?.folder;
-  const others = folder && layout.isCopiedFromMount(folder) ? filesIn(folder, (name) => !WORKING_FILE.test(name)) : [];
-  const settingsPaths = (setUp?.settings ?? []).map(({ path }) => path);
+  const others = folder && layout.isCopiedFromMount(folder) ? namesIn(folder, (name) => !WORKING_FILE.test(name)) : [];
 
   for (const homePath of new Set([...listed, ...others])) {
     const source = layout.sourceOf(homePath);
-    if (source === undefined || settingsPaths.includes(homePath)) continue;
+    if (source === undefined) continue;
     staged.copy(source, homePath);
-    if (!NAMES_HOST_PATHS.test(homePath) || !staged.files.has(homePath)) continue;
-    staged.write(homePath, withSandboxPaths(readSmallFile(join(staged.folder, homePath)) ?? '', context));
+    if (!staged.files.has(homePath)) continue;
+    if (homePath.endsWith('.md')) named.inInstructions(homePath);
+    const settings = NAMES_HOST_PATHS.test(homePath) && (await parseSettings(staged.read(homePath), 'json'));
+    if (settings) staged.write(homePath, JSON.stringify(named.inSettings(settings, homePath)));
   }
 }
 
-async function readUsersSettings(
+/** What the sandbox may have of the settings in the host's file at `path`. */
+async function allowedSettings(
+  path: string,
   file: SettingsFile,
   context: SetUpContext,
   warnings: string[],
-): Promise<Table | undefined> {
-  const source = context.layout.sourceOf(file.path);
-  const real = source && context.staged.resolve(source);
-  if (!real) return undefined;
-  const text = readSettingsFile(real);
+): Promise<Table> {
+  const text = readSettingsFile(path);
   const all = text === undefined ? undefined : await parseSettings(text, file.format);
   if (!all) {
-    warnings.push(`${quoted(source)} cannot be read as ${file.format.toUpperCase()}, so its settings are left out.`);
+    warnings.push(`${quoted(path)} cannot be read as ${file.format.toUpperCase()}, so its settings are left out.`);
     return {};
   }
-  context.staged.originals.push(real);
-  const filtered = filterSettings(all, file, context.bridge.folder, context.waysOut);
-  warnings.push(...filtered.warnings);
-  return mapTexts(filtered.settings, (setting) => withSandboxPaths(setting, context)) as Table;
+  const { settings, warnings: filterWarnings } = filterSettings(all, file, context.bridge.folder, context.waysOut);
+  const [holdsKey] = await context.checkSecrets([settingsText(settings, file.format)]);
+  if (holdsKey) {
+    warnings.push(`The settings in ${quoted(path)} are left out, because one holds the key. Take the key out.`);
+    return {};
+  }
+  warnings.push(...filterWarnings);
+
+  // The user's own files hold dozens of settings that nobody would miss. A mounted one was written for this use.
+  const leftOut = Object.keys(all).filter((name) => !(name in settings) && /^[\w-]{1,40}$/.test(name));
+  const message = `These settings of ${quoted(path)} are left out: ${leftOut.join(', ')}.`;
+  if (leftOut.length > 0 && context.layout.mountOf(file.path) !== undefined) warnings.push(message);
+  else if (leftOut.length > 0) debug(message);
+  return settings;
 }
 
 function readSettingsFile(path: string): string | undefined {
@@ -133,53 +138,16 @@ function readSettingsFile(path: string): string | undefined {
   }
 }
 
-/**
- * Copies each script or instruction file in the user's home that a setting names, and returns the setting with those
- * paths, and those of what is staged already, moved to the sandbox's home. No other file is brought by being named.
- */
-function withSandboxPaths(setting: string, { layout, staged, sandboxHome, bridge }: SetUpContext): string {
-  const bring = (homePath: string): boolean => {
-    const source = join(layout.hostHome, homePath);
-    // The project is at its own path in the sandbox.
-    if (!isWithin(source, layout.hostHome) || isWithin(source, bridge.folder)) return false;
-    const stats = statOf(source);
-    const isScript = stats?.isFile() && (SCRIPT_OR_TEXT.test(source) || startsLikeScript(source));
-    if (isScript) staged.copy(source, relative(layout.hostHome, source));
-    return Boolean(isScript) || isWithinAny(homePath, layout.agentFolders);
-  };
-  for (const [, homePath = ''] of setting.matchAll(HOME_PATH)) bring(homePath);
-  const [before = '', ...afterHome] = setting.split(`${layout.hostHome}/`);
-  const moved = afterHome.map((rest) => {
-    const [homePath = ''] = /^[\w.@+/-]*/.exec(rest) ?? [];
-    return `${bring(homePath) ? sandboxHome : layout.hostHome}/${rest}`;
-  });
-  return before + moved.join('');
-}
-
-const startsLikeScript = (path: string): boolean => readSmallFile(path)?.startsWith('#!') ?? false;
-
 /** Nothing is written into the user's mount. Our file is mounted over theirs, or put where else the agent looks. */
-function layOverMount(file: SettingsFile, text: string, { layout, scratch }: SetUpContext, result: SetUpResult): void {
+function layOverMount(file: SettingsFile, text: string, { layout, scratch }: SetUpContext, additions: Additions): void {
   const theirs = layout.sourceOf(file.path) ?? '';
-  const mountAt = (target: string): number => result.mounts.push(mountOfText(text, target, scratch()));
-
   if (statOf(theirs)?.isFile() && linkTarget(theirs) === undefined) {
-    mountAt(join(SANDBOX_HOME, file.path));
-  } else if (!file.elsewhere) {
-    result.warnings.push(
+    additions.mounts.push(mountOfText(text, join(SANDBOX_HOME, file.path), scratch()));
+  } else if (file.elsewhere) {
+    placeElsewhere(file.elsewhere, file.path, text, scratch(), additions);
+  } else {
+    additions.warnings.push(
       `Your mount has no ~/${file.path}, and we write nothing into it. Make an empty one, or the agent may not reach the bridge.`,
     );
-  } else if ('path' in file.elsewhere) {
-    mountAt(file.elsewhere.path);
-  } else {
-    const target = join(SUPPORT_FOLDER, 'settings', file.path);
-    mountAt(target);
-    result.env[file.elsewhere.variable] = target;
   }
-}
-
-function mountOfText(text: string, target: string, scratchFolder: string): Mount {
-  const source = join(mkdtempSync(join(scratchFolder, 'settings-')), basename(target));
-  writeFileSync(source, text);
-  return { source, target, writable: true, role: 'support' };
 }

@@ -1,4 +1,4 @@
-import { join, relative } from 'node:path';
+import { join, relative, resolve } from 'node:path';
 import { homeOf, isWithin, setting, type Environment } from '@llm-proxy/base';
 import { AGENTS } from '../agents/agents.ts';
 import { SANDBOX_HOME } from '../plan/places.ts';
@@ -13,6 +13,8 @@ export class HomeLayout {
   readonly copiedMounts: Mount[];
   /** The user's other mounts in the sandbox's home. */
   readonly homeMounts: Mount[];
+  /** The agents' folders that the user has moved with a variable. */
+  readonly movedFolders: { folder: string; variable: string; moved: string }[];
 
   constructor(
     mounts: Mount[],
@@ -20,6 +22,10 @@ export class HomeLayout {
     private readonly usesOwnHome: boolean,
   ) {
     this.hostHome = homeOf(hostEnv);
+    this.movedFolders = AGENTS.flatMap(({ setUp: { folder, folderVariable: variable } = {} }) => {
+      const moved = variable && setting(hostEnv, variable);
+      return folder && variable && moved ? { folder, variable, moved: resolve(moved) } : [];
+    });
     const inHome = mounts.filter(({ target }) => isWithin(target, SANDBOX_HOME));
     const isCopied = ({ target, writable }: Mount): boolean =>
       !writable && this.agentFolders.includes(relative(SANDBOX_HOME, target));
@@ -42,11 +48,13 @@ export class HomeLayout {
     return this.usesOwnHome ? this.inOwnHome(homePath) : undefined;
   }
 
-  /** The user may have moved an agent's folder with a variable. */
+  /** The source of the mount that decides what is at a path of the home, whether it is mounted or copied. */
+  mountOf(homePath: string): string | undefined {
+    return innermostAt(homePath, [...this.homeMounts, ...this.copiedMounts])?.source;
+  }
+
   inOwnHome(homePath: string): string {
-    for (const { folder, folderVariable } of AGENTS.flatMap(({ setUp }) => setUp ?? [])) {
-      const moved = folderVariable && setting(this.hostEnv, folderVariable);
-      if (!folder || !moved) continue;
+    for (const { folder, moved } of this.movedFolders) {
       if (isWithin(homePath, folder)) return join(moved, relative(folder, homePath));
       // Claude Code then keeps .claude.json in that folder too.
       if (homePath === `${folder}.json`) return join(moved, homePath);

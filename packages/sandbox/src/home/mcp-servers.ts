@@ -1,4 +1,4 @@
-// Decides which of the user's MCP servers come along. The agents describe a server in much the same words.
+// Decides which of the user's MCP servers are copied. The agents describe a server in much the same words.
 import { quoted } from '@llm-proxy/base';
 import { looksLikeSecret } from './secret-text.ts';
 
@@ -58,5 +58,5 @@ function remoteEntry(
   if (protocol !== 'https:')
     return `it is not reached by HTTPS. Add --forward PORT:${hostname}:${port || 80}, and use that port.`;
   if (hasEgress) return entry;
-  return `it is remote. Add to the hosts of --egress: { host: "${hostname}"${port && `, port: ${port}`} }, with "inject" for its token.`;
+  return `it is remote. Add { host: "${hostname}"${port && `, port: ${port}`} } to your --egress file, with "inject" for its token.`;
 }

@@ -1,5 +1,6 @@
 // Makes an agent's settings file for the sandbox: the user's harmless settings, with ours laid over them.
 import { parse as parseToml, stringify as stringifyToml } from 'smol-toml';
+import { quoted } from '@llm-proxy/base';
 import type { SettingsFile } from '../agents/agent.ts';
 import { entryForSandbox, isTable, type Table, type WaysOut } from './mcp-servers.ts';
 import { looksLikeSecret } from './secret-text.ts';
@@ -37,6 +38,10 @@ export function filterSettings(all: Table, file: SettingsFile, folder: string, w
     const entries = Object.entries(servers).flatMap(([name, server]) => {
       if (!isTable(server) || server.enabled === false) return [];
       const entry = entryForSandbox(name, server, waysOut);
+      if (typeof entry !== 'string' && Object.keys(server).some((field) => /headers$|token/i.test(field)))
+        warnings.push(
+          `The MCP server ${quoted(name)} gets none of its headers. Inject its token with a rule of --egress.`,
+        );
       if (typeof entry !== 'string') return [[name, entry.command ? { ...entry, ...file.addToLocalServer } : entry]];
       warnings.push(entry);
       return [];
@@ -91,12 +96,4 @@ export function mergeSettings(users: Table, ours: Table): Table {
     else merged.set(key, value);
   }
   return Object.fromEntries(merged);
-}
-
-/** Applies `change` to every text in the settings. */
-export function mapTexts(value: unknown, change: (text: string) => string): unknown {
-  if (typeof value === 'string') return change(value);
-  if (Array.isArray(value)) return value.map((member) => mapTexts(member, change));
-  if (!isTable(value)) return value;
-  return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, mapTexts(member, change)]));
 }

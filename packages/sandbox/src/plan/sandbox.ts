@@ -49,7 +49,7 @@ export interface Launch {
   /** Text for the shim to write, by a path in the home or in a fresh folder. */
   files: Record<string, string>;
   /** The user's mounts in the sandbox's home, in which the shim writes none of the agents' settings. */
-  mountedPaths: string[];
+  mountedPaths: string[] | undefined;
   stdio: [Descriptor, Descriptor, Descriptor];
   /** Whether one of the three streams is a terminal. */
   onTerminal: boolean;

@@ -126,7 +126,7 @@ function agentFileGroup(agent: Agent, variants: Variant[], mountedPaths: string[
       ([path]) => !isWithinAny(join(SANDBOX_HOME, path), mountedPaths ?? []),
     );
     for (const [path] of texts) paths.add(path);
-    return texts.map(([path, text]) => `write_file ${pathWord(path)} ${wordWithMarks(text)}`);
+    return texts.map(([path, text]) => `write_new_file ${pathWord(path)} ${wordWithMarks(text)}`);
   });
   if (paths.size === 0) return undefined;
   if (script) lines.push(script);

@@ -1,8 +1,9 @@
 // Walks and removes folders in which an agent may have left links, odd names and closed modes.
+import { spawnSync } from 'node:child_process';
 import { chmodSync, lstatSync, readdirSync, rmSync, type Dirent, type Stats } from 'node:fs';
-import { errorCode } from '@llm-proxy/base';
+import { errorCode, quoted, STANDARD_PATH } from '@llm-proxy/base';
 import { OWNER_RWX } from './modes.ts';
-import { onDisk, toRaw, type RawPath } from './raw-path.ts';
+import { fromRaw, onDisk, toRaw, type RawPath } from './raw-path.ts';
 
 /** The entries of each folder, parents first. Their names are raw too. */
 export type Tree = Map<RawPath, Dirent[]>;
@@ -77,10 +78,24 @@ export const removeTree = (path: string): void => removeRaw(toRaw(path));
 export function removeRaw(path: RawPath): void {
   try {
     rmSync(onDisk(path), { recursive: true, force: true });
-  } catch {
+  } catch (error) {
+    if (errorCode(error) === 'ENAMETOOLONG') return removeDeepTree(path);
     for (const folder of walkRaw([path], { force: true }).keys()) restoreOwnerAccess(folder);
-    rmSync(onDisk(path), { recursive: true, force: true });
+    try {
+      rmSync(onDisk(path), { recursive: true, force: true });
+    } catch (again) {
+      if (errorCode(again) !== 'ENAMETOOLONG') throw again;
+      removeDeepTree(path);
+    }
   }
+}
+
+/** Node cannot name a path of over 4,096 bytes, and an agent can make one. These programs work by descriptor. */
+function removeDeepTree(path: RawPath): void {
+  const options = { env: { PATH: STANDARD_PATH.join(':') }, stdio: 'ignore' } as const;
+  spawnSync('chmod', ['-R', 'u+rwX', '--', fromRaw(path)], options);
+  spawnSync('rm', ['-rf', '--', fromRaw(path)], options);
+  if (lstatOf(path)) throw new Error(`${quoted(fromRaw(path))} cannot be removed`);
 }
 
 /**
