@@ -13,6 +13,8 @@ python_tool() {
   cp "test/$1/requirements.txt" ".cache/$1/installed"
 }
 python_tool uv
+# The tests lay these out as `pip install --user` would, for the system's Python.
+PATH=/usr/bin:$PATH python_tool python-tools
 
 if ! cat test/projects/* | cmp -s - .cache/registry/installed; then
   echo "Fetching the sample projects' dependencies" >&2

@@ -63,7 +63,8 @@ offer_socket() {
 # publish_port PORT
 # The other way round: offers a port of the sandbox on a socket. A server on "localhost" may be on either family.
 publish_port() (
-  _socat="${LLM_PROXY_SOCAT:-socat} -t86400 STDIO"
+  # The connection is on descriptor 0. Without shut-down, the host would not learn that the server has finished.
+  _socat="${LLM_PROXY_SOCAT:-socat} -t86400 FD:0,shut-down"
   export LLM_PROXY_DIAL="$_socat TCP4:127.0.0.1:$1,nodelay || $_socat 'TCP6:[::1]:$1,nodelay'"
   # shellcheck disable=SC2016 # socat's own shell expands it, since socat would take the command apart.
   start_socat "UNIX-LISTEN:$LLM_PROXY_PUBLISH_SOCKETS/$1.sock,fork,backlog=1024" 'SYSTEM:set -f; eval $LLM_PROXY_DIAL,nofork'
@@ -72,7 +73,7 @@ publish_port() (
 # Where the user's set-up has a settings file, ours are merged into it already. So it goes first, and is not replaced.
 furnish_home() {
   if [ -n "$LLM_PROXY_HOME" ]; then
-    cp -Rn "$LLM_PROXY_HOME/." "$HOME" 2>/dev/null
+    cp -R "$LLM_PROXY_HOME/." "$HOME"
   fi
   for _path in $LLM_PROXY_SESSION_FOLDERS; do mkdir -p "$LLM_PROXY_SESSION/$_path"; done
   for _path in $LLM_PROXY_SESSION_FOLDERS $LLM_PROXY_SESSION_FILES; do

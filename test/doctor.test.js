@@ -1,8 +1,12 @@
-import { symlinkSync } from 'node:fs';
+import { readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
-import { write } from './support/scratch.js';
-import { makeWorld } from './support/world.js';
+import { execaSync } from 'execa';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { startProvider } from './support/provider.js';
+import { makeWorldWithPublicHost } from './support/public-host.js';
+import { writeAll } from './support/registry.js';
+import { KEY, write } from './support/scratch.js';
+import { makeWorld, USER } from './support/world.js';
 
 const findings = async (result) =>
   Object.fromEntries(
@@ -49,20 +53,134 @@ describe('doctor -- COMMAND', () => {
     expect([provider.connections, (await cli(['list'])).stdout]).toEqual([0, 'No runs.']);
   });
 
+  /** The flags that a piece of advice names, as words. */
+  const flagsIn = (advice) =>
+    [...advice.join(' ').matchAll(/(?<!out )(--[a-z-]+) ("[^"]+"|[\w:=.-]*\w)/g)].flatMap(([, flag, value]) => [
+      flag,
+      value.replaceAll('"', ''),
+    ]);
+
+  /** Asks doctor about a script, and shows that with its advice `run` passes. Returns the advice. */
+  async function expectCured({ cli, work, own }, script, given = [], options = {}) {
+    write(join(work, 'test.sh'), script);
+    own();
+    const advice = await cures(cli(['doctor', '--json', ...given, '--', 'sh', '-e', 'test.sh'], options));
+    const cured = await cli(['run', ...given, ...flagsIn(advice), '--', 'sh', '-e', 'test.sh'], options);
+    expect([advice.length > 0, cured.exitCode], `${advice} ${cured.stderr}`).toEqual([true, 0]);
+    return advice;
+  }
+
+  const MANY_VARIABLES = Object.fromEntries(Array.from({ length: 40 }, (_value, n) => [`OTHER_${n}`, 'x']));
+  const PYTHON_PACKAGE = { 'lib/pyproject.toml': '', 'lib/src/heron.py': '' };
+  const NODE_PACKAGE = { 'lib/package.json': '{"name":"lib"}', 'lib/index.js': '' };
+  const GO_PACKAGE = { 'lib/go.mod': 'module lib\ngo 1.19\n', 'lib/lib.go': 'package lib\n' };
+  const GO_MAIN = `echo 'package app; import _ "lib"' > app.go; printf 'module app\\ngo 1.19\\n' > go.mod`;
+
   test.each([
-    ['cat HOME/fixtures/a.json', '--mount "HOME/fixtures/a.json"'],
-    ['cat ~/fixtures/a.json', '--mount "~/fixtures/a.json:~/fixtures/a.json"'],
-    [': "${TEST_DATABASE:?}"', '--env TEST_DATABASE'],
-    ['curl -sS https://packages.invalid', '--allow-host', 'is not tried'],
-    ['head -c 2000000 /dev/zero > /tmp/f', '--tmp-size', 'is not tried'],
-    ['no-such-tool', "not on the host's PATH either", 'is not tried'],
-  ])('when `%s` fails, it names %s', async (script, cure, untried) => {
-    const { cli, home, work } = await makeWorld({ lifelike: true, env: { TEST_DATABASE: 'x' } });
-    write(join(home, 'fixtures/a.json'), '{}');
-    write(join(work, 'test.sh'), script.replace('HOME', home));
-    const doctor = (...flags) => cli(['doctor', '--json', '--tmp-size=1m', ...flags, '--', 'sh', 'test.sh']);
-    expect(await cures(doctor())).toEqual([expect.stringContaining(cure.replace('HOME', home))]);
-    if (!untried) expect((await doctor(...cure.replace('HOME', home).replaceAll('"', '').split(' '))).exitCode).toBe(0);
+    ['a file', 'cat HOME/fixtures/a.json', ['--mount', 'HOME/fixtures/a.json']],
+    ['a file in the home', 'cat ~/fixtures/a.json', ['--mount', '~/fixtures/a.json:~/fixtures/a.json']],
+    ['a variable that it names', ': "${TEST_DATABASE:?}"', ['--env', 'TEST_DATABASE']],
+    ['a variable that it does not name', '[ "$PGHOST" ]', ['--env', 'PGHOST']],
+    ['space', 'head -c 2000000 /dev/zero > /tmp/f', ['--tmp-size', '4g']],
+    [
+      'PYTHONPATH',
+      'python3 -c "import heron"',
+      ['--mount', 'HOME/lib/src', '--env', 'PYTHONPATH'],
+      PYTHON_PACKAGE,
+      '',
+      { PYTHONPATH: 'HOME/lib/src' },
+    ],
+    [
+      'an editable install',
+      '.venv/bin/python -c "import heron"',
+      ['--mount', 'HOME/lib'],
+      PYTHON_PACKAGE,
+      'python3 -m venv --without-pip .venv; echo ~/lib/src > $(echo .venv/lib/*/site-packages)/lib.pth',
+    ],
+    [
+      'a sibling by file:',
+      `node -e 'require("lib")'`,
+      ['--mount', 'HOME/lib'],
+      NODE_PACKAGE,
+      'echo {} > package.json; npm i --offline --no-audit file:../lib',
+    ],
+    [
+      'a sibling by npm link',
+      `node -e 'require("lib")'`,
+      ['--mount', 'HOME/lib'],
+      NODE_PACKAGE,
+      'echo {} > package.json; mkdir -p ~/.npm-global/lib; npm_config_prefix=~/.npm-global npm link --offline --no-audit ../lib',
+    ],
+    [
+      'a sibling in go.work',
+      'go list -deps .',
+      ['--mount', 'HOME/lib'],
+      GO_PACKAGE,
+      `${GO_MAIN}; printf 'go 1.19\\nuse .\\nuse ../lib\\n' > go.work`,
+    ],
+    [
+      'a sibling by replace',
+      'go list -deps .',
+      ['--mount', 'HOME/lib'],
+      GO_PACKAGE,
+      `${GO_MAIN}; printf 'require lib v0.0.0\\nreplace lib => ../lib\\n' >> go.mod`,
+    ],
+  ])('it finds %s, and nothing else', async (_name, script, flags, files = {}, prepare = '', variables = {}) => {
+    const world = await makeWorld({
+      uid: USER,
+      lifelike: true,
+      env: { TEST_DATABASE: 'x', PGHOST: 'localhost', ...MANY_VARIABLES },
+    });
+    const filled = (text) => text.replace('HOME', world.home);
+    for (const [name, value] of Object.entries(variables)) world.env[name] = filled(value);
+    if (script.startsWith('go ')) world.env.PATH += `:${execaSync('go', ['env', 'GOROOT']).stdout}/bin`;
+    writeAll(world.home, { 'fixtures/a.json': '{}', ...files });
+    world.own();
+    expect((await world.onHost(prepare)).exitCode).toBe(0);
+    const advice = await expectCured(world, filled(script), ['--tmp-size=1m']);
+    expect([flagsIn(advice), advice.join().includes('not tried')]).toEqual([flags.map(filled), false]);
+  });
+
+  test('a try writes nothing, has no egress, and gets no key', async () => {
+    const { cli, dir, work, state } = await makeWorld({
+      env: { SPARE: `a ${KEY}`, MARK: 'x', OPENAI_API_KEY: 'another-key', COPY: 'another-key' },
+    });
+    write(join(dir, 'other/file'), '');
+    const script = `[ "$MARK" ] || exit 1; touch tried ${dir}/other/tried; [ -z "$HTTPS_PROXY$SPARE$COPY" ]`;
+    const advice = await cures(
+      cli(['doctor', '--json', '--allow-host', 'a.test', '--mount', `${dir}/other:rw`, '--', 'sh', '-c', script]),
+    );
+    expect(flagsIn(advice)).toEqual(['--env', 'MARK']);
+    expect([readdirSync(work), readdirSync(join(dir, 'other')), readdirSync(join(state, 'workspaces'))]).toEqual([
+      [],
+      ['file'],
+      [],
+    ]);
+  });
+
+  test('a host, which it cannot try, is named from the output or from the log', async () => {
+    const world = await makeWorldWithPublicHost();
+    world.origin.handle = (_req, res) => res.end();
+    for (const given of [[], ['--allow-host', 'other.test']])
+      expect(await expectCured(world, 'curl -sS https://api.test', given)).toEqual([
+        expect.stringMatching(/--allow-host api.test. This was not tried/),
+      ]);
+  });
+
+  test('a service, which it cannot try, is named by its port', async () => {
+    const world = await makeWorld();
+    const service = await startProvider();
+    onTestFinished(service.close);
+    expect(flagsIn(await expectCured(world, `curl -sS ${service.url}`))).toEqual(['--forward', String(service.port)]);
+  });
+
+  test.each([
+    ['python3 -c "import absent"', []],
+    ['no-such-tool', [expect.stringContaining("not on the host's PATH either")]],
+    ['docker ps', [expect.stringContaining('Mounting that gives the agent root on the host')]],
+  ])('no flag cures `%s`, and none is advised', async (script, expected) => {
+    const { cli } = await makeWorld();
+    expect(await cures(cli(['doctor', '--json', '--', 'sh', '-c', script]))).toEqual(expected);
   });
 
   test('when a write to a read-only folder fails, it names the mount that allows the write', async () => {

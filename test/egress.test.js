@@ -121,3 +121,21 @@ describe('run --egress', () => {
     }
   });
 });
+
+test.each([
+  ['git@api.test:repo.git', ''],
+  ['ssh://git@api.test:22/repo.git', ''],
+  ['work:repo.git', 'git config --global url.git@api.test:.insteadOf work:'],
+])('git fetches by https though its remote is %s', async (address, prepare) => {
+  const { origin, sh, onHost } = await makeTunnelWorld();
+  await onHost(`git init -q -b main; git -c user.name=me -c user.email=me@example.com commit -q --allow-empty -m one
+    git clone -q --bare . ${origin.folder}/repo.git; git remote add origin ${address}; ${prepare}`);
+  for (const mode of ['copy', 'live']) {
+    const flags = ['--egress', origin.rules, '--workspace', mode, '--run-id', mode];
+    const { stdout, stderr } = await sh('git fetch -q; git log --format=%s origin/main', flags, {
+      env: { TOKEN: SECRET },
+    });
+    expect(stdout, stderr).toBe('one');
+  }
+  expect((await onHost('git config remote.origin.url')).stdout).toBe(address);
+});

@@ -4,7 +4,8 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { LlmProxyError, LlmProxyManager } from '../dist/index.js';
 import { BODIES, call } from './support/http.js';
 import { KEY, read, recordsIn, write } from './support/scratch.js';
-import { asUser, CURL_CHAT, makeWorld, OTHER_USER, printed, stillAlive, USER } from './support/world.js';
+import { openTerminal } from './support/terminal.js';
+import { asUser, CURL_CHAT, makeWorld, OTHER_USER, printed, shellLine, stillAlive, USER } from './support/world.js';
 
 const CHAT = '/v1/chat/completions';
 const chat = (run) => call(run.socketPath, CHAT, BODIES[CHAT]);
@@ -247,3 +248,17 @@ describe('the library', () => {
     expect([exitCode, recordsIn(summary.auditLogPath).at(-1).type]).toEqual([143, 'stop']);
   });
 });
+
+test.each(['bwrap', 'firejail'])(
+  'under %s, a Ctrl-C that ends the command ends the script around it too',
+  async (kind) => {
+    const world = await makeWorld();
+    const run = `${shellLine([...world.bin, 'run', '--sandbox', kind])} -- sh -c 'echo ready; exec sleep 600'`;
+    write(join(world.work, 'batch.sh'), `${run}\nexit 7`);
+    const terminal = await openTerminal(world);
+    await terminal.run(`PS1='code $? '; bash batch.sh`);
+    await terminal.shows('ready');
+    await terminal.press('C-c');
+    await terminal.shows('code 130');
+  },
+);

@@ -91,7 +91,8 @@ export function conformance(makeWorld) {
         curl -s -o /dev/null -w '%{http_code}\\n' -d '{}' "$ANTHROPIC_BASE_URL/key/generate"
         curl -s --unix-socket "$LLM_PROXY_SOCKET" http://x/health; echo; ls "\${LLM_PROXY_SOCKET%/*}"`);
       expect(stdout.split('\n')).toEqual(['lo', 'direct 7', '404', '{"status":"ok"}', 'llm.sock']);
-      expect(provider.connections).toBe(0);
+      // The one connection is the runner's check that the upstream is there.
+      expect([provider.connections, provider.calls]).toEqual([1, []]);
     });
 
     test("the host's home, processes and state and other runs' sockets are not there", async () => {
@@ -302,24 +303,6 @@ export function conformance(makeWorld) {
         await shows('hello Ada');
         await tmux('send-keys', 'C-c');
         for (const text of ['code 3', 'call 200', 'interrupts 1']) await shows(text);
-      } finally {
-        await tmux('kill-server');
-      }
-    });
-
-    test('a Ctrl-C that ends the command ends the script around it too', async () => {
-      const { spawn, bin, flags, work, dir, own } = await setUp();
-      const run = `${shellLine([...bin, 'run', ...flags])} -- sh -c 'echo ready; exec sleep 600'`;
-      write(join(work, 'batch.sh'), `${run}\nexit 7`);
-      own();
-      const tmux = (...args) => spawn(['tmux', '-S', join(dir, 'tmux'), ...args]);
-      const shows = (text) => expect.poll(async () => (await tmux('capture-pane', '-p')).stdout).toContain(text);
-      await tmux('new-session', '-d', '-x', '250', 'bash --norc');
-      try {
-        await tmux('send-keys', `PS1='code $? '; bash batch.sh`, 'Enter');
-        await shows('ready');
-        await tmux('send-keys', 'C-c');
-        await shows('code 130');
       } finally {
         await tmux('kill-server');
       }

@@ -12,6 +12,7 @@ export async function openTerminal({ spawn, bin, dir }) {
   return {
     screen,
     shows,
+    press: (key) => tmux('send-keys', key),
     run: (line) => tmux('send-keys', line, 'Enter'),
     /** Agents take an Enter that follows at once for part of a paste, so it is sent again until `effect` shows. */
     enter: async (text, effect) => {

@@ -4,6 +4,7 @@ export { reportOwnErrors, runProgram } from './command-line.ts';
 export { asksForDebugging, debug, DEBUG_VARIABLE, debugStack, framesOf, isDebugging, startDebugging } from './debug.ts';
 export { decodeResponse } from './decode-response.ts';
 export { exitCodeOf, FORWARDED_SIGNALS } from './exit-code.ts';
+export { expandGlob, globToRegExp, isGlob } from './glob.ts';
 export { installedFile, PROGRAM, VERSION } from './installation.ts';
 export { keyVerdict, keyVerdictOf, type KeyVerdict } from './key-verdict.ts';
 export { Keyring, type KeySettings, type RenewalReport } from './keyring.ts';

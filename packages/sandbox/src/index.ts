@@ -9,6 +9,7 @@ export {
   CONTAINER_DEFAULTS,
   DEFAULT_TMP_SIZE,
   writableSources,
+  type HidePattern,
   type Launch,
   type Mount,
   type SandboxRequest,

@@ -1,7 +1,7 @@
 // The life of one command, in two phases. `prepareSandbox` checks all that it can before a run exists. Once the run's
 // proxy listens, `runInSandbox` opens the workspace, plans the layers, runs the command and closes the workspace.
 import { mkdtempSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import {
   attempt,
   debug,
@@ -32,6 +32,7 @@ import { PUBLISH_FOLDER, SANDBOX_HOME } from './plan/places.ts';
 import type { HostView, Layer, Mount, PreparedSandbox, Sandbox, SandboxRequest } from './plan/sandbox.ts';
 import { runPlan, type SandboxPlan } from './process/run-plan.ts';
 import type { ExecResult, Supervision } from './process/supervise.ts';
+import { offlineSettings, type WaysOut } from './tools/offline.ts';
 
 /** The exit code of a command that succeeded, but left something that is not safe or did not come back. */
 const EXIT_WORKSPACE_FAILED = 125;
@@ -42,6 +43,7 @@ export interface PrepareOptions {
   /** Folders of the host that stay hidden when a folder around them is mounted. */
   hiddenFolders: string[];
   storage: Storage;
+  notesFolder: string;
 }
 
 /** Paths of the host that belong to this run or to others. */
@@ -64,6 +66,7 @@ export interface RunResources {
   sessionFolder?: string;
   /** The folder in which the shim makes a socket for each published port, if there is one. */
   publishFolder?: string;
+  waysOut: WaysOut;
   /** The variables that point clients at the bridge. */
   env: Record<string, string>;
   /** A private folder that is hidden from every sandbox. */
@@ -104,11 +107,11 @@ export async function prepareSandbox(
 ): Promise<RunInSandbox> {
   const { checkSecrets, storage } = options;
   const hiddenFolders = options.hiddenFolders.map((path) => realPath(path) ?? path);
-  const project = survey(request.mounts, hiddenFolders);
+  const project = survey(request, hiddenFolders);
   // The workspace's plan waits for git, and the sandbox looks for the host's tools in the meantime.
   const [workspacePlan, sandbox] = await Promise.all([
     planWorkspace(request, { project, hidden: hiddenFolders, storage, checkSecrets }),
-    kind(request, project),
+    kind({ ...request, notesFolder: options.notesFolder }, project),
   ]);
   const command = { ...options, hiddenFolders, request, workspacePlan, sandbox };
   return (resources, supervision, onChanges) => {
@@ -127,14 +130,16 @@ async function runInSandbox(
 ): Promise<ExecResult> {
   const runsProtections = chooseProtections(command, resources);
   for (const warning of [...command.workspacePlan.warnings, ...runsProtections.warnings]) command.warn(warning);
-  const home = await homeFor(command, resources, runsProtections.secret);
+  const home = await homeFor(command, resources, [...runsProtections.secret, ...command.workspacePlan.hiddenFiles]);
   const protections = withHome(runsProtections, home);
-  const workspace = await openWorkspaceFor(command, protections, resources.emptyFile);
+  const workspace = await openWorkspaceFor(command, protections, resources);
 
   const runIn = async (sandbox: PreparedSandbox): Promise<ExecResult> => {
     const { view } = sandbox;
-    const toolEnv = await withoutSecrets({ ...view.env, ...workspace.env }, command.checkSecrets);
-    const files = await withoutSecrets({ ...view.files, ...workspace.files }, command.checkSecrets);
+    const usersWords = [...command.request.command, ...Object.values(command.request.env)];
+    const offline = offlineSettings(view.offline, resources.waysOut, usersWords);
+    const toolEnv = await withoutSecrets({ ...view.env, ...offline.env, ...workspace.env }, command.checkSecrets);
+    const files = await withoutSecrets({ ...view.files, ...offline.files, ...workspace.files }, command.checkSecrets);
     const plan: SandboxPlan = {
       layers: layersFor({ view, workspace, home }, protections, command.hiddenFolders, resources),
       sockets: resources.sockets,
@@ -152,13 +157,18 @@ async function runInSandbox(
 
   const { changes, failures } = await workspace.close();
   debug('the workspace is closed');
-  await onChanges({ ...changes, notes: [...changes.notes, ...failures] });
+  await onChanges({ ...changes, notes: [...changes.notes, ...notesOn(changes, command.sandbox.view), ...failures] });
   if (outcome.status === 'rejected') throw outcome.reason;
   const result = outcome.value;
   // The next step of a script or a CI job must not go on as if all were well.
   if (failures.length > 0 && result.exitCode === 0) return { ...result, exitCode: EXIT_WORKSPACE_FAILED };
   return result;
 }
+
+const notesOn = ({ files }: Changes, { notesOnChange }: HostView): string[] =>
+  Object.entries(notesOnChange).flatMap(([name, note]) =>
+    files.some(({ path }) => basename(path) === name) ? note : [],
+  );
 
 function chooseProtections(
   { request, workspacePlan, sandbox }: CheckedCommand,
@@ -206,7 +216,7 @@ const withHome = (protections: RunProtections, { masks, readOnly }: Home): RunPr
 async function openWorkspaceFor(
   { request, workspacePlan, sandbox, storage, warn }: CheckedCommand,
   { secret, readOnly, records }: GuardedPaths,
-  emptyFile: string,
+  { emptyFile, waysOut }: RunResources,
 ): Promise<Workspace> {
   const protections = { secret, readOnly, records };
   const user = sandbox.user ?? { ...ownIds(), isContainer: false };
@@ -216,7 +226,16 @@ async function openWorkspaceFor(
     'workspace_failed',
     'prepare the workspace',
     'Check for space under --state-dir.',
-    () => openWorkspace(request, workspacePlan, { protections, emptyFile, storage, user, isUnused, warn }),
+    () =>
+      openWorkspace(request, workspacePlan, {
+        protections,
+        emptyFile,
+        storage,
+        user,
+        isUnused,
+        egressHosts: waysOut.hosts,
+        warn,
+      }),
   );
   debug(`the workspace is ready: ${workspacePlan.mode}`);
   return workspace;

@@ -1,5 +1,6 @@
 export type { Changes, FileChange } from './after/changes.ts';
 export { planWorkspace, rootsOf } from './before/plan-workspace.ts';
+export { findLikelySecrets } from './before/likely-secrets.ts';
 export { survey } from './before/survey.ts';
 export { keepOnly } from './files/keep-only.ts';
 export { removeTree } from './files/tree.ts';
@@ -11,6 +12,7 @@ export {
   GIT_ROOT,
   WORKSPACE_MODES,
   writableSources,
+  type HidePattern,
   type Mount,
   type Project,
   type SandboxUser,

@@ -1,6 +1,7 @@
 // Opens a run's copy of the working folder for one command. Loaded only with --workspace copy.
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { describeError, quoted, UsageError } from '@llm-proxy/base';
+import { describeError, isWithin, quoted, UsageError } from '@llm-proxy/base';
 import type { Mount } from './request.ts';
 import type { Changes } from './after/changes.ts';
 import { chownTree } from './files/write.ts';
@@ -26,6 +27,13 @@ export async function openCopy(plan: CopyPlan, folder: string, sandbox: SandboxT
   if (manifest.workdir !== plan.workdir)
     throw new UsageError(
       `This run has a copy of ${quoted(manifest.workdir)} already. Apply it first, or use another run.`,
+    );
+  const isExposed = (path: string): boolean =>
+    isWithin(path, manifest.workdir) && !manifest.masked.includes(path) && existsSync(inCopy(folder, manifest, path));
+  const exposed = plan.hiddenFiles.find(isExposed);
+  if (exposed)
+    throw new UsageError(
+      `This run's copy was made without hiding ${quoted(exposed)}. Apply or discard it first, or use another run.`,
     );
   const leave = await withLock(folder, async () => markInUse(folder));
 

@@ -1,7 +1,7 @@
 // Carries out a workspace plan: makes the folders that the sandbox mounts, and brings the work back afterwards.
 import { mkdirSync } from 'node:fs';
-import { join } from 'node:path';
-import { describeError, isWithin, realPath, statOf } from '@llm-proxy/base';
+import { join, relative } from 'node:path';
+import { describeError, isWithin, isWithinAny, realPath, statOf } from '@llm-proxy/base';
 import type { Changes } from './after/changes.ts';
 import type { CloseResult } from './after/close-live.ts';
 import { tempParentIn } from './after/rescue.ts';
@@ -32,6 +32,8 @@ export interface WorkspaceOptions {
   user: SandboxUser;
   /** Whether the sandbox would have an empty folder of its own at this path. */
   isUnused: (folder: string) => boolean;
+  /** The names and wildcards of the run's egress rules. */
+  egressHosts: string[];
   warn: (message: string) => void;
 }
 
@@ -94,10 +96,13 @@ export async function openWorkspace(
   return {
     mounts: [...real.mounts, ...mounts, ...live.mounts],
     substitutes: live.mounts,
-    secret: [...plan.maskTexts.keys(), ...live.secret],
+    secret: [...plan.maskTexts.keys(), ...plan.maskedFolders, ...live.secret],
     readOnly: live.readOnly,
     maskTexts: sandbox.maskTexts,
-    ...homeSettings(plan.repositories.settings, request.hostEnv, writableSources(plan.mounts)),
+    ...homeSettings(plan.repositories.settings, request.hostEnv, usersLists, {
+      egressHosts: options.egressHosts,
+      maskedInShared: plan.mode === 'shared' ? maskedPathsIn(plan, sandbox.maskTexts) : [],
+    }),
     covered: coveredOnHost(inputs, live.manifest),
     close: async () => {
       const closed = await finishWorkspace();
@@ -124,6 +129,12 @@ function deriveInputs(request: WorkspaceRequest, plan: WorkspacePlan, options: W
     tempParent: tempParentOf(request, plan, options.isUnused),
   };
 }
+
+/** The masked files' paths from the top of each repository that holds them. */
+const maskedPathsIn = ({ repositories }: WorkspacePlan, maskTexts: Map<string, string>): string[] =>
+  repositories.guarded.flatMap(({ top }) =>
+    [...maskTexts.keys()].flatMap((path) => (isWithin(path, top) ? relative(top, path) : [])),
+  );
 
 function breakHardLinks(tree: Tree, warn: WorkspaceOptions['warn']): void {
   const count = unsharePackages(tree);
@@ -172,6 +183,7 @@ function planCopy(inputs: WorkspaceInputs, program: GitProgram): CopyPlan {
     mounted: mountsInWorkdir.map(({ source }) => source),
     nested: plan.repositories.nested.filter((each) => !real.around.nested.includes(each)),
     locked: options.protections.readOnly,
+    hiddenFiles: plan.hiddenFiles,
   };
 }
 
@@ -207,7 +219,8 @@ function coveredOnHost({ plan, options, real, sandbox }: WorkspaceInputs, manife
   const fixedRepositories = manifest.repositories.filter(({ parent, identity }) => !parent && !identity);
   const fixedGitDirs = fixedRepositories.map(({ gitDir }) => gitDir);
   const { secret, readOnly } = options.protections;
-  const paths = [...sandbox.maskTexts.keys(), ...secret, ...readOnly, ...fixedGitDirs];
+  const maskedFiles = [...sandbox.maskTexts.keys()].filter((path) => !isWithinAny(path, plan.maskedFolders));
+  const paths = [...maskedFiles, ...plan.maskedFolders, ...secret, ...readOnly, ...fixedGitDirs];
   return paths.filter((path) => canWrite(shown, path) && statOf(path));
 }
 

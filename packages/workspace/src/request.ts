@@ -13,6 +13,8 @@ export interface Mount {
    * `support` is ours too, and for the shim or an agent's settings.
    */
   role?: 'mask' | 'socket' | 'cache' | 'made' | 'support';
+  /** Of a cache: the paths in it, from its source, that the sandbox must not have. */
+  leaveOut?: string[];
 }
 
 export const writableSources = (mounts: Mount[]): string[] =>
@@ -21,10 +23,19 @@ export const writableSources = (mounts: Mount[]): string[] =>
 export const WORKSPACE_MODES = ['live', 'copy', 'shared'] as const;
 export type WorkspaceMode = (typeof WORKSPACE_MODES)[number];
 
+/** A value of `--hide`. */
+export interface HidePattern {
+  /** As in .gitignore: with no slash it matches a name at any depth, and otherwise a path from the working folder. */
+  glob: string;
+  /** Whether it is worth a warning if nothing matches. One in a config file is meant for many projects. */
+  isExpected: boolean;
+}
+
 export interface WorkspaceRequest {
   workdir: string;
   /** The working folder, then each `--mount`. */
   mounts: Mount[];
+  hide: HidePattern[];
   hostEnv: Environment;
   /** The size limit of each temporary folder, as in `512m`. */
   tmpSize?: string;
@@ -34,7 +45,7 @@ export interface WorkspaceRequest {
 }
 
 /**
- * The files in the user's mounts. An agent can write them, so they may only select among the tools that the host
+ * The files in the user's mounts, and in the folders between the working folder and its repository's top. An agent can write them, so they may only select among the tools that the host
  * offers.
  */
 export interface Project {

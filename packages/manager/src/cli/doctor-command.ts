@@ -2,7 +2,7 @@ import { textTable } from '@llm-proxy/report';
 import type { Command } from 'commander';
 import { KEY_SOURCE_OPTIONS, PROXY_OPTIONS, SANDBOX_OPTIONS, UPSTREAM_OPTIONS } from '../options/declared.ts';
 import { addCommand, JSON_OPTION, CONFIG_AND_STATE_OPTIONS } from './add-command.ts';
-import { print, printJson } from './output.ts';
+import { print, printJson, printNotice } from './output.ts';
 
 const { upstream, upstreamKind, upstreamHeaders } = UPSTREAM_OPTIONS;
 const { egress, allowHosts, forwards, prices, models } = PROXY_OPTIONS;
@@ -31,7 +31,7 @@ export function addDoctorCommand(program: Command): void {
     },
     async (options, command) => {
       const { runChecks } = await import('../doctor/doctor.ts');
-      const checks = await runChecks({ ...options, command }, process.env);
+      const checks = await runChecks({ ...options, command }, process.env, printNotice);
       const ok = checks.every(({ status }) => status !== 'fail');
       if (options.json) await printJson({ ok, checks });
       else await print(textTable(checks.map(({ status, check, message }) => [status, check, message])));

@@ -24,7 +24,7 @@ export const RUN_HELP_GROUPS: Record<string, (keyof typeof FILE_OPTIONS)[]> = {
     'upstreamTimeout',
   ],
   'Resume, with your own set-up:': ['session', 'noSession', 'noAgentSettings'],
-  'Choose what it sees:': ['workdir', 'workspace', 'mounts', 'env', 'noHostTools'],
+  'Choose what it sees:': ['workdir', 'workspace', 'mounts', 'hide', 'env', 'noHostTools'],
   'Open a way in or out:': [
     'allowHosts',
     'egress',

@@ -1,79 +1,144 @@
-import { join } from 'node:path';
-import { uniqueSuffix, type Environment } from '@llm-proxy/base';
+// `doctor -- COMMAND` runs a project's command as an agent would, with no LLM. If it fails, doctor tries it again with
+// what it may have lacked (candidates.ts), and narrows that down to the flags that make it pass.
+import { describeError, type Environment } from '@llm-proxy/base';
 import { LLM_PORT } from '@llm-proxy/sandbox';
-import { discardWork, hasStoredWork, removeTree } from '@llm-proxy/workspace';
-import { LlmProxyManager } from '../manager.ts';
-import type { RunOptions, RunResult } from '../options/library-types.ts';
-import { DEMO } from '../options/proxy-values.ts';
-import { readSandboxOptions } from '../sandboxing/resolve-command.ts';
+import type { RunOptions } from '../options/library-types.ts';
 import { openSourcesAndStore } from '../state/sources-and-store.ts';
-import { diagnose, pathsIn, type SandboxContents } from './diagnose.ts';
+import { candidatesFor, pathsToLookFor, type Candidate, type Failure } from './candidates.ts';
 import type { CheckResult } from './check-result.ts';
+import { checkSecrets } from './check-secrets.ts';
+import { hintsFor } from './hints.ts';
+import { narrow } from './narrow.ts';
+import { TrialRun } from './trial-run.ts';
 
 const LINES_SHOWN = 15;
 const MAX_LINE_LENGTH = 300;
 const BYTES_READ = 256 * 1024;
+const MAX_TRIES = 20;
+/** After SIGHUP, SIGINT, SIGQUIT or SIGTERM, the user wants no more tries. */
+const STOPPED_BY_USER = [129, 130, 131, 143];
 
 /** Starts the command under a shell, as an agent's tool does. The sandbox is then not fitted to the command's name. */
 const AS_A_CHILD = ['sh', '-c', 'exec 2>&1; "$@"', 'sh'];
 /** Prints those of its arguments that do not exist, and then the names of all variables. */
 const LIST_CONTENTS = ['sh', '-c', 'for path; do [ -e "$path" ] || echo "$path"; done; env | sed "s/=.*//"', 'sh'];
 
-/** Runs a project's command as an agent would, with no LLM, and says what the sandbox lacked. */
-export async function checkCommand(options: RunOptions, env: Environment): Promise<CheckResult[]> {
-  const { store, sources } = await openSourcesAndStore(options, env);
-  const { port = LLM_PORT, noHostTools, workspace } = readSandboxOptions(options, sources);
-  const warnings = new Set<string>();
-  const manager = new LlmProxyManager({ stateDir: store.stateDir, env, onWarning: (text) => warnings.add(text) });
-  // The real state folder is used so that the same files are hidden, but the trial takes no real run's place.
-  const runId = `doctor-${uniqueSuffix()}`;
-  const folder = join(store.runsDir, runId);
-  const own = {
-    runId,
-    attempt: 0,
-    upstream: DEMO,
-    auditLog: join(folder, 'audit.jsonl'),
-    socket: `/tmp/llm-proxy-${runId}.sock`,
-  };
-  const run = (command: string[]): Promise<RunResult> =>
-    manager.run({
-      ...options,
-      ...own,
-      session: undefined,
-      noSession: true,
-      command,
-      stdio: 'capture',
-      forwardSignals: true,
-    });
+const missing = (message: string): CheckResult => ({ check: 'missing', status: 'fail', message });
 
+/** `onProgress` is told of each try, since each takes as long as the command. */
+export async function checkCommand(
+  given: RunOptions,
+  env: Environment,
+  onProgress: (message: string) => void,
+): Promise<CheckResult[]> {
+  const opened = await openSourcesAndStore(given, env);
+  const options = { ...given, command: [...AS_A_CHILD, ...given.command] };
+  const warnings = new Set<string>();
+  const trial = await TrialRun.open(options, opened, (warning) => warnings.add(warning));
   try {
-    const { exitCode, timedOut, stdout, stderr } = await run([...AS_A_CHILD, ...options.command]);
-    const results: CheckResult[] = [...warnings].map((message) => ({ check: 'sandbox', status: 'warn', message }));
+    const secrets = await checkSecrets(trial.resolved.request, opened);
+    const { exitCode, timedOut, stdout, stderr } = await trial.runAsGiven(options.command);
+    const results = [
+      ...[...warnings].map((message): CheckResult => ({ check: 'sandbox', status: 'warn', message })),
+      ...secrets,
+    ];
     if (exitCode === 0) return [...results, { check: 'command', status: 'ok', message: 'It passes in the sandbox.' }];
 
     // eslint-disable-next-line no-control-regex
     const output = (stdout + stderr).slice(-BYTES_READ).replace(/\x1b\[[\d;]*m|\r/g, '');
-    const probe = await run([...LIST_CONTENTS, ...pathsIn(output)]);
-    const probeLines = probe.stdout.split('\n');
-    const contents: SandboxContents = {
-      missingPaths: probeLines.filter((line) => line.startsWith('/')),
-      variables: probeLines,
-    };
-    const cures = diagnose({ output, hostEnv: env, bridgePort: port, noHostTools }, contents);
+    const mayTry = !timedOut && !STOPPED_BY_USER.includes(exitCode);
+    const causes = await findCauses(await lookAround(output, trial), options, trial, mayTry, onProgress);
     const ending = timedOut ? 'It reached --timeout.' : `It exited with ${exitCode}.`;
-    const advice =
-      cures.length === 0 ? ' Nothing in its output points at the sandbox: check that it passes on the host.' : '';
+    const advice = causes.length === 0 ? ' Nothing points at the sandbox: check that it passes on the host.' : '';
     return [
       ...results,
       ...lastLinesOf(output).map((message): CheckResult => ({ check: 'output', status: 'warn', message })),
       { check: 'command', status: 'fail', message: ending + advice },
-      ...cures.map((message): CheckResult => ({ check: 'missing', status: 'fail', message })),
+      ...causes,
     ];
   } finally {
-    // Nobody will apply a trial's copy, so it is dropped. Changes in the real folder stay, as after any run.
-    if (workspace === 'copy') await discardWork(store.storageOf(own), env);
-    if (!hasStoredWork(store.storageOf(own))) removeTree(folder);
+    await trial.close();
   }
+}
+
+/** Asks a second sandbox which paths it lacks, and which variables it has. */
+async function lookAround(output: string, trial: TrialRun): Promise<Failure> {
+  const { resolved } = trial;
+  const { stdout } = await trial.runAsGiven([...LIST_CONTENTS, ...pathsToLookFor(output, resolved)]);
+  const lines = stdout.split('\n');
+  const missingPaths = lines.filter((line) => line.startsWith('/'));
+  return { output, resolved, bridgePort: resolved.port ?? LLM_PORT, missingPaths, variables: lines };
+}
+
+async function findCauses(
+  failure: Failure,
+  options: RunOptions,
+  trial: TrialRun,
+  mayTry: boolean,
+  onProgress: (message: string) => void,
+): Promise<CheckResult[]> {
+  const candidates = candidatesFor(failure, (text) => trial.holdsKey(text)).filter(({ addTo }) =>
+    trial.accepts(addTo(options)),
+  );
+  const canCopy = failure.resolved.request.canMoveMounts;
+  // A forwarded service is a way out for whatever a try is shown.
+  const triable = mayTry && canCopy ? candidates.filter(({ isDelicate }) => !(isDelicate && trial.hasForwards)) : [];
+  const needed = await findNeeded(triable, options, trial, onProgress);
+  if (needed?.length === 0)
+    return [
+      {
+        check: 'cure',
+        status: 'warn',
+        message: 'It passed on a copy with no further flag. It may be flaky, or depend on --workspace or on egress.',
+      },
+    ];
+  if (needed) {
+    const flags = needed.map(({ flag }) => flag).join(' ');
+    return [
+      ...needed.map(({ advice }) => missing(advice)),
+      { check: 'cure', status: 'ok', message: `It passed on a copy with ${flags}` },
+    ];
+  }
+
+  const canMount = (mount: string): boolean =>
+    trial.accepts({ ...options, mounts: [...(options.mounts ?? []), mount] });
+  const untried = candidates
+    .filter((candidate) => candidate.isLikely && !triable.includes(candidate))
+    .map(({ advice }) => advice);
+  return [...hintsFor(failure, trial.refusedHosts(), canMount), ...untried].map((hint) =>
+    missing(`${hint} This was not tried.`),
+  );
+}
+
+/** The candidates that make the command pass. Undefined if it fails with all of them. */
+async function findNeeded(
+  candidates: Candidate[],
+  options: RunOptions,
+  trial: TrialRun,
+  onProgress: (message: string) => void,
+): Promise<Candidate[] | undefined> {
+  let triesLeft = MAX_TRIES;
+  const passes = async (chosen: Candidate[]): Promise<boolean | undefined> => {
+    if (triesLeft === 0) return undefined;
+    triesLeft--;
+    onProgress(
+      `Trying it again on a copy, with ${chosen.length} more flags (try ${MAX_TRIES - triesLeft} of at most ${MAX_TRIES}).`,
+    );
+    try {
+      const { exitCode } = await trial.runOnCopy(chosen.reduce((all, { addTo }) => addTo(all), options));
+      if (STOPPED_BY_USER.includes(exitCode)) triesLeft = 0;
+      return exitCode === 0;
+    } catch (error) {
+      onProgress(`That try did not start: ${describeError(error)}.`);
+      return false;
+    }
+  };
+
+  // The likely ones go first and alone, since one of the many others might break the command in a new way.
+  const likely = candidates.filter(({ isLikely }) => isLikely);
+  if (likely.length > 0 && (await passes(likely))) return narrow(likely, passes);
+  if (candidates.length > likely.length && (await passes(candidates))) return narrow(candidates, passes);
+  return undefined;
 }
 
 function lastLinesOf(output: string): string[] {

@@ -62,10 +62,14 @@ export async function openEgress(
     ...proxyEnv(LLM_PORT + 1, EGRESS_CA, LOOPBACK),
     ...githubPlaceholders(rules),
   };
+  const hosts = rules.map(({ host }) => host);
   return {
-    state: { socketPath, caBundlePath, trustStorePath, env },
+    state: { socketPath, caBundlePath, trustStorePath, hosts, env },
     secrets: () => gateway.secrets,
-    allowReading: (target) => gateway.allowReading(target),
+    allowReading: (target) => {
+      gateway.allowReading(target);
+      hosts.push(target.host);
+    },
     usableUntilMs: Date.now() + (CA_DAYS - 1) * DAY_MS,
     close: () => {
       listener.close();

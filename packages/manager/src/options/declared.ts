@@ -18,7 +18,7 @@ import {
   RUN_ID,
   TAG,
 } from './proxy-values.ts';
-import { IMAGE, MOUNT, SESSION_NAME, SIZE, VARIABLE } from './sandbox-values.ts';
+import { HIDE, IMAGE, MOUNT, SESSION_NAME, SIZE, VARIABLE } from './sandbox-values.ts';
 import { BRIDGE_PORT, PUBLISHED_PORT, SERVICE } from './service-values.ts';
 
 export const CONFIG_OPTIONS = {
@@ -149,6 +149,7 @@ export const SANDBOX_OPTIONS = {
     },
   ),
   mounts: list('--mount <src[:dst][:rw]>', MOUNT, 'show another path, read-only unless :rw'),
+  hide: list('--hide <path>', HIDE, 'show this file or folder of the project empty; a glob as in .gitignore'),
   env: pairs('--env <name[=value]>', VARIABLE, "set a variable, or pass on the host's"),
   noHostTools: toggle('--no-host-tools', "show only what the command needs, not all the host's programs and caches"),
   ...SESSION_OPTIONS,

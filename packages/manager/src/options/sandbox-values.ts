@@ -1,7 +1,7 @@
 // The kinds of value that only the sandbox's options have.
 import { isAbsolute } from 'node:path';
 import { expandHome, quoted, UsageError } from '@llm-proxy/base';
-import { SANDBOX_HOME, type MountOption, type VariableOption } from '@llm-proxy/sandbox';
+import { SANDBOX_HOME, type HidePattern, type MountOption, type VariableOption } from '@llm-proxy/sandbox';
 import { matching } from './kinds.ts';
 import type { ValueKind } from './option.ts';
 
@@ -35,3 +35,13 @@ export const SESSION_NAME = matching(
   /^[A-Za-z0-9][\w.-]{0,127}$/,
   '1 to 128 of A-Z a-z 0-9 . _ - and start with a letter or digit',
 );
+
+/** A relative one is for the working folder, also in a config file, so that one file serves many projects. */
+export const HIDE: ValueKind<string, HidePattern> = {
+  read: (text, { name, locate }) => {
+    const glob = text.trim();
+    if (glob === '' || glob.includes('\0'))
+      throw new UsageError(`${name} is empty. Give a path or a glob, such as ".env*".`);
+    return { glob: glob.startsWith('~/') ? locate(glob) : glob, isExpected: name.startsWith('--') };
+  },
+};

@@ -84,10 +84,11 @@ async function startServing(config: ProxyConfig, setTtl: Updatable['setTtl'], ro
   const budgetEvents = new EventEmitter().setMaxListeners(0);
   proxy.onSpent = () => budgetEvents.emit('spent');
   let isStopping = false;
+  const saveState = (): void => ignoringFailure(() => store.save(state));
   const update = (request: UpdateRequest): UpdateReply =>
     isStopping
       ? { error: 'The run is stopping. Start it again.' }
-      : updateRun(request, { limits: settings.limits, proxy, egress, log, setTtl });
+      : updateRun(request, { limits: settings.limits, proxy, egress, log, setTtl, saveState });
   await listen(createControlServer(secrets, log, budgetEvents, update), { path: files.control });
   if (config.keyCommandPaths) noteCommandPaths(runtimeDir, config.keyCommandPaths);
   const socketPath = config.socketPath ?? files.socket;

@@ -21,9 +21,14 @@ export interface Updatable {
   egress: OpenEgress | undefined;
   log: Recorder;
   setTtl: (ms: number) => void;
+  /** A later `exec` reads the allowed hosts from the run's state. */
+  saveState: () => void;
 }
 
-export function updateRun(request: UpdateRequest, { limits: old, proxy, egress, log, setTtl }: Updatable): UpdateReply {
+export function updateRun(
+  request: UpdateRequest,
+  { limits: old, proxy, egress, log, setTtl, saveState }: Updatable,
+): UpdateReply {
   const { ttlMs, allowHosts } = request;
   const endsMs = ttlMs === undefined ? undefined : Date.now() + ttlMs;
   if (allowHosts.length > 0 && !egress)
@@ -53,5 +58,6 @@ export function updateRun(request: UpdateRequest, { limits: old, proxy, egress, 
   proxy.setLimits(limits);
   if (ttlMs !== undefined) setTtl(ttlMs);
   for (const target of allowHosts) egress?.allowReading(target);
+  if (allowHosts.length > 0) saveState();
   return entry;
 }

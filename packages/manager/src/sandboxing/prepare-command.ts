@@ -19,7 +19,7 @@ import { debugProgramVersions } from '../debug-lines.ts';
 import type { ExecResult } from '../options/library-types.ts';
 import type { Sources } from '../options/sources.ts';
 import { refusePortClash, refusePublishClash } from '../settings/services.ts';
-import { guardedPaths } from '../state/guarded-paths.ts';
+import { cacheNotesFolderOf, guardedPaths } from '../state/guarded-paths.ts';
 import { protectKeyCommandsFrom } from '../state/key-command-paths.ts';
 import { type RunState, type RunStore } from '../state/run-store.ts';
 import { RUNTIME_ROOT, runtimeFiles } from '../state/runtime-dir.ts';
@@ -50,19 +50,34 @@ export interface CommandStart extends RunIdentity {
 
 export type PreparedCommand = (state: RunState, proxyEnded: Promise<unknown>) => Promise<ExecResult>;
 
+export const runFoldersOf = (store: RunStore): string[] => [
+  store.runsDir,
+  store.workspacesDir,
+  store.sessionsDir,
+  RUNTIME_ROOT,
+];
+
+/** The folders that stay hidden when a folder around them is mounted. */
+export const hiddenFoldersOf = (store: RunStore, { env }: Sources): string[] => [
+  homeOf(env),
+  store.stateDir,
+  ...runFoldersOf(store),
+  '/run',
+];
+
 /** Checks all that can be checked before a run exists, so that a mistake leaves nothing behind. */
 export async function prepareCommand(resolved: ResolvedCommand, context: CommandContext): Promise<PreparedCommand> {
   const { store, sources, checkSecrets, warn } = context;
   const { request, writable } = resolved;
   debugProgramVersions([resolved.sandbox, 'socat', 'git'], sources.env, writable);
   await refuseSecrets(request, checkSecrets);
-  const runFolders = [store.runsDir, store.workspacesDir, store.sessionsDir, RUNTIME_ROOT];
-  refuseMountsInside(request.mounts, runFolders);
+  refuseMountsInside(request.mounts, runFoldersOf(store));
   const runInSandbox = await prepareSandbox(SANDBOXES[resolved.sandbox], request, {
     checkSecrets,
     warn,
-    hiddenFolders: [homeOf(sources.env), store.stateDir, ...runFolders, '/run'],
+    hiddenFolders: hiddenFoldersOf(store, sources),
     storage: store.storageOf(context.run),
+    notesFolder: cacheNotesFolderOf(store),
   });
   const resumeWarning = warningForResume(resolved);
   if (resumeWarning) warn(resumeWarning);
@@ -153,6 +168,11 @@ function resourcesOf(
     sockets: socketMounts(state),
     sessionFolder,
     publishFolder,
+    waysOut: {
+      // A run of an earlier release does not list its hosts, so any may be allowed.
+      hosts: state.egress ? (state.egress.hosts ?? ['*']) : [],
+      forwardedPorts: state.services?.map(({ port }) => port) ?? [],
+    },
     env: { ...bridgeEnv(state), ...env },
     scratchRoot: state.runtimeDir,
   };

@@ -18,7 +18,7 @@ import type { Sources } from '../options/sources.ts';
 
 const MAX_KEY_FILE_BYTES = 64 * 1024;
 
-const KEY_VARIABLES: Record<UpstreamKind, string> = {
+export const KEY_VARIABLES: Record<UpstreamKind, string> = {
   litellm: 'LITELLM_MASTER_KEY',
   anthropic: 'ANTHROPIC_API_KEY',
   openai: 'OPENAI_API_KEY',

@@ -63,6 +63,9 @@ function noteIn(runtimeName: string): GuardedFiles[] {
 
 const indexFolderOf = (store: RunStore): string => join(store.stateDir, 'guarded');
 
+/** In the index's folder, because no sandbox can read or write that. */
+export const cacheNotesFolderOf = (store: RunStore): string => join(indexFolderOf(store), 'caches');
+
 /** Rebuilds a missing or damaged index from the stored runs before using it. An index of format 1 is merged in. */
 function withIndex<T>(store: RunStore, use: (index: GuardIndex) => T): T {
   const index = new GuardIndex(indexFolderOf(store));

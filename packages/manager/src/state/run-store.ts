@@ -11,6 +11,8 @@ export interface EgressState {
   caBundlePath: string;
   /** The same CA, for Java. */
   trustStorePath?: string;
+  /** The names and wildcards of its rules. Missing for a run of an earlier release. */
+  hosts?: string[];
   /** The variables that send a sandbox's HTTPS to the gateway. */
   env: Record<string, string>;
 }

@@ -1,11 +1,11 @@
 // What the agents find in the sandbox's home besides our own settings: the user's set-up, and a session's conversations.
 // It also names the agents' files on the host that must be masked or read-only if a mount shows them.
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { isWithin, isWithinAny, type SecretCheck } from '@llm-proxy/base';
 import { APIS, PLAIN_MODEL, type Agent, type Bridge } from '../agents/agent.ts';
 import { AGENTS, agentStartedBy } from '../agents/agents.ts';
-import { PLACEHOLDER_KEY, SESSION_FOLDER, STAGED_HOME } from '../plan/places.ts';
+import { PLACEHOLDER_KEY, SANDBOX_HOME, SESSION_FOLDER, STAGED_HOME } from '../plan/places.ts';
 import { writableSources, type Mount, type SandboxRequest } from '../plan/sandbox.ts';
 import type { SetUpContext, StagedHome } from './bring-set-up.ts';
 import { loginsOf, originalsToLock, settingsFilesOf } from './guard-originals.ts';
@@ -36,8 +36,9 @@ export interface Home extends Additions {
 }
 
 export async function prepareHome(request: SandboxRequest, options: HomeOptions): Promise<Home> {
-  // Another HOME may be a folder of the host's, so nothing is copied or linked into it.
-  const isOurHome = (request.env.HOME ?? options.sandboxHome) === options.sandboxHome;
+  // Another HOME, or one inside a mount, may be a folder of the host's. So nothing is copied or linked into it.
+  const isInsideMount = request.mounts.some(({ target }) => isWithin(dirname(SANDBOX_HOME), target));
+  const isOurHome = (request.env.HOME ?? options.sandboxHome) === options.sandboxHome && !isInsideMount;
   const layout = new HomeLayout(request.mounts, request.hostEnv, request.agentSettings && isOurHome);
   const logins = loginsOf(layout);
   const home: Home = {
@@ -52,7 +53,7 @@ export async function prepareHome(request: SandboxRequest, options: HomeOptions)
 
   if (options.sessionFolder && isOurHome) addSession(home, options.sessionFolder, layout);
   else if (options.sessionFolder)
-    home.warnings.push('With --env HOME, conversations stay in that folder, and not in the session.');
+    home.warnings.push('With --env HOME, or a --mount at /home, conversations are not kept in the session.');
 
   const staged = await addSetUp(home, request, layout, { ...options, secret: [...options.secret, ...logins] });
   if (staged && isOurHome) {

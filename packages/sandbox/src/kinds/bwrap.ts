@@ -1,6 +1,5 @@
-import { mkdtempSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { hostname } from 'node:os';
-import { join } from 'node:path';
 import { debug, findProgram, requireProgram, statOf } from '@llm-proxy/base';
 import { SANDBOX_HOME } from '../plan/places.ts';
 import {
@@ -27,6 +26,8 @@ const GROUP_SIGNALS = 'HUP,INT,QUIT,TERM';
 
 const NO_OVERLAY = 'No overlay could be mounted, which takes Linux 5.11 or newer and nested user namespaces.';
 const NO_SIZE = '--tmp-size has no effect: it needs bubblewrap 0.7 or newer, and not installed setuid.';
+
+const PROCESSORS = '/sys/devices/system/cpu';
 
 const MIB = 2 ** 20;
 const GIB = 2 ** 30;
@@ -63,7 +64,7 @@ function launchBwrap(
 ): RunningSandbox {
   const tmpfs: TmpfsFlags = (path) => [...sizeFlags, '--tmpfs', path];
   const hasCaches = layers.some(({ role }) => role === 'cache');
-  const overlays = hasCaches ? planOverlays(layers, mkdtempSync(join(scratch(), 'overlays-')), tmpfs) : undefined;
+  const overlays = hasCaches ? planOverlays(layers, scratch(), tmpfs) : undefined;
 
   // bubblewrap reads data from pipes, which its flags name by descriptor. The first pipe carries the flags themselves.
   const dataInputs: (string | Buffer)[] = [];
@@ -77,8 +78,10 @@ function launchBwrap(
     // A command that shares our terminal must not type into it. Any other command is cut off from the terminal.
     ...(onTerminal ? ['--seccomp', addInput(terminalFilter())] : ['--new-session']),
     ...['--proc', '/proc', '--dev', '/dev'],
+    // Programs count the processors here. The rest of /sys stays out.
+    ...['--ro-bind-try', PROCESSORS, PROCESSORS],
     ...TEMPORARY_FOLDERS.flatMap(tmpfs),
-    ...identityFlags(addInput),
+    ...identityFlags(addInput, env),
     ...(overlays?.layers ?? layers).flatMap((layer) => layerFlags(layer, tmpfs)),
     ...links.flatMap(({ pointsTo, target }) => ['--symlink', pointsTo, target]),
     // / and /dev lie in memory and have no size limit, so the agent must not be able to fill them.
@@ -110,9 +113,9 @@ function ownUserFlags(): string[] {
   return uid === 0 ? [] : ['--unshare-user', '--uid', String(uid), '--gid', String(gid)];
 }
 
-function identityFlags(addInput: AddInput): string[] {
+function identityFlags(addInput: AddInput, env: Launch['env']): string[] {
   const shell = findProgram('bash', { PATH: '/bin:/usr/bin:/usr/local/bin' }) ?? '/bin/sh';
-  const files = identityFiles({ ...ownIds(), shell, hostname: hostname() });
+  const files = identityFiles({ ...ownIds(), name: env.USER, shell, hostname: hostname() });
   return Object.entries(files).flatMap(([path, text]) => ['--file', addInput(text), path]);
 }
 

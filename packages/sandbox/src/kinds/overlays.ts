@@ -1,4 +1,5 @@
 // Makes the host's caches look writable under bubblewrap, while no write reaches them.
+import { mkdtempSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { findProgram, shellWord, STANDARD_PATH } from '@llm-proxy/base';
 import type { Layer } from '../plan/sandbox.ts';
@@ -17,9 +18,12 @@ export interface Overlays {
  * bubblewrap before 0.10 cannot mount an overlay. So an outer one makes a mount namespace in which `mount` can, and
  * the real sandbox is nested in it. The host's folders are bound read-only first, and the writes go to memory.
  */
-export function planOverlays(layers: Layer[], stage: string, tmpfs: TmpfsFlags): Overlays {
+export function planOverlays(layers: Layer[], scratchFolder: string, tmpfs: TmpfsFlags): Overlays {
+  const stage = mkdtempSync(join(scratchFolder, 'overlays-'));
   const isRoot = process.getuid?.() === 0;
-  const mount = shellWord(findProgram('mount', { PATH: STANDARD_PATH.join(':') }) ?? 'mount');
+  const [mount, xargs, rm] = ['mount', 'xargs', 'rm'].map((name) =>
+    shellWord(findProgram(name, { PATH: STANDARD_PATH.join(':') }) ?? name),
+  );
   const folders: string[] = [];
   const script: string[] = [];
   const replaced = layers.map((layer, n): Layer => {
@@ -29,6 +33,12 @@ export function planOverlays(layers: Layer[], stage: string, tmpfs: TmpfsFlags):
     folders.push(...['upper', 'work', 'merged'].flatMap((name) => ['--dir', join(stage, `${n}/${name}`)]));
     const options = `lowerdir=${n}/lower,upperdir=${n}/upper,workdir=${n}/work,nosuid,nodev${isRoot ? '' : ',userxattr'}`;
     script.push(`${mount} -n -t overlay -o ${options} overlay ${n}/merged`);
+    if (layer.leaveOut?.length) {
+      // Deleting a file in the overlay hides it for good, and leaves the host's alone.
+      const list = `${stage}-${n}.list`;
+      writeFileSync(list, layer.leaveOut.map((path) => `${n}/merged/${path}\0`).join(''));
+      script.push(`${xargs} -0 ${rm} -rf <${shellWord(list)}`);
+    }
     return { source: join(stage, `${n}/merged`), target: layer.target, writable: true };
   });
   const outerArgs = [

@@ -1,3 +1,4 @@
+import { userInfo } from 'node:os';
 import { quoted, UsageError, type Environment } from '@llm-proxy/base';
 
 const TERMINAL_AND_LOCALE =
@@ -23,4 +24,19 @@ export function resolveVariables(options: VariableOption[], host: Environment): 
     throw new UsageError(`--env names ${quoted(name)}, which is not set. Export it, or write NAME=VALUE.`);
   });
   return Object.fromEntries(entries);
+}
+
+/** The user's own name, which clients such as psql take for the name of their role. */
+export function userName(host: Environment): Record<string, string> {
+  const name = accountName() ?? host.USER ?? host.LOGNAME;
+  return name ? { USER: name, LOGNAME: name } : {};
+}
+
+function accountName(): string | undefined {
+  try {
+    return userInfo().username;
+  } catch {
+    // A container's uid often has no account.
+    return undefined;
+  }
 }

@@ -11,11 +11,12 @@ import {
   UsageError,
   type Environment,
 } from '@llm-proxy/base';
-import { resolveVariables, terminalAndLocale, type VariableOption } from './environment.ts';
+import { resolveVariables, terminalAndLocale, userName, type VariableOption } from './environment.ts';
 import { SOCKET_FOLDER } from './places.ts';
 import {
   writableSources,
   type ContainerOptions,
+  type HidePattern,
   type Mount,
   type SandboxRequest,
   type WorkspaceMode,
@@ -37,6 +38,7 @@ export interface UncheckedRequest extends ContainerOptions {
   workdir?: string;
   mounts: MountOption[];
   env: VariableOption[];
+  hide: HidePattern[];
   noHostTools: boolean;
   noAgentSettings: boolean;
   tmpSize?: string;
@@ -64,7 +66,8 @@ export function resolveRequest(
     command,
     workdir,
     mounts: distinct,
-    env: { ...terminalAndLocale(hostEnv), ...resolveVariables(options.env, hostEnv) },
+    env: { ...terminalAndLocale(hostEnv), ...userName(hostEnv), ...resolveVariables(options.env, hostEnv) },
+    hide: options.hide,
     hostEnv,
     container: { image, memory, pidsLimit },
     hostTools: !options.noHostTools,

@@ -4,7 +4,7 @@ import type { Readable } from 'node:stream';
 import type { Descriptor } from '@llm-proxy/base';
 import type { Mount, Project, SandboxUser, WorkspaceRequest } from '@llm-proxy/workspace';
 
-export { writableSources, type Mount, type Project, type WorkspaceMode } from '@llm-proxy/workspace';
+export { writableSources, type HidePattern, type Mount, type Project, type WorkspaceMode } from '@llm-proxy/workspace';
 
 /**
  * One step in building the sandbox's file tree. A layer with a `source` mounts that path of the host at `target`. A
@@ -31,13 +31,15 @@ export interface ContainerOptions {
 /** What the user asked for, checked. */
 export interface SandboxRequest extends WorkspaceRequest {
   command: string[];
-  /** The host's terminal, editor and locale, and `--env`. */
+  /** The host's terminal, editor and locale, the user's name, and `--env`. */
   env: Record<string, string>;
   container: ContainerOptions;
   /** Whether all the host's programs are shown, or only what the command needs. */
   hostTools: boolean;
   /** Whether the user's own set-up for the agents comes along. */
   agentSettings: boolean;
+  /** A private folder for what is worth remembering between runs about the host's caches. */
+  notesFolder?: string;
 }
 
 /** What a kind of sandbox is given to start one command. */
@@ -74,6 +76,22 @@ export interface RunningSandbox {
   sharesTerminal: boolean;
 }
 
+/** How one ecosystem's tools are told that they have only their cache. */
+export interface OfflineMode {
+  /**
+   * The hosts of the registry that they use here, as a lock file, the cache or a setting shows. Where that is not
+   * known, any allowed host may be the registry.
+   */
+  registries?: () => string[];
+  /** The project's files that may name other places to fetch from. */
+  projectFiles: string[];
+  env?: Record<string, string | undefined>;
+  /** Text by path in the home. */
+  files?: Record<string, string>;
+  /** Variables with which the tools use the cache first and the network for the rest, if they have such a mode. */
+  cacheFirst?: Record<string, string>;
+}
+
 /** What a sandbox shows of the host besides the user's mounts. */
 export interface HostView {
   /** Secrets under these mounts are masked, as under the user's. */
@@ -87,6 +105,10 @@ export interface HostView {
   credentialFiles: Record<string, string>;
   /** Parts of the project that a tool would destroy in this sandbox. */
   readOnly: string[];
+  /** Each with the text of the host's settings for those tools, which may name a registry. */
+  offline: (OfflineMode & { settings: string })[];
+  /** By a file's name, what to tell the user if the command has changed such a file. */
+  notesOnChange: Record<string, string>;
   warnings: string[];
 }
 
@@ -98,6 +120,8 @@ export const NO_VIEW: HostView = {
   files: {},
   credentialFiles: {},
   readOnly: [],
+  offline: [],
+  notesOnChange: {},
   warnings: [],
 };
 

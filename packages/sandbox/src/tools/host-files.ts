@@ -1,4 +1,4 @@
-import { basename, resolve } from 'node:path';
+import { basename, isAbsolute, resolve } from 'node:path';
 import {
   homeOf,
   quoted,
@@ -36,12 +36,15 @@ export async function hostFiles(
   const view = new HostViewBuilder(systemPaths, request.mounts, home, abilities.canShow ?? (() => true));
   const hostPath = [...new Set(searchPath(hostEnv).map((folder) => resolve(folder)))];
 
-  const tools = hostTools ? await showEcosystems(view, project, hostEnv, abilities.noOverlay) : NO_VIEW;
+  const tools = hostTools ? await showEcosystems(view, project, request, abilities.noOverlay) : NO_VIEW;
   const onPath = hostTools
     ? pathFolders(hostPath, request, view).flatMap((folder) => openPathFolder(folder, view))
     : [];
   const programEnv = showPrograms([...programsIn(command), 'socat', 'node', ...onPath], view, hostEnv);
   const venvs = hostTools ? guardStrandedVenvs(view, project) : NO_VIEW;
+  // The shell may know the project by a link, and tools record that path in what they install.
+  const shellsFolder = hostEnv.PWD ?? '';
+  if (isAbsolute(shellsFolder) && view.follow(shellsFolder) === request.workdir) view.addLinksTo(shellsFolder);
 
   const { mounts, links, fresh } = view.result;
   const PATH = [...new Set([...hostPath.filter((folder) => view.has(folder)), ...STANDARD_PATH])].join(':');
@@ -55,7 +58,9 @@ export async function hostFiles(
     env: { ...programEnv, ...tools.env, PATH },
     files: tools.files,
     credentialFiles: tools.credentialFiles,
-    readOnly: venvs.readOnly,
+    readOnly: [...tools.readOnly, ...venvs.readOnly],
+    offline: tools.offline,
+    notesOnChange: tools.notesOnChange,
     warnings: [...warnIfRootCannotWrite(request), ...tools.warnings, ...venvs.warnings, ...leftOut.slice(0, 1)],
   };
 }

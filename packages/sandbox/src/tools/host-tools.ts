@@ -1,19 +1,23 @@
-import { dirname, isAbsolute, join } from 'node:path';
-import { quoted, realPath, withoutLogins, type Environment } from '@llm-proxy/base';
-import type { HostView, Project } from '../plan/sandbox.ts';
+import { dirname, isAbsolute, join, relative } from 'node:path';
+import { isWithin, quoted, realPath, withoutLogins } from '@llm-proxy/base';
+import type { HostView, Project, SandboxRequest } from '../plan/sandbox.ts';
+import { findLogins } from './cache-logins.ts';
 import { credentialFilesIn } from './credential-files.ts';
 import type { Cache, EcosystemNeeds } from './ecosystems/ecosystem.ts';
 import { ECOSYSTEMS } from './ecosystems/ecosystems.ts';
 import { exists, HostLocations } from './ecosystems/host-locations.ts';
 import type { HostViewBuilder } from './view.ts';
 
-export type ToolSettings = Pick<HostView, 'env' | 'files' | 'credentialFiles' | 'warnings'>;
+export type ToolSettings = Pick<
+  HostView,
+  'env' | 'files' | 'credentialFiles' | 'readOnly' | 'offline' | 'notesOnChange' | 'warnings'
+>;
 
 /** Adds to the view what each ecosystem needs. `noOverlay` says why caches cannot look writable, if they cannot. */
 export async function showEcosystems(
   view: HostViewBuilder,
   project: Project,
-  hostEnv: Environment,
+  { hostEnv, notesFolder }: SandboxRequest,
   noOverlay: string | undefined,
 ): Promise<ToolSettings> {
   const allNeeds = await collectNeeds(new HostLocations(hostEnv, view), project);
@@ -24,10 +28,15 @@ export async function showEcosystems(
   const impaired = new Set<string>();
   for (const { name, caches = [] } of allNeeds) {
     for (const cache of caches) {
-      if (showCache(cache, view, noOverlay === undefined)) Object.assign(env, cache.env);
+      if (showCache(cache, view, noOverlay === undefined, notesFolder)) Object.assign(env, cache.env);
       if (noOverlay && cache.paths.some((path) => exists(path) && !view.isInUsersMount(path))) impaired.add(name);
     }
   }
+
+  const rebuilt = allNeeds
+    .flatMap((needs) => needs.rebuilt ?? [])
+    .filter((folder) => view.agentCanWrite(folder) && view.follow(folder) === folder);
+  if (noOverlay === undefined) for (const folder of rebuilt) view.overlayInProject(folder);
 
   const files = allNeeds.flatMap((needs) => Object.entries(needs.files ?? {}));
   const consequence = 'are read-only or empty here, so builds may be slow and installs may fail';
@@ -36,6 +45,11 @@ export async function showEcosystems(
     // A file must lie in the sandbox's home or in a fresh folder, or the shim would write into a folder of the user's.
     files: withoutAnyLogins(files.filter(([path]) => !isAbsolute(path) || fresh.includes(dirname(path)))),
     credentialFiles: credentialFilesIn(allNeeds.flatMap((needs) => needs.installations ?? [])),
+    readOnly: noOverlay === undefined ? [] : rebuilt,
+    offline: allNeeds.flatMap(({ name, offline }) =>
+      offline ? { ...offline, settings: settingsTextOf(name, allNeeds) } : [],
+    ),
+    notesOnChange: Object.assign({}, ...allNeeds.map((needs) => needs.notesOnChange)) as Record<string, string>,
     warnings: impaired.size > 0 ? [`The caches of ${[...impaired].join(', ')} ${consequence}. ${noOverlay}`] : [],
   };
 }
@@ -49,13 +63,24 @@ async function collectNeeds(host: HostLocations, project: Project): Promise<(Eco
   return allNeeds;
 }
 
+const settingsTextOf = (ecosystem: string, allNeeds: (EcosystemNeeds & { name: string })[]): string =>
+  allNeeds
+    .flatMap(({ name, env = {}, files = {} }) => (name === ecosystem ? Object.values({ ...env, ...files }) : []))
+    .join('\n');
+
 /** Shows a cache as well as this sandbox can, and returns whether the tool should be pointed at it. */
-function showCache({ paths, root, worksReadOnly }: Cache, view: HostViewBuilder, canOverlay: boolean): boolean {
+function showCache(cache: Cache, view: HostViewBuilder, canOverlay: boolean, notesFolder: string | undefined): boolean {
+  const { paths, root, worksReadOnly, logins = [], leaveOut = [] } = cache;
   if ([root, ...paths].some((path) => path && view.isInUsersMount(path))) return true;
   if (!canOverlay && !worksReadOnly) return false;
+
+  // Only an overlay can leave a file out. Without one, a cache that holds a password is not shown at all.
+  const withheld = [...leaveOut, ...logins.flatMap((search) => findLogins(search, notesFolder))];
+  if (!canOverlay && withheld.length > 0) return false;
   if (root && canOverlay && paths.some(exists)) view.makeFresh(root);
   for (const path of paths) {
-    if (canOverlay) view.showAsCache(path);
+    const withheldHere = withheld.filter((each) => isWithin(each, path)).map((each) => relative(path, each));
+    if (canOverlay) view.showAsCache(path, withheldHere);
     else view.show(path);
   }
   return paths.some((path) => exists(path) && view.shows(realPath(path) ?? path));

@@ -55,10 +55,16 @@ export class HostViewBuilder {
     if (real && !this.shows(real)) this.add({ source: real, target: real, writable: false });
   }
 
-  /** Adds a folder that looks writable, though no write reaches the host. */
-  showAsCache(path: string): void {
+  /** Adds a folder that looks writable, though no write reaches the host. `leaveOut` are paths from that folder. */
+  showAsCache(path: string, leaveOut: string[]): void {
     const real = this.admit(path);
-    if (real && statOf(real)?.isDirectory()) this.add({ source: real, target: real, writable: false, role: 'cache' });
+    if (real && statOf(real)?.isDirectory())
+      this.add({ source: real, target: real, writable: false, role: 'cache', leaveOut });
+  }
+
+  /** Keeps the writes to a folder that the sandbox has already from reaching the host. */
+  overlayInProject(real: string): void {
+    if (statOf(real)?.isDirectory()) this.add({ source: real, target: real, writable: false, role: 'cache' });
   }
 
   /** Adds an empty, writable folder, and returns whether it did. */

@@ -12,7 +12,14 @@ import { borrowedBy, type PrivateRepository } from '../git/private-repository.ts
 import { PLACEHOLDER_MARK } from '../git/private-state.ts';
 import { objectFolders, realGit, usesReftable, valueOf, type Setting } from '../git/repository.ts';
 import { linesOf, type GitProgram } from '../git/run-git.ts';
-import { isRepositorysOwn, missingFilters, refusingFilter, settingsForSandbox, settingsText } from '../git/settings.ts';
+import {
+  exactPattern,
+  isRepositorysOwn,
+  missingFilters,
+  refusingFilter,
+  settingsForSandbox,
+  settingsText,
+} from '../git/settings.ts';
 import { sterileGit } from '../git/sterile.ts';
 
 const INFO_FILES = ['info/exclude', 'info/attributes', 'info/grafts', 'shallow'];
@@ -111,8 +118,7 @@ function infoFiles({ commonDir }: WholeRepository, masked: string[]): Files {
   const common = new UntrustedFolder(commonDir);
   const files = new Map(INFO_FILES.map((name) => [name, common.text(name)]));
   if (masked.length === 0) return [...files];
-  const escape = (path: string): string => path.replace(/[\\*?[]/g, '\\$&').replace(/[\s"]/g, '?');
-  const patterns = masked.map((path) => `/${escape(toRaw(path))}`);
+  const patterns = masked.map(exactPattern);
   const append = (name: string, text: string): void => {
     files.set(name, `${files.get(name) ?? ''}\n${text}`);
   };

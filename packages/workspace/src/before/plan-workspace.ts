@@ -1,7 +1,7 @@
 // Decides how the user's folders and repositories are given to a sandbox. Nothing is written here.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { isWithin, isWithinAny, quoted, UsageError, type SecretCheck } from '@llm-proxy/base';
+import { isWithin, isWithinAny, quoted, realPath, UsageError, type SecretCheck } from '@llm-proxy/base';
 import { writableSources, type Mount, type WorkspaceRequest, type WorkspaceMode } from '../request.ts';
 import { fromRaw } from '../files/raw-path.ts';
 import { canWrite, type WritableArea } from '../files/reach.ts';
@@ -10,6 +10,7 @@ import { realGit, type Repository } from '../git/repository.ts';
 import { findGit, type GitProgram } from '../git/run-git.ts';
 import { listOutside, type OutsideFiles } from '../git/sub-folder.ts';
 import { maskEnvFiles } from '../guard/masks.ts';
+import { findHidden } from './hide.ts';
 import { readHostRepositories, type HostRepositories } from './look-around.ts';
 import { commandsIn, copyFolder, isRunning, runOf, type Storage } from '../store/manifest.ts';
 import { isEnvFile, type Survey } from './survey.ts';
@@ -24,8 +25,11 @@ export interface WorkspacePlan {
   hidden: string[];
   /** Present when the working folder lies below its repository's top. */
   outside: OutsideFiles | undefined;
-  /** The mask's text for each `.env` file that holds a secret, by the file's real path. */
+  /** By real path, the mask's text for each `.env` file that holds a secret, and for each file of `--hide`. */
   maskTexts: Map<string, string>;
+  /** The real paths that `--hide` names. */
+  hiddenFiles: string[];
+  maskedFolders: string[];
   warnings: string[];
 }
 
@@ -70,13 +74,32 @@ export async function planWorkspace(
       : undefined;
   if (outside)
     warnings.push(
-      `The other tracked files of ${quoted(outside.top)}, and all its history, are visible read-only, so that git works.`,
+      `The other tracked files of ${quoted(outside.top)}, its installed dependencies and all its history are visible read-only.`,
     );
 
   const trackedEnvFiles = outside?.tracked.filter(isEnvFile).map((path) => join(outside.top, fromRaw(path))) ?? [];
-  const maskTexts = await maskEnvFiles([...project.envFiles, ...trackedEnvFiles], checkSecrets);
+  const toHide = findHidden(request, project, outside, mode !== 'shared');
+  const envFiles = [...project.envFiles, ...trackedEnvFiles].filter(
+    (path) => !toHide.files.includes(realPath(path) ?? path),
+  );
+  const maskTexts = await maskEnvFiles(envFiles, checkSecrets);
   warnings.push(...(await describeMasks([...maskTexts.keys()], repositories, program, checkSecrets)));
-  return { mode, program, repositories, project, mounts, hidden, outside, maskTexts, warnings };
+  for (const path of toHide.files) maskTexts.set(path, '');
+  warnings.push(...toHide.warnings);
+  const { files: hiddenFiles, folders: maskedFolders } = toHide;
+  return {
+    mode,
+    program,
+    repositories,
+    project,
+    mounts,
+    hidden,
+    outside,
+    maskTexts,
+    hiddenFiles,
+    maskedFolders,
+    warnings,
+  };
 }
 
 /**

@@ -1,6 +1,7 @@
 // Walks the user's mounts once, for all who need to know what is in them.
-import { basename, dirname } from 'node:path';
-import { writableSources, type Mount, type Project } from '../request.ts';
+import { basename, dirname, join } from 'node:path';
+import { entriesOf, statOf } from '@llm-proxy/base';
+import { writableSources, type Project, type WorkspaceRequest } from '../request.ts';
 import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
 import { walkWritable } from '../files/reach.ts';
 import { isDotGit, walk, type Tree } from '../files/tree.ts';
@@ -14,11 +15,13 @@ export const isEnvFile = (path: string): boolean => ENV_FILE.test(basename(path)
 export interface Survey extends Project {
   /** All that the agent can write, outside git's folders. */
   writable: Tree;
+  /** The read-only mounts, outside git's folders and `node_modules`. */
+  readOnly: Tree;
   envFiles: string[];
 }
 
 /** Links to folders are not followed. */
-export function survey(mounts: Mount[], hidden: string[]): Survey {
+export function survey({ mounts, workdir }: Pick<WorkspaceRequest, 'mounts' | 'workdir'>, hidden: string[]): Survey {
   const sources = mounts.map(({ source }) => source);
   const roots = writableSources(mounts);
   const writable = walkWritable({ roots, hidden });
@@ -41,9 +44,21 @@ export function survey(mounts: Mount[], hidden: string[]): Survey {
     for (const entry of entries)
       if (ENV_FILE.test(entry.name) && !entry.isDirectory()) envFiles.push(fromRaw(`${folder}/${entry.name}`));
   }
+  for (const folder of foldersUpToTop(workdir, hidden))
+    listings.push({ folder, names: entriesOf(folder).map(({ name }) => name) });
   const foldersWith = (...wanted: string[]): string[] =>
     listings.filter(({ names }) => wanted.some((name) => names.includes(name))).map(({ folder }) => folder);
-  return { writable, envFiles, foldersWith };
+  return { writable, readOnly, envFiles, foldersWith };
+}
+
+/** The folders above the working folder, as far as its repository's top. A monorepo has its lock files there. */
+function foldersUpToTop(workdir: string, hidden: string[]): string[] {
+  const above: string[] = [];
+  for (let folder = workdir; !statOf(join(folder, '.git')); folder = dirname(folder)) {
+    if (folder === '/' || hidden.includes(dirname(folder))) return [];
+    above.push(dirname(folder));
+  }
+  return above;
 }
 
 /** How far a folder lies below its mount, given the depths of those above it. Undefined in `node_modules`. */

@@ -9,8 +9,12 @@ import {
   setting,
   type Environment,
 } from '@llm-proxy/base';
+import { fromRaw } from '../files/raw-path.ts';
 import { valueOf, type Setting } from './repository.ts';
-import { settingsForSandbox, settingsText } from './settings.ts';
+import { exactPattern, indexVersionFilter, settingsForSandbox, settingsText } from './settings.ts';
+import { httpsInsteadOfSsh } from './ssh-remotes.ts';
+
+const SHARED_MASK_FILTER = 'llm-proxy-mask';
 
 const IDENTITY = ['GIT_AUTHOR_NAME', 'GIT_AUTHOR_EMAIL', 'GIT_COMMITTER_NAME', 'GIT_COMMITTER_EMAIL', 'EMAIL'];
 
@@ -36,18 +40,32 @@ export const globalGitPatternsOf = (settings: Setting[], env: Environment, writa
   attributes: userList('attributes', settings, env, writable),
 });
 
+interface HomeExtras {
+  egressHosts: string[];
+  /** In `shared`, the masked files. The real git folder is not ours to write, so git learns of them here. */
+  maskedInShared: string[];
+}
+
 /** The user's identity, ignores and harmless settings, for the sandbox's home. */
 export function homeSettings(
   settings: Setting[],
   env: Environment,
-  writable: string[],
+  { ignore, attributes }: GlobalGitPatterns,
+  { egressHosts, maskedInShared }: HomeExtras,
 ): { files: Record<string, string>; env: Record<string, string> } {
   const general = settingsForSandbox(settings.filter(({ scope }) => scope === 'system' || scope === 'global'));
+  const patterns = maskedInShared.map((path) => fromRaw(exactPattern(path)));
   const files = {
-    // In the sandbox every repository is the agent's, whoever seems to own it.
-    '.gitconfig': settingsText([...general, { key: 'safe.directory', value: '*' }]),
-    '.config/git/ignore': userList('ignore', settings, env, writable),
-    '.config/git/attributes': userList('attributes', settings, env, writable),
+    '.gitconfig': settingsText([
+      ...general,
+      // In the sandbox every repository is the agent's, whoever seems to own it.
+      { key: 'safe.directory', value: '*' },
+      ...(egressHosts.length > 0 ? httpsInsteadOfSsh(settings, egressHosts) : []),
+      ...(patterns.length > 0 ? indexVersionFilter(SHARED_MASK_FILTER) : []),
+    ]),
+    '.config/git/ignore': ignore + patterns.map((pattern) => `\n${pattern}`).join(''),
+    '.config/git/attributes':
+      attributes + patterns.map((pattern) => `\n${pattern} filter=${SHARED_MASK_FILTER}`).join(''),
   };
   return {
     files: Object.fromEntries(Object.entries(files).filter(([, text]) => text !== '')),

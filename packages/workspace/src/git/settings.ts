@@ -1,5 +1,6 @@
 // The lists of git's settings that go into a sandbox, that come back, and that may stay in a git folder.
 import { withoutLogins } from '@llm-proxy/base';
+import { toRaw, type RawPath } from '../files/raw-path.ts';
 import type { Setting } from './repository.ts';
 
 /** Matches any key in a list that is separated by spaces. In the list, a dot is literal and `*` stands for any text. */
@@ -99,6 +100,22 @@ export function refusingFilter(name: string, why: string): Pick<Setting, 'key' |
     { key: `filter.${name}.required`, value: 'true' },
   ];
 }
+
+/** The settings of a filter that gives the index's version whatever the file holds, and refuses a file that has none. */
+export function indexVersionFilter(name: string): Pick<Setting, 'key' | 'value'>[] {
+  const refusal = 'echo llm-proxy-manager: %f is masked, and cannot be committed >&2; false';
+  return [
+    { key: `filter.${name}.clean`, value: `cat >/dev/null; git cat-file blob :0:%f 2>/dev/null || { ${refusal}; }` },
+    { key: `filter.${name}.smudge`, value: 'cat' },
+    { key: `filter.${name}.required`, value: 'true' },
+  ];
+}
+
+/** The pattern for an ignore or attributes file that matches this path from the top. */
+export const exactPattern = (path: string): RawPath =>
+  `/${toRaw(path)
+    .replace(/[\\*?[]/g, '\\$&')
+    .replace(/[ \t\n\r"]/g, '?')}`;
 
 export function settingsForSandbox(settings: Setting[]): Pick<Setting, 'key' | 'value'>[] {
   const listed = settings

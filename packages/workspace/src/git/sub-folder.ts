@@ -1,7 +1,9 @@
 // When the working folder lies below its repository's top, git in the sandbox needs the other tracked files. They are
-// shown read-only. Untracked files outside the working folder may hold secrets, and are never shown.
+// shown read-only, with the dependencies that are installed there. Other untracked files may hold secrets, and are
+// never shown.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { isWithin } from '@llm-proxy/base';
 import type { Mount } from '../request.ts';
 import { foldersAbove, fromRaw, onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
 import { lstatOf } from '../files/tree.ts';
@@ -12,6 +14,9 @@ import type { Git } from './run-git.ts';
 /** A mount costs about as much as copying this many files, and each makes the next mount slower. */
 const FILES_WORTH_A_MOUNT = 50;
 const MOST_MOUNTS = 64;
+const MOST_INSTALLS = 300;
+const INSTALLED =
+  /(^|\/)(node_modules|\.?venv|\.pnp\.(cjs|loader\.mjs|data\.json)|\.yarn\/(cache|unplugged|install-state\.gz))$/;
 
 export interface OutsideFiles {
   top: string;
@@ -19,6 +24,8 @@ export interface OutsideFiles {
   tracked: RawPath[];
   /** Files, and folders with nothing tracked in them. Ignored ones and submodules count too. */
   untracked: RawPath[];
+  /** Those of them that are installed dependencies, those nearest the top first. */
+  installed: RawPath[];
 }
 
 export async function listOutside(real: Git, top: string, workdir: string): Promise<OutsideFiles> {
@@ -30,7 +37,15 @@ export async function listOutside(real: Git, top: string, workdir: string): Prom
   const pathsOf = (lines: string[]): RawPath[] => [...new Set(lines.map((line) => line.slice(line.indexOf('\t') + 1)))];
   const submodules = pathsOf(staged.filter((line) => line.startsWith(GITLINK_MODE)));
   const tracked = pathsOf(staged).filter((path) => !path.startsWith(`${inside}/`) && path !== inside);
-  return { top, tracked, untracked: [inside, ...submodules, ...others.map((path) => path.replace(/\/$/, ''))] };
+  const untracked = others.map((path) => path.replace(/\/$/, ''));
+  const installed = untracked.filter((path) => INSTALLED.test(path) && !isWithin(path, inside));
+  installed.sort((a, b) => a.split('/').length - b.split('/').length);
+  return {
+    top,
+    tracked,
+    untracked: [inside, ...submodules, ...untracked],
+    installed: installed.slice(0, MOST_INSTALLS),
+  };
 }
 
 /**
@@ -38,7 +53,7 @@ export async function listOutside(real: Git, top: string, workdir: string): Prom
  * holds only tracked files is mounted in place of being copied.
  */
 export function showOutside(
-  { top, tracked, untracked }: OutsideFiles,
+  { top, tracked, untracked, installed }: OutsideFiles,
   folder: string,
   maskTexts: Map<string, string>,
 ): Mount[] {
@@ -65,7 +80,9 @@ export function showOutside(
     if (maskText !== undefined) writeFileSync(onDisk(`${to}/${path}`), maskText);
     else if (stats.isFile() || stats.isSymbolicLink()) copyEntry(`${from}/${path}`, `${to}/${path}`, stats);
   }
-  const inPlace = mounted.map((path) => fromRaw(`${from}/${path}`));
+  const isInstall = (path: RawPath): boolean =>
+    isMountable(path) || (isRealFolder(dirname(path)) && !!lstatOf(`${from}/${path}`)?.isFile());
+  const inPlace = [...mounted, ...installed.filter(isInstall)].map((path) => fromRaw(`${from}/${path}`));
   return [
     { source: folder, target: top, writable: false, role: 'made' },
     ...inPlace.map((path) => ({ source: path, target: path, writable: false })),

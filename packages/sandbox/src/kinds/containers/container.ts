@@ -152,7 +152,13 @@ function writeSupportFiles(
     chmodSync(source, mode);
     return { source, target, writable: mode === WRITABLE };
   };
-  const identity = identityFiles({ uid: user.uid, gid: user.gid, shell: '/bin/sh', hostname: container });
+  const identity = identityFiles({
+    uid: user.uid,
+    gid: user.gid,
+    name: launch.env.USER,
+    shell: '/bin/sh',
+    hostname: container,
+  });
   const started = writeFile(`${SUPPORT_FOLDER}/started`, '', WRITABLE);
   const supportMounts = [
     ...Object.entries(identity).map(([path, text]) => writeFile(path, text, READABLE)),

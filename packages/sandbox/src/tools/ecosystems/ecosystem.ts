@@ -1,4 +1,4 @@
-import type { Project } from '../../plan/sandbox.ts';
+import type { OfflineMode, Project } from '../../plan/sandbox.ts';
 import type { HostLocations } from './host-locations.ts';
 
 /** What an ecosystem asks for. A path that does not exist, or that `HostViewBuilder` finds too wide, is passed over. */
@@ -14,6 +14,11 @@ export interface EcosystemNeeds {
   files?: Record<string, string | undefined>;
   /** Installations that are shown whole, and whose usual places for credentials are to be hidden. */
   installations?: string[];
+  offline?: OfflineMode;
+  /** Folders of the project that a tool empties and fills again from the network. Its writes there are not kept. */
+  rebuilt?: string[];
+  /** By a file's name, what to tell the user if the command has changed such a file. */
+  notesOnChange?: Record<string, string>;
 }
 
 export interface Cache {
@@ -26,6 +31,25 @@ export interface Cache {
   env?: EcosystemNeeds['env'];
   /** Whether the cache is still of use where it cannot be made to look writable. */
   worksReadOnly?: boolean;
+  /** Where the tool records addresses, which may hold a password. Such a file is left out. */
+  logins?: LoginSearch[];
+  /** Paths that are left out whatever they hold. */
+  leaveOut?: string[];
+}
+
+export interface LoginSearch {
+  base: string;
+  /** Globs below `base`. */
+  files: string[];
+  /**
+   * Globs for what the tool changes whenever it adds such a file. The search is repeated only when one of these has
+   * changed. Without it, the search runs at every start, so it must be small.
+   */
+  changesWith?: string[];
+  /** If the tool cannot do without the file alone: the folder this many levels below `base` is left out. */
+  entryDepth?: number;
+  /** For a cache in which nothing changes with every new file: the search is also repeated after this long. */
+  maxAgeMs?: number;
 }
 
 export interface Ecosystem {

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import type { Ecosystem } from './ecosystem.ts';
 import { exists, partsOf, words, type HostLocations } from './host-locations.ts';
 import { readPairs } from './settings-files.ts';
@@ -11,6 +12,18 @@ const VARIABLES = `GOROOT GOFLAGS GOTOOLCHAIN GOEXPERIMENT GOAMD64 GOARM64 GOPRO
 function goEnv(host: HostLocations): (name: string) => string | undefined {
   const saved = readPairs(host.readSettings(host.folder('GOENV') ?? host.inConfig('go/env')));
   return (name) => host.variable(name) ?? saved.get(name);
+}
+
+/** The module proxies, and the hosts of private modules. None if Go fetches every module from its own host. */
+function proxyHosts(host: HostLocations): string[] {
+  const get = goEnv(host);
+  const [defaults] = partsOf(host.path(get('GOROOT')) ?? host.prefixOf('go'), 'go.env');
+  const proxies = get('GOPROXY') ?? readPairs(host.readSettings(defaults)).get('GOPROXY') ?? '';
+  const hosts = proxies.split(/[,|]/).flatMap((proxy) => (URL.canParse(proxy) ? new URL(proxy).hostname : []));
+  const privateHosts = `${get('GOPRIVATE') ?? ''},${get('GONOPROXY') ?? ''}`
+    .split(',')
+    .map((glob) => glob.replace(/\/.*/, ''));
+  return hosts.length > 0 ? [...hosts, ...privateHosts] : [];
 }
 
 export const go: Ecosystem = {
@@ -29,9 +42,22 @@ export const go: Ecosystem = {
     const goPath = host.path(get('GOPATH')?.split(':')[0]) ?? host.inHome('go');
     const modules = host.path(get('GOMODCACHE')) ?? join(goPath, 'pkg/mod');
     const builds = host.path(get('GOCACHE')) ?? host.inCache('go-build');
+    const logins = [
+      {
+        base: modules,
+        files: ['cache/vcs/*.info', 'cache/vcs/*/config', 'cache/vcs/*/FETCH_HEAD'],
+        changesWith: ['cache/vcs'],
+      },
+    ];
     return {
+      // The cache has the layout of a module proxy, and its modules were checked when they were fetched.
+      offline: {
+        registries: () => proxyHosts(host),
+        projectFiles: [],
+        env: { GOPROXY: pathToFileURL(join(modules, 'cache/download')).href, GONOSUMDB: '*' },
+      },
       caches: [
-        { paths: [modules], env: { GOMODCACHE: modules }, worksReadOnly: true },
+        { paths: [modules], env: { GOMODCACHE: modules }, worksReadOnly: true, logins },
         { paths: [builds], env: { GOCACHE: builds } },
       ],
     };

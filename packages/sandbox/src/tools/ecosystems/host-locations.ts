@@ -1,5 +1,6 @@
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { childrenOf, expandHome, findProgram, readSmallFile, setting, statOf, type Environment } from '@llm-proxy/base';
+import type { Project } from '../../plan/sandbox.ts';
 import type { HostViewBuilder } from '../view.ts';
 
 /**
@@ -54,6 +55,10 @@ export class HostLocations {
     return real && dirname(dirname(real));
   }
 
+  agentCanWrite(path: string): boolean {
+    return this.view.agentCanWrite(path);
+  }
+
   /** The text of one of the host's settings files, unless an agent could have written it. */
   readSettings(path: string | undefined): string | undefined {
     const real = path && this.view.follow(path);
@@ -74,3 +79,7 @@ export const partsOf = (folder: string | undefined, names: string): string[] =>
 /** What lies that many levels below a folder. */
 export const below = (folder: string, depth: number): string[] =>
   depth === 0 ? [folder] : childrenOf(folder).flatMap((child) => below(child, depth - 1));
+
+/** The paths of the project's files of these names. A name may have a folder before it, as in `.cargo/config.toml`. */
+export const filesOf = (project: Project, names: string): string[] =>
+  words(names).flatMap((name) => project.foldersWith(name.replace(/\/.*/, '')).map((folder) => join(folder, name)));

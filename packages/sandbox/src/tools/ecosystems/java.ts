@@ -1,9 +1,10 @@
 import { join } from 'node:path';
 import type { Cache, Ecosystem } from './ecosystem.ts';
-import { below, exists, partsOf, type HostLocations } from './host-locations.ts';
+import { below, exists, filesOf, partsOf, type HostLocations } from './host-locations.ts';
 
 const JDK_PARTS = 'bin lib conf include jmods jre release';
 const MAVEN_PARTS = 'bin boot lib conf/logging';
+const HOUR_MS = 3_600_000;
 const GRADLE_FILES = ['build.gradle', 'build.gradle.kts', 'settings.gradle', 'settings.gradle.kts'];
 
 /**
@@ -38,6 +39,10 @@ export const java: Ecosystem = {
       ...(project.foldersWith('pom.xml').length > 0 ? mavenCaches(host) : []),
       ...(project.foldersWith(...GRADLE_FILES).length > 0 ? [gradleCache(host)] : []),
     ],
+    offline: {
+      projectFiles: filesOf(project, 'pom.xml settings.xml .mvn/settings.xml'),
+      files: { '.m2/settings.xml': '<settings><offline>true</offline></settings>' },
+    },
   }),
 };
 
@@ -49,8 +54,11 @@ function mavenCaches(host: HostLocations): Cache[] {
     /<localRepository>\s*([^<]*?)\s*</.exec(settings)?.[1]?.replace(/^\$\{(user\.home|env\.HOME)\}/, '~');
   const repository = host.path(named) ?? join(home, 'repository');
   const MAVEN_OPTS = `-Dmaven.repo.local=${repository} ${FORGET_ORIGINS}`;
+  // These note the repositories in which a lookup failed. No one folder changes with each of them.
+  const files = ['**/*.lastUpdated', '**/resolver-status.properties'];
+  const logins = [{ base: repository, files, changesWith: ['.', '../settings.xml'], maxAgeMs: HOUR_MS }];
   return [
-    { paths: [repository], env: { MAVEN_OPTS }, worksReadOnly: true },
+    { paths: [repository], env: { MAVEN_OPTS }, worksReadOnly: true, logins },
     { paths: [join(home, 'wrapper')], env: { MAVEN_USER_HOME: home }, worksReadOnly: true },
   ];
 }
@@ -59,5 +67,11 @@ function mavenCaches(host: HostLocations): Cache[] {
 function gradleCache(host: HostLocations): Cache {
   const root = host.folder('GRADLE_USER_HOME') ?? host.inHome('.gradle');
   const paths = partsOf(root, 'caches/modules-2 caches/build-cache-1 wrapper jdks');
-  return { root, paths, env: { GRADLE_USER_HOME: root } };
+  const addresses = ['caches/modules-2/metadata-*/resource-at-url.bin'];
+  return {
+    root,
+    paths,
+    env: { GRADLE_USER_HOME: root },
+    logins: [{ base: root, files: addresses, changesWith: addresses }],
+  };
 }

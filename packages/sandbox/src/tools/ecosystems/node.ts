@@ -1,12 +1,10 @@
 import { join } from 'node:path';
 import type { Cache, Ecosystem } from './ecosystem.ts';
-import { below, exists, ifExists, partsOf, type HostLocations } from './host-locations.ts';
+import { below, exists, filesOf, ifExists, partsOf, type HostLocations } from './host-locations.ts';
 import { pairsText, readPairs } from './settings-files.ts';
 
 /** The settings to pass in: registries, by whose address the cache is keyed, and what shapes `node_modules`. */
 const SETTINGS = /^((@[^:]+:)?registry|legacy-peer-deps|install-strategy|install-links|ignore-scripts|save-exact)$/;
-
-const ROOTS_YARN_CACHE = '/usr/local/share/.cache/yarn';
 
 /** npm's settings on the host: its own file, then the user's, then the variables. */
 export function npmSettings(host: HostLocations): Map<string, string> {
@@ -55,24 +53,30 @@ export const node: Ecosystem = {
   forProject: (host, project) => {
     const settings = npmSettings(host);
     const npm = host.path(settings.get('cache')) ?? host.inHome('.npm');
-    const berry = host.folder('YARN_GLOBAL_FOLDER') ?? host.inHome('.yarn/berry');
-    const yarn =
-      host.folder('YARN_CACHE_FOLDER') ??
-      [ROOTS_YARN_CACHE].find((path) => process.getuid?.() === 0 && exists(path)) ??
-      host.inCache('yarn');
     const bun = host.folder('BUN_INSTALL_CACHE_DIR') ?? host.inHome('.bun/install/cache');
-    const has = (...names: string[]): boolean => project.foldersWith(...names).length > 0;
-
-    const caches: Cache[] = [{ root: npm, paths: partsOf(npm, '_cacache _npx'), env: { npm_config_cache: npm } }];
-    if (has('.yarnrc.yml', '.pnp.cjs'))
-      caches.push({
-        root: berry,
-        paths: partsOf(berry, 'cache metadata'),
-        env: { YARN_GLOBAL_FOLDER: berry },
-        worksReadOnly: true,
-      });
-    else if (has('yarn.lock')) caches.push({ paths: [yarn], env: { YARN_CACHE_FOLDER: yarn } });
-    if (has('bun.lock', 'bun.lockb')) caches.push({ paths: [bun], env: { BUN_INSTALL_CACHE_DIR: bun } });
-    return { caches, files: { '.npmrc': pairsText([...settings].filter(([name]) => SETTINGS.test(name))) } };
+    const logins = [
+      { base: npm, files: ['_cacache/index-v*/*/*/*'], changesWith: ['_cacache/tmp'] },
+      {
+        base: npm,
+        files: ['_npx/*/package*.json', '_npx/*/node_modules/.package-lock.json'],
+        changesWith: ['_npx', '_cacache/tmp'],
+      },
+    ];
+    const caches: Cache[] = [
+      { root: npm, paths: partsOf(npm, '_cacache _npx'), env: { npm_config_cache: npm }, logins },
+    ];
+    if (project.foldersWith('bun.lock', 'bun.lockb').length > 0)
+      caches.push({ paths: [bun], env: { BUN_INSTALL_CACHE_DIR: bun } });
+    // pnpm 10 reads npm's variables, and later ones their own.
+    const quiet = { npm_config_audit: 'false', npm_config_update_notifier: 'false' };
+    return {
+      caches,
+      files: { '.npmrc': pairsText([...settings].filter(([name]) => SETTINGS.test(name))) },
+      offline: {
+        projectFiles: filesOf(project, '.npmrc package.json package-lock.json pnpm-lock.yaml'),
+        env: { ...quiet, npm_config_offline: 'true', pnpm_config_offline: 'true' },
+        cacheFirst: { ...quiet, npm_config_prefer_offline: 'true', pnpm_config_prefer_offline: 'true' },
+      },
+    };
   },
 };

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { readSmallFile } from '@llm-proxy/base';
+import { expandGlob, readSmallFile } from '@llm-proxy/base';
 import type { Project } from '../../plan/sandbox.ts';
 import type { Ecosystem } from './ecosystem.ts';
 import { ifExists, partsOf, type HostLocations } from './host-locations.ts';
@@ -31,7 +31,8 @@ export const pnpm: Ecosystem = {
     const metadata = host.inCache('pnpm');
     return {
       caches: [
-        { paths: [hostsStore], worksReadOnly: true },
+        // It names a folder after the address of each tarball that is not from a registry.
+        { paths: [hostsStore], worksReadOnly: true, leaveOut: expandGlob(hostsStore, 'v*/*http*+++*@*') },
         { paths: [metadata], env: { pnpm_config_cache_dir: metadata } },
       ],
       env: { pnpm_config_store_dir: store },

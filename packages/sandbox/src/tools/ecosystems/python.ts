@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { childrenOf, withoutLogins } from '@llm-proxy/base';
 import type { Ecosystem } from './ecosystem.ts';
-import { below, ifExists, partsOf, type HostLocations } from './host-locations.ts';
+import { below, filesOf, ifExists, partsOf, type HostLocations } from './host-locations.ts';
 
 /** pip's own settings files stay outside, since they hold logins. Only the indexes that they name are passed in. */
 function indexesOf(host: HostLocations): Record<string, string | undefined> {
@@ -43,19 +43,15 @@ export const python: Ecosystem = {
   markers: ['pyproject.toml', 'setup.py', 'setup.cfg', 'requirements.txt', 'tox.ini', 'Pipfile', 'pyvenv.cfg'],
   forProject: (host, project) => {
     const pip = host.folder('PIP_CACHE_DIR') ?? host.inCache('pip');
-    const poetry = host.folder('POETRY_CACHE_DIR') ?? host.inCache('pypoetry');
-    const pipenv = host.folder('WORKON_HOME') ?? host.inData('virtualenvs');
-    // Poetry and Pipenv keep a project's venv outside it.
-    const venvs = {
-      'poetry.lock': { paths: [poetry], env: { POETRY_CACHE_DIR: poetry }, worksReadOnly: true },
-      Pipfile: { paths: [pipenv], env: { WORKON_HOME: pipenv }, worksReadOnly: true },
-    };
     return {
-      caches: [
-        { paths: [pip], env: { PIP_CACHE_DIR: pip } },
-        ...Object.entries(venvs).flatMap(([marker, cache]) => (project.foldersWith(marker).length > 0 ? cache : [])),
-      ],
+      caches: [{ paths: [pip], env: { PIP_CACHE_DIR: pip } }],
       env: indexesOf(host),
+      rebuilt: filesOf(project, '.nox .tox'),
+      // pip cannot install from its cache alone. It can only be told to give up at once.
+      offline: {
+        projectFiles: filesOf(project, 'pyproject.toml requirements.txt tox.ini Pipfile'),
+        env: { PIP_RETRIES: '0', PIP_DISABLE_PIP_VERSION_CHECK: '1' },
+      },
     };
   },
 };

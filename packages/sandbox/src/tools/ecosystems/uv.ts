@@ -1,5 +1,6 @@
+import { hostsAfter } from '../offline.ts';
 import type { Ecosystem } from './ecosystem.ts';
-import { ifExists } from './host-locations.ts';
+import { filesOf, ifExists } from './host-locations.ts';
 import { keepOfToml, readPairs } from './settings-files.ts';
 
 /** With another index than its lock file names, `uv run` would resolve the project anew. */
@@ -15,15 +16,27 @@ export const uv: Ecosystem = {
     return { show: [pythons], env: { UV_PYTHON_INSTALL_DIR: ifExists(pythons) } };
   },
   markers: ['uv.lock', 'uv.toml', 'pyproject.toml', 'requirements.txt'],
-  forProject: async (host) => {
+  forProject: async (host, project) => {
     const paths = [host.folder('UV_CONFIG_FILE'), host.inConfig('uv/uv.toml'), '/etc/uv/uv.toml'];
     const settings = paths.map((path) => host.readSettings(path)).find((text) => text !== undefined);
     const cache = host.folder('UV_CACHE_DIR') ?? host.path(readPairs(settings).get('cache-dir')) ?? host.inCache('uv');
+    const logins = [
+      {
+        base: cache,
+        files: ['git-v*/db/*/.git/config', 'git-v*/db/*/.git/FETCH_HEAD'],
+        changesWith: ['git-v*/db', 'git-v*/db/*/.git'],
+      },
+    ];
     return {
       // No hard link can reach from the cache into the project.
-      caches: [{ paths: [cache], env: { UV_CACHE_DIR: cache, UV_LINK_MODE: 'copy' } }],
+      caches: [{ paths: [cache], env: { UV_CACHE_DIR: cache, UV_LINK_MODE: 'copy' }, logins }],
       env: host.variables(VARIABLES),
       files: { '.config/uv/uv.toml': await keepOfToml(settings, SETTINGS) },
+      offline: {
+        registries: () => hostsAfter('registry = "', filesOf(project, 'uv.lock')),
+        projectFiles: filesOf(project, 'uv.lock uv.toml pyproject.toml requirements.txt'),
+        env: { UV_OFFLINE: '1' },
+      },
     };
   },
 };
