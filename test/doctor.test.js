@@ -158,6 +158,21 @@ describe('doctor -- COMMAND', () => {
     ]);
   });
 
+  test("a provider's key is masked as under run, and no file that holds it is tried or advised", async () => {
+    const { cli, work, dir } = await makeWorld({
+      lifelike: true,
+      env: { LITELLM_MASTER_KEY: '', ANTHROPIC_API_KEY: KEY },
+    });
+    write(join(work, '.env'), `A=${KEY}`);
+    const settings = write(join(dir, 'gateway/config.yaml'), KEY);
+    const { stdout } = await cli(['doctor', '--upstream-kind', 'anthropic', '--', 'cat', '.env', settings]);
+    expect([stdout.includes('A=masked'), stdout.includes(KEY), stdout.includes('--mount')]).toEqual([
+      true,
+      false,
+      false,
+    ]);
+  });
+
   test('a host, which it cannot try, is named from the output or from the log', async () => {
     const world = await makeWorldWithPublicHost();
     world.origin.handle = (_req, res) => res.end();
@@ -176,6 +191,7 @@ describe('doctor -- COMMAND', () => {
 
   test.each([
     ['python3 -c "import absent"', []],
+    ['echo ECONNREFUSED 127.0.0.1:8080 localhost:99999; echo EROFS /usr/bin/new; false', []],
     ['no-such-tool', [expect.stringContaining("not on the host's PATH either")]],
     ['docker ps', [expect.stringContaining('Mounting that gives the agent root on the host')]],
   ])('no flag cures `%s`, and none is advised', async (script, expected) => {

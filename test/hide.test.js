@@ -2,7 +2,7 @@ import { existsSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { writeAll } from './support/registry.js';
-import { read, write } from './support/scratch.js';
+import { KEY, read, write } from './support/scratch.js';
 import { makeWorld, USER } from './support/world.js';
 
 const SECRET = 'hunter2-of-the-project';
@@ -21,8 +21,9 @@ async function setUp() {
   const world = await makeWorld({ uid: USER, accounts: true, lifelike: true });
   writeAll(world.work, { ...FILES, a: 'a\n', '.env.example': 'API_TOKEN=x' });
   write(join(world.home, '.gitconfig'), '[user]\nname = me\nemail = me@example.com\n');
+  symlinkSync('tracked key', join(world.work, 'vault/link'));
   world.own();
-  await world.onHost(`git init -q; git add a .npmrc 'vault/tracked key'; git commit -qm one`);
+  await world.onHost(`git init -q; git add a .npmrc vault/link 'vault/tracked key'; git commit -qm one`);
   return world;
 }
 
@@ -86,4 +87,50 @@ test("doctor names the likely files and those in git's history, and its flags hi
   expect(await warnings(...flags)).toEqual([expect.stringMatching(/".npmrc" is hidden, but it is in git's history/)]);
   expect((await sh(`${LOOK} | grep -v vault`, flags)).stdout).toBe('');
   expect((await cli(['doctor', '--upstream', 'demo'])).stdout).toMatch(/warn +secrets .*terraform/);
+});
+
+describe.each(['live', 'copy'])('in %s', (mode) => {
+  const flags = ['--workspace', mode, '--hide', '*.key', '--hide', 'vault'];
+
+  test("a nested repository's hidden file is not committed, and one in a hidden folder is not there", async () => {
+    const { sh, cli, onHost } = await setUp();
+    const nest = (folder) =>
+      `(git init -q ${folder}; cd ${folder}; echo ${SECRET} > a.key; echo 1 > b; git add .; git commit -qm one; git remote add o https://me:pw@a.test)`;
+    await onHost(`${nest('vault/inner')}; ${nest('inner')}; git -C inner remote remove o`);
+    const { stdout, stderr } = await sh(
+      'ls -A vault; touch vault/x || echo refused; cd inner; echo 2 > b; git commit -qam two',
+      flags,
+    );
+    if (mode === 'copy') await cli(['apply']);
+    expect([stdout, (await onHost('git -C inner show --name-status --format=%s')).stdout], stderr).toEqual([
+      'refused',
+      'two\n\nM\tb',
+    ]);
+  });
+
+  test("from a sub-folder, the repository's other files and its venvs are covered too", async () => {
+    const { sh, work, own } = await setUp();
+    writeAll(work, {
+      'app/a': '',
+      'other/venv/pyvenv.cfg': '',
+      'other/venv/id.key': SECRET,
+      'other/venv/.env': `A=${KEY}`,
+      'other/a': '',
+      'lib/venv/notes': SECRET,
+      'lib/a': '',
+    });
+    own();
+    await sh('git add other/a lib/a; git commit -qm two', ['--run-id', 'r0']);
+    const look = `cd ..; ls other/venv/pyvenv.cfg; ${LOOK} | grep -v npmrc; grep -rl ${KEY.slice(0, -1)}[0] .`;
+    expect((await sh(look, [...flags, '--workdir', 'app'])).stdout).toBe('other/venv/pyvenv.cfg');
+  });
+});
+
+test("a mounted file and a path as .gitignore writes it are hidden, and an agent's link neither leads out nor stops the run", async () => {
+  const { sh, work, dir } = await setUp();
+  const mounted = write(join(dir, 'elsewhere/.env.x'), SECRET);
+  symlinkSync('/usr/share', join(work, '.env.out'));
+  symlinkSync('.', join(work, '.env.here'));
+  const flags = ['--mount', mounted, '--hide', '.env.*', '--hide', '/.npmrc'];
+  expect((await sh(`cat ${mounted} .npmrc; ls /usr/share | grep -x doc`, flags)).stdout).toBe('doc');
 });

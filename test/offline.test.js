@@ -1,5 +1,5 @@
 // What an agent does after the tests have passed, with real tools, as an ordinary user and with no network.
-import { cpSync, existsSync, readdirSync, realpathSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { pathWith, PROJECTS } from './support/projects.js';
@@ -254,4 +254,37 @@ test("in one package of a pnpm monorepo, the repository's installed packages are
   const { passesInBoth } = await setUp(layWith('pnpm', files), `pnpm install; git add .; ${COMMIT} -m one`);
   const script = `pnpm -s test; ! touch ../../node_modules/x; ! grep -Rs ${PASSWORD.slice(0, -1)}[d] ../..; git status -s`;
   for (const { stdout } of await passesInBoth(script, ['--workdir', 'packages/app'])) expect(stdout).toBe('3');
+});
+
+test('a password behind a link in a cache is not shown, and nothing of the host is deleted', async () => {
+  const { sh, home, dir, work } = await makeWorld({ lifelike: true });
+  const address = `https://me:${PASSWORD}@a.test/x`;
+  const files = {
+    'venv/lib/python3/site-packages/a.dist-info/direct_url.json': address,
+    'yarn/npm-a/node_modules/a/.yarn-metadata.json': address,
+  };
+  writeAll(join(dir, 'elsewhere'), files);
+  writeAll(work, { Pipfile: '', 'yarn.lock': '' });
+  writeAll(home, {
+    '.local/share/virtualenvs/file': '',
+    '.cache/yarn/file': '',
+    '.config/composer/vendor/a/b/.git/config': address,
+    '.rbenv/versions/3/lib/ruby/gems/3/bundler/gems/a/.git/config': address,
+  });
+  symlinkSync(join(dir, 'elsewhere/venv'), join(home, '.local/share/virtualenvs/linked'));
+  symlinkSync(join(dir, 'elsewhere/yarn'), join(home, '.cache/yarn/v6'));
+  const { stdout, stderr } = await sh(LOOK.replaceAll('HOME', home), [], {
+    env: { YARN_CACHE_FOLDER: join(home, '.cache/yarn') },
+  });
+  expect([stdout, stderr.includes('read-only or empty')]).toEqual(['looked', false]);
+  for (const path of Object.keys(files)) expect(existsSync(join(dir, 'elsewhere', path)), path).toBe(true);
+});
+
+test("no setting for being offline is left in a folder of the user's", async () => {
+  const { sh, home, work } = await makeWorld();
+  writeAll(work, { 'pom.xml': '' });
+  writeAll(home, { '.m2/file': '' });
+  expect((await sh('cat ~/.m2/settings.xml')).stdout).toContain('<offline>');
+  await sh('true', ['--mount', '~/.m2:~/.m2:rw']);
+  expect(readdirSync(join(home, '.m2'))).toEqual(['file']);
 });

@@ -1,5 +1,5 @@
 // The life of one command, in two phases. `prepareSandbox` checks all that it can before a run exists. Once the run's
-// proxy listens, `runInSandbox` opens the workspace, plans the layers, runs the command and closes the workspace.
+// proxy listens, `runInSandbox` opens the workspace, assembles the plan, runs the command and closes the workspace.
 import { mkdtempSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import {
@@ -23,16 +23,15 @@ import {
   type Storage,
   type Workspace,
 } from '@llm-proxy/workspace';
+import { assemblePlan, type Protections } from './assemble-plan.ts';
 import { prepareHome, type Home } from './home/prepare-home.ts';
 import { ownIds } from './kinds/identity-files.ts';
-import { planLayers } from './plan/layers.ts';
 import { guardRecords } from './plan/many-records.ts';
-import { makeFileMask } from './plan/file-mask.ts';
 import { PUBLISH_FOLDER, SANDBOX_HOME } from './plan/places.ts';
-import type { HostView, Layer, Mount, PreparedSandbox, Sandbox, SandboxRequest } from './plan/sandbox.ts';
-import { runPlan, type SandboxPlan } from './process/run-plan.ts';
+import type { HostView, Mount, PreparedSandbox, Sandbox, SandboxRequest } from './plan/sandbox.ts';
+import { runPlan } from './process/run-plan.ts';
 import type { ExecResult, Supervision } from './process/supervise.ts';
-import { offlineSettings, type WaysOut } from './tools/offline.ts';
+import type { WaysOut } from './tools/offline.ts';
 
 /** The exit code of a command that succeeded, but left something that is not safe or did not come back. */
 const EXIT_WORKSPACE_FAILED = 125;
@@ -92,10 +91,7 @@ interface CommandResources extends RunResources {
   scratch: () => string;
 }
 
-/** How the runs' files are kept from the command. `secret` includes the logs and transcripts that are masked one by one. */
-interface RunProtections extends GuardedPaths {
-  maskedFolders: string[];
-  readOnlyFolders: string[];
+interface RunProtections extends GuardedPaths, Protections {
   warnings: string[];
 }
 
@@ -130,26 +126,17 @@ async function runInSandbox(
 ): Promise<ExecResult> {
   const runsProtections = chooseProtections(command, resources);
   for (const warning of [...command.workspacePlan.warnings, ...runsProtections.warnings]) command.warn(warning);
-  const home = await homeFor(command, resources, [...runsProtections.secret, ...command.workspacePlan.hiddenFiles]);
+  const { userHidden } = command.workspacePlan;
+  const home = await homeFor(command, resources, [
+    ...runsProtections.secret,
+    ...userHidden.files,
+    ...userHidden.folders,
+  ]);
   const protections = withHome(runsProtections, home);
   const workspace = await openWorkspaceFor(command, protections, resources);
 
   const runIn = async (sandbox: PreparedSandbox): Promise<ExecResult> => {
-    const { view } = sandbox;
-    const usersWords = [...command.request.command, ...Object.values(command.request.env)];
-    const offline = offlineSettings(view.offline, resources.waysOut, usersWords);
-    const toolEnv = await withoutSecrets({ ...view.env, ...offline.env, ...workspace.env }, command.checkSecrets);
-    const files = await withoutSecrets({ ...view.files, ...offline.files, ...workspace.files }, command.checkSecrets);
-    const plan: SandboxPlan = {
-      layers: layersFor({ view, workspace, home }, protections, command.hiddenFolders, resources),
-      sockets: resources.sockets,
-      links: view.links,
-      env: environmentFor({ ...toolEnv, ...home.env }, resources.env, command.request.env),
-      files,
-      mountedPaths: home.mountedPaths,
-      scratch: resources.scratch,
-      watchedPaths: workspace.covered,
-    };
+    const plan = await assemblePlan({ ...command, ...resources, view: sandbox.view, workspace, home, protections });
     return runPlan(sandbox.launch, plan, supervision);
   };
   // A failure is held back, because the workspace must be closed and its changes reported either way.
@@ -260,54 +247,6 @@ async function runWithFallback(
     for (const warning of newWarnings) warn(warning);
     return runIn(fallback);
   }
-}
-
-/** Joins what the host's tools, the workspace and the runs each want shown or protected. */
-function layersFor(
-  { view, workspace, home }: { view: HostView; workspace: Workspace; home: Home },
-  protections: RunProtections,
-  hiddenFolders: string[],
-  { emptyFile, scratch }: CommandResources,
-): Layer[] {
-  const credentialFiles = Object.entries(view.credentialFiles).map(
-    ([path, maskText]) => [realPath(path) ?? path, maskText] as const,
-  );
-  const maskTexts = new Map([...credentialFiles, ...workspace.maskTexts, ...home.masks]);
-  const isCopied = ({ target }: Mount): boolean => home.copiedMounts.some((copied) => copied.target === target);
-  const isReplaced = ({ target }: Mount): boolean => home.mounts.some((ours) => ours.target === target);
-  const usersMounts = workspace.mounts.filter((mount) => !isCopied(mount) && !isReplaced(mount));
-  return planLayers([...view.mounts, ...usersMounts, ...home.mounts], view.fresh, {
-    secret: [...protections.secret, ...protections.maskedFolders, ...workspace.secret],
-    hiddenUnlessMounted: [...hiddenFolders, ...credentialFiles.map(([path]) => path)],
-    readOnly: [...protections.readOnly, ...protections.readOnlyFolders, ...workspace.readOnly, ...view.readOnly],
-    substitutes: workspace.substitutes.map(({ source, target, writable }) => ({ source, replaces: target, writable })),
-    maskFileFor: (path) => {
-      const text = maskTexts.get(path);
-      return text ? makeFileMask(text, scratch()) : emptyFile;
-    },
-  });
-}
-
-function environmentFor(
-  toolEnv: Record<string, string>,
-  bridgeEnv: Record<string, string>,
-  userEnv: Record<string, string>,
-): Record<string, string> {
-  const { PATH: usersPath, ...usersOthers } = userEnv;
-  return {
-    HOME: SANDBOX_HOME,
-    ...toolEnv,
-    ...bridgeEnv,
-    ...usersOthers,
-    // The shim needs our PATH to find its own tools. It switches to the user's just before it starts the command.
-    ...(usersPath !== undefined && { LLM_PROXY_PATH: usersPath }),
-  };
-}
-
-/** Drops each variable or settings file that happens to hold a secret. */
-async function withoutSecrets(texts: Record<string, string>, check: SecretCheck): Promise<Record<string, string>> {
-  const holdsSecret = await check(Object.values(texts));
-  return Object.fromEntries(Object.entries(texts).filter((_entry, index) => !holdsSecret[index]));
 }
 
 /** Many commands need no scratch folder, so it is made when its path is first asked for. */

@@ -29,8 +29,10 @@ export async function openCopy(plan: CopyPlan, folder: string, sandbox: SandboxT
       `This run has a copy of ${quoted(manifest.workdir)} already. Apply it first, or use another run.`,
     );
   const isExposed = (path: string): boolean =>
-    isWithin(path, manifest.workdir) && !manifest.masked.includes(path) && existsSync(inCopy(folder, manifest, path));
-  const exposed = plan.hiddenFiles.find(isExposed);
+    isWithin(path, manifest.workdir) &&
+    ![...manifest.masked, ...manifest.hidden].includes(path) &&
+    existsSync(inCopy(folder, manifest, path));
+  const exposed = plan.userHidden.find(isExposed);
   if (exposed)
     throw new UsageError(
       `This run's copy was made without hiding ${quoted(exposed)}. Apply or discard it first, or use another run.`,

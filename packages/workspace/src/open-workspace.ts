@@ -1,6 +1,6 @@
 // Carries out a workspace plan: makes the folders that the sandbox mounts, and brings the work back afterwards.
 import { mkdirSync } from 'node:fs';
-import { join, relative } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { describeError, isWithin, isWithinAny, realPath, statOf } from '@llm-proxy/base';
 import type { Changes } from './after/changes.ts';
 import type { CloseResult } from './after/close-live.ts';
@@ -82,6 +82,7 @@ export async function openWorkspace(
     removeTree(folder);
     throw error;
   });
+  const emptyFolders = emptyFoldersFor(plan.userHidden.folders, folder);
   if (real.reach.roots.length > 0) await tryToSaveUndoPoint(inputs, live, folder);
   const finishWorkspace = startWatching(live.manifest, folder, {
     request,
@@ -94,10 +95,16 @@ export async function openWorkspace(
   });
 
   return {
-    mounts: [...real.mounts, ...mounts, ...live.mounts],
-    substitutes: live.mounts,
-    secret: [...plan.maskTexts.keys(), ...plan.maskedFolders, ...live.secret],
-    readOnly: live.readOnly,
+    // A substitute lies on a mount of the real folder, so a copy takes a mount instead.
+    mounts: [
+      ...real.mounts,
+      ...mounts,
+      ...live.mounts,
+      ...emptyFolders.filter(({ target }) => copy && isWithin(target, request.workdir)),
+    ],
+    substitutes: [...live.mounts, ...emptyFolders],
+    secret: [...outsideFolders(plan.maskTexts, plan.userHidden.folders), ...live.secret],
+    readOnly: [...live.readOnly, ...plan.userHidden.readOnlyFolders],
     maskTexts: sandbox.maskTexts,
     ...homeSettings(plan.repositories.settings, request.hostEnv, usersLists, {
       egressHosts: options.egressHosts,
@@ -136,6 +143,17 @@ const maskedPathsIn = ({ repositories }: WorkspacePlan, maskTexts: Map<string, s
     [...maskTexts.keys()].flatMap((path) => (isWithin(path, top) ? relative(top, path) : [])),
   );
 
+/** Read-only, so that a write into a hidden folder fails, and is not lost in silence. */
+function emptyFoldersFor(targets: string[], workspaceFolder: string): Mount[] {
+  const source = join(workspaceFolder, 'empty');
+  if (targets.length > 0) mkdirSync(source);
+  return targets.map((target) => ({ source, target, writable: false }));
+}
+
+/** The masked files that need a mask of their own. */
+const outsideFolders = (maskTexts: Map<string, string>, folders: string[]): string[] =>
+  [...maskTexts.keys()].filter((path) => !isWithinAny(path, folders));
+
 function breakHardLinks(tree: Tree, warn: WorkspaceOptions['warn']): void {
   const count = unsharePackages(tree);
   if (count > 0)
@@ -151,8 +169,13 @@ async function makeFolders(
 ): Promise<{ live: OpenLive; copy?: OpenCopy; mounts: Mount[] }> {
   const { request, plan, options, real, sandbox, tempParent } = inputs;
   const { program, mode } = plan;
+  const userHidden = [...plan.userHidden.files, ...plan.userHidden.folders];
   const mainIsWritable = canWrite(real.reach, request.workdir);
-  const live = await openLive({ ...real, program, isShared: mode === 'shared', mainIsWritable }, folder, sandbox);
+  const live = await openLive(
+    { ...real, program, isShared: mode === 'shared', mainIsWritable, userHidden },
+    folder,
+    sandbox,
+  );
   const mounts = plan.outside ? showOutside(plan.outside, join(folder, 'outside'), sandbox.maskTexts) : [];
 
   let copy: OpenCopy | undefined;
@@ -182,8 +205,8 @@ function planCopy(inputs: WorkspaceInputs, program: GitProgram): CopyPlan {
     tree: plan.project.writable,
     mounted: mountsInWorkdir.map(({ source }) => source),
     nested: plan.repositories.nested.filter((each) => !real.around.nested.includes(each)),
-    locked: options.protections.readOnly,
-    hiddenFiles: plan.hiddenFiles,
+    locked: [...options.protections.readOnly, ...plan.userHidden.folders],
+    userHidden: [...plan.userHidden.files, ...plan.userHidden.folders],
   };
 }
 
@@ -219,9 +242,9 @@ function coveredOnHost({ plan, options, real, sandbox }: WorkspaceInputs, manife
   const fixedRepositories = manifest.repositories.filter(({ parent, identity }) => !parent && !identity);
   const fixedGitDirs = fixedRepositories.map(({ gitDir }) => gitDir);
   const { secret, readOnly } = options.protections;
-  const maskedFiles = [...sandbox.maskTexts.keys()].filter((path) => !isWithinAny(path, plan.maskedFolders));
-  const paths = [...maskedFiles, ...plan.maskedFolders, ...secret, ...readOnly, ...fixedGitDirs];
-  return paths.filter((path) => canWrite(shown, path) && statOf(path));
+  const { folders } = plan.userHidden;
+  const paths = [...outsideFolders(sandbox.maskTexts, folders), ...folders, ...secret, ...readOnly, ...fixedGitDirs];
+  return paths.filter((path) => canWrite(shown, folders.includes(path) ? dirname(path) : path) && statOf(path));
 }
 
 const combineChanges = (

@@ -25,10 +25,10 @@ export type WorkspaceMode = (typeof WORKSPACE_MODES)[number];
 
 /** A value of `--hide`. */
 export interface HidePattern {
-  /** As in .gitignore: with no slash it matches a name at any depth, and otherwise a path from the working folder. */
+  /** With no slash it matches a name at any depth, and otherwise a path from the working folder. */
   glob: string;
   /** Whether it is worth a warning if nothing matches. One in a config file is meant for many projects. */
-  isExpected: boolean;
+  warnIfUnmatched: boolean;
 }
 
 export interface WorkspaceRequest {

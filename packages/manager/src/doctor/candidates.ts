@@ -1,6 +1,16 @@
 // What a failed command may have lacked, as flags that can be tried. An agent may have shaped the command's output, so a
 // candidate names only what the host has, and nothing changes until the user adds the flag.
-import { homeOf, isWithin, isWithinAny, quoted, realPath, statOf, type Environment } from '@llm-proxy/base';
+import {
+  homeOf,
+  isWithin,
+  isWithinAny,
+  quoted,
+  readSmallFile,
+  realPath,
+  statOf,
+  withoutLogins,
+  type Environment,
+} from '@llm-proxy/base';
 import { DEFAULT_TMP_SIZE, SANDBOX_HOME } from '@llm-proxy/sandbox';
 import type { RunOptions } from '../options/library-types.ts';
 import type { ResolvedCommand } from '../sandboxing/resolve-command.ts';
@@ -10,7 +20,7 @@ const MOST_PATHS = 200;
 const MOST_MOUNTS = 20;
 const CREDENTIALS =
   /\/\.(ssh|aws|gnupg|kube|docker|netrc|npmrc|pypirc|git-credentials|config\/(gh|gcloud))(\/|$)|credentials|secret|token|settings\.xml|^\/(etc\/(g?shadow|ssh)|proc|sys|dev)\b/i;
-const SECRET_NAME = /KEY|TOKEN|SECRET|PASSW|CREDENTIAL/i;
+const SECRET_NAME = /KEY|TOKEN|SECRET|PASS|CREDENTIAL|AUTH|DSN|COOKIE|(^|_)(PAT|PWD)$/i;
 /** These describe the host's own login, terminal and network, and would only break a sandbox. */
 const HOSTS_OWN =
   /^(_|PWD|OLDPWD|SHLVL|HOME|PATH|TMPDIR|TMP|TEMP|HOSTNAME|MAIL|\w*DISPLAY|LS_COLORS|PS\d|RUN_ID|ATTEMPT|LD_PRELOAD|\w+_PROXY|(XDG|SSH|DBUS|GPG|TMUX|DOCKER|GIT|BASH|LLM_PROXY|LITELLM)(_.*)?)$/i;
@@ -25,7 +35,9 @@ export interface Candidate {
   /** The output or the project points to it. */
   isLikely: boolean;
   /** It shows the command a secret or a path that the command itself chose, so it is tried only with no way out. */
-  isDelicate?: boolean;
+  isUnsafeWithForwards?: boolean;
+  /** A folder or a large file that the command itself chose. It cannot be searched for the key, so it is never tried. */
+  isUnchecked?: boolean;
 }
 
 export interface Failure {
@@ -57,19 +69,19 @@ export function pathsToLookFor(output: string, { request }: ResolvedCommand): st
 
 /** The likeliest come first. `holdsKey` keeps every key out of the tries. */
 export function candidatesFor(failure: Failure, holdsKey: (text: string) => boolean): Candidate[] {
-  const all = [...sandboxSettings(failure), ...mounts(failure), ...variables(failure, holdsKey)];
+  const all = [...sandboxSettings(failure), ...mounts(failure, holdsKey), ...variables(failure, holdsKey)];
   return [...all.filter(({ isLikely }) => isLikely), ...all.filter(({ isLikely }) => !isLikely)];
 }
 
 /** Whether a path of the host may be suggested for a mount. A socket, such as Docker's, never is. */
-export function canSuggest(path: string, hostEnv: Environment): boolean {
+function canSuggest(path: string, hostEnv: Environment): boolean {
   const real = realPath(path) ?? path;
   const stats = statOf(real);
   const isPlain = Boolean(stats?.isFile() || stats?.isDirectory());
   return isPlain && !isWithin(homeOf(hostEnv), real) && !CREDENTIALS.test(path) && !CREDENTIALS.test(real);
 }
 
-function mounts({ output, resolved, missingPaths }: Failure): Candidate[] {
+function mounts({ output, resolved, missingPaths }: Failure, holdsKey: (text: string) => boolean): Candidate[] {
   const { workdir, hostEnv } = resolved.request;
   const siblings = findSiblings(workdir);
   const searched = searchFolders(hostEnv);
@@ -79,6 +91,9 @@ function mounts({ output, resolved, missingPaths }: Failure): Candidate[] {
     const onHost = inHome === undefined ? path : homeOf(hostEnv) + inHome;
     const isInSibling = !siblings.includes(path) && isWithinAny(realPath(onHost) ?? onHost, siblings);
     if (!canSuggest(onHost, hostEnv) || isInSibling || isWithin(path, workdir) || path.includes(':')) return [];
+    const text = readSmallFile(onHost);
+    if (text !== undefined && holdsKey(text)) return [];
+    const isCommandsChoice = !siblings.includes(path) && !searched.includes(path);
     const mount = inHome === undefined ? path : `~${inHome}:~${inHome}`;
     const flag = `--mount ${quoted(mount)}`;
     const what = siblings.includes(path) ? `The project uses the package ${quoted(path)}, which` : quoted(path);
@@ -88,7 +103,8 @@ function mounts({ output, resolved, missingPaths }: Failure): Candidate[] {
         advice: `${what} is not in the sandbox. Add ${flag}.`,
         addTo: (options) => ({ ...options, mounts: [...(options.mounts ?? []), mount] }),
         isLikely: siblings.includes(path) || named.includes(path),
-        isDelicate: !siblings.includes(path) && !searched.includes(path),
+        isUnsafeWithForwards: isCommandsChoice,
+        isUnchecked: isCommandsChoice && text === undefined,
       },
     ];
   });
@@ -104,12 +120,13 @@ function variables(
     ([name, value = '']) =>
       /^[A-Za-z_]\w*$/.test(name) && !present.includes(name) && !HOSTS_OWN.test(name) && !holdsKey(value),
   );
-  return lacking.map(([name]) => ({
+  const isSecret = (name: string, value: string): boolean => SECRET_NAME.test(name) || withoutLogins(value) !== value;
+  return lacking.map(([name, value = '']) => ({
     flag: `--env ${name}`,
-    advice: `${name} is set on the host, but not in the sandbox. Add --env ${name}${SECRET_NAME.test(name) ? ', if the agent may read it' : ''}.`,
+    advice: `${name} is set on the host, but not in the sandbox. Add --env ${name}${isSecret(name, value) ? ', if the agent may read it' : ''}.`,
     addTo: (options) => ({ ...options, env: [...variableList(options.env), name] }),
     isLikely: words.has(name),
-    isDelicate: SECRET_NAME.test(name),
+    isUnsafeWithForwards: isSecret(name, value),
   }));
 }
 
@@ -122,7 +139,7 @@ function sandboxSettings({ output, resolved: { request }, bridgePort }: Failure)
     found.push({ flag, advice, addTo: (options) => ({ ...options, ...change }), isLikely: true });
   };
   if (!request.hostTools)
-    add('no --no-host-tools', 'It needs a program or a cache of the host. Leave out --no-host-tools.', {
+    add("the host's tools", 'It needs a program or a cache of the host. Leave out --no-host-tools.', {
       noHostTools: false,
     });
   if (PORT_TAKEN.test(output)) {

@@ -82,7 +82,12 @@ async function findCauses(
   );
   const canCopy = failure.resolved.request.canMoveMounts;
   // A forwarded service is a way out for whatever a try is shown.
-  const triable = mayTry && canCopy ? candidates.filter(({ isDelicate }) => !(isDelicate && trial.hasForwards)) : [];
+  const triable =
+    mayTry && canCopy
+      ? candidates.filter(
+          ({ isUnchecked, isUnsafeWithForwards }) => !isUnchecked && !(isUnsafeWithForwards && trial.hasForwards),
+        )
+      : [];
   const needed = await findNeeded(triable, options, trial, onProgress);
   if (needed?.length === 0)
     return [
@@ -100,12 +105,10 @@ async function findCauses(
     ];
   }
 
-  const canMount = (mount: string): boolean =>
-    trial.accepts({ ...options, mounts: [...(options.mounts ?? []), mount] });
   const untried = candidates
     .filter((candidate) => candidate.isLikely && !triable.includes(candidate))
     .map(({ advice }) => advice);
-  return [...hintsFor(failure, trial.refusedHosts(), canMount), ...untried].map((hint) =>
+  return [...hintsFor(failure, trial.refusedHosts(), trial.reservedPorts), ...untried].map((hint) =>
     missing(`${hint} This was not tried.`),
   );
 }
@@ -121,9 +124,7 @@ async function findNeeded(
   const passes = async (chosen: Candidate[]): Promise<boolean | undefined> => {
     if (triesLeft === 0) return undefined;
     triesLeft--;
-    onProgress(
-      `Trying it again on a copy, with ${chosen.length} more flags (try ${MAX_TRIES - triesLeft} of at most ${MAX_TRIES}).`,
-    );
+    onProgress(`Trying it again on a copy (try ${MAX_TRIES - triesLeft} of at most ${MAX_TRIES}).`);
     try {
       const { exitCode } = await trial.runOnCopy(chosen.reduce((all, { addTo }) => addTo(all), options));
       if (STOPPED_BY_USER.includes(exitCode)) triesLeft = 0;

@@ -15,7 +15,7 @@ export async function checkSecrets(
   return found.flatMap(({ path, isHidden, isInHistory }): CheckResult[] => {
     // With ./ before it, the name matches at the top only.
     const exposed = `${quoted(path)} may hold a secret, and the agent can read it. Add --hide ${quoted(`./${path}`)}.`;
-    const inHistory = `${isHidden ? `${quoted(path)} is hidden, but it` : 'It'} is in git's history too, where the agent can still read it. Change those secrets.`;
+    const inHistory = `${isHidden ? `${quoted(path)} is hidden, but it` : 'It'} is in git's history too, where the agent can still read it. Rotate those secrets.`;
     const message = [!isHidden && exposed, isInHistory && inHistory].filter(Boolean).join(' ');
     return message ? [{ check: 'secrets', status: 'warn', message }] : [];
   });

@@ -1,8 +1,7 @@
 // Causes that doctor cannot try, because the try would open a way out or write to the host. They are read from the
 // command's output.
-import { dirname } from 'node:path';
-import { findProgram, isLocalName, quoted, type Environment } from '@llm-proxy/base';
-import { canSuggest, pathsIn, type Failure } from './candidates.ts';
+import { findProgram, isLocalName, isWithin, quoted } from '@llm-proxy/base';
+import { pathsIn, type Failure } from './candidates.ts';
 
 const NOT_FOUND =
   /([\w.+-]+)['"’]?: (?:command )?not found|spawn(?:Sync)? ([\w.+-]+) ENOENT|env: ['‘]?([\w.+-]+)['’]?: No such file|exec: "([\w.+-]+)": executable file not found/g;
@@ -21,17 +20,14 @@ const POSTGRES_SOCKET = /socket "[^"]*\.s\.PGSQL\.(\d+)"/;
 const DOCKER_ADVICE =
   "It wants Docker's socket. Mounting that gives the agent root on the host, and with it the key, the logs and the network. Start the containers on the host instead, and add --forward for their ports.";
 
-/** `refusedHosts` are from the run's log. `canMount` says whether `run` would take a mount. */
-export function hintsFor(failure: Failure, refusedHosts: string[], canMount: (mount: string) => boolean): string[] {
+/** `refusedHosts` are from the run's log. `reservedPorts` cannot be forwarded. */
+export function hintsFor(failure: Failure, refusedHosts: string[], reservedPorts: number[]): string[] {
   const { output, resolved } = failure;
-  const { hostEnv } = resolved.request;
   const hints = [
     ...(DOCKER.test(output) ? [DOCKER_ADVICE] : []),
     ...missingPrograms(output, resolved.request),
-    ...readOnlyPaths(output, hostEnv)
-      .filter((path) => canMount(`${path}:rw`))
-      .map((path) => `${quoted(path)} is read-only. Add --mount ${quoted(`${path}:rw`)}.`),
-    ...services(output),
+    ...readOnlyMounts(output, resolved.request),
+    ...services(output, reservedPorts),
     ...network(output, refusedHosts),
   ];
   return [...new Set(hints)];
@@ -47,20 +43,27 @@ function missingPrograms(output: string, { hostEnv, container }: Failure['resolv
   });
 }
 
-const readOnlyPaths = (output: string, hostEnv: Environment): string[] =>
-  pathsIn(linesWith(output, READ_ONLY)).flatMap(
-    (path) => [path, dirname(path)].find((each) => canSuggest(each, hostEnv)) ?? [],
-  );
+/** Only a mount of the user's own is named: the output must not get, say, ~/.bashrc made writable. */
+function readOnlyMounts(output: string, { mounts }: Failure['resolved']['request']): string[] {
+  const written = pathsIn(linesWith(output, READ_ONLY));
+  return mounts.flatMap(({ source, target, writable }) => {
+    if (writable || !written.some((path) => isWithin(path, target))) return [];
+    const mount = source === target ? `${source}:rw` : `${source}:${target}:rw`;
+    return `${quoted(target)} is read-only. If the agent may change it, add --mount ${quoted(mount)}.`;
+  });
+}
 
-function services(output: string): string[] {
+function services(output: string, reservedPorts: number[]): string[] {
   const [, postgresPort] = POSTGRES_SOCKET.exec(output) ?? [];
   if (postgresPort)
     return [`PostgreSQL's socket is not in the sandbox. Add --forward ${postgresPort} --env PGHOST=localhost.`];
-  return [...linesWith(output, REFUSED).matchAll(PORT)].map(([, digits]) => {
-    const port = Number(digits);
-    const service = port < 1024 ? `${10_000 + port}:localhost:${port}` : port;
-    return `Nothing listens on port ${port} in the sandbox. If that is a service of the host, add --forward ${service}.`;
-  });
+  const ports = [...linesWith(output, REFUSED).matchAll(PORT)].map(([, digits]) => Number(digits));
+  return ports
+    .filter((port) => port > 0 && port <= 65_535 && !reservedPorts.includes(port))
+    .map((port) => {
+      const service = port < 1024 ? `${10_000 + port}:localhost:${port}` : port;
+      return `Nothing listens on port ${port} in the sandbox. If that is a service of the host, add --forward ${service}.`;
+    });
 }
 
 function network(output: string, refusedHosts: string[]): string[] {

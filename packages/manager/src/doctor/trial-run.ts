@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { holdsSecret, setting, uniqueSuffix } from '@llm-proxy/base';
 import { readSummary } from '@llm-proxy/report';
-import { refuseMountsInside } from '@llm-proxy/sandbox';
+import { LLM_PORT, refuseMountsInside } from '@llm-proxy/sandbox';
 import { discardWork, hasStoredWork, removeTree } from '@llm-proxy/workspace';
 import type { ExecResult, RunOptions } from '../options/library-types.ts';
 import { DEMO } from '../options/proxy-values.ts';
@@ -11,6 +11,7 @@ import { prepareCommand, runFoldersOf } from '../sandboxing/prepare-command.ts';
 import { resolveCommand, type ResolvedCommand } from '../sandboxing/resolve-command.ts';
 import { KEY_VARIABLES } from '../settings/key.ts';
 import { resolveProxyConfig, secretsOf, type ProxyConfig } from '../settings/proxy-config.ts';
+import { resolveUpstream } from '../settings/upstream.ts';
 import type { RunState } from '../state/run-store.ts';
 import { removeLeftovers } from '../state/runtime-dir.ts';
 import type { SourcesAndStore } from '../state/sources-and-store.ts';
@@ -22,6 +23,8 @@ export class TrialRun {
   private constructor(
     /** The user's options, checked. */
     readonly resolved: ResolvedCommand,
+    /** The ports that `--forward` would refuse: the bridge's, the gateway's and the real upstream's. */
+    readonly reservedPorts: number[],
     private readonly config: ProxyConfig,
     private readonly proxy: LaunchedProxy,
     private readonly opened: SourcesAndStore,
@@ -46,14 +49,27 @@ export class TrialRun {
       warn,
       resolved.writable,
     );
-    return new TrialRun(resolved, config, await launchProxy(config, true, sources.env), opened, warn);
+    const bridge = resolved.port ?? LLM_PORT;
+    const { url } = resolveUpstream(options, sources).upstream;
+    const reservedPorts = [
+      bridge,
+      ...(config.egress ? [bridge + 1] : []),
+      ...(url === DEMO ? [] : [Number(new URL(url).port)]),
+    ];
+    return new TrialRun(resolved, reservedPorts, config, await launchProxy(config, true, sources.env), opened, warn);
   }
 
   get hasForwards(): boolean {
     return this.config.services.length > 0;
   }
 
-  /** Whether a text holds a key or an injected credential. */
+  /** What `run` would keep from the sandbox. The demo reads no provider's key by itself. */
+  private get runsSecrets(): string[] {
+    const providersKey = setting(this.opened.sources.env, KEY_VARIABLES[this.config.settings.upstream.kind]);
+    return [...secretsOf(this.config), providersKey?.trim() ?? ''];
+  }
+
+  /** Whether a text holds any key or an injected credential. */
   holdsKey(text: string): boolean {
     const providersKeys = Object.values(KEY_VARIABLES).flatMap((name) => setting(this.opened.sources.env, name) ?? []);
     return holdsSecret(text, [...secretsOf(this.config), ...providersKeys]);
@@ -114,7 +130,7 @@ export class TrialRun {
     const runCommand = await prepareCommand(command, {
       ...this.opened,
       run: { runId: state.runId, attempt: state.attempt },
-      checkSecrets: async (texts) => texts.map((text) => holdsSecret(text, secretsOf(this.config))),
+      checkSecrets: async (texts) => texts.map((text) => holdsSecret(text, this.runsSecrets)),
       warn,
     });
     return runCommand(state, this.proxy.ended);

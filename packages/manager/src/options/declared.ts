@@ -149,7 +149,11 @@ export const SANDBOX_OPTIONS = {
     },
   ),
   mounts: list('--mount <src[:dst][:rw]>', MOUNT, 'show another path, read-only unless :rw'),
-  hide: list('--hide <path>', HIDE, 'show this file or folder of the project empty; a glob as in .gitignore'),
+  hide: list(
+    '--hide <path>',
+    HIDE,
+    'show this file or folder of the project empty; a name at any depth, or a path, with * ? **',
+  ),
   env: pairs('--env <name[=value]>', VARIABLE, "set a variable, or pass on the host's"),
   noHostTools: toggle('--no-host-tools', "show only what the command needs, not all the host's programs and caches"),
   ...SESSION_OPTIONS,

@@ -42,6 +42,6 @@ export const HIDE: ValueKind<string, HidePattern> = {
     const glob = text.trim();
     if (glob === '' || glob.includes('\0'))
       throw new UsageError(`${name} is empty. Give a path or a glob, such as ".env*".`);
-    return { glob: glob.startsWith('~/') ? locate(glob) : glob, isExpected: name.startsWith('--') };
+    return { glob: glob.startsWith('~/') ? locate(glob) : glob, warnIfUnmatched: name.startsWith('--') };
   },
 };

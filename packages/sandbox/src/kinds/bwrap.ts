@@ -64,7 +64,7 @@ function launchBwrap(
 ): RunningSandbox {
   const tmpfs: TmpfsFlags = (path) => [...sizeFlags, '--tmpfs', path];
   const hasCaches = layers.some(({ role }) => role === 'cache');
-  const overlays = hasCaches ? planOverlays(layers, scratch(), tmpfs) : undefined;
+  const overlays = hasCaches ? planOverlays(program, layers, scratch(), tmpfs) : undefined;
 
   // bubblewrap reads data from pipes, which its flags name by descriptor. The first pipe carries the flags themselves.
   const dataInputs: (string | Buffer)[] = [];

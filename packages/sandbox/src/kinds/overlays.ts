@@ -18,7 +18,7 @@ export interface Overlays {
  * bubblewrap before 0.10 cannot mount an overlay. So an outer one makes a mount namespace in which `mount` can, and
  * the real sandbox is nested in it. The host's folders are bound read-only first, and the writes go to memory.
  */
-export function planOverlays(layers: Layer[], scratchFolder: string, tmpfs: TmpfsFlags): Overlays {
+export function planOverlays(bubblewrap: string, layers: Layer[], scratchFolder: string, tmpfs: TmpfsFlags): Overlays {
   const stage = mkdtempSync(join(scratchFolder, 'overlays-'));
   const isRoot = process.getuid?.() === 0;
   const [mount, xargs, rm] = ['mount', 'xargs', 'rm'].map((name) =>
@@ -34,10 +34,13 @@ export function planOverlays(layers: Layer[], scratchFolder: string, tmpfs: Tmpf
     const options = `lowerdir=${n}/lower,upperdir=${n}/upper,workdir=${n}/work,nosuid,nodev${isRoot ? '' : ',userxattr'}`;
     script.push(`${mount} -n -t overlay -o ${options} overlay ${n}/merged`);
     if (layer.leaveOut?.length) {
-      // Deleting a file in the overlay hides it for good, and leaves the host's alone.
+      // Deleting a file in the overlay hides it for good. All else is read-only meanwhile, in case a link leads out.
       const list = `${stage}-${n}.list`;
-      writeFileSync(list, layer.leaveOut.map((path) => `${n}/merged/${path}\0`).join(''));
-      script.push(`${xargs} -0 ${rm} -rf <${shellWord(list)}`);
+      writeFileSync(list, layer.leaveOut.map((path) => `${join(stage, `${n}/merged`, path)}\0`).join(''));
+      const merged = shellWord(join(stage, `${n}/merged`));
+      script.push(
+        `${shellWord(bubblewrap)} --ro-bind / / --bind ${merged} ${merged} --cap-add ALL ${xargs} -0 ${rm} -rf <${shellWord(list)}`,
+      );
     }
     return { source: join(stage, `${n}/merged`), target: layer.target, writable: true };
   });

@@ -1,4 +1,4 @@
-import { statOf, readSmallFile } from '@llm-proxy/base';
+import { expandGlob, statOf, readSmallFile } from '@llm-proxy/base';
 
 /** Where an installation keeps settings that may hold credentials, and the text of each one's mask. */
 const MASK_TEXTS = {
@@ -10,13 +10,18 @@ const MASK_TEXTS = {
   'conf/settings.xml': '<settings/>\n',
 };
 
+/** Bundler's clones, whose remotes may have a password. */
+const GEMS_FROM_GIT = ['lib/ruby/gems/*/bundler/gems/*/.git/config', 'lib/ruby/gems/*/cache/bundler/git/*/config'];
+
 /** All that Maven's own settings.xml has, outside its comments. */
 const STOCK_ELEMENTS = /^(settings|pluginGroups|proxies|servers|mirrors|mirror|id|mirrorOf|name|url|blocked|profiles)$/;
 
 export function credentialFilesIn(installations: string[]): Record<string, string> {
   const files = installations.flatMap((folder) =>
-    Object.entries(MASK_TEXTS).map(([name, maskText]) => [`${folder}/${name}`, maskText] as const),
+    Object.entries(MASK_TEXTS).map(([name, maskText]): [string, string] => [`${folder}/${name}`, maskText]),
   );
+  for (const path of installations.flatMap((folder) => GEMS_FROM_GIT.flatMap((glob) => expandGlob(folder, glob))))
+    files.push([path, '']);
   return Object.fromEntries(files.filter(([path]) => statOf(path)?.isFile() && !isStockMavenSettings(path)));
 }
 

@@ -1,11 +1,11 @@
-import { dirname, isAbsolute, join, relative } from 'node:path';
-import { isWithin, quoted, realPath, withoutLogins } from '@llm-proxy/base';
+import { dirname, isAbsolute, join } from 'node:path';
+import { quoted, realPath, withoutLogins } from '@llm-proxy/base';
 import type { HostView, Project, SandboxRequest } from '../plan/sandbox.ts';
-import { findLogins } from './cache-logins.ts';
 import { credentialFilesIn } from './credential-files.ts';
-import type { Cache, EcosystemNeeds } from './ecosystems/ecosystem.ts';
+import type { EcosystemNeeds } from './ecosystems/ecosystem.ts';
 import { ECOSYSTEMS } from './ecosystems/ecosystems.ts';
 import { exists, HostLocations } from './ecosystems/host-locations.ts';
+import { showCache } from './show-cache.ts';
 import type { HostViewBuilder } from './view.ts';
 
 export type ToolSettings = Pick<
@@ -26,31 +26,41 @@ export async function showEcosystems(
 
   const env = Object.assign({}, ...allNeeds.map((needs) => needs.env)) as Record<string, string | undefined>;
   const impaired = new Set<string>();
+  const warnings: string[] = [];
+  const toMask = allNeeds.flatMap((needs) => needs.credentialFiles ?? []);
   for (const { name, caches = [] } of allNeeds) {
     for (const cache of caches) {
-      if (showCache(cache, view, noOverlay === undefined, notesFolder)) Object.assign(env, cache.env);
+      const shown = showCache(cache, view, noOverlay === undefined, notesFolder);
+      if (shown.isUsable) Object.assign(env, cache.env);
+      if (shown.isWithheld)
+        warnings.push(`A cache of ${name} holds passwords that only an overlay can hide, so it is not shown.`);
+      toMask.push(...(shown.toMask ?? []));
       if (noOverlay && cache.paths.some((path) => exists(path) && !view.isInUsersMount(path))) impaired.add(name);
     }
   }
 
-  const rebuilt = allNeeds
-    .flatMap((needs) => needs.rebuilt ?? [])
+  const discardWritesIn = allNeeds
+    .flatMap((needs) => needs.discardWritesIn ?? [])
     .filter((folder) => view.agentCanWrite(folder) && view.follow(folder) === folder);
-  if (noOverlay === undefined) for (const folder of rebuilt) view.overlayInProject(folder);
+  if (noOverlay === undefined) for (const folder of discardWritesIn) view.overlayInProject(folder);
 
   const files = allNeeds.flatMap((needs) => Object.entries(needs.files ?? {}));
   const consequence = 'are read-only or empty here, so builds may be slow and installs may fail';
+  if (impaired.size > 0) warnings.push(`The caches of ${[...impaired].join(', ')} ${consequence}. ${noOverlay}`);
   return {
     env: withoutAnyLogins(Object.entries(env)),
     // A file must lie in the sandbox's home or in a fresh folder, or the shim would write into a folder of the user's.
     files: withoutAnyLogins(files.filter(([path]) => !isAbsolute(path) || fresh.includes(dirname(path)))),
-    credentialFiles: credentialFilesIn(allNeeds.flatMap((needs) => needs.installations ?? [])),
-    readOnly: noOverlay === undefined ? [] : rebuilt,
+    credentialFiles: {
+      ...credentialFilesIn(allNeeds.flatMap((needs) => needs.installations ?? [])),
+      ...Object.fromEntries(toMask.map((path) => [path, ''])),
+    },
+    readOnly: noOverlay === undefined ? [] : discardWritesIn,
     offline: allNeeds.flatMap(({ name, offline }) =>
       offline ? { ...offline, settings: settingsTextOf(name, allNeeds) } : [],
     ),
     notesOnChange: Object.assign({}, ...allNeeds.map((needs) => needs.notesOnChange)) as Record<string, string>,
-    warnings: impaired.size > 0 ? [`The caches of ${[...impaired].join(', ')} ${consequence}. ${noOverlay}`] : [],
+    warnings,
   };
 }
 
@@ -67,24 +77,6 @@ const settingsTextOf = (ecosystem: string, allNeeds: (EcosystemNeeds & { name: s
   allNeeds
     .flatMap(({ name, env = {}, files = {} }) => (name === ecosystem ? Object.values({ ...env, ...files }) : []))
     .join('\n');
-
-/** Shows a cache as well as this sandbox can, and returns whether the tool should be pointed at it. */
-function showCache(cache: Cache, view: HostViewBuilder, canOverlay: boolean, notesFolder: string | undefined): boolean {
-  const { paths, root, worksReadOnly, logins = [], leaveOut = [] } = cache;
-  if ([root, ...paths].some((path) => path && view.isInUsersMount(path))) return true;
-  if (!canOverlay && !worksReadOnly) return false;
-
-  // Only an overlay can leave a file out. Without one, a cache that holds a password is not shown at all.
-  const withheld = [...leaveOut, ...logins.flatMap((search) => findLogins(search, notesFolder))];
-  if (!canOverlay && withheld.length > 0) return false;
-  if (root && canOverlay && paths.some(exists)) view.makeFresh(root);
-  for (const path of paths) {
-    const withheldHere = withheld.filter((each) => isWithin(each, path)).map((each) => relative(path, each));
-    if (canOverlay) view.showAsCache(path, withheldHere);
-    else view.show(path);
-  }
-  return paths.some((path) => exists(path) && view.shows(realPath(path) ?? path));
-}
 
 const withoutAnyLogins = (entries: [string, string | undefined][]): Record<string, string> =>
   Object.fromEntries(entries.flatMap(([name, text]) => (text === undefined ? [] : [[name, withoutLogins(text)]])));

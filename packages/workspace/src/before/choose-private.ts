@@ -21,13 +21,16 @@ export function needPrivateFolders(
   guarded: HostRepository[],
   nested: HostRepository[],
   isSeen: (path: string) => boolean,
+  userHidden: string[],
 ): HostRepository[] {
   const isSeenWhole = (repository: HostRepository): boolean => {
     // `git worktree prune` would remove the record of a worktree whose folder it does not see.
     const worktrees = worktreesOf(repository.commonDir).flatMap(({ top }) => (existsSync(top) ? top : []));
     return [...objectFolders(repository), ...worktrees].every(isSeen);
   };
-  const cannotBeShared = nested.filter((each) => !canBeShown(each.settings) || !isSeenWhole(each));
+  // Only in a private git folder can git be told to leave a hidden file alone.
+  const hidesFiles = ({ top }: HostRepository): boolean => userHidden.some((path) => isWithin(path, top));
+  const cannotBeShared = nested.filter((each) => !canBeShown(each.settings) || !isSeenWhole(each) || hidesFiles(each));
   const chosen = new Set([...guarded, ...cannotBeShared]);
   // Checkouts that share a git folder, or have one inside the other's, are all private or all real.
   // The loop also visits the repositories that it adds.

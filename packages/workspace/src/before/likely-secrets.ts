@@ -1,6 +1,6 @@
 // For `doctor`: the project's files that look as if they hold secrets, and whether hiding them is enough.
 import { basename, relative } from 'node:path';
-import { readSmallFile } from '@llm-proxy/base';
+import { isWithinAny, readSmallFile } from '@llm-proxy/base';
 import { fromRaw, toRaw } from '../files/raw-path.ts';
 import { filesOf, subTree } from '../files/tree.ts';
 import { realGit } from '../git/repository.ts';
@@ -8,7 +8,7 @@ import { findGit } from '../git/run-git.ts';
 import { writableSources, type WorkspaceRequest } from '../request.ts';
 import { findHidden } from './hide.ts';
 import { readHostRepositories } from './look-around.ts';
-import { isEnvFile, survey } from './survey.ts';
+import { isEnvFile, shownBy, survey } from './survey.ts';
 
 const MOST_FILES = 30;
 const OTHERS_FOLDER = /\/(node_modules|site-packages|vendor|target|testdata|fixtures)$/;
@@ -40,10 +40,11 @@ export async function findLikelySecrets(
 ): Promise<LikelySecret[]> {
   const { workdir, hostEnv } = request;
   const project = survey(request, hiddenFolders);
-  const hidden = new Set(findHidden(request, project, undefined, true).files);
+  const { files, folders } = findHidden(request, shownBy(project, request.mounts));
+  const hidden = [...files, ...folders];
   const own = subTree(project.writable, toRaw(workdir), (folder) => OTHERS_FOLDER.test(folder));
   const likely = [...filesOf(own)].map(fromRaw).filter(looksSecret);
-  const paths = [...new Set([...likely.slice(0, MOST_FILES), ...[...hidden].slice(0, MOST_FILES)])].sort();
+  const paths = [...new Set([...likely.slice(0, MOST_FILES), ...hidden.slice(0, MOST_FILES)])].sort();
   if (paths.length === 0) return [];
 
   const reach = { roots: writableSources(request.mounts), hidden: hiddenFolders };
@@ -56,7 +57,11 @@ export async function findLikelySecrets(
   };
   const found: LikelySecret[] = [];
   for (const path of paths)
-    found.push({ path: relative(workdir, path), isHidden: hidden.has(path), isInHistory: await isInHistory(path) });
+    found.push({
+      path: relative(workdir, path),
+      isHidden: isWithinAny(path, hidden),
+      isInHistory: await isInHistory(path),
+    });
   return found;
 }
 

@@ -31,8 +31,8 @@ export interface CopyPlan {
   usersLists: GlobalGitPatterns;
   /** Files from which a later run takes its settings. Changes to them never come back. */
   locked: string[];
-  /** The files of `--hide`. */
-  hiddenFiles: string[];
+  /** The files and folders of `--hide`. */
+  userHidden: string[];
   tempParent: string | undefined;
 }
 

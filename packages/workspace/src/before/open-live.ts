@@ -32,6 +32,8 @@ export interface LivePlan {
   isShared: boolean;
   /** Whether the working folder is writable. If so, its repository is too, even if the top lies above that folder. */
   mainIsWritable: boolean;
+  /** The files and folders of `--hide`. */
+  userHidden: string[];
 }
 
 /** What we must know of a sandbox to make files for it. */
@@ -167,7 +169,7 @@ interface PrivateFolders {
 }
 
 async function givePrivateFolders(
-  { program, reach, around, isShared, mainIsWritable }: LivePlan,
+  { program, reach, around, isShared, mainIsWritable, userHidden }: LivePlan,
   folder: string,
   sandbox: SandboxTraits,
 ): Promise<PrivateFolders> {
@@ -175,7 +177,7 @@ async function givePrivateFolders(
   if (!program || isShared) return given;
   const isSeen = (path: string): boolean => canWrite(reach, path);
   const guarded = around.guarded.filter((each) => each === around.main || isSeen(each.top));
-  const chosen = needPrivateFolders(guarded, around.nested, isSeen);
+  const chosen = needPrivateFolders(guarded, around.nested, isSeen, userHidden);
   for (const whole of await withTheirCheckouts(program, chosen, isSeen)) {
     const made = await makePrivateRepository(whole, { ...sandbox, program, folder });
     const [outermost] = made;

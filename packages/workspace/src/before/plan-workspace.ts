@@ -1,36 +1,29 @@
 // Decides how the user's folders and repositories are given to a sandbox. Nothing is written here.
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
-import { isWithin, isWithinAny, quoted, realPath, UsageError, type SecretCheck } from '@llm-proxy/base';
+import { isWithin, isWithinAny, quoted, UsageError, type SecretCheck } from '@llm-proxy/base';
 import { writableSources, type Mount, type WorkspaceRequest, type WorkspaceMode } from '../request.ts';
-import { fromRaw } from '../files/raw-path.ts';
 import { canWrite, type WritableArea } from '../files/reach.ts';
 import { gitFoldersOf } from '../guard/baseline.ts';
 import { realGit, type Repository } from '../git/repository.ts';
 import { findGit, type GitProgram } from '../git/run-git.ts';
 import { listOutside, type OutsideFiles } from '../git/sub-folder.ts';
-import { maskEnvFiles } from '../guard/masks.ts';
 import { findHidden } from './hide.ts';
 import { readHostRepositories, type HostRepositories } from './look-around.ts';
 import { commandsIn, copyFolder, isRunning, runOf, type Storage } from '../store/manifest.ts';
-import { isEnvFile, type Survey } from './survey.ts';
+import { planMasks, type Masks } from './plan-masks.ts';
+import { shownBy, withoutFolders, type Survey } from './survey.ts';
 
-export interface WorkspacePlan {
+export interface WorkspacePlan extends Masks {
   mode: WorkspaceMode;
   program: GitProgram | undefined;
   repositories: HostRepositories;
   project: Survey;
   /** The user's mounts, less any that would give a real git folder. */
   mounts: Mount[];
+  /** The folders in the mounts that the sandbox does not see, those of `--hide` too. */
   hidden: string[];
   /** Present when the working folder lies below its repository's top. */
   outside: OutsideFiles | undefined;
-  /** By real path, the mask's text for each `.env` file that holds a secret, and for each file of `--hide`. */
-  maskTexts: Map<string, string>;
-  /** The real paths that `--hide` names. */
-  hiddenFiles: string[];
-  maskedFolders: string[];
-  warnings: string[];
 }
 
 export interface PlanOptions {
@@ -42,9 +35,12 @@ export interface PlanOptions {
 
 export async function planWorkspace(
   request: WorkspaceRequest,
-  { project, hidden, storage, checkSecrets }: PlanOptions,
+  { project: surveyed, hidden: alwaysHidden, storage, checkSecrets }: PlanOptions,
 ): Promise<WorkspacePlan> {
   const { workdir, hostEnv } = request;
+  const userHidden = findHidden(request, shownBy(surveyed, request.mounts));
+  const project = withoutFolders(surveyed, userHidden.folders);
+  const hidden = [...alwaysHidden, ...userHidden.folders];
   const reach = { roots: writableSources(request.mounts), hidden };
   const program = findGit(hostEnv, reach.roots);
   const repositories = await readHostRepositories({
@@ -76,18 +72,20 @@ export async function planWorkspace(
     warnings.push(
       `The other tracked files of ${quoted(outside.top)}, its installed dependencies and all its history are visible read-only.`,
     );
+  if (outside?.hasMoreInstalled)
+    warnings.push(
+      'It has over 300 folders of dependencies, and the deepest are not shown. Start at its top, or --mount them.',
+    );
 
-  const trackedEnvFiles = outside?.tracked.filter(isEnvFile).map((path) => join(outside.top, fromRaw(path))) ?? [];
-  const toHide = findHidden(request, project, outside, mode !== 'shared');
-  const envFiles = [...project.envFiles, ...trackedEnvFiles].filter(
-    (path) => !toHide.files.includes(realPath(path) ?? path),
-  );
-  const maskTexts = await maskEnvFiles(envFiles, checkSecrets);
-  warnings.push(...(await describeMasks([...maskTexts.keys()], repositories, program, checkSecrets)));
-  for (const path of toHide.files) maskTexts.set(path, '');
-  warnings.push(...toHide.warnings);
-  const { files: hiddenFiles, folders: maskedFolders } = toHide;
+  const masks = await planMasks(request, userHidden, {
+    project: surveyed,
+    outside,
+    repositories,
+    program,
+    checkSecrets,
+  });
   return {
+    ...masks,
     mode,
     program,
     repositories,
@@ -95,10 +93,7 @@ export async function planWorkspace(
     mounts,
     hidden,
     outside,
-    maskTexts,
-    hiddenFiles,
-    maskedFolders,
-    warnings,
+    warnings: [...warnings, ...masks.warnings],
   };
 }
 
@@ -139,28 +134,4 @@ function unfinishedWork(store: string, roots: string[]): string[] {
       ? []
       : `A command of ${runOf(folder)} was cut off in this folder, and its work in git has not come back. Run apply or discard for it.`;
   });
-}
-
-async function describeMasks(
-  paths: string[],
-  { main }: HostRepositories,
-  program: GitProgram | undefined,
-  check: SecretCheck,
-): Promise<string[]> {
-  const isSecretInGit = async (path: string): Promise<boolean> => {
-    if (!program || !main || !isWithin(path, main.top)) return false;
-    const indexEntry = `:0:${path.slice(main.top.length + 1)}`;
-    const git = realGit(program, main);
-    const staged = await git.run(['cat-file', 'blob', indexEntry]).catch(() => '');
-    if (!staged) return false;
-    const [holdsSecret = false] = await check([staged]);
-    return holdsSecret;
-  };
-  const messages: string[] = [];
-  for (const path of paths) {
-    const isInGit = await isSecretInGit(path);
-    const warning = isInGit ? ' But it is in git too, where the agent can read it: change the key.' : '';
-    messages.push(`${quoted(path)} holds a secret, for which the agent sees a placeholder.${warning}`);
-  }
-  return messages;
 }

@@ -1,10 +1,11 @@
 // Walks the user's mounts once, for all who need to know what is in them.
 import { basename, dirname, join } from 'node:path';
-import { entriesOf, statOf } from '@llm-proxy/base';
-import { writableSources, type Project, type WorkspaceRequest } from '../request.ts';
+import { entriesOf, isWithinAny, statOf } from '@llm-proxy/base';
+import { writableSources, type Mount, type Project, type WorkspaceRequest } from '../request.ts';
 import { fromRaw, toRaw, type RawPath } from '../files/raw-path.ts';
 import { walkWritable } from '../files/reach.ts';
 import { isDotGit, walk, type Tree } from '../files/tree.ts';
+import { pathsOf, type Shown } from './hide.ts';
 
 const ENV_FILE = /^\.env(rc)?(\..*|-.*)?$|\.env$/;
 /** How far down a file still says what kind of project this is. */
@@ -67,4 +68,17 @@ function depthOf(folder: RawPath, depths: Map<RawPath, number>): number | undefi
   if (folder.endsWith('/node_modules')) return undefined;
   const parentDepth = depths.get(dirname(folder));
   return parentDepth === undefined ? undefined : parentDepth + 1;
+}
+
+/** The host's paths in the user's mounts, for `--hide`. */
+export const shownBy = ({ writable, readOnly }: Survey, mounts: Mount[]): Shown => {
+  const roots = mounts.map(({ source }) => source);
+  return { roots, paths: () => [...roots, ...pathsOf(writable), ...pathsOf(readOnly)] };
+};
+
+export function withoutFolders(project: Survey, folders: string[]): Survey {
+  if (folders.length === 0) return project;
+  const raw = folders.map(toRaw);
+  const writable = new Map([...project.writable].filter(([folder]) => !isWithinAny(folder, raw)));
+  return { ...project, writable, envFiles: project.envFiles.filter((path) => !isWithinAny(path, folders)) };
 }

@@ -26,6 +26,7 @@ export interface OutsideFiles {
   untracked: RawPath[];
   /** Those of them that are installed dependencies, those nearest the top first. */
   installed: RawPath[];
+  hasMoreInstalled: boolean;
 }
 
 export async function listOutside(real: Git, top: string, workdir: string): Promise<OutsideFiles> {
@@ -38,13 +39,15 @@ export async function listOutside(real: Git, top: string, workdir: string): Prom
   const submodules = pathsOf(staged.filter((line) => line.startsWith(GITLINK_MODE)));
   const tracked = pathsOf(staged).filter((path) => !path.startsWith(`${inside}/`) && path !== inside);
   const untracked = others.map((path) => path.replace(/\/$/, ''));
-  const installed = untracked.filter((path) => INSTALLED.test(path) && !isWithin(path, inside));
+  const isNoVenv = (path: RawPath): boolean => path.endsWith('venv') && !lstatOf(`${toRaw(top)}/${path}/pyvenv.cfg`);
+  const installed = untracked.filter((path) => INSTALLED.test(path) && !isWithin(path, inside) && !isNoVenv(path));
   installed.sort((a, b) => a.split('/').length - b.split('/').length);
   return {
     top,
     tracked,
     untracked: [inside, ...submodules, ...untracked],
     installed: installed.slice(0, MOST_INSTALLS),
+    hasMoreInstalled: installed.length > MOST_INSTALLS,
   };
 }
 

@@ -10,7 +10,10 @@ function composerHome(host: HostLocations): string {
 
 export const composer: Ecosystem = {
   name: 'Composer',
-  tools: (host) => ({ show: partsOf(composerHome(host), 'vendor') }),
+  tools: (host) => ({
+    show: partsOf(composerHome(host), 'vendor'),
+    credentialFiles: expandGlob(composerHome(host), 'vendor/*/*/.git/config'),
+  }),
   markers: ['composer.json'],
   forProject: (host, project) => {
     const inHome = `${composerHome(host)}/cache`;

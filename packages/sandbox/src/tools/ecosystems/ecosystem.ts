@@ -14,9 +14,11 @@ export interface EcosystemNeeds {
   files?: Record<string, string | undefined>;
   /** Installations that are shown whole, and whose usual places for credentials are to be hidden. */
   installations?: string[];
+  /** Other files among what is shown that may hold a credential, and are to be hidden. */
+  credentialFiles?: string[];
   offline?: OfflineMode;
   /** Folders of the project that a tool empties and fills again from the network. Its writes there are not kept. */
-  rebuilt?: string[];
+  discardWritesIn?: string[];
   /** By a file's name, what to tell the user if the command has changed such a file. */
   notesOnChange?: Record<string, string>;
 }

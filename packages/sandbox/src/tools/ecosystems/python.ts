@@ -46,7 +46,7 @@ export const python: Ecosystem = {
     return {
       caches: [{ paths: [pip], env: { PIP_CACHE_DIR: pip } }],
       env: indexesOf(host),
-      rebuilt: filesOf(project, '.nox .tox'),
+      discardWritesIn: filesOf(project, '.nox'),
       // pip cannot install from its cache alone. It can only be told to give up at once.
       offline: {
         projectFiles: filesOf(project, 'pyproject.toml requirements.txt tox.ini Pipfile'),

@@ -21,6 +21,7 @@ export const ruby: Ecosystem = {
         ...homes.flatMap((home) => partsOf(home, 'bin gems specifications extensions plugins')),
         ...partsOf(rbenv, 'bin libexec shims versions version plugins rbenv.d'),
       ],
+      installations: below(join(rbenv, 'versions'), 1),
       env: {
         // With a colon at its end, the system's gems are found too.
         GEM_PATH: homes.length > 0 ? `${homes.join(':')}:` : undefined,
