@@ -20,7 +20,7 @@ describe('what is shown of the host', () => {
     expect(await names()).toEqual([...narrow, 'SHELL']);
     const forAgents = /^(CLAUDE_CODE|COPILOT|GEMINI|GOOGLE_GEMINI|MSWEA|OPENCODE|PI|LITELLM_LOCAL)_|^IS_SANDBOX$/;
     expect(narrow.filter((name) => !forAgents.test(name)).join(' ')).toBe(
-      'ANTHROPIC_API_KEY ANTHROPIC_BASE_URL ATTEMPT HOME LANG LLM_PROXY_SOCKET OPENAI_API_BASE OPENAI_API_KEY OPENAI_BASE_URL PATH PWD RUN_ID',
+      'ANTHROPIC_API_KEY ANTHROPIC_BASE_URL ATTEMPT HOME LANG LLM_PROXY_SOCKET LOGNAME OPENAI_API_BASE OPENAI_API_KEY OPENAI_BASE_URL PATH PWD RUN_ID USER',
     );
   });
 

@@ -189,6 +189,42 @@ describe('doctor -- COMMAND', () => {
     expect(flagsIn(await expectCured(world, `curl -sS ${service.url}`))).toEqual(['--forward', String(service.port)]);
   });
 
+  test("a service's address in a variable needs its port too", async () => {
+    const service = await startProvider();
+    onTestFinished(service.close);
+    const world = await makeWorld({ env: { SHOP_URL: service.url } });
+    const advice = await expectCured(world, 'curl -sS "${SHOP_URL:?}"');
+    expect(flagsIn(advice)).toEqual(['--env', 'SHOP_URL', '--forward', String(service.port)]);
+  });
+
+  test("in a monorepo, it finds a sibling's build output", async () => {
+    const world = await makeWorld();
+    writeAll(world.work, {
+      '.gitignore': 'dist',
+      'core/package.json': '{}',
+      'core/dist/index.js': '',
+      'app/package.json': '{"dependencies":{"core":"file:../core"}}',
+    });
+    await world.onHost('git init -q; git add .');
+    const work = join(world.work, 'app');
+    const advice = await expectCured({ ...world, work }, 'cat ../core/dist/index.js', ['--workdir', work]);
+    expect(flagsIn(advice)).toEqual(['--mount', join(world.work, 'core/dist')]);
+  });
+
+  test('a command that passes by chance gets no cure', async () => {
+    const { cli } = await makeWorld({ env: { UNRELATED: 'x' } });
+    const service = await startProvider();
+    onTestFinished(service.close);
+    let tries = 0;
+    service.handle = (_call, res) => res.writeHead(++tries === 2 ? 200 : 500).end();
+    const script = `echo UNRELATED; curl -sf ${service.url}`;
+    expect(
+      await findings(cli(['doctor', '--json', '--forward', `${service.port}`, '--', 'sh', '-c', script])),
+    ).toMatchObject({
+      cure: expect.stringContaining('flaky'),
+    });
+  });
+
   test.each([
     ['python3 -c "import absent"', []],
     ['echo ECONNREFUSED 127.0.0.1:8080 localhost:99999; echo EROFS /usr/bin/new; false', []],

@@ -108,6 +108,13 @@ describe.each(['live', 'copy'])('in %s', (mode) => {
     ]);
   });
 
+  test('a write to a hidden file fails, and so does moving a folder above one', async () => {
+    const { sh } = await setUp();
+    const tries = ['echo x > .npmrc', 'mv api gone', 'mv infra gone'].map((each) => `(${each}) || echo refused`);
+    const hidden = ['./.npmrc', 'api/.env.production', 'infra/prod'].flatMap((glob) => ['--hide', glob]);
+    expect((await sh(tries.join('\n'), ['--workspace', mode, ...hidden])).stdout).toBe('refused\nrefused\nrefused');
+  });
+
   test("from a sub-folder, the repository's other files and its venvs are covered too", async () => {
     const { sh, work, own } = await setUp();
     writeAll(work, {

@@ -73,7 +73,10 @@ describe("a cached package is added at once, another project's password is not s
       layWith('pnpm', NO_DEPENDENCY),
       `pnpm install; ${inOther('pnpm add adder')}; ${withLogin('pnpm add')}`,
     );
-    await world.passesInBoth(`pnpm add adder; node -e 'require("adder")'; pnpm add absent | grep NO_OFFLINE`);
+    const [{ stderr }] = await world.passesInBoth(
+      `pnpm add adder; node -e 'require("adder")'; pnpm add absent | grep NO_OFFLINE`,
+    );
+    expect(stderr).toContain('pnpm-lock.yaml changed with no network');
     await expectPasswordHidden(world, '.local/share/pnpm');
   });
 

@@ -8,7 +8,7 @@ import { planLayers } from './plan/layers.ts';
 import { SANDBOX_HOME } from './plan/places.ts';
 import type { HostView, Layer, Mount, SandboxRequest } from './plan/sandbox.ts';
 import type { SandboxPlan } from './process/run-plan.ts';
-import { offlineSettings, type WaysOut } from './tools/offline.ts';
+import type { OfflineSettings } from './tools/offline.ts';
 
 /** How the runs' files and the agents' logins are kept from the command. */
 export interface Protections {
@@ -29,16 +29,15 @@ export interface PlanParts {
   sockets: Mount[];
   /** The variables that point clients at the bridge. */
   env: Record<string, string>;
-  waysOut: WaysOut;
+  offline: OfflineSettings;
   emptyFile: string;
   checkSecrets: SecretCheck;
   scratch: () => string;
 }
 
 export async function assemblePlan(parts: PlanParts): Promise<SandboxPlan> {
-  const { request, view, workspace, home, checkSecrets } = parts;
+  const { request, view, workspace, home, offline, checkSecrets } = parts;
   const { mountedPaths } = home;
-  const offline = offlineSettings(view.offline, parts.waysOut, [...request.command, ...Object.values(request.env)]);
   // In a folder of the user's, such a file would stay, and keep the tool offline on the host.
   const isInOurHome = (path: string): boolean =>
     mountedPaths !== undefined && !isWithinAny(join(SANDBOX_HOME, path), mountedPaths);

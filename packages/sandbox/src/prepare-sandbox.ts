@@ -31,7 +31,7 @@ import { PUBLISH_FOLDER, SANDBOX_HOME } from './plan/places.ts';
 import type { HostView, Mount, PreparedSandbox, Sandbox, SandboxRequest } from './plan/sandbox.ts';
 import { runPlan } from './process/run-plan.ts';
 import type { ExecResult, Supervision } from './process/supervise.ts';
-import type { WaysOut } from './tools/offline.ts';
+import { offlineSettings, type WaysOut } from './tools/offline.ts';
 
 /** The exit code of a command that succeeded, but left something that is not safe or did not come back. */
 const EXIT_WORKSPACE_FAILED = 125;
@@ -135,8 +135,20 @@ async function runInSandbox(
   const protections = withHome(runsProtections, home);
   const workspace = await openWorkspaceFor(command, protections, resources);
 
+  const { view } = command.sandbox;
+  const usersWords = [...command.request.command, ...Object.values(command.request.env)];
+  const offline = offlineSettings(view.offline, resources.waysOut, usersWords);
+
   const runIn = async (sandbox: PreparedSandbox): Promise<ExecResult> => {
-    const plan = await assemblePlan({ ...command, ...resources, view: sandbox.view, workspace, home, protections });
+    const plan = await assemblePlan({
+      ...command,
+      ...resources,
+      view: sandbox.view,
+      workspace,
+      home,
+      protections,
+      offline,
+    });
     return runPlan(sandbox.launch, plan, supervision);
   };
   // A failure is held back, because the workspace must be closed and its changes reported either way.
@@ -144,7 +156,8 @@ async function runInSandbox(
 
   const { changes, failures } = await workspace.close();
   debug('the workspace is closed');
-  await onChanges({ ...changes, notes: [...changes.notes, ...notesOn(changes, command.sandbox.view), ...failures] });
+  const toolsNotes = notesOn(changes, { ...view.notesOnChange, ...offline.notesOnChange });
+  await onChanges({ ...changes, notes: [...changes.notes, ...toolsNotes, ...failures] });
   if (outcome.status === 'rejected') throw outcome.reason;
   const result = outcome.value;
   // The next step of a script or a CI job must not go on as if all were well.
@@ -152,7 +165,7 @@ async function runInSandbox(
   return result;
 }
 
-const notesOn = ({ files }: Changes, { notesOnChange }: HostView): string[] =>
+const notesOn = ({ files }: Changes, notesOnChange: HostView['notesOnChange']): string[] =>
   Object.entries(notesOnChange).flatMap(([name, note]) =>
     files.some(({ path }) => basename(path) === name) ? note : [],
   );

@@ -39,3 +39,13 @@ test('a cache is searched again only when it has changed, or the note of the las
   // The file system's clock is coarse, so the folder is touched until the change shows.
   return expect.poll(() => (utimesSync(join(base, 'tmp'), 1, 1), count())).toBe(4);
 });
+
+test("in a registry's list of versions only a tarball's address counts, and a list that was read is not forgotten", () => {
+  const [base, notes] = [scratch(), scratch()];
+  const login = 'https://me:pw@a.test/x.tgz';
+  const found = write(join(base, 'private'), JSON.stringify({ dist: { tarball: login } }));
+  write(join(base, 'public'), JSON.stringify({ readme: login, dist: { tarball: 'https://a.test/@scope/x.tgz' } }));
+  write(join(base, 'package'), `"tarball":"${login}"`);
+  const search = { base, files: ['*'], changesWith: ['absent'], isNpmMetadata: true };
+  expect([findLogins(search, notes, LATER), findLogins(search, notes, LATER)]).toEqual([[found], [found]]);
+});

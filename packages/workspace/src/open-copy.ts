@@ -1,7 +1,7 @@
 // Opens a run's copy of the working folder for one command. Loaded only with --workspace copy.
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
-import { describeError, isWithin, quoted, UsageError } from '@llm-proxy/base';
+import { dirname, join } from 'node:path';
+import { describeError, isWithin, linkTarget, quoted, realPath, UsageError } from '@llm-proxy/base';
 import type { Mount } from './request.ts';
 import type { Changes } from './after/changes.ts';
 import { chownTree } from './files/write.ts';
@@ -15,6 +15,8 @@ import { inCopy } from './store/snapshot.ts';
 
 export interface OpenCopy {
   mounts: Mount[];
+  /** Where the copy has these paths of the working folder, leaving out any that an earlier command has moved. */
+  locate: (paths: string[]) => string[];
   /** Call when the sandbox has ended. Resolves with undefined while another command is still using the copy. */
   close: () => Promise<Changes | undefined>;
 }
@@ -60,5 +62,10 @@ export async function openCopy(plan: CopyPlan, folder: string, sandbox: SandboxT
       notes: [`The copy cannot be read: ${describeError(error)}.`],
     }));
   };
-  return { mounts, close };
+  const locate = (paths: string[]): string[] =>
+    paths
+      .filter((path) => isWithin(path, manifest.workdir))
+      .map((path) => inCopy(folder, manifest, path))
+      .filter((path) => realPath(dirname(path)) === dirname(path) && linkTarget(path) === undefined);
+  return { mounts, locate, close };
 }

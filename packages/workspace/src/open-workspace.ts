@@ -82,7 +82,8 @@ export async function openWorkspace(
     removeTree(folder);
     throw error;
   });
-  const emptyFolders = emptyFoldersFor(plan.userHidden.folders, folder);
+  const { files: hiddenFiles, folders: hiddenFolders } = plan.userHidden;
+  const emptyFolders = emptyFoldersFor([...hiddenFolders, ...(copy?.locate(hiddenFolders) ?? [])], folder);
   if (real.reach.roots.length > 0) await tryToSaveUndoPoint(inputs, live, folder);
   const finishWorkspace = startWatching(live.manifest, folder, {
     request,
@@ -95,15 +96,9 @@ export async function openWorkspace(
   });
 
   return {
-    // A substitute lies on a mount of the real folder, so a copy takes a mount instead.
-    mounts: [
-      ...real.mounts,
-      ...mounts,
-      ...live.mounts,
-      ...emptyFolders.filter(({ target }) => copy && isWithin(target, request.workdir)),
-    ],
+    mounts: [...real.mounts, ...mounts, ...live.mounts],
     substitutes: [...live.mounts, ...emptyFolders],
-    secret: [...outsideFolders(plan.maskTexts, plan.userHidden.folders), ...live.secret],
+    secret: [...outsideFolders(plan.maskTexts, hiddenFolders), ...(copy?.locate(hiddenFiles) ?? []), ...live.secret],
     readOnly: [...live.readOnly, ...plan.userHidden.readOnlyFolders],
     maskTexts: sandbox.maskTexts,
     ...homeSettings(plan.repositories.settings, request.hostEnv, usersLists, {

@@ -14,7 +14,7 @@ import {
 import { DEFAULT_TMP_SIZE, SANDBOX_HOME } from '@llm-proxy/sandbox';
 import type { RunOptions } from '../options/library-types.ts';
 import type { ResolvedCommand } from '../sandboxing/resolve-command.ts';
-import { findSiblings } from './siblings.ts';
+import { buildOutputOf, findSiblings } from './siblings.ts';
 
 const MOST_PATHS = 200;
 const MOST_MOUNTS = 20;
@@ -64,7 +64,8 @@ function searchFolders(env: Environment): string[] {
 }
 
 export function pathsToLookFor(output: string, { request }: ResolvedCommand): string[] {
-  return [...new Set([...findSiblings(request.workdir), ...searchFolders(request.hostEnv), ...pathsIn(output)])];
+  const siblings = findSiblings(request.workdir);
+  return [...new Set([...siblings, ...buildOutputOf(siblings), ...searchFolders(request.hostEnv), ...pathsIn(output)])];
 }
 
 /** The likeliest come first. `holdsKey` keeps every key out of the tries. */
@@ -84,16 +85,18 @@ function canSuggest(path: string, hostEnv: Environment): boolean {
 function mounts({ output, resolved, missingPaths }: Failure, holdsKey: (text: string) => boolean): Candidate[] {
   const { workdir, hostEnv } = resolved.request;
   const siblings = findSiblings(workdir);
+  const missingSiblings = siblings.filter((path) => missingPaths.includes(path));
+  const ofProject = [...siblings, ...buildOutputOf(siblings)];
   const searched = searchFolders(hostEnv);
   const named = pathsIn(output);
   const found = missingPaths.flatMap((path): Candidate[] => {
     const inHome = isWithin(path, SANDBOX_HOME) ? path.slice(SANDBOX_HOME.length) : undefined;
     const onHost = inHome === undefined ? path : homeOf(hostEnv) + inHome;
-    const isInSibling = !siblings.includes(path) && isWithinAny(realPath(onHost) ?? onHost, siblings);
+    const isInSibling = !siblings.includes(path) && isWithinAny(realPath(onHost) ?? onHost, missingSiblings);
     if (!canSuggest(onHost, hostEnv) || isInSibling || isWithin(path, workdir) || path.includes(':')) return [];
     const text = readSmallFile(onHost);
     if (text !== undefined && holdsKey(text)) return [];
-    const isCommandsChoice = !siblings.includes(path) && !searched.includes(path);
+    const isCommandsChoice = !ofProject.includes(path) && !searched.includes(path);
     const mount = inHome === undefined ? path : `~${inHome}:~${inHome}`;
     const flag = `--mount ${quoted(mount)}`;
     const what = siblings.includes(path) ? `The project uses the package ${quoted(path)}, which` : quoted(path);
@@ -102,7 +105,7 @@ function mounts({ output, resolved, missingPaths }: Failure, holdsKey: (text: st
         flag,
         advice: `${what} is not in the sandbox. Add ${flag}.`,
         addTo: (options) => ({ ...options, mounts: [...(options.mounts ?? []), mount] }),
-        isLikely: siblings.includes(path) || named.includes(path),
+        isLikely: ofProject.includes(path) || named.includes(path),
         isUnsafeWithForwards: isCommandsChoice,
         isUnchecked: isCommandsChoice && text === undefined,
       },

@@ -15,6 +15,8 @@ const LINES_SHOWN = 15;
 const MAX_LINE_LENGTH = 300;
 const BYTES_READ = 256 * 1024;
 const MAX_TRIES = 20;
+/** Of those, the last few check that the flags make the difference. */
+const CONTROL_TRIES = 3;
 /** After SIGHUP, SIGINT, SIGQUIT or SIGTERM, the user wants no more tries. */
 const STOPPED_BY_USER = [129, 130, 131, 143];
 
@@ -94,7 +96,8 @@ async function findCauses(
       {
         check: 'cure',
         status: 'warn',
-        message: 'It passed on a copy with no further flag. It may be flaky, or depend on --workspace or on egress.',
+        message:
+          'It passed on a copy with no further flag, or not every time. It may be flaky, or depend on --workspace or on egress.',
       },
     ];
   if (needed) {
@@ -113,7 +116,7 @@ async function findCauses(
   );
 }
 
-/** The candidates that make the command pass. Undefined if it fails with all of them. */
+/** The candidates that make the command pass. Undefined if it fails with all of them, and none if it is flaky. */
 async function findNeeded(
   candidates: Candidate[],
   options: RunOptions,
@@ -135,11 +138,20 @@ async function findNeeded(
     }
   };
 
+  const passesWhileSearching = async (chosen: Candidate[]): Promise<boolean | undefined> =>
+    triesLeft > CONTROL_TRIES ? passes(chosen) : undefined;
+
   // The likely ones go first and alone, since one of the many others might break the command in a new way.
   const likely = candidates.filter(({ isLikely }) => isLikely);
-  if (likely.length > 0 && (await passes(likely))) return narrow(likely, passes);
-  if (candidates.length > likely.length && (await passes(candidates))) return narrow(candidates, passes);
-  return undefined;
+  let enough: Candidate[] | undefined;
+  if (likely.length > 0 && (await passes(likely))) enough = likely;
+  else if (candidates.length > likely.length && (await passes(candidates))) enough = candidates;
+  const needed = enough && (await narrow(enough, passesWhileSearching));
+  if (!needed?.length) return needed;
+
+  // A flaky command would otherwise be "cured" by whatever was tried when it happened to pass.
+  const isFlaky = (await passes(needed)) === false || (await passes(needed)) === false || (await passes([])) === true;
+  return isFlaky ? [] : needed;
 }
 
 function lastLinesOf(output: string): string[] {

@@ -1,12 +1,14 @@
 // Causes that doctor cannot try, because the try would open a way out or write to the host. They are read from the
 // command's output.
-import { findProgram, isLocalName, isWithin, quoted } from '@llm-proxy/base';
+import { findProgram, isLocalName, isWithin, quoted, type Environment } from '@llm-proxy/base';
 import { pathsIn, type Failure } from './candidates.ts';
 
 const NOT_FOUND =
   /([\w.+-]+)['"’]?: (?:command )?not found|spawn(?:Sync)? ([\w.+-]+) ENOENT|env: ['‘]?([\w.+-]+)['’]?: No such file|exec: "([\w.+-]+)": executable file not found/g;
 const REFUSED = /ECONNREFUSED|refused|(couldn't|could not|failed to) connect/i;
 const PORT = /(?:(?:localhost|127\.0\.0\.1|::1\]?):|\bport[ =]"?)(\d{2,5})\b/gi;
+const LOOPBACK_URL = /^[\w+]+:\/\/(?:[^/@]*@)?(?:localhost|127\.0\.0\.1):(\d{1,5})\b/;
+const OUR_VARIABLE = /^(LLM_PROXY|LITELLM)_|_PROXY$/i;
 const NO_NETWORK =
   /\b(EAI_AGAIN|ENOTFOUND|ENOTCACHED)\b|could(n't| not) resolve host|name resolution|dial (tcp: lookup|udp)|UnknownHost|unknown host|dns error|network is unreachable/i;
 const TOLD_OFFLINE =
@@ -27,7 +29,7 @@ export function hintsFor(failure: Failure, refusedHosts: string[], reservedPorts
     ...(DOCKER.test(output) ? [DOCKER_ADVICE] : []),
     ...missingPrograms(output, resolved.request),
     ...readOnlyMounts(output, resolved.request),
-    ...services(output, reservedPorts),
+    ...services(failure, reservedPorts),
     ...network(output, refusedHosts),
   ];
   return [...new Set(hints)];
@@ -53,17 +55,32 @@ function readOnlyMounts(output: string, { mounts }: Failure['resolved']['request
   });
 }
 
-function services(output: string, reservedPorts: number[]): string[] {
+function services({ output, resolved, variables }: Failure, reservedPorts: number[]): string[] {
   const [, postgresPort] = POSTGRES_SOCKET.exec(output) ?? [];
   if (postgresPort)
     return [`PostgreSQL's socket is not in the sandbox. Add --forward ${postgresPort} --env PGHOST=localhost.`];
-  const ports = [...linesWith(output, REFUSED).matchAll(PORT)].map(([, digits]) => Number(digits));
+  const refusals = linesWith(output, REFUSED);
+  const ports = [...refusals.matchAll(PORT)].map(([, digits]) => Number(digits));
+  const inVariables = servicesInVariables(output, resolved.request.hostEnv, variables);
+  if (inVariables.length > 0) return inVariables;
+  if (ports.length === 0 && /ECONNREFUSED|connection refused/i.test(refusals))
+    return ['A connection was refused. If that is to a service of the host, give its port to --forward.'];
   return ports
     .filter((port) => port > 0 && port <= 65_535 && !reservedPorts.includes(port))
     .map((port) => {
       const service = port < 1024 ? `${10_000 + port}:localhost:${port}` : port;
       return `Nothing listens on port ${port} in the sandbox. If that is a service of the host, add --forward ${service}.`;
     });
+}
+
+/** A variable that the output names, and that holds the address of a service, helps only together with that port. */
+function servicesInVariables(output: string, hostEnv: Environment, present: string[]): string[] {
+  const words = new Set(output.match(/\w+/g));
+  return Object.entries(hostEnv).flatMap(([name, value = '']) => {
+    const port = Number(LOOPBACK_URL.exec(value)?.[1]);
+    if (!words.has(name) || present.includes(name) || OUR_VARIABLE.test(name) || !(port >= 1024)) return [];
+    return `${name} names a service of the host. Add --env ${name} --forward ${port}.`;
+  });
 }
 
 function network(output: string, refusedHosts: string[]): string[] {

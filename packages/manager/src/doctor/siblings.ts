@@ -9,6 +9,7 @@ const EDITABLE_INSTALLS = ['*.pth', '*.egg-link', '__editable__*.py'].map((name)
 const INSTALLED_LINKS = ['node_modules/*', 'node_modules/@*/*', 'vendor/*/*'];
 /** `../lib` or `/srv/lib`, also after `file:` or `file://`. */
 const PATH = /(?<=^|[\s"'=:]|file:\/\/)(?:\.\.|(?=\/[^/]))(?:\/[\w.@+-]+)*/gm;
+const BUILD_FOLDERS = ['dist', 'build', 'lib', 'out'];
 const MOST_SIBLINGS = 20;
 
 /** Real paths. */
@@ -27,6 +28,12 @@ export function findSiblings(workdir: string): string[] {
   const packages = outside.flatMap((path) => packageAround(path) ?? []).filter((folder) => !isWithin(workdir, folder));
   return [...new Set(packages)].slice(0, MOST_SIBLINGS);
 }
+
+/** In a monorepo a sibling's tracked files are there, and what it has built is not. */
+export const buildOutputOf = (siblings: string[]): string[] =>
+  siblings
+    .flatMap((folder) => BUILD_FOLDERS.map((name) => `${folder}/${name}`))
+    .filter((path) => realPath(path) === path);
 
 /** An editable install names `src`, or a module in it, and not the package's own folder. */
 function packageAround(path: string): string | undefined {

@@ -90,6 +90,8 @@ export interface OfflineMode {
   files?: Record<string, string>;
   /** Variables with which the tools use the cache first and the network for the rest, if they have such a mode. */
   cacheFirst?: Record<string, string>;
+  /** As in `HostView`, but only for a command that was offline. */
+  notesOnChange?: Record<string, string>;
 }
 
 /** What a sandbox shows of the host besides the user's mounts. */

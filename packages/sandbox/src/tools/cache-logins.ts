@@ -1,7 +1,7 @@
 // Finds the files of a cache in which a tool has recorded an address with a password. The cache is shared by all the
 // user's projects, so that may be another project's. A large cache is searched only when it has changed.
 import { hash } from 'node:crypto';
-import { mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { closeSync, mkdirSync, openSync, readFileSync, readSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { debug, expandGlob, statOf, uniqueSuffix } from '@llm-proxy/base';
 import type { LoginSearch } from './ecosystems/ecosystem.ts';
@@ -13,6 +13,7 @@ const LOGINS = [
   // npm keeps the request's headers that a reply's Vary names.
   /"authorization":"/,
 ];
+const TARBALL_ADDRESS = /"tarball": ?"[^"]*[@?][^"]*"/g;
 /** A tool may still be writing this long after it has changed the folder by which we notice. */
 const SETTLE_MS = 10_000;
 const FORMAT = 1;
@@ -20,7 +21,7 @@ const FORMAT = 1;
 /** What a search found, and how the cache stood then. It is only a shortcut, so a damaged one is made again. */
 interface Note {
   v: typeof FORMAT;
-  stamp: string;
+  stamp?: string;
   searchedMs: number;
   found: string[];
 }
@@ -29,27 +30,51 @@ export function findLogins(search: LoginSearch, notesFolder: string | undefined,
   if (!statOf(search.base)) return [];
   const stamp = stampOf(search, now);
   const notePath = notesFolder && join(notesFolder, `${hash('sha256', JSON.stringify(search)).slice(0, 32)}.json`);
-  const note = notePath && stamp ? readNote(notePath) : undefined;
-  if (note && note.stamp === stamp && Math.abs(now - note.searchedMs) < (search.maxAgeMs ?? Infinity))
+  const note = notePath ? readNote(notePath) : undefined;
+  if (stamp && note?.stamp === stamp && Math.abs(now - note.searchedMs) < (search.maxAgeMs ?? Infinity))
     return note.found;
 
   const files = search.files.flatMap((glob) => expandGlob(search.base, glob));
-  const found = files.filter(holdsLogin).map((path) => entryOf(path, search));
+  const holding = search.isNpmMetadata ? metadataWithLogins(files, note) : files.filter(holdsLogin);
+  const found = holding.map((path) => entryOf(path, search));
   debug(`searched ${files.length} files of ${search.base} for passwords, and leave out ${found.length}`);
-  if (notePath && stamp) saveNote(notePath, { v: FORMAT, stamp, searchedMs: now, found });
+  if (notePath && search.changesWith) saveNote(notePath, { v: FORMAT, stamp, searchedMs: now, found });
   return found;
 }
 
 const entryOf = (path: string, { base, entryDepth }: LoginSearch): string =>
   join(base, ...relative(base, path).split('/').slice(0, entryDepth));
 
-function holdsLogin(path: string): boolean {
+const hasLogin = (text: string): boolean => LOGINS.some((login) => login.test(text));
+
+const holdsLogin = (path: string): boolean => checkFile(path, () => hasLogin(readFileSync(path, 'latin1')));
+
+function metadataWithLogins(files: string[], last: Note | undefined): string[] {
+  return files.filter((path) => {
+    const isKnown = last !== undefined && (statOf(path)?.ctimeMs ?? 0) < last.searchedMs - SETTLE_MS;
+    if (isKnown) return last.found.includes(path);
+    const addresses = (): string[] => readFileSync(path, 'latin1').match(TARBALL_ADDRESS) ?? [];
+    return checkFile(path, () => startsAsJson(path) && addresses().some(hasLogin));
+  });
+}
+
+/** What could not be checked is not shown. */
+function checkFile(path: string, check: () => boolean): boolean {
   try {
-    const text = statOf(path)?.isFile() ? readFileSync(path, 'latin1') : '';
-    return LOGINS.some((login) => login.test(text));
+    return Boolean(statOf(path)?.isFile()) && check();
   } catch {
-    // What could not be checked is not shown.
     return true;
+  }
+}
+
+function startsAsJson(path: string): boolean {
+  const first = Buffer.alloc(1);
+  const file = openSync(path, 'r');
+  try {
+    readSync(file, first);
+    return first.toString() === '{';
+  } finally {
+    closeSync(file);
   }
 }
 

@@ -22,17 +22,20 @@ export interface WaysOut {
 export interface OfflineSettings {
   env: Record<string, string>;
   files: Record<string, string>;
+  notesOnChange: Record<string, string>;
 }
 
 /** `usersWords` are the command and the values of `--env`, which may name a registry too. */
 export function offlineSettings(modes: HostView['offline'], waysOut: WaysOut, usersWords: string[]): OfflineSettings {
-  const settings: OfflineSettings = { env: {}, files: {} };
+  const settings: OfflineSettings = { env: {}, files: {}, notesOnChange: {} };
   for (const mode of modes) {
     const hasCacheFirstMode = waysOut.hosts.length > 0 && mode.cacheFirst !== undefined;
     const isOffline = !hasCacheFirstMode && !canReachASource(mode, waysOut, usersWords);
     const env = Object.entries((isOffline ? mode.env : mode.cacheFirst) ?? {});
     for (const [name, value] of env) if (value !== undefined) settings.env[name] = value;
-    if (isOffline) Object.assign(settings.files, mode.files);
+    if (!isOffline) continue;
+    Object.assign(settings.files, mode.files);
+    Object.assign(settings.notesOnChange, mode.notesOnChange);
   }
   return settings;
 }

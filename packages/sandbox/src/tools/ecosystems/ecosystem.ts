@@ -50,6 +50,11 @@ export interface LoginSearch {
   changesWith?: string[];
   /** If the tool cannot do without the file alone: the folder this many levels below `base` is left out. */
   entryDepth?: number;
+  /**
+   * The files are a registry's lists of versions, among others that are not JSON. A list holds a README, with examples of
+   * addresses, so only a tarball's address counts. Lists are large, so only new ones are read again.
+   */
+  isNpmMetadata?: boolean;
   /** For a cache in which nothing changes with every new file: the search is also repeated after this long. */
   maxAgeMs?: number;
 }

@@ -4,7 +4,8 @@ import { below, exists, filesOf, ifExists, partsOf, type HostLocations } from '.
 import { pairsText, readPairs } from './settings-files.ts';
 
 /** The settings to pass in: registries, by whose address the cache is keyed, and what shapes `node_modules`. */
-const SETTINGS = /^((@[^:]+:)?registry|legacy-peer-deps|install-strategy|install-links|ignore-scripts|save-exact)$/;
+const SETTINGS =
+  /^((@[^:]+:)?registry|legacy-peer-deps|install-strategy|install-links|ignore-scripts|save-exact|omit-lockfile-registry-resolved)$/;
 
 /** npm's settings on the host: its own file, then the user's, then the variables. */
 export function npmSettings(host: HostLocations): Map<string, string> {
@@ -56,6 +57,7 @@ export const node: Ecosystem = {
     const bun = host.folder('BUN_INSTALL_CACHE_DIR') ?? host.inHome('.bun/install/cache');
     const logins = [
       { base: npm, files: ['_cacache/index-v*/*/*/*'], changesWith: ['_cacache/tmp'] },
+      { base: npm, files: ['_cacache/content-v*/*/*/*/*'], changesWith: ['_cacache/tmp'], isNpmMetadata: true },
       {
         base: npm,
         files: ['_npx/*/package*.json', '_npx/*/node_modules/.package-lock.json'],
@@ -66,7 +68,11 @@ export const node: Ecosystem = {
       { root: npm, paths: partsOf(npm, '_cacache _npx'), env: { npm_config_cache: npm }, logins },
     ];
     if (project.foldersWith('bun.lock', 'bun.lockb').length > 0)
-      caches.push({ paths: [bun], env: { BUN_INSTALL_CACHE_DIR: bun } });
+      caches.push({
+        paths: [bun],
+        env: { BUN_INSTALL_CACHE_DIR: bun },
+        logins: [{ base: bun, files: ['*.npm'], changesWith: ['.'] }],
+      });
     // pnpm 10 reads npm's variables, and later ones their own.
     const quiet = { npm_config_audit: 'false', npm_config_update_notifier: 'false' };
     return {

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { expandGlob, readSmallFile } from '@llm-proxy/base';
 import type { Project } from '../../plan/sandbox.ts';
 import type { Ecosystem } from './ecosystem.ts';
-import { ifExists, partsOf, type HostLocations } from './host-locations.ts';
+import { filesOf, ifExists, partsOf, type HostLocations } from './host-locations.ts';
 import { npmSettings } from './node.ts';
 import { pairsText, readPairs } from './settings-files.ts';
 
@@ -10,6 +10,8 @@ import { pairsText, readPairs } from './settings-files.ts';
 const LAYOUT =
   /^(node-linker|shamefully-hoist|hoist|(public-)?hoist-pattern(\[\])?|virtual-store-dir(-max-length)?|auto-install-peers|strict-peer-dependencies)$/;
 const MARKERS = ['pnpm-lock.yaml', 'pnpm-workspace.yaml'];
+const LOCKED_OFFLINE =
+  'pnpm-lock.yaml changed with no network, where pnpm drops each optional package that it cannot look up. If the diff lost any, revert that file and run pnpm install on the host.';
 
 const pnpmHome = (host: HostLocations): string => host.folder('PNPM_HOME') ?? host.inData('pnpm');
 
@@ -33,9 +35,24 @@ export const pnpm: Ecosystem = {
       caches: [
         // It names a folder after the address of each tarball that is not from a registry.
         { paths: [hostsStore], worksReadOnly: true, leaveOut: expandGlob(hostsStore, 'v*/*http*+++*@*') },
-        { paths: [metadata], env: { pnpm_config_cache_dir: metadata } },
+        {
+          paths: [metadata],
+          env: { pnpm_config_cache_dir: metadata },
+          logins: [
+            {
+              base: metadata,
+              files: ['metadata*/*/*.json*', 'metadata*/*/@*/*.json*'],
+              changesWith: ['metadata*/*', 'metadata*/*/@*'],
+              isNpmMetadata: true,
+            },
+          ],
+        },
       ],
       env: { pnpm_config_store_dir: store },
+      offline: {
+        projectFiles: filesOf(project, '.npmrc package.json pnpm-lock.yaml'),
+        notesOnChange: { 'pnpm-lock.yaml': LOCKED_OFFLINE },
+      },
       files: {
         '.config/pnpm/rc': pairsText([
           ...[...settings].filter(([name]) => LAYOUT.test(name)),

@@ -35,6 +35,7 @@ export const rust: Ecosystem = {
     const builds = host.folder('CARGO_TARGET_DIR');
     const logins = [
       { base: cargo, files: ['git/db/*/config', 'git/db/*/FETCH_HEAD'], changesWith: ['git/db', 'git/db/*'] },
+      { base: cargo, files: ['registry/index/*/config.json'] },
     ];
     // Started in one member of a workspace, Cargo would build in the workspace's top, which is read-only.
     const tops = project.foldersWith('Cargo.lock');

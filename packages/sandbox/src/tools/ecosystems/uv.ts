@@ -8,6 +8,13 @@ const VARIABLES = `UV_DEFAULT_INDEX UV_INDEX UV_INDEX_URL UV_EXTRA_INDEX_URL UV_
   UV_PYTHON_PREFERENCE UV_PROJECT_ENVIRONMENT UV_FROZEN UV_LOCKED UV_NO_SYNC UV_OFFLINE`;
 const SETTINGS =
   /^((extra-)?index-url|index\.(name|url|default|explicit|format)|index-strategy|exclude-newer|python-preference|resolution|prerelease|offline)$/;
+const RECORDS = [
+  'simple-v*/index/*/*.rkyv',
+  ...['wheels', 'sdists'].flatMap((kind) => ['url', 'index'].map((from) => `${kind}-v*/${from}/*/*/*.http`)),
+  'wheels-v*/*/*/*/*.msgpack',
+  'sdists-v*/url/*/*.http',
+  'sdists-v*/index/*/*/*/*.http',
+];
 
 export const uv: Ecosystem = {
   name: 'uv',
@@ -26,6 +33,8 @@ export const uv: Ecosystem = {
         files: ['git-v*/db/*/.git/config', 'git-v*/db/*/.git/FETCH_HEAD'],
         changesWith: ['git-v*/db', 'git-v*/db/*/.git'],
       },
+      // What came from a direct address or from another index than the default.
+      { base: cache, files: RECORDS, changesWith: ['*-v*/url', '*-v*/index', '*-v*/index/*', '*-v*/index/*/*'] },
     ];
     return {
       // No hard link can reach from the cache into the project.

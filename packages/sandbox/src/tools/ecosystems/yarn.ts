@@ -43,8 +43,13 @@ function berry(host: HostLocations, project: Project): EcosystemNeeds {
   const root = host.folder('YARN_GLOBAL_FOLDER') ?? host.inHome('.yarn/berry');
   // Only Yarn 4 caches what `yarn add` needs, and earlier ones reject the setting for that.
   const isYarn4 = filesOf(project, 'package.json').some((path) => /"yarn@([4-9]|\d\d)/.test(readSmallFile(path) ?? ''));
+  const logins = [
+    { base: root, files: ['metadata/npm/*/*/*.json'], changesWith: ['metadata/npm/*/*'], isNpmMetadata: true },
+  ];
   return {
-    caches: [{ root, paths: partsOf(root, 'cache metadata'), env: { YARN_GLOBAL_FOLDER: root }, worksReadOnly: true }],
+    caches: [
+      { root, paths: partsOf(root, 'cache metadata'), env: { YARN_GLOBAL_FOLDER: root }, worksReadOnly: true, logins },
+    ],
     offline: {
       projectFiles: filesOf(project, '.yarnrc.yml package.json'),
       env: { YARN_ENABLE_NETWORK: '0', YARN_ENABLE_OFFLINE_MODE: isYarn4 ? '1' : undefined },
