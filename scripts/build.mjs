@@ -17,6 +17,7 @@ const PROGRAMS = {
   'llm-proxy-minimal': 'packages/minimal/src/main.ts',
   'llm-proxy-tunnel': 'packages/tunnel/src/main.ts',
   guard: 'packages/workspace/src/guard-main.ts',
+  landlock: 'packages/sandbox/src/landlock-main.ts',
   proxy: 'packages/manager/src/proxy-process/main.ts',
 };
 

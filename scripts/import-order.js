@@ -22,7 +22,7 @@ export const PACKAGES = {
   },
   sandbox: {
     imports: ['base', 'workspace'],
-    layers: 'plan agents tools home process kinds assemble-plan.ts prepare-sandbox.ts index.ts',
+    layers: 'plan agents tools home process kinds assemble-plan.ts prepare-sandbox.ts landlock-main.ts index.ts',
   },
   report: {
     imports: ['audit', 'base', 'host'],

@@ -6,7 +6,8 @@
 # 1. It lends root's files in each FOLDER to the container's user, with chown, and then prints "ready".
 # 2. It reads two lines from the runner: the sandbox's pid, and later "ended". If its input stops between the two, the
 #    runner has died, and the keeper kills the sandbox.
-# 3. It runs CLEAN_UP_COMMAND, removes our id-mapped mounts, and gives the lent files back.
+# 3. It runs CLEAN_UP_COMMAND, unless the second line was "clean". It removes our id-mapped mounts, and gives the lent
+#    files back.
 
 # Writing to a runner that has died must not end the keeper.
 trap '' PIPE
@@ -18,13 +19,13 @@ mounts={{MOUNTS}}
 watch_and_clean_up() {
   echo ready
   read -r pid
-  if ! read -r _ && [ -n "$pid" ]; then
+  if ! read -r ending && [ -n "$pid" ]; then
     kill -KILL "$pid"
     PATH=$callers_path "$@"
     # The engine may have been making the container just then, so the clean-up is run again after a pause.
     sleep 1
   fi
-  PATH=$callers_path "$@"
+  [ "$ending" = clean ] || PATH=$callers_path "$@"
   remove_mounts
 }
 

@@ -20,6 +20,7 @@
 #   LLM_PROXY_SESSION                  the folder that keeps conversations. LLM_PROXY_SESSION_FOLDERS and
 #                                      LLM_PROXY_SESSION_FILES list the paths in the home that lead there.
 #   LLM_PROXY_PATH                     the PATH for the command, if it is not the shim's
+#   LLM_PROXY_PORTS_OFFERED            set if the sandbox offers all those ports by itself, with no socat
 #   LLM_PROXY_SOCAT                    the socat to use
 #
 # It exits 127 if there is no such command, and 125 if its own set-up fails. For a file that cannot be run, the shell
@@ -43,6 +44,7 @@ await_listening() {
 # start_socat SOCAT_ARGUMENT...
 # Returns once socat says that it listens, so the first connection cannot come too early.
 start_socat() {
+  [ -z "$LLM_PROXY_PORTS_OFFERED" ] || return 0
   # sh has no arrays, so socat's command line is built in "$@". With -d -d, socat logs when it listens.
   # With its default buffer (-b) and backlog, it loses connections under load.
   set -- "${LLM_PROXY_SOCAT:-socat}" -d -d -b 131072 "$@"
@@ -178,5 +180,5 @@ for _published in $LLM_PROXY_PUBLISHED; do publish_port "$_published" || exit 12
 # Step 4: become the command. The user's PATH is set only now, because it may lack the tools that the shim needs.
 wait
 [ -z "${LLM_PROXY_PATH+set}" ] || export PATH="$LLM_PROXY_PATH"
-unset LLM_PROXY_PATH LLM_PROXY_HOME LLM_PROXY_SESSION_FOLDERS LLM_PROXY_SESSION_FILES
+unset LLM_PROXY_PATH LLM_PROXY_PORTS_OFFERED LLM_PROXY_HOME LLM_PROXY_SESSION_FOLDERS LLM_PROXY_SESSION_FILES
 exec "$@"

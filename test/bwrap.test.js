@@ -17,7 +17,7 @@ describe('what is shown of the host', () => {
         .map((line) => line.split('=')[0])
         .sort();
     const narrow = await names('--no-host-tools');
-    expect(await names()).toEqual([...narrow, 'SHELL']);
+    expect(await names()).toEqual([...narrow, 'SHELL'].sort());
     const forAgents = /^(CLAUDE_CODE|COPILOT|GEMINI|GOOGLE_GEMINI|MSWEA|OPENCODE|PI|LITELLM_LOCAL)_|^IS_SANDBOX$/;
     expect(narrow.filter((name) => !forAgents.test(name)).join(' ')).toBe(
       'ANTHROPIC_API_KEY ANTHROPIC_BASE_URL ATTEMPT HOME LANG LLM_PROXY_SOCKET LOGNAME OPENAI_API_BASE OPENAI_API_KEY OPENAI_BASE_URL PATH PWD RUN_ID USER',

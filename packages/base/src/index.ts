@@ -8,14 +8,16 @@ export { expandGlob, globToRegExp, isGlob } from './glob.ts';
 export { installedFile, PROGRAM, VERSION } from './installation.ts';
 export { keyVerdict, keyVerdictOf, type KeyVerdict } from './key-verdict.ts';
 export { Keyring, type KeySettings, type RenewalReport } from './keyring.ts';
-export { libcCall, protectMemory, tryLock } from './libc.ts';
+export { libcCall, loadKoffi, protectMemory, tryLock } from './libc.ts';
 export { listen } from './listen.ts';
 export { isLocalName } from './local-name.ts';
 export { withoutLogins } from './logins.ts';
+export { movePaths, type Move } from './move-paths.ts';
 export { childrenOf, entriesOf, readSmallFile, statOf } from './optional-files.ts';
 export { agentFor, proxyFor } from './outer-proxy.ts';
 export {
   findProgram,
+  findTrustedProgram,
   isWithin,
   isWithinAny,
   symlinksFollowed,

@@ -8,7 +8,7 @@ const LOCKS = { shared: 1, exclusive: 2 };
 const LOCK_NB = 4;
 const WOULD_BLOCK = process.platform === 'linux' ? 11 : 35;
 
-function loadKoffi(): typeof Koffi {
+export function loadKoffi(): typeof Koffi {
   try {
     // Seen in Node 20: if the last file that was looked at is a pipe or socket, `require` does not resolve pnpm's links.
     statSync('/');

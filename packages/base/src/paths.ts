@@ -71,9 +71,13 @@ export function findProgram(name: string, env: Environment): string | undefined 
 }
 
 /** A program for the host to run. `avoid` lists where an agent can write: `npm run` puts such a folder on PATH. */
-export function requireProgram(name: string, debianPackage: string, env: Environment, avoid: string[] = []): string {
+export function findTrustedProgram(name: string, env: Environment, avoid: string[]): string | undefined {
   const trusted = searchPath(env).filter((folder) => !isWithinAny(realPath(folder) ?? folder, avoid));
-  const path = findProgram(name, { PATH: trusted.join(':') });
+  return findProgram(name, { PATH: trusted.join(':') });
+}
+
+export function requireProgram(name: string, debianPackage: string, env: Environment, avoid: string[] = []): string {
+  const path = findTrustedProgram(name, env, avoid);
   if (path) return path;
   throw new UserError(
     'missing_program',

@@ -51,6 +51,7 @@ export async function assemblePlan(parts: PlanParts): Promise<SandboxPlan> {
     env: environmentFor({ ...toolEnv, ...home.env }, parts.env, request.env),
     files: await withoutSecrets({ ...view.files, ...offlineFiles, ...workspace.files }, checkSecrets),
     mountedPaths,
+    movedWorkspace: workspace.moved,
     scratch: parts.scratch,
     watchedPaths: workspace.covered,
   };

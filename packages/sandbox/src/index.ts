@@ -1,6 +1,13 @@
 export { APIS, PLAIN_MODEL } from './agents/agent.ts';
 export { agentStartedBy, asksToResume, isConversation } from './agents/agents.ts';
-export { CONTAINER_KINDS, SANDBOX_KINDS, SANDBOXES, sweepSandboxes } from './kinds/sandboxes.ts';
+export {
+  chooseSandbox,
+  CONTAINER_KINDS,
+  SANDBOX_KINDS,
+  SANDBOXES,
+  sweepSandboxes,
+  type SandboxKind,
+} from './kinds/sandboxes.ts';
 export type { VariableOption } from './plan/environment.ts';
 export { refuseMountsInside } from './plan/layers.ts';
 export * from './plan/places.ts';

@@ -6,20 +6,25 @@ import {
   attempt,
   debug,
   debugStack,
+  describeError,
   errorCode,
   isWithin,
   isWithinAny,
+  quoted,
   realPath,
   type SecretCheck,
 } from '@llm-proxy/base';
 import {
+  applyWork,
   chownTree,
   openWorkspace,
   planWorkspace,
   removeTree,
   rootsOf,
   survey,
+  workdirInSandbox,
   type Changes,
+  type MovedWorkspace,
   type Storage,
   type Workspace,
 } from '@llm-proxy/workspace';
@@ -86,6 +91,8 @@ interface CheckedCommand extends PrepareOptions {
   sandbox: PreparedSandbox;
 }
 
+type ClosedWorkspace = Awaited<ReturnType<Workspace['close']>>;
+
 interface CommandResources extends RunResources {
   /** Returns a private folder that goes when the command has ended. */
   scratch: () => string;
@@ -107,7 +114,7 @@ export async function prepareSandbox(
   // The workspace's plan waits for git, and the sandbox looks for the host's tools in the meantime.
   const [workspacePlan, sandbox] = await Promise.all([
     planWorkspace(request, { project, hidden: hiddenFolders, storage, checkSecrets }),
-    kind({ ...request, notesFolder: options.notesFolder }, project),
+    kind({ ...request, notesFolder: options.notesFolder }, project, checkSecrets),
   ]);
   const command = { ...options, hiddenFolders, request, workspacePlan, sandbox };
   return (resources, supervision, onChanges) => {
@@ -135,6 +142,8 @@ async function runInSandbox(
   const protections = withHome(runsProtections, home);
   const workspace = await openWorkspaceFor(command, protections, resources);
 
+  if (workspace.moved) command.warn(describeMove(workspace.moved, command.workspacePlan.standsForLive));
+
   const { view } = command.sandbox;
   const usersWords = [...command.request.command, ...Object.values(command.request.env)];
   const offline = offlineSettings(view.offline, resources.waysOut, usersWords);
@@ -154,7 +163,8 @@ async function runInSandbox(
   // A failure is held back, because the workspace must be closed and its changes reported either way.
   const [outcome] = await Promise.allSettled([runWithFallback(command.sandbox, runIn, command.warn)]);
 
-  const { changes, failures } = await workspace.close();
+  const closed = await workspace.close();
+  const { changes, failures } = command.workspacePlan.standsForLive ? await applyCopy(command, closed) : closed;
   debug('the workspace is closed');
   const toolsNotes = notesOn(changes, { ...view.notesOnChange, ...offline.notesOnChange });
   await onChanges({ ...changes, notes: [...changes.notes, ...toolsNotes, ...failures] });
@@ -163,6 +173,23 @@ async function runInSandbox(
   // The next step of a script or a CI job must not go on as if all were well.
   if (failures.length > 0 && result.exitCode === 0) return { ...result, exitCode: EXIT_WORKSPACE_FAILED };
   return result;
+}
+
+function describeMove({ workdir }: MovedWorkspace, isApplied: boolean): string {
+  const then = isApplied ? 'which is applied to your folder when it ends' : 'which apply brings back';
+  return `The command works in a copy at ${quoted(workdir)}, ${then}. It cannot use /tmp, and has $TMPDIR instead.`;
+}
+
+/** The copy is kept if it cannot be applied. If another command still has it, the last one applies it. */
+async function applyCopy({ storage, request }: CheckedCommand, closed: ClosedWorkspace): Promise<ClosedWorkspace> {
+  try {
+    const applied = (await applyWork(storage, request.hostEnv)).at(-1);
+    const notes = [...closed.changes.notes, ...(applied?.notes ?? [])];
+    return { ...closed, changes: { ...closed.changes, workspace: 'live', notes } };
+  } catch (error) {
+    if (errorCode(error) === 'in_use') return closed;
+    return { ...closed, failures: [...closed.failures, `The work is still in the copy. ${describeError(error)}`] };
+  }
 }
 
 const notesOn = ({ files }: Changes, notesOnChange: HostView['notesOnChange']): string[] =>
@@ -189,12 +216,13 @@ function chooseProtections(
 
 /** Prepares the home, with every folder and file of ours that the command's user must be able to use. */
 async function homeFor(
-  { request, sandbox, checkSecrets, warn }: CheckedCommand,
+  { request, workspacePlan, storage, sandbox, checkSecrets, warn }: CheckedCommand,
   { env: bridgeEnv, sessionFolder, publishFolder, scratch }: CommandResources,
   secret: string[],
 ): Promise<Home> {
-  const sandboxHome = sandbox.view.env.HOME ?? SANDBOX_HOME;
-  const options = { bridgeEnv, sandboxHome, sessionFolder, secret, checkSecrets, scratch };
+  const sandboxHome = sandbox.homeIn?.(scratch()) ?? sandbox.view.env.HOME ?? SANDBOX_HOME;
+  const sandboxWorkdir = workdirInSandbox(request, workspacePlan, storage);
+  const options = { bridgeEnv, sandboxHome, sandboxWorkdir, sessionFolder, secret, checkSecrets, scratch };
   const cure = 'Check for space in /tmp, or add --no-agent-settings.';
   const home = await attempt('sandbox_failed', "copy the agents' set-up", cure, () => prepareHome(request, options));
   if (publishFolder) {

@@ -1,5 +1,5 @@
 export type { Changes, FileChange } from './after/changes.ts';
-export { planWorkspace, rootsOf } from './before/plan-workspace.ts';
+export { planWorkspace, rootsOf, workdirInSandbox } from './before/plan-workspace.ts';
 export { findLikelySecrets } from './before/likely-secrets.ts';
 export { survey } from './before/survey.ts';
 export { keepOnly } from './files/keep-only.ts';
@@ -14,6 +14,7 @@ export {
   writableSources,
   type HidePattern,
   type Mount,
+  type MovedWorkspace,
   type Project,
   type SandboxUser,
   type WorkspaceMode,

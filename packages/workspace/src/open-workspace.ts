@@ -17,10 +17,17 @@ import { removeTree, type Tree } from './files/tree.ts';
 import { chownTree } from './files/write.ts';
 import { homeSettings, globalGitPatternsOf, type GlobalGitPatterns } from './git/home-settings.ts';
 import type { GitProgram } from './git/run-git.ts';
-import { showOutside } from './git/sub-folder.ts';
+import { copyOutside, showOutside } from './git/sub-folder.ts';
+import { gitFoldersOf } from './guard/baseline.ts';
 import { unsharePackages } from './guard/hard-links.ts';
 import type { OpenCopy } from './open-copy.ts';
-import { writableSources, type Mount, type SandboxUser, type WorkspaceRequest } from './request.ts';
+import {
+  writableSources,
+  type Mount,
+  type MovedWorkspace,
+  type SandboxUser,
+  type WorkspaceRequest,
+} from './request.ts';
 import { copyFolder, type LiveManifest, type Storage } from './store/manifest.ts';
 import { undoPointOf } from './store/undo-point.ts';
 
@@ -40,6 +47,7 @@ export interface WorkspaceOptions {
 export interface Workspace {
   /** The sandbox gets these in place of the mounts that the user asked for. */
   mounts: Mount[];
+  moved: MovedWorkspace | undefined;
   /** Paths whose real content the sandbox must never see. */
   secret: string[];
   readOnly: string[];
@@ -83,7 +91,12 @@ export async function openWorkspace(
     throw error;
   });
   const { files: hiddenFiles, folders: hiddenFolders } = plan.userHidden;
-  const emptyFolders = emptyFoldersFor([...hiddenFolders, ...(copy?.locate(hiddenFolders) ?? [])], folder);
+  // The copy has nothing of what is hidden. A mask there only makes a write fail, which needs a mount.
+  const inCopy = (paths: string[]): string[] => (request.canMount ? (copy?.locate(paths) ?? []) : []);
+  const emptyFolders = emptyFoldersFor([...hiddenFolders, ...inCopy(hiddenFolders)], folder);
+  // With no copy mounted over it, the real folder would show through a wider mount, such as /usr for /usr/src/app.
+  const { main } = plan.repositories;
+  const original = request.canMount ? [] : [main?.top ?? request.workdir, ...gitFoldersOf(main ? [main] : [])];
   if (real.reach.roots.length > 0) await tryToSaveUndoPoint(inputs, live, folder);
   const finishWorkspace = startWatching(live.manifest, folder, {
     request,
@@ -97,8 +110,9 @@ export async function openWorkspace(
 
   return {
     mounts: [...real.mounts, ...mounts, ...live.mounts],
+    moved: copy?.moved,
     substitutes: [...live.mounts, ...emptyFolders],
-    secret: [...outsideFolders(plan.maskTexts, hiddenFolders), ...(copy?.locate(hiddenFiles) ?? []), ...live.secret],
+    secret: [...outsideFolders(plan.maskTexts, hiddenFolders), ...inCopy(hiddenFiles), ...original, ...live.secret],
     readOnly: [...live.readOnly, ...plan.userHidden.readOnlyFolders],
     maskTexts: sandbox.maskTexts,
     ...homeSettings(plan.repositories.settings, request.hostEnv, usersLists, {
@@ -108,8 +122,7 @@ export async function openWorkspace(
     covered: coveredOnHost(inputs, live.manifest),
     close: async () => {
       const closed = await finishWorkspace();
-      const inCopy = await copy?.close();
-      return { changes: combineChanges(plan.mode, inCopy, closed), failures: closed.failures };
+      return { changes: combineChanges(plan.mode, await copy?.close(), closed), failures: closed.failures };
     },
   };
 }
@@ -171,12 +184,16 @@ async function makeFolders(
     folder,
     sandbox,
   );
-  const mounts = plan.outside ? showOutside(plan.outside, join(folder, 'outside'), sandbox.maskTexts) : [];
+  const { outside } = plan;
+  const mounts = outside && request.canMount ? showOutside(outside, join(folder, 'outside'), sandbox.maskTexts) : [];
 
   let copy: OpenCopy | undefined;
   if (mode === 'copy' && program) {
     const { openCopy } = await import('./open-copy.ts');
-    copy = await openCopy(planCopy(inputs, program), copyFolder(options.storage), sandbox);
+    const fillOutside = (tree: string): void =>
+      outside && copyOutside(outside, tree, sandbox.maskTexts, plan.userHidden.folders);
+    const inPlace = request.canMount ? undefined : { fillOutside };
+    copy = await openCopy(planCopy(inputs, program), copyFolder(options.storage), sandbox, inPlace);
     mounts.push(...copy.mounts);
   }
   if (tempParent) {
@@ -195,6 +212,7 @@ function planCopy(inputs: WorkspaceInputs, program: GitProgram): CopyPlan {
     workdir,
     usersLists,
     tempParent,
+    standsForLive: plan.standsForLive,
     hidden: plan.hidden,
     main: plan.repositories.main,
     tree: plan.project.writable,

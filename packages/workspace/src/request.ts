@@ -1,6 +1,6 @@
 // The types that this package shares with its callers: the request for a workspace, and the mounts that it answers
 // with.
-import type { Environment } from '@llm-proxy/base';
+import type { Environment, Move } from '@llm-proxy/base';
 
 export interface Mount {
   source: string;
@@ -40,7 +40,9 @@ export interface WorkspaceRequest {
   /** The size limit of each temporary folder, as in `512m`. */
   tmpSize?: string;
   workspace?: WorkspaceMode;
-  /** Whether this kind of sandbox can show a folder at another path than the host's. */
+  /** Whether this kind of sandbox can mount anything. If not, it works in a copy, at the copy's own path. */
+  canMount: boolean;
+  /** Whether it can show a folder at another path than the host's. */
   canMoveMounts: boolean;
 }
 
@@ -64,3 +66,9 @@ export interface SandboxUser {
 
 /** The folder in the sandbox that holds the real objects that private git folders borrow. */
 export const GIT_ROOT = '/llm-git';
+
+/** Where a sandbox that cannot mount finds the working folder. */
+export interface MovedWorkspace {
+  workdir: string;
+  moves: Move[];
+}

@@ -82,7 +82,8 @@ async function findCauses(
   const candidates = candidatesFor(failure, (text) => trial.holdsKey(text)).filter(({ addTo }) =>
     trial.accepts(addTo(options)),
   );
-  const canCopy = failure.resolved.request.canMoveMounts;
+  const { canMount, canMoveMounts } = failure.resolved.request;
+  const canCopy = canMoveMounts || !canMount;
   // A forwarded service is a way out for whatever a try is shown.
   const triable =
     mayTry && canCopy

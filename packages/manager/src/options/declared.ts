@@ -137,7 +137,12 @@ export const SESSION_OPTIONS = {
 };
 
 export const SANDBOX_OPTIONS = {
-  sandbox: value('--sandbox <kind>', oneOf(SANDBOX_KINDS), SANDBOX_KINDS.join(', '), { byDefault: 'bwrap' }),
+  sandbox: value(
+    '--sandbox <kind>',
+    oneOf([...SANDBOX_KINDS, 'auto'] as const),
+    `${SANDBOX_KINDS.join(', ')}, or auto: bwrap where it works, and else landlock`,
+    { byDefault: 'bwrap' },
+  ),
   ...CONTAINER_OPTIONS,
   workdir: value('--workdir <path>', PATH, 'the writable working folder', { otherwise: 'the current one' }),
   workspace: value(

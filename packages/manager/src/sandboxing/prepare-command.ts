@@ -70,6 +70,7 @@ export async function prepareCommand(resolved: ResolvedCommand, context: Command
   const { store, sources, checkSecrets, warn } = context;
   const { request, writable } = resolved;
   debugProgramVersions([resolved.sandbox, 'socat', 'git'], sources.env, writable);
+  if (resolved.sandboxNotice) context.onNotice?.(resolved.sandboxNotice);
   await refuseSecrets(request, checkSecrets);
   refuseMountsInside(request.mounts, runFoldersOf(store));
   const runInSandbox = await prepareSandbox(SANDBOXES[resolved.sandbox], request, {

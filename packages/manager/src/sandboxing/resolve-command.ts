@@ -1,4 +1,12 @@
-import { CONTAINER_KINDS, resolveRequest, writableSources, type SandboxRequest } from '@llm-proxy/sandbox';
+import { realPath } from '@llm-proxy/base';
+import {
+  chooseSandbox,
+  CONTAINER_KINDS,
+  resolveRequest,
+  writableSources,
+  type SandboxKind,
+  type SandboxRequest,
+} from '@llm-proxy/sandbox';
 import { CONTAINER_OPTIONS, SANDBOX_OPTIONS } from '../options/declared.ts';
 import type { SandboxOptions } from '../options/library-types.ts';
 import { refuseDefaultIn } from '../options/open-sources.ts';
@@ -13,8 +21,11 @@ type SandboxValues = Values<typeof SANDBOX_OPTIONS>;
 /** A command's options, read from all their sources and checked. */
 export interface ResolvedCommand
   extends
-    Pick<SandboxValues, 'sandbox' | 'port' | 'timeout' | 'stopAtLimit' | 'publish'>,
+    Pick<SandboxValues, 'port' | 'timeout' | 'stopAtLimit' | 'publish'>,
     Pick<SandboxOptions, 'stdio' | 'input' | 'signal' | 'forwardSignals'> {
+  sandbox: SandboxKind;
+  /** What `--sandbox auto` chose, and why. */
+  sandboxNotice?: string;
   request: SandboxRequest;
   session: string | undefined;
   /** The host's paths that the command will be able to write. */
@@ -28,7 +39,15 @@ export function resolveCommand(
 ): ResolvedCommand {
   const { command, stdio, input, signal, forwardSignals } = options;
   const values = readSandboxOptions(options, sources);
-  const request = resolveRequest({ ...values, command }, sources.env, warn);
+  const mayWrite = [values.workdir ?? '.', ...values.mounts.flatMap(({ path, writable }) => (writable ? path : []))];
+  const { kind: sandbox, notice: sandboxNotice } =
+    values.sandbox === 'auto'
+      ? chooseSandbox(
+          sources.env,
+          mayWrite.flatMap((path) => realPath(path) ?? []),
+        )
+      : { kind: values.sandbox, notice: undefined };
+  const request = resolveRequest({ ...values, sandbox, command }, sources.env, warn);
   const writable = writableSources(request.mounts);
   // An agent may have written a default config file that lies in the working folder. The folder that is checked is
   // therefore the caller's or the current one, never a `workdir` that the file itself names.
@@ -43,13 +62,14 @@ export function resolveCommand(
     if (winner?.port !== port)
       warn(`--publish names the host's port ${hostPort} twice. It leads to ${winner?.port}, and not to ${port}.`);
   }
-  const { sandbox, port, timeout, stopAtLimit } = values;
+  const { port, timeout, stopAtLimit } = values;
   return {
     request,
     writable,
     session,
     publish,
     sandbox,
+    sandboxNotice,
     port,
     timeout,
     stopAtLimit,

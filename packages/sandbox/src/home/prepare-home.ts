@@ -17,6 +17,7 @@ export interface HomeOptions {
   /** The variables that point clients at the bridge. */
   bridgeEnv: Record<string, string>;
   sandboxHome: string;
+  sandboxWorkdir: string;
   /** The folder that holds the session's conversations, if there is a session. */
   sessionFolder: string | undefined;
   /** The runs' own files, which must not be copied. */
@@ -134,14 +135,14 @@ function hasSetUp({ setUp }: Agent, layout: HomeLayout): boolean {
   return paths.some((path) => layout.isMounted(path) || existsSync(layout.sourceOf(path) ?? ''));
 }
 
-function bridgeOf(request: SandboxRequest, { bridgeEnv }: HomeOptions): Bridge {
+function bridgeOf(request: SandboxRequest, { bridgeEnv, sandboxWorkdir }: HomeOptions): Bridge {
   const env = { ...bridgeEnv, ...request.env };
   const model = env.LLM_PROXY_MODEL;
   return {
     url: bridgeEnv.ANTHROPIC_BASE_URL ?? '',
     placeholderKey: PLACEHOLDER_KEY,
     // As in the shim: our settings have the folder in them unescaped.
-    folder: /["\\\p{Cc}]/u.test(request.workdir) ? '/' : request.workdir,
+    folder: /["\\\p{Cc}]/u.test(sandboxWorkdir) ? '/' : sandboxWorkdir,
     api: APIS.find((api) => api === env.LLM_PROXY_API),
     model: model && PLAIN_MODEL.test(model) ? model : undefined,
     webSearch: Boolean(env.LLM_PROXY_WEB_SEARCH),

@@ -1,6 +1,7 @@
+import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { hostname } from 'node:os';
-import { debug, findProgram, requireProgram, statOf } from '@llm-proxy/base';
+import { debug, findProgram, findTrustedProgram, statOf, UserError, type Environment } from '@llm-proxy/base';
 import { SANDBOX_HOME } from '../plan/places.ts';
 import {
   DEFAULT_TMP_SIZE,
@@ -25,6 +26,8 @@ const TEMPORARY_FOLDERS = ['/dev/shm', '/tmp', '/var/tmp', SANDBOX_HOME];
 const GROUP_SIGNALS = 'HUP,INT,QUIT,TERM';
 
 const NO_OVERLAY = 'No overlay could be mounted, which takes Linux 5.11 or newer and nested user namespaces.';
+const NOT_INSTALLED =
+  'bwrap is not installed, or not on PATH. Add --sandbox landlock, which needs no program, or install it: sudo apt-get install bubblewrap';
 const NO_SIZE = '--tmp-size has no effect: it needs bubblewrap 0.7 or newer, and not installed setuid.';
 
 const PROCESSORS = '/sys/devices/system/cpu';
@@ -43,7 +46,8 @@ interface Bubblewrap {
 }
 
 export const bwrap: Sandbox = async (request, project) => {
-  const program = requireProgram('bwrap', 'bubblewrap', request.hostEnv, writableSources(request.mounts));
+  const program = findTrustedProgram('bwrap', request.hostEnv, writableSources(request.mounts));
+  if (!program) throw new UserError('missing_program', NOT_INSTALLED);
   const sizeFlags = canSize(program) ? ['--size', String(bytesIn(request.tmpSize ?? DEFAULT_TMP_SIZE))] : [];
   const prepare = async (noOverlay?: string): Promise<PreparedSandbox> => {
     const view = await hostFiles(request, project, { noOverlay });
@@ -56,6 +60,16 @@ export const bwrap: Sandbox = async (request, project) => {
   };
   return prepare();
 };
+
+/** Undefined if it works. Some containers allow namespaces and no new /proc, so the trial makes one. */
+export function whyBwrapFails(env: Environment, writable: string[]): string | undefined {
+  const program = findTrustedProgram('bwrap', env, writable);
+  if (!program) return 'bubblewrap is not installed';
+  if (!findProgram('socat', env)) return 'socat, which bubblewrap needs, is not installed';
+  const trial = [...ISOLATION, '--ro-bind', '/', '/', '--proc', '/proc', '--dev', '/dev', '/bin/sh', '-c', ':'];
+  const { status } = spawnSync(program, trial, { env: {}, stdio: 'ignore' });
+  return status === 0 ? undefined : 'bubblewrap may not make namespaces here';
+}
 
 function launchBwrap(
   { program, sizeFlags }: Bubblewrap,
@@ -137,5 +151,5 @@ function canSize(program: string): boolean {
 
 function cure(complaint: string): string {
   if (!/namespace|uid map|RTM_NEWADDR|not permitted/i.test(complaint)) return 'Check --workdir and each --mount.';
-  return 'It needs user namespaces. On Ubuntu 24.04 and later, let AppArmor grant them to bwrap, as docs/sandboxes.md shows. In a container, run privileged.';
+  return 'It needs user namespaces. Add --sandbox landlock, which needs none. Or on Ubuntu, let AppArmor grant them to bwrap, as docs/sandboxes.md shows.';
 }

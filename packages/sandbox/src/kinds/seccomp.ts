@@ -1,19 +1,18 @@
 import { UserError } from '@llm-proxy/base';
+import {
+  ALLOW,
+  ARCHITECTURE,
+  argument,
+  encode,
+  FAIL,
+  JUMP_IF_EQUAL,
+  LOAD,
+  RETURN,
+  SYSCALL,
+  type Instruction,
+} from './bpf.ts';
 
-// Classic BPF's operations.
-const LOAD = 0x20;
-const JUMP_IF_EQUAL = 0x15;
-const RETURN = 0x06;
-const INSTRUCTION_BYTES = 8;
-
-// What a seccomp filter can return.
-const ALLOW = 0x7fff0000;
-const DENY_WITH_EPERM = 0x00050001;
-
-// Offsets in the kernel's `struct seccomp_data`.
-const SYSCALL = 0;
-const ARCHITECTURE = 4;
-const SECOND_ARGUMENT = 24;
+const EPERM = 1;
 
 // The ioctls that can put text into a terminal's input.
 const TIOCSTI = 0x5412;
@@ -36,9 +35,6 @@ const IOCTL_CALLS: Partial<Record<string, [number, number][]>> = {
   ],
 };
 
-/** `ifTrue` and `ifFalse` are how many instructions a jump skips. */
-type Instruction = [code: number, ifTrue: number, ifFalse: number, operand: number];
-
 /** A BPF program against the ioctls that type into a terminal, which the user's shell would obey once we exit. */
 export function terminalFilter(): Buffer {
   const calls = IOCTL_CALLS[process.arch];
@@ -58,23 +54,11 @@ export function terminalFilter(): Buffer {
     ]),
     [RETURN, 0, 0, ALLOW],
     // The call is an ioctl. Only the low 32 bits of its request are compared, because the kernel ignores the rest.
-    [LOAD, 0, 0, SECOND_ARGUMENT],
+    [LOAD, 0, 0, argument(1)],
     [JUMP_IF_EQUAL, 2, 0, TIOCSTI],
     [JUMP_IF_EQUAL, 1, 0, TIOCLINUX],
     [RETURN, 0, 0, ALLOW],
-    [RETURN, 0, 0, DENY_WITH_EPERM],
+    [RETURN, 0, 0, FAIL | EPERM],
   ];
   return encode(program);
-}
-
-/** Lays each instruction out as the kernel's `struct sock_filter`. */
-function encode(program: Instruction[]): Buffer {
-  const bytes = Buffer.alloc(program.length * INSTRUCTION_BYTES);
-  program.forEach(([code, ifTrue, ifFalse, operand], index) => {
-    const start = index * INSTRUCTION_BYTES;
-    bytes.writeUInt16LE(code, start);
-    bytes.set([ifTrue, ifFalse], start + 2);
-    bytes.writeUInt32LE(operand, start + 4);
-  });
-  return bytes;
 }

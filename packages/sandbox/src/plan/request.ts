@@ -74,7 +74,8 @@ export function resolveRequest(
     agentSettings: !options.noAgentSettings,
     tmpSize: options.tmpSize,
     workspace: options.workspace,
-    canMoveMounts: options.sandbox !== 'firejail',
+    canMount: options.sandbox !== 'landlock',
+    canMoveMounts: options.sandbox !== 'firejail' && options.sandbox !== 'landlock',
   };
 }
 

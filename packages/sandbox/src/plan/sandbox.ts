@@ -1,8 +1,8 @@
 // The types that every kind of sandbox shares.
 import type { ChildProcess } from 'node:child_process';
 import type { Readable } from 'node:stream';
-import type { Descriptor } from '@llm-proxy/base';
-import type { Mount, Project, SandboxUser, WorkspaceRequest } from '@llm-proxy/workspace';
+import type { Descriptor, SecretCheck } from '@llm-proxy/base';
+import type { Mount, MovedWorkspace, Project, SandboxUser, WorkspaceRequest } from '@llm-proxy/workspace';
 
 export { writableSources, type HidePattern, type Mount, type Project, type WorkspaceMode } from '@llm-proxy/workspace';
 
@@ -52,6 +52,8 @@ export interface Launch {
   files: Record<string, string>;
   /** The user's mounts in the sandbox's home, in which the shim writes none of the agents' settings. */
   mountedPaths: string[] | undefined;
+  /** Present if the sandbox cannot mount, and so has the working folder at another path. */
+  movedWorkspace?: MovedWorkspace;
   stdio: [Descriptor, Descriptor, Descriptor];
   /** Whether one of the three streams is a terminal. */
   onTerminal: boolean;
@@ -131,10 +133,16 @@ export interface PreparedSandbox {
   /** Who runs the command. By default, the user who runs this process. */
   user?: SandboxUser;
   view: HostView;
+  /** For a sandbox whose home lies in the command's scratch folder. */
+  homeIn?: (scratch: string) => string;
   launch: (launch: Launch) => RunningSandbox | Promise<RunningSandbox>;
   /** Prepares a plainer form of the sandbox, to try if this one could not be made. */
   fallback?: () => Promise<PreparedSandbox>;
 }
 
 /** A kind of sandbox. It checks all it can before a run starts. If it cannot work, its error says what to do. */
-export type Sandbox = (request: SandboxRequest, project: Project) => Promise<PreparedSandbox>;
+export type Sandbox = (
+  request: SandboxRequest,
+  project: Project,
+  checkSecrets: SecretCheck,
+) => Promise<PreparedSandbox>;

@@ -14,6 +14,8 @@ export interface Keeper {
 export interface KeeperTasks {
   /** A command that removes the sandbox. */
   cleanUp: string[];
+  /** Whether the runner cleans up by itself, as long as it lives. */
+  onlyIfRunnerDies?: boolean;
   env: NodeJS.ProcessEnv;
   /** Folders in which root's files are given to LENT_ID, with chown, while the sandbox runs. */
   lend?: string[];
@@ -22,7 +24,13 @@ export interface KeeperTasks {
 }
 
 /** Starts a process that outlives us, to end a sandbox that would not die with us. */
-export async function startKeeper({ cleanUp, env, lend = [], unmount = '' }: KeeperTasks): Promise<Keeper> {
+export async function startKeeper({
+  cleanUp,
+  onlyIfRunnerDies,
+  env,
+  lend = [],
+  unmount = '',
+}: KeeperTasks): Promise<Keeper> {
   const script = fillTemplate('keeper.sh', {
     LENT_ID,
     STANDARD_PATH: STANDARD_PATH.join(':'),
@@ -49,7 +57,7 @@ export async function startKeeper({ cleanUp, env, lend = [], unmount = '' }: Kee
     watch: ({ process, ended }) => {
       child.stdin?.write(`${process.pid ?? ''}\n`);
       return ended.finally(() => {
-        child.stdin?.end('ended\n');
+        child.stdin?.end(onlyIfRunnerDies ? 'clean\n' : 'ended\n');
         return closed;
       });
     },

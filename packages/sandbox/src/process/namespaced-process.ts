@@ -1,4 +1,5 @@
-// Runs and signals a command under a tool that makes namespaces: bubblewrap or Firejail.
+// Runs and signals a command under a tool that confines it and stays its ancestor: bubblewrap, Firejail, or our own
+// supervisor for Landlock.
 import { readdirSync, readFileSync } from 'node:fs';
 import type { Readable, Writable } from 'node:stream';
 import { exitCodeOf, printable, processStat, signalQuietly, spawnExactly, UserError } from '@llm-proxy/base';
@@ -32,11 +33,13 @@ export interface NamespaceTool {
   argv: string[];
   /** Readable by the tool from FIRST_INPUT_FD on. */
   inputs: (string | Buffer)[];
+  /** Whether the command has no PID namespace of its own. */
+  sharesPids?: boolean;
   /** Says what to do about the tool's error message. */
   cure: (complaint: string) => string;
 }
 
-/** Runs a command under a tool that makes namespaces, and tells the tool's failure from the command's. */
+/** Runs a command under its tool, and tells the tool's failure from the command's. */
 export function runInNamespaces(tool: NamespaceTool, stdio: Launch['stdio'], sharesTerminal: boolean): RunningSandbox {
   const [file = '', ...args] = tool.argv;
   const [stdin, stdout, stderr] = stdio;
@@ -72,7 +75,8 @@ export function runInNamespaces(tool: NamespaceTool, stdio: Launch['stdio'], sha
   const signal = (name: NodeJS.Signals): void => {
     if (child.pid === undefined || child.exitCode !== null || child.signalCode !== null) return;
     const family = descendants(child.pid);
-    const command = family.find(({ pid }) => innerPid !== undefined && pidInSandbox(pid) === innerPid);
+    const pidInside = tool.sharesPids ? String : pidInSandbox;
+    const command = family.find(({ pid }) => innerPid !== undefined && pidInside(pid) === innerPid);
     if (command && name !== 'SIGKILL') return signalCommand(command, name);
     // A command that has not started cannot handle a signal, so the sandbox is killed and the signal is reported.
     const endsSandbox = name === 'SIGKILL' || (!innerPid && name !== 'SIGWINCH');

@@ -5,7 +5,10 @@ import type { Launch, Layer, Mount, PreparedSandbox, RunningSandbox } from '../p
 import { supervise, type ExecResult, type Supervision } from './supervise.ts';
 
 /** All that one sandbox will hold. */
-export interface SandboxPlan extends Pick<Launch, 'links' | 'env' | 'files' | 'mountedPaths' | 'scratch'> {
+export interface SandboxPlan extends Pick<
+  Launch,
+  'links' | 'env' | 'files' | 'mountedPaths' | 'movedWorkspace' | 'scratch'
+> {
   layers: Layer[];
   /** Mounted last, on top of the layers. */
   sockets: Mount[];
@@ -19,7 +22,7 @@ export async function runPlan(
   plan: SandboxPlan,
   supervision: Supervision,
 ): Promise<ExecResult> {
-  const { env, files, mountedPaths, scratch } = plan;
+  const { env, files, mountedPaths, movedWorkspace, scratch } = plan;
   const { stdio, onTerminal } = supervision;
   const layers = [...plan.layers, ...plan.sockets];
   debugPlan(layers, env);
@@ -38,6 +41,7 @@ export async function runPlan(
       env,
       files,
       mountedPaths,
+      movedWorkspace,
       scratch,
       stdio,
       onTerminal,

@@ -10,18 +10,12 @@ import {
   UsageError,
 } from '@llm-proxy/base';
 import { NO_VIEW, type HostView, type Project, type SandboxRequest } from '../plan/sandbox.ts';
-import { guardStrandedVenvs, showEcosystems } from './host-tools.ts';
+import { guardStrandedVenvs, showEcosystems, type SandboxAbilities } from './host-tools.ts';
 import { openPathFolder, showPrograms } from './programs.ts';
 import { systemFolders } from './system-folders.ts';
 import { HostViewBuilder } from './view.ts';
 
-export interface SandboxAbilities {
-  /** Why caches cannot be made to look writable, with the cure. */
-  noOverlay?: string;
-  canShow?: (path: string) => boolean;
-}
-
-/** What bubblewrap and Firejail show of the host besides the user's mounts: the system, the tools and their caches. */
+/** What bubblewrap, Firejail and Landlock show of the host besides the user's mounts: the system, the tools and their caches. */
 export async function hostFiles(
   request: SandboxRequest,
   project: Project,
@@ -29,14 +23,15 @@ export async function hostFiles(
 ): Promise<HostView> {
   const { command, hostEnv, hostTools } = request;
   refuseContainerOptions(request);
-  requireProgram('socat', 'socat', hostEnv);
+  // A sandbox that cannot mount has no network namespace either, and offers its ports without socat.
+  if (request.canMount) requireProgram('socat', 'socat', hostEnv);
   const system = systemFolders();
   const systemPaths = [...system.mounts, ...system.links].map(({ target }) => target);
   const home = realPath(homeOf(hostEnv)) ?? homeOf(hostEnv);
   const view = new HostViewBuilder(systemPaths, request.mounts, home, abilities.canShow ?? (() => true));
   const hostPath = [...new Set(searchPath(hostEnv).map((folder) => resolve(folder)))];
 
-  const tools = hostTools ? await showEcosystems(view, project, request, abilities.noOverlay) : NO_VIEW;
+  const tools = hostTools ? await showEcosystems(view, project, request, abilities) : NO_VIEW;
   const onPath = hostTools
     ? pathFolders(hostPath, request, view).flatMap((folder) => openPathFolder(folder, view))
     : [];
@@ -82,10 +77,11 @@ function refuseContainerOptions({ container }: SandboxRequest): void {
 }
 
 /** In the sandbox uid 0 has no power over other users' files. */
-function warnIfRootCannotWrite({ mounts }: SandboxRequest): string[] {
+function warnIfRootCannotWrite({ mounts, workdir, canMount }: SandboxRequest): string[] {
   if (process.getuid?.() !== 0) return [];
   return mounts.flatMap(({ source, writable }) => {
-    if (!writable) return [];
+    const isOurCopy = !canMount && source === workdir;
+    if (!writable || isOurCopy) return [];
     const { uid = 0, mode = 0 } = statOf(source) ?? {};
     const anyoneCanWrite = (mode & 0o002) !== 0;
     if (uid === 0 || anyoneCanWrite) return [];

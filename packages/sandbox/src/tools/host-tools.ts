@@ -13,12 +13,20 @@ export type ToolSettings = Pick<
   'env' | 'files' | 'credentialFiles' | 'readOnly' | 'offline' | 'notesOnChange' | 'warnings'
 >;
 
-/** Adds to the view what each ecosystem needs. `noOverlay` says why caches cannot look writable, if they cannot. */
+export interface SandboxAbilities {
+  /** Why caches cannot be made to look writable, with the cure. */
+  noOverlay?: string;
+  /** Whether it can give a cache as a writable folder of links. */
+  canLinkCaches?: boolean;
+  canShow?: (path: string) => boolean;
+}
+
+/** Adds to the view what each ecosystem needs. */
 export async function showEcosystems(
   view: HostViewBuilder,
   project: Project,
   { hostEnv, notesFolder }: SandboxRequest,
-  noOverlay: string | undefined,
+  { noOverlay, canLinkCaches }: SandboxAbilities,
 ): Promise<ToolSettings> {
   const allNeeds = await collectNeeds(new HostLocations(hostEnv, view), project);
   const fresh = allNeeds.flatMap((needs) => needs.fresh ?? []).filter((folder) => view.makeFresh(folder));
@@ -30,12 +38,13 @@ export async function showEcosystems(
   const toMask = allNeeds.flatMap((needs) => needs.credentialFiles ?? []);
   for (const { name, caches = [] } of allNeeds) {
     for (const cache of caches) {
-      const shown = showCache(cache, view, noOverlay === undefined, notesFolder);
+      const looksWritable = noOverlay === undefined || Boolean(canLinkCaches && cache.worksAsLinks);
+      const shown = showCache(cache, view, looksWritable, notesFolder);
       if (shown.isUsable) Object.assign(env, cache.env);
       if (shown.isWithheld)
         warnings.push(`A cache of ${name} holds passwords that only an overlay can hide, so it is not shown.`);
       toMask.push(...(shown.toMask ?? []));
-      if (noOverlay && cache.paths.some((path) => exists(path) && !view.isInUsersMount(path))) impaired.add(name);
+      if (!looksWritable && cache.paths.some((path) => exists(path) && !view.isInUsersMount(path))) impaired.add(name);
     }
   }
 

@@ -14,6 +14,7 @@ import { writeTree } from '../git/trees.ts';
 import { dotGitsIn } from '../guard/git-places.ts';
 import { readData } from '../guard/part.ts';
 import type { CopyManifest } from '../store/manifest.ts';
+import { moveOut } from '../store/moved-copy.ts';
 import { checkoutsIn, inCopy, Snapshots, walkCopy } from '../store/snapshot.ts';
 import { describeFiles, foldCheckouts, type Changes, type FileChange, type RawChanges } from './changes.ts';
 import { topInSandbox } from './plan-checkout.ts';
@@ -55,6 +56,7 @@ export const isInUse = (folder: string): boolean =>
   );
 
 export async function readCopy(program: GitProgram, folder: string, manifest: CopyManifest): Promise<CopyWork> {
+  moveOut(folder, manifest);
   const tree = walkCopy(folder, manifest);
   const { named, newGitFolders } = classifyGitFolders(folder, manifest, tree);
   const folders = findPrivateFolders(manifest.repositories, folder, named);

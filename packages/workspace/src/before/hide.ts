@@ -60,7 +60,7 @@ export function findHidden(request: WorkspaceRequest, shown: Shown): UserHidden 
   const files = outermost.filter((path) => statOf(path)?.isFile());
 
   // With the real git folder, the tracked files of an empty folder would look deleted. So each file is masked there.
-  const isShared = request.workspace === 'shared' || !request.canMoveMounts;
+  const isShared = request.canMount && (request.workspace === 'shared' || !request.canMoveMounts);
   const toMask = isShared ? { files: [...files, ...regularFilesIn(folders)], folders: [] } : { files, folders };
   const count = toMask.files.length + toMask.folders.length;
   if (count > MAX_MASKS) {

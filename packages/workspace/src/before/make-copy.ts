@@ -13,7 +13,7 @@ import { realGit, type Repository } from '../git/repository.ts';
 import type { GitProgram } from '../git/run-git.ts';
 import { useIgnores } from '../git/sterile.ts';
 import { gitFoldersOf } from '../guard/baseline.ts';
-import { saveManifest, type CopyManifest } from '../store/manifest.ts';
+import { liveMarkIn, saveManifest, type CopyManifest } from '../store/manifest.ts';
 import { gitFilesIn, inCopy, Snapshots, walkCopy } from '../store/snapshot.ts';
 import { withTheirCheckouts } from './choose-private.ts';
 import { makePrivateRepository } from './make-private.ts';
@@ -34,6 +34,7 @@ export interface CopyPlan {
   /** The files and folders of `--hide`. */
   userHidden: string[];
   tempParent: string | undefined;
+  standsForLive: boolean;
 }
 
 /**
@@ -44,6 +45,7 @@ export async function makeCopy(plan: CopyPlan, folder: string, sandbox: SandboxT
   const draft = mkdtempSync(`${folder}-draft-`);
   try {
     await fillCopy(plan, draft, sandbox);
+    if (plan.standsForLive) writeFileSync(liveMarkIn(draft), '');
     renameSync(draft, folder);
   } catch (error) {
     removeTree(draft);
@@ -102,7 +104,8 @@ function copyIgnoresAbove(folder: string, manifest: CopyManifest): void {
   while (above !== manifest.top) {
     above = dirname(above);
     const ignoreFile = join(above, '.gitignore');
-    writeFileSync(inCopy(folder, manifest, ignoreFile), readSmallFile(ignoreFile) ?? '');
+    const text = readSmallFile(ignoreFile);
+    if (text !== undefined) writeFileSync(inCopy(folder, manifest, ignoreFile), text);
   }
 }
 

@@ -9,12 +9,15 @@ import { findGit, type GitProgram } from '../git/run-git.ts';
 import { listOutside, type OutsideFiles } from '../git/sub-folder.ts';
 import { findHidden } from './hide.ts';
 import { readHostRepositories, type HostRepositories } from './look-around.ts';
-import { commandsIn, copyFolder, isRunning, runOf, type Storage } from '../store/manifest.ts';
+import { commandsIn, copyFolder, isRunning, liveMarkIn, runOf, type Storage } from '../store/manifest.ts';
+import { inCopy } from '../store/snapshot.ts';
 import { planMasks, type Masks } from './plan-masks.ts';
 import { shownBy, withoutFolders, type Survey } from './survey.ts';
 
 export interface WorkspacePlan extends Masks {
   mode: WorkspaceMode;
+  /** The sandbox cannot write the real folder, so its copy is to be applied when the command ends. */
+  standsForLive: boolean;
   program: GitProgram | undefined;
   repositories: HostRepositories;
   project: Survey;
@@ -54,7 +57,9 @@ export async function planWorkspace(
   const warnings = [...repositories.warnings, ...unfinishedWork(storage.store, reach.roots)];
   const mode = chooseMode(request, repositories.main !== undefined, storage, warnings);
   if (mode === 'copy' && !program)
-    throw new UsageError('--workspace copy needs the git program, for its patch. Install git.');
+    throw new UsageError(
+      `${request.canMount ? '--workspace copy' : '--sandbox landlock'} needs the git program, for its copy. Install git.`,
+    );
 
   const gitDirs = mode === 'shared' ? [] : gitFoldersOf(writableRepositories(repositories, reach));
   const mounts = request.mounts.filter(({ source, target }) => target === workdir || !isWithinAny(source, gitDirs));
@@ -63,7 +68,9 @@ export async function planWorkspace(
 
   const { main } = repositories;
   const isShown = (top: string): boolean =>
-    mounts.some(({ source, target }) => source === target && isWithin(top, source));
+    request.canMount
+      ? mounts.some(({ source, target }) => source === target && isWithin(top, source))
+      : top === workdir;
   const outside =
     program && main && mode !== 'shared' && !isShown(main.top)
       ? await listOutside(realGit(program, main), main.top, workdir)
@@ -87,6 +94,7 @@ export async function planWorkspace(
   return {
     ...masks,
     mode,
+    standsForLive: !request.canMount && wantsLive(request, storage),
     program,
     repositories,
     project,
@@ -106,12 +114,22 @@ export const rootsOf = ({ mounts, repositories }: WorkspacePlan): string[] => [
   ...gitFoldersOf(repositories.guarded),
 ];
 
+/** The working folder's path as the command sees it. */
+export function workdirInSandbox(
+  { workdir, canMount }: WorkspaceRequest,
+  plan: WorkspacePlan,
+  storage: Storage,
+): string {
+  return canMount ? workdir : inCopy(copyFolder(storage), { top: plan.repositories.main?.top ?? workdir }, workdir);
+}
+
 function chooseMode(
   request: WorkspaceRequest,
   hasRepository: boolean,
   storage: Storage,
   warnings: string[],
 ): WorkspaceMode {
+  if (!request.canMount) return 'copy';
   // A run that has a copy goes on in it.
   const wanted = request.workspace ?? (existsSync(copyFolder(storage)) ? 'copy' : 'live');
   if (wanted === 'copy' && !request.canMoveMounts)
@@ -123,6 +141,17 @@ function chooseMode(
       'Firejail cannot give the agent a private git folder, so this is --workspace shared, which guards less. --sandbox bwrap can.',
     );
   return 'shared';
+}
+
+/** Work that was left for review must not be applied along with another command's. */
+function wantsLive({ workspace }: WorkspaceRequest, storage: Storage): boolean {
+  const folder = copyFolder(storage);
+  if (!existsSync(folder)) return workspace !== 'copy';
+  const isLive = existsSync(liveMarkIn(folder));
+  if (workspace === undefined || isLive === (workspace !== 'copy')) return isLive;
+  throw new UsageError(
+    'This run has a copy that was made with another --workspace. Apply or discard it first, or use another run.',
+  );
 }
 
 const writableRepositories = ({ guarded, main }: HostRepositories, reach: WritableArea): Repository[] =>

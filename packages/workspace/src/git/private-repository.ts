@@ -54,7 +54,7 @@ export const borrowedBy = (repository: PrivateRepository): Mount[] =>
     writable: false,
   }));
 
-/** The real folders of objects, by their paths in the sandbox. */
+/** The real folders of objects, by their paths in a sandbox that mounts them. */
 export const borrowedFolders = (repositories: PrivateRepository[]): Record<string, string> =>
   Object.fromEntries(repositories.flatMap(borrowedBy).map(({ source, target }) => [target, source]));
 

@@ -1,12 +1,12 @@
 // When the working folder lies below its repository's top, git in the sandbox needs the other tracked files. They are
 // shown read-only, with the dependencies that are installed there. Other untracked files may hold secrets, and are
 // never shown.
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { isWithin } from '@llm-proxy/base';
+import { isWithin, isWithinAny } from '@llm-proxy/base';
 import type { Mount } from '../request.ts';
 import { foldersAbove, fromRaw, onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
-import { lstatOf } from '../files/tree.ts';
+import { lstatOf, removeTree } from '../files/tree.ts';
 import { copyEntry } from '../files/write.ts';
 import { GITLINK_MODE } from './index-entries.ts';
 import type { Git } from './run-git.ts';
@@ -90,6 +90,37 @@ export function showOutside(
     { source: folder, target: top, writable: false, role: 'made' },
     ...inPlace.map((path) => ({ source: path, target: path, writable: false })),
   ];
+}
+
+/**
+ * For a sandbox that cannot mount: puts all that `showOutside` would show beside the working folder's copy in `tree`.
+ * Installed dependencies are copied too, so that their links lead to the copy's source and not to the user's.
+ */
+export function copyOutside(
+  outside: OutsideFiles,
+  tree: string,
+  maskTexts: Map<string, string>,
+  hidden: string[],
+): void {
+  const done = `${tree}.has-outside`;
+  if (existsSync(done)) return;
+  const draft = `${tree}.outside`;
+  removeTree(draft);
+  const [, ...inPlace] = showOutside(outside, draft, maskTexts);
+  const copy = (from: string, to: string, isLeftOut: (path: string) => boolean): void =>
+    cpSync(from, to, {
+      recursive: true,
+      verbatimSymlinks: true,
+      preserveTimestamps: true,
+      filter: (path) => !isLeftOut(path),
+    });
+  const onHost = (path: string): string => outside.top + path.slice(draft.length);
+
+  copy(draft, tree, (path) => isWithinAny(onHost(path), hidden));
+  for (const { source } of inPlace)
+    copy(source, tree + source.slice(outside.top.length), (path) => maskTexts.has(path) || isWithinAny(path, hidden));
+  removeTree(draft);
+  writeFileSync(done, '');
 }
 
 /** Given the folder of each file, returns the folders that have enough files to be worth a mount, largest first. */

@@ -70,6 +70,9 @@ export interface Storage {
 
 export const copyFolder = ({ store, name }: Storage): string => join(store, `${name}.copy`);
 
+/** A copy that has this file stands in for `live`, and is applied when its last command ends. */
+export const liveMarkIn = (folder: string): string => join(folder, 'stands-for-live');
+
 export const draftsOfCopy = (storage: Storage): string[] =>
   childrenOf(storage.store).filter((folder) => folder.startsWith(`${copyFolder(storage)}-draft-`));
 

@@ -33,6 +33,8 @@ export interface Cache {
   env?: EcosystemNeeds['env'];
   /** Whether the cache is still of use where it cannot be made to look writable. */
   worksReadOnly?: boolean;
+  /** Whether the tool only adds files, so that a folder of links can stand in for an overlay. It must hold no logins. */
+  worksAsLinks?: boolean;
   /** Where the tool records addresses, which may hold a password. Such a file is left out. */
   logins?: LoginSearch[];
   /** Paths that are left out whatever they hold. */

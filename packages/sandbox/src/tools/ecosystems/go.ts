@@ -58,7 +58,7 @@ export const go: Ecosystem = {
       },
       caches: [
         { paths: [modules], env: { GOMODCACHE: modules }, worksReadOnly: true, logins },
-        { paths: [builds], env: { GOCACHE: builds } },
+        { paths: [builds], env: { GOCACHE: builds }, worksAsLinks: true },
       ],
     };
   },
