@@ -3,7 +3,7 @@ ARG BASE=node:24-slim
 FROM ${BASE}
 
 RUN apt-get update \
-  && apt-get install -y --no-install-recommends ca-certificates iproute2 socat tini \
+  && apt-get install -y --no-install-recommends ca-certificates git iproute2 socat tini \
   && rm -rf /var/lib/apt/lists/*
 
 WORKDIR /opt/llm-proxy-manager

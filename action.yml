@@ -22,7 +22,7 @@ inputs:
   config:
     description: A config file, relative to working-directory. The other inputs beat it.
   sandbox:
-    description: bwrap (the default), docker, podman or firejail.
+    description: auto (the default), bwrap, landlock, docker, podman or firejail. auto takes bwrap where it works, and else landlock.
   workspace:
     description: live (the default), copy or shared. With copy the checkout is not changed, and the patch output has the work.
   branch:

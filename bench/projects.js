@@ -12,6 +12,8 @@ const SUITES = {
   pnpm: 'pnpm test',
   Maven: 'mvn -B -o test',
 };
+/** Landlock makes no network namespace, so the benchmark does. */
+const OWN_NETWORK = ['unshare', '--net', 'sh', '-c', 'ip link set lo up && exec "$@"', 'sh'];
 const USES_HTTP = 'package sums\n\nimport "net/http"\n\nvar Handler = http.NotFoundHandler()\n';
 
 export async function projects(rig) {
@@ -27,14 +29,15 @@ export async function projects(rig) {
 
     // The script times itself, which leaves out the sandbox's start.
     writeAll(work, { 'timed.sh': `t=$(date +%s%N); { ${command}; } >&2 && echo $((($(date +%s%N) - t) / 1000))` });
-    const ways = [[], rig.bin('manager', 'run', '--upstream', 'demo', '--')];
-    const [host, inside] = await inTurns(
+    const under = (sandbox) => rig.bin('manager', 'run', '--upstream', 'demo', '--sandbox', sandbox, '--');
+    const ways = [[], under('bwrap'), [...OWN_NETWORK, ...under('landlock')]];
+    const [host, ...inside] = await inTurns(
       ways,
       async (way) => (await run([...way, 'sh', 'timed.sh'])).stdout / 1000,
       ROUNDS * 3,
     );
-    rows.push([`\`${command}\``, round(host), round(inside), round(inside / host)]);
+    rows.push([`\`${command}\``, round(host), ...inside.map((time) => round(time / host))]);
   }
   registry.close();
-  return [['Warm suite', 'Host in ms', 'Sandbox in ms', 'Ratio'], ...rows];
+  return [['Warm suite', 'Host in ms', 'bubblewrap, as a ratio', 'Landlock, as a ratio'], ...rows];
 }

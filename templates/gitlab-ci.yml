@@ -13,11 +13,12 @@
         echo "GitLab put the job's token into LLM_PROXY_COMMAND. Give that variable expand: false." >&2
         exit 1
       fi
+    # bubblewrap is of use only where namespaces may be made. Elsewhere the sandbox is Landlock, which needs no package.
     - |
-      if ! { command -v bwrap && command -v socat; } >/dev/null; then
-        [ "$(id -u)" = 0 ] || { echo 'Install bubblewrap and socat on this runner.' >&2; exit 1; }
+      if [ "$(id -u)" = 0 ] && unshare --net true 2>/dev/null && ! { command -v bwrap && command -v socat; } >/dev/null; then
         apt-get update -qq && apt-get install -y -qq bubblewrap socat
       fi
+    - export LLM_PROXY_DEFAULT_SANDBOX=auto
     # In the home, which needs no root and which the agent cannot write. Install scripts have no need of the key.
     - export PATH="$PATH:$HOME/.cache/llm-proxy-$CI_JOB_ID/bin"
     - command -v llm-proxy-manager || env -u LITELLM_MASTER_KEY npm install --global --prefix "$HOME/.cache/llm-proxy-$CI_JOB_ID" "${LLM_PROXY_PACKAGE:?Set it to a git URL or a tarball.}"

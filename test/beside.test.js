@@ -221,6 +221,19 @@ test('after SIGKILL, apply brings only what had not crossed', async () => {
   expect(readdirSync(join(state, 'workspaces'))).toEqual([]);
 });
 
+test("the index's lock of a runner that was killed is removed, and git's own never is", async () => {
+  const { inside, host, pid, ended, cli } = await setUp();
+  await inside(`${HOLD}; echo two > a; git commit -qam two`);
+  process.kill(pid, 'SIGKILL');
+  await ended();
+  const apply = () => cli(['apply', '--run-id', 'r1']);
+  await host('cp .git/index .git/llm-proxy-index-left; touch .git/index.lock');
+  await vi.waitFor(async () => expect((await apply()).stderr).toContain('holds index.lock'), 60_000);
+  await host('rm .git/index.lock; ln .git/llm-proxy-index-left .git/index.lock');
+  expect((await apply()).exitCode).toBe(0);
+  expect(await host('git log --format=%s | xargs; git status -s; ls .git | grep index')).toBe('two one\nindex');
+});
+
 test('real Claude Code on a terminal commits, the user amends and switches, and its next commit is right', async () => {
   const { spawn, bin, dir, host, provider } = await withRepository(await makeWorld({ env: { LANG: 'C.UTF-8' } }));
   const tmux = (...args) => spawn(['tmux', '-S', join(dir, 'tmux'), ...args]);

@@ -94,6 +94,14 @@ test('a copy and the work of a killed command, stored in format 2, are applied',
   expect((await onHost(look)).stdout).toBe('undone\n## tree\nin-the-copy\nours');
 });
 
+test('a copy that a killed command left moved in, stored in format 1, is applied', async () => {
+  const { cli, onHost } = await unpack('moved-copy-1.tar.gz', ['kept']);
+  expect((await cli(['apply', '--run-id', 'kept'])).exitCode).toBe(0);
+  expect((await onHost('git log -1 --format=%s; git status -s; git -C tree status -sb')).stdout).toBe(
+    'in-the-copy\n?? new\n?? tree/\n## tree',
+  );
+});
+
 test('an undo point that is stored in format 1 gives back the start', async () => {
   const { cli, onHost } = await unpack('workspaces-2-undo-1.tar.gz', ['kept']);
   expect((await cli(['undo', '--run-id', 'kept'])).stderr).toBe('');

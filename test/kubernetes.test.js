@@ -74,6 +74,31 @@ test("the Job fits the API's schema, and takes any command", async () => {
   expect(stdout).not.toContain(KEY);
 });
 
+test('with --sandbox landlock, the Job fits the schema and the Restricted standard', async () => {
+  const { cli, dir } = await makeWorld();
+  const config = write(join(dir, 'llm.yaml'), 'sandbox: docker\ntimeout: 1h\n');
+  const { stdout, stderr } = await cli([
+    'render',
+    'kubernetes',
+    '--sandbox',
+    'landlock',
+    '--config',
+    config,
+    '--',
+    'a',
+  ]);
+  expect(await complaintOf('kubernetes-validate', '--strict', write(join(dir, 'job.yaml'), stdout))).toBeUndefined();
+  expect(stderr).toContain('no effect: sandbox.');
+  const { securityContext, containers, volumes, ...others } = parse(stdout).spec.template.spec;
+  expect(securityContext).toMatchObject({ runAsNonRoot: true, seccompProfile: { type: 'RuntimeDefault' } });
+  expect(containers.map((container) => container.securityContext)).toEqual([
+    { allowPrivilegeEscalation: false, readOnlyRootFilesystem: true, capabilities: { drop: ['ALL'] } },
+  ]);
+  for (const volume of volumes)
+    expect(Object.keys(volume).join()).toMatch(/^name,(secret|persistentVolumeClaim|emptyDir)$/);
+  expect(Object.keys(others).join()).not.toMatch(/host/i);
+});
+
 test('a config file goes into the Job, and what a pod cannot honour is said', async () => {
   const { cli, dir } = await makeWorld();
   const render = (text) => cli(['render', 'kubernetes', '--config', write(join(dir, 'llm.yaml'), text)]);
@@ -168,15 +193,23 @@ test(
     await play(write(join(dir, 'pod.yaml'), stringify(broken)));
     expect(await podman.ask('wait', 'pod-2-proxy')).toBe('0');
 
+    const command = ['--sandbox', 'landlock', '--', 'sh', '-c', AGENT];
+    const restricted = parse((await cli(['render', 'kubernetes', ...flags, ...command])).stdout);
+    await play(write(join(dir, 'pod.yaml'), stringify(podOf(restricted, 3, 0))));
+    const exitCode = await podman.ask('wait', 'pod-3-agent');
+    const { all: said } = await inPodman('logs', 'pod-3-agent');
+    expect([exitCode, asMounted.test(said)], said).toEqual(['6', false]);
+    expect(said).toMatch(/^no way out$.*^200\nagent-1a2b3c4d-3\/0 0$.*^JOB_COMPLETION_INDEX=3$/ms);
+
     expect(provider.calls.map(({ headers, body }) => [headers.authorization, body.user])).toEqual(
-      ['0/0', '1/2'].map((run) => [expect.stringMatching(asMounted), `agent-1a2b3c4d-${run}`]),
+      ['0/0', '1/2', '3/0'].map((run) => [expect.stringMatching(asMounted), `agent-1a2b3c4d-${run}`]),
     );
     const volume = await podman.ask('volume', 'inspect', '--format', '{{.Mountpoint}}', 'llm-proxy-logs');
     expect(JSON.parse((await cli(['report', volume, '--json'])).stdout)).toMatchObject({
-      requests: 2,
-      costUsd: 0.0018,
-      egress: { refusals: 2 },
-      runs: Array(3).fill({ verdict: 'sealed' }),
+      requests: 3,
+      costUsd: 0.0027,
+      egress: { refusals: 3 },
+      runs: Array(4).fill({ verdict: 'sealed' }),
     });
   },
 );

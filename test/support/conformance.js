@@ -17,6 +17,7 @@ export function conformance(makeWorld) {
       remains: () => [],
       ...world,
       flags,
+      isLandlock: flags.includes('landlock'),
       sh: (script, more = [], options) => world.sh(script, [...flags, ...more], options),
     };
   }
@@ -28,8 +29,8 @@ export function conformance(makeWorld) {
     const session = ['--session', 'day'];
     await sh('mkdir ~/.claude/projects/p && cat ~/.claude/CLAUDE.md > ~/.claude/projects/p/a.jsonl', session);
     const port = await freePort();
-    const serve = `{ printf 'HTTP/1.0 200 OK\\r\\n\\r\\n'; cat ~/.claude/projects/p/a.jsonl; } > /tmp/reply
-      "\${LLM_PROXY_SOCAT:-socat}" TCP-LISTEN:3000,bind=127.0.0.1,fork 'OPEN:/tmp/reply!!OPEN:/dev/null' & echo ready; read -r _`;
+    const serve = `{ printf 'HTTP/1.0 200 OK\\r\\n\\r\\n'; cat ~/.claude/projects/p/a.jsonl; } > ~/reply
+      "\${LLM_PROXY_SOCAT:-socat}" TCP-LISTEN:3000,bind=127.0.0.1,fork "OPEN:$HOME/reply!!OPEN:/dev/null" & echo ready; read -r _`;
     const run = sh(serve, [...session, '--publish', `${port}:3000`], { stdin: 'pipe' });
     await printed(run, 'ready');
     await expect.poll(() => fetch(`http://127.0.0.1:${port}`).then((reply) => reply.text(), String)).toBe('mine\n');
@@ -48,7 +49,7 @@ export function conformance(makeWorld) {
       provider.handle = (call, res) => res.end(`echo: ${call.headers.authorization}`);
       const look = `env; cat /proc/*/environ /proc/*/cmdline ${home}/.env; grep -r '' . "$HOME" /llm-sock; ${CURL_CHAT}`;
       const { stdout } = await sh(look, ['--key-file', 'secrets/llm.key']);
-      for (const seen of ['OPENAI_API_KEY=sk-placeholder', 'COLOUR=green', 'echo: Bearer *****', 'UNIX-CONNECT'])
+      for (const seen of ['OPENAI_API_KEY=sk-placeholder', 'COLOUR=green', 'echo: Bearer *****', 'cat /proc/*/environ'])
         expect(stdout).toContain(seen);
       expect(stdout).not.toContain(KEY);
       expect(stdout).not.toMatch(/LITELLM(?!_LOCAL_MODEL_COST_MAP)/);
@@ -96,12 +97,15 @@ export function conformance(makeWorld) {
     });
 
     test("the host's home, processes and state and other runs' sockets are not there", async () => {
-      const { sh, cli, home, state, own } = await setUp();
+      const { sh, cli, home, state, own, isLandlock } = await setUp();
       write(join(home, 'diary'), 'private');
       own();
       const other = JSON.parse((await cli(['start', '--run-id', 'other'])).stdout);
-      const paths = [join(home, 'diary'), state, other.socketPath, `/proc/${other.pid}/cmdline`];
-      const { stdout } = await sh(`for path in ${paths.join(' ')} /bin/sh; do [ -e $path ] && echo $path; done`);
+      const paths = [join(home, 'diary'), state, other.socketPath, `/proc/${other.pid}/environ`];
+      // Landlock cannot hide that a path exists.
+      const canUse = '{ head -c1 $path || ls $path/ || curl --unix-socket $path http://x/health; } >/dev/null 2>&1';
+      const isThere = isLandlock ? canUse : '[ -e $path ]';
+      const { stdout } = await sh(`for path in ${paths.join(' ')} /bin/sh; do ${isThere} && echo $path; done`);
       expect(stdout).toBe('/bin/sh');
     });
   });
@@ -173,7 +177,7 @@ export function conformance(makeWorld) {
       const { sh, dir } = await setUp();
       const probe = `${basename(dir)}-probe`;
       const { stdout } = await sh(`grep -E '^(CapEff|CapPrm|NoNewPrivs)' /proc/self/status | tr -d '\\t'
-        for dir in /usr /etc /tmp "$HOME" .; do touch $dir/${probe} 2>/dev/null && echo yes || echo no; done`);
+        for dir in /usr /etc "\${TMPDIR:-/tmp}" "$HOME" .; do touch $dir/${probe} 2>/dev/null && echo yes || echo no; done`);
       expect(stdout.split('\n')).toEqual([
         'CapPrm:0000000000000000',
         'CapEff:0000000000000000',
@@ -189,7 +193,7 @@ export function conformance(makeWorld) {
     test.each(['live', 'shared'])(
       "files made in the working folder are the caller's, and with --workspace %s git's hooks and config cannot be changed",
       async (mode) => {
-        const { sh, spawn, work, own, flags } = await setUp();
+        const { sh, spawn, work, own, flags, isLandlock } = await setUp();
         await spawn(['git', 'init', '-q']);
         own();
         const config = read(join(work, '.git/config'));
@@ -197,7 +201,7 @@ export function conformance(makeWorld) {
           'echo x > .git/hooks/pre-commit; echo x >> .git/config; mv .git/hooks .git/h; echo x > .git/mine';
         await sh(`${meddle}; mkdir d; echo x > d/f`, ['--workspace', mode]);
         expect(read(join(work, '.git/config'))).toBe(config);
-        const isReal = mode === 'shared' || flags.includes('firejail');
+        const isReal = (mode === 'shared' && !isLandlock) || flags.includes('firejail');
         const exists = (name) => existsSync(join(work, '.git', name));
         expect(['hooks/pre-commit', 'hooks', 'mine'].map(exists)).toEqual([false, true, isReal]);
         expect(statSync(join(work, 'd/f')).uid).toBe(statSync(work).uid);
@@ -227,7 +231,7 @@ export function conformance(makeWorld) {
       const result = await sh('cat; echo complaint >&2', [], { input, encoding: 'buffer', stripFinalNewline: false });
       expect(input.equals(result.stdout)).toBe(true);
       expect(Buffer.from(result.stderr).toString()).toMatch(
-        /^.*Starting r1\/0.*\ncomplaint\nllm-proxy-manager: Run r1\/0/,
+        /^.*Starting r1\/0.*\n(.*works in a copy.*\n)?complaint\nllm-proxy-manager: Run r1\/0/,
       );
     });
 

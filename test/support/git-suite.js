@@ -11,7 +11,7 @@ const ORIGIN = 'git clone -q --bare . ../origin.git; git remote add origin ../or
 const NEXT_STEP = 'git status; git add -A; git commit -q --allow-empty -m next; git status';
 
 /** Plants a program, from a sandbox or with none, lets the user go on working, and says whether the program ran. */
-async function plantedProgramRuns(world, planting, { isSandboxed }) {
+export async function plantedProgramRuns(world, planting, { isSandboxed }) {
   const { before, plant, cwd = '.', flags = [], then = NEXT_STEP } = planting;
   const { agent, onHost, work, mark, ran } = await withRepository(world, before);
   const place = { cwd: join(work, cwd) };

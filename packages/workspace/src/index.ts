@@ -10,6 +10,7 @@ export { applyWork, diffWork, discardWork, undoWork } from './on-demand.ts';
 export { openWorkspace, type Workspace } from './open-workspace.ts';
 export {
   GIT_ROOT,
+  PNPM_STORE_IN_COPY,
   WORKSPACE_MODES,
   writableSources,
   type HidePattern,

@@ -72,3 +72,9 @@ export interface MovedWorkspace {
   workdir: string;
   moves: Move[];
 }
+
+/**
+ * pnpm 10.34 writes in its store at every install, and refuses a `node_modules` that was made from another store. So
+ * where no overlay can be mounted, the copy's record and pnpm's setting both name this one, from the project's top.
+ */
+export const PNPM_STORE_IN_COPY = 'node_modules/.pnpm-store';

@@ -141,7 +141,7 @@ export const SANDBOX_OPTIONS = {
     '--sandbox <kind>',
     oneOf([...SANDBOX_KINDS, 'auto'] as const),
     `${SANDBOX_KINDS.join(', ')}, or auto: bwrap where it works, and else landlock`,
-    { byDefault: 'bwrap' },
+    { byDefault: 'bwrap', defaultVariable: 'LLM_PROXY_DEFAULT_SANDBOX' },
   ),
   ...CONTAINER_OPTIONS,
   workdir: value('--workdir <path>', PATH, 'the writable working folder', { otherwise: 'the current one' }),

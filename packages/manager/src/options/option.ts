@@ -31,6 +31,8 @@ interface OptionTraits {
   variable?: string;
   /** The default, as text that is parsed like a flag's. */
   byDefault?: string;
+  /** An environment variable that replaces the default, and so loses to the config file. */
+  defaultVariable?: string;
   /** The help's words for a default that is worked out later. */
   otherwise?: string;
   /** An empty flag counts as none, as an empty variable always does. */

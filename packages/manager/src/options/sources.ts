@@ -47,7 +47,8 @@ export class Sources {
     const given = option.mayBeEmpty && String(flag).trim() === '' ? undefined : flag;
     const text = given ?? (option.variable === undefined ? undefined : setting(this.env, option.variable));
     if (text !== undefined) return this.parse(option, text);
-    return inFile ?? (option.byDefault === undefined ? undefined : this.parse(option, option.byDefault));
+    const byDefault = (option.defaultVariable && setting(this.env, option.defaultVariable)) ?? option.byDefault;
+    return inFile ?? (byDefault === undefined ? undefined : this.parse(option, byDefault));
   }
 
   private readList(option: Option, flag: unknown, inFile: unknown): unknown[] {
@@ -59,7 +60,8 @@ export class Sources {
   }
 
   private parse(option: Option, given: unknown): unknown {
-    const name = `--${keyOf(option)}${option.variable ? ` (or ${option.variable})` : ''}`;
+    const variable = option.variable ?? option.defaultVariable;
+    const name = `--${keyOf(option)}${variable ? ` (or ${variable})` : ''}`;
     return option.kind.read(String(given), { name, locate: (path) => expandHome(path, homeOf(this.env)) });
   }
 }

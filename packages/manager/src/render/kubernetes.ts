@@ -7,9 +7,9 @@ import {
   STATE_OPTIONS,
   UPSTREAM_OPTIONS,
 } from '../options/declared.ts';
-import { matching, PATH, TEXT, whole } from '../options/kinds.ts';
+import { matching, oneOf, PATH, TEXT, whole } from '../options/kinds.ts';
 import { openSources } from '../options/open-sources.ts';
-import { keyOf, value, type Given, type Option } from '../options/option.ts';
+import { keyOf, value, type Given, type Options } from '../options/option.ts';
 import { Sources, type ConfigFile } from '../options/sources.ts';
 import { resolveUpstream } from '../settings/upstream.ts';
 
@@ -23,6 +23,12 @@ export const JOB_OPTIONS = {
   name: value('--name <name>', NAME, "the Job's name", { byDefault: 'agent' }),
   image: value('--image <name>', TEXT, 'built from the Containerfile', { byDefault: 'llm-proxy-manager:latest' }),
   agentImage: value('--agent-image <name>', TEXT, 'built FROM that image, with your agent', { otherwise: 'the same' }),
+  sandbox: value(
+    '--sandbox <kind>',
+    oneOf(['namespace', 'landlock'] as const),
+    'namespace, or landlock for a pod that meets the Restricted standard',
+    { byDefault: 'namespace' },
+  ),
   completions: value('--completions <n>', COUNT, 'how many runs', { byDefault: '1' }),
   parallelism: value('--parallelism <n>', COUNT, 'how many at once', { otherwise: 'all' }),
   secret: value('--secret <name>', NAME, 'the Secret whose entry "key" is the key', { byDefault: 'litellm' }),
@@ -44,22 +50,25 @@ const escaped = (text: string): string => text.replace(/\$(?=[$(])/g, '$$$$');
 const words = (list: string[]): string => JSON.stringify(list.map(escaped));
 
 /** The pod's own set-up decides these options, so the config file's values for them have no effect. */
+const SET_BY_POD = { ...RUN_OPTIONS, ...STATE_OPTIONS, auditLog: PROXY_OPTIONS.auditLog };
 const NOT_FROM_FILE = {
-  ...RUN_OPTIONS,
-  ...STATE_OPTIONS,
-  ...SANDBOX_OPTIONS,
-  socket: PROXY_OPTIONS.socket,
-  auditLog: PROXY_OPTIONS.auditLog,
+  namespace: { ...SET_BY_POD, ...SANDBOX_OPTIONS, socket: PROXY_OPTIONS.socket },
+  landlock: { ...SET_BY_POD, sandbox: SANDBOX_OPTIONS.sandbox },
 };
+const TEMPLATES = { namespace: 'kubernetes-job.yaml', landlock: 'kubernetes-landlock-job.yaml' };
 
-async function readJobConfig(path: string, warn: (message: string) => void): Promise<ConfigFile | undefined> {
+async function readJobConfig(
+  path: string,
+  notFromFile: Options,
+  warn: (message: string) => void,
+): Promise<ConfigFile | undefined> {
   const { file } = await openSources(path, process.env);
   if (!file) return undefined;
   const { egress, keyFile } = file.values;
   if (egress !== undefined && egress !== file.path)
     throw new UsageError('A pod cannot read the file that "egress" names. Write its rules under "egress" instead.');
   if (keyFile !== undefined) warn('The key comes from --secret, and not from "key-file".');
-  const ignored = Object.entries<Option>(NOT_FROM_FILE)
+  const ignored = Object.entries(notFromFile)
     .filter(([name]) => name !== 'port' && name in file.values)
     .map(([, option]) => keyOf(option));
   if (ignored.length > 0)
@@ -73,8 +82,11 @@ export async function renderKubernetes(
   warn: (message: string) => void,
 ): Promise<string> {
   const job = new Sources({}).read(JOB_OPTIONS, given);
-  const file = job.config === undefined ? undefined : await readJobConfig(job.config, warn);
-  const { upstream: address, upstreamKind } = new Sources({}, file).read(JOB_OPTIONS, given);
+  const file = job.config === undefined ? undefined : await readJobConfig(job.config, NOT_FROM_FILE[job.sandbox], warn);
+  const { upstream: address, upstreamKind } = new Sources({}, file).read(JOB_OPTIONS, {
+    ...given,
+    sandbox: job.sandbox,
+  });
   // This machine's LITELLM_HOST means nothing inside a cluster.
   const { upstream } = resolveUpstream(
     { upstream: address, upstreamKind },
@@ -84,7 +96,14 @@ export async function renderKubernetes(
     [job[name as keyof typeof LIMIT_OPTIONS] ?? []].flat().map((limit) => `--${keyOf(option)}=${limit}`),
   );
   const hasOwnKey = (file?.values.keyCommand ?? file?.values.keyEnv) !== undefined;
-  return fillTemplate('kubernetes-job.yaml', {
+  const flags = [
+    ...(hasOwnKey ? [] : ['--key-file=/llm-key/key']),
+    `--upstream=${upstream.url}`,
+    `--upstream-kind=${upstream.kind}`,
+    ...limits,
+  ];
+  const agentsWords = command.length > 0 ? command : ['claude', '-p', 'Replace this command with your task.'];
+  return fillTemplate(TEMPLATES[job.sandbox], {
     NAME: JSON.stringify(job.name),
     SECRET: JSON.stringify(job.secret),
     ENV_SECRET: JSON.stringify(`${job.secret}-env`),
@@ -95,12 +114,8 @@ export async function renderKubernetes(
     AGENT_IMAGE: JSON.stringify(job.agentImage ?? job.image),
     COMPLETIONS: job.completions,
     PARALLELISM: job.parallelism ?? job.completions,
-    PROXY_FLAGS: words([
-      ...(hasOwnKey ? [] : ['--key-file=/llm-key/key']),
-      `--upstream=${upstream.url}`,
-      `--upstream-kind=${upstream.kind}`,
-      ...limits,
-    ]),
-    COMMAND: words(command.length > 0 ? command : ['claude', '-p', 'Replace this command with your task.']),
+    PROXY_FLAGS: words(flags),
+    COMMAND: words(agentsWords),
+    FLAGS_AND_COMMAND: words([...flags, '--', ...agentsWords]),
   });
 }

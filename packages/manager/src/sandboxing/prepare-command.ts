@@ -69,7 +69,8 @@ export const hiddenFoldersOf = (store: RunStore, { env }: Sources): string[] => 
 export async function prepareCommand(resolved: ResolvedCommand, context: CommandContext): Promise<PreparedCommand> {
   const { store, sources, checkSecrets, warn } = context;
   const { request, writable } = resolved;
-  debugProgramVersions([resolved.sandbox, 'socat', 'git'], sources.env, writable);
+  const programs = resolved.sandbox === 'landlock' ? ['git'] : [resolved.sandbox, 'socat', 'git'];
+  debugProgramVersions(programs, sources.env, writable);
   if (resolved.sandboxNotice) context.onNotice?.(resolved.sandboxNotice);
   await refuseSecrets(request, checkSecrets);
   refuseMountsInside(request.mounts, runFoldersOf(store));

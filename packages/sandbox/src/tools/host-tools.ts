@@ -25,10 +25,13 @@ export interface SandboxAbilities {
 export async function showEcosystems(
   view: HostViewBuilder,
   project: Project,
-  { hostEnv, notesFolder }: SandboxRequest,
+  { hostEnv, notesFolder, canMount }: SandboxRequest,
   { noOverlay, canLinkCaches }: SandboxAbilities,
 ): Promise<ToolSettings> {
-  const allNeeds = await collectNeeds(new HostLocations(hostEnv, view), project);
+  const collected = await collectNeeds(new HostLocations(hostEnv, view), project);
+  const allNeeds = collected.flatMap((needs): typeof collected =>
+    canMount || !needs.withoutMounts ? [needs] : [needs, { name: needs.name, ...needs.withoutMounts }],
+  );
   const fresh = allNeeds.flatMap((needs) => needs.fresh ?? []).filter((folder) => view.makeFresh(folder));
   for (const path of allNeeds.flatMap((needs) => needs.show ?? [])) view.show(path);
 

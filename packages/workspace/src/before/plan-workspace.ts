@@ -129,6 +129,8 @@ function chooseMode(
   storage: Storage,
   warnings: string[],
 ): WorkspaceMode {
+  if (!request.canMount && request.workspace === 'shared')
+    warnings.push('Landlock cannot guard the real folder, so --workspace shared works as live does.');
   if (!request.canMount) return 'copy';
   // A run that has a copy goes on in it.
   const wanted = request.workspace ?? (existsSync(copyFolder(storage)) ? 'copy' : 'live');

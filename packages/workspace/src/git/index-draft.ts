@@ -1,13 +1,15 @@
 // Git does not wait for the index's lock: a command that finds it taken fails. So a new index is made under another
 // name, and the lock is held only for the rename.
-import { closeSync, linkSync, openSync, renameSync, rmSync } from 'node:fs';
+import { closeSync, linkSync, openSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { errorCode, uniqueSuffix } from '@llm-proxy/base';
+import { errorCode, tryLock, uniqueSuffix } from '@llm-proxy/base';
 import { toRaw } from '../files/raw-path.ts';
 import { lstatOf, stampOf } from '../files/tree.ts';
 import { applyAccess, copyEntry, type Access } from '../files/write.ts';
 import { busy } from './busy.ts';
 import type { Git } from './run-git.ts';
+
+const DRAFT_PREFIX = 'llm-proxy-index-';
 
 export const indexStamp = (gitDir: string): string => stampOf(toRaw(join(gitDir, 'index')));
 
@@ -24,8 +26,9 @@ export class IndexDraft {
     private readonly gitDir: string,
     access: Access,
   ) {
+    removeAbandonedLock(gitDir);
     this.index = join(gitDir, 'index');
-    this.path = join(gitDir, `llm-proxy-index-${uniqueSuffix()}`);
+    this.path = join(gitDir, DRAFT_PREFIX + uniqueSuffix());
     this.git = real.with({ GIT_INDEX_FILE: this.path });
     this.stamp = indexStamp(gitDir);
     const stats = lstatOf(toRaw(this.index));
@@ -43,12 +46,14 @@ export class IndexDraft {
   publish(): void {
     const lock = `${this.index}.lock`;
     if (!lstatOf(toRaw(this.path))) return;
-    takeLock(this.path, lock);
-    if (indexStamp(this.gitDir) !== this.stamp) {
-      rmSync(lock);
-      throw busy('git on the host keeps writing the index');
-    }
-    renameSync(lock, this.index);
+    whileHolding(this.path, () => {
+      takeLock(this.path, lock);
+      if (indexStamp(this.gitDir) !== this.stamp) {
+        rmSync(lock);
+        throw busy('git on the host keeps writing the index');
+      }
+      renameSync(lock, this.index);
+    });
   }
 
   remove(): void {
@@ -64,5 +69,44 @@ function takeLock(draft: string, lock: string): void {
     if (errorCode(error) === 'EEXIST') throw busy('git on the host holds index.lock');
     closeSync(openSync(lock, 'wx'));
     renameSync(draft, lock);
+  }
+}
+
+/** Holds a `flock` on a draft during a step. The kernel releases it if we die. */
+function whileHolding(draft: string, step: (isHeld: boolean) => void): void {
+  const fd = openSync(draft, 'r');
+  try {
+    step(canLock(fd));
+  } finally {
+    closeSync(fd);
+  }
+}
+
+/** A project may lie on a file system with no `flock`. There no lock is ever taken for abandoned. */
+function canLock(fd: number): boolean {
+  try {
+    return tryLock(fd);
+  } catch {
+    return false;
+  }
+}
+
+/**
+ * A runner that is killed just before the rename leaves index.lock. We know it for ours if it is the same file as a
+ * draft, and for abandoned if nobody holds that draft.
+ */
+function removeAbandonedLock(gitDir: string): void {
+  const lock = join(gitDir, 'index.lock');
+  const inodeOf = (path: string): unknown => lstatOf(toRaw(path))?.ino;
+  const isTheLock = (draft: string): boolean => inodeOf(lock) !== undefined && inodeOf(draft) === inodeOf(lock);
+  if (inodeOf(lock) === undefined) return;
+
+  const drafts = readdirSync(gitDir).filter((name) => name.startsWith(DRAFT_PREFIX));
+  for (const draft of drafts.map((name) => join(gitDir, name)).filter(isTheLock)) {
+    whileHolding(draft, (isHeld) => {
+      if (!isHeld || !isTheLock(draft)) return;
+      rmSync(lock);
+      rmSync(draft);
+    });
   }
 }

@@ -12,6 +12,8 @@ export interface EcosystemNeeds {
   env?: Record<string, string | undefined>;
   /** Settings files with only allow-listed values of the host's, by path in the sandbox's home or a fresh folder. */
   files?: Record<string, string | undefined>;
+  /** What a sandbox that cannot mount gets in addition. There a file that is not shown exists, and cannot be read. */
+  withoutMounts?: Pick<EcosystemNeeds, 'env' | 'files'>;
   /** Installations that are shown whole, and whose usual places for credentials are to be hidden. */
   installations?: string[];
   /** Other files among what is shown that may hold a credential, and are to be hidden. */

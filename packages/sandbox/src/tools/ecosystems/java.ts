@@ -13,6 +13,13 @@ const GRADLE_FILES = ['build.gradle', 'build.gradle.kts', 'settings.gradle', 'se
  */
 const FORGET_ORIGINS = '-Daether.enhancedLocalRepository.trackingFilename=_not-tracked';
 
+/** Maven 3.8 stops at global settings that it cannot read. Its start script reads `.mavenrc`, which names others. */
+const OWN_GLOBAL_SETTINGS = {
+  '.mavenrc': 'set -- -gs "$HOME/.m2/global-settings.xml" -gt "$HOME/.m2/global-toolchains.xml" "$@"',
+  '.m2/global-settings.xml': '<settings/>',
+  '.m2/global-toolchains.xml': '<toolchains/>',
+};
+
 export const java: Ecosystem = {
   name: 'Maven and Gradle',
   tools: (host) => {
@@ -31,6 +38,7 @@ export const java: Ecosystem = {
       ],
       installations: [...mavens, ...below(join(sdkman, 'candidates'), 2)],
       env: host.variables('JAVA_HOME MAVEN_HOME GRADLE_HOME'),
+      withoutMounts: { files: mavens.length > 0 ? OWN_GLOBAL_SETTINGS : {} },
     };
   },
   markers: ['pom.xml', ...GRADLE_FILES],

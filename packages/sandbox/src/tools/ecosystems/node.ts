@@ -48,6 +48,7 @@ export const node: Ecosystem = {
         VOLTA_HOME: ifExists(volta),
         ...(exists(corepack) && { COREPACK_HOME: corepack, COREPACK_DEFAULT_TO_LATEST: '0' }),
       },
+      withoutMounts: { env: { npm_config_globalconfig: '/dev/null' } },
     };
   },
   markers: ['package.json'],

@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { expandGlob, readSmallFile } from '@llm-proxy/base';
+import { PNPM_STORE_IN_COPY } from '@llm-proxy/workspace';
 import type { Project } from '../../plan/sandbox.ts';
-import type { Ecosystem } from './ecosystem.ts';
+import type { Ecosystem, EcosystemNeeds } from './ecosystem.ts';
 import { filesOf, ifExists, partsOf, type HostLocations } from './host-locations.ts';
 import { npmSettings } from './node.ts';
 import { pairsText, readPairs } from './settings-files.ts';
@@ -31,6 +32,13 @@ export const pnpm: Ecosystem = {
     // sandbox, and only the host's own store is ever shown.
     const store = storeUsedBy(project) ?? ifExists(hostsStore);
     const metadata = host.inCache('pnpm');
+    const rcWith = (storeFolder: string | undefined): EcosystemNeeds['files'] => ({
+      '.config/pnpm/rc': pairsText([
+        ...[...settings].filter(([name]) => LAYOUT.test(name)),
+        ['store-dir', storeFolder],
+        ['cache-dir', ifExists(metadata)],
+      ]),
+    });
     return {
       caches: [
         // It names a folder after the address of each tarball that is not from a registry.
@@ -49,17 +57,12 @@ export const pnpm: Ecosystem = {
         },
       ],
       env: { pnpm_config_store_dir: store },
+      withoutMounts: { env: { pnpm_config_store_dir: PNPM_STORE_IN_COPY }, files: rcWith(PNPM_STORE_IN_COPY) },
       offline: {
         projectFiles: filesOf(project, '.npmrc package.json pnpm-lock.yaml'),
         notesOnChange: { 'pnpm-lock.yaml': LOCKED_OFFLINE },
       },
-      files: {
-        '.config/pnpm/rc': pairsText([
-          ...[...settings].filter(([name]) => LAYOUT.test(name)),
-          ['store-dir', store],
-          ['cache-dir', ifExists(metadata)],
-        ]),
-      },
+      files: rcWith(store),
     };
   },
 };
