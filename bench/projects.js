@@ -14,6 +14,7 @@ const SUITES = {
 };
 /** Landlock makes no network namespace, so the benchmark does. */
 const OWN_NETWORK = ['unshare', '--net', 'sh', '-c', 'ip link set lo up && exec "$@"', 'sh'];
+const TWICE = 'sh timed.sh >/dev/null && sh timed.sh';
 const USES_HTTP = 'package sums\n\nimport "net/http"\n\nvar Handler = http.NotFoundHandler()\n';
 
 export async function projects(rig) {
@@ -30,14 +31,16 @@ export async function projects(rig) {
     // The script times itself, which leaves out the sandbox's start.
     writeAll(work, { 'timed.sh': `t=$(date +%s%N); { ${command}; } >&2 && echo $((($(date +%s%N) - t) / 1000))` });
     const under = (sandbox) => rig.bin('manager', 'run', '--upstream', 'demo', '--sandbox', sandbox, '--');
-    const ways = [[], under('bwrap'), [...OWN_NETWORK, ...under('landlock')]];
-    const [host, ...inside] = await inTurns(
-      ways,
-      async (way) => (await run([...way, 'sh', 'timed.sh'])).stdout / 1000,
-      ROUNDS * 3,
-    );
+    const landlock = [...OWN_NETWORK, ...under('landlock')];
+    const once = ['sh', 'timed.sh'];
+    // Under Landlock the project has a new path, for which its tools have cached nothing until they have run once.
+    const ways = [once, [...under('bwrap'), ...once], [...landlock, ...once], [...landlock, 'sh', '-c', TWICE]];
+    const [host, ...inside] = await inTurns(ways, async (way) => (await run(way)).stdout / 1000, ROUNDS * 3);
     rows.push([`\`${command}\``, round(host), ...inside.map((time) => round(time / host))]);
   }
   registry.close();
-  return [['Warm suite', 'Host in ms', 'bubblewrap, as a ratio', 'Landlock, as a ratio'], ...rows];
+  return [
+    ['Warm suite', 'Host in ms', 'bubblewrap / host', 'Landlock, first time / host', 'Landlock, again / host'],
+    ...rows,
+  ];
 }

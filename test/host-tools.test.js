@@ -1,9 +1,9 @@
-import { chmodSync, existsSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
+import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, symlinkSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { writeAll } from './support/registry.js';
 import { KEY, read, write } from './support/scratch.js';
-import { CURL_CHAT, familyOf, makeWorld, OTHER_USER, printed, stillAlive, USER } from './support/world.js';
+import { CURL_CHAT, familyOf, makeWorld, OTHER_USER, printed, ROOT, stillAlive, USER } from './support/world.js';
 
 const says = (text) => `#!/bin/sh\necho ${text}\n`;
 const link = (target, path) => (mkdirSync(dirname(path), { recursive: true }), symlinkSync(target, path));
@@ -219,6 +219,24 @@ describe('caches', () => {
     const { stdout, stderr } = await spawn([...withoutMount, ...bin.slice(-2), 'run', '--', 'sh', 'child.sh']);
     expect([stdout, read(join(home, '.cache/go-build/warm'))]).toEqual(['module\nnew\nread-only', 'built\n']);
     expect(stderr).toMatch(/The caches of Go are read-only or empty here.*No overlay could be mounted/);
+  });
+
+  test('where no child of bubblewrap may mount, as on Ubuntu 26.04, bubblewrap 0.11 mounts them itself', async () => {
+    const { asChild, dir, home, work, env, own } = await withCache({ uid: USER });
+    cpSync(join(ROOT, '.cache/new-git/lib'), join(dir, 'lib'), { recursive: true });
+    const newBubblewrap = `#!/bin/sh
+      # It has --size and --tmp-overlay.
+      case " $* " in *" llm-proxy-overlays "*) exit 1 ;; esac
+      exec ${dir}/lib/ld-linux* --library-path ${dir}/lib ${dir}/lib/bwrap "$@"`;
+    write(join(dir, 'bin/bwrap'), newBubblewrap, 0o755);
+    const entries = join(home, '.npm/_cacache/index-v5/00/00');
+    write(join(entries, 'plain'), 'https://example.com/a\n');
+    write(join(entries, 'secret'), 'https://me:hunter2hunter2@example.com/a\n');
+    write(join(work, 'package.json'), '{}');
+    own();
+    const { stdout, stderr } = await asChild(`${USE}; ls ${entries}`, { env: { PATH: `${dir}/bin:${env.PATH}` } });
+    expect(stdout, stderr).toBe('module\nbuilt\nnew\nplain');
+    expect([read(join(home, '.cache/go-build/warm')), stderr.includes('read-only')]).toEqual(['built\n', false]);
   });
 
   test('Firejail says so too', async () => {

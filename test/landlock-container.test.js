@@ -46,6 +46,7 @@ describe.each([
   ['plantings', [AS_ROOT, AS_USER]],
   ['agents', [AS_ROOT, AS_USER]],
   ['projects', [AS_USER]],
+  ['pipelines', [AS_ROOT, AS_USER]],
 ])('the %s suite', (suite, users) => {
   test.each(users)('passes as %s', { timeout: 900_000 }, async (_name, userFlags) => {
     const { folders, path } = toolsOfMachine();

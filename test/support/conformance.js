@@ -231,7 +231,7 @@ export function conformance(makeWorld) {
       const result = await sh('cat; echo complaint >&2', [], { input, encoding: 'buffer', stripFinalNewline: false });
       expect(input.equals(result.stdout)).toBe(true);
       expect(Buffer.from(result.stderr).toString()).toMatch(
-        /^.*Starting r1\/0.*\n(.*works in a copy.*\n)?complaint\nllm-proxy-manager: Run r1\/0/,
+        /^.*Starting r1\/0.*\n(.*(works in a copy|ignored on cgroups V1).*\n)?complaint\nllm-proxy-manager: Run r1\/0/,
       );
     });
 
@@ -299,7 +299,7 @@ export function conformance(makeWorld) {
       own();
       const tmux = (...args) => spawn(['tmux', '-S', join(dir, 'tmux'), ...args]);
       const shows = (text) => expect.poll(async () => (await tmux('capture-pane', '-p')).stdout).toContain(text);
-      await tmux('new-session', '-d', '-x', '250', 'bash --norc');
+      await tmux('new-session', '-d', '-x', '250', 'HISTFILE= bash --norc');
       try {
         await tmux('send-keys', `${shellLine([...bin, 'run', ...flags])} -- sh ask.sh; echo "code $?"`, 'Enter');
         await shows('on a terminal');

@@ -1,10 +1,10 @@
 // Container engines of the tests' own, on private sockets and storage, and images made from this machine's files.
-import { chmodSync, cpSync, mkdirSync, mkdtempSync, realpathSync, symlinkSync } from 'node:fs';
+import { chmodSync, cpSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, symlinkSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { execa, execaSync } from 'execa';
 import { vi } from 'vitest';
 import { write } from './scratch.js';
-import { printed, SYSTEM_PATH, USER } from './world.js';
+import { asUser, printed, SYSTEM_PATH, USER } from './world.js';
 
 const removeTree = (dir) => execa('rm', ['-rf', '--one-file-system', dir]);
 
@@ -35,6 +35,18 @@ function makeEngine(name, envFor, enter = []) {
     containers: async () => (await ask('ps', '--all', '--format', '{{.Names}}')).split('\n').filter(Boolean),
   };
 }
+
+const podmanSettings = (dir) => ({
+  CONTAINERS_STORAGE_CONF: write(
+    `${dir}/storage.conf`,
+    `[storage]\ndriver="vfs"\ngraphroot="${dir}/data"\nrunroot="${dir}/run"\n`,
+  ),
+  CONTAINERS_CONF: write(
+    `${dir}/containers.conf`,
+    `[containers]\ndefault_ulimits=["nofile=1024:1024","nproc=1024:1024"]
+        [engine]\nruntime="runc"\ncgroup_manager="cgroupfs"\nevents_logger="none"\ntmp_dir="${dir}/tmp"\n`,
+  ),
+});
 
 export const ENGINES = {
   async docker() {
@@ -79,23 +91,48 @@ export const ENGINES = {
     const holder = execa('unshare', ['--mount', 'sh', '-c', 'echo ready; exec cat'], { reject: false });
     await printed(holder, 'ready');
     const enter = inMountsOf(holder);
-    const envFor = (dir) => ({
-      CONTAINERS_STORAGE_CONF: write(
-        `${dir}/storage.conf`,
-        `[storage]\ndriver="vfs"\ngraphroot="${dir}/data"\nrunroot="${dir}/run"\n`,
-      ),
-      CONTAINERS_CONF: write(
-        `${dir}/containers.conf`,
-        `[containers]\ndefault_ulimits=["nofile=1024:1024","nproc=1024:1024"]
-        [engine]\nruntime="runc"\ncgroup_manager="cgroupfs"\nevents_logger="none"\ntmp_dir="${dir}/tmp"\n`,
-      ),
-    });
-    const engine = makeEngine('podman', envFor, enter);
+    const engine = makeEngine('podman', podmanSettings, enter);
     const stop = async () => {
       for (const what of [['pod'], []]) await engine.ask(...what, 'rm', '--all', '--force', '--time', '0');
       holder.stdin.end();
       await holder;
       await removeTree(engine.dir);
+    };
+    return { ...engine, enter, stop };
+  },
+
+  /** USER's own Podman, in a mount namespace where USER has an account and a range of subordinate ids. */
+  async rootlessPodman() {
+    const etc = mkdtempSync('/tmp/llm-proxy-test-');
+    const lines = {
+      passwd: `user:x:${USER}:${USER}::${etc}:/bin/sh`,
+      group: `user:x:${USER}:`,
+      subuid: 'user:3000000:65536',
+      subgid: 'user:3000000:65536',
+    };
+    const binds = Object.entries(lines).map(([name, line]) => {
+      const extended = write(join(etc, name), `${readFileSync(`/etc/${name}`, 'utf8')}${line}\n`);
+      return `mount --bind ${extended} /etc/${name}`;
+    });
+    const script = `${binds.join(' && ')} && mount --make-rshared / && echo ready && exec cat`;
+    const holder = execa('unshare', ['--mount', 'sh', '-c', script], { reject: false });
+    await printed(holder, 'ready');
+    const enter = inMountsOf(holder);
+    const envFor = (dir) => ({
+      ...podmanSettings(dir),
+      XDG_RUNTIME_DIR: dir,
+      XDG_CONFIG_HOME: dir,
+      XDG_DATA_HOME: dir,
+    });
+    const engine = makeEngine('podman', envFor, [...enter, ...asUser(USER), 'env', '-C', '/', `HOME=${etc}`]);
+    await execa('chown', ['-R', `${USER}:${USER}`, engine.dir, etc]);
+    const stop = async () => {
+      await engine.ask('rm', '--all', '--force', '--time', '0');
+      // This ends the process in which Podman keeps its user namespace.
+      await engine.ask('system', 'migrate');
+      holder.stdin.end();
+      await holder;
+      for (const dir of [engine.dir, etc]) await removeTree(dir);
     };
     return { ...engine, enter, stop };
   },

@@ -10,7 +10,7 @@ export const FUZZ = { seed: Number(process.env.FUZZ_SEED ?? 20261218), numRuns: 
 /** A folder that goes with the test. Its path is short, as a socket's must be. */
 export function scratch(parent = '/tmp') {
   const dir = mkdtempSync(`${parent}/llm-proxy-test-`);
-  onTestFinished(() => rmSync(dir, { recursive: true, force: true }));
+  onTestFinished(() => rmSync(dir, { recursive: true, force: true, maxRetries: 5 }));
   return dir;
 }
 

@@ -276,17 +276,16 @@ async function runWithFallback(
   sandbox: PreparedSandbox,
   runIn: (sandbox: PreparedSandbox) => Promise<ExecResult>,
   warn: (message: string) => void,
+  alreadySaid: string[] = [],
 ): Promise<ExecResult> {
+  const { warnings } = sandbox.view;
+  for (const warning of warnings) if (!alreadySaid.includes(warning)) warn(warning);
   try {
-    for (const warning of sandbox.view.warnings) warn(warning);
     return await runIn(sandbox);
   } catch (error) {
     if (errorCode(error) !== 'sandbox_failed' || !sandbox.fallback) throw error;
     debugStack('the first try failed', error);
-    const fallback = await sandbox.fallback();
-    const newWarnings = fallback.view.warnings.filter((warning) => !sandbox.view.warnings.includes(warning));
-    for (const warning of newWarnings) warn(warning);
-    return runIn(fallback);
+    return runWithFallback(await sandbox.fallback(), runIn, warn, [...alreadySaid, ...warnings]);
   }
 }
 

@@ -47,7 +47,9 @@ async function openSessionNamed(name: string, { sessionsDir }: RunStore, workdir
 }
 
 /** Headless, an agent that finds nothing to resume starts a new conversation and says nothing. */
-export function warningForResume({ session, request }: ResolvedCommand): string | undefined {
+export function warningForResume({ session, request, sandbox }: ResolvedCommand): string | undefined {
+  if (sandbox === 'landlock' && session !== undefined && asksToResume(request.command))
+    return 'Agents find a conversation by its folder, which under Landlock is named after the run. If none is found, give the run that starts it and each that resumes it the same --run-id.';
   const mayMountConversations = request.mounts.some(
     ({ target, writable }) => writable && target.startsWith(SANDBOX_HOME),
   );

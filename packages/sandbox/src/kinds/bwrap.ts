@@ -16,7 +16,7 @@ import {
 import { behindShim, FIRST_INPUT_FD, runInNamespaces } from '../process/namespaced-process.ts';
 import { hostFiles } from '../tools/host-files.ts';
 import { identityFiles, ownIds } from './identity-files.ts';
-import { planOverlays, type TmpfsFlags } from './overlays.ts';
+import { ownOverlayFlags, planOverlays, type TmpfsFlags } from './overlays.ts';
 import { terminalFilter } from './seccomp.ts';
 
 const ISOLATION = ['--unshare-all', '--cap-drop', 'ALL', '--die-with-parent'];
@@ -39,26 +39,32 @@ const SETUID_BIT = 0o4000;
 /** Queues data for bubblewrap to read, and returns the number of the descriptor on which it will arrive. */
 type AddInput = (data: string | Buffer) => string;
 
+/** How the caches' overlays are mounted: by `mount` in an outer bubblewrap, by bubblewrap's own flags, or not at all. */
+type OverlayWay = 'nested' | 'own' | 'none';
+
 interface Bubblewrap {
   program: string;
   /** The flags that give the next tmpfs its size, if this bubblewrap has them. */
   sizeFlags: string[];
+  overlayWay: OverlayWay;
 }
 
 export const bwrap: Sandbox = async (request, project) => {
   const program = findTrustedProgram('bwrap', request.hostEnv, writableSources(request.mounts));
   if (!program) throw new UserError('missing_program', NOT_INSTALLED);
-  const sizeFlags = canSize(program) ? ['--size', String(bytesIn(request.tmpSize ?? DEFAULT_TMP_SIZE))] : [];
-  const prepare = async (noOverlay?: string): Promise<PreparedSandbox> => {
-    const view = await hostFiles(request, project, { noOverlay });
+  const sizeFlags = hasFlag(program, '--size') ? ['--size', String(bytesIn(request.tmpSize ?? DEFAULT_TMP_SIZE))] : [];
+  const wayAfter = (failed: OverlayWay): OverlayWay =>
+    failed === 'nested' && hasFlag(program, '--tmp-overlay') ? 'own' : 'none';
+  const prepare = async (overlayWay: OverlayWay): Promise<PreparedSandbox> => {
+    const view = await hostFiles(request, project, { noOverlay: overlayWay === 'none' ? NO_OVERLAY : undefined });
     if (request.tmpSize && sizeFlags.length === 0) view.warnings.push(NO_SIZE);
     return {
       view,
-      launch: (launch) => launchBwrap({ program, sizeFlags }, request, launch),
-      fallback: view.mounts.some(({ role }) => role === 'cache') ? () => prepare(NO_OVERLAY) : undefined,
+      launch: (launch) => launchBwrap({ program, sizeFlags, overlayWay }, request, launch),
+      fallback: view.mounts.some(({ role }) => role === 'cache') ? () => prepare(wayAfter(overlayWay)) : undefined,
     };
   };
-  return prepare();
+  return prepare('nested');
 };
 
 /** Undefined if it works. Some containers allow namespaces and no new /proc, so the trial makes one. */
@@ -72,13 +78,13 @@ export function whyBwrapFails(env: Environment, writable: string[]): string | un
 }
 
 function launchBwrap(
-  { program, sizeFlags }: Bubblewrap,
+  { program, sizeFlags, overlayWay }: Bubblewrap,
   { workdir, command }: SandboxRequest,
   { layers, links, env, files, mountedPaths, stdio, onTerminal, scratch }: Launch,
 ): RunningSandbox {
   const tmpfs: TmpfsFlags = (path) => [...sizeFlags, '--tmpfs', path];
   const hasCaches = layers.some(({ role }) => role === 'cache');
-  const overlays = hasCaches ? planOverlays(program, layers, scratch(), tmpfs) : undefined;
+  const overlays = hasCaches && overlayWay === 'nested' ? planOverlays(program, layers, scratch(), tmpfs) : undefined;
 
   // bubblewrap reads data from pipes, which its flags name by descriptor. The first pipe carries the flags themselves.
   const dataInputs: (string | Buffer)[] = [];
@@ -96,7 +102,7 @@ function launchBwrap(
     ...['--ro-bind-try', PROCESSORS, PROCESSORS],
     ...TEMPORARY_FOLDERS.flatMap(tmpfs),
     ...identityFlags(addInput, env),
-    ...(overlays?.layers ?? layers).flatMap((layer) => layerFlags(layer, tmpfs)),
+    ...(overlays?.layers ?? layers).flatMap((layer) => layerFlags(layer, tmpfs, scratch)),
     ...links.flatMap(({ pointsTo, target }) => ['--symlink', pointsTo, target]),
     // / and /dev lie in memory and have no size limit, so the agent must not be able to fill them.
     ...['--remount-ro', '/', '--remount-ro', '/dev'],
@@ -133,8 +139,9 @@ function identityFlags(addInput: AddInput, env: Launch['env']): string[] {
   return Object.entries(files).flatMap(([path, text]) => ['--file', addInput(text), path]);
 }
 
-function layerFlags(layer: Layer, tmpfs: TmpfsFlags): string[] {
+function layerFlags(layer: Layer, tmpfs: TmpfsFlags, scratch: Launch['scratch']): string[] {
   if (layer.source === undefined) return tmpfs(layer.target);
+  if (layer.role === 'cache') return ownOverlayFlags(layer, scratch());
   return [layer.writable ? '--bind' : '--ro-bind', layer.source, layer.target];
 }
 
@@ -142,11 +149,12 @@ function layerFlags(layer: Layer, tmpfs: TmpfsFlags): string[] {
 const bytesIn = (size: string): number => parseInt(size) * (/g$/i.test(size) ? GIB : MIB);
 
 /**
- * Whether --size works. Searching the program's bytes for the flag is quicker than running it to ask for its version.
+ * Searching the program's bytes for a flag is quicker than running it to ask for its version. A setuid bubblewrap
+ * refuses the flags that we ask about.
  */
-function canSize(program: string): boolean {
+function hasFlag(program: string, flag: '--size' | '--tmp-overlay'): boolean {
   const isSetuid = ((statOf(program)?.mode ?? 0) & SETUID_BIT) !== 0;
-  return !isSetuid && readFileSync(program).includes('--size');
+  return !isSetuid && readFileSync(program).includes(flag);
 }
 
 function cure(complaint: string): string {

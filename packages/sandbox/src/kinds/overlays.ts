@@ -1,11 +1,13 @@
 // Makes the host's caches look writable under bubblewrap, while no write reaches them.
-import { mkdtempSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { findProgram, shellWord, STANDARD_PATH } from '@llm-proxy/base';
-import type { Layer } from '../plan/sandbox.ts';
+import { mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { findProgram, isWithin, libcCall, shellWord, STANDARD_PATH } from '@llm-proxy/base';
+import type { Layer, Mount } from '../plan/sandbox.ts';
 
 /** Returns bubblewrap's flags for an empty folder in memory. */
 export type TmpfsFlags = (path: string) => string[];
+
+const S_IFCHR = 0o20000;
 
 export interface Overlays {
   /** The outer bubblewrap's arguments. The inner bubblewrap's command line goes after them. */
@@ -15,7 +17,7 @@ export interface Overlays {
 }
 
 /**
- * bubblewrap before 0.10 cannot mount an overlay. So an outer one makes a mount namespace in which `mount` can, and
+ * bubblewrap before 0.11 cannot mount an overlay. So an outer one makes a mount namespace in which `mount` can, and
  * the real sandbox is nested in it. The host's folders are bound read-only first, and the writes go to memory.
  */
 export function planOverlays(bubblewrap: string, layers: Layer[], scratchFolder: string, tmpfs: TmpfsFlags): Overlays {
@@ -51,4 +53,20 @@ export function planOverlays(bubblewrap: string, layers: Layer[], scratchFolder:
     ...['/bin/sh', '-c', [...script, 'cd /', 'unset OLDPWD', 'exec "$@"'].join(' && '), 'llm-proxy-overlays'],
   ];
   return { outerArgs, layers: replaced };
+}
+
+/**
+ * The flags by which bubblewrap 0.11 mounts a cache's overlay itself. Ubuntu 25.04 and later need this, since their
+ * AppArmor profile lets no child of bubblewrap mount. It is the second choice, as its size cannot be limited.
+ */
+export function ownOverlayFlags({ source, target, leaveOut = [] }: Mount, scratchFolder: string): string[] {
+  // In an overlay, a character device numbered 0 hides the path of the same name in the folders below.
+  const whiteouts = mkdtempSync(join(scratchFolder, 'whiteouts-'));
+  const mknod = libcCall('int mknod(const char *, uint, ulong)');
+  const isInAnother = (path: string): boolean => leaveOut.some((other) => other !== path && isWithin(path, other));
+  for (const path of new Set(leaveOut.filter((each) => !isInAnother(each)))) {
+    mkdirSync(dirname(join(whiteouts, path)), { recursive: true });
+    mknod(join(whiteouts, path), S_IFCHR, 0);
+  }
+  return ['--overlay-src', source, '--overlay-src', whiteouts, '--tmp-overlay', target];
 }
