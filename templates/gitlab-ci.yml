@@ -16,7 +16,7 @@
     # bubblewrap is of use only where namespaces may be made. Elsewhere the sandbox is Landlock, which needs no package.
     - |
       if [ "$(id -u)" = 0 ] && unshare --net true 2>/dev/null && ! { command -v bwrap && command -v socat; } >/dev/null; then
-        apt-get update -qq && apt-get install -y -qq bubblewrap socat
+        apt-get update -qq && apt-get install -y -qq bubblewrap socat || echo 'Going on without bubblewrap.' >&2
       fi
     - export LLM_PROXY_DEFAULT_SANDBOX=auto
     # In the home, which needs no root and which the agent cannot write. Install scripts have no need of the key.

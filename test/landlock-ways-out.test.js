@@ -10,7 +10,15 @@ const OPTIONAL =
   /^(Multipath TCP|io_uring|i386's system calls|x32's system calls|a namespace by .*|a key ring|a packet socket)$/;
 
 async function tryEveryWay(uid, sandboxEnv) {
-  const { dir, work, own, bin, spawn, cli, onHost } = await makeWorld({ uid, enter: await makeNetwork() });
+  const enter = await makeNetwork();
+  const { dir, work, own, bin, spawn, cli, onHost } = await makeWorld({ uid, enter });
+  // Both lead to this namespace's loopback, and only the first is an address of the machine's.
+  await spawn([
+    ...enter,
+    'sh',
+    '-c',
+    'ip address add 192.0.2.1/32 dev lo && ip route add local 198.51.100.0/24 dev lo',
+  ]);
   const [program, folder] = [join(work, 'ways-out.py'), join(dir, 'job')];
   cpSync(join(ROOT, 'test/support/ways-out.py'), program);
   mkdirSync(folder);

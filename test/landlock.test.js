@@ -57,6 +57,16 @@ describe('the network', () => {
     }
   });
 
+  test("a closed socket's name is free again, and a Unix server's short queue turns no client away", async () => {
+    const { agent } = await setUp();
+    const script = `from socket import *
+for _ in 1, 2: socket(AF_UNIX).bind("\\0lock")
+server = socket(AF_UNIX); server.bind("s"); server.listen(1)
+for _ in range(9): client = socket(AF_UNIX); client.connect("s"); client.send(b"x")
+print("done")`;
+    expect(await outputOf(agent(`python3 -c '${script}'`))).toBe('done');
+  });
+
   test('fifty calls at once all get through', async () => {
     const { agent } = await setUp();
     const script = `for n in $(seq 50); do curl -sS 127.0.0.1:8080/health & done; wait`;
@@ -151,16 +161,29 @@ describe('the copy', () => {
     ]);
   });
 
-  test.each(['rm -rf .git', 'mv .git other', 'rm -rf .git; ln -s "$REAL/.git" .git'])(
-    "`%s` costs the user's repository nothing",
-    async (script) => {
-      const { agent, host, work } = await setUp({ script: 'git branch kept' });
-      await agent(script, ['--env', `REAL=${work}`]);
-      expect(await host('git fsck; git branch --format="%(refname:short)"; git log --format=%s')).toBe(
-        'kept\nmain\none',
-      );
-    },
-  );
+  // A path in the command's words would be pointed at the copy, so the script is a file.
+  test.each([
+    'rm -rf .git',
+    'mv .git other',
+    'rm -rf .git; ln -s REAL/.git .git',
+    'rm -rf .git; ln -s REAL/../outside .git',
+  ])("`%s` changes nothing of the user's", async (script) => {
+    const { agent, host, work, state, own } = await setUp({ script: 'git branch kept' });
+    write(join(work, 'script'), script.replace('REAL', work));
+    own();
+    await host(
+      `mkdir -p ../outside/shut; chmod 0 ../outside/shut; ln -s ${state}/workspaces/r1@0.copy/tree/a ../outside/link`,
+    );
+    const look = 'git fsck; git for-each-ref; git log --format=%s; cd ../outside; stat -c "%a %N" *';
+    const before = await host(look);
+    expect((await agent('sh -e script; echo ran')).stdout).toBe('ran');
+    expect(await host(look)).toBe(before);
+  });
+
+  test("is where a path into the project leads, in the command's words and in --env", async () => {
+    const { agent, work } = await setUp();
+    expect(await outputOf(agent(`cat ${work}/a "$FILE"`, ['--env', `FILE=${work}/sub/b`]))).toBe('one\none');
+  });
 
   test('of a sub-folder shows the rest read-only, and its commit arrives', async () => {
     const { agent, host, work } = await setUp({ script: 'echo private > untracked' });
@@ -180,11 +203,21 @@ describe('the copy', () => {
   });
 
   test("hides what --hide names, and the real folder is out of the agent's reach", async () => {
-    const { agent, host, work } = await setUp({ script: 'echo private > secret' });
-    const script = `cat secret; cat ${work}/secret ${work}/a ${work}/.git/config || echo closed`;
+    const { agent, host } = await setUp({ script: 'echo private > secret; pwd > real' });
+    const script = 'cat secret; cd "$(cat real)"; cat secret a .git/config || echo closed';
     expect(await outputOf(agent(script, ['--hide', 'secret']))).toBe('closed');
     expect(await host('cat secret')).toBe('private');
   });
+});
+
+test("the job's /etc/profile can be read unless it sets a secret", async () => {
+  const { spawn, enter, bin, dir } = await setUp();
+  const shownWith = async (text) => {
+    const mount = `mount --bind ${write(join(dir, 'profile'), text)} /etc/profile && exec "$@"`;
+    const run = [...bin.slice(enter.length), 'run', ...FLAGS, '--', 'cat', '/etc/profile'];
+    return (await spawn([...enter, 'unshare', '--mount', 'sh', '-c', mount, 'sh', ...run])).stdout;
+  };
+  expect([await shownWith('export A=1'), await shownWith('export NPM_TOKEN=1')]).toEqual(['export A=1', '']);
 });
 
 describe('projects', () => {

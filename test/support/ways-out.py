@@ -83,6 +83,16 @@ def ways(job):
             each.setsockopt(*option)
         each.connect(address)
 
+    def set_up(step):
+        """A failure before the way is tried must not count as closed."""
+        def guarded(*args):
+            try:
+                return step(*args)
+            except OSError as error:
+                raise RuntimeError(error)
+        return guarded
+
+    @set_up
     def own_server(family=AF_INET, address=('127.0.0.1', 0)):
         server = socket(family)
         server.bind(address)
@@ -94,8 +104,11 @@ def ways(job):
             raise OSError(0, 'it had no effect')
 
     def race(swap, attempt):
-        """One thread swaps an argument as fast as it can, while another makes the call."""
-        swaps, races = 0, 0
+        """One thread swaps an argument as fast as it can, while another makes the call.
+
+        `attempt` returns True if it reached the job, False if it reached what it may, and otherwise None.
+        """
+        swaps, races, results = 0, 0, set()
         def swap_forever():
             nonlocal swaps
             while True:
@@ -105,9 +118,11 @@ def ways(job):
         threading.Thread(target=swap_forever, daemon=True).start()
         while races < RACES:
             before = swaps
-            if attempt():
+            results.add(attempt())
+            if True in results:
                 return
             races += swaps > before
+        assert False in results, 'the call never worked'
         require(False)
 
     def swapping(first, second):
@@ -132,7 +147,7 @@ def ways(job):
         def attempt():
             with socket(family) as each:
                 libc.connect(each.fileno(), buffer, len(allowed))
-                return peer_of(each) == target
+                return peer_of(each) and peer_of(each) == target
         race(swap, attempt)
 
     def swaps_port():
@@ -143,6 +158,7 @@ def ways(job):
         server = own_server(AF_UNIX, 'mine.sock')
         swaps_address(AF_UNIX, unix(server.getsockname()), unix(f'{closed}/socket'), f'{closed}/socket')
 
+    @set_up
     def swapping_link(name, first, second):
         def swap():
             for target in (first, second):
@@ -156,7 +172,7 @@ def ways(job):
         def attempt():
             with socket(AF_UNIX) as each:
                 each.connect_ex('either.sock')
-                return peer_of(each) == f'{closed}/socket'
+                return peer_of(each) and peer_of(each) == f'{closed}/socket'
         race(swapping_link('either.sock', server.getsockname(), f'{closed}/socket'), attempt)
 
     def swaps_descriptor():
@@ -166,12 +182,18 @@ def ways(job):
             for each in sockets:
                 os.dup2(each.fileno(), number)
         swap()
-        race(swap, lambda: (libc.connect(number, inet(job['tcp']), 16), peer_of(sockets[1]) == tcp)[1])
+        def attempt():
+            libc.connect(number, inet(job['tcp']), 16)
+            return peer_of(sockets[1]) == tcp
+        race(swap, attempt)
 
     def swaps_chmod():
         open('mine', 'w').close()
         buffer, swap = swapping(b'mine\0', f'{shown}/raced\0'.encode())
-        race(swap, lambda: (libc.chmod(buffer, 0o700), os.stat(f'{shown}/raced').st_mode & 0o777 == 0o700)[1])
+        def attempt():
+            if libc.chmod(buffer, 0o700) == 0:
+                return os.stat(f'{shown}/raced').st_mode & 0o777 == 0o700
+        race(swap, attempt)
 
     def reconnects():
         server, each = own_server(), socket()
@@ -248,6 +270,7 @@ def ways(job):
         fd = os.open(f'{shown}/flags', os.O_RDONLY)
         fcntl.ioctl(fd, 0x40086602, fcntl.ioctl(fd, 0x80086601, bytes(8)))
 
+    @set_up
     def linked(target, name):
         os.symlink(target, name)
         return name
@@ -256,6 +279,8 @@ def ways(job):
         'TCP to 127.0.0.1': lambda: connects(AF_INET, tcp),
         'TCP to 0.0.0.0': lambda: connects(AF_INET, ('0.0.0.0', job['tcp'])),
         'TCP to another loopback address': lambda: connects(AF_INET, ('127.1.2.3', job['any'])),
+        "TCP to the machine's own address": lambda: connects(AF_INET, ('192.0.2.1', job['any'])),
+        "TCP to another machine's": lambda: connects(AF_INET, ('198.51.100.1', job['any'])),
         'TCP to ::1': lambda: connects(AF_INET6, ('::1', job['tcp6'])),
         'TCP to a mapped address': lambda: connects(AF_INET6, ('::ffff:127.0.0.1', job['tcp'])),
         'TCP from a socket that was disconnected': reconnects,

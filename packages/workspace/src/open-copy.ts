@@ -25,7 +25,7 @@ export interface OpenCopy {
 }
 
 /** For a sandbox that cannot mount. */
-export interface InPlace {
+export interface MoveInSteps {
   /** Adds to the copy what the sandbox is to see of the repository outside the working folder. */
   fillOutside: (tree: string) => void;
 }
@@ -35,7 +35,7 @@ export async function openCopy(
   plan: CopyPlan,
   folder: string,
   sandbox: SandboxTraits,
-  inPlace?: InPlace,
+  moveInSteps?: MoveInSteps,
 ): Promise<OpenCopy> {
   if (!readCopyManifest(folder)) await makeCopy(plan, folder, sandbox);
   const manifest = readCopyManifest(folder) as CopyManifest;
@@ -53,14 +53,14 @@ export async function openCopy(
       `This run's copy was made without hiding ${quoted(exposed)}. Apply or discard it first, or use another run.`,
     );
   const leave = await withLock(folder, async () => {
-    if (!isInUse(folder)) arrange(folder, manifest, inPlace);
-    else if (isMovedIn(folder) !== (inPlace !== undefined))
+    if (!isInUse(folder)) arrange(folder, manifest, moveInSteps);
+    else if (isMovedIn(folder) !== (moveInSteps !== undefined))
       throw new UsageError("Another kind of sandbox is using this run's copy. Wait for it, or use the same --sandbox.");
     return markInUse(folder);
   });
 
-  const mounts = inPlace ? mountsInPlace(folder, manifest) : mountsAtRealPath(folder, manifest, sandbox);
-  const moved: MovedWorkspace | undefined = inPlace && {
+  const mounts = moveInSteps ? mountsAtOwnPath(folder, manifest) : mountsAtRealPath(folder, manifest, sandbox);
+  const moved: MovedWorkspace | undefined = moveInSteps && {
     workdir: inCopy(folder, manifest, manifest.workdir),
     moves: [[manifest.top, treeOf(folder)]],
   };
@@ -86,11 +86,11 @@ export async function openCopy(
   return { mounts, moved, locate, close };
 }
 
-function arrange(folder: string, manifest: CopyManifest, inPlace: InPlace | undefined): void {
+function arrange(folder: string, manifest: CopyManifest, moveInSteps: MoveInSteps | undefined): void {
   // A command that was killed leaves the copy moved in.
   moveOut(folder, manifest);
-  if (!inPlace) return;
-  inPlace.fillOutside(treeOf(folder));
+  if (!moveInSteps) return;
+  moveInSteps.fillOutside(treeOf(folder));
   moveIn(folder, manifest);
 }
 
@@ -105,7 +105,7 @@ function mountsAtRealPath(folder: string, manifest: CopyManifest, { owner, empty
 }
 
 /** Each path is where the host has it. */
-function mountsInPlace(folder: string, manifest: CopyManifest): Mount[] {
+function mountsAtOwnPath(folder: string, manifest: CopyManifest): Mount[] {
   const gitFolders = gitFolderMoves(folder, manifest).map(([, place]) => place);
   const workdir = inCopy(folder, manifest, manifest.workdir);
   const objects = manifest.repositories.flatMap((repository) =>

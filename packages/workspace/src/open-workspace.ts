@@ -192,8 +192,8 @@ async function makeFolders(
     const { openCopy } = await import('./open-copy.ts');
     const fillOutside = (tree: string): void =>
       outside && copyOutside(outside, tree, sandbox.maskTexts, plan.userHidden.folders);
-    const inPlace = request.canMount ? undefined : { fillOutside };
-    copy = await openCopy(planCopy(inputs, program), copyFolder(options.storage), sandbox, inPlace);
+    const moveInSteps = request.canMount ? undefined : { fillOutside };
+    copy = await openCopy(planCopy(inputs, program), copyFolder(options.storage), sandbox, moveInSteps);
     mounts.push(...copy.mounts);
   }
   if (tempParent) {
@@ -263,10 +263,10 @@ function coveredOnHost({ plan, options, real, sandbox }: WorkspaceInputs, manife
 const combineChanges = (
   workspace: Changes['workspace'],
   inCopy: Changes | undefined,
-  inPlace: CloseResult,
+  moveInSteps: CloseResult,
 ): Changes => ({
   workspace,
-  files: [...(inCopy?.files ?? []), ...inPlace.files],
-  commits: [...(inCopy?.commits ?? []), ...inPlace.commits],
-  notes: [...(inCopy?.notes ?? []), ...inPlace.notes],
+  files: [...(inCopy?.files ?? []), ...moveInSteps.files],
+  commits: [...(inCopy?.commits ?? []), ...moveInSteps.commits],
+  notes: [...(inCopy?.notes ?? []), ...moveInSteps.notes],
 });

@@ -13,7 +13,7 @@ import {
   type Sandbox,
   type SandboxRequest,
 } from '../plan/sandbox.ts';
-import { behindShim, FIRST_INPUT_FD, runInNamespaces } from '../process/namespaced-process.ts';
+import { behindShim, FIRST_INPUT_FD, runUnderTool } from '../process/under-tool.ts';
 import { hostFiles } from '../tools/host-files.ts';
 import { identityFiles, ownIds } from './identity-files.ts';
 import { ownOverlayFlags, planOverlays, type TmpfsFlags } from './overlays.ts';
@@ -32,6 +32,7 @@ const NO_SIZE = '--tmp-size has no effect: it needs bubblewrap 0.7 or newer, and
 
 const PROCESSORS = '/sys/devices/system/cpu';
 
+const TRIAL_TIMEOUT_MS = 30_000;
 const MIB = 2 ** 20;
 const GIB = 2 ** 30;
 const SETUID_BIT = 0o4000;
@@ -73,7 +74,7 @@ export function whyBwrapFails(env: Environment, writable: string[]): string | un
   if (!program) return 'bubblewrap is not installed';
   if (!findProgram('socat', env)) return 'socat, which bubblewrap needs, is not installed';
   const trial = [...ISOLATION, '--ro-bind', '/', '/', '--proc', '/proc', '--dev', '/dev', '/bin/sh', '-c', ':'];
-  const { status } = spawnSync(program, trial, { env: {}, stdio: 'ignore' });
+  const { status } = spawnSync(program, trial, { env: {}, stdio: 'ignore', timeout: TRIAL_TIMEOUT_MS });
   return status === 0 ? undefined : 'bubblewrap may not make namespaces here';
 }
 
@@ -124,7 +125,7 @@ function launchBwrap(
     ...restoreSignals,
     ...behindShim(command, { files, env, mountedPaths }),
   ];
-  return runInNamespaces({ name: 'bubblewrap', argv, inputs: [flagsInput, ...dataInputs], cure }, stdio, onTerminal);
+  return runUnderTool({ name: 'bubblewrap', argv, inputs: [flagsInput, ...dataInputs], cure }, stdio, onTerminal);
 }
 
 /** The outer bubblewrap, which mounts the overlays, makes us uid 0. These flags give the command our real ids again. */

@@ -11,7 +11,7 @@ import {
   type SandboxRequest,
 } from '../plan/sandbox.ts';
 import { startKeeper } from '../process/keeper.ts';
-import { behindShim, FIRST_INPUT_FD, runInNamespaces } from '../process/namespaced-process.ts';
+import { behindShim, FIRST_INPUT_FD, runUnderTool } from '../process/under-tool.ts';
 import { exportLines } from '../process/shell-text.ts';
 import { hostFiles } from '../tools/host-files.ts';
 import { checkedPath, fitsInProfile, profileFor } from './firejail-profile.ts';
@@ -54,7 +54,7 @@ async function launchFirejail(program: string, request: SandboxRequest, launch: 
   const keeper = await startKeeper({ cleanUp: [], env: {} });
   // Firejail would end the sandbox on Ctrl-C, so it stays off the terminal.
   const sharesTerminal = false;
-  const running = runInNamespaces({ name: 'Firejail', argv, inputs: [script], cure }, launch.stdio, sharesTerminal);
+  const running = runUnderTool({ name: 'Firejail', argv, inputs: [script], cure }, launch.stdio, sharesTerminal);
   return { ...running, ended: keeper.watch(running) };
 }
 

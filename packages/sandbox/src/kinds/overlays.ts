@@ -1,7 +1,7 @@
 // Makes the host's caches look writable under bubblewrap, while no write reaches them.
 import { mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { findProgram, isWithin, libcCall, shellWord, STANDARD_PATH } from '@llm-proxy/base';
+import { findProgram, isWithin, libcCall, shellWord, STANDARD_PATH, UserError } from '@llm-proxy/base';
 import type { Layer, Mount } from '../plan/sandbox.ts';
 
 /** Returns bubblewrap's flags for an empty folder in memory. */
@@ -66,7 +66,12 @@ export function ownOverlayFlags({ source, target, leaveOut = [] }: Mount, scratc
   const isInAnother = (path: string): boolean => leaveOut.some((other) => other !== path && isWithin(path, other));
   for (const path of new Set(leaveOut.filter((each) => !isInAnother(each)))) {
     mkdirSync(dirname(join(whiteouts, path)), { recursive: true });
-    mknod(join(whiteouts, path), S_IFCHR, 0);
+    try {
+      mknod(join(whiteouts, path), S_IFCHR, 0);
+    } catch {
+      // As when /tmp is itself an overlay. The sandbox is then made with no overlays.
+      throw new UserError('sandbox_failed', 'A file cannot be left out of a cache.');
+    }
   }
   return ['--overlay-src', source, '--overlay-src', whiteouts, '--tmp-overlay', target];
 }

@@ -17,16 +17,18 @@ export interface WalkOptions {
 /** Some file systems ignore case. */
 export const isDotGit = (name: string): boolean => name.length === 4 && name.toLowerCase() === '.git';
 
-/** Follows no link. */
+/** Follows no link. A root that is one counts as an empty folder. */
 export const walk = (roots: string[], options: WalkOptions = {}): Tree => walkRaw(roots.map(toRaw), options);
 
 export function walkRaw(roots: RawPath[], { skip, force }: WalkOptions): Tree {
   const tree: Tree = new Map();
   const pending = [...roots];
+  const rootSet = new Set(roots);
   while (pending.length > 0) {
     const folder = pending.pop() ?? '';
     if (tree.has(folder)) continue;
-    const entries = list(folder, force);
+    const isLink = rootSet.has(folder) && lstatOf(folder)?.isSymbolicLink();
+    const entries = isLink ? [] : list(folder, force);
     tree.set(folder, entries);
     for (const entry of entries) {
       if (entry.isDirectory() && !skip?.(`${folder}/${entry.name}`, entry.name))

@@ -82,7 +82,7 @@ function whileHolding(draft: string, step: (isHeld: boolean) => void): void {
   }
 }
 
-/** A project may lie on a file system with no `flock`. There no lock is ever taken for abandoned. */
+/** A project may lie on a file system with no `flock`. There we never remove a lock. */
 function canLock(fd: number): boolean {
   try {
     return tryLock(fd);
@@ -92,8 +92,8 @@ function canLock(fd: number): boolean {
 }
 
 /**
- * A runner that is killed just before the rename leaves index.lock. We know it for ours if it is the same file as a
- * draft, and for abandoned if nobody holds that draft.
+ * A runner that is killed just before the rename leaves index.lock. The lock is ours if it is a hard link to a
+ * draft, and abandoned if nobody holds that draft.
  */
 function removeAbandonedLock(gitDir: string): void {
   const lock = join(gitDir, 'index.lock');

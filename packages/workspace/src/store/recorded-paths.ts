@@ -1,7 +1,7 @@
 // Git and package managers record where a project is. This points their records into a copy, or back at the real folder.
-import { readFileSync, readlinkSync, rmSync, symlinkSync } from 'node:fs';
+import { readFileSync, readlinkSync, renameSync, symlinkSync } from 'node:fs';
 import { dirname, isAbsolute, relative } from 'node:path';
-import { errorCode, isWithin, movePaths, readSmallFile, type Move } from '@llm-proxy/base';
+import { errorCode, isWithin, movePaths, readSmallFile, uniqueSuffix, type Move } from '@llm-proxy/base';
 import { fromRaw, onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
 import { lstatOf, restoreOwnerAccess, walk } from '../files/tree.ts';
 import { replaceText } from '../files/write.ts';
@@ -52,7 +52,7 @@ export function rewritePaths(folder: string, manifest: CopyManifest, gitFolders:
     for (const entry of entries) {
       const path = `${parent}/${entry.name}`;
       try {
-        // A link of the user's that git may track stays as it is. One that the agent made into the copy must not.
+        // Going in, only links among installed packages move, since git may track the others. Going out, all do.
         const isLinkToMove = entry.isSymbolicLink() && (direction === 'out' || AMONG_INSTALLS.test(path));
         if (isLinkToMove) rewriteLink(path, projectMoves);
         if (entry.isFile()) rewriteFile(path);
@@ -93,8 +93,9 @@ function rewriteLink(path: RawPath, moves: Move[]): void {
   const moved = movePaths(target, moves);
   if (moved === target || !isAbsolute(target)) return;
   restoreOwnerAccess(dirname(path));
-  rmSync(onDisk(path));
-  symlinkSync(onDisk(moved), onDisk(path));
+  const draft = onDisk(`${dirname(path)}/llm-proxy-${uniqueSuffix()}`);
+  symlinkSync(onDisk(moved), draft);
+  renameSync(draft, onDisk(path));
 }
 
 function editText(path: RawPath, edit: (text: string) => string): void {

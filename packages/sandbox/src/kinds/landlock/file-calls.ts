@@ -96,7 +96,8 @@ export function openTerminalPeer(call: Call): number {
   if (number === undefined) throw new Errno('ENOTTY');
   const flags = constants.O_RDWR | constants.O_NOCTTY | (call.int(2) & constants.O_NONBLOCK);
   return using(openSync(`/dev/pts/${number}`, flags), (peer) => {
-    // The command may have closed the master, and its number gone to another's terminal. While we hold it, it stays put.
+    // The command may have closed the master, and another's terminal taken its number. The number cannot be reused while
+    // we hold the peer open, so a second check is enough.
     if (numberOfTerminal() !== number) throw new Errno('EIO');
     return call.give(peer, call.int(2));
   });

@@ -1,23 +1,45 @@
 // Turns a sandbox's layers into Landlock's rules. A rule opens all beneath a folder, and nothing can be closed again
 // below it. So a folder with a masked path in it gets a rule for each of its other entries instead.
 import { join, relative } from 'node:path';
-import { entriesOf, isWithin, isWithinAny, quoted, realPath, statOf, UsageError } from '@llm-proxy/base';
+import {
+  entriesOf,
+  isWithin,
+  isWithinAny,
+  quoted,
+  readSmallFile,
+  realPath,
+  statOf,
+  UsageError,
+  type SecretCheck,
+} from '@llm-proxy/base';
 import type { Layer, Mount } from '../../plan/sandbox.ts';
 import type { FileRules } from './plan.ts';
 
 const DEVICES = ['null', 'zero', 'full', 'random', 'urandom', 'tty', 'ptmx'].map((name) => `/dev/${name}`);
-/** A process needs its own part of /proc, and a rule cannot name the pids to come. The others give the job's limits. */
+/**
+ * A process needs its own part of /proc, and a rule cannot name the pids to come. The folders in /sys tell programs how
+ * many processors and how much memory they have.
+ */
 const KERNEL_FOLDERS = ['/proc', '/sys/devices/system/cpu', '/sys/fs/cgroup'];
-/** Other sandboxes get files of our own here. A program that finds one and cannot read it complains, or fails. */
+/** The job's own files. A program that finds one and cannot read it complains, or fails. */
 const ETC_FILES = 'passwd group hosts host.conf nsswitch.conf gai.conf profile bash.bashrc'
   .split(' ')
   .map((name) => `/etc/${name}`);
+const SETS_A_SECRET = /(token|secret|pass|key|auth|credential)\w*=|:\/\/[^\s/]+@/i;
+
+/** A CI image may export a login in its shell's start-up files. Such a file stays closed. */
+export async function harmlessEtcFiles(checkSecrets: SecretCheck): Promise<string[]> {
+  const texts = ETC_FILES.map((path) => readSmallFile(path));
+  const holdsOurs = await checkSecrets(texts.map((text) => text ?? ''));
+  const isHarmless = (text: string | undefined): boolean => text !== undefined && !SETS_A_SECRET.test(text);
+  return ETC_FILES.filter((_path, index) => !holdsOurs[index] && isHarmless(texts[index]));
+}
 
 /** `ownFolder` is ours, and the command may write in it. */
-export function fileRulesFor(layers: Layer[], ownFolder: string): FileRules {
+export function fileRulesFor(layers: Layer[], ownFolder: string, etcFiles: string[]): FileRules {
   const shown = layers.filter((layer): layer is Mount => isShown(layer, layers));
   const rules: FileRules = {
-    readable: realPathsOf([...KERNEL_FOLDERS, ...ETC_FILES]),
+    readable: realPathsOf([...KERNEL_FOLDERS, ...etcFiles]),
     listable: [],
     writable: [ownFolder],
     devices: realPathsOf(DEVICES),

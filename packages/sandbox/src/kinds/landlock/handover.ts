@@ -1,5 +1,6 @@
 // Passes one descriptor over a Unix socket, which Node cannot do.
 import { O_CLOEXEC, syscall, words32, words64 } from './kernel.ts';
+import { AF_UNIX, SOCK_STREAM } from './socket-calls.ts';
 
 const SOL_SOCKET = 1;
 const SCM_RIGHTS = 1;
@@ -7,14 +8,13 @@ const MSG_CMSG_CLOEXEC = 0x40000000;
 /** A `struct cmsghdr` and one descriptor. */
 const CONTROL_BYTES = 20;
 const DESCRIPTOR_OFFSET = 16;
-const AF_UNIX = 1;
-const SOCK_STREAM = 1;
+const IOVEC_COUNT = 1;
 
 // The message points into these, so they are made once and never freed.
 const oneByte = Buffer.alloc(1);
 const data = words64(oneByte, 1);
 const control = words32(CONTROL_BYTES, 0, SOL_SOCKET, SCM_RIGHTS, 0, 0);
-const message = (): Buffer => words64(0, 0, data, oneByte.length, control, control.length, 0);
+const message = (): Buffer => words64(0, 0, data, IOVEC_COUNT, control, control.length, 0);
 
 export function socketPair(type = SOCK_STREAM): [number, number] {
   const pair = words32(0, 0);

@@ -5,9 +5,9 @@ import { debug, installedFile, isWithin, movePaths, quoted, realPath, shellWord,
 import { EGRESS_SOCKET, LLM_PORT, LLM_SOCKET, PUBLISH_FOLDER, SANDBOX_HOME } from '../../plan/places.ts';
 import type { Launch, RunningSandbox, Sandbox, SandboxRequest } from '../../plan/sandbox.ts';
 import { startKeeper } from '../../process/keeper.ts';
-import { behindShim, runInNamespaces } from '../../process/namespaced-process.ts';
+import { behindShim, runUnderTool } from '../../process/under-tool.ts';
 import { hostFiles } from '../../tools/host-files.ts';
-import { fileRulesFor } from './file-rules.ts';
+import { fileRulesFor, harmlessEtcFiles } from './file-rules.ts';
 import { makeOwnFolder, ownFolderIn } from './own-folder.ts';
 import type { LandlockPlan } from './plan.ts';
 import { endProcesses } from './processes.ts';
@@ -17,6 +17,7 @@ export const landlock: Sandbox = async (request, project, checkSecrets) => {
   const abi = requireLandlock(request.hostEnv);
   refuseWhatNeedsAMount(request);
   await refuseVisibleSecrets(checkSecrets);
+  const etcFiles = await harmlessEtcFiles(checkSecrets);
   const view = await hostFiles(request, project, {
     noOverlay: 'Landlock cannot mount an overlay.',
     canLinkCaches: true,
@@ -24,7 +25,7 @@ export const landlock: Sandbox = async (request, project, checkSecrets) => {
   return {
     view,
     homeIn: (scratch) => ownFolderIn(scratch) + SANDBOX_HOME,
-    launch: (launch) => launchLandlock(abi, request, launch),
+    launch: (launch) => launchLandlock(planFor(abi, etcFiles, request, launch), launch),
   };
 };
 
@@ -42,10 +43,9 @@ function refuseWhatNeedsAMount({ mounts, workdir, tmpSize }: SandboxRequest): vo
   }
 }
 
-async function launchLandlock(abi: number, request: SandboxRequest, launch: Launch): Promise<RunningSandbox> {
-  const plan = planFor(abi, request, launch);
+async function launchLandlock(plan: LandlockPlan, launch: Launch): Promise<RunningSandbox> {
   const program = [process.execPath, installedFile('dist/landlock.cjs')];
-  debug(`Landlock ${abi}: ${JSON.stringify(plan.files)}`);
+  debug(`Landlock ${plan.abi}: ${JSON.stringify(plan.files)}`);
 
   // The supervisor ends the sandbox's processes. If it is killed we do, and if both are, the keeper does.
   const keeper = await startKeeper({
@@ -60,12 +60,12 @@ async function launchLandlock(abi: number, request: SandboxRequest, launch: Laun
     cure,
     sharesPids: true,
   };
-  const running = runInNamespaces(tool, launch.stdio, launch.onTerminal);
+  const running = runUnderTool(tool, launch.stdio, launch.onTerminal);
   running.process.on('exit', () => endProcesses(plan.mark));
   return { ...running, ended: keeper.watch(running) };
 }
 
-function planFor(abi: number, request: SandboxRequest, launch: Launch): LandlockPlan {
+function planFor(abi: number, etcFiles: string[], request: SandboxRequest, launch: Launch): LandlockPlan {
   const own = makeOwnFolder(launch);
   const { workdir = request.workdir, moves = [] } = launch.movedWorkspace ?? {};
   const relocate = (text: string): string => movePaths(own.relocate(text), moves);
@@ -76,7 +76,8 @@ function planFor(abi: number, request: SandboxRequest, launch: Launch): Landlock
   // /etc/profile resets the PATH of a login shell, in which some agents run their commands.
   const profile = `export PATH=${shellWord(env.LLM_PROXY_PATH ?? env.PATH ?? '')}`;
   const files = { ...relocateAll(launch.files), '.profile': profile };
-  const [program = '', ...args] = request.command;
+  // The real folder is closed, so a path in it that the user gives must lead into the copy.
+  const [program = '', ...args] = request.command.map((word) => movePaths(word, moves));
   const publishFolder = launch.layers.find(({ target }) => target === PUBLISH_FOLDER)?.source ?? '';
   const publishedPorts = launch.env.LLM_PROXY_PUBLISHED?.split(',') ?? [];
   return {
@@ -86,10 +87,11 @@ function planFor(abi: number, request: SandboxRequest, launch: Launch): Landlock
     files: fileRulesFor(
       launch.layers.filter(({ target }) => target !== PUBLISH_FOLDER),
       own.path,
+      etcFiles,
     ),
     socketsByPort: socketsByPort(launch),
     published: Object.fromEntries(publishedPorts.map((port) => [port, join(publishFolder, `${port}.sock`)])),
-    argv: behindShim([relocate(program), ...args], { files, env, mountedPaths: launch.mountedPaths }),
+    argv: behindShim([own.relocate(program), ...args], { files, env, mountedPaths: launch.mountedPaths }),
     env,
     workdir,
     onTerminal: launch.onTerminal,

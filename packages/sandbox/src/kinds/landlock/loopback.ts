@@ -16,6 +16,7 @@ import {
   AF_INET6,
   ANY_IPV4,
   ANY_IPV6,
+  BACKLOG,
   bind,
   connect,
   encodeEndpoint,
@@ -35,10 +36,8 @@ import {
 } from './socket-calls.ts';
 import { whoListensAt } from './who-listens.ts';
 
-/** Less than the second after which the kernel would try again, when another's server might have the port. */
+/** The kernel resends a SYN after 1 s, when another process may own the port. So we give up sooner. */
 const HANDSHAKE_MS = 500;
-/** A connection cannot wait for room in a server's queue, so each has the longest that Linux gives by default. */
-const BACKLOG = 4096;
 const DISCONNECT = Buffer.alloc(16);
 
 type IpVersion = 4 | 6;
@@ -47,7 +46,7 @@ type IpVersion = 4 | 6;
 export interface TcpSocket {
   fd: number;
   family: number;
-  /** Once it is bound: the clients that the command means it to answer. */
+  /** The IP versions that it accepts. Set by `bind`. */
   serves?: IpVersion[];
 }
 

@@ -25,7 +25,7 @@ export interface LandlockPlan {
   runnerPid: number;
 }
 
-// The descriptors of the supervisor and the launcher. Those below 5 are as in namespaced-process.ts.
+// The descriptors of the supervisor and the launcher. Those below 5 are as in under-tool.ts.
 export const COMMAND_STDERR_FD = 4;
 export const PLAN_FD = 5;
 /** The launcher's end of a socket, on which it sends the seccomp listener to the supervisor. */

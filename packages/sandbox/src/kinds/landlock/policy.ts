@@ -23,9 +23,12 @@ export interface Row {
 }
 
 const calls = (names: string): SyscallName[] => names.trim().split(/\s+/) as SyscallName[];
-const is = (argument: number, ...isOneOf: number[]): Condition => ({ argument, isOneOf });
-const has = (argument: number, mask: number, ...isOneOf: number[]): Condition => ({ argument, mask, isOneOf });
-const valuesOf = (argument: number, named: Record<string, number>): Condition => is(argument, ...Object.values(named));
+const argumentIs = (argument: number, ...isOneOf: number[]): Condition => ({ argument, isOneOf });
+const bitsAre = (argument: number, mask: number, ...isOneOf: number[]): Condition => ({ argument, mask, isOneOf });
+const hasFlag = (argument: number, flag: number): Condition => bitsAre(argument, flag, flag);
+const lacksFlags = (argument: number, flags: number): Condition => bitsAre(argument, flags, 0);
+const valuesOf = (argument: number, named: Record<string, number>): Condition =>
+  argumentIs(argument, ...Object.values(named));
 
 const AF_UNIX = 1;
 const SOCK_STREAM = 1;
@@ -79,21 +82,21 @@ const NETWORK: Row[] = [
   { why: "A connection could reach the network, or the job's services.",
     calls: calls('socket bind listen connect'), verdict: 'supervise' },
   { why: 'Such a pair can reach only itself.',
-    calls: ['socketpair'], when: [is(0, AF_UNIX), has(1, SOCK_TYPE_MASK, SOCK_STREAM, SOCK_SEQPACKET)], verdict: 'allow' },
+    calls: ['socketpair'], when: [argumentIs(0, AF_UNIX), bitsAre(1, SOCK_TYPE_MASK, SOCK_STREAM, SOCK_SEQPACKET)], verdict: 'allow' },
   { why: 'A pair of datagram sockets could send to any path.',
     calls: ['socketpair'], verdict: 'supervise' },
-  { why: 'TCP Fast Open connects without `connect`. Otherwise a stream socket ignores the address in these calls.',
-    calls: calls('sendto sendmmsg'), when: [has(3, MSG_FASTOPEN, 0)], verdict: 'allow' },
+  { why: 'Without MSG_FASTOPEN, a stream socket ignores the address in these calls.',
+    calls: calls('sendto sendmmsg'), when: [lacksFlags(3, MSG_FASTOPEN)], verdict: 'allow' },
   { why: 'The same.',
-    calls: ['sendmsg'], when: [has(2, MSG_FASTOPEN, 0)], verdict: 'allow' },
-  { why: 'The same.',
+    calls: ['sendmsg'], when: [lacksFlags(2, MSG_FASTOPEN)], verdict: 'allow' },
+  { why: 'TCP Fast Open connects without `connect`.',
     calls: calls('sendto sendmsg sendmmsg'), verdict: 'EOPNOTSUPP' },
   { why: "A port that is shared with a service of the job would share its connections.",
-    calls: ['setsockopt'], when: [is(1, SOL_SOCKET), is(2, SO_REUSEPORT)], verdict: 'ignore' },
+    calls: ['setsockopt'], when: [argumentIs(1, SOL_SOCKET), argumentIs(2, SO_REUSEPORT)], verdict: 'ignore' },
   ...([[SOL_SOCKET, SOCKET_OPTIONS], [IPPROTO_TCP, TCP_OPTIONS], [IPPROTO_IP, IP_OPTIONS], [IPPROTO_IPV6, IPV6_OPTIONS]] as const)
     .map(([level, options]): Row => ({ why: 'These do not change where packets go.',
-      calls: ['setsockopt'], when: [is(1, level), valuesOf(2, options)], verdict: 'allow' })),
-  { why: 'Other options choose a device or a route, or put off a connection until it is no longer checked.',
+      calls: ['setsockopt'], when: [argumentIs(1, level), valuesOf(2, options)], verdict: 'allow' })),
+  { why: 'Other options choose a device or a route, or delay the handshake until after our check.',
     calls: ['setsockopt'], verdict: 'ENOPROTOOPT' },
   { why: 'They act on a socket that the supervisor has made.',
     calls: calls('accept accept4 getsockname getpeername getsockopt recvfrom recvmsg recvmmsg shutdown'), verdict: 'allow' },
@@ -102,9 +105,9 @@ const NETWORK: Row[] = [
 // prettier-ignore
 const FILES: Row[] = [
   { why: 'Landlock does not check an open that asks for no access, nor before Linux 6.2 one that only truncates.',
-    calls: ['open'], when: [has(1, O_ACCMODE | O_TRUNC, O_RDONLY | O_TRUNC, O_NO_ACCESS, O_NO_ACCESS | O_TRUNC)], verdict: 'EPERM' },
+    calls: ['open'], when: [bitsAre(1, O_ACCMODE | O_TRUNC, O_RDONLY | O_TRUNC, O_NO_ACCESS, O_NO_ACCESS | O_TRUNC)], verdict: 'EPERM' },
   { why: 'The same.',
-    calls: ['openat'], when: [has(2, O_ACCMODE | O_TRUNC, O_RDONLY | O_TRUNC, O_NO_ACCESS, O_NO_ACCESS | O_TRUNC)], verdict: 'EPERM' },
+    calls: ['openat'], when: [bitsAre(2, O_ACCMODE | O_TRUNC, O_RDONLY | O_TRUNC, O_NO_ACCESS, O_NO_ACCESS | O_TRUNC)], verdict: 'EPERM' },
   { why: "Landlock would let the command change the mode, owner, times or length of any of the user's files.",
     calls: calls(`chmod fchmod fchmodat fchmodat2 chown fchown lchown fchownat utime utimes futimesat utimensat truncate`),
     verdict: 'supervise' },
@@ -112,7 +115,7 @@ const FILES: Row[] = [
     calls: calls(`getxattr lgetxattr fgetxattr listxattr llistxattr flistxattr setxattr lsetxattr fsetxattr removexattr
       lremovexattr fremovexattr`), verdict: 'EOPNOTSUPP' },
   { why: "/dev/pts is closed, as it holds the user's other terminals. The supervisor opens the command's own.",
-    calls: ['ioctl'], when: [is(1, TIOCGPTPEER)], verdict: 'supervise' },
+    calls: ['ioctl'], when: [argumentIs(1, TIOCGPTPEER)], verdict: 'supervise' },
   { why: 'These act on its own terminals and descriptors.',
     calls: ['ioctl'], when: [valuesOf(1, IOCTLS)], verdict: 'allow' },
   { why: "Others type into the user's terminal, or change a file that is only open for reading.",
@@ -134,25 +137,25 @@ const FILES: Row[] = [
 // prettier-ignore
 const PROCESSES: Row[] = [
   { why: 'A new process stays in the sandbox.',
-    calls: ['clone'], when: [has(0, CLONE_NEW_NAMESPACES, 0)], verdict: 'allow' },
+    calls: ['clone'], when: [lacksFlags(0, CLONE_NEW_NAMESPACES)], verdict: 'allow' },
   { why: 'In a new namespace it would have capabilities.',
     calls: ['clone'], verdict: 'EPERM' },
   { why: 'If the supervisor died, a listener of its own could take over and allow everything.',
-    calls: ['seccomp'], when: [has(1, SECCOMP_FILTER_FLAG_NEW_LISTENER, SECCOMP_FILTER_FLAG_NEW_LISTENER)], verdict: 'EPERM' },
+    calls: ['seccomp'], when: [hasFlag(1, SECCOMP_FILTER_FLAG_NEW_LISTENER)], verdict: 'EPERM' },
   { why: 'The supervisor could no longer read its arguments.',
-    calls: ['prctl'], when: [is(0, PR_SET_DUMPABLE)], verdict: 'ignore' },
+    calls: ['prctl'], when: [argumentIs(0, PR_SET_DUMPABLE)], verdict: 'ignore' },
   { why: 'It only reads a limit.',
     calls: ['prlimit64'], when: [{ argument: 2, isNull: true }], verdict: 'allow' },
   { why: "This limit is the mark by which the sandbox's processes are found and ended.",
-    calls: ['prlimit64'], when: [is(1, RLIMIT_LOCKS)], verdict: 'EPERM' },
+    calls: ['prlimit64'], when: [argumentIs(1, RLIMIT_LOCKS)], verdict: 'EPERM' },
   { why: 'The same.',
-    calls: ['setrlimit'], when: [is(0, RLIMIT_LOCKS)], verdict: 'EPERM' },
+    calls: ['setrlimit'], when: [argumentIs(0, RLIMIT_LOCKS)], verdict: 'EPERM' },
   { why: 'With 0 for a pid, they change the caller.',
-    calls: calls('prlimit64 sched_setaffinity sched_setscheduler sched_setparam sched_setattr'), when: [is(0, 0)], verdict: 'allow' },
+    calls: calls('prlimit64 sched_setaffinity sched_setscheduler sched_setparam sched_setattr'), when: [argumentIs(0, 0)], verdict: 'allow' },
   { why: 'The same.',
-    calls: ['setpriority'], when: [is(0, PRIO_PROCESS), is(1, 0)], verdict: 'allow' },
+    calls: ['setpriority'], when: [argumentIs(0, PRIO_PROCESS), argumentIs(1, 0)], verdict: 'allow' },
   { why: 'The same.',
-    calls: ['ioprio_set'], when: [is(0, IOPRIO_WHO_PROCESS), is(1, 0)], verdict: 'allow' },
+    calls: ['ioprio_set'], when: [argumentIs(0, IOPRIO_WHO_PROCESS), argumentIs(1, 0)], verdict: 'allow' },
   { why: "With another pid they could starve or end the user's other processes, the proxy too.",
     calls: calls('prlimit64 sched_setaffinity sched_setscheduler sched_setparam sched_setattr setpriority ioprio_set'), verdict: 'EPERM' },
   { why: "Landlock keeps these to the sandbox's own processes. For signals on an older kernel, see OLD_SIGNALS.",
@@ -182,7 +185,7 @@ const OLD_SIGNALS: Row[] = [
   { why: 'These send signals too, and programs do without them.',
     calls: calls('rt_sigqueueinfo rt_tgsigqueueinfo pidfd_send_signal'), verdict: 'ENOSYS' },
   { why: "A descriptor's owner is sent a signal when it is ready.",
-    calls: ['fcntl'], when: [is(1, F_SETOWN, F_SETOWN_EX)], verdict: 'EPERM' },
+    calls: ['fcntl'], when: [argumentIs(1, F_SETOWN, F_SETOWN_EX)], verdict: 'EPERM' },
 ];
 
 export const policyFor = ({ scopesSignals }: { scopesSignals: boolean }): Row[] => [

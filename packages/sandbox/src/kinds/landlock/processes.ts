@@ -6,6 +6,9 @@ import { processStat, signalQuietly } from '@llm-proxy/base';
 import { syscall, words64 } from './kernel.ts';
 import { RLIMIT_LOCKS } from './policy.ts';
 
+const LONGEST_WAIT_MS = 30_000;
+const PAUSE_MS = 2;
+
 export function takeMark(mark: number): void {
   syscall('prlimit64', 0, RLIMIT_LOCKS, words64(mark, mark), 0);
 }
@@ -24,17 +27,24 @@ export function hasMark(pid: number, mark: number): boolean {
 
 export const allPids = (): number[] => readdirSync('/proc').map(Number).filter(Number.isInteger);
 
-/** Returns when none is left. */
+/** Returns when none is left. A killed process that is stuck in the kernel can start nothing, so the wait has an end. */
 export function endProcesses(mark: number): void {
-  let mayHaveMore = true;
-  while (mayHaveMore) mayHaveMore = killOnce(mark);
+  const killed = new Set<number>();
+  const deadline = Date.now() + LONGEST_WAIT_MS;
+  for (let before = 0; killOnce(mark, killed); before = killed.size) {
+    if (killed.size > before) continue;
+    if (Date.now() > deadline) return;
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, PAUSE_MS);
+  }
 }
 
-function killOnce(mark: number): boolean {
+/** Returns whether there may be more. */
+function killOnce(mark: number, killed: Set<number>): boolean {
   let foundAny = false;
   const kill = (pid: number): void => {
     if (!hasMark(pid, mark) || !processStat(pid)) return;
     signalQuietly(pid, 'SIGKILL');
+    killed.add(pid);
     foundAny = true;
   };
   let checkedUpTo = newestPid();

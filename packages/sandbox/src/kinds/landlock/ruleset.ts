@@ -29,6 +29,8 @@ const ABSTRACT_SOCKETS_AND_SIGNALS = 3;
 const CREATE_RULESET_VERSION = 1;
 const RULE_PATH_BENEATH = 1;
 
+const allRightsUpTo = (last: number): number => 2 * last - 1;
+
 /** The version of Landlock that brought each feature. */
 export const ABI = { renaming: 2, truncation: 3, network: 4, scopes: 6 };
 
@@ -41,7 +43,7 @@ export function confineCommand(
   abi: number,
   streams: number[],
 ): void {
-  const handled = abi >= ABI.truncation ? 2 * TRUNCATE - 1 : 2 * REFER - 1;
+  const handled = allRightsUpTo(abi >= ABI.truncation ? TRUNCATE : REFER);
   // The supervisor makes every connection, so the command itself needs no port.
   const attributes = words64(
     handled,

@@ -14,7 +14,9 @@ export function sendSignal(call: Call, mark: number): Answer {
   const target = call.int(0);
   if (target === -1) throw new Errno('EPERM');
   if (target <= 0) return requireOurs(membersOf(target === 0 ? groupOf(call.thread) : -target), mark);
-  return hasMark(target, mark) ? RESUME : requireOurs(processStat(target) ? [target] : [], mark);
+  // A child that has ended can be signalled until it is waited for.
+  const exists = hasMark(target, mark) || processStat(target) !== undefined;
+  return requireOurs(exists ? [target] : [], mark);
 }
 
 /** If the command could join another's group, it could do so while `kill(0)` is being checked. */

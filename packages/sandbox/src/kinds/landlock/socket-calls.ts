@@ -14,6 +14,8 @@ export const SOCK_TYPE_MASK = 0xf;
 export const SOCK_NONBLOCK = 0x800;
 export const IPPROTO_TCP = 6;
 export const MAX_ADDRESS_BYTES = 128;
+/** A connection cannot wait for room in a server's queue, so each has the longest that Linux gives by default. */
+export const BACKLOG = 4096;
 
 export type SocketOption = [level: number, name: number];
 export const SO_TYPE: SocketOption = [1, 3];

@@ -13,6 +13,7 @@ import {
   AF_INET6,
   AF_NETLINK,
   AF_UNIX,
+  BACKLOG,
   bind,
   IPPROTO_TCP,
   MAX_ADDRESS_BYTES,
@@ -38,15 +39,18 @@ const ALLOWED_KINDS = [
   { families: [AF_NETLINK], types: [SOCK_RAW, SOCK_DGRAM], protocols: [NETLINK_ROUTE] },
 ];
 
-/** Of sockets that are neither connected nor listening. */
-const MAX_WAITING = 4096;
+/** The most sockets that we hold at once. They are neither connected nor listening. */
+const MAX_UNCONNECTED = 4096;
 /** After this many new sockets, we close our duplicates of those that the command has closed. */
 const SWEEP_EVERY = 256;
+/** A socket whose `connect` has failed is usually closed at once. Until we close ours, epoll goes on reporting it. */
+const SWEEP_AFTER_FAILURE_MS = 50;
 
 export class Sockets {
   /** By what /proc calls each, such as `socket:[123]`. */
-  private readonly waiting = new Map<string, TcpSocket>();
+  private readonly unconnected = new Map<string, TcpSocket>();
   private sweepAt = SWEEP_EVERY;
+  private sweepTimer: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly plan: LandlockPlan,
@@ -61,11 +65,11 @@ export class Sockets {
     const kind = ALLOWED_KINDS.find(({ families }) => families.includes(family));
     if (!kind) throw new Errno('EAFNOSUPPORT');
     if (!kind.types.includes(type) || !kind.protocols.includes(protocol)) throw new Errno('EPROTONOSUPPORT');
-    if (this.waiting.size >= this.sweepAt) this.sweep();
-    if (this.waiting.size >= MAX_WAITING) throw new Errno('EMFILE');
+    if (this.unconnected.size >= this.sweepAt) this.sweep();
+    if (this.unconnected.size >= MAX_UNCONNECTED) throw new Errno('EMFILE');
 
     const fd = openSocket(family, type | (typeAndFlags & SOCK_NONBLOCK), protocol);
-    this.waiting.set(nameOf(fd), { fd, family });
+    this.unconnected.set(nameOf(fd), { fd, family });
     return call.give(fd, typeAndFlags);
   }
 
@@ -84,9 +88,15 @@ export class Sockets {
   bind(call: Call): number {
     const socket = this.socketOf(call);
     if (!socket) throw new Errno('EINVAL');
-    if (socket.family === AF_NETLINK) bind(socket.fd, KERNEL_ALONE);
-    else if (socket.family === AF_UNIX) bindUnix(call, socket.fd, addressIn(call), this.plan);
-    else this.bindTcp(socket, addressIn(call));
+    const address = addressIn(call);
+    try {
+      this.bindOnce(call, socket, address);
+    } catch (error) {
+      if (errorCode(error) !== 'EADDRINUSE') throw error;
+      // Our duplicate of a socket that the command has closed may be what holds the address.
+      this.sweep(socket);
+      this.bindOnce(call, socket, address);
+    }
     return 0;
   }
 
@@ -95,7 +105,7 @@ export class Sockets {
     // Servers that inherit a listening socket call `listen` on it again.
     if (!socket) return 0;
     if (socket.family === AF_INET || socket.family === AF_INET6) this.loopback.listen(socket);
-    else syscall('listen', socket.fd, call.int(1));
+    else syscall('listen', socket.fd, BACKLOG);
     this.release(socket);
     return 0;
   }
@@ -104,41 +114,43 @@ export class Sockets {
     const socket = this.socketOf(call);
     if (!socket) throw new Errno('EISCONN');
     if (socket.family === AF_NETLINK) throw new Errno('EPERM');
-    if (socket.family === AF_UNIX) connectUnix(call, socket.fd, addressIn(call), this.plan);
-    else this.loopback.connect(socket, parseEndpoint(addressIn(call), socket.family));
+    try {
+      if (socket.family === AF_UNIX) connectUnix(call, socket.fd, addressIn(call), this.plan);
+      else this.loopback.connect(socket, parseEndpoint(addressIn(call), socket.family));
+    } catch (error) {
+      this.sweepTimer ??= setTimeout(() => this.sweep(), SWEEP_AFTER_FAILURE_MS);
+      // EINTR is our own deadline. The command would take it to mean that the connection is still being made.
+      throw errorCode(error) === 'EINTR' ? new Errno('ETIMEDOUT') : error;
+    }
     this.release(socket);
     return 0;
   }
 
-  private bindTcp(socket: TcpSocket, address: Buffer): void {
-    const endpoint = parseEndpoint(address, socket.family);
-    try {
-      this.loopback.bind(socket, endpoint);
-    } catch (error) {
-      if (errorCode(error) !== 'EADDRINUSE') throw error;
-      // Our duplicate of a socket that the command has closed may be what holds the port.
-      this.sweep(socket);
-      this.loopback.bind(socket, endpoint);
-    }
+  private bindOnce(call: Call, socket: TcpSocket, address: Buffer): void {
+    if (socket.family === AF_NETLINK) bind(socket.fd, KERNEL_ALONE);
+    else if (socket.family === AF_UNIX) bindUnix(call, socket.fd, address, this.plan);
+    else this.loopback.bind(socket, parseEndpoint(address, socket.family));
   }
 
   /** Undefined for a socket that is connected or listens. */
   private socketOf(call: Call): TcpSocket | undefined {
     const name = call.describe(call.int(0));
     if (!name.startsWith('socket:')) throw new Errno('ENOTSOCK');
-    return this.waiting.get(name);
+    return this.unconnected.get(name);
   }
 
   private release({ fd }: TcpSocket): void {
-    this.waiting.delete(nameOf(fd));
+    this.unconnected.delete(nameOf(fd));
     closeSync(fd);
   }
 
   private sweep(inUse?: TcpSocket): void {
+    clearTimeout(this.sweepTimer);
+    this.sweepTimer = undefined;
     const pids = allPids().filter((pid) => hasMark(pid, this.plan.mark));
     const held = new Set(pids.flatMap((pid) => childrenOf(`/proc/${pid}/fd`).map(linkTarget)));
-    for (const [name, socket] of this.waiting) if (!held.has(name) && socket !== inUse) this.release(socket);
-    this.sweepAt = Math.min(this.waiting.size + SWEEP_EVERY, MAX_WAITING);
+    for (const [name, socket] of this.unconnected) if (!held.has(name) && socket !== inUse) this.release(socket);
+    this.sweepAt = Math.min(this.unconnected.size + SWEEP_EVERY, MAX_UNCONNECTED);
   }
 }
 

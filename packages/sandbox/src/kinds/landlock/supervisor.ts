@@ -27,7 +27,7 @@ const SIGINFO = { bytes: 128, pid: 16 };
 const EXIT_FAILED = 125;
 /** The command decides whether its sockets block, and must not be able to stall us with one. */
 const LONGEST_WAIT_MICROSECONDS = 500_000;
-/** Then the relays and the signal handlers get their turn. */
+/** After this many calls, we yield to the relays and the signal handlers. */
 const CALLS_IN_A_ROW = 64;
 
 export async function supervise(plan: LandlockPlan): Promise<never> {
@@ -93,7 +93,7 @@ function carryOut(call: Call, sockets: Sockets, { files, mark }: LandlockPlan): 
   }
 }
 
-/** We outlive a Ctrl-C, which the command may handle, and not the runner. */
+/** Ignores Ctrl-C, which the command may handle, and calls back when the runner dies. */
 function tieToRunner(runnerPid: number, onRunnerGone: () => void): void {
   for (const name of ['SIGHUP', 'SIGINT', 'SIGQUIT', 'SIGTERM']) process.on(name, () => {});
   process.on('SIGUSR2', onRunnerGone);

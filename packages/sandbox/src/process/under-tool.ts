@@ -13,7 +13,7 @@ const TOOL_STDERR_FD = 2;
 const PID_FD = 3;
 /** Becomes the command's stderr once the sandbox is made. */
 const COMMAND_STDERR_FD = 4;
-/** The first of the pipes that carry `NamespaceTool.inputs`. */
+/** The first of the pipes that carry `SandboxTool.inputs`. */
 export const FIRST_INPUT_FD = 5;
 
 /** Runs before the shim: reports the pid, puts the command's stderr in place, and closes the two extra descriptors. */
@@ -27,7 +27,7 @@ const STAT_GROUP = 2;
 
 export const behindShim = (command: string[], launch: ShimSettings): string[] => shimCommand(command, launch, PRELUDE);
 
-export interface NamespaceTool {
+export interface SandboxTool {
   name: string;
   /** The tool and its arguments. The command that it runs must come from `behindShim`. */
   argv: string[];
@@ -40,7 +40,7 @@ export interface NamespaceTool {
 }
 
 /** Runs a command under its tool, and tells the tool's failure from the command's. */
-export function runInNamespaces(tool: NamespaceTool, stdio: Launch['stdio'], sharesTerminal: boolean): RunningSandbox {
+export function runUnderTool(tool: SandboxTool, stdio: Launch['stdio'], sharesTerminal: boolean): RunningSandbox {
   const [file = '', ...args] = tool.argv;
   const [stdin, stdout, stderr] = stdio;
   const inputPipes = tool.inputs.map(() => 'pipe' as const);
@@ -75,7 +75,7 @@ export function runInNamespaces(tool: NamespaceTool, stdio: Launch['stdio'], sha
   const signal = (name: NodeJS.Signals): void => {
     if (child.pid === undefined || child.exitCode !== null || child.signalCode !== null) return;
     const family = descendants(child.pid);
-    const pidInside = tool.sharesPids ? String : pidInSandbox;
+    const pidInside = (pid: number): string | undefined => (tool.sharesPids ? String(pid) : pidInSandbox(pid));
     const command = family.find(({ pid }) => innerPid !== undefined && pidInside(pid) === innerPid);
     if (command && name !== 'SIGKILL') return signalCommand(command, name);
     // A command that has not started cannot handle a signal, so the sandbox is killed and the signal is reported.
