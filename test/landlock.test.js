@@ -248,6 +248,38 @@ describe('projects', () => {
     },
   );
 
+  test("a configured build folder builds the copy's source", async () => {
+    const script = `echo build > .gitignore; mkdir build; touch build/config.status
+      printf 'out: %s/a\\n\\tcp $< out' "$PWD" > build/Makefile; make -sC build`;
+    const { agent, host, work } = await setUp({ script });
+    expect(await outputOf(agent('echo two > a; make -sBC build; cat build/out'))).toBe('two');
+    expect(await host('head -1 build/Makefile')).toBe(`out: ${work}/a`);
+  });
+
+  test('offline, uv run does not build an installed project again', async () => {
+    const { run, work, onHost } = await setUpProject('uv');
+    const backend = `import zipfile
+def build_editable(folder, *_rest):
+    with zipfile.ZipFile(folder + "/sums-1-py3-none-any.whl", "w") as wheel:
+        for name, text in {"METADATA": "Metadata-Version: 2.1\\nName: sums\\nVersion: 1", "WHEEL": "Wheel-Version: 1.0\\nRoot-Is-Purelib: true", "RECORD": ""}.items():
+            wheel.writestr("sums-1.dist-info/" + name, text)
+    return "sums-1-py3-none-any.whl"`;
+    const buildSystem = '[build-system]\nrequires = ["six"]\nbuild-backend = "backend"\nbackend-path = ["."]\n';
+    writeAll(work, { 'backend.py': backend, 'pyproject.toml': read(join(work, 'pyproject.toml')) + buildSystem });
+    await outputOf(onHost('uv sync --offline'));
+    expect(await outputOf(run('uv run pytest'))).toContain('1 passed');
+  });
+
+  test("doctor finds a file that the command lacks, and names Landlock's limits", async () => {
+    const { cli, home, own } = await setUp();
+    write(join(home, 'lib/file'), 'text');
+    own();
+    const doctor = async (script) => (await cli(['doctor', ...FLAGS, '--', 'sh', '-c', script])).stdout;
+    expect(await doctor(`cat ${home}/lib/file`)).toContain(`It passed on a copy with --mount "${home}/lib/file"`);
+    expect(await doctor('python3 -c "import multiprocessing as m; m.Lock()"')).toContain('--mount /dev/shm:rw');
+    expect(await doctor('ls /tmp/')).toContain('use $TMPDIR');
+  });
+
   test("an editable install imports the copy's source, and the host's venv stays as it was", async () => {
     const { agent, host, work, own } = await setUp();
     writeAll(work, { 'src/sums.py': 'VALUE = "old"\n', '.gitignore': '.venv\n__pycache__\n' });
@@ -264,6 +296,7 @@ describe('what it cannot honour is refused before the command starts', () => {
     [['--tmp-size', '1g'], {}, 'Leave out --tmp-size'],
     [['--mount', '/usr/share:/elsewhere'], {}, 'Leave out :DST'],
     [['--mount', 'sub'], {}, 'copied whole'],
+    [['--mount', '..:rw'], {}, 'Mount a narrower folder'],
     [[], { LLM_PROXY_LANDLOCK_ABI: '1' }, 'needs Linux 5.19'],
   ])('%j %j', async (flags, env, cure) => {
     const { agent, work } = await setUp({ env });

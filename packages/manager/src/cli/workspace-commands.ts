@@ -56,7 +56,7 @@ export function addWorkspaceCommands(program: Command): void {
       printResults(
         await managerFor(options).undo(options),
         options.json,
-        'Nothing to undo: the run changed no real folder, is undone already, or said that it cannot be.',
+        'Nothing to undo: the run changed no real folder, is undone already, used Landlock, or said that it cannot be.',
       ),
   );
 

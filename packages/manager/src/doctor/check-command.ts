@@ -22,10 +22,23 @@ const STOPPED_BY_USER = [129, 130, 131, 143];
 
 /** Starts the command under a shell, as an agent's tool does. The sandbox is then not fitted to the command's name. */
 const AS_A_CHILD = ['sh', '-c', 'exec 2>&1; "$@"', 'sh'];
-/** Prints those of its arguments that do not exist, and then the names of all variables. */
-const LIST_CONTENTS = ['sh', '-c', 'for path; do [ -e "$path" ] || echo "$path"; done; env | sed "s/=.*//"', 'sh'];
+/** Prints those of its arguments for which `isThere` fails, and then the names of all variables. */
+const listContents = (isThere: string): string[] => [
+  'sh',
+  '-c',
+  `for path; do ${isThere} || echo "$path"; done; env | sed "s/=.*//"`,
+  'sh',
+];
+const EXISTS = '[ -e "$path" ]';
+/** Under Landlock every path of the host exists. */
+const CAN_BE_READ = '{ ls "$path/" || { [ -f "$path" ] && head -c 1 "$path"; }; } >/dev/null 2>&1';
 
 const missing = (message: string): CheckResult => ({ check: 'missing', status: 'fail', message });
+
+const lastResort = (canMount: boolean): string =>
+  canMount
+    ? 'Nothing points at the sandbox: check that it passes on the host.'
+    : 'If it passes on the host, see what differs under Landlock in docs/landlock.md.';
 
 /** `onProgress` is told of each try, since each takes as long as the command. */
 export async function checkCommand(
@@ -51,7 +64,7 @@ export async function checkCommand(
     const mayTry = !timedOut && !STOPPED_BY_USER.includes(exitCode);
     const causes = await findCauses(await lookAround(output, trial), options, trial, mayTry, onProgress);
     const ending = timedOut ? 'It reached --timeout.' : `It exited with ${exitCode}.`;
-    const advice = causes.length === 0 ? ' Nothing points at the sandbox: check that it passes on the host.' : '';
+    const advice = causes.length === 0 ? ` ${lastResort(trial.resolved.request.canMount)}` : '';
     return [
       ...results,
       ...lastLinesOf(output).map((message): CheckResult => ({ check: 'output', status: 'warn', message })),
@@ -66,7 +79,8 @@ export async function checkCommand(
 /** Asks a second sandbox which paths it lacks, and which variables it has. */
 async function lookAround(output: string, trial: TrialRun): Promise<Failure> {
   const { resolved } = trial;
-  const { stdout } = await trial.runAsGiven([...LIST_CONTENTS, ...pathsToLookFor(output, resolved)]);
+  const list = listContents(resolved.request.canMount ? EXISTS : CAN_BE_READ);
+  const { stdout } = await trial.runAsGiven([...list, ...pathsToLookFor(output, resolved)]);
   const lines = stdout.split('\n');
   const missingPaths = lines.filter((line) => line.startsWith('/'));
   return { output, resolved, bridgePort: resolved.port ?? LLM_PORT, missingPaths, variables: lines };

@@ -41,7 +41,11 @@ async function trySandbox({ sandbox = 'bwrap', image }: Partial<SandboxOptions>,
     const workdir = join(folder, 'work');
     mkdirSync(workdir);
     debug('what follows is a trial run, with options of its own');
-    const manager = new LlmProxyManager({ stateDir: join(folder, 'state'), env: { ...env, ...UNSET } });
+    const manager = new LlmProxyManager({
+      stateDir: join(folder, 'state'),
+      env: { ...env, ...UNSET },
+      onWarning: debug,
+    });
     const result = await manager.run({
       upstream: 'demo',
       sandbox,

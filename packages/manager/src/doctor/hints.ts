@@ -22,11 +22,22 @@ const POSTGRES_SOCKET = /socket "[^"]*\.s\.PGSQL\.(\d+)"/;
 const DOCKER_ADVICE =
   "It wants Docker's socket. Mounting that gives the agent root on the host, and with it the key, the logs and the network. Start the containers on the host instead, and add --forward for their ports.";
 
+/** What Landlock refuses and bubblewrap offers, each with its sign in a command's output. */
+const LANDLOCK_LIMITS: [sign: RegExp, advice: string][] = [
+  [
+    /^(?=.*(denied|EACCES)).*[\s'"]\/tmp\/(?!llm-proxy)/im,
+    'Under Landlock /tmp is closed. Have the command use $TMPDIR.',
+  ],
+  [/SemLock|\/dev\/shm/, 'Under Landlock /dev/shm is closed. If the agent may share it, add --mount /dev/shm:rw.'],
+  [/Protocol not supported|EPROTONOSUPPORT/, 'Under Landlock there is no UDP. Use another --sandbox.'],
+];
+
 /** `refusedHosts` are from the run's log. `reservedPorts` cannot be forwarded. */
 export function hintsFor(failure: Failure, refusedHosts: string[], reservedPorts: number[]): string[] {
   const { output, resolved } = failure;
   const hints = [
     ...(DOCKER.test(output) ? [DOCKER_ADVICE] : []),
+    ...LANDLOCK_LIMITS.flatMap(([sign, advice]) => (!resolved.request.canMount && sign.test(output) ? advice : [])),
     ...missingPrograms(output, resolved.request),
     ...readOnlyMounts(output, resolved.request),
     ...services(failure, reservedPorts),

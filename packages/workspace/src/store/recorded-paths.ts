@@ -1,9 +1,9 @@
-// Git and package managers record where a project is. This points their records into a copy, or back at the real folder.
+// Git, package managers and build tools record where a project is. This points their records into a copy, or back at the real folder.
 import { readFileSync, readlinkSync, renameSync, symlinkSync } from 'node:fs';
 import { dirname, isAbsolute, relative } from 'node:path';
-import { errorCode, isWithin, movePaths, readSmallFile, uniqueSuffix, type Move } from '@llm-proxy/base';
+import { errorCode, isWithin, isWithinAny, movePaths, readSmallFile, uniqueSuffix, type Move } from '@llm-proxy/base';
 import { fromRaw, onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
-import { lstatOf, restoreOwnerAccess, walk } from '../files/tree.ts';
+import { lstatOf, restoreOwnerAccess, walk, type Tree } from '../files/tree.ts';
 import { replaceText } from '../files/write.ts';
 import { borrowedBy } from '../git/private-repository.ts';
 import { PNPM_STORE_IN_COPY } from '../request.ts';
@@ -17,6 +17,10 @@ const ALTERNATES = /\/objects\/info\/alternates$/;
 /** The files in which pip, uv, Poetry and pnpm record where the project is. A venv's `bin` counts too. */
 const INSTALL_RECORD =
   /\/site-packages\/([^/]+\.(pth|egg-link)|__editable__[^/]+\.py|[^/]+\/direct_url\.json)$|\/node_modules\/(\.bin\/[^/]+|\.modules\.yaml|\.pnpm-workspace-state[^/]*)$/;
+/** A folder that holds one of these was configured by CMake, Meson or autoconf, and names each source by its path. */
+const BUILD_FOLDER_MARKS = ['CMakeCache.txt', 'build.ninja', 'config.status'];
+const BUILD_RECORD =
+  /\/(Makefile2?|CMakeCache\.txt|link\.txt|config\.status|[^/]+\.(cmake|make|ninja|internal|d|Po|Plo|la))$/;
 const AMONG_INSTALLS = /\/(node_modules|site-packages|vendor)\//;
 const PNPM_RECORD = '/node_modules/.modules.yaml';
 const PNPM_STORE = /(?<=^ *"?storeDir"?: *["']?)\/[^\n"']+(?=\/v\d+["']?,?$)/m;
@@ -33,10 +37,15 @@ export function rewritePaths(folder: string, manifest: CopyManifest, gitFolders:
   const objectMoves = oriented([...borrowed, ...intoCopy]);
   const relativeMoves = relativePointers(manifest, intoCopy);
 
+  // The walk follows no link, so nothing outside the copy is written.
+  const tree = walk([treeOf(folder), ...gitFolders.map(([, place]) => place)], { force: true });
+  const buildFolders = buildFoldersIn(tree, toRaw(treeOf(folder)));
+
   const movesFor = (path: RawPath): Move[] | undefined => {
     const relativeMove = relativeMoves.get(path);
     if (relativeMove) return oriented([relativeMove, ...intoCopy]);
     if (ALTERNATES.test(path)) return objectMoves;
+    if (BUILD_RECORD.test(path) && isWithinAny(path, buildFolders)) return projectMoves;
     return GIT_POINTER.test(path) || INSTALL_RECORD.test(path) || isInVenvsBin(path) ? projectMoves : undefined;
   };
   const rewriteFile = (path: RawPath): void => {
@@ -47,8 +56,7 @@ export function rewritePaths(folder: string, manifest: CopyManifest, gitFolders:
     if (store) editText(path, (text) => text.replace(PNPM_STORE, () => store));
   };
 
-  // The walk follows no link, so nothing outside the copy is written.
-  for (const [parent, entries] of walk([treeOf(folder), ...gitFolders.map(([, place]) => place)], { force: true })) {
+  for (const [parent, entries] of tree) {
     for (const entry of entries) {
       const path = `${parent}/${entry.name}`;
       try {
@@ -79,6 +87,12 @@ function relativePointers({ repositories, top: projectTop }: CopyManifest, intoC
   }
   return pointers;
 }
+
+/** The project's top is left out, since its Makefile may be tracked. */
+const buildFoldersIn = (tree: Tree, top: RawPath): RawPath[] =>
+  [...tree].flatMap(([folder, entries]) =>
+    folder !== top && entries.some(({ name }) => BUILD_FOLDER_MARKS.includes(name)) ? folder : [],
+  );
 
 const isInVenvsBin = (path: RawPath): boolean =>
   dirname(path).endsWith('/bin') && lstatOf(`${dirname(dirname(path))}/pyvenv.cfg`) !== undefined;

@@ -48,13 +48,15 @@ export function fileRulesFor(layers: Layer[], ownFolder: string, etcFiles: strin
     const closed = closedPathsIn(mount, layers);
     if (!mount.writable) allowReading(mount.source, closed, rules);
     else if (closed.length === 0) rules.writable.push(mount.source);
-    else
-      throw new UsageError(
-        `Landlock cannot guard ${quoted(closed[0] ?? '')} inside the writable --mount ${quoted(mount.source)}. Mount a narrower folder, or leave out :rw.`,
-      );
+    else throw cannotGuard(closed[0] ?? '', mount.source);
   }
   return rules;
 }
+
+export const cannotGuard = (path: string, mount: string): UsageError =>
+  new UsageError(
+    `Landlock cannot guard ${quoted(path)} inside the writable --mount ${quoted(mount)}. Mount a narrower folder, or leave out :rw.`,
+  );
 
 const realPathsOf = (paths: string[]): string[] => paths.flatMap((path) => realPath(path) ?? []);
 

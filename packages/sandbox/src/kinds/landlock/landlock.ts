@@ -1,13 +1,23 @@
 // The sandbox that needs no namespace, capability or root. docs/landlock.md says how it works, and what differs.
 import { randomInt } from 'node:crypto';
 import { basename, join } from 'node:path';
-import { debug, installedFile, isWithin, movePaths, quoted, realPath, shellWord, UsageError } from '@llm-proxy/base';
+import {
+  debug,
+  installedFile,
+  isWithin,
+  movePaths,
+  quoted,
+  realPath,
+  shellWord,
+  statOf,
+  UsageError,
+} from '@llm-proxy/base';
 import { EGRESS_SOCKET, LLM_PORT, LLM_SOCKET, PUBLISH_FOLDER, SANDBOX_HOME } from '../../plan/places.ts';
 import type { Launch, RunningSandbox, Sandbox, SandboxRequest } from '../../plan/sandbox.ts';
 import { startKeeper } from '../../process/keeper.ts';
 import { behindShim, runUnderTool } from '../../process/under-tool.ts';
 import { hostFiles } from '../../tools/host-files.ts';
-import { fileRulesFor, harmlessEtcFiles } from './file-rules.ts';
+import { cannotGuard, fileRulesFor, harmlessEtcFiles } from './file-rules.ts';
 import { makeOwnFolder, ownFolderIn } from './own-folder.ts';
 import type { LandlockPlan } from './plan.ts';
 import { endProcesses } from './processes.ts';
@@ -19,7 +29,7 @@ export const landlock: Sandbox = async (request, project, checkSecrets) => {
   await refuseVisibleSecrets(checkSecrets);
   const etcFiles = await harmlessEtcFiles(checkSecrets);
   const view = await hostFiles(request, project, {
-    noOverlay: 'Landlock cannot mount an overlay.',
+    noOverlay: 'Landlock cannot mount an overlay, so to add a package, give its registry to --allow-host.',
     canLinkCaches: true,
   });
   return {
@@ -36,7 +46,13 @@ function refuseWhatNeedsAMount({ mounts, workdir, tmpSize }: SandboxRequest): vo
     if (realPath(target) !== source && !isInHome)
       throw new UsageError(`Landlock cannot show ${quoted(source)} at another path, except below ~. Leave out :DST.`);
     const isWorkdir = source === workdir && target === workdir && writable;
-    if (!isWorkdir && isWithin(source, workdir))
+    if (isWorkdir) continue;
+    // `fileRulesFor` would refuse these too, but only after the workspace has been prepared in them.
+    if (writable && isWithin('/tmp', source))
+      throw new UsageError("Landlock cannot share /tmp, which holds the runs' sockets. Have the command use $TMPDIR.");
+    const guarded = [join(source, '.git'), workdir].find((path) => isWithin(path, source) && statOf(path));
+    if (writable && guarded && !isWithin(source, workdir)) throw cannotGuard(guarded, source);
+    if (isWithin(source, workdir))
       throw new UsageError(
         `Under Landlock the working folder is copied whole, so --mount cannot name ${quoted(source)}. Leave it out.`,
       );

@@ -13,7 +13,7 @@ export interface EcosystemNeeds {
   /** Settings files with only allow-listed values of the host's, by path in the sandbox's home or a fresh folder. */
   files?: Record<string, string | undefined>;
   /** What a sandbox that cannot mount gets in addition. There a file that is not shown exists, and cannot be read. */
-  withoutMounts?: Pick<EcosystemNeeds, 'env' | 'files'>;
+  withoutMounts?: Pick<EcosystemNeeds, 'env' | 'files' | 'offline'>;
   /** Installations that are shown whole, and whose usual places for credentials are to be hidden. */
   installations?: string[];
   /** Other files among what is shown that may hold a credential, and are to be hidden. */

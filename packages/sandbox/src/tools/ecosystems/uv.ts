@@ -36,16 +36,18 @@ export const uv: Ecosystem = {
       // What came from a direct address or from another index than the default.
       { base: cache, files: RECORDS, changesWith: ['*-v*/url', '*-v*/index', '*-v*/index/*', '*-v*/index/*/*'] },
     ];
+    const sources = {
+      registries: () => hostsAfter('registry = "', filesOf(project, 'uv.lock')),
+      projectFiles: filesOf(project, 'uv.lock uv.toml pyproject.toml requirements.txt'),
+    };
     return {
       // No hard link can reach from the cache into the project.
       caches: [{ paths: [cache], env: { UV_CACHE_DIR: cache, UV_LINK_MODE: 'copy' }, logins }],
       env: host.variables(VARIABLES),
       files: { '.config/uv/uv.toml': await keepOfToml(settings, SETTINGS) },
-      offline: {
-        registries: () => hostsAfter('registry = "', filesOf(project, 'uv.lock')),
-        projectFiles: filesOf(project, 'uv.lock uv.toml pyproject.toml requirements.txt'),
-        env: { UV_OFFLINE: '1' },
-      },
+      offline: { ...sources, env: { UV_OFFLINE: '1' } },
+      // In a copy at another path uv would build the project again, and its cache is empty there.
+      withoutMounts: { offline: { ...sources, env: { UV_NO_SYNC: '1' } } },
     };
   },
 };
