@@ -6,7 +6,7 @@ import { projects } from './projects.js';
 import { observed, proxy, streams } from './proxy.js';
 import { record } from './record.js';
 import { Rig } from './rig.js';
-import { startup } from './startup.js';
+import { large, library, startup } from './startup.js';
 import { tunnel } from './tunnel.js';
 import { workspace } from './workspace.js';
 
@@ -16,6 +16,8 @@ const PARTS = {
   streams,
   capped,
   startup,
+  large,
+  library,
   memory,
   projects,
   workspace,

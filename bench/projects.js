@@ -14,7 +14,6 @@ const SUITES = {
 };
 /** Landlock makes no network namespace, so the benchmark does. */
 const OWN_NETWORK = ['unshare', '--net', 'sh', '-c', 'ip link set lo up && exec "$@"', 'sh'];
-const TWICE = 'sh timed.sh >/dev/null && sh timed.sh';
 const USES_HTTP = 'package sums\n\nimport "net/http"\n\nvar Handler = http.NotFoundHandler()\n';
 
 export async function projects(rig) {
@@ -33,8 +32,9 @@ export async function projects(rig) {
     const under = (sandbox) => rig.bin('manager', 'run', '--upstream', 'demo', '--sandbox', sandbox, '--');
     const landlock = [...OWN_NETWORK, ...under('landlock')];
     const once = ['sh', 'timed.sh'];
+    const twice = ['sh', '-c', 'sh timed.sh >/dev/null && sh timed.sh'];
     // Under Landlock the project has a new path, for which its tools have cached nothing until they have run once.
-    const ways = [once, [...under('bwrap'), ...once], [...landlock, ...once], [...landlock, 'sh', '-c', TWICE]];
+    const ways = [twice, [...under('bwrap'), ...once], [...landlock, ...once], [...landlock, ...twice]];
     const [host, ...inside] = await inTurns(ways, async (way) => (await run(way)).stdout / 1000, ROUNDS * 3);
     rows.push([`\`${command}\``, round(host), ...inside.map((time) => round(time / host))]);
   }

@@ -1,9 +1,11 @@
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { agentBody, SMALL } from './bodies.js';
-import { inTurns, ROOT, round } from './rig.js';
+import { BASELINE, inTurns, ROOT, round } from './rig.js';
 
-const SECONDS = 3;
+const SECONDS = 2;
+/** That makes 500 KB of messages. */
+const LONG_TURNS = 92;
 const LIMITS = [
   '--max-cost',
   '1000000000',
@@ -54,20 +56,17 @@ export async function proxy(rig) {
     targets.at(-1).socketPath,
     rig.env.LITELLM_HOST,
   ]);
-  const rows = [['Measure', 'nginx', 'Ours', 'With limits set', 'Bare http-proxy', 'Target']];
-  for (const [name, body, connections, field, target] of [
-    [
-      `Median round trip in µs, ${Math.round(Buffer.byteLength(agentBody()) / 1000)} KB request`,
-      agentBody(),
-      1,
-      'medianUs',
-      'under 3 x, and 1.6 x bare http-proxy',
-    ],
-    ['The same, small request', SMALL, 1, 'medianUs', 'at most 2 x'],
-    ['Requests a second, small, 32 connections', SMALL, 32, 'perSecond', 'at least 0.35 x'],
+  if (BASELINE) targets.push(await rig.startProxyIn(BASELINE));
+  const rows = [['Measure', 'nginx', 'Ours', 'With limits set', 'Bare http-proxy', ...(BASELINE ? ['Baseline'] : [])]];
+  const sizeOf = (body) => `${Math.round(Buffer.byteLength(body) / 1000)} KB`;
+  for (const [name, body, connections, field] of [
+    ['Median round trip in µs, small request', SMALL, 1, 'medianUs'],
+    [`The same, a first call of ${sizeOf(agentBody())}`, agentBody(), 1, 'medianUs'],
+    [`The same, a long conversation of ${sizeOf(agentBody(LONG_TURNS))}`, agentBody(LONG_TURNS), 1, 'medianUs'],
+    ['Requests a second, small, 32 connections', SMALL, 32, 'perSecond'],
   ]) {
     const [nginx, ...ours] = await inTurns(targets, async (each) => (await wrk(rig, each, body, connections))[field]);
-    rows.push([name, round(nginx), ...ours.map((value) => `${round(value)} (${round(value / nginx)} x)`), target]);
+    rows.push([name, round(nginx), ...ours.map((value) => `${round(value)} (${round(value / nginx)} x)`)]);
   }
   return rows;
 }

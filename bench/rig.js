@@ -6,6 +6,9 @@ import { execa } from 'execa';
 export const ROOT = join(import.meta.dirname, '..');
 export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
 
+/** A built checkout of another release. The parts `proxy` and `tunnel` then measure it too. */
+export const BASELINE = process.env.BENCH_BASELINE;
+
 export const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.floor((values.length - 1) * share)];
 export const median = (values) => quantile(values, 0.5);
 export const round = (value) => String(Number(value.toPrecision(3)));
@@ -53,7 +56,11 @@ export class Rig {
   }
 
   bin(name, ...args) {
-    return [process.execPath, join(ROOT, `dist/llm-proxy-${name}.cjs`), ...args];
+    return this.binIn(ROOT, name, ...args);
+  }
+
+  binIn(root, name, ...args) {
+    return [process.execPath, join(root, `dist/llm-proxy-${name}.cjs`), ...args];
   }
 
   write(name, content) {
@@ -72,10 +79,14 @@ export class Rig {
     this.env.LITELLM_HOST = `127.0.0.1:${(await this.serve([process.execPath, join(ROOT, 'bench/upstream.js')])).said}`;
   }
 
-  async startProxy(...flags) {
+  startProxy(...flags) {
+    return this.startProxyIn(ROOT, ...flags);
+  }
+
+  async startProxyIn(root, ...flags) {
     const id = ['--run-id', `bench-${this.#runs.length}`];
     this.#runs.push(id);
-    return JSON.parse((await this.run(this.bin('manager', 'start', ...id, ...flags))).stdout);
+    return JSON.parse((await this.run(this.binIn(root, 'manager', 'start', ...id, ...flags))).stdout);
   }
 
   async startNginx() {

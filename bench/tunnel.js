@@ -4,10 +4,62 @@ import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { makeCertificates } from '../test/support/certificates.js';
 import { freePort } from '../test/support/machine.js';
-import { inTurns, round, ROUNDS } from './rig.js';
+import { BASELINE, inTurns, ROOT, round, ROUNDS } from './rig.js';
 
 const MEBIBYTES = 200;
 const TOKEN = 'tok-0123456789abcdef0123456789abcdef';
+
+const through = (proxy, ca) => ['--proxy', proxy, '--cacert', ca];
+
+/** Starts a gateway and its relay from the checkout at `root`. Returns curl's flags for each of the two ways in. */
+async function startListeners(rig, root, rules, suffix) {
+  const { url, socketPath } = JSON.parse(
+    (
+      await rig.serve(
+        rig.binIn(
+          root,
+          'tunnel',
+          'gateway',
+          '--rules',
+          rules,
+          '--port',
+          '0',
+          '--socket',
+          join(rig.dir, `listener${suffix.length}.sock`),
+        ),
+      )
+    ).said,
+  );
+  const token = rig.write(
+    `token${suffix}`,
+    (await rig.run(rig.binIn(root, 'tunnel', 'token', '--session-id', 's'))).stdout,
+  );
+  const relayFlags = ['--base-url', url, '--session-id', 's', '--token-path', token, '--direct', 'none'];
+  const relay = (
+    await rig.serve(
+      rig.binIn(root, 'tunnel', 'relay', ...relayFlags, '--', 'sh', '-c', 'echo $HTTPS_PROXY; exec sleep 3600'),
+    )
+  ).said;
+  const socatPort = await freePort();
+  await rig.serve(
+    [
+      'socat',
+      '-d',
+      '-d',
+      '-b',
+      '131072',
+      `TCP4-LISTEN:${socatPort},bind=127.0.0.1,fork,nodelay`,
+      `UNIX-CONNECT:${socketPath}`,
+    ],
+    { stream: 'stderr' },
+  );
+  // Each way trusts one CA. The relay's bundle holds the machine's too, and reading those takes curl longer than the call.
+  const ca = rig.write(`gateway-ca${suffix}.pem`, await (await fetch(`${url}/v1/code/upstreamproxy/ca-cert`)).text());
+  return {
+    [`socat and the socket listener${suffix}`]: through(`http://127.0.0.1:${socatPort}`, ca),
+    [`The relay and the WebSocket listener${suffix}`]: through(relay, ca),
+  };
+}
 
 export async function tunnel(rig) {
   const { caFile, tls } = makeCertificates(rig.dir, ['localhost']);
@@ -26,31 +78,7 @@ export async function tunnel(rig) {
       hosts: [{ host: 'localhost', port, connectTo: `127.0.0.1:${port}`, caFile, inject: { authorization: TOKEN } }],
     }),
   );
-  const { url, socketPath } = JSON.parse(
-    (
-      await rig.serve(
-        rig.bin('tunnel', 'gateway', '--rules', rules, '--port', '0', '--socket', join(rig.dir, 'listener.sock')),
-      )
-    ).said,
-  );
-  const token = rig.write('token', (await rig.run(rig.bin('tunnel', 'token', '--session-id', 's'))).stdout);
-  const relayFlags = ['--base-url', url, '--session-id', 's', '--token-path', token, '--direct', 'none'];
-  const relay = (
-    await rig.serve(rig.bin('tunnel', 'relay', ...relayFlags, '--', 'sh', '-c', 'echo $HTTPS_PROXY; exec sleep 3600'))
-  ).said;
-  const [socatPort, mitmPort] = [await freePort(), await freePort()];
-  await rig.serve(
-    [
-      'socat',
-      '-d',
-      '-d',
-      '-b',
-      '131072',
-      `TCP4-LISTEN:${socatPort},bind=127.0.0.1,fork,nodelay`,
-      `UNIX-CONNECT:${socketPath}`,
-    ],
-    { stream: 'stderr' },
-  );
+  const mitmPort = await freePort();
   const mitmOptions = [
     `confdir=${rig.dir}/mitm`,
     `ssl_verify_upstream_trusted_ca=${caFile}`,
@@ -70,13 +98,10 @@ export async function tunnel(rig) {
     { env: { PYTHONUNBUFFERED: '1' } },
   );
 
-  // Each way trusts one CA. The relay's bundle holds the machine's too, and reading those takes curl longer than the call.
-  const ourCa = rig.write('gateway-ca.pem', await (await fetch(`${url}/v1/code/upstreamproxy/ca-cert`)).text());
-  const through = (proxy, ca = ourCa) => ['--proxy', proxy, '--cacert', ca];
   const ways = {
     'Direct TLS': ['--cacert', caFile, '-H', `authorization: ${TOKEN}`],
-    'socat and the socket listener': through(`http://127.0.0.1:${socatPort}`),
-    'The relay and the WebSocket listener': through(relay),
+    ...(await startListeners(rig, ROOT, rules, '')),
+    ...(BASELINE && (await startListeners(rig, BASELINE, rules, ', baseline'))),
     mitmproxy: through(`http://127.0.0.1:${mitmPort}`, `${rig.dir}/mitm/mitmproxy-ca-cert.pem`),
   };
   const curl = (path, figure) => async (flags) =>

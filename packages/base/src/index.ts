@@ -47,3 +47,4 @@ export { decodeText, printable, quoted, readTextFile, setting, shellWord, type E
 export { uniqueSuffix } from './unique-suffix.ts';
 export { attempt, describeError, errorCode, UsageError, UserError } from './user-error.ts';
 export { announceWritable } from './writable-notes.ts';
+export { ownTurn } from './own-turn.ts';

@@ -8,6 +8,7 @@ import {
   expandHome,
   holdsSecret,
   homeOf,
+  ownTurn,
   realPath,
   UserError,
   type Environment,
@@ -246,6 +247,7 @@ export class LlmProxyManager {
   }
 
   async #open({ config = this.#paths.config }: RunRef = {}): Promise<SourcesAndStore> {
+    await ownTurn();
     const opened = await openSourcesAndStore({ ...this.#paths, config }, this.#env);
     this.#hooks.onSources?.(opened.sources);
     return opened;

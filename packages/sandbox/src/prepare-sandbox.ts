@@ -10,6 +10,7 @@ import {
   errorCode,
   isWithin,
   isWithinAny,
+  ownTurn,
   quoted,
   realPath,
   type SecretCheck,
@@ -108,6 +109,7 @@ export async function prepareSandbox(
   request: SandboxRequest,
   options: PrepareOptions,
 ): Promise<RunInSandbox> {
+  await ownTurn();
   const { checkSecrets, storage } = options;
   const hiddenFolders = options.hiddenFolders.map((path) => realPath(path) ?? path);
   const project = survey(request, hiddenFolders);
@@ -131,6 +133,7 @@ async function runInSandbox(
   supervision: Supervision,
   onChanges: (changes: Changes) => Promise<void>,
 ): Promise<ExecResult> {
+  await ownTurn();
   const runsProtections = chooseProtections(command, resources);
   for (const warning of [...command.workspacePlan.warnings, ...runsProtections.warnings]) command.warn(warning);
   const { userHidden } = command.workspacePlan;
@@ -158,11 +161,13 @@ async function runInSandbox(
       protections,
       offline,
     });
+    await ownTurn();
     return runPlan(sandbox.launch, plan, supervision);
   };
   // A failure is held back, because the workspace must be closed and its changes reported either way.
   const [outcome] = await Promise.allSettled([runWithFallback(command.sandbox, runIn, command.warn)]);
 
+  await ownTurn();
   const closed = await workspace.close();
   const { changes, failures } = command.workspacePlan.standsForLive ? await applyCopy(command, closed) : closed;
   debug('the workspace is closed');

@@ -263,10 +263,10 @@ function coveredOnHost({ plan, options, real, sandbox }: WorkspaceInputs, manife
 const combineChanges = (
   workspace: Changes['workspace'],
   inCopy: Changes | undefined,
-  moveInSteps: CloseResult,
+  inRealFolders: CloseResult,
 ): Changes => ({
   workspace,
-  files: [...(inCopy?.files ?? []), ...moveInSteps.files],
-  commits: [...(inCopy?.commits ?? []), ...moveInSteps.commits],
-  notes: [...(inCopy?.notes ?? []), ...moveInSteps.notes],
+  files: [...(inCopy?.files ?? []), ...inRealFolders.files],
+  commits: [...(inCopy?.commits ?? []), ...inRealFolders.commits],
+  notes: [...(inCopy?.notes ?? []), ...inRealFolders.notes],
 });

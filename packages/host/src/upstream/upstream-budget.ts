@@ -28,8 +28,8 @@ function figuresIn(body: string): BudgetFigures | undefined {
 }
 
 export class UpstreamBudget {
-  /** The calls that are with the upstream now. */
-  private readonly inFlight = new Set<UpstreamCall>();
+  /** The calls that are with the upstream now. A Set that changes on every call would slow garbage collection. */
+  private readonly inFlight: UpstreamCall[] = [];
   /** Since when LiteLLM's errors have shown a budget as exactly full. */
   private fullSince: number | undefined;
 
@@ -41,14 +41,14 @@ export class UpstreamBudget {
       let previousBody: string | undefined;
       for (let repeats = 0; ; repeats++) {
         const response = await attempt(() => {
-          if (repeats > 0) this.inFlight.add(call);
+          if (repeats > 0) this.inFlight.push(call);
           return send();
         });
         const status = response.statusCode ?? 0;
         if (status < 300) this.fullSince = undefined;
         const body = mayConcernKey(status) ? await peekBody(response) : undefined;
         if (body === undefined || !isSpentUpstream(causeOf(status, body))) return response;
-        this.inFlight.delete(call);
+        this.ended(call);
         if (!(await this.isOnlyReserved(body, previousBody))) return response;
         if (repeats === MAX_REPEATS) {
           call.cause = 'budget_held';
@@ -58,12 +58,13 @@ export class UpstreamBudget {
         await delay(PAUSE_MS * (1 + Math.random()));
       }
     });
-    this.inFlight.add(call);
+    this.inFlight.push(call);
     return call;
   }
 
   ended(call: UpstreamCall): void {
-    this.inFlight.delete(call);
+    const index = this.inFlight.indexOf(call);
+    if (index !== -1) this.inFlight.splice(index, 1);
   }
 
   private async isOnlyReserved(body: string, previousBody: string | undefined): Promise<boolean> {
@@ -80,7 +81,7 @@ export class UpstreamBudget {
     this.fullSince = isJustFull ? (this.fullSince ?? Date.now()) : undefined;
     const mayBeTrimmed = Date.now() - (this.fullSince ?? -Infinity) < LONGEST_RESERVATION_MS;
     const figureHasChanged = figures.current !== figuresIn(previousBody ?? '')?.current;
-    return this.inFlight.size > 0 || mayBeTrimmed || figureHasChanged;
+    return this.inFlight.length > 0 || mayBeTrimmed || figureHasChanged;
   }
 
   /** A key can read its own true spend and its team's, some seconds late. No route gives a tag's spend. */

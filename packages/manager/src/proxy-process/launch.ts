@@ -3,6 +3,7 @@ import {
   debug,
   isAlive,
   isDebugging,
+  ownTurn,
   PROXY_VARIABLES,
   setting,
   signalQuietly,
@@ -44,6 +45,7 @@ export async function launchProxy(
   env: Environment,
   spare?: ProxyProcess,
 ): Promise<LaunchedProxy> {
+  await ownTurn();
   const needsTls = config.egress || config.otel || config.settings.upstream.url.startsWith('https:');
   const proxy = needsTls ? spawnProxy(tlsEnvironment(env)) : (spare ?? spawnProxy({}));
   if (proxy !== spare) spare?.input.destroy();

@@ -39,10 +39,19 @@ async function main(): Promise<void> {
 
   const run = await openRun(request.config, setTtl);
   send(process.stdout, { state: run.state } satisfies StartReply);
+  treatCallsAsShortLived();
   const cause = await stopped;
   debug(`stopping: ${cause.reason}`);
   await run.close(cause, uncaught);
   process.exit(uncaught.length > 0 ? 1 : 0);
+}
+
+/**
+ * Seen in Node 20: with many calls in flight, V8 guesses that their objects last, and makes them in its old space. Each
+ * garbage collection then takes five times as long. This turns that guess off. It comes late, as `node:v8` is slow to load.
+ */
+function treatCallsAsShortLived(): void {
+  process.getBuiltinModule('node:v8').setFlagsFromString('--no-allocation-site-pretenuring');
 }
 
 main().catch((error: unknown) => {

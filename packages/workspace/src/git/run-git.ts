@@ -5,6 +5,7 @@ import type { ChildProcess } from 'node:child_process';
 import {
   findProgram,
   isWithinAny,
+  ownTurn,
   printable,
   realPath,
   searchPath,
@@ -51,6 +52,7 @@ export class Git {
 
   /** `allowedExitCode` is an exit code besides 0 that is no failure, such as the 1 that means "nothing found". */
   async run(args: string[], input = '', allowedExitCode = 0): Promise<string> {
+    await ownTurn();
     const { child, ended } = this.start(args, allowedExitCode);
     child.stdin?.end(input, 'latin1');
     const [chunks] = await Promise.all([child.stdout?.toArray(), ended]);
