@@ -13,6 +13,7 @@ export default defineConfig({
     hookTimeout: 180_000,
     expect: { poll: { timeout: 30_000, interval: 20 } },
     setupFiles: coverageDir ? ['test/support/save-coverage.js'] : [],
-    maxWorkers: 2,
+    // One more than the two cores of the smallest machine, since many tests wait.
+    maxWorkers: 3,
   },
 });

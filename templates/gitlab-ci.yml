@@ -1,4 +1,4 @@
-# Include this file, and give a job `extends: .llm-proxy`. docs/runners.md has an example.
+# Include this file, and give a job `extends: .llm-proxy`. docs/guides/ci.md has an example.
 #
 # It reads three variables, and gives them no defaults, which would outrank yours at the top level:
 #   LLM_PROXY_PACKAGE  what npm installs: a git URL or a tarball of llm-proxy-manager

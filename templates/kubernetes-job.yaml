@@ -1,4 +1,4 @@
-# One pod for each index, and one run for each pod. docs/runners.md explains it.
+# One pod for each index, and one run for each pod. docs/guides/runners.md explains it.
 apiVersion: batch/v1
 kind: Job
 metadata:

@@ -1,4 +1,4 @@
-# One pod for each index, and one run for each pod. It meets the Restricted Pod Security Standard. docs/runners.md explains it.
+# One pod for each index, and one run for each pod. It meets the Restricted Pod Security Standard. docs/guides/runners.md explains it.
 apiVersion: batch/v1
 kind: Job
 metadata:

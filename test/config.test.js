@@ -205,7 +205,10 @@ test.each([
 test("the schema takes a full file and the docs' example, and finds a wrong key or value", async () => {
   const { config, dir, cli } = await withConfig();
   const check = (file) => complaintOf('check-jsonschema', '--schemafile', join(ROOT, 'dist/config.schema.json'), file);
-  const example = write(join(dir, 'docs.yaml'), /```yaml\n(.*?)```/s.exec(read(join(ROOT, 'docs/config.md')))[1]);
+  const example = write(
+    join(dir, 'docs.yaml'),
+    /```yaml\n(.*?)```/s.exec(read(join(ROOT, 'docs/reference/config.md')))[1],
+  );
   expect([await check(config), await check(example)]).toEqual([undefined, undefined]);
   expect((await cli(['list', '--config', example])).exitCode).toBe(0);
   for (const wrong of ['max_cost: 5', 'sandbox: none', 'attempt: -1', 'allow-remote-media: 3'])

@@ -27,7 +27,7 @@ test("the docs' recipe for a sandbox of your own works as written", async () => 
   IMAGES.glibc(root, ['socat']);
   await spawn(['sh', '-c', `tar -C ${root} -c . | docker import - my-agent-image`]);
   write(join(dir, 'bin/llm-proxy-manager'), `#!/bin/sh\nexec ${shellLine(bin.slice(-2))} "$@"`, 0o755);
-  const recipe = /## Your own sandbox.*?```sh\n(.*?)```/s.exec(read(join(ROOT, 'docs/runners.md')))[1];
+  const recipe = /## Your own sandbox.*?```sh\n(.*?)```/s.exec(read(join(ROOT, 'docs/guides/ci.md')))[1];
   const script = recipe.replace(/claude -p .*/, () => 'sh -c "$CALL"');
   const result = await spawn([...bin.slice(0, -2), 'bash', '-euc', script], {
     env: { PATH: `${dir}/bin:${env.PATH}`, TMPDIR: dir, CALL: CURL_CHAT },

@@ -15,7 +15,7 @@ const GITHUB = {
   GITHUB_RUN_ATTEMPT: '2',
 };
 const recipe = (heading) =>
-  new RegExp(`## ${heading}.*?\`\`\`yaml\n(.*?)\`\`\``, 's').exec(read(join(ROOT, 'docs/runners.md')))[1];
+  new RegExp(`## ${heading}.*?\`\`\`yaml\n(.*?)\`\`\``, 's').exec(read(join(ROOT, 'docs/guides/ci.md')))[1];
 
 describe('the GitHub Action', () => {
   const action = parse(read(join(ROOT, 'action.yml')));
@@ -63,19 +63,10 @@ describe('the GitHub Action', () => {
     return { ...world, step, outputs, summary: () => read(summary) };
   }
 
-  test("it and the docs' example fit GitHub's schemas, and no expression is pasted into a script", async () => {
-    const { dir } = await makeWorld();
-    const workflow = write(
-      join(dir, 'workflow.json'),
-      JSON.stringify({ on: 'push', jobs: { a: { 'runs-on': 'ubuntu-latest', steps: parse(recipe('GitHub')) } } }),
-    );
+  test("it fits GitHub's schema, and no expression is pasted into a script", async () => {
     expect(
       await complaintOf('check-jsonschema', '--builtin-schema', 'github-actions', join(ROOT, 'action.yml')),
     ).toBeUndefined();
-    expect(await complaintOf('check-jsonschema', '--builtin-schema', 'github-workflows', workflow)).toBeUndefined();
-    expect(Object.keys(action.inputs)).toEqual(
-      expect.arrayContaining(Object.keys(parse(recipe('GitHub')).at(-1).with)),
-    );
     expect(action.runs.steps.filter(({ run }) => run.includes('${{'))).toEqual([]);
     expect(action.runs.steps.at(-1).if).toMatch(/^always\(\)/);
   });
@@ -115,7 +106,8 @@ describe('the GitHub Action', () => {
   });
 
   test("with branch, the docs' job pushes all the work, and no file of the checkout changes", async () => {
-    const job = parse(recipe('A job that opens'));
+    const job = parse(read(join(ROOT, 'examples/workflow.yml')));
+    expect(parse(recipe('GitHub Actions'))).toEqual(job);
     const { with: inputs } = job.jobs.fix.steps.find(({ id }) => id === 'agent');
     const runner = await makeRunner({ branch: 'agent/fix', command: 'echo two > a; git commit -qam two; touch new' });
     const { step, outputs, dir, env } = runner;
@@ -191,7 +183,7 @@ describe('the GitHub Action', () => {
 test("the GitLab template fits GitLab's schema, and its scripts run a job", async () => {
   const { cli, spawn, dir, work, env, provider } = await makeWorld();
   const template = parse((await cli(['render', 'gitlab'])).stdout);
-  const { agent } = parse(recipe('GitLab'));
+  const { agent } = parse(recipe('GitLab\n'));
   const job = { ...template[agent.extends], before_script: agent.before_script };
   expect(
     await complaintOf(

@@ -154,7 +154,7 @@ describe('a virtual key', () => {
     "is minted by the manual's recipe from %s, and the master key stays masked",
     async (form) => {
       const { sh, keys, home, work, records, env: usual } = await setUp();
-      const script = /```sh\n(#!\/bin\/sh\n# mint-key[^]*?)```/.exec(read(join(ROOT, 'docs/keys.md')))[1];
+      const script = /```sh\n(#!\/bin\/sh\n# mint-key[^]*?)```/.exec(read(join(ROOT, 'docs/guides/keys.md')))[1];
       write(join(home, 'mint-key'), script);
       write(join(work, '.env'), `ADMIN=${litellm.key}\n`);
       const env = { LITELLM_MASTER_KEY: litellm.key, LITELLM_HOST: form.replace('HOST', usual.LITELLM_HOST) };

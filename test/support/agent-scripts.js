@@ -35,7 +35,7 @@ const resultsIn = (value) =>
 /** A model that runs these shell commands in turn, and then says that it is done. `outputs` is what it was told. */
 export function runsInTurn(commands) {
   const script = (call) => {
-    const results = resultsIn(call.body.messages ?? call.body.input);
+    const results = resultsIn(call.body?.messages ?? call.body?.input);
     if (results.length > script.outputs.length) script.outputs = results;
     return results.length < commands.length
       ? { tool: shellTool(call, commands[results.length]) }

@@ -136,12 +136,14 @@ test('a flag beats a variable, which beats the file, which beats the default; li
   });
 });
 
-test('docs/cli.md has every flag of every command, and every variable', async () => {
+test('docs/reference/cli.md has every flag of every command, and every variable', async () => {
   const flagsOf = (command) => [...command.options.map(({ long }) => long), ...command.commands.flatMap(flagsOf)];
   const declared = Object.values({ ...CONFIG_OPTIONS, ...FILE_OPTIONS });
   const flags = flagsOf(await buildProgram());
   expect(flags).toEqual(expect.arrayContaining(declared.map((option) => `--${keyOf(option)}`)));
-  const documented = read(join(import.meta.dirname, '../../../docs/cli.md')).match(/--[\w-]+|\b[A-Z_]{2,}\b/g);
+  const documented = read(join(import.meta.dirname, '../../../docs/reference/cli.md')).match(
+    /--[\w-]+|\b[A-Z_]{2,}\b/g,
+  );
   const names = [...flags, ...declared.flatMap(({ variable }) => variable ?? [])];
   expect(names.filter((name) => !documented.includes(name))).toEqual([]);
 });

@@ -1,4 +1,4 @@
-// The three small programs of the Landlock sandbox. docs/landlock.md says how they fit together.
+// The three small programs of the Landlock sandbox. docs/reference/landlock.md says how they fit together.
 import { readFileSync, writeSync } from 'node:fs';
 import { describeError } from '@llm-proxy/base';
 import { launch } from './kinds/landlock/launcher.ts';

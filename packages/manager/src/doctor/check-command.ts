@@ -38,7 +38,7 @@ const missing = (message: string): CheckResult => ({ check: 'missing', status: '
 const lastResort = (canMount: boolean): string =>
   canMount
     ? 'Nothing points at the sandbox: check that it passes on the host.'
-    : 'If it passes on the host, see what differs under Landlock in docs/landlock.md.';
+    : 'If it passes on the host, see what differs under Landlock in docs/reference/landlock.md.';
 
 /** `onProgress` is told of each try, since each takes as long as the command. */
 export async function checkCommand(

@@ -58,7 +58,7 @@ async function trySandbox({ sandbox = 'bwrap', image }: Partial<SandboxOptions>,
     });
     if (result.stdout.includes('"ok"')) return `A command in ${sandbox} reached the proxy.`;
     const why = result.stderr.trim() || `exit code ${result.exitCode}`;
-    const cure = sandbox === 'landlock' ? 'See docs/landlock.md.' : 'Reinstall socat.';
+    const cure = sandbox === 'landlock' ? 'See docs/reference/landlock.md.' : 'Reinstall socat.';
     throw new Error(`A command in ${sandbox} could not reach the proxy (${why}). ${cure}`);
   } finally {
     rmSync(folder, { recursive: true, force: true });

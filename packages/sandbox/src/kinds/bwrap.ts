@@ -160,5 +160,5 @@ function hasFlag(program: string, flag: '--size' | '--tmp-overlay'): boolean {
 
 function cure(complaint: string): string {
   if (!/namespace|uid map|RTM_NEWADDR|not permitted/i.test(complaint)) return 'Check --workdir and each --mount.';
-  return 'It needs user namespaces. Add --sandbox landlock, which needs none. Or on Ubuntu, let AppArmor grant them to bwrap, as docs/sandboxes.md shows.';
+  return 'It needs user namespaces. Add --sandbox landlock, which needs none. Or on Ubuntu, let AppArmor grant them to bwrap, as docs/security/sandboxes.md shows.';
 }

@@ -1,4 +1,4 @@
-// The sandbox that needs no namespace, capability or root. docs/landlock.md says how it works, and what differs.
+// The sandbox that needs no namespace, capability or root. docs/reference/landlock.md says how it works, and what differs.
 import { randomInt } from 'node:crypto';
 import { basename, join } from 'node:path';
 import {
@@ -146,4 +146,4 @@ function socketsByPort({ layers, env }: Launch): Record<number, string> {
   return sockets;
 }
 
-const cure = (): string => 'docs/landlock.md lists what it needs of the kernel and of a seccomp profile.';
+const cure = (): string => 'docs/reference/landlock.md lists what it needs of the kernel and of a seccomp profile.';
