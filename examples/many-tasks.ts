@@ -1,6 +1,6 @@
 // Runs several tasks at once, each in its own copy of the current repository, and puts each result on a branch.
 //
-// In a project that has llm-proxy-manager installed, with Node 24:
+// It needs Node 24, and a package.json with "type": "module". docs/reference/library.md says how to install the library.
 //   node many-tasks.ts "fix the failing test" "add a README"
 import { LlmProxyError, LlmProxyManager } from 'llm-proxy-manager';
 
@@ -17,7 +17,7 @@ async function runTask(task: string, index: number): Promise<string> {
     timeout: '30m',
     stdio: 'capture',
   });
-  const cost = `$${summary.costUsd?.toFixed(2) ?? '?'}`;
+  const cost = `$${summary.costUsd?.toFixed(4) ?? '?'}`;
   // A command that fails is a result, and its copy is kept.
   if (exitCode !== 0) return `failed with ${exitCode} after ${cost}; see diff --run-id ${runId}`;
 

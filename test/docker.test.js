@@ -30,7 +30,12 @@ test("the docs' recipe for a sandbox of your own works as written", async () => 
   const recipe = /## Your own sandbox.*?```sh\n(.*?)```/s.exec(read(join(ROOT, 'docs/guides/ci.md')))[1];
   const script = recipe.replace(/claude -p .*/, () => 'sh -c "$CALL"');
   const result = await spawn([...bin.slice(0, -2), 'bash', '-euc', script], {
-    env: { PATH: `${dir}/bin:${env.PATH}`, TMPDIR: dir, CALL: CURL_CHAT },
+    env: {
+      PATH: `${dir}/bin:${env.PATH}`,
+      TMPDIR: dir,
+      CALL: CURL_CHAT,
+      LLM_PROXY_CONFIG: write(join(dir, 'llm.yaml'), 'price: "*=1,1"'),
+    },
   });
   expect(result.stdout, result.stderr).toContain('Hello from');
   expect([provider.calls[0].headers['x-litellm-end-user-id'], records('stop', 'job-42').length]).toEqual([

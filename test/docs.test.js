@@ -59,10 +59,14 @@ describe('links', () => {
 
   test('each message of ours in the troubleshooting page is one that the code has', () => {
     const fromOtherPrograms =
-      /command not found|resolve host|CONNECT tunnel|Connection refused|EADDRINUSE|No such file|No space/;
-    const messages = [...textOf('docs/troubleshooting.md').matchAll(/^\| `([^`]+)`/gm)].map(([, message]) => message);
+      /command not found|resolve host|CONNECT tunnel|Connection refused|connect to server|EADDRINUSE|No such file|No space/;
+    const firstCells = textOf('docs/troubleshooting.md')
+      .match(/^\|[^|]*/gm)
+      .join('');
+    const messages = [...firstCells.matchAll(/`([^`]+)`/g)].map(([, message]) => message);
+    const code = source.replace(/^\s*(\/\/|\/?\*).*/gm, '');
     expect(messages.length).toBeGreaterThan(20);
-    expect(messages.filter((message) => !fromOtherPrograms.test(message) && !source.includes(message))).toEqual([]);
+    expect(messages.filter((message) => !fromOtherPrograms.test(message) && !code.includes(message))).toEqual([]);
   });
 });
 
@@ -141,7 +145,10 @@ test("the CI guide's steps push the agent's work, and leave the checkout as it w
 describe('examples/', () => {
   test('config.yaml gives the key, a budget and a transcript, and hides files', async () => {
     const { sh, home, work, records, provider } = await makeWorld({ env: { LITELLM_MASTER_KEY: undefined } });
-    cpSync(join(ROOT, 'examples/config.yaml'), join(home, '.config/llm-proxy-manager/config.yaml'));
+    write(
+      join(home, '.config/llm-proxy-manager/config.yaml'),
+      textOf('examples/config.yaml').replace('# key-file', 'key-file'),
+    );
     write(join(home, '.config/llm-proxy-manager/key'), KEY, 0o600);
     write(join(work, 'infra/main.tfstate'), 'private');
     const { stdout, stderr } = await sh(`cat infra/*; ${CURL_CHAT} -o /dev/null -w %{http_code}`, ['--price', '*=1,1']);

@@ -180,9 +180,11 @@ describe('the copy', () => {
     expect(await host(look)).toBe(before);
   });
 
-  test("is where a path into the project leads, in the command's words and in --env", async () => {
-    const { agent, work } = await setUp();
-    expect(await outputOf(agent(`cat ${work}/a "$FILE"`, ['--env', `FILE=${work}/sub/b`]))).toBe('one\none');
+  test('is where a path into the project leads, as an argument and in --env, and other text is left alone', async () => {
+    const { cli, work } = await setUp();
+    const command = ['sh', '-c', 'cat "$1" "$FILE"; echo "$2"', 'sh', `${work}/a`, `see ${work}`];
+    const said = await outputOf(cli(['run', ...FLAGS, '--env', `FILE=${work}/sub/b`, '--', ...command]));
+    expect(said).toBe(`one\none\nsee ${work}`);
   });
 
   test('of a sub-folder shows the rest read-only, and its commit arrives', async () => {
@@ -248,12 +250,13 @@ describe('projects', () => {
     },
   );
 
-  test("a configured build folder builds the copy's source", async () => {
-    const script = `echo build > .gitignore; mkdir build; touch build/config.status
-      printf 'out: %s/a\\n\\tcp $< out' "$PWD" > build/Makefile; make -sC build`;
+  test("a configured build folder builds the copy's source, unless git tracks a file there", async () => {
+    const script = `printf 'build\\nconfig.status' > .gitignore; mkdir build; touch build/config.status sub/config.status
+      printf 'out: %s/a\\n\\tcp $< out' "$PWD" | tee sub/Makefile > build/Makefile; make -sC build; git add .; git commit -qm make`;
     const { agent, host, work } = await setUp({ script });
-    expect(await outputOf(agent('echo two > a; make -sBC build; cat build/out'))).toBe('two');
-    expect(await host('head -1 build/Makefile')).toBe(`out: ${work}/a`);
+    const { stdout, stderr } = await agent('echo two > a; make -sC build; cat build/out; git commit -qam two');
+    expect([stdout, stderr.includes('Makefile')], stderr).toEqual(['two', false]);
+    expect(await host('head -1 build/Makefile; git show --name-only --format=')).toBe(`out: ${work}/a\na`);
   });
 
   test('offline, uv run does not build an installed project again', async () => {

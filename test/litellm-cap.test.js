@@ -16,6 +16,7 @@ beforeAll(async () => {
     ['gpt-test', 'openai/gpt-4o', PRICES],
     ['gemini-test', 'gemini/gemini-2.5-pro'],
     ['claude-opus-5-5', 'anthropic/claude-opus-5-5', OPUS],
+    ['claude-haiku-*', 'anthropic/claude-haiku-*'],
   ];
   litellm = await startLiteLlm({}, { models });
   return litellm.stop;
@@ -130,4 +131,15 @@ test('real Claude Code keeps its history when it tries `thread`', async () => {
   expect(stdout, stderr).toBe('The task is done.');
   expect(records('refusal').map(({ code }) => code)).toContain('field_not_supported');
   expect(JSON.stringify(provider.calls.at(-1).body.messages)).toMatch(/heron.*first-output.*second-output/);
+});
+
+test('each model that the refusal of an unknown one offers can be called', async () => {
+  const { sh } = await makeWorld({ env: litellm.env });
+  const ask = (model) =>
+    `curl -s -w ' %{http_code}\\n' $OPENAI_BASE_URL/chat/completions -d '{"model":"${model}","messages":[{"role":"user","content":"hi"}]}'`;
+  const offered = /one of: (.*?)\. If/.exec((await sh(ask('claude-none'), ['--max-cost', '5'])).stdout)[1].split(', ');
+  const names = offered.filter((name) => name.includes('haiku'));
+  expect(names.length).toBeGreaterThan(0);
+  const { stdout } = await sh(names.map(ask).join('; '), ['--max-cost', '5']);
+  expect(stdout.match(/\d+$/gm), stdout).toEqual(names.map(() => '200'));
 });

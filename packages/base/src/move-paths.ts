@@ -7,7 +7,8 @@ export function movePaths(text: string, moves: Move[]): string {
   const destinations = new Map(moves);
   const folders = [...destinations.keys()].sort((a, b) => b.length - a.length);
   const anyFolder = folders.map((folder) => folder.replace(/[^\w/]/g, '\\$&')).join('|');
-  // /app is not in /srv/app or in /apps. It is in file:///app.
-  const pattern = new RegExp(`(?<![\\w.@+~-])(${anyFolder})(?![\\w.@+~-])`, 'g');
+  // /app is not in /srv/app, /apps, $(pwd)/app or http://app. It is in file:///app.
+  const pathStart = '(?:(?<![\\w.@+~*)}/-])|(?<=file://))';
+  const pattern = new RegExp(`${pathStart}(${anyFolder})(?![\\w.@+~-])`, 'g');
   return text.replace(pattern, (folder) => destinations.get(folder) ?? folder);
 }

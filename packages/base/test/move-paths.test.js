@@ -6,6 +6,7 @@ import { movePaths } from '../src/move-paths.ts';
 test.each([
   ['/app /app/x "/app" file:///app:/app', '/new /new/x "/new" file:///new:/new'],
   ['/apps /srv/app /app.old ./app', '/apps /srv/app /app.old ./app'],
+  ['http://app:1/x ${A}/app $(a)/app */app', 'http://app:1/x ${A}/app $(a)/app */app'],
   ['/app/.git/x', '/app/git/x'],
 ])('%s becomes %s', (text, moved) => {
   const moves = Object.entries({ '/app': '/new', '/app/.git': '/app/git' });

@@ -14,6 +14,7 @@ import type { GitProgram } from '../git/run-git.ts';
 import { useIgnores } from '../git/sterile.ts';
 import { gitFoldersOf } from '../guard/baseline.ts';
 import { liveMarkIn, saveManifest, type CopyManifest } from '../store/manifest.ts';
+import { findBuildFolders } from '../store/recorded-paths.ts';
 import { gitFilesIn, inCopy, Snapshots, walkCopy } from '../store/snapshot.ts';
 import { withTheirCheckouts } from './choose-private.ts';
 import { makePrivateRepository } from './make-private.ts';
@@ -95,7 +96,8 @@ async function fillCopy(plan: CopyPlan, folder: string, sandbox: SandboxTraits):
   const tree = walkCopy(folder, manifest);
   const tracked = await trackedIn(program, wholes.flatMap(checkoutsOf), top);
   await snapshots.take('base', tree, tracked);
-  saveManifest(folder, { ...manifest, gitFiles: Object.fromEntries(gitFilesIn(folder, tree)) });
+  const gitFiles = Object.fromEntries(gitFilesIn(folder, tree));
+  saveManifest(folder, { ...manifest, gitFiles, buildFolders: findBuildFolders(folder, tree, tracked) });
 }
 
 /** The `.gitignore` files between a sub-folder and its repository's top apply to the copy too. */

@@ -52,6 +52,8 @@ export interface CopyManifest {
   hidden: string[];
   /** The text that each `.git` file had, by its path from the top. */
   gitFiles: Record<RawPath, string>;
+  /** See `findBuildFolders`. */
+  buildFolders?: RawPath[];
   /** As in a live manifest. */
   tempParent?: string;
 }

@@ -1,5 +1,5 @@
 // Git, package managers and build tools record where a project is. This points their records into a copy, or back at the real folder.
-import { readFileSync, readlinkSync, renameSync, symlinkSync } from 'node:fs';
+import { lutimesSync, readFileSync, readlinkSync, renameSync, symlinkSync } from 'node:fs';
 import { dirname, isAbsolute, relative } from 'node:path';
 import { errorCode, isWithin, isWithinAny, movePaths, readSmallFile, uniqueSuffix, type Move } from '@llm-proxy/base';
 import { fromRaw, onDisk, toRaw, type RawPath } from '../files/raw-path.ts';
@@ -39,7 +39,7 @@ export function rewritePaths(folder: string, manifest: CopyManifest, gitFolders:
 
   // The walk follows no link, so nothing outside the copy is written.
   const tree = walk([treeOf(folder), ...gitFolders.map(([, place]) => place)], { force: true });
-  const buildFolders = buildFoldersIn(tree, toRaw(treeOf(folder)));
+  const buildFolders = (manifest.buildFolders ?? []).map((path) => `${toRaw(treeOf(folder))}/${path}`);
 
   const movesFor = (path: RawPath): Move[] | undefined => {
     const relativeMove = relativeMoves.get(path);
@@ -88,11 +88,17 @@ function relativePointers({ repositories, top: projectTop }: CopyManifest, intoC
   return pointers;
 }
 
-/** The project's top is left out, since its Makefile may be tracked. */
-const buildFoldersIn = (tree: Tree, top: RawPath): RawPath[] =>
-  [...tree].flatMap(([folder, entries]) =>
-    folder !== top && entries.some(({ name }) => BUILD_FOLDER_MARKS.includes(name)) ? folder : [],
+/**
+ * The configured build folders of a new copy, by their paths from the top. One with a tracked file is left out, since a
+ * changed file there could be committed.
+ */
+export function findBuildFolders(folder: string, tree: Tree, tracked: Iterable<RawPath>): RawPath[] {
+  const top = toRaw(treeOf(folder));
+  const configured = [...tree].flatMap(([path, entries]) =>
+    path !== top && entries.some(({ name }) => BUILD_FOLDER_MARKS.includes(name)) ? path.slice(top.length + 1) : [],
   );
+  return configured.filter((each) => ![...tracked].some((path) => path.startsWith(`${each}/`)));
+}
 
 const isInVenvsBin = (path: RawPath): boolean =>
   dirname(path).endsWith('/bin') && lstatOf(`${dirname(dirname(path))}/pyvenv.cfg`) !== undefined;
@@ -112,11 +118,14 @@ function rewriteLink(path: RawPath, moves: Move[]): void {
   renameSync(draft, onDisk(path));
 }
 
+/** The file keeps its times, so that it is not taken for the agent's work. */
 function editText(path: RawPath, edit: (text: string) => string): void {
-  if ((lstatOf(path)?.size ?? 0) > MAX_FILE_BYTES) return;
+  const stats = lstatOf(path);
+  if (!stats || stats.size > MAX_FILE_BYTES) return;
   const text = readFileSync(onDisk(path), 'latin1');
   const edited = text.includes('\0') ? text : edit(text);
   if (edited === text) return;
   restoreOwnerAccess(dirname(path));
   replaceText(path, edited, {});
+  lutimesSync(onDisk(path), stats.atimeMs / 1000, stats.mtimeMs / 1000);
 }

@@ -9,6 +9,7 @@ import {
   deploymentThatAnswered,
   providerOf,
   deploymentsServing,
+  namesToAskFor,
   withoutProvider,
   type Deployment,
 } from './deployments.ts';
@@ -60,8 +61,7 @@ export class LiteLlmCatalogue implements Catalogue {
   }
 
   async names(): Promise<string[]> {
-    const names = (await this.deployments()).map(({ name }) => name);
-    return [...new Set(names)].filter((name) => !name.includes('*'));
+    return namesToAskFor(await this.deployments());
   }
 
   async mayAnswer(model: string): Promise<ModelFacts> {

@@ -37,6 +37,16 @@ export function deploymentsIn(data: Payload): Deployment[] {
   });
 }
 
+/** The names that a client can send. A wildcard's models share one id, and are asked for without their provider. */
+export function namesToAskFor(all: Deployment[]): string[] {
+  const isOfWildcard = ({ id, name }: Deployment): boolean =>
+    id !== undefined && all.some((other) => other.id === id && other.name !== name);
+  const names = all.map((deployment) =>
+    isOfWildcard(deployment) ? withoutProvider(deployment.name) : deployment.name,
+  );
+  return [...new Set(names)].filter((name) => !name.includes('*'));
+}
+
 /** The deployments that serve a name, in the order in which LiteLLM looks. */
 export function deploymentsServing(all: Deployment[], name: string): Deployment[] {
   const exact = all.filter((deployment) => deployment.name === name);

@@ -11,6 +11,7 @@ import {
   shellWord,
   statOf,
   UsageError,
+  type Move,
 } from '@llm-proxy/base';
 import { EGRESS_SOCKET, LLM_PORT, LLM_SOCKET, PUBLISH_FOLDER, SANDBOX_HOME } from '../../plan/places.ts';
 import type { Launch, RunningSandbox, Sandbox, SandboxRequest } from '../../plan/sandbox.ts';
@@ -92,8 +93,7 @@ function planFor(abi: number, etcFiles: string[], request: SandboxRequest, launc
   // /etc/profile resets the PATH of a login shell, in which some agents run their commands.
   const profile = `export PATH=${shellWord(env.LLM_PROXY_PATH ?? env.PATH ?? '')}`;
   const files = { ...relocateAll(launch.files), '.profile': profile };
-  // The real folder is closed, so a path in it that the user gives must lead into the copy.
-  const [program = '', ...args] = request.command.map((word) => movePaths(word, moves));
+  const [program = '', ...args] = request.command.map((word) => moveArgument(word, moves));
   const publishFolder = launch.layers.find(({ target }) => target === PUBLISH_FOLDER)?.source ?? '';
   const publishedPorts = launch.env.LLM_PROXY_PUBLISHED?.split(',') ?? [];
   return {
@@ -113,6 +113,19 @@ function planFor(abi: number, etcFiles: string[], request: SandboxRequest, launc
     onTerminal: launch.onTerminal,
     runnerPid: process.pid,
   };
+}
+
+/**
+ * The real folder is closed, so an argument that is a path in it, alone or after `--flag=`, must lead into the copy. Any
+ * other text stays as it is, since in a prompt or a script `/app` may mean something else.
+ */
+function moveArgument(word: string, moves: Move[]): string {
+  const flag = /^-[\w-]+=/.exec(word)?.[0] ?? '';
+  const value = word.slice(flag.length);
+  const move = moves.find(([from]) => value === from || value.startsWith(`${from}/`));
+  if (!move) return word;
+  const [from, to] = move;
+  return flag + to + value.slice(from.length);
 }
 
 /** Points programs away from /tmp, the account's home and /etc, which they can find but not use. */
