@@ -47,8 +47,11 @@ export class Sources {
     const given = option.mayBeEmpty && String(flag).trim() === '' ? undefined : flag;
     const text = given ?? (option.variable === undefined ? undefined : setting(this.env, option.variable));
     if (text !== undefined) return this.parse(option, text);
-    const byDefault = (option.defaultVariable && setting(this.env, option.defaultVariable)) ?? option.byDefault;
-    return inFile ?? (byDefault === undefined ? undefined : this.parse(option, byDefault));
+    if (inFile !== undefined && inFile !== null) return inFile;
+    const { defaultVariable: variable, byDefault } = option;
+    const usersDefault = variable === undefined ? undefined : setting(this.env, variable);
+    if (usersDefault !== undefined) return this.parse({ ...option, variable }, usersDefault);
+    return byDefault === undefined ? undefined : this.parse(option, byDefault);
   }
 
   private readList(option: Option, flag: unknown, inFile: unknown): unknown[] {
@@ -60,8 +63,7 @@ export class Sources {
   }
 
   private parse(option: Option, given: unknown): unknown {
-    const variable = option.variable ?? option.defaultVariable;
-    const name = `--${keyOf(option)}${variable ? ` (or ${variable})` : ''}`;
+    const name = `--${keyOf(option)}${option.variable ? ` (or ${option.variable})` : ''}`;
     return option.kind.read(String(given), { name, locate: (path) => expandHome(path, homeOf(this.env)) });
   }
 }

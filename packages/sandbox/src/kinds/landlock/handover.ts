@@ -10,7 +10,6 @@ const CONTROL_BYTES = 20;
 const DESCRIPTOR_OFFSET = 16;
 const IOVEC_COUNT = 1;
 
-// The message points into these, so they are made once and never freed.
 const oneByte = Buffer.alloc(1);
 const data = words64(oneByte, 1);
 const control = words32(CONTROL_BYTES, 0, SOL_SOCKET, SCM_RIGHTS, 0, 0);

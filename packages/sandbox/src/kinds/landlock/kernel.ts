@@ -43,11 +43,16 @@ export function syscall(name: SyscallName, ...args: Argument[]): number {
 /** The bytes of a C struct or array whose fields all have 32 bits. */
 export const words32 = (...values: number[]): Buffer => Buffer.from(Uint32Array.from(values).buffer);
 
-/** The same with 64 bits. A buffer stands for its address, so the caller must keep it until the call has returned. */
-export const words64 = (...values: (number | bigint | Buffer)[]): Buffer =>
-  Buffer.from(
-    BigUint64Array.from(values, (each) => (Buffer.isBuffer(each) ? koffi.address(each) : BigInt(each))).buffer,
-  );
+/** The garbage collector does not know an address for a reference, so this holds what each struct points to. */
+const pointedTo = new WeakMap<Buffer, unknown[]>();
+
+/** The same with 64 bits. A buffer stands for its address, and lives as long as the result does. */
+export function words64(...values: (number | bigint | Buffer)[]): Buffer {
+  const words = BigUint64Array.from(values, (each) => (Buffer.isBuffer(each) ? koffi.address(each) : BigInt(each)));
+  const struct = Buffer.from(words.buffer);
+  pointedTo.set(struct, values);
+  return struct;
+}
 
 /** Uses a descriptor, and closes it. */
 export function using<T>(fd: number, use: (fd: number) => T): T {
