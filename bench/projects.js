@@ -34,7 +34,7 @@ export async function projects(rig) {
     const once = ['sh', 'timed.sh'];
     const twice = ['sh', '-c', 'sh timed.sh >/dev/null && sh timed.sh'];
     // Under Landlock the project has a new path, for which its tools have cached nothing until they have run once.
-    const ways = [twice, [...under('bwrap'), ...once], [...landlock, ...once], [...landlock, ...twice]];
+    const ways = [once, [...under('bwrap'), ...once], [...landlock, ...once], [...landlock, ...twice]];
     const [host, ...inside] = await inTurns(ways, async (way) => (await run(way)).stdout / 1000, ROUNDS * 3);
     rows.push([`\`${command}\``, round(host), ...inside.map((time) => round(time / host))]);
   }

@@ -26,3 +26,10 @@ if ! cat test/projects/* | cmp -s - .cache/registry/installed; then
   mvn --quiet --batch-mode --file .cache/registry/sample "-Dmaven.repo.local=$PWD/.cache/registry/maven" test >&2
   cat test/projects/* >.cache/registry/installed
 fi
+
+# Go's standard library, compiled once. Each sample project's home gets a copy.
+if [ ! -e .cache/go-build/ready ]; then
+  GOCACHE=$PWD/.cache/go-build GOFLAGS='' go build testing testing/internal/testdeps
+  GOCACHE=$PWD/.cache/go-build GOFLAGS='' go vet testing
+  touch .cache/go-build/ready
+fi

@@ -14,7 +14,7 @@ const COMMIT = 'git init -q && git add -A && git -c user.name=a -c user.email=a@
 
 /** A user's repository, and a network in which only the upstream listens. `shown` are of the checkout, by a path in the world. */
 async function setUp(shown) {
-  const world = await makeWorld({ uid: USER, lifelike: true });
+  const world = await makeWorld({ uid: USER, lifelike: true, ownProduct: true });
   const { dir, spawn, provider, own } = world;
   const inside = await makeNetwork();
   await serving(

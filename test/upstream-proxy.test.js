@@ -7,7 +7,7 @@ import { asUser, USER } from './support/world.js';
 
 /** Calls the library in a process of its own, as an ordinary user, since it hardens the process that calls it. */
 async function setUp() {
-  const world = await makeTunnelWorld({ uid: USER });
+  const world = await makeTunnelWorld({ uid: USER, ownProduct: true });
   const { url } = await world.startGateway();
   const tokenPath = write(
     join(world.dir, 'run/token'),

@@ -121,6 +121,7 @@ export const PROJECTS = {
         '.config/go/env': `GOPROXY=${url}/go\nGOSUMDB=off\nGOFLAGS=-buildvcs=false\nGOAUTH=echo ${CREDENTIAL}\nGOAUTH=off\n`,
         '.config/go/telemetry/mode': 'off',
       });
+      copy(join(ROOT, '.cache/go-build'), join(home, '.cache/go-build'));
       return [join(said('go', 'env', 'GOROOT'), 'bin')];
     },
     install: 'go mod tidy',

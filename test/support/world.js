@@ -1,7 +1,17 @@
-import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
+import {
+  chmodSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 import { execa, execaSync } from 'execa';
-import { onTestFinished } from 'vitest';
+import { afterAll, onTestFinished } from 'vitest';
 import { startProvider } from './provider.js';
 import { KEY, read, recordsIn, scratch, write } from './scratch.js';
 
@@ -43,6 +53,18 @@ export function copyProduct(dir) {
   return { root: dir, node: join(dir, 'bin/node') };
 }
 
+let sharedProduct;
+// The benchmark imports this file too, and has no suite.
+if (process.env.VITEST) afterAll(() => sharedProduct && rmSync(sharedProduct.root, { recursive: true }));
+
+/** One read-only copy for all the tests of a file. */
+function shareProduct() {
+  if (sharedProduct) return sharedProduct;
+  sharedProduct = copyProduct(mkdtempSync('/srv/llm-proxy-test-'));
+  execaSync('chmod', ['-R', 'a+rX', sharedProduct.root]);
+  return sharedProduct;
+}
+
 /** A repository of the checkout's source as it stands, so that building it does not rebuild dist/ under the other tests. */
 export async function copySource(dir) {
   const { stdout } = await execa({
@@ -67,19 +89,22 @@ function allRunsHaveStopped(state) {
 /**
  * A home, a working folder, a state folder and a provider, with the built command line to drive them.
  * A `lifelike` one has its project in the home, and lies outside /tmp, where a sandbox could write around its mounts.
+ * With `ownProduct`, a user's copy of the product lies in the world, and may be changed.
  */
 export async function makeWorld({
   uid,
   env: extraEnv,
   accounts,
   lifelike,
+  ownProduct,
   enter = [],
   runtime = process.execPath,
 } = {}) {
   const dir = scratch(lifelike ? '/srv' : '/tmp');
   const [home, work, state] = ['home', lifelike ? 'home/project' : 'work', 'state'].map((name) => join(dir, name));
   for (const folder of [home, work]) mkdirSync(folder);
-  const { root, node } = uid ? copyProduct(join(dir, 'product')) : { root: ROOT, node: runtime };
+  const usersProduct = () => (ownProduct ? copyProduct(join(dir, 'product')) : shareProduct());
+  const { root, node } = uid ? usersProduct() : { root: ROOT, node: runtime };
   const own = () => uid && execaSync('chown', ['-hR', `${uid}:${uid}`, dir]);
   own();
   chmodSync(dir, 0o755);
