@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { runsOnce } from './support/agent-scripts.js';
 import { conformance } from './support/conformance.js';
 import { read, write } from './support/scratch.js';
-import { makeWorld, USER } from './support/world.js';
+import { makeWorld, ROOT, USER } from './support/world.js';
 
 const flags = ['--sandbox', 'firejail'];
 
@@ -18,7 +18,9 @@ describe.each([
     const { sh } = await setUp();
     const look =
       'ls -A /var/log /opt /srv /home /run/lock /etc/shadow; find / -maxdepth 4 ! -type l -writable | grep -vE "^/(tmp|dev|proc|run$|run/firejail/mnt)"; chmod 666 "$LLM_PROXY_SOCKET" && echo changed; env | grep -i fire';
-    expect((await sh(`{ ${look}; } 2>/dev/null | grep -v :$ | grep .; echo looked`, flags)).stdout).toBe('looked');
+    // The checkout's own programs are on PATH, and it may lie in one of those folders.
+    const unexpected = `grep -v :$ | grep -vxF ${ROOT.split('/')[2] ?? '/'} | grep .`;
+    expect((await sh(`{ ${look}; } 2>/dev/null | ${unexpected}; echo looked`, flags)).stdout).toBe('looked');
   });
 });
 

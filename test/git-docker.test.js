@@ -75,6 +75,15 @@ describe('where the daemon cannot see our mounts, files are lent by chown', () =
     expect(await host(`${owners}; git log -1 --format=%s`)).toBe('0:0\ntwo');
   });
 
+  test('they go back only when the sync has ended, however soon after a commit the command does', async () => {
+    const { agent, host } = await lending();
+    for (const pause of [0.02, 0.05, 0.08, 0.12, 0.2]) {
+      const { exitCode, stderr } = await agent(`sleep 0.4; echo ${pause} > a; git commit -qam x; sleep ${pause}`);
+      expect([exitCode, stderr.includes('not synced')], stderr).toEqual([0, false]);
+    }
+    expect(await host(`${owners}; find .git -name '*.lock'; git rev-list --count HEAD`)).toBe('0:0\n6');
+  });
+
   test('the next run gives them back after a crash', async () => {
     const { agent, host, work } = await lending();
     const run = await paused({ agent }, '', 'true');

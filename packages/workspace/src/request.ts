@@ -62,6 +62,8 @@ export interface SandboxUser {
   isContainer: boolean;
   /** Whether the user's files were lent to the sandbox's user by `chown`. */
   filesWereLent?: () => boolean;
+  /** Names a step that must have ended before lent files go back to root. */
+  beforeGivingBack?: (step: () => Promise<unknown>) => void;
 }
 
 /** The folder in the sandbox that holds the real objects that private git folders borrow. */

@@ -64,6 +64,8 @@ export function startWatching(
   };
   const work = { program, folder, manifest, storage };
   const stopSync = scheduleSync(work, user);
+  // The sync's git runs as the files' owner, and could not remove its locks once that has changed.
+  user.beforeGivingBack?.(stopSync);
   return async () => {
     const syncNotes = await stopSync();
     const closed = await closeLive(work, atStart, findMoves(), user.filesWereLent?.() ?? false);

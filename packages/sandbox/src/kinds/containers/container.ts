@@ -79,6 +79,12 @@ interface ContainerSpec {
   socat: PortableSocat | undefined;
 }
 
+/** Root's files, where they have to be lent to the container's user with `chown`. */
+interface Loan {
+  wasMade: boolean;
+  beforeEnd: () => Promise<unknown>;
+}
+
 export async function prepareContainer(name: EngineName, request: SandboxRequest): Promise<PreparedSandbox> {
   const { image, limitFlags } = checkOptions(name, request.container);
   const [engine, socat] = await Promise.all([
@@ -88,14 +94,19 @@ export async function prepareContainer(name: EngineName, request: SandboxRequest
   const user = chooseUser(engine, request);
   if (user.needsRootsFiles) refuseWideFolders(request);
 
-  let filesWereLent = false;
-  const onFilesLent = (): void => {
-    filesWereLent = true;
-  };
+  const loan: Loan = { wasMade: false, beforeEnd: () => Promise.resolve() };
   return {
     view: NO_VIEW,
-    launch: (launch) => launchContainer({ engine, image, limitFlags, user, socat }, request, launch, onFilesLent),
-    user: { uid: user.uid, gid: user.gid, isContainer: true, filesWereLent: () => filesWereLent },
+    launch: (launch) => launchContainer({ engine, image, limitFlags, user, socat }, request, launch, loan),
+    user: {
+      uid: user.uid,
+      gid: user.gid,
+      isContainer: true,
+      filesWereLent: () => loan.wasMade,
+      beforeGivingBack: (step) => {
+        loan.beforeEnd = step;
+      },
+    },
   };
 }
 
@@ -103,7 +114,7 @@ async function launchContainer(
   spec: ContainerSpec,
   request: SandboxRequest,
   launch: Launch,
-  onFilesLent: () => void,
+  loan: Loan,
 ): Promise<RunningSandbox> {
   const { engine, user } = spec;
   const container = `llm-proxy-${uniqueSuffix()}`;
@@ -122,7 +133,7 @@ async function launchContainer(
   });
   // The id-mapped mounts are attached only now that a keeper is there to remove them.
   const mappedSources = mapped?.attach(mappedFolder);
-  if (lend.length > 0) onFilesLent();
+  loan.wasMade = lend.length > 0;
 
   const [shell = '', ...shellArgs] = shimCommand(request.command, launch, PRELUDE);
   const engineArgs = [
@@ -134,7 +145,11 @@ async function launchContainer(
   ];
   debug(`command: ${engine.program} ${engineArgs.join(' ')} SHIM COMMAND`);
   const running = runContainer(engine, container, [...engineArgs, ...shellArgs], launch, startedFile);
-  return { ...running, ended: keeper.watch(running) };
+  const ended = running.ended.finally(async () => {
+    // If the engine's client was killed, the container runs on until the keeper removes it, which must not wait.
+    if (loan.wasMade && running.process.signalCode === null) await loan.beforeEnd();
+  });
+  return { ...running, ended: keeper.watch({ process: running.process, ended }) };
 }
 
 /**
