@@ -32,7 +32,7 @@ export { peekBody } from './peek-body.ts';
 export { planKeyCommand, refuseKeyCommandIn, type KeyCommand, type PlannedKeyCommand } from './plan-key-command.ts';
 export { listenPrivately, MAX_SOCKET_PATH_BYTES, removeStaleSocket } from './private-socket.ts';
 export { birthOf, isAlive, signalQuietly, type ProcessIdentity } from './process-identity.ts';
-export { processStat, cameFromKeyboard } from './process-stat.ts';
+export { allPids, PROCESS_GROUP, processStat, cameFromKeyboard } from './process-stat.ts';
 export { parseProxyUrl, PROXY_VARIABLES, whenProxyRefuses } from './proxy-url.ts';
 export { durationIn, parseDuration, parseWhole } from './quantities.ts';
 export { runKeyCommand } from './run-key-command.ts';

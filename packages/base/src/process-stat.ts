@@ -1,11 +1,13 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 
 // Indexes into the result of `processStat`. Each is the field's number in proc(5), less 3.
 const STATE = 0;
-const PROCESS_GROUP = 2;
+export const PROCESS_GROUP = 2;
 const TERMINAL_FOREGROUND_GROUP = 5;
 const THREAD_COUNT = 17;
 export const START_TIME = 19;
+
+export const allPids = (): number[] => readdirSync('/proc').map(Number).filter(Number.isInteger);
 
 /** The fields of /proc/PID/stat from the third on, or undefined when there is no such live process. */
 export function processStat(pid: number | string): string[] | undefined {

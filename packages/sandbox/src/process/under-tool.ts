@@ -1,8 +1,17 @@
 // Runs and signals a command under a tool that confines it and stays its ancestor: bubblewrap, Firejail, or our own
 // supervisor for Landlock.
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import type { Readable, Writable } from 'node:stream';
-import { exitCodeOf, printable, processStat, signalQuietly, spawnExactly, UserError } from '@llm-proxy/base';
+import {
+  allPids,
+  exitCodeOf,
+  printable,
+  PROCESS_GROUP,
+  processStat,
+  signalQuietly,
+  spawnExactly,
+  UserError,
+} from '@llm-proxy/base';
 import { TERMINAL_SIGNALS, type Launch, type RunningSandbox } from '../plan/sandbox.ts';
 import { shimCommand, type ShimSettings } from './shim.ts';
 
@@ -21,9 +30,8 @@ const PRELUDE = `echo $$ >&${PID_FD} || exit 125; exec 2>&${COMMAND_STDERR_FD} $
 
 const MAX_COMPLAINT_LENGTH = 2000;
 
-// Indexes into what `processStat` returns.
+/** An index into what `processStat` returns. */
 const STAT_PARENT = 1;
-const STAT_GROUP = 2;
 
 export const behindShim = (command: string[], launch: ShimSettings): string[] => shimCommand(command, launch, PRELUDE);
 
@@ -95,7 +103,7 @@ interface ProcessIds {
 
 function signalCommand({ pid, group }: ProcessIds, name: NodeJS.Signals): void {
   if (!TERMINAL_SIGNALS.includes(name)) return signalQuietly(pid, name);
-  const ourGroup = Number(processStat('self')?.[STAT_GROUP]);
+  const ourGroup = Number(processStat('self')?.[PROCESS_GROUP]);
   if (group !== ourGroup) return signalQuietly(-group, name);
   // On a terminal the command shares our group with the rest of the user's pipeline, so its processes are signalled one
   // by one. The command comes first, so that a program which it starts in the meantime is still found.
@@ -105,9 +113,9 @@ function signalCommand({ pid, group }: ProcessIds, name: NodeJS.Signals): void {
 
 /** Children come before grandchildren. */
 function descendants(root: number): ProcessIds[] {
-  const all = readdirSync('/proc').flatMap((name) => {
-    const stat = /^\d+$/.test(name) ? processStat(name) : undefined;
-    return stat ? [{ pid: Number(name), parent: Number(stat[STAT_PARENT]), group: Number(stat[STAT_GROUP]) }] : [];
+  const all = allPids().flatMap((pid) => {
+    const stat = processStat(pid);
+    return stat ? [{ pid, parent: Number(stat[STAT_PARENT]), group: Number(stat[PROCESS_GROUP]) }] : [];
   });
   const family = all.filter(({ parent }) => parent === root);
   // The loop also visits the processes that it appends.

@@ -1,8 +1,8 @@
 // Finds and ends a sandbox's processes. There is no PID namespace or cgroup to hold them, so each carries a mark: a
 // random number as its limit on file locks. Linux has ignored that limit since 2.4, every child inherits it, and the
 // policy forbids changing it.
-import { readdirSync, readFileSync } from 'node:fs';
-import { processStat, signalQuietly } from '@llm-proxy/base';
+import { readFileSync } from 'node:fs';
+import { allPids, processStat, signalQuietly } from '@llm-proxy/base';
 import { syscall, words64 } from './kernel.ts';
 import { RLIMIT_LOCKS } from './policy.ts';
 
@@ -24,8 +24,6 @@ export function hasMark(pid: number, mark: number): boolean {
   }
   return limits.readBigUInt64LE(8) === BigInt(mark);
 }
-
-export const allPids = (): number[] => readdirSync('/proc').map(Number).filter(Number.isInteger);
 
 /** Returns when none is left. A killed process that is stuck in the kernel can start nothing, so the wait has an end. */
 export function endProcesses(mark: number): void {

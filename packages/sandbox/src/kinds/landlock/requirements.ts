@@ -1,8 +1,7 @@
 // What the Landlock sandbox needs of the machine. Where it would be weaker than promised, it refuses.
 import { readFileSync } from 'node:fs';
 import { release } from 'node:os';
-import { errorCode, UsageError, UserError, type Environment, type SecretCheck } from '@llm-proxy/base';
-import { allPids } from './processes.ts';
+import { allPids, errorCode, UsageError, UserError, type Environment, type SecretCheck } from '@llm-proxy/base';
 import { ABI, landlockAbi } from './ruleset.ts';
 import { AUDIT_ARCHITECTURES } from './syscall-numbers.ts';
 

@@ -1,13 +1,11 @@
 // Keeps the command's signals to its own processes, on a kernel whose Landlock cannot. All arguments of these calls are
 // numbers in registers, so the kernel may resume them.
-import { processStat } from '@llm-proxy/base';
+import { allPids, PROCESS_GROUP, processStat } from '@llm-proxy/base';
 import { RESUME, type Answer, type Call } from './call.ts';
 import { Errno } from './kernel.ts';
-import { allPids, hasMark } from './processes.ts';
+import { hasMark } from './processes.ts';
 
-const STAT_GROUP = 2;
-
-const groupOf = (pid: number): number => Number(processStat(pid)?.[STAT_GROUP]);
+const groupOf = (pid: number): number => Number(processStat(pid)?.[PROCESS_GROUP]);
 
 /** `kill`, `tkill` and `tgkill` all name their target first. */
 export function sendSignal(call: Call, mark: number): Answer {

@@ -1,13 +1,13 @@
 // The command's sockets. We make each one, and keep a duplicate until it is connected or listens. `bind`, `listen` and
 // `connect` are made on that duplicate, so a thread that swaps the descriptor meanwhile only chooses among our own.
 import { closeSync, fstatSync } from 'node:fs';
-import { childrenOf, errorCode, linkTarget } from '@llm-proxy/base';
+import { allPids, childrenOf, errorCode, linkTarget } from '@llm-proxy/base';
 import type { Call } from './call.ts';
 import { socketPair } from './handover.ts';
 import { Errno, syscall, words32 } from './kernel.ts';
 import type { Loopback, TcpSocket } from './loopback.ts';
 import type { LandlockPlan } from './plan.ts';
-import { allPids, hasMark } from './processes.ts';
+import { hasMark } from './processes.ts';
 import {
   AF_INET,
   AF_INET6,
